@@ -1,0 +1,1 @@
+"""Tussock: a data-oriented voxel terrain engine for Python games."""

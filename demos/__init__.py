@@ -1,0 +1,1 @@
+"""The demo world and small examples, written on the public names alone."""

@@ -1,0 +1,1 @@
+"""Shapes, and the sparse bricks that hold every edit. Needs no GPU."""

@@ -1,0 +1,1 @@
+"""Geoshaders: geometry grown once on base triangles."""

@@ -1,0 +1,1 @@
+"""The device, shader assembly, shared layouts, readback and the heap."""

@@ -1,0 +1,1 @@
+"""Instances whose state lives on the GPU: the base of particles and flocks."""

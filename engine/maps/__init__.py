@@ -1,0 +1,1 @@
+"""Readers for elevation files and images. Needs no GPU."""

@@ -1,0 +1,1 @@
+"""From a terrain source to triangles in the heap."""

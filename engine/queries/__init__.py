@@ -1,0 +1,1 @@
+"""Density, height, rays and bodies, answered on the CPU."""

@@ -1,0 +1,1 @@
+"""Culling, shadows, sky and water, and the pygfx objects that draw them."""

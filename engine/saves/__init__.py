@@ -1,0 +1,1 @@
+"""The save file. Needs no GPU."""

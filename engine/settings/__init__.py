@@ -1,0 +1,1 @@
+"""Immutable, checked settings, from Python or TOML. Needs no GPU."""

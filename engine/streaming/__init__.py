@@ -1,0 +1,1 @@
+"""Which chunks exist, and when they are built, shown and freed."""

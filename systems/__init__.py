@@ -1,0 +1,1 @@
+"""esper processors, one job each. They import the engine, never each other."""
