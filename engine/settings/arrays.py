@@ -1,0 +1,56 @@
+"""Taking arrays from users, and telling them apart."""
+
+import hashlib
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tussock.engine.errors import ConfigError
+from tussock.engine.settings.mistakes import show
+
+
+def numeric(value: object) -> NDArray[Any]:
+    """`value` as an array of real numbers, without a copy where possible."""
+    try:
+        array = np.asarray(value)
+    except (ValueError, TypeError):
+        raise ConfigError("expected an array of numbers whose rows are of equal length.") from None
+    if array.ndim == 0:
+        raise ConfigError(f"expected an array of numbers, got {show(value)}.")
+    if array.dtype.kind not in "biuf":
+        raise ConfigError(f"expected an array of real numbers, got one of {array.dtype}.")
+    return array
+
+
+def require_finite(array: NDArray[Any]) -> None:
+    """Refuses NaN, infinity and what float32 cannot hold, naming the first such index."""
+    if array.dtype.kind != "f":
+        return
+    good = np.abs(array) <= np.finfo(np.float32).max
+    if not good.all():
+        index = np.unravel_index(np.argmin(good), array.shape)
+        what = "NaN" if np.isnan(array[index]) else str(array[index])
+        raise ConfigError(f"the array holds {what} at {[int(i) for i in index]}. Use finite numbers only.")
+
+
+def frozen(array: NDArray[Any], dtype: type[np.generic] | None = None) -> NDArray[Any]:
+    """A read-only, C-ordered copy."""
+    copy = np.array(array, dtype=dtype, order="C")
+    copy.flags.writeable = False
+    return copy
+
+
+def digest(*parts: object) -> str:
+    """A hash of arrays and plain values that is the same on every machine. Saves hold it: never change it."""
+    sha = hashlib.sha256()
+    for part in parts:
+        if isinstance(part, np.ndarray):
+            sha.update(f"{part.dtype.name}{part.shape}".encode())
+            for slab in np.array_split(part, 1 + part.nbytes // 2**24):
+                # Adding zero turns -0.0 into 0.0.
+                sha.update(np.ascontiguousarray(slab + 0, dtype=part.dtype.newbyteorder("<")).tobytes())
+        else:
+            sha.update(ascii(part).encode())
+        sha.update(b";")
+    return sha.hexdigest()[:32]

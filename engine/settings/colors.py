@@ -1,0 +1,52 @@
+"""Colours, stored as sRGB."""
+
+from collections.abc import Sequence
+from typing import Annotated, Any, TypeAlias
+
+import pygfx
+from pygfx.utils.color import NAMED_COLORS
+
+from tussock.engine.errors import ConfigError
+from tussock.engine.settings import checks
+from tussock.engine.settings.base import checked
+from tussock.engine.settings.mistakes import nearest, show
+
+Color: TypeAlias = tuple[float, float, float]
+"""Red, green and blue in sRGB, each from 0 to 1."""
+
+ColorLike: TypeAlias = str | float | Sequence[float] | pygfx.Color
+
+WHITE: Color = (1.0, 1.0, 1.0)
+
+_FORMS = 'Write "#4c7a2e", a name such as "olive", or three numbers from 0 to 1.'
+
+
+def to_color(value: Any) -> Color:
+    """The sRGB of anything that `pygfx.Color` accepts. Alpha is dropped."""
+    if isinstance(value, str):
+        value = _parse(value)
+    if isinstance(value, pygfx.Color):
+        value = value.rgb
+    try:
+        parts = checks.several(checks.number(0, 1), 1, 4)(value if checks.is_list(value) else [value])
+    except ConfigError:
+        raise ConfigError(f"{show(value)} is not a colour. {_FORMS}") from None
+    return (parts[0], parts[1], parts[2]) if len(parts) >= 3 else (parts[0], parts[0], parts[0])
+
+
+def _parse(text: str) -> pygfx.Color:
+    try:
+        return pygfx.Color(text.strip().lower())
+    except (ValueError, TypeError, IndexError, ArithmeticError):
+        guess = nearest(text, NAMED_COLORS)
+        cure = f'Did you mean "{guess}"?' if guess else _FORMS
+        raise ConfigError(f"unknown colour {show(text)}. {cure}") from None
+
+
+def linear(color: Color) -> Color:
+    """The linear RGB of an sRGB colour."""
+    red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in color)
+    return red, green, blue
+
+
+OptionalColor: TypeAlias = Annotated[Color | None, checked(checks.optional(to_color))]

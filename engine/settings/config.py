@@ -1,0 +1,150 @@
+"""All the settings of a world."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Self, get_args
+
+import pydantic
+
+from tussock.engine.errors import ConfigError
+from tussock.engine.settings import scenery, toml
+from tussock.engine.settings.base import Settings, checked, from_table, kind_of, table
+from tussock.engine.settings.checks import FARTHEST, choice, flag, number, optional, positive, several, whole
+from tussock.engine.settings.colors import Color, ColorLike, to_color
+from tussock.engine.settings.files import PathLike, find_file, paths_relative_to, read_text
+from tussock.engine.settings.heightmap import Heightmap
+from tussock.engine.settings.materials import Material
+from tussock.engine.settings.mistakes import Mistake, show
+from tussock.engine.settings.presets import PRESETS, Culling, Preset, Quality
+from tussock.engine.settings.terrain import Field, Landscape, TerrainSource, Volume
+from tussock.engine.settings.weather import Sky, Wind
+
+MAX_MATERIALS = 127
+MIN_VIEW_VOXELS, MAX_VIEW_VOXELS = 8, 65536
+
+_PRESET_KEYS = tuple(field.name for field in dataclasses.fields(Quality))
+
+
+def _materials(value: object) -> tuple[Material, ...]:
+    if isinstance(value, Mapping):
+        raise ConfigError("expected a list. In TOML, head each material with [[materials]].")
+    materials = several(table(Material), 1, MAX_MATERIALS)(value)
+    names = [material.name for material in materials]
+    for index, name in enumerate(names):
+        if (first := names.index(name)) < index:
+            raise Mistake(f"[{index}].name", f"materials[{first}] is called {show(name)} too. Rename one.")
+    return materials
+
+
+def _sea_level(value: object) -> float | None:
+    if value is None or value is False or (isinstance(value, str) and value.strip().lower() == "none"):
+        return None
+    if isinstance(value, str | bool):
+        raise ConfigError(f'expected a height in metres, or "none" for no water, got {show(value)}.')
+    return number(-FARTHEST, FARTHEST)(value)
+
+
+def _sky(value: object) -> Sky | Color:
+    return table(Sky)(value) if isinstance(value, Settings | Mapping | type) else to_color(value)
+
+
+class Config(Settings):
+    """What a world is and how finely it is drawn. `Config()` is the demo world.
+
+    Args:
+        seed: Picks the landscape and where things grow.
+        terrain: A `Landscape`, `Heightmap`, `Volume` or `Field`.
+        materials: The first covers whatever no later one claims. By default, a set that suits the terrain.
+        preset: "low", "medium" or "high"; by default chosen from the adapter. It fills in the keys from
+            `view_distance` to `geo_distance` that are None.
+        view_distance: Metres that the voxel terrain reaches in every direction.
+        voxel_size: Metres along the finest cell.
+        horizon_distance: Metres that the heightfield beyond the voxels reaches. 0 for none.
+        heap_megabytes: The most GPU memory that geometry may take.
+        culling: "none", "frustum" or "occlusion". The picture is the same with each.
+        shadows: Whether the sun casts them.
+        detail: How far each level of detail reaches, in chunks of the level above.
+        geo_distance: Metres within which generated geometry has full detail.
+        sea_level: The water's height, or None for no water. By default 0 for a `Landscape`, else None.
+        sky: A `Sky`, or a colour for a flat background without haze.
+        wind: What moves grass and leaves.
+    """
+
+    seed: Annotated[int, checked(whole(-(2**63), 2**64 - 1))] = 0
+    terrain: Annotated[TerrainSource, checked(kind_of(Landscape, Heightmap, Volume, Field))] = Landscape()
+    materials: Annotated[tuple[Material, ...], checked(_materials)] = pydantic.Field(
+        default_factory=lambda keys: _materials(scenery.default_materials(keys["terrain"]))
+    )
+    preset: Annotated[Preset | None, checked(optional(choice(*PRESETS)))] = None
+    view_distance: Annotated[float | None, checked(optional(positive(16 * MAX_VIEW_VOXELS)))] = None
+    voxel_size: Annotated[float, checked(number(0.05, 16))] = 1.0
+    horizon_distance: Annotated[float | None, checked(optional(number(0, 262144)))] = None
+    heap_megabytes: Annotated[float | None, checked(optional(positive(1e12)))] = None
+    culling: Annotated[Culling | None, checked(optional(choice(*get_args(Culling))))] = None
+    shadows: Annotated[bool | None, checked(optional(flag))] = None
+    detail: Annotated[float | None, checked(optional(number(1, 4)))] = None
+    geo_distance: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
+    sea_level: Annotated[float | None, checked(_sea_level)] = pydantic.Field(
+        default_factory=lambda keys: 0.0 if isinstance(keys["terrain"], Landscape) else None
+    )
+    sky: Annotated[Sky | Color, checked(_sky)] = Sky()
+    wind: Annotated[Wind, checked(table(Wind))] = Wind()
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            seed: int = ...,
+            terrain: TerrainSource = ...,
+            materials: Sequence[Material] = ...,
+            preset: str | None = ...,
+            view_distance: float | None = ...,
+            voxel_size: float = ...,
+            horizon_distance: float | None = ...,
+            heap_megabytes: float | None = ...,
+            culling: str | None = ...,
+            shadows: bool | None = ...,
+            detail: float | None = ...,
+            geo_distance: float | None = ...,
+            sea_level: float | None = ...,
+            sky: Sky | ColorLike = ...,
+            wind: Wind = ...,
+        ) -> None: ...
+
+    def _check_together(self) -> None:
+        low, high = MIN_VIEW_VOXELS * self.voxel_size, MAX_VIEW_VOXELS * self.voxel_size
+        if self.view_distance is not None and not low <= self.view_distance <= high:
+            raise Mistake(
+                "view_distance",
+                f"{self.view_distance:g} is out of range. Use {low:g} to {high:g} metres, which is "
+                f"{MIN_VIEW_VOXELS} to {MAX_VIEW_VOXELS} voxels, or change voxel_size.",
+            )
+
+    @classmethod
+    def load(cls, path: PathLike) -> Self:
+        """Reads settings from a TOML file. Paths in it are relative to that file."""
+        file = find_file(path)
+        text = read_text(file)
+        try:
+            with paths_relative_to(file.parent):
+                return from_table(cls, toml.parse(text))
+        except ConfigError as error:
+            raise ConfigError(f"{path}: {error}") from None
+
+    def describe(self) -> str:
+        """The settings as understood, as TOML. Comments show what the preset and the terrain add."""
+        lines = [f"# The ground is {self.terrain.summary(self.seed)}."]
+        if self.preset is None:
+            lines.append("# preset: low on a software adapter, else medium")
+        for key in _PRESET_KEYS:
+            if key != "preset" and key in Config.model_fields and getattr(self, key) is None:
+                low, usual = (toml.spell(getattr(self.quality(software), key)) for software in (True, False))
+                lines.append(f"# {key}: {low if low == usual else f'{low} or {usual}'}, from the preset")
+        return "\n".join([*lines, *toml.describe(self), ""])
+
+    def quality(self, software: bool) -> Quality:
+        """The preset's values, overridden by the keys that were given. `software` describes the adapter."""
+        preset = PRESETS[self.preset or ("low" if software else "medium")]
+        given = {key: value for key, value in self if key in _PRESET_KEYS and value is not None}
+        return dataclasses.replace(preset, **given)

@@ -1,0 +1,102 @@
+"""Finding the files that settings name, and reading text however it was saved."""
+
+import codecs
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import islice
+from pathlib import Path
+from typing import TypeAlias
+
+from tussock.engine.errors import ConfigError
+from tussock.engine.settings.mistakes import nearest, show
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+MAX_TEXT_BYTES = 2**20
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+_folder: ContextVar[Path] = ContextVar("folder", default=Path())
+
+
+@contextmanager
+def paths_relative_to(folder: Path) -> Iterator[None]:
+    """Makes `find_file` look in `folder` in place of the working directory."""
+    token = _folder.set(folder)
+    try:
+        yield
+    finally:
+        _folder.reset(token)
+
+
+def find_file(value: object) -> Path:
+    """The absolute path of an existing, ordinary file. `~` and Windows' backslashes work everywhere."""
+    if not isinstance(value, str | os.PathLike):
+        raise ConfigError(f"expected the path of a file, got {show(value)}.")
+    written = os.fsdecode(value)
+    try:
+        for spelling in (written, written.replace("\\", "/")):
+            path = (_folder.get() / os.path.expanduser(spelling)).absolute()
+            if path.is_file():
+                return path
+        if path.exists():
+            raise ConfigError(f"{path}: this is a folder or a device. Name a file.")
+        beside = [entry.name for entry in islice(path.parent.glob("*"), 2000)]
+    except (OSError, ValueError) as error:
+        raise ConfigError(
+            f"{show(written)}: cannot be opened ({getattr(error, 'strerror', error)})."
+        ) from None
+    if not written.isprintable():
+        raise ConfigError(f"{written!r}: no such file. A backslash became a control character: use /.")
+    guess = nearest(path.name, beside)
+    raise ConfigError(
+        f"{path}: no such file. " + (f'Did you mean "{guess}"?' if guess else "Check the path.")
+    )
+
+
+def read_text(path: PathLike) -> str:
+    """A file's text with `\\n` line ends, from UTF-8 or UTF-16, with or without a byte-order mark."""
+    path = find_file(path)
+    try:
+        with path.open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise ConfigError(f"{path}: cannot be read ({error.strerror}).") from None
+    if len(data) > MAX_TEXT_BYTES:
+        raise ConfigError(f"{path}: larger than 1 MiB, the most for a text file. Is it the right file?")
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = tidy_text(data[: error.start].decode(encoding, "replace")).count("\n") + 1
+        raise ConfigError(
+            f"{path}: line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text. "
+            "Save the file as UTF-8."
+        ) from None
+    if "\0" in text:
+        raise ConfigError(f"{path}: this is not a text file. Save it as UTF-8 text.")
+    return tidy_text(text)
+
+
+def tidy_text(text: str) -> str:
+    """Text without a byte-order mark or DOS's end mark, and with `\\n` line ends."""
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Source text is mostly ASCII, so in UTF-16 most of every second byte is zero.
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if max(even, odd) * 8 > len(data):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"

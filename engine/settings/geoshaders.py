@@ -1,0 +1,270 @@
+"""The geoshaders, as data. `tussock.engine.geo` turns them into programs."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias, get_args
+
+from tussock.engine.settings.base import Settings, checked, kind_of
+from tussock.engine.settings.checks import (
+    FARTHEST,
+    Span,
+    choice,
+    flag,
+    is_list,
+    number,
+    optional,
+    positive,
+    span,
+    whole,
+)
+from tussock.engine.settings.colors import ColorLike, OptionalColor
+from tussock.engine.settings.images import ImageLike, OptionalImage
+from tussock.engine.settings.models import Model, to_instance_model
+from tussock.engine.settings.params import Params, ParamValue, to_params
+from tussock.engine.settings.wgsl import OptionalWgsl, RequiredWgsl, WgslLike
+
+Smoothing: TypeAlias = Literal["flat", "phong", "pn"]
+Spacing: TypeAlias = Literal["integer", "power_of_two", "fractional_odd", "fractional_even"]
+Adaptive: TypeAlias = Literal["none", "length", "distance", "screen"]
+
+_Size: TypeAlias = Annotated[float, checked(positive(100))]
+_Offset: TypeAlias = Annotated[float, checked(number(-100, 100))]
+_Density: TypeAlias = Annotated[float, checked(number(0, 2000))]
+_MapSize: TypeAlias = Annotated[float, checked(positive(FARTHEST))]
+
+
+def _scale(value: object) -> Span:
+    return span(positive(1000))(value if is_list(value) else (value, value))
+
+
+class BaseGeoShader(Settings):
+    """What all geoshaders share.
+
+    Args:
+        distance: Metres from the viewer at which the geometry has faded out. None suits the kind.
+    """
+
+    distance: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
+
+
+class Shell(BaseGeoShader):
+    """Grass or fur: `layers` copies of the ground, up to `height` metres above it, carved into strands.
+
+    `strands` is how many stand side by side in a metre. Without a `color` they take the ground's.
+    """
+
+    layers: Annotated[int, checked(whole(1, 64))] = 12
+    height: _Size = 0.35
+    strands: Annotated[float, checked(positive(10000))] = 24.0
+    color: OptionalColor = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            layers: int = ...,
+            height: float = ...,
+            strands: float = ...,
+            color: ColorLike | None = ...,
+            distance: float | None = ...,
+        ) -> None: ...
+
+
+class Quads(BaseGeoShader):
+    """Leaves: three crossed squares of side `size` on each triangle, `inflate` metres along its normal."""
+
+    size: _Size = 0.8
+    inflate: _Offset = 0.2
+    color: OptionalColor = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            size: float = ...,
+            inflate: float = ...,
+            color: ColorLike | None = ...,
+            distance: float | None = ...,
+        ) -> None: ...
+
+
+class Tessellate(BaseGeoShader):
+    """Finer triangles, flat or curved.
+
+    Args:
+        level: Segments on each edge. 0 drops the triangle.
+        smoothing: "flat", or "phong" or "pn" to curve the result by the corners' normals.
+        strength: How far toward the curved surface points move. None suits the smoothing.
+        spacing: How a level is rounded: "integer", "power_of_two", "fractional_odd" or "fractional_even".
+        adaptive: What an edge's level follows: "none", its "length", its "distance" or its "screen" size.
+        wgsl: Hooks of your own, as code or a file.
+    """
+
+    level: Annotated[float, checked(number(0, 48))] = 4.0
+    smoothing: Annotated[Smoothing, checked(choice(*get_args(Smoothing)))] = "flat"
+    strength: Annotated[float | None, checked(optional(number(0, 1)))] = None
+    spacing: Annotated[Spacing, checked(choice(*get_args(Spacing)))] = "integer"
+    adaptive: Annotated[Adaptive, checked(choice(*get_args(Adaptive)))] = "none"
+    wgsl: OptionalWgsl = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            level: float = ...,
+            smoothing: str = ...,
+            strength: float | None = ...,
+            spacing: str = ...,
+            adaptive: str = ...,
+            wgsl: WgslLike | None = ...,
+            distance: float | None = ...,
+        ) -> None: ...
+
+
+class Snow(BaseGeoShader):
+    """A blanket up to `depth` metres thick, with `level` segments an edge, that bodies sink into."""
+
+    depth: Annotated[float, checked(number(0, 100))] = 0.4
+    level: Annotated[int, checked(whole(1, 16))] = 2
+    color: OptionalColor = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            depth: float = ...,
+            level: int = ...,
+            color: ColorLike | None = ...,
+            distance: float | None = ...,
+        ) -> None: ...
+
+
+class Pyramids(BaseGeoShader):
+    """A spike `height` metres tall on each triangle."""
+
+    height: _Offset = 0.5
+    color: OptionalColor = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self, *, height: float = ..., color: ColorLike | None = ..., distance: float | None = ...
+        ) -> None: ...
+
+
+class Blades(BaseGeoShader):
+    """Blades of grass, `density` to the square metre, that bend in the wind and underfoot.
+
+    `height` and `width` are metres. The brightness of `density_map`, an image that covers `map_size`
+    metres, scales the density.
+    """
+
+    density: _Density = 30.0
+    height: _Size = 0.55
+    width: _Size = 0.05
+    color: OptionalColor = None
+    tip_color: OptionalColor = None
+    density_map: OptionalImage = None
+    map_size: _MapSize = 64.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            *,
+            density: float = ...,
+            height: float = ...,
+            width: float = ...,
+            color: ColorLike | None = ...,
+            tip_color: ColorLike | None = ...,
+            density_map: ImageLike | None = ...,
+            map_size: float = ...,
+            distance: float | None = ...,
+        ) -> None: ...
+
+
+class Scatter(BaseGeoShader):
+    """Copies of a model, `density` to the square metre.
+
+    Args:
+        geometry: "broadleaf", "conifer", "bush", "flower" or "rock"; a model file; or a `pygfx.Geometry`.
+        scale: The (low, high) between which each copy's size is drawn, or one number.
+        align: From 0, upright, to 1, along the ground's normal.
+        sway: How much the wind bends it.
+        density_map: An image whose brightness scales the density. It covers `map_size` metres.
+    """
+
+    _positional = ("geometry",)
+
+    geometry: Annotated[Model | str, checked(to_instance_model)]
+    density: _Density = 0.02
+    scale: Annotated[Span, checked(_scale)] = (0.8, 1.25)
+    align: Annotated[float, checked(number(0, 1))] = 0.0
+    sway: Annotated[float, checked(number(0, 10))] = 0.0
+    color: OptionalColor = None
+    density_map: OptionalImage = None
+    map_size: _MapSize = 64.0
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            geometry: object,
+            *,
+            density: float = ...,
+            scale: float | Sequence[float] = ...,
+            align: float = ...,
+            sway: float = ...,
+            color: ColorLike | None = ...,
+            density_map: ImageLike | None = ...,
+            map_size: float = ...,
+            distance: float | None = ...,
+        ) -> None: ...
+
+
+class GeoShader(BaseGeoShader):
+    """A geoshader of your own.
+
+    Args:
+        wgsl: Code that defines `fn generate(base: Triangle)`, or the path of a `.wgsl` file.
+        params: What the code reads as `params.NAME`: a number, 2 to 4 numbers, or a colour (as linear RGB).
+        reach: Metres that the output may lie from its base triangle.
+        mesh: What each emitted instance draws, in any form that `Scatter` takes.
+        image: A picture that the code can sample.
+        two_sided: Whether the backs of triangles are drawn.
+        shadows: Whether the output casts shadows.
+        max_edge: Metres: the longest edge that a base triangle should have.
+    """
+
+    _positional = ("wgsl",)
+
+    wgsl: RequiredWgsl
+    params: Annotated[Mapping[str, ParamValue], checked(to_params)] = Params({})
+    reach: Annotated[float, checked(number(0, 1000))] = 1.0
+    mesh: Annotated[Model | str | None, checked(optional(to_instance_model))] = None
+    image: OptionalImage = None
+    two_sided: Annotated[bool, checked(flag)] = False
+    shadows: Annotated[bool, checked(flag)] = True
+    max_edge: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
+
+    if TYPE_CHECKING:
+
+        def __init__(
+            self,
+            wgsl: WgslLike,
+            *,
+            params: Mapping[str, float | ColorLike] = ...,
+            reach: float = ...,
+            mesh: object = ...,
+            image: ImageLike | None = ...,
+            two_sided: bool = ...,
+            shadows: bool = ...,
+            max_edge: float | None = ...,
+            distance: float | None = ...,
+        ) -> None: ...
+
+
+to_geoshader = kind_of(Shell, Quads, Tessellate, Snow, Pyramids, Blades, Scatter, GeoShader)

@@ -1,0 +1,69 @@
+"""What each preset spends."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+Preset: TypeAlias = Literal["low", "medium", "high"]
+Culling: TypeAlias = Literal["none", "frustum", "occlusion"]
+
+
+@dataclass(frozen=True)
+class Quality:
+    """Every value that depends on the preset. Those that `Config` also has mean the same here."""
+
+    preset: Preset
+    view_distance: float
+    horizon_distance: float
+    heap_megabytes: float
+    culling: Culling
+    shadows: bool
+    detail: float
+    geo_distance: float
+    shadow_size: int
+    """Texels along the side of each shadow map."""
+    shadow_radii: tuple[float, ...]
+    """Metres that each shadow map reaches from the camera, nearest first."""
+    antialias: bool
+
+
+PRESETS: dict[Preset, Quality] = {
+    "low": Quality(
+        preset="low",
+        view_distance=512,
+        horizon_distance=8000,
+        heap_megabytes=64,
+        culling="frustum",
+        shadows=True,
+        detail=1,
+        geo_distance=12,
+        shadow_size=1024,
+        shadow_radii=(32, 400),
+        antialias=False,
+    ),
+    "medium": Quality(
+        preset="medium",
+        view_distance=1024,
+        horizon_distance=16000,
+        heap_megabytes=128,
+        culling="occlusion",
+        shadows=True,
+        detail=1.5,
+        geo_distance=20,
+        shadow_size=2048,
+        shadow_radii=(24, 120, 800),
+        antialias=True,
+    ),
+    "high": Quality(
+        preset="high",
+        view_distance=2048,
+        horizon_distance=32000,
+        heap_megabytes=128,
+        culling="occlusion",
+        shadows=True,
+        detail=2,
+        geo_distance=28,
+        shadow_size=2048,
+        shadow_radii=(16, 64, 300, 1600),
+        antialias=True,
+    ),
+}
