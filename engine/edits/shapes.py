@@ -1,0 +1,118 @@
+"""The shapes that edits take, with their exact signed distances."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tussock.engine.errors import Error
+from tussock.engine.limits import check_finite, check_number
+
+Floats = NDArray[np.float64]
+Point = tuple[float, float, float]
+
+
+class Shape(ABC):
+    """A region to edit: a Sphere, a Box or a Capsule."""
+
+    @abstractmethod
+    def _bounds(self) -> tuple[Floats, Floats]:
+        """The middle of the bounding box, and half its edges."""
+
+    @abstractmethod
+    def _distance(self, x: Floats, y: Floats, z: Floats) -> Floats:
+        """Metres to the surface, negative inside, at offsets from the middle that broadcast together."""
+
+
+@dataclass(frozen=True, init=False)
+class Sphere(Shape):
+    """Everything within `radius` metres of `centre`."""
+
+    centre: Point
+    radius: float
+
+    def __init__(self, centre: ArrayLike, radius: float) -> None:
+        object.__setattr__(self, "centre", _point("Sphere centre", centre))
+        object.__setattr__(self, "radius", _length("Sphere radius", radius))
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        return np.array(self.centre), np.full(3, self.radius)
+
+    def _distance(self, x: Floats, y: Floats, z: Floats) -> Floats:
+        return _norm(x, y, z) - self.radius
+
+
+@dataclass(frozen=True, init=False)
+class Box(Shape):
+    """A box along the axes. `size` is its full edge lengths in metres: three, or one for a cube."""
+
+    centre: Point
+    size: Point
+
+    def __init__(self, centre: ArrayLike, size: ArrayLike) -> None:
+        edges = check_finite("Box size", size)
+        if edges.shape not in ((), (3,)):
+            raise Error(f"Box size: expected one edge length or three, got shape {edges.shape}.")
+        object.__setattr__(self, "centre", _point("Box centre", centre))
+        object.__setattr__(self, "size", tuple(_length("Box size", e) for e in np.broadcast_to(edges, 3)))
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        return np.array(self.centre), np.array(self.size) / 2
+
+    def _distance(self, x: Floats, y: Floats, z: Floats) -> Floats:
+        x, y, z = (np.abs(offset) - edge / 2 for offset, edge in zip((x, y, z), self.size, strict=True))
+        inside: Floats = np.minimum(np.maximum(np.maximum(x, y), z), 0)
+        return inside + _norm(np.maximum(x, 0), np.maximum(y, 0), np.maximum(z, 0))
+
+
+@dataclass(frozen=True, init=False)
+class Capsule(Shape):
+    """Everything within `radius` metres of the line from `start` to `end`."""
+
+    start: Point
+    end: Point
+    radius: float
+
+    def __init__(self, start: ArrayLike, end: ArrayLike, radius: float) -> None:
+        object.__setattr__(self, "start", _point("Capsule start", start))
+        object.__setattr__(self, "end", _point("Capsule end", end))
+        object.__setattr__(self, "radius", _length("Capsule radius", radius))
+
+    def _bounds(self) -> tuple[Floats, Floats]:
+        start, end = np.array(self.start) / 2, np.array(self.end) / 2
+        return start + end, np.abs(end - start) + self.radius
+
+    def _distance(self, x: Floats, y: Floats, z: Floats) -> Floats:
+        a, b, c = ((end - start) / 2 for start, end in zip(self.start, self.end, strict=True))
+        along = np.clip((x * a + y * b + z * c) / (a * a + b * b + c * c or 1.0), -1, 1)
+        return _norm(x - along * a, y - along * b, z - along * c) - self.radius
+
+
+def bounds(shape: Shape) -> tuple[Floats, Floats]:
+    """The middle of a shape's bounding box, and half its edges, in metres."""
+    return shape._bounds()
+
+
+def distance(shape: Shape, x: Floats, y: Floats, z: Floats) -> Floats:
+    """Metres to a shape's surface, negative inside, at world coordinates that broadcast together."""
+    middle, _ = shape._bounds()
+    return shape._distance(x - middle[0], y - middle[1], z - middle[2])
+
+
+def _norm(x: Floats, y: Floats, z: Floats) -> Floats:
+    return np.sqrt(x * x + y * y + z * z)
+
+
+def _point(what: str, value: object) -> Point:
+    point = check_finite(what, value)
+    if point.shape != (3,):
+        raise Error(f"{what}: expected one point (x, y, z), got shape {point.shape}.")
+    return float(point[0]), float(point[1]), float(point[2])
+
+
+def _length(what: str, value: object) -> float:
+    length = check_number(what, value)
+    if length <= 0:
+        raise Error(f"{what}: {length:g} encloses nothing. Give a length above 0, in metres.")
+    return length

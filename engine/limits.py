@@ -1,0 +1,65 @@
+"""How far the world reaches, and the checks that hold numbers and positions to it."""
+
+import math
+import reprlib
+from numbers import Real
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tussock.engine.errors import Error
+
+_MAX_METRES = 1e8
+_MAX_VOXELS = 1e9
+
+
+def world_limit(voxel_size: float) -> float:
+    """How far from the origin, in metres along each axis, a position may lie."""
+    return min(_MAX_METRES, _MAX_VOXELS * voxel_size)
+
+
+def check_number(what: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return one finite number from `low` to `high` as a float, or raise an Error that names `what`."""
+    numbers = check_finite(what, value)
+    if numbers.ndim:
+        raise Error(f"{what}: expected one number, got {reprlib.repr(value)}.")
+    if not low <= numbers <= high:
+        raise Error(f"{what}: {numbers:g} is out of range. Give a number from {low:g} to {high:g}.")
+    return float(numbers)
+
+
+def check_finite(what: str, value: object) -> NDArray[np.float64]:
+    """Return finite numbers of any shape as a float64 array, or raise an Error that names `what`."""
+    try:
+        given = np.asarray(value)
+        numeric = given.dtype.kind in "iuf" or all(isinstance(item, Real) for item in given.flat)
+        numbers = given.astype(np.float64) if numeric else None
+    except (TypeError, ValueError, OverflowError):
+        numbers = None
+    if numbers is None:
+        raise Error(f"{what}: expected numbers, got {reprlib.repr(value)}.")
+    if not np.isfinite(numbers).all():
+        raise Error(f"{what}: got NaN or infinity. Give finite numbers.")
+    return numbers
+
+
+def check_vectors(what: str, value: object) -> NDArray[np.float64]:
+    """Return one finite (x, y, z), or many, as a float64 array of shape (..., 3)."""
+    vectors = check_finite(what, value)
+    if vectors.shape == (0,):
+        return vectors.reshape(0, 3)
+    if vectors.shape[-1:] != (3,):
+        raise Error(f"{what}: expected (x, y, z) or an array of shape (..., 3), got shape {vectors.shape}.")
+    return vectors
+
+
+def check_position(what: str, value: object, voxel_size: float) -> NDArray[np.float64]:
+    """Return one point in the world, or many, as a float64 array of shape (..., 3)."""
+    points = check_vectors(what, value)
+    limit, farthest = world_limit(voxel_size), np.abs(points).max(initial=0.0)
+    if farthest > limit:
+        raise Error(
+            f"{what}: {farthest:,.10g} m from the origin is past the world's limit. "
+            f"Keep each coordinate within {limit:,.10g} m."
+        )
+    return points
