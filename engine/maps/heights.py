@@ -10,6 +10,9 @@ from tussock.engine.maps.raster import CHANNELS, Hints, Raster
 
 MAX_HEIGHT = 1e6
 
+# Files mark voids with the largest float, rounded in many ways.
+_FLOAT_VOID = np.float32(1e38)
+
 # Metres are `base + step * n`, where n is the number whose three bytes are red, green and blue.
 _PACKED = {"terrain_rgb": (-10000.0, 0.1), "terrarium": (-32768.0, 1 / 256)}
 
@@ -19,13 +22,15 @@ def to_metres(raster: Raster, hints: Hints, height_range: tuple[float, float] | 
     with np.errstate(all="ignore"):
         samples = np.atleast_3d(raster.samples)
         values = _values(samples, hints.encoding)
-        voids = ~np.isfinite(values)
+        voids = ~(np.abs(values) < _FLOAT_VOID)
         for marker in (*raster.voids, *([] if hints.nodata is None else [hints.nodata])):
             voids |= values == marker
-        if samples.shape[2] in (2, 4) and hints.encoding not in CHANNELS:
+        if samples.shape[2] in (2, 4) and hints.encoding in (None, *_PACKED):
             voids |= samples[..., -1] == 0
         if voids.all():
-            raise ConfigError("every sample is a void. Check nodata, and that the image is not transparent.")
+            raise ConfigError(
+                'every sample is a void. Check nodata or, to ignore transparency, set encoding to "grey".'
+            )
         if height_range is not None:
             if hints.encoding in _PACKED:
                 raise ConfigError(f'encoding "{hints.encoding}" gives metres. Leave height_range out.')

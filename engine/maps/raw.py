@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.maps.clues import byte_order, is_sheared, looks_signed
 from tussock.engine.maps.earth import degrees_to_metres
 from tussock.engine.maps.raster import MAX_SIDE, Hints, Raster, check_shape
 
@@ -17,8 +17,6 @@ RAW_SUFFIXES = (".r8", ".r16", ".r32", ".raw")
 
 _TILE_NAME = re.compile(r"([NS])(\d\d)_?[EW]\d{3}", re.IGNORECASE)
 _SRTM_VOID = -32768
-# Of smooth ground, swapped bytes are up to 256 times rougher; of noise, no rougher.
-_CLEARLY_ROUGHER = 1.5
 
 
 def read_hgt(path: Path, hints: Hints) -> Raster:
@@ -39,10 +37,13 @@ def read_raw(path: Path, hints: Hints) -> Raster:
     shape = _shape(path, dtype, hints)
     little = np.fromfile(path, dtype.newbyteorder("<")).reshape(shape)
     big = little.view(dtype.newbyteorder(">"))
-    samples = big if (hints.byte_order or _byte_order(little, big)) == "big" else little
-    if hints.dtype is None and dtype == np.uint16 and _wraps(samples):
+    order = hints.byte_order or byte_order(little, big)
+    if order is None:
+        raise ConfigError('its samples do not show their byte order. Set byte_order to "little" or "big".')
+    samples = big if order == "big" else little
+    if hints.dtype is None and dtype == np.uint16 and looks_signed(samples):
         raise ConfigError('its samples look signed. Set dtype to "int16", or to "uint16" if they are not.')
-    if hints.shape is None and _is_sheared(samples):
+    if hints.shape is None and is_sheared(samples):
         raise ConfigError(f"its rows do not line up as a square of {shape[0]}. Set shape to (rows, columns).")
     return Raster(samples, voids=(_SRTM_VOID,) if dtype.kind != "u" else ())
 
@@ -75,53 +76,3 @@ def _shape(path: Path, dtype: np.dtype[Any], hints: Hints) -> tuple[int, int]:
         )
     check_shape(shape)
     return shape
-
-
-def _excerpt(samples: NDArray[Any]) -> NDArray[Any]:
-    """Some whole rows from all over the map."""
-    return samples[:: max(1, len(samples) // 256)]
-
-
-def _roughness(samples: NDArray[Any]) -> float:
-    """The mean step between neighbours, on a scale where a few cliffs or voids count for little."""
-    bits = _excerpt(samples).view(f"{samples.dtype.byteorder}u{samples.itemsize}").astype(np.int64)
-    steps = np.abs(np.diff(bits, axis=1))
-    steps = np.minimum(steps, 256**samples.itemsize - steps)
-    return float(np.expm1(np.log1p(steps[steps > 0]).mean())) if steps.any() else 0.0
-
-
-def _byte_order(little: NDArray[Any], big: NDArray[Any]) -> str:
-    if np.array_equal(little, big):
-        return "little"
-    as_little, as_big = _roughness(little), _roughness(big)
-    if as_big > as_little * _CLEARLY_ROUGHER:
-        return "little"
-    if as_little > as_big * _CLEARLY_ROUGHER:
-        return "big"
-    raise ConfigError('its samples do not show their byte order. Set byte_order to "little" or "big".')
-
-
-def _wraps(samples: NDArray[Any]) -> bool:
-    """Whether unsigned samples leap from end to end, as signed ones do where they pass zero."""
-    rows = _excerpt(samples).astype(np.int32)
-    signed = (rows ^ 0x8000) - 0x8000
-
-    def leaps(values: NDArray[Any]) -> int:
-        return sum(int(np.count_nonzero(np.abs(np.diff(values, axis=axis)) > 60000)) for axis in (0, 1))
-
-    return leaps(rows) > 0 and leaps(signed) == 0
-
-
-def _is_sheared(samples: NDArray[Any]) -> bool:
-    """Whether a map read as a square is another shape of the same area, such as 512 x 2048."""
-    flat, side = samples.reshape(-1), len(samples)
-    if side < 16:
-        return False
-    widths = [w for w in range(side // 8, min(8 * side, MAX_SIDE) + 1) if flat.size % w == 0 and w != side]
-    picks = np.linspace(0, flat.size - 8 * side - 1, 4096).astype(np.intp)
-
-    def step(offset: int) -> float:
-        return float(np.abs(flat[picks + offset].astype(np.float64) - flat[picks]).mean())
-
-    # In a true square of too great a width, only the rows just below are as alike as the next one.
-    return any(step(width) * 1.6 < step(side) and step(width) < 4 * step(1) for width in widths)

@@ -19,7 +19,8 @@ _MODEL_TYPE, _ANGULAR_UNIT, _LINEAR_UNIT = 1024, 2054, 3076
 _GEOGRAPHIC, _DEGREE, _METRE = 2, 9102, 9001
 _METRES_PER_UNIT = {_METRE: 1.0, 9002: 0.3048, 9003: 1200 / 3937}
 # Elevation files often use these for voids without saying so, and no ground lies so low.
-_USUAL_VOIDS = (-32768.0, -32767.0, float(np.finfo(np.float32).min))
+_USUAL_VOIDS = (-32768.0, -32767.0)
+_MAX_DECODED_BYTES = MAX_SIDE**2 * 8
 
 
 def read_tiff(path: Path, hints: Hints) -> Raster:
@@ -30,6 +31,8 @@ def read_tiff(path: Path, hints: Hints) -> Raster:
         samples = page.asarray(squeeze=False, maxworkers=1)
         # The axes are (separate planes, depth, rows, columns, interleaved channels).
         samples = np.moveaxis(samples[:, 0], 0, -1).reshape(page.imagelength, page.imagewidth, -1)
+        if page.samplesperpixel in (2, 4) and not any(page.extrasamples):
+            samples = samples[..., :-1]  # The last band is not alpha, so its zeros mark no voids.
         if page.photometric == tifffile.PHOTOMETRIC.PALETTE and page.colormap is not None:
             samples = (page.colormap.T >> 8).astype(np.uint8)[samples[..., 0]]
         elif page.photometric == tifffile.PHOTOMETRIC.MINISWHITE and samples.dtype.kind == "u":
@@ -52,7 +55,7 @@ def _quiet() -> Iterator[None]:
 
 def _check(page: tifffile.TiffPage, size: int) -> None:
     check_shape((page.imagelength, page.imagewidth))
-    if page.imagedepth != 1 or not 1 <= page.samplesperpixel <= 4:
+    if page.imagedepth != 1 or not 1 <= page.samplesperpixel <= 4 or page.nbytes > _MAX_DECODED_BYTES:
         raise ConfigError(f"it holds an image of shape {page.shape}. Export the one band of heights.")
     if page.dtype is None or page.dtype.kind not in "biuf":
         raise ConfigError("its samples are not plain numbers. Export it as integers or floats.")

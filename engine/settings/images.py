@@ -99,7 +99,7 @@ def _bytes(array: NDArray[Any]) -> NDArray[Any]:
         raise ConfigError(
             f"the image's values run from {low:g} to {high:g}. Scale {array.dtype} values to 0..{white}."
         )
-    return np.rint(array.astype(np.float32) * np.float32(255 / white)).astype(np.uint8)
+    return np.asarray(np.rint(array.astype(np.float32) * (255 / white)), np.uint8)
 
 
 OptionalImage: TypeAlias = Annotated[Image | None, checked(optional(to_image))]

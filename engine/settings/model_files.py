@@ -53,7 +53,7 @@ def _colors(mesh: Any, is_gltf: bool) -> NDArray[Any] | None:
         material = visual.material
         picture = getattr(material, "baseColorTexture", None) or getattr(material, "image", None)
         if picture is not None and visual.uv is not None:
-            return np.asarray(material.to_color(visual.uv))[:, :3] / 255
+            return np.asarray(material.to_color(visual.uv)[:, :3] / 255)
         if is_gltf and material.baseColorFactor is None:
             return None
         rgb = np.tile(material.main_color[:3] / 255, (len(mesh.vertices), 1))

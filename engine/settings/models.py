@@ -132,8 +132,10 @@ def _normals(source: object, positions: NDArray[np.float64], indices: NDArray[An
         np.add.at(summed, indices, np.cross(b - a, c - a)[:, None])
         normals[missing] = summed[missing]
     lengths = np.linalg.norm(normals, axis=1, keepdims=True)
-    up = np.tile([0.0, 1.0, 0.0], (len(normals), 1))
-    return np.divide(normals, lengths, out=up, where=lengths > 0)
+    # A vertex of no triangle, or only of flat ones, points up.
+    unit = np.full_like(normals, (0, 1, 0))
+    np.divide(normals, lengths, out=unit, where=lengths > 0)
+    return unit
 
 
 def _colors(source: object, count: int) -> NDArray[np.float32] | None:

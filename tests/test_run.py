@@ -1,0 +1,107 @@
+"""run.py, with the commands that it would start recorded in place of being run."""
+
+import importlib.util
+import os
+import subprocess
+import sys
+import tomllib
+from importlib import metadata
+from pathlib import Path
+
+import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@pytest.fixture
+def run():
+    spec = importlib.util.spec_from_file_location("run", ROOT / "run.py")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+@pytest.fixture
+def calls(run, monkeypatch):
+    """What is started on a Debian machine that has nothing yet, for a user who has sudo."""
+    started = []
+    monkeypatch.setattr(
+        run, "call", lambda *command, cwd=None: started.append(" ".join(map(str, command))) or 0
+    )
+    monkeypatch.setattr(run, "succeeds", lambda *command: False)
+    monkeypatch.setattr(run, "is_debian", lambda: True)
+    monkeypatch.setattr(run, "is_installed", lambda package: False)
+    monkeypatch.setattr(run.shutil, "which", lambda name: name if name == "sudo" else None)
+    monkeypatch.setattr(os, "geteuid", lambda: 1000, raising=False)
+    return started
+
+
+def test_a_fresh_demo_installs_only_what_it_needs(run, calls, capsys):
+    assert run.main(["demo", "--at", "-1,2,3"]) == 0
+    assert calls[-1].endswith("tussock demo --at -1,2,3")
+    assert calls[-2].startswith("sudo ") and calls[-2].endswith("mesa-vulkan-drivers libvulkan1")
+    assert any(call.endswith("requirements.txt") for call in calls)
+    assert not any("xvfb" in call or "requirements-" in call for call in calls)
+    assert "installing a software Vulkan driver" in capsys.readouterr().err
+
+
+def test_root_needs_no_sudo(run, calls, monkeypatch):
+    monkeypatch.setattr(os, "geteuid", lambda: 0)
+    run.main(["test", "-k", "heap"])
+    assert calls[-1].endswith("-m pytest -k heap") and "xvfb" in calls[-2]
+    assert not any(call.startswith("sudo") for call in calls)
+
+
+def test_other_systems_are_told_what_to_install(run, calls, monkeypatch, capsys):
+    monkeypatch.setattr(run, "is_debian", lambda: False)
+    run.main(["bench"])
+    assert not any("apt-get" in call for call in calls)
+    assert "no GPU adapter. Install" in capsys.readouterr().err
+
+
+def test_a_ready_machine_installs_nothing(run, calls, monkeypatch):
+    monkeypatch.setattr(run, "succeeds", lambda *command: True)
+    monkeypatch.setattr(run, "is_installed", lambda package: True)
+    run.main(["test"])
+    assert calls == [f"{run.PYTHON} -m pytest"]
+
+
+def test_exit_codes(run):
+    assert run.call(sys.executable, "-c", "raise SystemExit(5)") == 5
+    wrong = subprocess.run([sys.executable, ROOT / "run.py", "dmeo"], capture_output=True, text=True)
+    assert wrong.returncode == 2 and "Use demo, test, bench or lint" in wrong.stderr
+
+
+def test_the_probe_notices_a_missing_or_different_package(run):
+    probe = (sys.executable, "-I", "-c", run.HAS_PINS)
+    assert run.succeeds(*probe, f"numpy=={metadata.version('numpy')}")
+    assert not run.succeeds(*probe, "numpy==1.0")
+    assert not run.succeeds(*probe, "not-installed==1.0")
+
+
+@pytest.mark.parametrize("can_link", [True, False])
+def test_the_tree_follows_the_source(run, tmp_path, monkeypatch, can_link):
+    def refuse(*args, **kwargs):
+        raise OSError
+
+    if not can_link:
+        monkeypatch.setattr(Path, "symlink_to", refuse)
+    monkeypatch.setattr(run, "ROOT", tmp_path)
+    for folder in ("app", "demos", "engine", "shaders", "systems"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "old.py").touch()
+    run.link_tree()
+    for folder in ("app", "engine"):
+        (tmp_path / folder / "old.py").rename(tmp_path / folder / "new.py")
+    tree = run.link_tree()
+    assert sorted(os.listdir(tree)) == ["demos", "engine", "new.py", "shaders", "systems"]
+    assert os.listdir(tree / "engine") == ["new.py"]
+
+
+def test_the_pins_satisfy_pyproject(run):
+    pinned = dict(pin.split("==") for pin in run.pins(ROOT / "requirements.txt"))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    for wanted in map(Requirement, project["dependencies"]):
+        assert pinned[canonicalize_name(wanted.name)] in wanted.specifier

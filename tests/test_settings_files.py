@@ -1,0 +1,182 @@
+"""Settings and WGSL in files, as people save them."""
+
+import random
+import re
+import tomllib
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from tussock.engine import settings as s
+from tussock.engine.errors import ConfigError
+
+CODE = "// été\nfn generate(base: Triangle) {}\n"
+ISLAND = """\
+seed = 7
+preset = "Low"
+sea_level = "none"
+sky = "#102030"
+
+[terrain]
+kind = "Heightmap"
+source = 'maps\\isle.npy'
+metres_per_pixel = [2, 3]
+
+[[materials]]
+name = "prairie fauchée"
+geoshader = { kind = "blades", density = 40 }
+
+[[materials]]
+name = "rock"
+slope = [35, inf]
+biome = ["Heath", "mountain"]
+
+[[materials.geoshader]]
+kind = "scatter"
+geometry = "rock"
+
+[[materials.geoshader]]
+kind = "geoshader"
+wgsl = "Lid.WGSL"
+params = { lift = 0.5, tint = "red" }
+
+[wind]
+speed = 2
+"""
+
+
+@pytest.fixture
+def island(tmp_path):
+    folder = tmp_path / "mon île"
+    (folder / "maps").mkdir(parents=True)
+    np.save(folder / "maps" / "isle.npy", np.eye(3))
+    (folder / "Lid.WGSL").write_text(CODE, "utf-8")
+    (folder / "island.toml").write_text(ISLAND, "utf-8")
+    return folder / "island.toml"
+
+
+@pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+def test_toml_means_what_python_does(island, encoding, mark, newline):
+    lid = island.with_name("Lid.WGSL")
+    island.write_text(mark + ISLAND, encoding, newline=newline)
+    lid.write_text(mark + CODE, encoding, newline=newline)
+    growth = [s.Scatter("rock"), s.GeoShader(s.Wgsl(CODE, lid), params={"lift": 0.5, "tint": (1, 0, 0)})]
+    assert s.Config.load(island) == s.Config(
+        seed=7,
+        preset="low",
+        sky="#102030",
+        terrain=s.Heightmap(np.eye(3), metres_per_pixel=(2, 3)),
+        materials=[
+            s.Material("prairie fauchée", geoshader=s.Blades(density=40)),
+            s.Material("rock", slope=(35, np.inf), biome=("heath", "mountain"), geoshader=growth),
+        ],
+        wind=s.Wind(speed=2),
+    )
+
+
+def test_a_description_loads_as_the_same_settings(island):
+    for config in (s.Config.load(island), s.Config(terrain=s.Field(CODE), materials=[s.Material('a "b"')])):
+        island.write_text(config.describe(), "utf-8")
+        assert s.Config.load(island) == config
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ('"blades"', '"blade"', 'materials[0].geoshader.kind: unknown "blade". Did you mean "blades"?'),
+        (
+            "geometry =",
+            "geomtry =",
+            'materials[1].geoshader[0].geomtry: unknown key "geomtry". Did you mean "geom',
+        ),
+        ('kind = "Heightmap"', "", "terrain.kind: missing"),
+        ("isle.npy", "Isle.npz", 'no such file. Did you mean "isle.npy"?'),
+        ("'maps\\isle.npy'", '"maps\\isle.npy"', "Write paths with /"),
+        ("'maps\\isle.npy'", '"maps"', "this is a folder"),
+        ("speed = 2", 'speed = "2"', "wind.speed: expected a number"),
+        ("speed = 2", "speed = nan", "wind.speed: nan is out of range"),
+        ("speed = 2", "speed = 2,5", "decimal point"),
+        ("seed = 7", "shadows = True", "line 1"),
+        ('"Low"', "“low”", "straight quotes"),
+        ("seed = 7", "seed = " + "[" * 5000, "nested"),
+        ("seed = 7", "seed = " + "9" * 5000, "digits"),
+        ("seed = 7", "a." * 5000 + "a = 1", "dotted parts"),
+        ("seed = 7", "#" * 2**20, "1 MiB"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_messages_name_the_file_the_place_and_the_cure(island, right, wrong, message):
+    island.write_text(ISLAND.replace(right, wrong), "utf-8")
+    with pytest.raises(ConfigError, match=f"island.toml: .*{re.escape(message)}"):
+        s.Config.load(island)
+
+
+def test_a_legacy_code_page_is_not_guessed(island):
+    island.write_text(ISLAND, "cp1252")
+    with pytest.raises(ConfigError, match="line 12: byte 0xe9 .* Save the file as UTF-8"):
+        s.Config.load(island)
+
+
+def test_wgsl_is_reread_from_any_working_folder(island, monkeypatch):
+    monkeypatch.chdir(island.parent)
+    wgsl = s.GeoShader("Lid.WGSL").wgsl
+    monkeypatch.chdir(island.parent.parent)
+    wgsl.path.write_text("fn other() {}")
+    assert (wgsl.text, wgsl.reread().text) == (CODE, "fn other() {}")
+
+
+def test_the_example_in_the_manual_loads(tmp_path):
+    manual = (Path(__file__).parent.parent / "docs" / "settings.md").read_text("utf-8")
+    (example,) = re.findall(r"```toml\n(.*?)```", manual, re.DOTALL)
+    (tmp_path / "world.toml").write_text(example, "utf-8")
+    names = [material.name for material in s.Config.load(tmp_path / "world.toml").materials]
+    assert names == [material["name"] for material in tomllib.loads(example)["materials"]]
+
+
+def test_mangled_files_load_or_raise_our_error(island, rounds=400, seed=0):
+    rng = random.Random(seed)
+    values = [
+        "nan",
+        "-inf",
+        "1e999",
+        "-1",
+        "0",
+        "true",
+        '""',
+        '"\\u0000"',
+        "[]",
+        "{}",
+        "[[]]",
+        "[{}]",
+        "1979-05-27",
+    ]
+    values += [
+        "[1, 2]",
+        "[[1, 2], [3, 4]]",
+        '"."',
+        '"island.toml"',
+        '"rgb(,)"',
+        '"#"',
+        "{kind = 1}",
+        '"~nobody/x"',
+    ]
+    classes = (s.Config, s.Heightmap, s.Material, s.GeoShader, s.Scatter)
+    keys = [key for cls in classes for key in cls.model_fields]
+    loaded = 0
+    for _ in range(rounds):
+        lines = ISLAND.split("\n")
+        index = rng.randrange(len(lines))
+        key = rng.choice([lines[index].partition(" ")[0], rng.choice(keys)])
+        lines[index] = f"{key} = {rng.choice(values)}"
+        data = bytearray("\n".join(lines).encode(rng.choice(["utf-8", "utf-16"])))
+        if rng.random() < 0.2:
+            data[rng.randrange(len(data))] = rng.randrange(256)
+        island.write_bytes(data)
+        try:
+            loaded += bool(s.Config.load(island).describe())
+        except ConfigError as error:
+            assert "island.toml: " in str(error)
+    assert 0 < loaded < rounds
