@@ -1,0 +1,121 @@
+"""A batch of bodies in lattice units, and how they feel the ground around them.
+
+A body is a spine of points from its feet to its head, which never enters the ground, and a radius that
+keeps the spine away from walls. The feet are a point, so they rest on the very surface of a slope.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tussock.engine.edits.lattice import Ints
+from tussock.engine.queries.blocks import Blocks, Floats
+from tussock.engine.queries.tracing import Pieces, dot, first_solid, lengths, unit
+
+Flags = NDArray[np.bool_]
+
+UP = np.array([0.0, 1.0, 0.0])
+LEVEL = np.array([1.0, 0.0, 1.0])
+SKIN = 0.02
+"""How far above the feet the spine begins, in voxels."""
+ESCAPE = 4.0
+"""How far a buried body moves in one step at most, in voxels."""
+
+_COMPASS = np.array([[1.0, 0, 0], [-1, 0, 0], [0, 0, 1], [0, 0, -1]])
+_CEILING = -0.7  # A normal's y below this is left to the head, and does not push sideways.
+
+
+def _escapes() -> Floats:
+    """Places to try for a buried body, best first. Up counts as nearer than sideways or down."""
+    ways = unit(np.vstack([UP, _COMPASS, _COMPASS + _COMPASS[[2, 3, 1, 0]], -UP]))
+    offsets = (ESCAPE * 0.6 ** np.arange(10)[:, None, None] * ways).reshape(-1, 3)
+    return offsets[np.argsort(lengths(offsets) * np.where(offsets[:, 1] > 0, 1, 2.5), kind="stable")]
+
+
+_ESCAPES = _escapes().reshape(5, -1, 3)
+
+
+@dataclass
+class Bodies:
+    """Bodies of about one size. Lengths are in voxels, and velocities in voxels a step."""
+
+    blocks: Blocks
+    position: Floats
+    velocity: Floats
+    grounded: Flags
+    radius: Floats
+    height: Floats
+    footing: Floats
+    """The least y of a normal that each body can stand on."""
+    joints: int
+    """Points along the spine."""
+    feelers: int
+    """Points along each line that feels for walls."""
+
+    def spine(self, feet: Floats, height: Floats) -> Floats:
+        """The (n, joints, 3) points of spines: both ends, and each lattice plane between them.
+
+        Density is linear from one of these to the next, so no ledge is thin enough to slip between them.
+        """
+        points = feet[:, None].repeat(self.joints, axis=1)
+        low, high = feet[:, 1:2] + SKIN, feet[:, 1:2] + np.maximum(height[:, None], SKIN)
+        points[..., 1] = np.clip(np.floor(low) + np.arange(self.joints), low, high)
+        return points
+
+    def sweep(self, points: Floats, moves: Floats) -> tuple[Floats, Floats]:
+        """The share of its move at which each point meets ground (else infinity), and the normal there."""
+        count = len(points)
+        share, normal = np.full(count, np.inf), np.zeros((count, 3))
+        if count:
+            pieces = Pieces(points, moves, np.arange(count), np.zeros(count), np.ones(count))
+            rows, shares, slope = first_solid(self.blocks, pieces)
+            share[rows], normal[rows] = shares, -unit(slope)
+        return share, normal
+
+    def collide(self, rows: Ints, moves: Floats) -> tuple[Floats, Floats]:
+        """Like `sweep`, for whole spines."""
+        each = moves.repeat(self.joints, axis=0)
+        share, normal = self.sweep(self.spine(self.position[rows], self.height[rows]).reshape(-1, 3), each)
+        share[(share == 0) & (dot(normal, each) >= 0)] = np.inf  # A point that is leaving the ground may.
+        first = share.reshape(-1, self.joints).argmin(axis=1) + np.arange(len(rows)) * self.joints
+        return share[first], normal[first]
+
+    def walls(self, rows: Ints, moves: Floats) -> tuple[Ints, Floats, Floats]:
+        """Walls near some bodies: whose each is (an index into `rows`), its level normal, and the gap to it."""
+        radius = self.radius[rows]
+        # Lines along the axes meet a diagonal wall at √2 times its distance.
+        reach = 1.45 * (radius + np.minimum(lengths(moves * LEVEL), radius / 3))
+        levels = self.joints - 2
+        rises = self.height[rows, None] * (np.arange(levels) + 0.8) / levels
+        centres = self.position[rows, None] + rises[..., None] * UP
+        lines = reach[:, None, None] * _COMPASS
+        along = np.arange(1, self.feelers + 1)[:, None] / self.feelers
+        felt = self.blocks.density(centres[:, :, None, None] + lines[:, None, :, None] * along) > 0
+        body, joint, way = np.nonzero(felt.any(axis=-1))
+        share, normal = self.sweep(centres[body, joint], lines[body, way])
+        wall = np.isfinite(share) & (normal[:, 1] < self.footing[rows[body]]) & (normal[:, 1] > _CEILING)
+        body, way, normal = body[wall], way[wall], unit(normal[wall] * LEVEL)
+        return body, normal, -share[wall] * dot(lines[body, way], normal) - radius[body]
+
+    def free(self) -> Flags:
+        """Move buried bodies toward the nearest room, or else upward, and return which were not buried."""
+        height = self.height - 2 * SKIN  # Brushing a ceiling is not burial.
+        clear = self._fits(self.position, height)
+        rows = np.flatnonzero(~clear)
+        self.grounded[rows] = False
+        for offsets in _ESCAPES:
+            if not len(rows):
+                break
+            places = (self.position[rows, None] + offsets).reshape(-1, 3)
+            fits = self._fits(places, height[rows].repeat(len(offsets))).reshape(len(rows), -1)
+            found = fits.any(axis=1)
+            self.position[rows[found]] += offsets[fits[found].argmax(axis=1)]
+            rows = rows[~found]
+        self.position[rows, 1] += ESCAPE
+        self.velocity[rows] = 0
+        return clear
+
+    def _fits(self, feet: Floats, height: Floats) -> Flags:
+        fits: Flags = self.blocks.density(self.spine(feet, height)).max(axis=1) <= 0
+        return fits

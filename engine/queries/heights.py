@@ -1,0 +1,62 @@
+"""Finds the highest surface over points, by reading down their columns a block at a time."""
+
+import numpy as np
+
+from tussock.engine.edits.lattice import Ints
+from tussock.engine.queries.blocks import Blocks, Floats, Pattern
+from tussock.engine.queries.columns import ColumnKey
+from tussock.engine.queries.pool import SIDE
+from tussock.engine.queries.source import BLOCK
+
+_SHAFT = Pattern(2, SIDE, 2)
+_SHAFTS_A_READ = 8192
+_LAYERS_A_WAIT = 32
+
+
+def heights(blocks: Blocks, points: Floats, keys: list[ColumnKey], which: Ints) -> Floats:
+    """The lattice height over (n, 2) points, or NaN. Point i lies in column `keys[which[i]]`."""
+    columns = blocks.columns
+    layers = [columns.layers(key, column) for key, column in zip(keys, columns.get(keys), strict=True)]
+    counts = np.array([len(column) for column in layers], np.int64)
+    flat = np.array([layer for column in layers for layer in column], np.int64)
+    ends = counts.cumsum()
+    found = np.empty(len(points))
+    # Points of one column go together, so that a read sees how much of each block is wanted.
+    order = np.argsort(which, kind="stable")
+    for first in range(0, len(points), _SHAFTS_A_READ):
+        rows = order[first : first + _SHAFTS_A_READ]
+        found[rows] = _descend(blocks, points[rows], flat, (ends - counts)[which[rows]], ends[which[rows]])
+    return found
+
+
+def _descend(blocks: Blocks, points: Floats, layers: Ints, at: Ints, end: Ints) -> Floats:
+    """Search each point's `layers[at:end]` in order."""
+    found = np.full(len(points), np.nan)
+    cells = np.floor(points).astype(np.int64)
+    while len(rows := np.flatnonzero((at < end) & np.isnan(found))):
+        starts = np.column_stack([cells[rows, 0], layers[at[rows]] * BLOCK, cells[rows, 1]])
+        # A read that has to wait anyway takes several layers.
+        several = min(_LAYERS_A_WAIT, _SHAFTS_A_READ // len(rows))
+        counts = np.where(blocks.pool.find(starts // BLOCK) < 0, np.minimum(several, (end - at)[rows]), 1)
+        owner, starts = rows.repeat(counts), starts.repeat(counts, axis=0)
+        deeper = np.arange(len(owner)) - (counts.cumsum() - counts).repeat(counts)
+        starts[:, 1] = layers[at[owner] + deeper] * BLOCK
+        np.fmax.at(found, owner, _surface(blocks, starts, (points - cells)[owner]))
+        at[rows] += counts
+    return found
+
+
+def _surface(blocks: Blocks, starts: Ints, fractions: Floats) -> Floats:
+    """The highest place with ground below and air above, in each shaft of one block's height."""
+    near, far = blocks.read(starts, _SHAFT).reshape(2, SIDE, 2, -1)
+    x, z = fractions.T.astype(np.float32)
+    edges = near + (far - near) * x
+    line = edges[:, 0] + (edges[:, 1] - edges[:, 0]) * z
+    solid = line > 0
+    crossing = solid[:-1] & ~solid[1:]
+    rows = np.flatnonzero(crossing.any(axis=0))
+    cell = BLOCK - 1 - crossing[::-1, rows].argmax(axis=0)
+    below, above = line[cell, rows].astype(np.float64), line[cell + 1, rows]
+    surface = np.full(len(starts), np.nan)
+    surface[rows] = starts[rows, 1] + cell + below / (below - above)
+    return surface

@@ -1,0 +1,216 @@
+"""One fixed step of every body: falling, walking, jumping and sliding over the ground."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tussock.engine.edits.lattice import Ints
+from tussock.engine.errors import Error
+from tussock.engine.limits import check_finite, check_position, check_vectors, world_limit
+from tussock.engine.queries.blocks import Blocks, Floats
+from tussock.engine.queries.bodies import ESCAPE, LEVEL, SKIN, UP, Bodies, Flags
+from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.tracing import dot, lengths, unit
+
+MAX_SIZE = 64
+"""The most voxels that a body's height or radius may be."""
+MAX_MOVE = 64
+"""The most voxels that a body moves in one step. A faster one is slowed to this."""
+
+_BRAKING = 100.0  # m/s², on the ground when a body does not walk.
+_SLOPE_TOLERANCE = 0.5  # Degrees, so that a slope of exactly max_slope can be climbed.
+_GAP = 5e-4  # Voxels left between a spine and what it meets.
+_TOE = 0.1  # Voxels from a steep place within which footing still counts.
+_SLIDES = 4
+_LOOK_AHEAD_STEPS, _LOOK_AHEAD_VOXELS = 30, 40
+
+
+def step_bodies(
+    ground: Ground,
+    dt: float,
+    *,
+    position: Floats,
+    velocity: Floats,
+    radius: ArrayLike,
+    height: ArrayLike,
+    walk: ArrayLike,
+    jump: ArrayLike,
+    gravity: ArrayLike,
+    max_slope: ArrayLike,
+    grounded: Flags,
+) -> None:
+    """Advance n bodies by `dt`, updating `position` (their feet), `velocity` and `grounded` in place.
+
+    `walk` is the wanted level velocity, `jump` the take-off speed or 0, `gravity` the downward acceleration
+    and `max_slope` in degrees. These and the sizes are given for each body or once for all. A body whose
+    ground has not arrived keeps its place and its velocity, so this never waits.
+    """
+    count, voxel = len(position), ground.voxel_size
+    if not count:
+        return
+    feet = check_position("Body position", position, voxel) / voxel
+    radii = _each("radius", radius, count, 0, MAX_SIZE * voxel) / voxel
+    heights = _each("height", height, count, 0, MAX_SIZE * voxel) / voxel
+    footing = np.cos(
+        np.radians(np.minimum(_each("max_slope", max_slope, count, 0, 90) + _SLOPE_TOLERANCE, 89))
+    )
+    fall = _each("gravity", gravity, count) * dt * dt / voxel
+    wanted = np.broadcast_to(check_vectors("Body walk", walk) * LEVEL, (count, 3))
+    steered = _steer(
+        check_vectors("Body velocity", velocity), wanted, _each("jump", jump, count), grounded, dt
+    )
+    moves = steered * (dt / voxel)
+    moves *= (MAX_MOVE / np.maximum(lengths(moves), MAX_MOVE))[:, None]
+    fall = np.clip(fall, -MAX_MOVE, MAX_MOVE)
+    grounded &= (moves[:, 1] <= 0) & (fall >= 0)
+
+    ready = _ready(ground.blocks, feet, moves, 2 * radii + np.abs(fall), heights)
+    # Like sizes go together, so that one giant does not multiply the work for all.
+    joints, feelers = np.maximum(np.ceil(heights), 2) + 2, np.maximum(np.ceil(2 * radii), 1)
+    sizes = (joints * 1024 + np.minimum(feelers, 16)).astype(np.int64)
+    for size in np.unique(sizes[ready]).tolist():
+        rows = np.flatnonzero(ready & (sizes == size))
+        state = (values[rows] for values in (feet, moves, grounded, radii, heights, footing))
+        bodies = Bodies(ground.blocks, *state, *divmod(size, 1024))
+        _step(bodies, fall[rows])
+        # Adding the difference leaves a resting body's position the same to the last bit.
+        position[rows] += (bodies.position - feet[rows]) * voxel
+        steered[rows], grounded[rows] = bodies.velocity * (voxel / dt), bodies.grounded
+    np.clip(position, -world_limit(voxel), world_limit(voxel), out=position)
+    velocity[:] = steered
+
+
+def _each(name: str, value: ArrayLike, count: int, low: float = -np.inf, high: float = np.inf) -> Floats:
+    values = np.broadcast_to(check_finite(f"Body {name}", value), count)
+    if len(wrong := values[(values < low) | (values > high)]):
+        raise Error(f"Body {name}: {wrong[0]:g} is out of range. Give a number from {low:g} to {high:g}.")
+    return values
+
+
+def _steer(velocity: Floats, walk: Floats, jump: Floats, grounded: Flags, dt: float) -> Floats:
+    """The velocity after jumping, walking and braking."""
+    rise = np.where(grounded & (jump > 0), jump, velocity[:, 1])
+    level = velocity * LEVEL
+    braking = np.where(grounded & (rise <= 0), _BRAKING * dt, 0)
+    level *= np.maximum(1 - braking / np.maximum(lengths(level), 1e-9), 0)[:, None]
+    steered = np.where(walk.any(axis=1, keepdims=True), walk, level)
+    steered[:, 1] = rise
+    return steered
+
+
+def _ready(blocks: Blocks, feet: Floats, moves: Floats, girth: Floats, height: Floats) -> Flags:
+    """Which bodies have all the ground that this step can touch. Also fetches what lies ahead of them."""
+    # Following a slope and then sticking to it can each add to the move.
+    reach = (girth + 3 * lengths(moves) + ESCAPE + 1)[:, None]
+    low, high = feet - reach, feet + reach + height[:, None] * UP
+    ahead = np.clip(moves * _LOOK_AHEAD_STEPS, -_LOOK_AHEAD_VOXELS, _LOOK_AHEAD_VOXELS)
+    ready = blocks.ready(low, high)
+    if len(rows := np.flatnonzero(ready & ahead.any(axis=1))):
+        blocks.ready(low[rows] + np.minimum(ahead[rows], 0), high[rows] + np.maximum(ahead[rows], 0))
+    return ready
+
+
+def _step(bodies: Bodies, fall: Floats) -> None:
+    rows = np.flatnonzero(bodies.free())
+    walking = bodies.grounded[rows]
+    bodies.velocity[rows[walking], 1] = 0
+    moves = bodies.velocity[rows]
+    pull = np.where(walking, 0, fall[rows])
+    moves[:, 1] -= pull / 2
+    bodies.velocity[rows, 1] -= pull
+    _keep_off_walls(bodies, rows, moves)
+
+    resting = walking & (lengths(moves) < _GAP) & ~bodies.velocity[rows].any(axis=1)
+    if resting.any():
+        resting[resting] = bodies.blocks.density(bodies.position[rows[resting]] - SKIN * UP) > 0
+        rows, moves, walking = rows[~resting], moves[~resting], walking[~resting]
+    if not len(rows):
+        return
+    stride = lengths(moves * LEVEL)
+    if walking.any():
+        normal = -unit(bodies.blocks.gradient(bodies.position[rows] + SKIN / 2 * UP))
+        follows = walking & (normal[:, 1] >= bodies.footing[rows])
+        moves[follows] = _along_floor(moves[follows], normal[follows])
+    _slide(bodies, rows, moves)
+    # Over a crest the ground drops away by twice the slope.
+    stick = np.where(bodies.grounded[rows], np.minimum(3 * stride, 1) + SKIN, 0)
+    falling = bodies.velocity[rows, 1] <= 0
+    _find_footing(bodies, rows[falling], stick[falling])
+
+
+def _keep_off_walls(bodies: Bodies, rows: Ints, moves: Floats) -> None:
+    """Bend the moves, and the velocities, so that each body ends a radius away from the walls near it."""
+    body, normal, gap = bodies.walls(rows, moves)
+    if len(body):
+        pressed = dot(moves[body], normal) < -gap
+        _relax(moves, body, normal, gap)
+        _relax(bodies.velocity, rows[body[pressed]], normal[pressed], np.zeros(pressed.sum()))
+
+
+def _relax(vectors: Floats, owner: Ints, normal: Floats, gap: Floats) -> None:
+    """Shift vectors until none goes more than `gap` against a normal. Opposing walls share what is left."""
+    for _ in range(8):
+        excess = -gap - dot(vectors[owner], normal)
+        over = excess > 1e-9
+        if not over.any():
+            break
+        shares = np.bincount(owner[over])[owner[over]]
+        np.add.at(vectors, owner[over], normal[over] * (excess[over] / shares)[:, None])
+
+
+def _slide(bodies: Bodies, rows: Ints, moves: Floats) -> None:
+    """Move until something is met, turn the rest of the move along it, and repeat."""
+    for _ in range(_SLIDES):
+        share, normal = bodies.collide(rows, moves)
+        met = np.isfinite(share)
+        done = np.where(met, np.maximum(share - _GAP / np.maximum(lengths(moves), _GAP), 0), 1)[:, None]
+        bodies.position[rows] += moves * done
+        if not met.any():
+            return
+        rows, normal, moves = rows[met], normal[met], (moves * (1 - done))[met]
+        velocity = bodies.velocity[rows]
+        floor = normal[:, 1] >= bodies.footing[rows]
+        moves[floor] = _along_floor(moves[floor], normal[floor]) + _GAP * UP
+        landed = floor & (velocity[:, 1] <= 0)
+        velocity[landed, 1] = 0
+        bodies.grounded[rows[landed]] = True
+
+        # A steep slope first acts as an upright wall, so that pushing against it never lifts a body.
+        upright = unit(normal * LEVEL) * (~floor & (bodies.grounded[rows] | (normal[:, 1] > 0)))[:, None]
+        normal[floor] = 0
+        moves = _without(_without(moves, upright), normal) + _GAP * np.where(
+            normal[:, 1:2] > 0, upright, normal
+        )
+        bodies.velocity[rows] = _without(_without(velocity, upright), normal)
+
+
+def _find_footing(bodies: Bodies, rows: Ints, stick: Floats) -> None:
+    """Stand bodies on the ground that lies at their feet or up to `stick` below, if it is gentle enough."""
+    start, depth = bodies.position[rows] + SKIN * UP, SKIN + _GAP + stick
+    share, normal = bodies.sweep(start, -depth[:, None] * UP)
+    stands = normal[:, 1] >= bodies.footing[rows]
+    bodies.position[rows[stands], 1] += SKIN - share[stands] * depth[stands]
+
+    # The foot of a steep slope and the bottom of a crevice are footing too, though they never lift a body.
+    if len(steep := np.flatnonzero(~stands & np.isfinite(share))):
+        downhill = unit(normal[steep] * LEVEL)
+        drop = np.tile(-2 * (_TOE + SKIN) * UP, (len(steep), 1))
+        beside, other = bodies.sweep(start[steep] + _TOE * downhill, drop)
+        stands[steep] = (
+            (beside == 0) | (other[:, 1] >= bodies.footing[rows[steep]]) | (dot(other, downhill) < 0)
+        )
+        lowered = steep[stands[steep]]
+        bodies.position[rows[lowered], 1] += np.minimum(SKIN - share[lowered] * depth[lowered], 0)
+    bodies.grounded[rows] = stands
+    bodies.velocity[rows[stands], 1] = 0
+
+
+def _along_floor(moves: Floats, normal: Floats) -> Floats:
+    """The moves with their level part kept, rising or falling with a floor."""
+    level = moves * LEVEL
+    limit = 2 * lengths(level)  # Past this a floor is too curved to follow by its tangent.
+    return level + np.clip(-dot(level, normal) / normal[:, 1], -limit, limit)[:, None] * UP
+
+
+def _without(vectors: Floats, normal: Floats) -> Floats:
+    """The vectors less any part that goes against a unit normal."""
+    return vectors - normal * np.minimum(dot(vectors, normal), 0)[:, None]

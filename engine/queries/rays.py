@@ -1,0 +1,112 @@
+"""Long rays, in lattice units: skip empty blocks, then empty tiles, and trace only the cells that are left."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tussock.engine.edits.lattice import Ints, unique_rows
+from tussock.engine.queries.blocks import Blocks, Floats
+from tussock.engine.queries.pool import AIR, MIXED, SOLID, TILE
+from tussock.engine.queries.source import BLOCK
+from tussock.engine.queries.tracing import Pieces, dot, first_solid, unit
+
+MAX_TRAVEL = 65536
+"""A ray misses once it has gone this many voxels below the top of the terrain without a hit."""
+
+_FIRST_STRIDE, _MAX_STRIDE = 64, 1024
+_VOXELS_A_STRIDE = 1 << 18  # Over all rays together, which bounds the memory of a stride.
+_RAYS_A_BATCH = _VOXELS_A_STRIDE // _FIRST_STRIDE
+_AROUND = np.stack([np.eye(3), -np.eye(3)])[:, None] / 2
+
+
+def cast(blocks: Blocks, origins: Floats, directions: Floats, reach: Floats) -> Floats:
+    """How far each ray goes along its unit direction before it meets ground; infinity if not within reach."""
+    found = np.empty(len(origins))
+    for first in range(0, len(origins), _RAYS_A_BATCH):
+        rows = slice(first, first + _RAYS_A_BATCH)
+        found[rows] = _cast_batch(blocks, origins[rows], directions[rows], reach[rows])
+    return found
+
+
+def normals(blocks: Blocks, points: Floats, directions: Floats) -> Floats:
+    """The smooth normal where rays hit, or the way back along the ray where the density is level."""
+    ahead, behind = blocks.density(points[:, None] + _AROUND)
+    normal = unit(behind - ahead)
+    return np.where(dot(normal, normal)[:, None] > 0.5, normal, -directions)
+
+
+def _cast_batch(blocks: Blocks, origins: Floats, directions: Floats, reach: Floats) -> Floats:
+    # Reaching a little farther gives a ray of no length a piece, and finds a surface at the very end.
+    start, end = _below(max(blocks.columns.top, blocks.edits.bricks.top + 1), origins, directions)
+    end = np.minimum(end, np.minimum(reach + 1e-3, start + MAX_TRAVEL))
+    found, stride = np.full(len(origins), np.inf), _FIRST_STRIDE
+    while len(rays := np.flatnonzero((start < end) & (found == np.inf))):
+        stop = np.minimum(start[rays] + min(stride, _VOXELS_A_STRIDE // len(rays)), end[rays])
+        pieces = Pieces(origins, directions, rays, start[rays], stop).split(BLOCK)
+        slots = blocks.pool.find(pieces.cells() // BLOCK)
+        cached = slots >= 0
+        # Cached blocks go first, so that a ray waits only for ground that lies before its hit.
+        _trace_cached(blocks, pieces[cached], slots[cached], found)
+        _trace_absent(blocks, pieces[~cached & (pieces.start < found[pieces.ray])], found)
+        start[rays], stride = stop, min(2 * stride, _MAX_STRIDE)
+    return np.where(found <= reach + 1e-6, np.minimum(found, reach), np.inf)
+
+
+def _below(top: float, origins: Floats, directions: Floats) -> tuple[Floats, Floats]:
+    """The stretch of each ray that lies below a height."""
+    room, rise = top - origins[:, 1], directions[:, 1]
+    with np.errstate(all="ignore"):
+        crossing = room / rise
+    start = np.where(room >= 0, 0, np.where(rise < 0, crossing, np.inf))
+    return start, np.where(rise > 0, crossing, np.inf)
+
+
+def _trace_cached(blocks: Blocks, pieces: Pieces, slots: Ints, found: Floats) -> None:
+    pool = blocks.pool
+    pieces = _unskipped(pieces, pool.states[slots]).split(TILE)
+    if len(pieces):
+        cells = pieces.cells()
+        slots, (x, y, z) = pool.find(cells // BLOCK), (cells % BLOCK // TILE).T
+        # Rounding can leave a sliver of a piece in the next block, whose own piece covers it.
+        _trace(blocks, _unskipped(pieces, np.where(slots < 0, AIR, pool.tiles[slots, x, y, z])), found)
+
+
+def _trace_absent(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
+    for size in (TILE, 1):
+        if not len(pieces):
+            return
+        keys, which = unique_rows(pieces.cells() // BLOCK)
+        low, high = _bounds(blocks, keys)[which].T
+        heights = np.stack([pieces.at(pieces.start)[:, 1], pieces.at(pieces.end)[:, 1]])
+        states = np.select([heights.min(axis=0) > high, heights.max(axis=0) < low], [AIR, SOLID], MIXED)
+        pieces = _unskipped(pieces, states).split(size)
+    _trace(blocks, pieces, found)
+
+
+def _bounds(blocks: Blocks, keys: Ints) -> Floats:
+    """For each block, a height below which it is solid and one above which it is air."""
+    bounds = np.tile([-math.inf, blocks.columns.top], (len(keys), 1))
+    natural = []
+    for row, (x, y, z) in enumerate(keys.tolist()):
+        if blocks.is_edited((x, y, z)):
+            bounds[row, 1] = math.inf
+        elif y * BLOCK <= bounds[row, 1]:
+            natural.append((row, y, (x, z)))
+    for (row, y, _), column in zip(natural, blocks.columns.get([key for *_, key in natural]), strict=True):
+        bounds[row] = -math.inf if y in column.air else (column.low, column.high)
+    return bounds
+
+
+def _unskipped(pieces: Pieces, states: NDArray[np.integer]) -> Pieces:
+    """Drop the pieces in air, and those behind one that is solid throughout."""
+    solid = states == SOLID
+    blocked = np.full(len(pieces.origins), np.inf)
+    np.minimum.at(blocked, pieces.ray[solid], pieces.start[solid])
+    return pieces[(states != AIR) & (pieces.start <= blocked[pieces.ray])]
+
+
+def _trace(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
+    if len(pieces):
+        rays, distances, _ = first_solid(blocks, pieces)
+        found[rays] = np.minimum(found[rays], distances)
