@@ -58,6 +58,13 @@ def test_rays_find_the_first_solid_point_of_noise(place):
     assert 50 < hit.sum() < 300
 
 
+def test_a_crowd_of_rays_finds_what_each_finds_alone(place):
+    scene, directions = place(hilly()), np.random.default_rng(9).normal(size=(5000, 3)) * (1, 0.3, 1)
+    together = scene.ground.raycast((0, 9, 0), directions, 90).distance
+    alone = [scene.ground.raycast((0, 9, 0), direction, 90).distance for direction in directions[::50]]
+    assert together[::50] == pytest.approx(np.array(alone), abs=1e-3)
+
+
 def test_rays_at_the_edges_of_their_cases(place):
     scene = place(Scene(lambda x, y, z: -y, 0, 0))
     scene.edit("fill", Box((10.5, 5, 0), (1, 10, 10)), None)

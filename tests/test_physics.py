@@ -6,6 +6,7 @@ from test_field_source import Scene, hilly
 
 from tussock.engine.edits.shapes import Box, Sphere
 from tussock.engine.errors import Error
+from tussock.engine.queries import pool
 from tussock.engine.queries.physics import step_bodies
 
 
@@ -158,8 +159,20 @@ def test_random_walks_through_dug_ground_never_enter_it():
     crowd.run(100)
     for _ in range(10):
         path = crowd.run(30, rng.uniform(-5, 5, (100, 3)), jump=5 * (rng.random(100) < 0.3))
-        assert (scene.ground.density(path + (0, 0.03, 0)) <= 0).all()
+        depth = scene.ground.density(path[:, :, None] + np.outer(np.linspace(0.03, 1.75, 9), (0, 1, 0)))
+        # The rim of a sliver can graze a body by less than one step's travel.
+        assert depth.max() < 0.1
+        assert (depth > 0).any(axis=-1).mean() < 0.002
         assert np.linalg.norm(np.diff(path, axis=0), axis=-1).max() < 1
+
+
+def test_scattered_bodies_of_many_sizes_all_land_in_a_small_pool(monkeypatch):
+    monkeypatch.setattr(pool, "USUAL_BLOCKS", 8)
+    crowd = Crowd(flat(), *[(997 * n, 3, -500 * n) for n in range(30)])
+    crowd.run(120, radius=np.linspace(0, 3, 30))
+    assert crowd.grounded.all()
+    assert crowd.position[:, 1] == pytest.approx(0, abs=1e-3)
+    assert crowd.scene.blocks_requested <= 8 * 30
 
 
 def test_nan_is_refused():

@@ -51,4 +51,5 @@ def _spread(distance: Grid) -> Grid:
     a, b, c = np.sort([np.minimum(*_neighbours(distance, axis)) for axis in range(3)], axis=0)
     from_two = (a + b + np.sqrt(np.maximum(2 - (a - b) ** 2, 0))) / 2
     from_three = (a + b + c + np.sqrt(np.maximum(3 - (a - b) ** 2 - (a - c) ** 2 - (b - c) ** 2, 0))) / 3
-    return np.where(a + 1 <= b, a + 1, np.where(from_two <= c, from_two, from_three))
+    spread: Grid = np.where(a + 1 <= b, a + 1, np.where(from_two <= c, from_two, from_three))
+    return spread

@@ -102,12 +102,14 @@ class Blocks:
         """Whether a block may hold edits."""
         return self.edits.touches(0, [k * BLOCK for k in key], SIDE)
 
-    def request(self, keys: Iterable[Key], most: int) -> None:
-        """Start fetching the first few of these blocks that are absent, without waiting."""
+    def request(self, keys: Iterable[Key], most: int, *, urgent: bool = False) -> None:
+        """Start fetching the first `most` of these blocks that are absent, without waiting."""
         absent = (key for key in keys if key not in self.pool.slots and key not in self.requested)
-        if batch := list(islice(absent, max(0, min(most, _MAX_REQUESTED - len(self.requested))))):
+        # A viewer's requests are urgent, so that bodies cannot crowd them out.
+        room = _MAX_REQUESTED + (most if urgent else 0) - len(self.requested)
+        if batch := list(islice(absent, max(0, min(most, room)))):
             self.requested.update(batch)
-            self._source.request_blocks(batch, self._arrive)
+            self._source.request_blocks(batch, self._arrive if urgent else self._arrive_and_hold)
 
     def ready(self, low: Floats, high: Floats) -> NDArray[np.bool_]:
         """Which of (n, 3) boxes can be read without waiting. Keeps their blocks, and requests the absent."""
@@ -165,7 +167,7 @@ class Blocks:
         return len(popular) > 0
 
     def _request_repeats(self, keys: list[Key]) -> None:
-        """Fetch blocks that were also missed in an earlier frame, so that a query made each frame stops waiting."""
+        """Fetch blocks also missed in an earlier frame, so that a query made each frame stops waiting."""
         if len(self._missed) > _MAX_MISSED:
             self._missed.clear()
         frame = self.pool.frame
@@ -174,6 +176,11 @@ class Blocks:
     def _arrive(self, key: Key, density: Densities) -> None:
         self.requested.discard(key)
         self._store(key, density)
+
+    def _arrive_and_hold(self, key: Key, density: Densities) -> None:
+        """In a pool full of blocks in use, the next arrival would evict this one before its body saw it."""
+        self._arrive(key, density)
+        self.pool.hold(np.array([self.pool.slots[key]]))
 
     def _store(self, key: Key, density: Densities) -> None:
         if key in self.pool.slots:

@@ -82,7 +82,7 @@ class Bodies:
         return share[first], normal[first]
 
     def walls(self, rows: Ints, moves: Floats) -> tuple[Ints, Floats, Floats]:
-        """Walls near some bodies: whose each is (an index into `rows`), its level normal, and the gap to it."""
+        """Walls near some bodies: for each, an index into `rows`, its level normal, and the gap to it."""
         radius = self.radius[rows]
         # Lines along the axes meet a diagonal wall at √2 times its distance.
         reach = 1.45 * (radius + np.minimum(lengths(moves * LEVEL), radius / 3))

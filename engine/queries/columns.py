@@ -64,8 +64,9 @@ class Columns:
             high = max(low, 0) + SEARCH
         if low == -math.inf:
             low = min(high, 0) - SEARCH
-        layers = set(range(int(low // BLOCK), int(high // BLOCK) + 1)) if -math.inf < low <= high else set()
-        layers -= column.air
+        layers = set[int]()
+        if -math.inf < low <= high < math.inf:
+            layers = set(range(int(low // BLOCK), int(high // BLOCK) + 1)) - column.air
         for brick in self._edits.bricks.heights(key[0] * BLOCK, key[1] * BLOCK, BLOCK + 1):
             # A block's lowest samples are also the highest of the block beneath it.
             layers |= {brick * BRICK // BLOCK, (brick * BRICK - 1) // BLOCK}

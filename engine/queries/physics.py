@@ -69,8 +69,8 @@ def step_bodies(
     sizes = (joints * 1024 + np.minimum(feelers, 16)).astype(np.int64)
     for size in np.unique(sizes[ready]).tolist():
         rows = np.flatnonzero(ready & (sizes == size))
-        state = (values[rows] for values in (feet, moves, grounded, radii, heights, footing))
-        bodies = Bodies(ground.blocks, *state, *divmod(size, 1024))
+        state = feet[rows], moves[rows], grounded[rows], radii[rows], heights[rows], footing[rows]
+        bodies = Bodies(ground.blocks, *state, joints=size // 1024, feelers=size % 1024)
         _step(bodies, fall[rows])
         # Adding the difference leaves a resting body's position the same to the last bit.
         position[rows] += (bodies.position - feet[rows]) * voxel
@@ -208,7 +208,8 @@ def _along_floor(moves: Floats, normal: Floats) -> Floats:
     """The moves with their level part kept, rising or falling with a floor."""
     level = moves * LEVEL
     limit = 2 * lengths(level)  # Past this a floor is too curved to follow by its tangent.
-    return level + np.clip(-dot(level, normal) / normal[:, 1], -limit, limit)[:, None] * UP
+    level[:, 1] = np.clip(-dot(level, normal) / normal[:, 1], -limit, limit)
+    return level
 
 
 def _without(vectors: Floats, normal: Floats) -> Floats:

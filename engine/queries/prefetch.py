@@ -13,7 +13,7 @@ _COLUMNS_A_FRAME = 16
 # The 4³ blocks around the nearest block corner reach 48 voxels or more: 32, and 16 to fetch the next in time.
 _AROUND = box_points((-2, -2, -2), (4, 4, 4))
 _SLACK = 20 / BLOCK  # A viewer keeps its corner until this far from it, so pacing to and fro fetches nothing.
-_TALL = 24  # Layers. A column with more costs too much to fetch on the chance that someone asks its height.
+_TALL = 48  # Layers. A column with more costs too much to fetch on the chance that someone asks its height.
 _TALL_ASKS = 3
 
 
@@ -47,7 +47,7 @@ class Prefetch:
         self._stale = bool(self._near)
 
     def height_asked(self, columns: list[ColumnKey]) -> None:
-        """Note a height query. Tall columns are fetched once a game has asked near a viewer in several frames."""
+        """Note a height query. Tall columns are fetched after asks near a viewer in several frames."""
         if len(self._frames_asked) < _TALL_ASKS and not self._blocks.columns.pinned.isdisjoint(columns):
             self._frames_asked.add(self._blocks.pool.frame)
             self._stale |= len(self._frames_asked) == _TALL_ASKS
@@ -71,7 +71,7 @@ class Prefetch:
                 wanted |= dict.fromkeys(self._down_to_ground(key))
         blocks.pool.pin(set(wanted))
         absent = [key for key in wanted if key not in blocks.pool.slots]
-        blocks.request(absent, _BLOCKS_A_FRAME)
+        blocks.request(absent, _BLOCKS_A_FRAME, urgent=True)
         self._left, self._stale = len(unknown) + len(absent), False
 
     def _down_to_ground(self, key: ColumnKey) -> list[Key]:

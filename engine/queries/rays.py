@@ -1,4 +1,4 @@
-"""Long rays, in lattice units: skip empty blocks, then empty tiles, and trace only the cells that are left."""
+"""Long rays, in lattice units: skip empty blocks, then empty tiles, and trace the cells that are left."""
 
 import math
 
@@ -17,6 +17,7 @@ MAX_TRAVEL = 65536
 _FIRST_STRIDE, _MAX_STRIDE = 64, 1024
 _VOXELS_A_STRIDE = 1 << 18  # Over all rays together, which bounds the memory of a stride.
 _RAYS_A_BATCH = _VOXELS_A_STRIDE // _FIRST_STRIDE
+_FIRST_PIECES, _NOT_WORTH_ROUNDS = 2, 2048
 _AROUND = np.stack([np.eye(3), -np.eye(3)])[:, None] / 2
 
 
@@ -69,7 +70,9 @@ def _trace_cached(blocks: Blocks, pieces: Pieces, slots: Ints, found: Floats) ->
         cells = pieces.cells()
         slots, (x, y, z) = pool.find(cells // BLOCK), (cells % BLOCK // TILE).T
         # Rounding can leave a sliver of a piece in the next block, whose own piece covers it.
-        _trace(blocks, _unskipped(pieces, np.where(slots < 0, AIR, pool.tiles[slots, x, y, z])), found)
+        _record_in_rounds(
+            blocks, _unskipped(pieces, np.where(slots < 0, AIR, pool.tiles[slots, x, y, z])), found
+        )
 
 
 def _trace_absent(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
@@ -81,7 +84,8 @@ def _trace_absent(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
         heights = np.stack([pieces.at(pieces.start)[:, 1], pieces.at(pieces.end)[:, 1]])
         states = np.select([heights.min(axis=0) > high, heights.max(axis=0) < low], [AIR, SOLID], MIXED)
         pieces = _unskipped(pieces, states).split(size)
-    _trace(blocks, pieces, found)
+    # In one go, because each read of these may wait.
+    _record(blocks, pieces, found)
 
 
 def _bounds(blocks: Blocks, keys: Ints) -> Floats:
@@ -106,7 +110,18 @@ def _unskipped(pieces: Pieces, states: NDArray[np.integer]) -> Pieces:
     return pieces[(states != AIR) & (pieces.start <= blocked[pieces.ray])]
 
 
-def _trace(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
+def _record_in_rounds(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
+    few = _FIRST_PIECES
+    while len(pieces):
+        # Most rays hit in their first few pieces, and then the rest need no tracing.
+        rank = np.arange(len(pieces)) - pieces.ray.searchsorted(pieces.ray)
+        now = (rank < few) | (len(pieces) < _NOT_WORTH_ROUNDS)
+        _record(blocks, pieces[now], found)
+        pieces, few = pieces[~now & (pieces.start < found[pieces.ray])], 2 * few
+
+
+def _record(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
+    """Lower `found` to each ray's first hit in these pieces."""
     if len(pieces):
         rays, distances, _ = first_solid(blocks, pieces)
         found[rays] = np.minimum(found[rays], distances)

@@ -61,7 +61,7 @@ class Pieces:
 
 
 def first_solid(blocks: Blocks, pieces: Pieces) -> tuple[Ints, Floats, Floats]:
-    """The rays whose pieces meet ground, the least `t` at which each does, and the density's gradient there."""
+    """The rays whose pieces meet ground, the least `t` at which each does, and the gradient there."""
     pieces = pieces.split(1)
     cells = pieces.cells()
     corners = blocks.read(cells, CELL)

@@ -118,8 +118,8 @@ class Database:
         (version,) = struct.unpack(">i", header[60:64])
         if version > FORMAT:
             raise SaveError(
-                f"{self._path}: it has the newer save format {version}, and this Tussock reads format {FORMAT}. "
-                "Upgrade Tussock to open it."
+                f"{self._path}: it has the newer save format {version}, and this Tussock reads "
+                f"format {FORMAT}. Upgrade Tussock to open it."
             )
         if version < 1 or header[18:20] not in (b"\1\1", b"\2\2"):
             raise Damage("its header is wrong")

@@ -63,7 +63,7 @@ class SaveFile:
         atexit.register(self.close)
 
     def autosave(self) -> None:
-        """Call every frame. Every few seconds it hands the changes to a thread; it raises that one's failure."""
+        """Call every frame. Hands the changes to a thread every few seconds, and raises its failure."""
         if self._thread is not None:
             if self._thread.is_alive():
                 return
@@ -134,8 +134,8 @@ class SaveFile:
                 bricks[key]["material"] = ours[bricks[key]["material"]]
         if missing:
             raise SaveError(
-                f"{self.path}: its ground is painted with {', '.join(map(repr, sorted(missing)))}, which this "
-                "world lacks. Add a material of each name to the settings."
+                f"{self.path}: its ground is painted with {', '.join(map(repr, sorted(missing)))}, "
+                "which this world lacks. Add a material of each name to the settings."
             )
         self.data = data
         while bricks:
