@@ -5,6 +5,8 @@ import copy
 import inspect
 import pickle
 import re
+import subprocess
+import sys
 import textwrap
 from pathlib import Path
 from types import SimpleNamespace
@@ -222,3 +224,23 @@ def test_fingerprints_are_those_that_saves_hold():
         "bf23c1eb89ed",
         "0cd10d9133b0",
     ]
+
+
+def test_model_files_need_nothing_that_only_the_tests_install(tmp_path):
+    box = trimesh.creation.box()
+    box.visual.face_colors = (255, 0, 0, 255)
+    box.export(tmp_path / "faces.ply")
+    (tmp_path / "old.obj").write_text("# café\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "cp1252")
+    script = """
+        import sys
+        sys.modules.update(scipy=None, networkx=None)
+        from tussock.engine.settings import Model
+        print(Model.of("faces.ply").colors[0], Model.of("old.obj").normals[0])
+    """
+    done = subprocess.run([sys.executable, "-c", textwrap.dedent(script)], cwd=tmp_path, capture_output=True)
+    assert (done.stdout.strip(), done.stderr) == (b"[1. 0. 0.] [0. 0. 1.]", b"")
+
+
+def test_names_may_be_in_any_script():
+    for name in ("prairie\u00a0fauchée", "草地", "👨\u200d🌾"):
+        assert s.Material(name).name == name

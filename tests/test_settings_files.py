@@ -126,6 +126,9 @@ def test_wgsl_is_reread_from_any_working_folder(island, monkeypatch):
     monkeypatch.chdir(island.parent.parent)
     wgsl.path.write_text("fn other() {}")
     assert (wgsl.text, wgsl.reread().text) == (CODE, "fn other() {}")
+    wgsl.path.write_text("")
+    with pytest.raises(ConfigError, match="the file is empty"):
+        s.Field(wgsl.path)
 
 
 def test_the_example_in_the_manual_loads(tmp_path):

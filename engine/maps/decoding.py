@@ -1,5 +1,6 @@
 """The boundary between other libraries' decoders and the user."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,7 +16,12 @@ from tussock.engine.errors import ConfigError
 def decoding(path: Path, what: str) -> Iterator[None]:
     """Turns whatever goes wrong while decoding `path` as `what` into a ConfigError that names the file."""
     try:
-        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+        with (
+            warnings.catch_warnings(action="ignore"),
+            np.errstate(all="ignore"),
+            _quiet("tifffile"),
+            _quiet("trimesh"),
+        ):
             warnings.simplefilter("error", DecompressionBombWarning)
             yield
     except ConfigError as error:
@@ -30,3 +36,15 @@ def decoding(path: Path, what: str) -> Iterator[None]:
             f"{path}: cannot be read as {what} ({detail}). "
             "It may be damaged or truncated: export or copy it again."
         ) from error
+
+
+@contextmanager
+def _quiet(library: str) -> Iterator[None]:
+    """Silences a library that logs what it then raises or works around."""
+    logger = logging.getLogger(library)
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

@@ -1,9 +1,6 @@
 """TIFF and GeoTIFF heightmaps."""
 
-import logging
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +22,7 @@ _MAX_DECODED_BYTES = MAX_SIDE**2 * 8
 
 def read_tiff(path: Path, hints: Hints) -> Raster:
     """The first image of a TIFF, with the spacing and the void value in its tags."""
-    with _quiet(), tifffile.TiffFile(path) as tiff:
+    with tifffile.TiffFile(path) as tiff:
         page = tiff.pages.first
         _check(page, path.stat().st_size)
         samples = page.asarray(squeeze=False, maxworkers=1)
@@ -40,17 +37,6 @@ def read_tiff(path: Path, hints: Hints) -> Raster:
         nodata = page.tags.valueof(_NODATA)
         voids = _USUAL_VOIDS if nodata is None else (float(str(nodata).replace(",", ".")),)
         return Raster(samples, _spacing(page), voids)
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """tifffile logs what it then raises or works around."""
-    logger = logging.getLogger("tifffile")
-    was_disabled, logger.disabled = logger.disabled, True
-    try:
-        yield
-    finally:
-        logger.disabled = was_disabled
 
 
 def _check(page: tifffile.TiffPage, size: int) -> None:

@@ -4,6 +4,7 @@ Every check accepts its own result, which is what lets `replace` check a copy.
 """
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
@@ -19,6 +20,8 @@ Span: TypeAlias = tuple[float, float]
 
 FARTHEST = 1e6
 """Metres: the bound on heights and lengths that have no tighter one."""
+
+_NAME = re.compile(r"[^\x00-\x1f\x7f\ud800-\udfff]{1,100}")
 
 
 def _real(value: object) -> float:
@@ -82,7 +85,7 @@ def flag(value: object) -> bool:
 
 def name(value: object) -> str:
     """One short line of text."""
-    if not isinstance(value, str) or not value.strip() or not value.isprintable() or len(value) > 100:
+    if not isinstance(value, str) or not value.strip() or not _NAME.fullmatch(value):
         raise ConfigError(f"expected a name of 1 to 100 printable characters, got {show(value)}.")
     return str(value)
 

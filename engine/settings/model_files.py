@@ -28,6 +28,8 @@ def read_model(path: Path) -> dict[str, NDArray[Any] | None]:
         mesh = scene.geometry[name]
         if not isinstance(mesh, trimesh.Trimesh) or not len(mesh.faces):
             continue
+        if mesh.visual is not None and mesh.visual.kind == "face":
+            mesh = _with_vertex_colors(mesh)
         mirrored = np.linalg.det(matrix[:3, :3]) < 0
         positions.append(mesh.vertices @ matrix[:3, :3].T + matrix[:3, 3])
         normals.append(mesh.vertex_normals @ np.linalg.pinv(matrix[:3, :3]))
@@ -43,6 +45,14 @@ def read_model(path: Path) -> dict[str, NDArray[Any] | None]:
         "indices": np.concatenate(indices),
         "colors": np.concatenate(filled) if any(c is not None for c in colors) else None,
     }
+
+
+def _with_vertex_colors(mesh: Any) -> trimesh.Trimesh:
+    """Gives each face its own corners, so that its colour stays sharp. trimesh's own way needs scipy."""
+    corners = mesh.triangles.reshape(-1, 3)
+    faces = np.arange(len(corners)).reshape(-1, 3)
+    colors = np.repeat(mesh.visual.face_colors, 3, axis=0)
+    return trimesh.Trimesh(corners, faces, vertex_colors=colors, process=False)
 
 
 def _colors(mesh: Any, is_gltf: bool) -> NDArray[Any] | None:

@@ -61,7 +61,10 @@ def to_wgsl(value: object) -> Wgsl:
     elif not isinstance(value, os.PathLike):
         raise ConfigError(f"expected WGSL code or the path of a .wgsl file, got {show(value)}.")
     path = find_file(value)
-    return Wgsl(read_text(path), path)
+    text = read_text(path)
+    if not text.strip():
+        raise ConfigError(f"{path}: the file is empty. Write the shader in it, and save it.")
+    return Wgsl(text, path)
 
 
 def _code(text: str) -> Wgsl:
