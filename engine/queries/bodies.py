@@ -23,6 +23,7 @@ ESCAPE = 4.0
 """How far a buried body moves in one step at most, in voxels."""
 
 _COMPASS = np.array([[1.0, 0, 0], [-1, 0, 0], [0, 0, 1], [0, 0, -1]])
+_LAG = 0.25  # Voxels that a point of the spine may trail behind its body in one move.
 _CEILING = -0.7  # A normal's y below this is left to the head, and does not push sideways.
 
 
@@ -75,8 +76,17 @@ class Bodies:
 
     def collide(self, rows: Ints, moves: Floats) -> tuple[Floats, Floats]:
         """Like `sweep`, for whole spines."""
+        spines = self.spine(self.position[rows], self.height[rows])
+        y, rise = spines[..., 1], moves[:, 1:2]
+        # The points between the ends stay on their lattice planes, where ledges reach farthest, unless the
+        # move is so steep that they would bunch up at one end.
+        inner = (y > y[:, :1]) & (y < y[:, -1:])
+        least = np.clip(np.clip(y, y[:, :1] + rise, y[:, -1:] + rise) - y, rise - _LAG, rise + _LAG)
         each = moves.repeat(self.joints, axis=0)
-        share, normal = self.sweep(self.spine(self.position[rows], self.height[rows]).reshape(-1, 3), each)
+        each[:, 1] = np.where(inner, least, rise).ravel()
+        share, normal = self.sweep(spines.reshape(-1, 3), each)
+        rim = inner.ravel() & (each[:, 1] == 0) & np.isfinite(share)
+        normal[rim] = unit(normal[rim] * LEVEL)
         share[(share == 0) & (dot(normal, each) >= 0)] = np.inf  # A point that is leaving the ground may.
         first = share.reshape(-1, self.joints).argmin(axis=1) + np.arange(len(rows)) * self.joints
         return share[first], normal[first]

@@ -206,7 +206,7 @@ def _find_footing(bodies: Bodies, rows: Ints, stick: Floats) -> None:
 
 def _along_floor(moves: Floats, normal: Floats) -> Floats:
     """The moves with their level part kept, rising or falling with a floor."""
-    level = moves * LEVEL
+    level: Floats = moves * LEVEL
     limit = 2 * lengths(level)  # Past this a floor is too curved to follow by its tangent.
     level[:, 1] = np.clip(-dot(level, normal) / normal[:, 1], -limit, limit)
     return level
@@ -214,4 +214,5 @@ def _along_floor(moves: Floats, normal: Floats) -> Floats:
 
 def _without(vectors: Floats, normal: Floats) -> Floats:
     """The vectors less any part that goes against a unit normal."""
-    return vectors - normal * np.minimum(dot(vectors, normal), 0)[:, None]
+    against: Floats = np.minimum(dot(vectors, normal), 0)
+    return vectors - normal * against[:, None]
