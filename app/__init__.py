@@ -1,1 +1,93 @@
-"""Tussock: a data-oriented voxel terrain engine for Python games."""
+"""Tussock: a data-oriented voxel terrain engine for Python games. Public names are those in `__all__`."""
+
+from tussock.engine.ecs.components import Body, Chunk, Density, Geo, Mesh, Trampler, Transform, Viewer
+from tussock.engine.ecs.events import ChunkRemoved, ChunkShown, Edited
+from tussock.engine.edits.shapes import Box, Capsule, Sphere
+from tussock.engine.errors import ConfigError, DeviceError, Error, SaveError, ShaderError
+from tussock.engine.geo.mesh_base import geoshade
+from tussock.engine.meshing.mesh_data import MeshData
+from tussock.engine.meshing.volume import mesh_volume
+from tussock.engine.render.coat import Coat
+from tussock.engine.settings import (
+    Blades,
+    Config,
+    Field,
+    GeoShader,
+    Heightmap,
+    Landscape,
+    Material,
+    Pyramids,
+    Quads,
+    Scatter,
+    Shell,
+    Sky,
+    Snow,
+    Tessellate,
+    Volume,
+    Wind,
+)
+from tussock.stats import Stats
+from tussock.systems.bodies import MoveBodies
+from tussock.systems.chunks import StreamChunks
+from tussock.systems.drawing import Draw, TurnDay
+from tussock.systems.files import Autosave, ReloadShaders
+from tussock.systems.objects import PlaceObjects, Trample
+from tussock.systems.viewers import FollowViewers
+from tussock.terrain import Hit, Hits, Terrain
+from tussock.world import World
+
+__all__ = [
+    "Autosave",
+    "Blades",
+    "Body",
+    "Box",
+    "Capsule",
+    "Chunk",
+    "ChunkRemoved",
+    "ChunkShown",
+    "Coat",
+    "Config",
+    "ConfigError",
+    "Density",
+    "DeviceError",
+    "Draw",
+    "Edited",
+    "Error",
+    "Field",
+    "FollowViewers",
+    "Geo",
+    "GeoShader",
+    "Heightmap",
+    "Hit",
+    "Hits",
+    "Landscape",
+    "Material",
+    "Mesh",
+    "MeshData",
+    "MoveBodies",
+    "PlaceObjects",
+    "Pyramids",
+    "Quads",
+    "ReloadShaders",
+    "SaveError",
+    "Scatter",
+    "ShaderError",
+    "Shell",
+    "Sky",
+    "Snow",
+    "Sphere",
+    "Stats",
+    "StreamChunks",
+    "Terrain",
+    "Tessellate",
+    "Trample",
+    "Trampler",
+    "Transform",
+    "TurnDay",
+    "Viewer",
+    "Volume",
+    "Wind",
+    "World",
+    "geoshade",
+    "mesh_volume",
+]

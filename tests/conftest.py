@@ -1,8 +1,10 @@
 """Fixtures that the tests share."""
 
+import logging
 from pathlib import Path
 
 import pytest
+import wgpu
 
 
 @pytest.fixture(scope="session")
@@ -12,3 +14,39 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real elevation files are not on this machine")
     return folder
+
+
+@pytest.fixture(autouse=True)
+def nothing_logged(caplog):
+    """A shader error inside a draw is only logged, so anything logged by the stack fails the test."""
+    yield
+    loud = [record for record in caplog.get_records("call") if record.levelno >= logging.WARNING]
+    assert not [record.getMessage() for record in loud if record.name in ("pygfx", "wgpu", "rendercanvas")]
+
+
+# The tests' device is held to WebGPU's default limits, which every GPU offers.
+wgpu.preconfigure_default_device(
+    "tests",
+    required_limits={
+        "max-bind-groups": 4,
+        "max-buffer-size": 2**28,
+        "max-compute-invocations-per-workgroup": 256,
+        "max-compute-workgroup-size-x": 256,
+        "max-compute-workgroup-size-y": 256,
+        "max-compute-workgroup-size-z": 64,
+        "max-compute-workgroup-storage-size": 16384,
+        "max-compute-workgroups-per-dimension": 65535,
+        "max-inter-stage-shader-variables": 16,
+        "max-sampled-textures-per-shader-stage": 16,
+        "max-samplers-per-shader-stage": 16,
+        "max-storage-buffer-binding-size": 2**27,
+        "max-storage-buffers-per-shader-stage": 8,
+        "max-texture-array-layers": 256,
+        "max-texture-dimension-2d": 8192,
+        "max-texture-dimension-3d": 2048,
+        "max-uniform-buffer-binding-size": 65536,
+        "max-uniform-buffers-per-shader-stage": 12,
+        "min-storage-buffer-offset-alignment": 256,
+        "min-uniform-buffer-offset-alignment": 256,
+    },
+)

@@ -91,7 +91,7 @@ def test_editors_and_the_manual_know_every_key(example):
         (lambda: s.Material(), "Material.name: missing"),
         (lambda: s.Material("a", "red"), "needs a keyword"),
         (lambda: s.Material("a", name="b"), "Give it once"),
-        (lambda: s.Config(materials=[]), "1 to 127"),
+        (lambda: s.Config(materials=[]), "1 to 80"),
         (lambda: s.Config(materials=[s.Material("a")] * 2), "materials[1].name: materials[0] is called"),
         (lambda: s.Config(view_distance=100, voxel_size=16), "Use 128 to"),
         (lambda: s.Config(seed=2**64), "out of range"),

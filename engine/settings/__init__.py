@@ -2,7 +2,7 @@
 
 from tussock.engine.settings.base import Settings
 from tussock.engine.settings.colors import Color, ColorLike, linear, to_color
-from tussock.engine.settings.config import MAX_MATERIALS, Config
+from tussock.engine.settings.config import Config
 from tussock.engine.settings.files import read_text
 from tussock.engine.settings.geoshaders import (
     BaseGeoShader,
@@ -38,7 +38,6 @@ __all__ = [
     "Image",
     "Landscape",
     "MAX_GEOSHADERS",
-    "MAX_MATERIALS",
     "MODELS",
     "Material",
     "Model",

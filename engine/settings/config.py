@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Self, get_args
 import pydantic
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.gpu.records import MAX_MATERIALS
 from tussock.engine.settings import scenery, toml
 from tussock.engine.settings.base import Settings, checked, from_table, kind_of, table
 from tussock.engine.settings.checks import FARTHEST, choice, flag, number, optional, positive, several, whole
@@ -19,7 +20,6 @@ from tussock.engine.settings.presets import PRESETS, Culling, Preset, Quality
 from tussock.engine.settings.terrain import Field, Landscape, TerrainSource, Volume
 from tussock.engine.settings.weather import Sky, Wind
 
-MAX_MATERIALS = 127
 MIN_VIEW_VOXELS, MAX_VIEW_VOXELS = 8, 65536
 
 _PRESET_KEYS = tuple(field.name for field in dataclasses.fields(Quality))

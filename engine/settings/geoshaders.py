@@ -11,6 +11,7 @@ from tussock.engine.settings.checks import (
     flag,
     is_list,
     number,
+    one_or_several,
     optional,
     positive,
     span,
@@ -24,7 +25,7 @@ from tussock.engine.settings.wgsl import OptionalWgsl, RequiredWgsl, WgslLike
 
 Smoothing: TypeAlias = Literal["flat", "phong", "pn"]
 Spacing: TypeAlias = Literal["integer", "power_of_two", "fractional_odd", "fractional_even"]
-Adaptive: TypeAlias = Literal["none", "length", "distance", "screen"]
+Adaptive: TypeAlias = Literal["none", "length", "distance", "screen", "weight"]
 
 _Size: TypeAlias = Annotated[float, checked(positive(100))]
 _Offset: TypeAlias = Annotated[float, checked(number(-100, 100))]
@@ -97,8 +98,9 @@ class Tessellate(BaseGeoShader):
         smoothing: "flat", or "phong" or "pn" to curve the result by the corners' normals.
         strength: How far toward the curved surface points move. None suits the smoothing.
         spacing: How a level is rounded: "integer", "power_of_two", "fractional_odd" or "fractional_even".
-        adaptive: What an edge's level follows: "none", its "length", its "distance" or its "screen" size.
-        wgsl: Hooks of your own, as code or a file.
+        adaptive: What an edge's level follows: "none", its "length", its "distance", its "screen" size or
+            the "weight" of its ends.
+        wgsl: Your own `fn edge_level(edge: Edge) -> f32`, as code or a file.
     """
 
     level: Annotated[float, checked(number(0, 48))] = 4.0
@@ -232,11 +234,12 @@ class GeoShader(BaseGeoShader):
         wgsl: Code that defines `fn generate(base: Triangle)`, or the path of a `.wgsl` file.
         params: What the code reads as `params.NAME`: a number, 2 to 4 numbers, or a colour (as linear RGB).
         reach: Metres that the output may lie from its base triangle.
-        mesh: What each emitted instance draws, in any form that `Scatter` takes.
+        mesh: What each emitted instance draws, in any form that `Scatter` takes; or up to 4 levels of detail.
+        mesh_distance: Metres from which the second mesh is drawn. Each later one starts 3 times as far.
         image: A picture that the code can sample.
         two_sided: Whether the backs of triangles are drawn.
         shadows: Whether the output casts shadows.
-        max_edge: Metres: the longest edge that a base triangle should have.
+        max_edge: Metres. Over a mesh, base triangles with a longer edge are split first.
     """
 
     _positional = ("wgsl",)
@@ -244,7 +247,10 @@ class GeoShader(BaseGeoShader):
     wgsl: RequiredWgsl
     params: Annotated[Mapping[str, ParamValue], checked(to_params)] = Params({})
     reach: Annotated[float, checked(number(0, 1000))] = 1.0
-    mesh: Annotated[Model | str | None, checked(optional(to_instance_model))] = None
+    mesh: Annotated[
+        Model | str | tuple[Model | str, ...] | None, checked(one_or_several(to_instance_model, 4))
+    ] = None
+    mesh_distance: Annotated[float, checked(positive(FARTHEST))] = 20.0
     image: OptionalImage = None
     two_sided: Annotated[bool, checked(flag)] = False
     shadows: Annotated[bool, checked(flag)] = True
@@ -259,12 +265,18 @@ class GeoShader(BaseGeoShader):
             params: Mapping[str, float | ColorLike] = ...,
             reach: float = ...,
             mesh: object = ...,
+            mesh_distance: float = ...,
             image: ImageLike | None = ...,
             two_sided: bool = ...,
             shadows: bool = ...,
             max_edge: float | None = ...,
             distance: float | None = ...,
         ) -> None: ...
+
+    @property
+    def meshes(self) -> tuple[Model | str, ...]:
+        """Its meshes, be they none, one or several."""
+        return () if self.mesh is None else self.mesh if isinstance(self.mesh, tuple) else (self.mesh,)
 
 
 to_geoshader = kind_of(Shell, Quads, Tessellate, Snow, Pyramids, Blades, Scatter, GeoShader)

@@ -31,6 +31,7 @@ class Model:
     normals: NDArray[np.float32] = field(repr=False)
     indices: NDArray[np.uint32] = field(repr=False)
     colors: NDArray[np.float32] | None = field(default=None, repr=False)
+    texcoords: NDArray[np.float32] | None = field(default=None, repr=False)
     path: Path | None = None
 
     @staticmethod
@@ -52,11 +53,16 @@ class Model:
             normals = _normals(source, positions, indices)
         with at("colors"):
             colors = _colors(source, len(positions))
-        return Model(frozen(positions), frozen(normals, np.float32), frozen(indices, np.uint32), colors)
+        with at("texcoords"):
+            has_uv = getattr(source, "texcoords", None) is not None and _array(source, "texcoords").shape[
+                1:
+            ] == (2,)
+            uv = frozen(_rows(source, "texcoords", (2,), len(positions)), np.float32) if has_uv else None
+        return Model(frozen(positions), frozen(normals, np.float32), frozen(indices, np.uint32), colors, uv)
 
     @cached_property
     def _digest(self) -> str:
-        return digest(self.positions, self.normals, self.indices, self.colors)
+        return digest(self.positions, self.normals, self.indices, self.colors, self.texcoords)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._digest == other._digest

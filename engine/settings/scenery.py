@@ -1,9 +1,99 @@
-"""The materials of a world whose settings name none."""
+"""The materials that a terrain has when none are given."""
 
+import math
+from importlib import resources
+
+from tussock.engine.settings.geoshaders import Blades, Scatter, Snow
+from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.materials import Material
-from tussock.engine.settings.terrain import TerrainSource
+from tussock.engine.settings.terrain import Landscape, TerrainSource
+
+_UP = math.inf
 
 
 def default_materials(terrain: TerrainSource) -> tuple[Material, ...]:
-    """Materials that suit `terrain`."""
-    return (Material("ground"),)
+    """A Landscape has the demo's. A Heightmap's follow its range of heights, and the rest get plain ground."""
+    if isinstance(terrain, Landscape):
+        return _countryside(snow_line=60 + 0.62 * max(terrain.mountain_height, 250))
+    if isinstance(terrain, Heightmap):
+        return _uplands(float(terrain.heights.min()), float(terrain.heights.max()))
+    return Material("grass", color="#5d8a35", variation=0.5), _soil(), _rock(slope=(48, 180))
+
+
+def _soil() -> Material:
+    return Material("soil", color="#6f5238", depth=(0.5, _UP), variation=0.7)
+
+
+def _rock(name: str = "rock", **rules: object) -> Material:
+    wgsl = resources.files("tussock.shaders").joinpath("terrain/rock.wgsl").read_text(encoding="utf-8")
+    return Material(name, color="#837d77", variation=0.4, blend=1.5, wgsl=wgsl).replace(**rules)
+
+
+def _countryside(snow_line: float) -> tuple[Material, ...]:
+    grass = Blades(density=26, height=0.5, width=0.055, tip_color="#c3cf62")
+    return (
+        Material(
+            "grass",
+            color="#5f9433",
+            variation=0.7,
+            geoshader=[
+                grass,
+                Scatter("flower", density=0.3, sway=0.3, distance=45),
+                Scatter("flower", density=0.16, sway=0.3, color="#f0563c", distance=45),
+                Scatter("broadleaf", density=0.00035, sway=0.04, scale=(0.9, 1.5)),
+            ],
+        ),
+        Material(
+            "heath",
+            color="#8c9c3d",
+            biome="heath",
+            variation=0.8,
+            geoshader=[
+                grass.replace(density=20, height=0.6, tip_color="#e0cd7c"),
+                Scatter("flower", density=0.45, sway=0.3, color="#a671d6", distance=45),
+                Scatter("bush", density=0.006, sway=0.05, scale=(0.7, 1.7)),
+                Scatter("rock", density=0.004, align=0.8, scale=(0.4, 1.9)),
+            ],
+        ),
+        Material(
+            "forest",
+            color="#3a6a2e",
+            biome="forest",
+            variation=0.8,
+            geoshader=[
+                grass.replace(density=12, tip_color="#86ad4a"),
+                Scatter("conifer", density=0.0075, sway=0.025, scale=(0.8, 1.6)),
+                Scatter("broadleaf", density=0.003, sway=0.04, scale=(0.9, 1.5)),
+            ],
+        ),
+        Material("scree", color="#7c8062", biome="mountain", variation=0.8),
+        Material("sand", color="#dccb98", height=(-_UP, 1.6), blend=0.5, variation=0.3),
+        _soil(),
+        _rock(slope=(41, 180)),
+        Material(
+            "snow",
+            color="#eef3fb",
+            height=(snow_line, _UP),
+            slope=(0, 47),
+            depth=(0, 2),
+            blend=2.5,
+            variation=0.05,
+            geoshader=Snow(depth=0.35),
+        ),
+    )
+
+
+def _uplands(low: float, high: float) -> tuple[Material, ...]:
+    """Only a map with the relief of mountains has a tree line and snow."""
+    relief = max(high - low, 1100)
+    tree_line, snow_line = low + 0.68 * relief, low + 0.86 * relief
+    grass, heath, forest, scree, _, soil, rock, snow = _countryside(snow_line)
+    return (
+        grass,
+        heath,
+        forest.replace(height=(-_UP, tree_line), blend=12),
+        scree.replace(biome=None, height=(tree_line, _UP), blend=20),
+        soil,
+        rock.replace(slope=(33, 180)),
+        snow.replace(slope=None, blend=20),
+    )

@@ -1,0 +1,316 @@
+"""The World, which wires the default systems together."""
+
+import itertools
+import os
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any, Self, TypeVar
+
+import esper
+import numpy as np
+import pygfx as gfx
+from numpy.typing import NDArray
+
+from tussock.engine.core import Core
+from tussock.engine.ecs.events import Events
+from tussock.engine.ecs.schedule import FIXED_STEP, Schedule, SystemKey
+from tussock.engine.edits.store import EditStore
+from tussock.engine.errors import ConfigError, Error
+from tussock.engine.gpu.device import get_gpu
+from tussock.engine.limits import check_number
+from tussock.engine.queries.viewpoint import find_viewpoint
+from tussock.engine.saves.file import SaveFile
+from tussock.engine.settings import BaseGeoShader, Config, GeoShader, Sky, Wind
+from tussock.engine.settings.mistakes import unknown
+from tussock.stats import Stats, measure
+from tussock.systems.bodies import MoveBodies
+from tussock.systems.chunks import StreamChunks
+from tussock.systems.drawing import Draw, TurnDay
+from tussock.systems.files import Autosave, ReloadShaders
+from tussock.systems.objects import PlaceObjects, Trample
+from tussock.systems.viewers import FollowViewers
+from tussock.terrain import Terrain
+
+E = TypeVar("E")
+
+_LARGEST_SIDE = 8192
+_numbers = itertools.count(1)
+
+
+class World:
+    """Terrain, a pygfx scene, and an esper world with the systems that run them. It is a context manager.
+
+    Making or stepping a World makes its esper world the current one. It needs no display until `run()`.
+
+    Args:
+        config: Its settings. By default, those of the demo world.
+        size: The picture's width and height in pixels.
+        save: A file that edits and `data` are loaded from and saved to. It is made if it is missing.
+        canvas: A rendercanvas of the game's own to draw into.
+
+    Attributes:
+        scene: The pygfx scene, which holds the terrain, the sky, and the lights `sun` and `ambient`.
+        camera: The pygfx camera. It starts on the ground, facing a view.
+        terrain: Edits and queries.
+        data: The game's own values, as JSON would hold them. They are kept in the save file.
+    """
+
+    def __init__(
+        self,
+        config: Config | None = None,
+        size: tuple[int, int] = (960, 540),
+        save: str | os.PathLike[str] | None = None,
+        canvas: Any = None,
+    ) -> None:
+        config = Config() if config is None else config
+        if not isinstance(config, Config):
+            raise ConfigError(
+                f"World: expected a Config, got {config!r}. Config.load(path) reads one from a file."
+            )
+        self.config = config
+        self._size = _checked_size(size)
+        self._schedule, self._events = Schedule(), Events()
+        self._name = f"tussock {next(_numbers)}"
+        get_gpu()
+        with ExitStack() as cleanup:
+            edits = EditStore(config.voxel_size)
+            target = canvas or gfx.Texture(
+                dim=2, size=(*self._size, 1), format="rgba8unorm-srgb", colorspace="tex-srgb"
+            )
+            core = Core(config, edits, target, cleanup)
+            self._file = None if save is None else _open_save(save, config, edits)
+            if self._file is not None:
+                cleanup.callback(self._file.close)
+            self._open: Core | None = core
+            self.data: dict[str, Any] = {} if self._file is None else self._file.data
+            self.terrain = Terrain(self._core, self._events)
+            self.scene, self.camera = core.picture.scene, core.picture.camera
+            self.sun, self.ambient = core.picture.daylight.sun, core.picture.daylight.ambient
+            self.camera.local.position, focus = find_viewpoint(config, core.sampler, core.ground)
+            self.camera.look_at(focus)
+            self._add_default_systems(core)
+            esper.switch_world(self._name)
+            cleanup.callback(self._delete_entities)
+            self._cleanup = cleanup.pop_all()
+
+    def _add_default_systems(self, core: Core) -> None:
+        day_length = self.config.sky.day_length if isinstance(self.config.sky, Sky) else None
+        stages: dict[str, list[esper.Processor]] = {
+            "fixed_update": [MoveBodies(core.ground)],
+            "update": [
+                TurnDay(core.picture.daylight, day_length),
+                ReloadShaders(core.materials),
+                Autosave(self._file),
+            ],
+            "streaming": [FollowViewers(core), StreamChunks(core, self._events)],
+            "render": [
+                PlaceObjects(self.scene),
+                Trample(core.picture.state),
+                Draw(core, self._schedule.clock),
+            ],
+        }
+        for stage, systems in stages.items():
+            for system in systems:
+                self.add_system(system, stage)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    @property
+    def time(self) -> float:
+        """Seconds that have been stepped."""
+        return self._schedule.clock.time
+
+    @property
+    def time_of_day(self) -> float:
+        """The hour, from 0 to 24. Setting it moves the sun and recolours the sky and both lights."""
+        return self._core().picture.daylight.hour
+
+    @time_of_day.setter
+    def time_of_day(self, hour: float) -> None:
+        self._core().picture.daylight.hour = check_number("time_of_day", hour)
+
+    @property
+    def wind(self) -> Wind:
+        """The wind. Assign another to change it."""
+        return self._core().picture.state.wind
+
+    @wind.setter
+    def wind(self, wind: Wind) -> None:
+        self._core().picture.state.wind = Config(wind=wind).wind
+
+    def step(self, dt: float = 1 / 60) -> None:
+        """Runs one frame of `dt` seconds. It never waits for the GPU."""
+        dt = check_number("step: dt", dt, 0, 1e6)
+        with self._running():
+            fixed_steps = self._schedule.tick(dt)
+            for stage, systems in self._schedule.listing().items():
+                fixed = stage == "fixed_update"
+                for _ in range(fixed_steps if fixed else 1):
+                    self._run(systems, FIXED_STEP if fixed else dt)
+
+    def settle(self, *, progress: Callable[[Stats], object] | None = None) -> None:
+        """Streams until nothing is pending, without advancing time. `progress` is called now and then."""
+        with self._running() as core:
+            streaming = [s for s in self.systems["streaming"] if isinstance(s, FollowViewers | StreamChunks)]
+            # The second round tells the anchors that the viewers have come to rest.
+            for done in itertools.count():
+                if done >= 2 and not (core.pending and len(streaming) == 2):
+                    return
+                self._run(streaming, 0.0)
+                core.readback.poll(wait=True)
+                if progress is not None:
+                    progress(self.stats())
+
+    def screenshot(self) -> NDArray[np.uint8]:
+        """Draws, and returns the picture as an (h, w, 4) array. Time does not advance."""
+        with self._running() as core:
+            self._run([s for s in self.systems["render"] if isinstance(s, PlaceObjects | Trample)], 0.0)
+            core.draw(self.time)
+            core.picture.poll(wait=True)
+            return np.array(core.picture.renderer.snapshot())
+
+    def stats(self) -> Stats:
+        """Counts of chunks, triangles and memory. It never waits for the GPU."""
+        return measure(self._core())
+
+    @property
+    def systems(self) -> dict[str, tuple[esper.Processor, ...]]:
+        """The systems of each stage, in the order in which they run."""
+        return self._schedule.listing()
+
+    def add_system(
+        self,
+        processor: esper.Processor,
+        stage: str | None = None,
+        *,
+        before: SystemKey | None = None,
+        after: SystemKey | None = None,
+    ) -> None:
+        """Has `processor.process(dt)` run every frame.
+
+        Args:
+            stage: "input", "fixed_update", "update" (the default), "streaming" or "render". It runs last there.
+            before: Instead, a system or its class to run just before, in that system's stage.
+            after: The same, just after.
+        """
+        self._schedule.add(processor, stage, before, after)
+
+    def remove_system(self, system: SystemKey) -> esper.Processor:
+        """Removes a system, given itself or its class, and returns it."""
+        return self._schedule.remove(system)
+
+    def replace_system(self, system: SystemKey, processor: esper.Processor) -> esper.Processor:
+        """Puts `processor` in the place of a system, and returns that system."""
+        return self._schedule.replace(system, processor)
+
+    def on(self, event: type[E], handler: Callable[[E], object]) -> None:
+        """Has `handler` called with every event of a class: ChunkShown, ChunkRemoved or Edited."""
+        self._events.add(event, handler)
+
+    def off(self, event: type[E], handler: Callable[[E], object]) -> None:
+        """Undoes `on`."""
+        self._events.remove(event, handler)
+
+    def set_params(self, target: str | BaseGeoShader, /, **values: object) -> None:
+        """Changes a geoshader's settings, or a GeoShader's `params`, while the game runs.
+
+        `target` is one of the Config's geoshaders, or the name of a material to change those that it carries.
+        Geometry is regenerated only if `generate` reads a value that changed.
+        """
+        live = self._core().materials
+        unused, known = set(values), set[str]()
+
+        def changed(given: BaseGeoShader, now: BaseGeoShader, material: str) -> BaseGeoShader:
+            if target is not given and target != material:
+                return now
+            keys = set(now.params if isinstance(now, GeoShader) else type(now).model_fields)
+            mine = {key: value for key, value in values.items() if key in keys}
+            known.update(keys)
+            unused.difference_update(mine)
+            return (
+                now.replace(params={**now.params, **mine})
+                if isinstance(now, GeoShader)
+                else now.replace(**mine)
+            )
+
+        materials = [
+            now.replace(
+                geoshader=[
+                    changed(*pair, now.name) for pair in zip(given.geoshaders, now.geoshaders, strict=True)
+                ]
+            )
+            for given, now in zip(self.config.materials, live.materials, strict=True)
+        ]
+        if unused and not known:
+            raise Error(
+                f"set_params: {target!r} is no geoshader of this world, and no material that carries one."
+            )
+        if unused:
+            raise Error(f"set_params: {unknown(min(unused), known, 'parameter')}")
+        live.change(materials)
+
+    def save(self) -> None:
+        """Returns once the edits and `data` are on disk."""
+        self._core()
+        if self._file is None:
+            raise Error("save: this world has no file. Make it with World(save=path).")
+        self._file.save()
+
+    def close(self) -> None:
+        """Saves, and frees the world's entities and GPU memory. Closing it again does nothing."""
+        self._open = None
+        self._cleanup.close()
+
+    def _core(self) -> Core:
+        if self._open is None:
+            raise Error("This World has been closed. Make a new one.")
+        return self._open
+
+    @contextmanager
+    def _running(self) -> Iterator[Core]:
+        """Whatever goes wrong in a frame, the edits are saved before the user hears of it."""
+        core = self._core()
+        try:
+            yield core
+        except BaseException:
+            if self._file is not None and self._open is not None:
+                with suppress(Error):
+                    self._file.save()
+            raise
+
+    def _run(self, systems: Any, dt: float) -> None:
+        for system in systems:
+            if self._open is None:
+                return
+            # A system may have made or stepped another world.
+            if esper.current_world != self._name:
+                esper.switch_world(self._name)
+            esper.clear_dead_entities()
+            system.process(dt)
+
+    def _delete_entities(self) -> None:
+        if esper.current_world == self._name:
+            esper.switch_world("default")
+        esper.delete_world(self._name)
+
+
+def _checked_size(size: Any) -> tuple[int, int]:
+    if np.shape(size) != (2,):
+        raise Error(f"World: size must be (width, height), not {size!r}.")
+    width, height = (int(check_number("World: size", side, 1, _LARGEST_SIDE)) for side in size)
+    return width, height
+
+
+def _open_save(path: str | os.PathLike[str], config: Config, edits: EditStore) -> SaveFile:
+    return SaveFile(
+        path,
+        terrain=config.terrain.fingerprint(config.seed),
+        summary=config.terrain.summary(config.seed),
+        voxel_size=config.voxel_size,
+        materials=[material.name for material in config.materials],
+        edits=edits,
+    )

@@ -1,0 +1,125 @@
+"""Plain data that entities carry."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tussock.engine.errors import Error
+from tussock.engine.limits import check_number, check_vectors
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """A displayed cube of 32³ cells, each `voxel_size * 2**level` wide. It starts at `coord` times its side."""
+
+    coord: tuple[int, int, int]
+    level: int
+
+
+@dataclass(frozen=True)
+class Density:
+    """What a chunk was sampled from. The samples themselves stay on the GPU only while it is meshed.
+
+    Attributes:
+        origin: The lattice point of its first sample.
+        stride: Voxels between its samples.
+        edited: Whether edits were applied to them.
+    """
+
+    origin: tuple[int, int, int]
+    stride: int
+    edited: bool
+
+
+@dataclass(frozen=True)
+class Mesh:
+    """A chunk's ground in the heap: the `owner` of its pages, how many it has, and its triangles."""
+
+    owner: int = 0
+    pages: int = 0
+    triangles: int = 0
+
+
+@dataclass(frozen=True)
+class Geo:
+    """What geoshaders grew on a chunk, as in `Mesh`, and at which `detail`, where 0 is the finest."""
+
+    owner: int = 0
+    pages: int = 0
+    triangles: int = 0
+    detail: int = 0
+
+
+def _vector(what: str, value: object) -> NDArray[np.float64]:
+    vector = check_vectors(what, value)
+    if vector.shape != (3,):
+        raise Error(f"{what}: expected one (x, y, z), got shape {vector.shape}.")
+    return vector
+
+
+class Transform:
+    """Where an entity is. A pygfx `object` that it carries joins the scene and follows it."""
+
+    __slots__ = ("_position", "object")
+
+    def __init__(self, position: ArrayLike = (0, 0, 0), object: Any = None) -> None:
+        self.position = position
+        self.object = object
+
+    @property
+    def position(self) -> NDArray[np.float64]:
+        """World metres. Assign to it, or change it in place."""
+        return self._position
+
+    @position.setter
+    def position(self, value: ArrayLike) -> None:
+        self._position = _vector("Transform.position", value)
+
+    def __repr__(self) -> str:
+        return f"Transform({tuple(self._position.tolist())})"
+
+
+@dataclass(kw_only=True, eq=False)
+class Body:
+    """An upright body that falls and walks on the terrain. Its Transform is at its feet.
+
+    Attributes:
+        velocity: Metres a second. Set it to throw the body.
+        walk: The level velocity that it tries to keep.
+        jump: Set this to a speed, and the body takes off with it if it is on the ground. It then returns to 0.
+        gravity: Metres a second squared, downward.
+        max_slope: The steepest ground that it can stand on and climb, in degrees.
+        grounded: Whether it stands on such ground.
+    """
+
+    radius: float = 0.4
+    height: float = 1.8
+    velocity: Any = (0.0, 0.0, 0.0)
+    walk: Any = (0.0, 0.0, 0.0)
+    jump: float = 0.0
+    gravity: float = 9.81
+    max_slope: float = 50.0
+    grounded: bool = field(default=False, init=False)
+
+    def __post_init__(self) -> None:
+        self.radius = check_number("Body.radius", self.radius, 0.001, 1000)
+        self.height = check_number("Body.height", self.height, 0.001, 1000)
+        self.velocity = _vector("Body.velocity", self.velocity)
+        self.walk = _vector("Body.walk", self.walk)
+
+
+@dataclass
+class Trampler:
+    """Bends grass away from the entity's Transform, within `radius` metres. The nearest 32 count."""
+
+    radius: float = 1.0
+
+    def __post_init__(self) -> None:
+        self.radius = check_number("Trampler.radius", self.radius, 0, 1000)
+
+
+@dataclass
+class Viewer:
+    """Keeps the ground loaded around the entity's Transform, as it always is around the camera."""

@@ -1,0 +1,187 @@
+"""A world's geoshaders on the GPU: layers, which are data, and the few programs that they share."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tussock.engine.errors import ConfigError
+from tussock.engine.geo import models
+from tussock.engine.geo.recipes import recipe
+from tussock.engine.geo.records import Corner, LayerRecord, program_struct
+from tussock.engine.gpu.layout import Records, Struct
+from tussock.engine.gpu.records import MAX_LAYERS
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.user_code import UserCode
+from tussock.engine.gpu.wgsl import Part, Source, compose
+from tussock.engine.meshing.mesh_data import to_linear
+from tussock.engine.meshing.sources import salt
+from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Model
+
+ENDLESS = 1e9
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One geoshader on one material."""
+
+    index: int
+    material: int
+    name: str
+    salt: int
+    shader: GeoShader
+
+    @property
+    def distance(self) -> float:
+        return self.shader.distance or ENDLESS
+
+
+def _params_struct(shader: GeoShader) -> Struct:
+    kinds = {n: f"vec{len(v)}f" if isinstance(v, tuple) else "f32" for n, v in sorted(shader.params.items())}
+    # The last member gives the struct the alignment of an item in a uniform array.
+    return Struct("Params", **kinds, _end="vec4f")
+
+
+def _program_key(shader: GeoShader) -> Hashable:
+    return (
+        shader.wgsl,
+        _params_struct(shader).wgsl,
+        shader.meshes,
+        shader.image,
+        shader.two_sided,
+        shader.shadows,
+    )
+
+
+class Program:
+    """The code, meshes and image that some layers share."""
+
+    def __init__(self, resources: Resources, index: int, layers: list[Layer]) -> None:
+        self.index = index
+        self.layers = layers
+        self.shader = shader = layers[0].shader
+        self.code = UserCode.of(shader.wgsl, "GeoShader")
+        self.code.require("fn generate(base: Triangle)")
+        self.meshes = [level for mesh in shader.meshes for level in models.levels(mesh)][:4]
+        if self.code.uses("emit_instance") and not self.meshes:
+            raise self.code.error("it calls emit_instance, so the GeoShader needs a `mesh` to draw")
+        self.resources = resources = resources.scope()
+        params = _params_struct(shader)
+        self._structs = [params, program_struct(params, len(layers))]
+        self._buffer = resources.buffer("program", self._structs[1].size, "UNIFORM")
+        self.write_params()
+
+        corners = (
+            np.concatenate([*map(_corners, self.meshes)], dtype=Corner.dtype)
+            if self.meshes
+            else Corner.zeros(1)
+        )
+        self.corner_count = len(corners)
+        resources.buffer("mesh_corners", corners)
+        pixels = np.full((1, 1, 4), 255, np.uint8) if shader.image is None else shader.image.pixels
+        resources.write_texels(
+            resources.texture("image", (*pixels.shape[1::-1], 1), "rgba8unorm"), pixels[None]
+        )
+
+    def source(self, path: str, parts: dict[str, Part] | None = None, **constants: float) -> Source:
+        """One of our passes with this program's hooks in it."""
+        hooks = {f"HAS_{hook.upper()}": hook in self.code.declared for hook in ("expand", "animate", "shade")}
+        parts = {**(parts or {}), "user": self.code, "Program": self._structs}
+        return compose(path, parts, LAYERS=len(self.layers), **hooks, **constants)
+
+    def write_params(self) -> None:
+        record = self._structs[1].zeros()
+        record["index"], record["first_layer"] = self.index, self.layers[0].index
+        for row, layer in zip(record["params"], self.layers, strict=True):
+            record["materials"][layer.material // 32] |= 1 << layer.material % 32
+            for name, value in layer.shader.params.items():
+                row[name] = value
+        self.resources.write(self._buffer, record)
+
+
+def _corners(mesh: Model) -> Records:
+    corners = Corner.zeros(len(mesh.positions))
+    corners["position"], corners["normal"] = mesh.positions, mesh.normals
+    corners["color"] = -1 if mesh.colors is None else to_linear(mesh.colors)
+    corners["uv"] = 0 if mesh.texcoords is None else mesh.texcoords
+    return corners
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a geoshader's recipe depends on beyond its own settings."""
+
+    seed: int
+    near: float
+    """Metres within which generated geometry has full detail."""
+    edge: float
+    """The longest edge that a base triangle can have."""
+
+
+class Garden:
+    """Every layer of some materials, in the materials' order, with their programs."""
+
+    def __init__(self, resources: Resources, materials: Sequence[Material], setting: Setting) -> None:
+        self.setting = setting
+        self.layers: list[Layer] = []
+        self._settings: list[BaseGeoShader] = []
+        for index, material in enumerate(materials):
+            for position, settings in enumerate(material.geoshaders):
+                shader = recipe(settings, setting.near, setting.edge)
+                seed = salt(setting.seed, material.name, position)
+                self.layers.append(Layer(len(self.layers), index, material.name, seed, shader))
+                self._settings.append(settings)
+        if len(self.layers) > MAX_LAYERS:
+            raise ConfigError(
+                f"materials: they carry {len(self.layers)} geoshaders. The most is {MAX_LAYERS}."
+            )
+        self.resources = resources
+        self._buffer = self.resources.buffer("layers", MAX_LAYERS * LayerRecord.size, "UNIFORM")
+        shared: dict[Hashable, list[Layer]] = {}
+        for layer in self.layers:
+            shared.setdefault(_program_key(layer.shader), []).append(layer)
+        self.programs = [
+            Program(self.resources, index, layers) for index, layers in enumerate(shared.values())
+        ]
+        self._write_layers()
+
+    def program_of(self, layer: Layer) -> Program:
+        return next(program for program in self.programs if layer in program.layers)
+
+    def retune(self, materials: Sequence[Material]) -> bool | None:
+        """Takes new parameters, and says whether they change what is generated. None if it takes new programs."""
+        given = [settings for material in materials for settings in material.geoshaders]
+        changed = [
+            (layer, recipe(new, self.setting.near, self.setting.edge))
+            for layer, old, new in zip(self.layers, self._settings, given, strict=True)
+            if new is not old
+        ]
+        if any(_program_key(shader) != _program_key(layer.shader) for layer, shader in changed):
+            return None
+        stale = False
+        for layer, shader in changed:
+            program, old = self.program_of(layer), layer.shader
+            read = program.code.words_reached_from("generate")
+            stale |= any(name in read and value != old.params[name] for name, value in shader.params.items())
+            stale |= shader.distance != old.distance or (shader.reach != old.reach and "emit" in read)
+            new = Layer(layer.index, layer.material, layer.name, layer.salt, shader)
+            self.layers[layer.index] = program.layers[program.layers.index(layer)] = new
+            program.write_params()
+        self._settings = given
+        self._write_layers()
+        return stale
+
+    def shadow_distance(self, layer: Layer) -> float:
+        """Small things cast shadows only nearby."""
+        return (
+            min(layer.distance, self.setting.near * max(0.7, 0.7 * layer.shader.reach**2))
+            * layer.shader.shadows
+        )
+
+    def _write_layers(self) -> None:
+        records = LayerRecord.zeros(MAX_LAYERS)
+        for program in self.programs:
+            for slot, layer in enumerate(program.layers):
+                reaches = layer.shader.reach, layer.distance, self.shadow_distance(layer)
+                records[layer.index] = layer.material, program.index, slot, layer.salt, *reaches
+        self.resources.write(self._buffer, records)

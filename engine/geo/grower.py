@@ -1,0 +1,140 @@
+"""The compute passes that grow a batch of chunks' geoshaders into the heap."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from tussock.engine.geo.garden import Garden, Layer
+from tussock.engine.geo.records import SortPlan
+from tussock.engine.gpu.heap import Heap, Ledger
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.records import (
+    BATCH,
+    CELLS,
+    FIRST_LAYER,
+    GROWN_PER_PAGE,
+    INSTANCES_PER_PAGE,
+    MAX_LAYERS,
+    MAX_MATERIALS,
+    MAX_OUTPUT,
+    TOO_FAR,
+    TOO_MANY,
+    TRIANGLES_PER_PAGE,
+    Claim,
+    Job,
+)
+from tussock.engine.gpu.shader import Commands, Kernel, groups
+from tussock.engine.gpu.wgsl import compose
+from tussock.engine.meshing.mesher import measuring
+
+HALF_SPAN = 8192
+"""Steps from the centre of a page's frame to its side."""
+_MOST_TRIANGLES = 5 * CELLS**3
+
+
+def packing_step(half_size: Records | float) -> Records:
+    """The smallest power of two whose frame holds this much to each side."""
+    return np.asarray(2.0 ** np.ceil(np.log2(half_size)) / HALF_SPAN)
+
+
+def report_faults(what: str, layer: Layer, faults: int) -> None:
+    if faults & TOO_MANY:
+        warnings.warn(
+            f"{what} emits more than the limit of {MAX_OUTPUT} triangles and instances from one base "
+            "triangle. The rest is dropped. Emit fewer.",
+            stacklevel=3,
+        )
+    if faults & TOO_FAR:
+        warnings.warn(
+            f"{what} emits geometry that is not a number or lies beyond its reach of {layer.shader.reach:g} m. "
+            "That is dropped. Give it a larger reach.",
+            stacklevel=3,
+        )
+
+
+class Grower:
+    """Sort, count, allocate, generate. It finds a chunk's ground in the heap, so it never needs a remesh."""
+
+    def __init__(self, heap: Heap, garden: Garden, voxel: float) -> None:
+        self.garden = garden
+        self._heap = heap
+        self._voxel = voxel
+        self._reported = np.zeros(len(garden.layers), np.uint32)
+        self._resources = resources = garden.resources
+        self.ledger = Ledger(heap, resources, streams=2 * len(garden.layers))
+        self._jobs = resources.buffer("jobs", BATCH * Job.size, "UNIFORM")
+        self._plan = resources.buffer("plan", SortPlan.size)
+        self._distances = resources.buffer("distances", 16 * MAX_MATERIALS, "UNIFORM")
+        self._base_groups = resources.buffer("base_groups", 16, "STORAGE|INDIRECT")
+        self._program_groups = resources.buffer("program_groups", 16 * MAX_LAYERS, "STORAGE|INDIRECT")
+        resources.buffer("base_pages", 4 * heap.capacity)
+        resources.buffer("sorted", 4 * min(heap.capacity * TRIANGLES_PER_PAGE, BATCH * _MOST_TRIANGLES))
+        self._gather = Kernel(resources, compose("geo/gather.wgsl"))
+        self._tally = Kernel(resources, compose("geo/sort.wgsl"))
+        self._sum = Kernel(resources, compose("geo/plan.wgsl"))
+        self._sort = Kernel(resources, compose("geo/sort.wgsl", WRITE=True))
+        self._measure = measuring(resources, "geo/measure.wgsl")
+        self._count, self._write = (
+            [Kernel(p.resources, p.source("geo/generate.wgsl", WRITE=write)) for p in garden.programs]
+            for write in (False, True)
+        )
+        self._active: list[int] = []
+
+    def open(self, jobs: Records, owners: Sequence[int], reserves: Sequence[int], share: float) -> None:
+        """Starts a batch whose output `owners` will hold. `share` scales every layer's distance."""
+        layers = self.garden.layers
+        cells = 2.0 ** jobs["level"][:, None]
+        reaches = np.array([layer.shader.reach for layer in layers]) / self._voxel
+        claims = Claim.zeros(len(jobs), len(layers), 2)
+        claims["origin"] = (jobs["origin"] + (CELLS // 2 << jobs["level"][:, None]))[:, None, None]
+        claims["step"] = packing_step(CELLS // 2 * cells + np.maximum(CELLS // 2 * cells, reaches))[..., None]
+        claims["owner"] = np.array(owners)[:, None, None]
+        claims["kind"] = FIRST_LAYER + np.arange(2 * len(layers)).reshape(-1, 2)
+        claims["per_page"] = GROWN_PER_PAGE, INSTANCES_PER_PAGE
+        claims["reserve"][:, 0, 0] = reserves
+        self.ledger.open(claims.reshape(len(jobs), -1))
+
+        plan = SortPlan.zeros()
+        plan["first_job"] = self._heap.mark_jobs(jobs["mesh"])
+        plan["layer_count"], plan["voxel"], plan["share"] = len(layers), self._voxel, share
+        distances = np.full((MAX_MATERIALS, 4), -1, np.float32)
+        for layer in layers:
+            distances[layer.material] = max(distances[layer.material, 0], layer.distance * share)
+        self._resources.write(self._plan, plan)
+        self._resources.write(self._distances, distances)
+        self._resources.write(self._jobs, jobs)
+        self._resources.write(self._base_groups, np.array([0, 1, 1, 0], np.uint32))
+        near = jobs["near"].min()
+        self._active = [
+            p.index for p in self.garden.programs if any(near < layer.distance * share for layer in p.layers)
+        ]
+
+    def grow(self, commands: Commands) -> None:
+        self._gather.run(commands, groups(self._heap.capacity, 256))
+        self._tally.run_indirect(commands, self._base_groups)
+        self._sum.run(commands, 1)
+        self._sort.run_indirect(commands, self._base_groups)
+        for index in self._active:
+            self._count[index].run_indirect(commands, self._program_groups, index)
+        self.ledger.allocate(commands)
+        for index in self._active:
+            self._write[index].run_indirect(commands, self._program_groups, index)
+        self.ledger.for_each_page(commands, self._measure)
+
+    def triangles(self, claims: Records) -> Records:
+        """How many each job generated, with instances at their finest."""
+        each = np.ones((len(self.garden.layers), 2), np.int64)
+        for program in self.garden.programs:
+            each[[layer.index for layer in program.layers], 1] = (
+                len(program.meshes[0].indices) if program.meshes else 0
+            )
+        return np.asarray(claims["count"] @ each.reshape(-1))
+
+    def report(self, claims: Records) -> None:
+        """Warns once of each kind of fault in each layer."""
+        new = np.bitwise_or.reduce(claims["faults"][:, ::2]) & ~self._reported
+        self._reported |= new
+        for index in np.flatnonzero(new):
+            layer = self.garden.layers[index]
+            report_faults(f'A geoshader of material "{layer.name}"', layer, int(new[index]))

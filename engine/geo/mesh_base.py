@@ -1,0 +1,181 @@
+"""Runs a geoshader over any mesh."""
+
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+import wgpu
+from numpy.typing import ArrayLike
+
+from tussock.engine.errors import ConfigError, Error
+from tussock.engine.geo.export import at_rest, unpacked_steps
+from tussock.engine.geo.garden import Garden, Setting
+from tussock.engine.geo.grower import packing_step, report_faults
+from tussock.engine.geo.records import MeshJob
+from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.scene import bind_scene, hook_space
+from tussock.engine.gpu.shader import Commands, Kernel, groups
+from tussock.engine.limits import check_finite, check_number, check_vectors
+from tussock.engine.meshing.mesh_data import MeshData, joined
+from tussock.engine.settings import PRESETS, BaseGeoShader, Material, Model, linear
+
+MAX_BASE_TRIANGLES = 2**20
+
+
+@dataclass
+class Grown:
+    """A geoshader's output over a mesh, still packed and on the GPU."""
+
+    garden: Garden
+    centre: Records
+    step: float
+    triangles: int
+    instances: int
+    triangle_buffer: wgpu.GPUBuffer
+    instance_buffer: wgpu.GPUBuffer
+
+
+def _corners(mesh: Model, weights: ArrayLike | None) -> Records:
+    """(triangles, 3, 8): position, weight, normal and padding."""
+    values = check_finite("geoshade: weights", 1.0 if weights is None else weights)
+    if values.shape not in ((), (len(mesh.positions),)):
+        raise Error(
+            f"geoshade: weights has shape {values.shape}. Give one for each of {len(mesh.positions)} vertices."
+        )
+    vertices = np.zeros((len(mesh.positions), 8))
+    vertices[:, :3], vertices[:, 3], vertices[:, 4:7] = mesh.positions, values, mesh.normals
+    return np.asarray(vertices[mesh.indices])
+
+
+def _edge_lengths(corners: Records) -> Records:
+    return np.asarray(np.linalg.norm(corners[..., :3] - np.roll(corners[..., :3], -1, axis=1), axis=2))
+
+
+def _split(corners: Records, max_edge: float) -> Records:
+    """Halves each triangle's longest edge until none is too long."""
+    while (
+        len(corners) <= MAX_BASE_TRIANGLES
+        and (long := (lengths := _edge_lengths(corners)).max(1) > max_edge).any()
+    ):
+        order = (lengths[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        a, b, c = np.take_along_axis(corners[long], order[..., None], axis=1).transpose(1, 0, 2)
+        middle = (a + b) / 2
+        corners = np.concatenate([corners[~long], np.stack([a, middle, c], 1), np.stack([middle, b, c], 1)])
+    return corners
+
+
+def grow_on_mesh(
+    resources: Resources,
+    geometry: object,
+    material: Material,
+    *,
+    weights: ArrayLike | None = None,
+    viewer: ArrayLike = (0, 0, 0),
+    detail: int = 0,
+    seed: int = 0,
+) -> Grown:
+    """Grows the material's one geoshader. It waits for the GPU, to size the output exactly."""
+    try:
+        corners = _corners(Model.of(geometry), weights)
+    except ConfigError as error:
+        raise ConfigError(f"geometry: {error}") from None
+    edge = float(_edge_lengths(corners).max(initial=0))
+    garden = Garden(resources, [material], Setting(seed, PRESETS["low"].geo_distance, edge))
+    (layer,), (program,) = garden.layers, garden.programs
+    corners = _split(corners, layer.shader.max_edge or np.inf)
+    if len(corners) > MAX_BASE_TRIANGLES:
+        raise Error(
+            f"geoshade: the base needs more than {MAX_BASE_TRIANGLES:,} triangles. Give it in smaller parts."
+        )
+
+    points = corners[..., :3].reshape(-1, 3) if len(corners) else np.zeros((1, 3))
+    low, high = points.min(axis=0), points.max(axis=0)
+    step = float(packing_step(1.001 * ((high - low).max() / 2 + layer.shader.reach) + 1e-6))
+    centre = np.round((low + high) / 2 / step) * step
+    shift = hook_space(centre) - centre
+    corners[..., :3] += shift
+    job = MeshJob.zeros()
+    job["centre"], job["step"], job["triangles"] = centre + shift, step, len(corners)
+    job["viewer"] = check_vectors("geoshade: viewer", viewer).reshape(-1)[:3] + shift
+    job["detail"] = check_number("geoshade: detail", detail, 0, 15)
+
+    resources = program.resources
+    resources.buffer("job", job, "UNIFORM")
+    with closing(resources.scope()) as scratch:
+        scratch.buffer("base_corners", np.concatenate([corners, np.zeros((1, 3, 8))]).astype(np.float32))
+        tallies = scratch.buffer("tallies", 16 * len(corners))
+
+        def run(counts: Records, write: bool) -> tuple[wgpu.GPUBuffer, wgpu.GPUBuffer]:
+            outputs = (
+                resources.buffer("triangles", 24 * int(counts[0]), "STORAGE|VERTEX"),
+                resources.buffer("instances", 16 * int(counts[1])),
+            )
+            commands = Commands(resources.device)
+            kernel = Kernel(scratch, program.source("geo/generate_mesh.wgsl", WRITE=write))
+            kernel.run(commands, groups(len(corners)))
+            resources.device.queue.submit([commands.finish()])
+            return outputs
+
+        run(np.zeros(2), write=False)
+        counted = resources.read(tallies, np.uint32, 4 * len(corners)).reshape(-1, 4)
+        report_faults("The geoshader", layer, int(np.bitwise_or.reduce(counted[:, 2])))
+        ends = counted[:, :2].cumsum(axis=0, dtype=np.int64)
+        totals = counted[:, :2].sum(axis=0, dtype=np.int64)
+        if (totals * (24, 16)).max() > (most := resources.gpu.largest_binding):
+            raise Error(
+                f"geoshade: {totals.sum():,} triangles and instances need more than the {most >> 20} MB "
+                "that the adapter can bind. Give the base in smaller parts."
+            )
+        resources.write(tallies, np.c_[ends - counted[:, :2], ends].astype(np.uint32))
+        buffers = run(totals, write=True)
+    return Grown(garden, centre, step, int(totals[0]), int(totals[1]), *buffers)
+
+
+def lone_material(what: str, geoshader: BaseGeoShader, **keys: object) -> Material:
+    if not isinstance(geoshader, BaseGeoShader):
+        raise ConfigError(f"{what}: expected one geoshader, such as Shell(), got {geoshader!r}.")
+    return Material("base", geoshader=geoshader).replace(**keys)
+
+
+def geoshade(
+    geometry: object,
+    geoshader: BaseGeoShader,
+    *,
+    weights: ArrayLike | None = None,
+    viewer: ArrayLike = (0, 0, 0),
+    detail: int = 0,
+    seed: int = 0,
+) -> MeshData:
+    """What a geoshader generates on a `pygfx.Geometry` or a `MeshData`, at rest and in the base's order.
+
+    Args:
+        weights: Each vertex's material weight, from 0 to 1. By default 1.
+        viewer: Where adaptive tessellation is seen from.
+        detail: The level of detail, where 0 is the finest.
+        seed: Picks where things grow.
+    """
+    material = lone_material("geoshade", geoshader)
+    with closing(Resources(get_gpu())) as resources:
+        bind_scene(resources)
+        grown = grow_on_mesh(
+            resources, geometry, material, weights=weights, viewer=viewer, detail=detail, seed=seed
+        )
+        stored = (
+            resources.read(grown.triangle_buffer, np.uint32, 6 * grown.triangles).reshape(-1, 2),
+            resources.read(grown.instance_buffer, np.uint32, 4 * grown.instances).reshape(-1, 4),
+        )
+        garden, ground = grown.garden, np.array(linear(material.color))
+        return joined(
+            [
+                at_rest(
+                    garden,
+                    garden.layers[0],
+                    records,
+                    grown.centre + unpacked_steps(records) * grown.step,
+                    ground,
+                )
+                for records in stored
+            ]
+        )

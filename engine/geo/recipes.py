@@ -1,0 +1,170 @@
+"""Spells each built-in geoshader as the GeoShader that a user could have written."""
+
+from functools import singledispatch
+from typing import get_args
+
+import numpy as np
+
+from tussock.engine.geo import models
+from tussock.engine.gpu.user_code import UserCode
+from tussock.engine.gpu.wgsl import read
+from tussock.engine.settings import (
+    BaseGeoShader,
+    Blades,
+    Color,
+    GeoShader,
+    Pyramids,
+    Quads,
+    Scatter,
+    Shell,
+    Snow,
+    Tessellate,
+    Wgsl,
+    linear,
+)
+from tussock.engine.settings.geoshaders import Adaptive, Smoothing, Spacing
+
+_CUTTABLE_HEIGHT = 1.5
+"""Scattered models up to this many metres tall count as grass: they can be cut and trampled."""
+
+
+def _code(*names: str) -> Wgsl:
+    return Wgsl("\n".join(read(f"geoshaders/{name}.wgsl") for name in names))
+
+
+def _dye(color: Color | None) -> tuple[float, ...]:
+    """A colour, with an alpha of 0 for none."""
+    return (0.0, 0.0, 0.0, 0.0) if color is None else (*linear(color), 1.0)
+
+
+@singledispatch
+def recipe(settings: BaseGeoShader, near: float, edge: float) -> GeoShader:
+    """`near` is the distance of full detail, and `edge` the longest edge that a base triangle can have."""
+    assert isinstance(settings, GeoShader)
+    return settings
+
+
+@recipe.register
+def _(shell: Shell, near: float, edge: float) -> GeoShader:
+    params = {
+        "layers": shell.layers,
+        "height": shell.height,
+        "strands": shell.strands,
+        "color": _dye(shell.color),
+    }
+    return GeoShader(
+        _code("shell"), params=params, reach=shell.height, shadows=False, distance=shell.distance or 5 * near
+    )
+
+
+@recipe.register
+def _(quads: Quads, near: float, edge: float) -> GeoShader:
+    return GeoShader(
+        _code("quads"),
+        params={"size": quads.size, "inflate": quads.inflate, "color": _dye(quads.color)},
+        reach=abs(quads.inflate) + 3 * quads.size,  # a corner of a square four times as large
+        two_sided=True,
+        distance=quads.distance or 12 * near,
+    )
+
+
+@recipe.register
+def _(pyramids: Pyramids, near: float, edge: float) -> GeoShader:
+    return GeoShader(
+        _code("pyramids"),
+        params={"height": pyramids.height, "color": _dye(pyramids.color)},
+        reach=abs(pyramids.height),
+        distance=pyramids.distance or 16 * near,
+    )
+
+
+@recipe.register
+def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
+    own = tessellate.wgsl
+    if own is not None:
+        UserCode.of(own, "Tessellate").require("fn edge_level(edge: Edge) -> f32")
+    own = own or _code("edge_level")
+    usual = {"flat": 0.0, "phong": 0.75, "pn": 1.0}[tessellate.smoothing]
+    strength = tessellate.strength if usual and tessellate.strength is not None else usual
+    return GeoShader(
+        # The user's code goes first, so that its lines keep their numbers.
+        Wgsl(f"{own.text}\n{_code('rings', 'tessellate').text}", own.path),
+        params={
+            "level": tessellate.level,
+            "smoothing": get_args(Smoothing).index(tessellate.smoothing),
+            "spacing": get_args(Spacing).index(tessellate.spacing),
+            "adaptive": get_args(Adaptive).index(tessellate.adaptive),
+            "strength": strength,
+            "near": near,
+        },
+        reach=min(strength * edge / 2, 1000),
+        shadows=strength > 0,
+        distance=tessellate.distance or 16 * near,
+    )
+
+
+@recipe.register
+def _(snow: Snow, near: float, edge: float) -> GeoShader:
+    return GeoShader(
+        _code("rings", "snow"),
+        params={"depth": snow.depth, "level": snow.level, "color": _dye(snow.color)},
+        reach=snow.depth,
+        distance=snow.distance or 8 * near,
+    )
+
+
+def _longest_edge(density: float) -> float:
+    """Keeps the roots on one triangle to a few hundred."""
+    return 30 / max(density, 1e-4) ** 0.5
+
+
+@recipe.register
+def _(blades: Blades, near: float, edge: float) -> GeoShader:
+    return GeoShader(
+        _code("blades"),
+        params={
+            "density": blades.density,
+            "height": blades.height,
+            "width": blades.width,
+            "map_size": blades.map_size,
+            "color": _dye(blades.color),
+            "tip_color": _dye(blades.tip_color),
+        },
+        reach=1.2 * blades.height + 3.5 * blades.width,
+        mesh=[models.blade(segments) for segments in (3, 2, 1)],
+        mesh_distance=0.4 * near,
+        image=blades.density_map,
+        two_sided=True,
+        max_edge=_longest_edge(blades.density),
+        distance=blades.distance or 6 * near,
+    )
+
+
+@recipe.register
+def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
+    name = scatter.geometry if isinstance(scatter.geometry, str) else None
+    meshes = models.levels(scatter.geometry)
+    radius = max(float(np.linalg.norm(mesh.positions, axis=1).max()) for mesh in meshes) * scatter.scale[1]
+    height = max(float(meshes[0].positions[:, 1].max()) * scatter.scale[1], 1e-3)
+    cuttable = height <= _CUTTABLE_HEIGHT and name != "rock"
+    return GeoShader(
+        _code("scatter", "foliage") if name in models.LEAFY else _code("scatter"),
+        params={
+            "density": scatter.density,
+            "scale": scatter.scale,
+            "align": scatter.align,
+            "sway": scatter.sway,
+            "map_size": scatter.map_size,
+            "color": _dye(scatter.color),
+            "height": height,
+            "cuttable": float(cuttable),
+            "built_in": float(name is not None),
+        },
+        reach=min(radius + height * (2 * scatter.sway + cuttable * min(4 * scatter.sway, 0.8)), 1000),
+        mesh=meshes,
+        mesh_distance=near * (0.5 + 0.25 * radius),
+        image=scatter.density_map,
+        two_sided=name in (*models.LEAFY, "flower", None),
+        max_edge=_longest_edge(scatter.density),
+        distance=scatter.distance or near * min(3 + 4 * radius, 200),
+    )

@@ -1,0 +1,42 @@
+"""The structs that the geoshading passes share with WGSL."""
+
+from tussock.engine.gpu.layout import Struct
+from tussock.engine.gpu.records import MAX_LAYERS, MAX_MATERIALS
+
+LayerRecord = Struct(
+    "Layer",
+    material="u32",
+    program="u32",
+    slot="u32",  # where its parameters lie among its program's
+    salt="u32",
+    reach="f32",
+    distance="f32",
+    shadow_distance="vec2f",  # in x; the pair pads this to a uniform array's stride
+).share()
+
+
+def program_struct(params: Struct, layers: int) -> Struct:
+    return Struct(
+        "Program",
+        materials="vec4u",  # a bit for each material that carries it
+        index="u32",
+        first_layer="u32",
+        params=(params, layers),
+    )
+
+
+Corner = Struct("Corner", position="vec3f", normal="vec3f", color="vec3f", uv="vec2f").share()
+
+SortPlan = Struct(
+    "SortPlan",
+    first_job="u32",
+    layer_count="u32",
+    voxel="f32",
+    share="f32",
+    counts=("atomic<u32>", MAX_MATERIALS),
+    cursors=("atomic<u32>", MAX_MATERIALS),
+    # For each layer: its first thread, its triangles, where they start in the sorted list, and its program.
+    ranges=("vec4u", MAX_LAYERS),
+).share()
+
+MeshJob = Struct("MeshJob", centre="vec3f", step="f32", viewer="vec3f", detail="u32", triangles="u32").share()

@@ -1,0 +1,63 @@
+"""The one wgpu device, shared with pygfx."""
+
+import os
+import sys
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+
+import pygfx  # noqa: F401  (importing it asks the default device for the features it needs)
+import wgpu
+
+from tussock.engine.errors import DeviceError
+
+DRAW_COUNT = "multi-draw-indirect-count"
+TIMESTAMPS = "timestamp-query"
+
+_ADVICE = {
+    "linux": "Install your GPU's Vulkan driver, or a software one: on Debian or Ubuntu, "
+    "`apt install mesa-vulkan-drivers libvulkan1`.",
+    "darwin": "Tussock needs Metal, which every Mac since 2012 has; a virtual machine may lack it.",
+}
+
+
+@dataclass(frozen=True)
+class Gpu:
+    """The device, and what the engine needs to know of it."""
+
+    device: wgpu.GPUDevice
+    name: str
+    software: bool
+    has_draw_count: bool
+
+    @property
+    def largest_binding(self) -> int:
+        limits = self.device.limits
+        return int(min(limits["max-storage-buffer-binding-size"], limits["max-buffer-size"]))
+
+
+@cache
+def get_gpu() -> Gpu:
+    """The default device, made now unless the game made it first."""
+    if sys.platform == "linux":
+        # Without this, probing for Wayland prints errors that mean nothing.
+        os.environ.setdefault("XDG_RUNTIME_DIR", tempfile.gettempdir())
+    try:
+        wgpu.preconfigure_default_device("tussock", preferred_features={DRAW_COUNT, TIMESTAMPS})
+    except RuntimeError:
+        pass  # It exists already. Every optional feature has a fallback.
+    advice = _ADVICE.get(sys.platform, "Install the current driver for your GPU.")
+    try:
+        device = wgpu.get_default_device()
+    except (RuntimeError, wgpu.GPUError) as error:
+        raise DeviceError(f"No usable GPU adapter was found. {advice}") from error
+    info = device.adapter.info
+    if info["backend_type"] not in ("Vulkan", "Metal", "D3D12"):
+        raise DeviceError(f"No usable GPU adapter was found: {info['device']} offers only OpenGL. {advice}")
+    return Gpu(
+        device,
+        name=f"{info['device']} ({info['backend_type']})",
+        software=info["adapter_type"] == "CPU",
+        # Elsewhere a counted draw leaves its base vertex out of vertex_index, which finds our pages.
+        has_draw_count=DRAW_COUNT in device.features and info["backend_type"] == "Vulkan",
+    )

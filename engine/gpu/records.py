@@ -1,0 +1,132 @@
+"""The constants and structs that every part of the engine shares with WGSL."""
+
+from tussock.engine.gpu.layout import Struct
+
+CELLS = 32
+"""Cells along a chunk's side, at every level."""
+APRON = CELLS + 3
+"""Samples along a chunk's side: its corners, and one more each way for gradients."""
+BATCH = 32
+"""The most chunks in one submission."""
+WRAP = 4096.0
+"""Hooks see x and z less a multiple of this many metres, so that f32 stays precise anywhere."""
+
+PAGE_BYTES = 2048
+NO_ROOM = 0xFFFFFFFF
+
+# What a page holds. Each geoshader layer has two kinds from FIRST_LAYER on: triangles, then instances.
+VERTICES, GROUND, TILE, FIRST_LAYER = range(4)
+VERTICES_PER_PAGE = PAGE_BYTES // 8
+TRIANGLES_PER_PAGE = PAGE_BYTES // 12
+GROWN_PER_PAGE = PAGE_BYTES // 24
+INSTANCES_PER_PAGE = PAGE_BYTES // 16
+
+HIDDEN, SHOWN, RELEASED = range(3)
+
+EDGE_STEPS = 1024
+"""A ground vertex sits on a lattice edge, at a multiple of 1 / EDGE_STEPS along it."""
+MAX_MATERIALS = 80
+BLEND_STEPS = 10
+"""Two materials and the second's share fit 16 bits: 80 * 80 * 10 values."""
+MAX_LAYERS = 128
+KINDS = FIRST_LAYER + 2 * MAX_LAYERS
+MAX_OUTPUT = 4096
+"""Triangles and instances from one base triangle."""
+TOO_MANY, TOO_FAR = 1, 2
+
+Page = Struct(
+    "Page",
+    origin="vec3i",  # lattice point that positions in this page are measured from
+    step="f32",  # voxels in one unit of those positions
+    low="vec3f",  # bounds, in voxels from the origin
+    owner="u32",  # 0 when free
+    high="vec3f",
+    kind="u32",
+    facing_low="vec3f",  # bounds of the face normals
+    fill="u32",
+    facing_high="vec3f",
+    job="u32",  # valid while its batch runs
+    seams="vec3u",  # where the seams of the x, y and z faces start in this page
+    rank="u32",  # which of its claim's pages this is
+).share()
+
+Owner = Struct(
+    "Owner",
+    state="u32",
+    seams="u32",  # a bit for each axis whose seam shows
+    job="u32",  # the last job to grow on it: the batch's number times BATCH, plus the job's
+).share()
+
+Claim = Struct(
+    "Claim",
+    origin="vec3i",
+    step="f32",
+    seams="vec3u",
+    owner="u32",
+    kind="u32",
+    per_page="u32",
+    reserve="u32",  # free pages that granting this job must leave
+    first="u32",  # where its pages lie in the free stack, or NO_ROOM
+    count="atomic<u32>",
+    written="atomic<u32>",
+    faults="atomic<u32>",
+).share()
+
+LedgerHead = Struct(
+    "LedgerHead",
+    jobs="u32",
+    streams="u32",  # claims a job
+    low="u32",  # the part of the free stack that this batch took
+    high="u32",
+).share()
+
+Job = Struct(
+    "Job",
+    origin="vec3i",
+    level="u32",
+    corner="vec3f",  # the origin as hooks see it
+    edits="i32",  # its block of edits, or -1
+    viewer="vec3f",  # the nearest viewer as hooks see it
+    stitched="u32",  # whether a coarser neighbour is possible
+    mesh="u32",  # the owner of its ground
+    detail="u32",
+    near="f32",  # no viewer is nearer than this
+).share()
+
+Terrain = Struct(
+    "Terrain",
+    voxel="f32",
+    seed="u32",
+    pitch="i32",
+    materials="u32",
+    uses_biomes="u32",
+    sea_level="f32",
+    tile_range="vec2f",  # the heights that a horizon tile's vertices can hold
+    spacing="vec2f",  # of a Heightmap
+    outside="f32",
+    mountain_height="f32",  # of a Landscape
+    sea="f32",
+    forest="f32",
+    caves="f32",
+).share()
+
+Soil = Struct(
+    "Soil",
+    height="f32",
+    steepness="f32",
+    biome="u32",  # four weights, a byte each
+    rest="u32",  # wobble and openness, 16 bits each
+).share()
+
+Rule = Struct(
+    "Rule",
+    low="vec3f",  # of height, slope and depth
+    high="vec3f",
+    softness="vec3f",
+    wobble="vec3f",
+    biomes="vec4f",
+).share()
+
+CONSTANTS: dict[str, float] = {
+    name: value for name, value in globals().items() if name.isupper() and isinstance(value, int | float)
+}

@@ -1,0 +1,109 @@
+"""The `frame` uniform and the textures that every hook may use."""
+
+from functools import cache
+
+import numpy as np
+import wgpu
+from numpy.typing import NDArray
+
+from tussock.engine.gpu.layout import Struct
+from tussock.engine.gpu.records import WRAP
+from tussock.engine.gpu.resources import Resources
+
+MAX_TRAMPLERS = 32
+MAX_LAMPS = 16
+MAX_CASCADES = 4
+_GRAIN_TEXELS = 256
+
+Lamp = Struct(
+    "Lamp",
+    position="vec3f",  # from the eye
+    range="f32",  # 0 for endless, and negative for a directional light
+    color="vec3f",
+    decay="f32",
+    direction="vec3f",
+    cone="vec2f",  # cosines of where a spot light ends and where it is full
+).share()
+
+Frame = Struct(
+    "Frame",
+    origin="vec3i",  # a lattice point near the eye, which everything is drawn relative to
+    voxel="f32",
+    offset="vec3f",  # the eye, in voxels from the origin
+    time="f32",
+    eye="vec3f",  # as hooks see it
+    pixel="f32",  # radians that a pixel spans
+    wind="vec2f",
+    wind_travel="vec2f",
+    wind_scale="f32",
+    geo_distance="f32",
+    geo_share="f32",  # how much of their distance geoshaders keep when the heap is short
+    trampler_count="u32",
+    sun="vec3f",  # toward the light that casts shadows
+    lamp_count="u32",
+    sunlight="vec3f",
+    haze="f32",
+    ambient="vec3f",
+    reach="f32",
+    zenith="vec3f",
+    sea_level="f32",
+    horizon="vec3f",
+    clouds="f32",
+    glow="vec3f",
+    night="f32",
+    sky_sun="vec3f",
+    haze_base="f32",
+    cloud_origin="vec2f",
+    tile_range="vec2f",
+    hook_origin="vec3f",  # the origin, as hooks see it
+    unproject="mat4x4f",  # from the screen to a direction
+    to_light="mat4x4f",
+    cascade_radii="vec4f",
+    cascades=("vec4f", MAX_CASCADES),  # the centre from the eye in the light's frame, and 1 / half the side
+    tramplers=("vec4f", MAX_TRAMPLERS),
+    lamps=(Lamp, MAX_LAMPS),
+).share()
+
+
+def hook_space(metres: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Positions as hooks see them: x and z less the nearest multiple of WRAP."""
+    return np.asarray(metres - WRAP * np.round(metres / WRAP) * (1, 0, 1))
+
+
+@cache
+def _grain() -> NDArray[np.float64]:
+    """Four tiling noises, with most of their power at 16 features a tile."""
+    frequencies = np.fft.fftfreq(_GRAIN_TEXELS, 1 / _GRAIN_TEXELS)
+    radius = np.hypot(frequencies[:, None], frequencies) / 8
+    spectrum = radius / (1 + radius**2) ** 1.45
+    # RandomState, because its stream is the same in every numpy.
+    white = np.random.RandomState(1).standard_normal((4, _GRAIN_TEXELS, _GRAIN_TEXELS))
+    noise = np.fft.ifft2(np.fft.fft2(white) * spectrum).real
+    return np.asarray(0.5 + 0.5 * np.tanh(0.38 * noise / noise.std())).transpose(1, 2, 0)
+
+
+def halved(image: NDArray[np.floating]) -> NDArray[np.floating]:
+    """The next mip level of a square image whose side is a power of two."""
+    side = len(image) // 2
+    return np.asarray(image.reshape(side, 2, side, 2, -1).mean(axis=(1, 3)))
+
+
+def bind_scene(resources: Resources) -> wgpu.GPUBuffer:
+    """Binds what shaders/common/scene.wgsl reads. Returns the buffer for the Frame."""
+    mips = _GRAIN_TEXELS.bit_length()
+    texture = resources.texture("grain_texture", (_GRAIN_TEXELS, _GRAIN_TEXELS, 1), "rgba8unorm", mips=mips)
+    level: NDArray[np.floating] = _grain()
+    for mip in range(mips):
+        level = halved(level) if mip else level
+        resources.write_texels(texture, np.round(level * 255).astype(np.uint8)[None], mip=mip)
+    resources["tiling"] = resources.device.create_sampler(
+        address_mode_u="repeat",
+        address_mode_v="repeat",
+        mag_filter="linear",
+        min_filter="linear",
+        mipmap_filter="linear",
+    )
+    at_rest = Frame.zeros()
+    at_rest["voxel"] = at_rest["wind_scale"] = at_rest["geo_share"] = 1
+    at_rest["geo_distance"] = 1e9
+    return resources.buffer("frame", at_rest, "UNIFORM")

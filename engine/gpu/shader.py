@@ -1,0 +1,157 @@
+"""Compiles assembled WGSL, binds it by name, and runs compute passes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property, lru_cache
+from typing import Any
+
+import wgpu
+
+from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.timing import TIMER
+from tussock.engine.gpu.wgsl import Binding, Source
+
+VIEW_STRIDE = 256
+"""The uniform named `view` takes a dynamic offset, a multiple of this."""
+
+
+def _layout_entry(binding: Binding) -> dict[str, Any]:
+    if binding.space == "uniform":
+        return {"buffer": {"type": "uniform", "has_dynamic_offset": binding.name == "view"}}
+    if binding.space:
+        return {"buffer": {"type": "storage" if "read_write" in binding.space else "read-only-storage"}}
+    if binding.type.startswith("sampler"):
+        return {"sampler": {"type": "comparison" if "comparison" in binding.type else "filtering"}}
+    dimension = "3d" if "3d" in binding.type else "2d-array" if "array" in binding.type else "2d"
+    return {
+        "texture": {
+            "sample_type": "depth" if "depth" in binding.type else "float",
+            "view_dimension": dimension,
+        }
+    }
+
+
+class Shader:
+    """A compiled module and its one bind group layout. Get one from `compile_shader`."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self._device = device = get_gpu().device
+        try:
+            self.module = device.create_shader_module(label=source.label, code=source.text)
+        except wgpu.GPUError as error:
+            raise source.blame(str(error)) from None
+        stages = "COMPUTE" if "@compute" in source.text else "VERTEX|FRAGMENT"
+        self._group_layout = device.create_bind_group_layout(
+            entries=[
+                {"binding": index, "visibility": stages, **_layout_entry(binding)}
+                for index, binding in enumerate(source.bindings)
+            ]
+        )
+        self._layout = device.create_pipeline_layout(bind_group_layouts=[self._group_layout])
+        self._render_pipelines: dict[str, wgpu.GPURenderPipeline] = {}
+
+    def bind(self, resources: Resources) -> wgpu.GPUBindGroup:
+        entries = []
+        for index, binding in enumerate(self.source.bindings):
+            resource: Any = resources[binding.name]
+            if isinstance(resource, wgpu.GPUBuffer):
+                resource = {
+                    "buffer": resource,
+                    "size": VIEW_STRIDE if binding.name == "view" else resource.size,
+                }
+            entries.append({"binding": index, "resource": resource})
+        return self._device.create_bind_group(layout=self._group_layout, entries=entries)
+
+    @cached_property
+    def compute_pipeline(self) -> wgpu.GPUComputePipeline:
+        try:
+            return self._device.create_compute_pipeline(
+                label=self.source.label,
+                layout=self._layout,
+                compute={"module": self.module, "entry_point": "main"},
+            )
+        except wgpu.GPUError as error:
+            raise self.source.blame(str(error)) from None
+
+    def render_pipeline(self, **state: Any) -> wgpu.GPURenderPipeline:
+        key = repr(state)
+        if key not in self._render_pipelines:
+            for stage in ("vertex", "fragment"):
+                if stage in state:
+                    state[stage] = {"module": self.module, **state[stage]}
+            try:
+                pipeline = self._device.create_render_pipeline(
+                    label=self.source.label, layout=self._layout, **state
+                )
+            except wgpu.GPUError as error:
+                raise self.source.blame(str(error)) from None
+            self._render_pipelines[key] = pipeline
+        return self._render_pipelines[key]
+
+
+@lru_cache(maxsize=256)
+def compile_shader(source: Source) -> Shader:
+    """Worlds differ mostly in data, so they share what has been compiled."""
+    return Shader(source)
+
+
+class Commands:
+    """A command encoder that keeps one compute pass open across dispatches."""
+
+    def __init__(self, device: wgpu.GPUDevice) -> None:
+        self._encoder = device.create_command_encoder()
+        self._pass: wgpu.GPUComputePassEncoder | None = None
+
+    def compute(self, label: str) -> wgpu.GPUComputePassEncoder:
+        if self._pass is None or TIMER.running:
+            self._pass = self.encoder.begin_compute_pass(timestamp_writes=TIMER.writes(label))
+        return self._pass
+
+    @property
+    def encoder(self) -> wgpu.GPUCommandEncoder:
+        """The encoder, ready for anything but a dispatch."""
+        if self._pass is not None:
+            self._pass.end()
+            self._pass = None
+        return self._encoder
+
+    @contextmanager
+    def render(self, label: str, colors: list[Any], depth: Any) -> Iterator[wgpu.GPURenderPassEncoder]:
+        render_pass = self.encoder.begin_render_pass(
+            color_attachments=colors, depth_stencil_attachment=depth, timestamp_writes=TIMER.writes(label)
+        )
+        yield render_pass
+        render_pass.end()
+
+    def finish(self) -> wgpu.GPUCommandBuffer:
+        return self.encoder.finish()
+
+
+class Kernel:
+    """A compute shader bound to its resources."""
+
+    def __init__(self, resources: Resources, source: Source) -> None:
+        shader = compile_shader(source)
+        self._label = source.label
+        self._pipeline = shader.compute_pipeline
+        self._group = shader.bind(resources)
+
+    def run(self, commands: Commands, x: int, y: int = 1, *, view: int | None = None) -> None:
+        self._select(commands, view).dispatch_workgroups(x, y)
+
+    def run_indirect(self, commands: Commands, sizes: wgpu.GPUBuffer, index: int = 0) -> None:
+        """Takes its workgroup counts from the vec4u at `sizes[index]`."""
+        self._select(commands, None).dispatch_workgroups_indirect(sizes, 16 * index)
+
+    def _select(self, commands: Commands, view: int | None) -> wgpu.GPUComputePassEncoder:
+        compute = commands.compute(self._label)
+        compute.set_pipeline(self._pipeline)
+        compute.set_bind_group(0, self._group, [] if view is None else [view * VIEW_STRIDE])
+        return compute
+
+
+def groups(threads: int, size: int = 64) -> int:
+    """Workgroups needed for so many threads."""
+    return -(-threads // size)

@@ -1,0 +1,58 @@
+"""GPU time for each pass, for the benchmarks, on adapters that have timestamps."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import wgpu
+
+from tussock.engine.gpu.device import TIMESTAMPS, get_gpu
+
+_MAX_PASSES = 2048
+
+
+class PassTimer:
+    def __init__(self) -> None:
+        self._queries: wgpu.GPUQuerySet | None = None
+        self._labels: list[str] = []
+
+    @property
+    def running(self) -> bool:
+        return self._queries is not None
+
+    def writes(self, label: str) -> Any:
+        """What to give a pass as its `timestamp_writes`."""
+        if self._queries is None or len(self._labels) == _MAX_PASSES:
+            return None
+        first = 2 * len(self._labels)
+        self._labels.append(label)
+        return {
+            "query_set": self._queries,
+            "beginning_of_pass_write_index": first,
+            "end_of_pass_write_index": first + 1,
+        }
+
+    @contextmanager
+    def measure(self) -> Iterator[dict[str, float]]:
+        """Yields a dict that afterwards holds each label's ticks. It stays empty without timestamps."""
+        device = get_gpu().device
+        ticks: dict[str, float] = defaultdict(float)
+        if TIMESTAMPS in device.features:
+            self._queries = device.create_query_set(type="timestamp", count=2 * _MAX_PASSES)
+        try:
+            yield ticks
+        finally:
+            queries, labels, self._queries, self._labels = self._queries, self._labels, None, []
+        if queries is not None and labels:
+            results = device.create_buffer(size=16 * len(labels), usage="QUERY_RESOLVE|COPY_SRC")
+            encoder = device.create_command_encoder()
+            encoder.resolve_query_set(queries, 0, 2 * len(labels), results, 0)
+            device.queue.submit([encoder.finish()])
+            stamps = np.frombuffer(device.queue.read_buffer(results), np.int64).reshape(-1, 2)
+            for label, (start, end) in zip(labels, stamps, strict=True):
+                ticks[label] += float(end - start)
+
+
+TIMER = PassTimer()

@@ -1,0 +1,94 @@
+"""Puts a terrain's settings on the GPU, and knows what bounds it."""
+
+import math
+import zlib
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.records import Terrain
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.user_code import UserCode
+from tussock.engine.gpu.wgsl import Part, include
+from tussock.engine.settings import Config, Field, Heightmap, Landscape, Volume
+
+_SKIRT_ROOM = 400.0
+
+
+@dataclass
+class Source:
+    """A terrain's WGSL and its bounds, in metres."""
+
+    parts: dict[str, Part]
+    voxel: float
+    bottom: float = -math.inf
+    """No surface lies below this, or above `top`."""
+    top: float = math.inf
+    heightfield: bool = False
+    """Whether the GPU can survey each column's bounds, and mesh a horizon."""
+    extent: tuple[int, ...] | None = None
+    """A Volume's samples along each axis."""
+    record: Records = field(default_factory=Terrain.zeros)
+
+    def may_cross(self, low: tuple[int, ...], size: int) -> bool:
+        """Whether a surface may lie in the cube of `size` voxels at the lattice point `low`."""
+        if self.extent is not None:
+            return all(-size <= start < end for start, end in zip(low, self.extent, strict=True))
+        return low[1] * self.voxel <= self.top and (low[1] + size) * self.voxel >= self.bottom
+
+
+def salt(*values: object) -> int:
+    """32 bits that depend on the values alone, in every run and on every machine."""
+    return zlib.crc32(repr(values).encode())
+
+
+def load_source(resources: Resources, config: Config) -> Source:
+    """Binds `terrain`, and whatever data the source reads."""
+    source = _describe(resources, config.terrain, config.voxel_size)
+    record = source.record
+    scale = config.terrain.scale if isinstance(config.terrain, Landscape) else 1.0
+    record["voxel"] = config.voxel_size
+    record["pitch"] = round(4096 * config.voxel_size / scale)
+    record["seed"] = salt(config.seed)
+    record["materials"] = len(config.materials)
+    record["uses_biomes"] = any(material.biomes for material in config.materials)
+    record["sea_level"] = -1e30 if config.sea_level is None else config.sea_level
+    if source.heightfield:
+        record["tile_range"] = source.bottom - _SKIRT_ROOM, source.top
+    resources.buffer("terrain", record, "UNIFORM")
+    return source
+
+
+def _describe(resources: Resources, terrain: Landscape | Heightmap | Volume | Field, voxel: float) -> Source:
+    if isinstance(terrain, Landscape):
+        top = 130 + 1.6 * terrain.mountain_height
+        source = Source({"source": include("terrain/landscape.wgsl")}, voxel, -65.0, top, heightfield=True)
+        for key in ("mountain_height", "sea", "forest", "caves"):
+            source.record[key] = getattr(terrain, key)
+        return source
+
+    if isinstance(terrain, Heightmap):
+        heights = terrain.heights
+        resources.write_texels(
+            resources.texture("heights", (*heights.shape[::-1], 1), "r32float"), heights[None]
+        )
+        low, high = float(heights.min()), float(heights.max())
+        # A Catmull-Rom patch overshoots its samples by less than the largest step between them.
+        slack = max(float(np.abs(np.diff(heights, axis=axis)).max()) for axis in (0, 1)) + voxel
+        parts: dict[str, Part] = {"source": include("terrain/heightmap.wgsl")}
+        source = Source(parts, voxel, low - slack, high + slack, heightfield=True)
+        source.record["spacing"] = terrain.spacing
+        source.record["outside"] = np.median(np.r_[heights[0], heights[-1], heights[:, 0], heights[:, -1]])
+        return source
+
+    if isinstance(terrain, Volume):
+        array = terrain.array
+        resources.write_texels(resources.texture("volume", array.shape[::-1], "r32float", view="3d"), array)
+        parts = {"source": include("terrain/volume.wgsl")}
+        return Source(parts, voxel, -voxel, array.shape[1] * voxel, extent=array.shape)
+
+    code = UserCode.of(terrain.wgsl, "terrain.wgsl")
+    code.require("fn density(p: vec3f) -> f32")
+    low, high = terrain.height_range or (-math.inf, math.inf)
+    return Source({"source": include("terrain/field.wgsl"), "user": code}, voxel, low, high)

@@ -1,0 +1,73 @@
+"""Where a new world's camera starts: on dry ground, facing a view."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.sampler import Sampler
+from tussock.engine.settings import Config, Heightmap, Landscape, Volume
+
+Floats = NDArray[np.float64]
+
+_EYE_HEIGHT = 1.7
+
+
+def find_viewpoint(config: Config, sampler: Sampler, ground: Ground) -> tuple[Floats, Floats]:
+    """The eye, and a point to look at."""
+    terrain, voxel = config.terrain, config.voxel_size
+    if isinstance(terrain, Landscape):
+        return _on_a_brow(config, terrain, sampler, ground)
+    if isinstance(terrain, Heightmap):
+        return _toward_the_peak(terrain)
+    if isinstance(terrain, Volume):
+        size = np.array(terrain.array.shape) * voxel
+        return size / 2 + size.max() * np.array([0.5, 0.6, 1.1]), size / 2
+    lattice = np.zeros((4097, 3), np.int64)
+    lattice[:, 1] = np.arange(-2048, 2049)
+    solid = sampler.sample(lattice) > 0
+    tops = lattice[1:, 1][solid[:-1] & ~solid[1:]]
+    eye = np.array([0, tops.max(initial=0 if not len(tops) else tops[0]) * voxel + _EYE_HEIGHT, 0])
+    return eye, eye + (0, -0.15, -1)
+
+
+def _on_a_brow(
+    config: Config, landscape: Landscape, sampler: Sampler, ground: Ground
+) -> tuple[Floats, Floats]:
+    """The landscape keeps a clearing at the origin, with mountains to the north. This finds its best outlook."""
+    step = 10 * landscape.scale
+    xs, zs = np.arange(-8, 9) * step, np.arange(-48, 9) * step
+    x, z = np.meshgrid(xs, zs, indexing="ij")
+    # High above the ground, density is the plain distance down to it.
+    points = np.stack([x, np.full_like(x, sampler.top + 10), z], axis=-1)
+    lattice = np.round(points / config.voxel_size).astype(np.int64)
+    heights = sampler.sample(lattice.reshape(-1, 3)).reshape(x.shape) + lattice[..., 1] * config.voxel_size
+
+    steepness = np.hypot(*np.gradient(heights, step))
+    ahead = zs[:, None] - zs
+    rises = (heights[:, None, :] - heights[:, :, None] - _EYE_HEIGHT) / np.maximum(ahead, step)
+    blocked = np.where(ahead > 0, rises, -np.inf).max(axis=2)
+    wet = heights < (-np.inf if config.sea_level is None else config.sea_level + 2)
+    scores = (
+        -blocked - 2 * np.maximum(steepness - 0.25, 0) - 1e-4 * np.hypot(x, z) / landscape.scale - 100 * wet
+    )
+    best = np.unravel_index(np.where(z >= -8 * step, scores, -np.inf).argmax(), x.shape)
+    feet = max(
+        float(ground.height(x[best], z[best])), config.sea_level if config.sea_level is not None else -np.inf
+    )
+    eye = np.array([x[best], feet + _EYE_HEIGHT, z[best]])
+    return eye, eye + (0.08, 0.03, -1)
+
+
+def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:
+    heights, spacing = heightmap.heights, np.array(heightmap.spacing)
+    last = np.array(heights.shape[::-1]) - 1
+    peak = np.array(np.unravel_index(heights.argmax(), heights.shape)[::-1])
+    relief = float(heights.max() - heights.min())
+    inward = (last / 2 - peak) * spacing + 1e-6
+    away = np.clip(2.8 * relief, 4 * spacing.max(), 0.4 * (last * spacing).min())
+    place = np.clip(peak + inward / np.linalg.norm(inward) * away / spacing, 0, last)
+    column, row = np.round(place).astype(int)
+    below = float(heights[max(row - 2, 0) : row + 3, max(column - 2, 0) : column + 3].max())
+    height = max(below + 0.05 * away, float(heights.max()) - 0.25 * relief) + _EYE_HEIGHT
+    (x, z), (peak_x, peak_z) = place * spacing, peak * spacing
+    return np.array([x, height, z]), np.array([peak_x, heights.max() - 0.3 * relief, peak_z])

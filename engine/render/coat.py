@@ -1,0 +1,82 @@
+"""A geoshader's output on one of the game's own meshes."""
+
+import weakref
+from typing import Any
+
+import numpy as np
+import wgpu
+
+from tussock.engine.geo.mesh_base import grow_on_mesh, lone_material
+from tussock.engine.gpu import private
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands
+from tussock.engine.gpu.wgsl import include
+from tussock.engine.render.lists import grown_painter
+from tussock.engine.render.painter import Pass
+from tussock.engine.render.picture import Picture
+from tussock.engine.render.records import Placement
+from tussock.engine.settings import BaseGeoShader, ColorLike, Model, linear
+
+
+class Coat(private.Drawn):
+    """A pygfx object that shows a geoshader grown on a geometry: fur on an animal, say.
+
+    Add it to the mesh that it covers, and it moves with that mesh. It is generated once, when it is first
+    drawn, and its hooks see the geometry's own space. Set `cast_shadow` for it to cast one.
+
+    Args:
+        geometry: A `pygfx.Geometry` or a `MeshData`.
+        color: What its hooks get as the colour of the ground.
+    """
+
+    def __init__(self, geometry: object, geoshader: BaseGeoShader, *, color: ColorLike = "#8a8578") -> None:
+        super().__init__("coat", 2000)
+        self._base = Model.of(geometry)
+        self._settings = lone_material("Coat", geoshader, color=color)
+        self._picture: Picture | None = None
+
+    def prepare(self, picture: Picture, commands: Commands) -> None:
+        if picture is not self._picture:
+            self._grow(picture)
+        matrix = self.world.matrix.copy()
+        matrix[:3, 3] -= picture.eye + picture.shift
+        self._placement["matrix"] = matrix.T
+        self._placement["eye"] = np.linalg.pinv(matrix)[:3, 3]
+        picture.resources.write(self._buffer, self._placement)
+
+    def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
+        assert self._picture is not None
+        self._paint(self._picture.target(encoder))
+
+    def cast(self, target: Pass) -> None:
+        if self.cast_shadow:
+            self._paint(target)
+
+    def _grow(self, picture: Picture) -> None:
+        resources: Resources = picture.resources.scope()
+        weakref.finalize(self, resources.close)
+        self._grown = grown = grow_on_mesh(resources, self._base, self._settings)
+        (program,) = grown.garden.programs
+        self._placement = Placement.zeros()
+        self._placement["centre"], self._placement["step"] = grown.centre, grown.step
+        self._placement["color"] = linear(self._settings.color)
+        self._buffer = program.resources.buffer("placement", Placement.size)
+        parts: Any = {"store": include("render/on_model.wgsl")}
+        self._painters = [
+            grown_painter(program.resources, program, parts, instances=kind) for kind in (False, True)
+        ]
+        if grown.instances:
+            self._indices = program.resources.buffer("mesh_indices", program.meshes[0].indices, "INDEX")
+            self._index_count = program.meshes[0].indices.size
+        self._picture = picture
+
+    def _paint(self, target: Pass) -> None:
+        grown, encoder = self._grown, target.encoder
+        if grown.triangles:
+            self._painters[0].select(target)
+            encoder.set_vertex_buffer(0, grown.triangle_buffer)
+            encoder.draw(3 * grown.triangles)
+        if grown.instances:
+            self._painters[1].select(target)
+            encoder.set_index_buffer(self._indices, "uint32")
+            encoder.draw_indexed(self._index_count, grown.instances)

@@ -1,0 +1,125 @@
+"""Culls the heap's pages on the GPU, and draws what is left with one call a list."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import wgpu
+from wgpu.backends.wgpu_native import extras
+
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.layout import round_up
+from tussock.engine.gpu.records import GROUND, KINDS
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands, Kernel, groups
+from tussock.engine.gpu.wgsl import compose
+from tussock.engine.render.lists import DrawList, DrawLists
+from tussock.engine.render.painter import Pass
+from tussock.engine.render.records import CULL_NOTHING, CULL_UNSEEN, Route
+
+_DRAW_BYTES = 20
+_ROOM_STEP = 64
+"""Lists grow in steps, so that the routes seldom change."""
+_MODES = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
+
+
+class Culler:
+    """One buffer of draws serves every view in turn: cull, draw, cull, draw."""
+
+    def __init__(self, heap: Heap) -> None:
+        self.calls = 0
+        """Draw calls recorded, for the caller to read and reset."""
+        self._heap = heap
+        self._resources = resources = heap.resources.scope()
+        self._routes = resources.buffer("routes", KINDS * Route.size, "UNIFORM")
+        room = 2 * heap.capacity + _ROOM_STEP * KINDS
+        self._draws = resources.buffer("draws", _DRAW_BYTES * room, "STORAGE|INDIRECT")
+        self._counts = resources.buffer("draw_counts", 4 * KINDS, "STORAGE|INDIRECT")
+        self.drawn = resources.buffer("drawn", 4)
+        resources.buffer("seen", 4 * heap.capacity)
+        self._cull = Kernel(resources, compose("render/cull.wgsl", **_MODES))
+        self._occlusion: _Occlusion | None = None
+        self._placed: list[tuple[DrawList, int, int, int]] = []
+        self._key: Any = None
+
+    def invalidate(self) -> None:
+        self._key = None
+
+    def route(self, lists: DrawLists, geo_share: float) -> None:
+        """Gives each list room for all the pages that it might draw."""
+        pages = self._heap.pages_by_kind.tolist()
+        # A page of ground may need two draws, because of its seams.
+        pages[GROUND] *= 2
+        rooms = [round_up(sum(pages[kind] for kind in each.kinds), _ROOM_STEP) for each in lists.lists]
+        if self._key == (key := (lists, rooms, geo_share)):
+            return
+        self._key, self._lists, self._placed = key, lists, []
+        routes, start = lists.routes(geo_share), 0
+        for number, (draw_list, room) in enumerate(zip(lists.lists, rooms, strict=True)):
+            routes["start"][draw_list.kinds], routes["room"][draw_list.kinds] = start, room
+            self._placed.append((draw_list, number, start, room))
+            start += room
+        self._resources.write(self._routes, routes)
+
+    def cull(self, commands: Commands, view: int) -> None:
+        self._run(commands, self._cull, view)
+
+    def cull_occluded(self, commands: Commands, view: int, depth: wgpu.GPUTexture) -> None:
+        """The second phase, once the first has been drawn into `depth`."""
+        if self._occlusion is None or self._occlusion.depth is not depth:
+            if self._occlusion is not None:
+                self._occlusion.resources.close()
+            self._occlusion = _Occlusion(self._resources.scope(), depth)
+        self._occlusion.build(commands, view)
+        self._run(commands, self._occlusion.cull, view)
+
+    def _run(self, commands: Commands, kernel: Kernel, view: int) -> None:
+        commands.encoder.clear_buffer(self._counts)
+        if not self._resources.gpu.has_draw_count:
+            _, _, start, room = self._placed[-1]
+            commands.encoder.clear_buffer(self._draws, 0, _DRAW_BYTES * max(start + room, 1))
+        kernel.run(commands, groups(self._heap.touched), view=view)
+
+    def draw(self, target: Pass, wanted: Callable[[DrawList], bool]) -> None:
+        encoder = target.encoder
+        encoder.set_vertex_buffer(0, self._heap.buffer)
+        for draw_list, number, start, room in self._placed:
+            if not wanted(draw_list):
+                continue
+            self.calls += 1
+            if not room:
+                continue
+            draw_list.painter.select(target)
+            encoder.set_index_buffer(
+                self._lists.in_order if ("WIREFRAME", True) in target.flags else draw_list.indices, "uint32"
+            )
+            offset = _DRAW_BYTES * start
+            if self._resources.gpu.has_draw_count:
+                extras.multi_draw_indexed_indirect_count(
+                    encoder,
+                    self._draws,
+                    offset=offset,
+                    count_buffer=self._counts,
+                    count_buffer_offset=4 * number,
+                    max_count=room,
+                )
+            else:
+                # The draws that culling did not fill were cleared, and draw nothing.
+                extras.multi_draw_indexed_indirect(encoder, self._draws, offset=offset, count=room)
+
+
+class _Occlusion:
+    """The depth pyramid of one depth buffer, and the pass that culls against it."""
+
+    def __init__(self, resources: Resources, depth: wgpu.GPUTexture) -> None:
+        self.resources = resources
+        self.depth = depth
+        self._sizes = [(groups(depth.width, side), groups(depth.height, side)) for side in (4, 16, 64)]
+        resources["depth"] = depth.create_view()
+        resources.buffer("pyramid", 4 * int(np.prod(self._sizes, axis=1).sum()))
+        self._levels = [Kernel(resources, compose("render/pyramid.wgsl", LEVEL=level)) for level in range(3)]
+        self.cull = Kernel(resources, compose("render/cull.wgsl", OCCLUSION=True, **_MODES))
+
+    def build(self, commands: Commands, view: int) -> None:
+        for kernel, (width, height) in zip(self._levels, self._sizes, strict=True):
+            kernel.run(commands, groups(width, 8), groups(height, 8), view=view)

@@ -1,0 +1,71 @@
+"""Fills in what shaders know of one frame: the eye, the weather and the tramplers."""
+
+import math
+
+import numpy as np
+
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.records import WRAP
+from tussock.engine.gpu.scene import MAX_TRAMPLERS, Frame, hook_space
+from tussock.engine.meshing.sources import Source
+from tussock.engine.settings import Config, Sky, Wind, linear
+
+_HOUR = 3600.0
+_HAZE_METRES = 7000.0
+"""At haze=1 near the ground, half of the light from this far is lost."""
+_CLOUD_SCALE = 0.1
+_ORIGIN_STEP = 256
+
+
+class FrameState:
+    """`record` is the Frame. The rest may be changed between draws."""
+
+    def __init__(self, config: Config, source: Source, *, reach: float, geo_distance: float) -> None:
+        self.record = record = Frame.zeros()
+        self.wind: Wind = config.wind
+        self.tramplers = np.zeros((0, 4))
+        """Positions and radii."""
+        self._voxel = config.voxel_size
+        self._time = 0.0
+        self._travel = np.zeros(2)
+        record["voxel"], record["reach"], record["geo_distance"] = config.voxel_size, reach, geo_distance
+        record["sea_level"], record["haze_base"] = (
+            config.sea_level or 0,
+            source.bottom if source.heightfield else 0,
+        )
+        record["tile_range"] = source.record["tile_range"]
+        self._has_sky = isinstance(config.sky, Sky)
+        if isinstance(config.sky, Sky):
+            record["haze"], record["clouds"] = config.sky.haze / _HAZE_METRES, config.sky.clouds
+        else:
+            record["zenith"] = record["horizon"] = linear(config.sky)
+        self._sky: object = None
+
+    def advance(self, time: float) -> None:
+        heading = math.radians(self.wind.direction)
+        along = np.array([math.cos(heading), math.sin(heading)])
+        self._travel += along * (self.wind.speed * (time - self._time))
+        self._time = time
+        record = self.record
+        record["time"], record["wind_travel"] = time % _HOUR, self._travel % WRAP
+        record["wind"], record["wind_scale"] = along * self.wind.strength, self.wind.scale
+
+    def look_from(self, eye: Records, sky: dict[str, Records]) -> None:
+        record = self.record
+        origin = np.round(eye / (self._voxel * _ORIGIN_STEP)) * _ORIGIN_STEP
+        hook_origin = hook_space(origin * self._voxel)
+        shift = hook_origin - origin * self._voxel
+        record["origin"], record["offset"] = origin, eye / self._voxel - origin
+        record["hook_origin"], record["eye"] = hook_origin, eye + shift
+        record["cloud_origin"] = (eye[::2] - 3 * self._travel) * _CLOUD_SCALE % WRAP
+        if self._has_sky and sky is not self._sky:
+            self._sky = sky
+            for name, value in sky.items():
+                record[name] = value
+
+        tramplers = self.tramplers
+        if len(tramplers) > MAX_TRAMPLERS:
+            tramplers = tramplers[np.argsort(np.linalg.norm(tramplers[:, :3] - eye, axis=1))[:MAX_TRAMPLERS]]
+        record["trampler_count"] = len(tramplers)
+        if len(tramplers):
+            record["tramplers"][: len(tramplers)] = tramplers + (*shift, 0)

@@ -1,0 +1,142 @@
+"""The draw lists: each takes some kinds of page, and is drawn with one call however many it holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import wgpu
+
+from tussock.engine.geo.garden import ENDLESS, Garden, Program
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.records import (
+    FIRST_LAYER,
+    GROUND,
+    INSTANCES_PER_PAGE,
+    KINDS,
+    PAGE_BYTES,
+    TILE,
+    VERTICES_PER_PAGE,
+)
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.wgsl import Part, compose, include
+from tussock.engine.render.painter import Painter
+from tussock.engine.render.palette import Palette, is_dressed
+from tussock.engine.render.records import Route
+from tussock.engine.settings import Material
+
+_BATCHED_CORNERS = 128
+"""A mesh with more vertices than this is instanced."""
+_LIT_BY_VERTEX_REACH = 2.0
+
+
+@dataclass
+class DrawList:
+    kinds: list[int]
+    painter: Painter
+    indices: wgpu.GPUBuffer
+    grown: bool
+    shadow_size: float = ENDLESS
+    """How large its largest shadow is. A coarse map leaves out small ones."""
+
+
+def grown_painter(
+    resources: Resources, program: Program, parts: dict[str, Part], *, instances: bool, **constants: float
+) -> Painter:
+    """Draws a program's triangles or its instances. `parts` names the store that they are kept in."""
+    shades = "shade" in program.code.declared
+    small = max(layer.shader.reach for layer in program.layers) <= _LIT_BY_VERTEX_REACH
+    source = partial(
+        program.source,
+        "render/grown.wgsl",
+        parts,
+        INSTANCES=instances,
+        CORNER_COUNT=program.corner_count,
+        LIT_BY_VERTEX=instances and small and not shades,
+        SHADES_BY_LAYER=shades and len(program.layers) > 1,
+        **constants,
+    )
+    return Painter(
+        resources, source, packed_vertices=not instances, two_sided=program.shader.two_sided, clips=shades
+    )
+
+
+class DrawLists:
+    """The lists for some materials and their garden, and the routes that lead pages to them."""
+
+    def __init__(
+        self, heap: Heap, palette: Palette, materials: Sequence[Material], garden: Garden, *, horizon: bool
+    ) -> None:
+        self.garden = garden
+        self._routes = Route.zeros(KINDS)
+        self._routes["index_count"] = 3
+        self._routes["distance"] = self._routes["shadow_distance"] = self._routes["size"] = ENDLESS
+        self._heap = heap
+        self.in_order = garden.resources.buffer(
+            "in_order", np.arange(PAGE_BYTES // 4, dtype=np.uint32), "INDEX"
+        )
+        parts, constants = palette.shading(materials)
+
+        # Grown geometry goes first: it hides the ground, whose pixels cost more.
+        self.lists: list[DrawList] = []
+        for program in garden.programs:
+            on_dressed = any(is_dressed(materials[layer.material]) for layer in program.layers)
+            store = {**parts, "store": include("render/in_heap.wgsl")}
+            self._add_program(program, store, {**constants, "GROWS_ON_DRESSED": on_dressed})
+        for kind in (GROUND, TILE)[: 1 + horizon]:
+            source = partial(compose, "render/ground.wgsl", parts, TILES=kind == TILE, **constants)
+            self.lists.append(
+                DrawList([kind], Painter(heap.resources, source, packed_vertices=True), heap.buffer, False)
+            )
+        for number, draw_list in enumerate(self.lists):
+            self._routes["list"][draw_list.kinds] = number
+
+    def _add_program(self, program: Program, parts: dict[str, Part], constants: dict[str, float]) -> None:
+        kinds = [FIRST_LAYER + 2 * layer.index for layer in program.layers]
+        shadows = program.shader.shadows * max(layer.shader.reach for layer in program.layers)
+        if program.code.uses("emit"):
+            self._routes["stride"][kinds] = VERTICES_PER_PAGE
+            painter = grown_painter(
+                program.resources, program, parts, instances=False, BATCHED=False, **constants
+            )
+            self.lists.append(DrawList(kinds, painter, self.in_order, True, shadows))
+        if program.code.uses("emit_instance"):
+            kinds = [kind + 1 for kind in kinds]
+            corners = program.corner_count
+            batched = (
+                corners <= _BATCHED_CORNERS and corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
+            )
+            copies = INSTANCES_PER_PAGE if batched else 1
+            starts = np.cumsum([0, *(len(mesh.positions) for mesh in program.meshes)])
+            levels = [
+                (mesh.indices.reshape(-1) + start + corners * np.arange(copies)[:, None]).reshape(-1)
+                for mesh, start in zip(program.meshes, starts, strict=False)
+            ]
+            sizes = np.array([len(level) for level in levels])
+            chosen = np.minimum(np.arange(4), len(levels) - 1)
+            self._routes["first_index"][kinds] = (sizes.cumsum() - sizes)[chosen]
+            self._routes["index_count"][kinds] = sizes[chosen] // copies
+            self._routes["stride"][kinds] = corners * copies
+            self._routes["instanced"][kinds] = not batched
+            indices = program.resources.buffer(
+                "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
+            )
+            painter = grown_painter(
+                program.resources, program, parts, instances=True, BATCHED=batched, **constants
+            )
+            self.lists.append(DrawList(kinds, painter, indices, True, shadows))
+
+    def routes(self, geo_share: float) -> Records:
+        """Every route, but for where its list lies."""
+        routes = self._routes
+        routes["share"][:FIRST_LAYER], routes["share"][FIRST_LAYER:] = 1, geo_share
+        for program in self.garden.programs:
+            moves = "animate" in program.code.declared
+            for layer in program.layers:
+                pair, reach = routes[FIRST_LAYER + 2 * layer.index :][:2], layer.shader.reach
+                pair["margin"] = 2 * reach * moves, reach
+                pair["size"], pair["distance"] = reach, layer.distance
+                pair["shadow_distance"] = self.garden.shadow_distance(layer)
+                pair["mesh_distance"] = layer.shader.mesh_distance
+        return routes

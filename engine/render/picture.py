@@ -1,0 +1,261 @@
+"""Draws one frame: our passes first, then pygfx's, with the terrain as objects in its scene."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from typing import Any, Protocol
+
+import numpy as np
+import pygfx as gfx
+import wgpu
+
+from tussock.engine.gpu import private
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.readback import Bytes, Readback
+from tussock.engine.gpu.scene import MAX_CASCADES
+from tussock.engine.gpu.shader import Commands
+from tussock.engine.gpu.wgsl import compose
+from tussock.engine.render.culling import Culler
+from tussock.engine.render.daylight import Daylight
+from tussock.engine.render.frame import FrameState
+from tussock.engine.render.lights import write_lights
+from tussock.engine.render.lists import DrawList, DrawLists
+from tussock.engine.render.painter import Painter, Pass
+from tussock.engine.render.records import CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN, View
+from tussock.engine.render.shadows import Shadows
+from tussock.engine.settings import Config, Quality, Sky
+
+_OPAQUE, _AFTER_OPAQUE, _BEFORE_TRANSPARENT = 2000, 2500, 2900
+_WATER_VERTICES = 6 * 18 * 24
+_SHIFT_STEP = 1024.0
+"""The scene is drawn shifted by a multiple of this many metres, so that f32 suffices for the game's objects."""
+
+
+class Guest(Protocol):
+    """A `Drawn` object beyond the terrain's own, which has work to do before the passes."""
+
+    def prepare(self, picture: "Picture", commands: Commands) -> None: ...
+
+    def cast(self, target: Pass) -> None:
+        """Draws itself into a shadow map, if it casts shadows."""
+
+
+class _Part(private.Drawn):
+    def __init__(self, name: str, queue: int, draw: Callable[[wgpu.GPURenderPassEncoder], None]) -> None:
+        super().__init__(name, queue)
+        self._draw = draw
+
+    def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
+        self._draw(encoder)
+
+
+class Picture:
+    def __init__(self, heap: Heap, config: Config, quality: Quality, state: FrameState, target: Any) -> None:
+        self.resources = resources = heap.resources
+        self.state = state
+        self.daylight = Daylight((config.sky if isinstance(config.sky, Sky) else Sky()).time_of_day)
+        self.camera = gfx.PerspectiveCamera(60, depth_range=(0.1, 2.0 * float(state.record["reach"]) + 20000))
+        self.scene = gfx.Scene()
+        self.renderer = private.Renderer(
+            target,
+            pixel_scale=1,
+            pixel_filter="nearest",
+            ppaa="ddaa" if quality.antialias else "none",
+            enable_events=False,
+        )
+        self.renderer.before_passes = self._record
+        self.debug: set[str] = set()
+        self.triangles_drawn = self.draw_calls = 0
+        self.eye = self.shift = np.zeros(3)
+        """The eye in the world, and what the scene has been moved by for this draw."""
+        self._heap = heap
+        self._culling = quality.culling
+        self._readback = Readback(resources)
+        self._frame = resources["frame"]
+        self._views = View.zeros(1 + MAX_CASCADES)
+        self._view_buffer = resources.buffer("view", self._views.nbytes, "UNIFORM")
+        self._culler = Culler(heap)
+        self._shadows = (
+            Shadows(resources, quality.shadow_size, quality.shadow_radii) if quality.shadows else None
+        )
+        self._frozen: tuple[Records, Records] | None = None
+        self._contents: object = None
+        self._constants: dict[str, float] = {
+            "HAZE": isinstance(config.sky, Sky),
+            "WATER": config.sea_level is not None,
+            "SHADOWS": quality.shadows,
+            "SOFT_SHADOWS": quality.preset != "low",
+            # A software adapter pays for code that it skips, so there lamps are compiled in once there are some.
+            "LAMPS": not resources.gpu.software,
+            **(self._shadows.constants if self._shadows else {}),
+        }
+        self.flags = tuple(self._constants.items())
+
+        self._ground = _Part("terrain", _OPAQUE, partial(self._draw_heap, False))
+        self._grown = _Part("generated geometry", _OPAQUE - 1, partial(self._draw_heap, True))
+        self.scene.add(self._ground, self._grown, self.daylight.sun, self.daylight.ambient)
+        self.scene.add(self._backdrop("sky", 3, _AFTER_OPAQUE, writes_depth=False))
+        if config.sea_level is not None:
+            self.scene.add(self._backdrop("water", _WATER_VERTICES, _BEFORE_TRANSPARENT, blended=True))
+
+    def check(self, lists: DrawLists) -> None:
+        """Compiles the lists' shaders, so that a mistake in a user's code is raised here."""
+        for draw_list in lists.lists:
+            draw_list.painter.prepare(self.flags)
+
+    def use_lists(self, lists: DrawLists) -> None:
+        self._lists = lists
+        self._culler.invalidate()
+        self._contents = object()
+
+    def target(self, encoder: wgpu.GPURenderPassEncoder) -> Pass:
+        """For one draw call of a `Drawn` object into the camera's view."""
+        self._culler.calls += 1
+        return Pass(encoder, 0, self.flags)
+
+    def draw(self, version: int, geo_share: float) -> None:
+        """`version` changes whenever what the heap shows does."""
+        self._readback.poll()
+        self._version = version
+        self._culler.calls = 0
+        self.state.record["geo_share"] = geo_share
+        self._culler.route(self._lists, geo_share)
+        self._heap.upload()
+        self.eye = np.array(self.camera.world.position)
+        with self._shifted():
+            self.renderer.render(self.scene, self.camera, clear=True, flush=False)
+        self._readback.submitted()
+        self.renderer.flush()
+        self.draw_calls = self._culler.calls
+
+    def poll(self, *, wait: bool = False) -> None:
+        self._readback.poll(wait=wait)
+
+    def close(self) -> None:
+        self._readback.close()
+        self.renderer.release()
+        self.scene.clear()
+
+    @contextmanager
+    def _shifted(self) -> Iterator[None]:
+        self.shift = -_SHIFT_STEP * np.round(self.eye / _SHIFT_STEP)
+        top = self.camera
+        while top.parent is not None:
+            top = top.parent
+        # The sun's target is outside the scene, and must move with it or the sun would swing.
+        targets = [light.target for light in self.scene.iter(_has_loose_target)] if self.shift.any() else []
+        moved = {self.scene, top, *targets} if self.shift.any() else set()
+        before = [(thing, thing.local.position.copy()) for thing in moved]
+        for thing, position in before:
+            thing.local.position = position + self.shift
+        try:
+            yield
+        finally:
+            for thing, position in before:
+                thing.local.position = position
+
+    def _backdrop(self, name: str, vertices: int, queue: int, **options: bool) -> private.Drawn:
+        painter = Painter(self.resources, partial(compose, f"render/{name}.wgsl"), two_sided=True, **options)
+
+        def draw(encoder: wgpu.GPURenderPassEncoder) -> None:
+            painter.select(self.target(encoder))
+            encoder.draw(vertices)
+
+        return _Part(name, queue, draw)
+
+    def _draw_heap(self, grown: bool, encoder: wgpu.GPURenderPassEncoder) -> None:
+        debug = tuple(
+            (name.upper(), True) for name in ("levels", "wireframe") if name in self.debug and not grown
+        )
+        self._culler.draw(Pass(encoder, 0, self.flags + debug), lambda each: each.grown == grown)
+
+    def _aim_camera(self, size: tuple[int, int]) -> None:
+        camera, view, record = self.camera, self._views[0], self.state.record
+        turn = np.eye(4)
+        turn[:3, :3] = camera.world.inverse_matrix[:3, :3]
+        projection = camera.projection_matrix
+        matrix = projection @ turn
+        perspective = projection[3, 3] == 0
+        toward = np.array([0.0, 0, 0, 1]) if perspective else np.append(turn[2, :3], 0)
+        rays = np.zeros((4, 4))
+        rays[:3, (0, 1, 3)] = turn[:3, :3].T * (
+            1 / projection[0, 0] * perspective,
+            1 / projection[1, 1] * perspective,
+            -1,
+        )
+        record["unproject"], record["pixel"] = rays.T, 2 / (projection[1, 1] * size[1])
+
+        self._frozen = (self._frozen or (matrix, self.eye)) if "frozen" in self.debug else None
+        culled, eye = self._frozen or (matrix, self.eye)
+        turn = np.eye(4)
+        turn[:3, 3] = self.eye - eye
+        toward[:3] += (eye - self.eye) * perspective
+        view["matrix"], view["cull_matrix"], view["toward"] = matrix.T, (culled @ turn).T, toward
+        view["eye"], view["size"], view["counted"] = eye - self.eye, size, 1
+        view["unindexed"] = "wireframe" in self.debug
+        view["mode"] = {"none": CULL_NOTHING, "frustum": CULL_OUTSIDE, "occlusion": CULL_UNSEEN}[
+            self._culling
+        ]
+
+    def _record(self, stage: private.Stage) -> wgpu.GPUCommandBuffer:
+        record, culler = self.state.record, self._culler
+        self.state.look_from(self.eye, self.daylight.sky)
+        self._aim_camera(stage.size)
+        write_lights(record, stage.lights, self.eye + self.shift)
+        if record["lamp_count"] and not self._constants["LAMPS"]:
+            self._constants["LAMPS"] = True
+            self.flags = tuple(self._constants.items())
+        guests: list[Any] = [drawn for drawn in stage.drawn if hasattr(drawn, "prepare")]
+        shown = {grown for grown, drawn in enumerate((self._ground, self._grown)) if drawn in stage.drawn}
+
+        commands = Commands(self.resources.device)
+        commands.encoder.clear_buffer(culler.drawn)
+        for guest in guests:
+            guest.prepare(self, commands)
+        if self._shadows is not None:
+            self._draw_shadows(self._shadows, commands, stage, guests, shown)
+        culler.cull(commands, 0)
+        if self._culling == "occlusion" and self._frozen is None:
+            with commands.render("seen last frame", *stage.attachments()) as encoder:
+                for grown in sorted(shown, reverse=True):
+                    self._draw_heap(bool(grown), encoder)
+            culler.cull_occluded(commands, 0, stage.depth)
+        self._readback.request(commands, [(culler.drawn, 4)], self._count)
+        self.resources.write(self._frame, record)
+        self.resources.write(self._view_buffer, self._views)
+        return commands.finish()
+
+    def _draw_shadows(
+        self,
+        shadows: Shadows,
+        commands: Commands,
+        stage: private.Stage,
+        guests: Sequence[Guest],
+        shown: set[int],
+    ) -> None:
+        casters = stage.shadow_casters
+        moving = tuple(caster.world.matrix.tobytes() for caster in [*casters, *guests] if caster.cast_shadow)  # type: ignore[union-attr]
+        contents = self._contents, self._version, moving, frozenset(shown)
+        views = self._views[1 : 1 + int(shadows.constants["CASCADES"])]
+        for index in shadows.aim(self.state.record, views, self.eye, contents):
+            texel, calls = float(views["texel"][index]), self._culler.calls
+
+            def casts(each: DrawList, texel: float = texel) -> bool:
+                return each.grown in shown and each.shadow_size > 6 * texel
+
+            self._culler.cull(commands, 1 + index)
+            with shadows.drawing(commands, index, casters, self.eye + self.shift) as encoder:
+                target = Pass(encoder, 1 + index, (), shadow=True)
+                self._culler.draw(target, casts)
+                for guest in guests:
+                    guest.cast(target)
+            # Only the camera's view counts, so that the figure does not depend on which maps were kept.
+            self._culler.calls = calls
+
+    def _count(self, drawn: Bytes) -> None:
+        self.triangles_drawn = int(drawn.view(np.uint32)[0])
+
+
+def _has_loose_target(thing: Any) -> bool:
+    return isinstance(thing, gfx.DirectionalLight | gfx.SpotLight) and thing.target.parent is None

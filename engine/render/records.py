@@ -1,0 +1,54 @@
+"""The structs that drawing shares with WGSL."""
+
+from tussock.engine.gpu.layout import Struct
+
+CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN = range(3)
+
+View = Struct(
+    "View",
+    matrix="mat4x4f",
+    cull_matrix="mat4x4f",  # differs from `matrix` while culling is frozen
+    toward="vec4f",  # the viewer: a point with w = 1, or a direction with w = 0
+    eye="vec3f",  # what distances are measured from
+    texel="f32",  # of a shadow map, in metres; 0 for the camera
+    size="vec2u",
+    mode="u32",
+    counted="u32",  # 1 if its triangles count as drawn
+    unindexed="u32",  # 1 if the ground's shader reads its own indices, for the wireframe
+    _stride=("vec4f", 4),
+).share()
+
+Route = Struct(
+    "Route",  # how the pages of one kind become draws
+    first_index="vec4u",  # of each level of its mesh
+    index_count="vec4u",  # for one item
+    list="u32",
+    start="u32",  # its list's place among the draws
+    room="u32",
+    stride="u32",  # vertices a page; 0 when the page itself holds the indices
+    instanced="u32",
+    margin="f32",
+    size="f32",
+    share="f32",
+    distance="f32",
+    shadow_distance="f32",
+    mesh_distance="f32",
+).share()
+
+Look = Struct(
+    "Look",
+    mean="vec4f",  # the colour from afar, and the variation
+    tint="vec3f",
+    repeats="f32",  # of its texture, a metre
+    texture="i32",  # or -1
+    channel="i32",  # or -1
+).share()
+
+Placement = Struct(
+    "Placement",
+    matrix="mat4x4f",  # from a model's space to metres from the eye
+    centre="vec3f",
+    step="f32",
+    eye="vec3f",  # in the model's space
+    color="vec3f",
+).share()

@@ -1,0 +1,132 @@
+"""A forest of octrees, or of quadtrees, whose touching leaves differ by at most one level.
+
+A node is (level, x, y, z). It is CELLS << level voxels wide and starts at its coordinate times that.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+from tussock.engine.gpu.records import CELLS
+
+Node = tuple[int, int, int, int]
+Box = tuple[Sequence[float], Sequence[float]]
+"""Its lowest and highest lattice point."""
+
+
+def side(level: int) -> int:
+    return CELLS << level
+
+
+def origin(node: Node) -> tuple[int, int, int]:
+    size = CELLS << node[0]
+    return node[1] * size, node[2] * size, node[3] * size
+
+
+def parent(node: Node) -> Node:
+    return node[0] + 1, node[1] >> 1, node[2] >> 1, node[3] >> 1
+
+
+def samples(node: Node, box: Box) -> bool:
+    """Whether the node's samples, apron included, reach into the box."""
+    stride = 1 << node[0]
+    return all(
+        start - stride <= high and start + (CELLS + 1) * stride >= low
+        for start, low, high in zip(origin(node), *box, strict=True)
+    )
+
+
+class Tree:
+    """What is displayed. A `flat` tree has y = 0 throughout."""
+
+    def __init__(self, *, flat: bool = False) -> None:
+        self.flat = flat
+        self.roots: set[Node] = set()
+        self.leaves: set[Node] = set()
+        self.split: set[Node] = set()
+        self._leaned_on: Counter[Node] = Counter()
+        self._offsets = list(product((0, 1), (0,) if flat else (0, 1), (0, 1)))
+
+    def children(self, node: Node) -> list[Node]:
+        level, x, y, z = node
+        return [(level - 1, 2 * x + i, 2 * y + j, 2 * z + k) for i, j, k in self._offsets]
+
+    def _supports(self, node: Node) -> list[Node]:
+        """The parents of a node and of all that touch it. It may be split only while they all are."""
+        if node in self.roots:
+            return []
+        level, x, y, z = node
+        ys = (0, 0) if self.flat else (y - 1 >> 1, y + 1 >> 1)
+        return [(level + 1, (x - 1 >> 1) + i, ys[j], (z - 1 >> 1) + k) for i, j, k in self._offsets]
+
+    def can_split(self, node: Node) -> bool:
+        return self.split.issuperset(self._supports(node))
+
+    def can_merge(self, node: Node) -> bool:
+        return node not in self._leaned_on
+
+    def add_root(self, node: Node) -> None:
+        self.roots.add(node)
+        self.leaves.add(node)
+
+    def divide(self, node: Node) -> None:
+        self.leaves.remove(node)
+        self.leaves.update(self.children(node))
+        self.split.add(node)
+        self._leaned_on.update(self._supports(node))
+
+    def merge(self, node: Node) -> None:
+        self.leaves.difference_update(self.children(node))
+        self.leaves.add(node)
+        self.split.remove(node)
+        for support in self._supports(node):
+            self._leaned_on[support] -= 1
+            if not self._leaned_on[support]:
+                del self._leaned_on[support]
+
+    def remove_root(self, root: Node) -> list[Node]:
+        """Returns the leaves that went with it."""
+        nodes = list(self.walk(root))
+        leaves = [node for node in nodes if node in self.leaves]
+        for node in reversed(nodes):
+            if node in self.split:
+                self.merge(node)
+        self.leaves.remove(root)
+        self.roots.remove(root)
+        return leaves
+
+    def spare_roots(self, wanted: set[Node]) -> set[Node]:
+        """The unwanted roots that no root that stays is leaning on."""
+        spare = self.roots - wanted
+        waiting = list(self.roots - spare) if any(root in self._leaned_on for root in spare) else []
+        while waiting:
+            for child in self.split.intersection(self.children(waiting.pop())):
+                needed = spare.intersection(self._supports(child))
+                spare -= needed
+                waiting += needed
+        return spare
+
+    def walk(self, node: Node, box: Box | None = None) -> Iterator[Node]:
+        """A node and its descendants, parents first; or those of them that sample a box."""
+        if box is None or samples(node, box):
+            yield node
+            for child in self.children(node) if node in self.split else ():
+                yield from self.walk(child, box)
+
+    def seams(self, leaf: Node) -> int:
+        """A bit for each axis along which the leaf meets a coarser one."""
+        level, x, y, z = parent(leaf)
+        dx, dy, dz = (2 * (value & 1) - 1 for value in leaf[1:])
+        leaves = self.leaves
+        return (
+            ((level, x + dx, y, z) in leaves)
+            | ((level, x, y + dy, z) in leaves) << 1
+            | ((level, x, y, z + dz) in leaves) << 2
+        )
+
+    def finer_neighbours(self, node: Node) -> list[Node]:
+        """The nodes one level down whose seams may change when this one does."""
+        level, x, y, z = node
+        steps = ((1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1))
+        beside = self.split.intersection((level, x + i, y + j, z + k) for i, j, k in steps)
+        return [child for neighbour in beside for child in self.children(neighbour)]

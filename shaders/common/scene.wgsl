@@ -1,0 +1,46 @@
+// What every hook may know of the frame: time, the eye, wind, tramplers and a noise texture.
+
+#include "common/random.wgsl"
+#include "common/normals.wgsl"
+#include Lamp
+#include Frame
+
+var<uniform> frame: Frame;
+var grain_texture: texture_2d<f32>;
+var tiling: sampler;
+
+const GRAIN_TEXELS = 256.0;
+const GRAINS_A_TILE = 16.0;
+
+// Seconds since the world began. It starts again every hour, so that it stays precise.
+fn time() -> f32 {
+    return frame.time;
+}
+
+// Four unrelated noises in [0, 1] with features about `size` metres across, smoothed over `footprint`.
+fn grain(position: vec2f, size: f32, footprint: f32) -> vec4f {
+    let tiles = repeats(size * GRAINS_A_TILE) / WRAP;
+    return textureSampleLevel(grain_texture, tiling, position * tiles, log2(max(footprint * tiles * GRAIN_TEXELS, 1.0)));
+}
+
+// The wind's push at a place: level, and about as long as its strength.
+fn wind(position: vec3f) -> vec3f {
+    let gust = grain(position.xz - frame.wind_travel, frame.wind_scale, frame.wind_scale / 16.0);
+    let push = frame.wind * (2.6 * gust.x - 0.4) + vec2f(-frame.wind.y, frame.wind.x) * (gust.y - 0.5);
+    return vec3f(push.x, 0.0, push.y);
+}
+
+// The level push away from nearby tramplers: 1 long at the centre of one, and 0 from its radius.
+fn trample(position: vec3f) -> vec3f {
+    var push = vec3f();
+    for (var i = 0u; i < frame.trampler_count; i++) {
+        let away = position - frame.tramplers[i].xyz;
+        let strength = 1.0 - smoothstep(0.0, 1.0, length(away) / frame.tramplers[i].w);
+        push += strength * normalize(vec3f(away.x + 1e-4, 0.0, away.z));
+    }
+    return push / max(length(push), 1.0);
+}
+
+fn srgb(color: vec3f) -> vec3f {
+    return select(pow((color + 0.055) / 1.055, vec3f(2.4)), color / 12.92, color <= vec3f(0.04045));
+}

@@ -1,0 +1,33 @@
+// Generated geometry at rest, as plain Corners. One thread a vertex of a triangle or, with INSTANCES, of an instance.
+
+#include "geo/points.wgsl"
+#include "common/dispatch.wgsl"
+
+// Each item is a stored vertex or instance, where it lies as hooks see it, and the colour of its ground.
+#include Item
+
+var<storage> items: array<Item>;
+var<storage, read_write> exported: array<Corner>;
+// How many to write, and the vertices of one item.
+var<uniform> sizes: vec4u;
+
+@compute @workgroup_size(64)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let index = group_index(group) * 64u + lane;
+    if index >= sizes.x {
+        return;
+    }
+    let item = items[index / sizes.y];
+    enter_layer(item.layer);
+    viewpoint = item.position;
+#if INSTANCES
+    let point = instance_point(item.record, item.position, item.ground, index % sizes.y);
+#else
+    let point = triangle_point(item.record.xy, item.position, item.ground);
+#endif
+    var color = point.color;
+#if HAS_SHADE
+    color = user_shade(Pixel(point.position, point.normal, point.color, point.uv)).rgb;
+#endif
+    exported[index] = Corner(point.position - item.position, direction_of(point.normal), color, point.uv);
+}

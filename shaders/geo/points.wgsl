@@ -1,0 +1,24 @@
+// Turns stored geometry into the Points that hooks take. For the passes that generate nothing.
+
+#include "geo/hooks.wgsl"
+#include "geo/packing.wgsl"
+#include Corner
+
+var<storage> mesh_corners: array<Corner>;
+
+fn emit(a: Vertex, b: Vertex, c: Vertex) {}
+fn emit_instance(instance: Instance) {}
+fn growth(position: vec3f) -> Growth { return Growth(1.0, 1.0); }
+
+fn triangle_point(vertex: vec2u, position: vec3f, ground: vec3f) -> Point {
+    let normal = vertex_normal(vertex);
+    let data = vertex_data(vertex);
+    return Point(position, normal, ground, vec2f(f32(data) / 255.0, 0.0), data, position, normal, ground);
+}
+
+fn instance_point(record: vec4u, root: vec3f, ground: vec3f, corner_index: u32) -> Point {
+    let corner = mesh_corners[corner_index];
+    // A mesh with no colours of its own takes the ground's.
+    let color = select(corner.color, ground, corner.color.x < 0.0);
+    return expanded(Point(corner.position, corner.normal, color, corner.uv, record.z, root, vertex_normal(record.xy), ground));
+}

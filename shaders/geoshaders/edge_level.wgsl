@@ -1,0 +1,5 @@
+// Stands in for the hook of a Tessellate that has no WGSL of its own.
+
+fn edge_level(edge: Edge) -> f32 {
+    return edge.level;
+}

@@ -1,0 +1,109 @@
+// Cuts a triangle into concentric rings. The geoshader that uses this defines
+// `surface_point(a, b, c, weights) -> Vertex`.
+
+const INTEGER = 0.0;
+const POWER_OF_TWO = 1.0;
+const FRACTIONAL_ODD = 2.0;
+const MOST_SEGMENTS = 48.0;
+
+struct Corner { position: vec3f, normal: vec3f, weight: f32 }
+// `count` segments, of which all but the two at the ends are 1 / `level` long.
+struct Cut { count: i32, level: f32 }
+
+fn corner_of(base: Triangle, i: i32) -> Corner {
+    return Corner(base.position[i], base.normal[i], base.weight[i]);
+}
+
+fn cut_for(wanted: f32, spacing: f32) -> Cut {
+    // The allowance keeps a mean of equal whole numbers from rounding up.
+    let level = clamp(wanted, 1.0, MOST_SEGMENTS) - 1e-4;
+    if spacing <= POWER_OF_TWO {
+        let count = select(min(exp2(ceil(log2(level))), 32.0), ceil(level), spacing == INTEGER);
+        return Cut(i32(count + 0.5), round(count));
+    }
+    let odd = f32(spacing == FRACTIONAL_ODD);
+    return Cut(i32(2.0 * ceil((level - odd) / 2.0) + odd), max(level + 1e-4, 2.0 - odd));
+}
+
+// Where point i of a cut lies, from -0.5 to 0.5. It is the same from either end.
+fn offset_in(cut: Cut, i: i32) -> f32 {
+    return clamp((f32(i) - 0.5 * f32(cut.count)) / cut.level, -0.5, 0.5);
+}
+
+fn comes_first(a: vec3f, b: vec3f) -> bool {
+    return select(select(a.z < b.z, a.y < b.y, a.y != b.y), a.x < b.x, a.x != b.x);
+}
+
+// A point on the side from a to b of the ring that is `inset` in from the corners.
+// On the outer ring it is worked out from the edge alone, in a fixed order, so both neighbours agree exactly.
+fn ring_point(a: Corner, b: Corner, c: Corner, inset: f32, offset: f32) -> Vertex {
+    var first = a;
+    var second = b;
+    var third = c;
+    var along = offset;
+    if inset == 0.0 {
+        if comes_first(b.position, a.position) {
+            first = b;
+            second = a;
+            along = -offset;
+        }
+        third = first;
+    }
+    return surface_point(first, second, third, vec3f(0.5 - along, 0.5 + along, inset) - inset / 3.0);
+}
+
+// `levels[i]` is for the edge from corner i to the next.
+fn tessellate(base: Triangle, levels: vec3f, spacing: f32) {
+    if any(levels <= vec3f()) {
+        return;
+    }
+    var inner = cut_for((levels.x + levels.y + levels.z) / 3.0, spacing);
+    if inner.count == 1 && cut_for(max(levels.x, max(levels.y, levels.z)), spacing).count > 1 {
+        inner = Cut(2, 2.0);
+    }
+    var centre: array<Vertex, 3>;
+    for (var side = 0; side < 3; side++) {
+        let a = corner_of(base, side);
+        let b = corner_of(base, (side + 1) % 3);
+        let c = corner_of(base, (side + 2) % 3);
+        for (var ring = 0; 2 * ring + 2 <= inner.count; ring++) {
+            var outer = inner;
+            if ring == 0 {
+                outer = cut_for(levels[side], spacing);
+            }
+            strip(a, b, c, outer, inner, ring);
+        }
+        let last = offset_in(inner, inner.count / 2);
+        centre[side] = ring_point(a, b, c, 0.5 + last, last);
+    }
+    if inner.count % 2 == 1 {
+        emit(centre[0], centre[1], centre[2]);
+    }
+}
+
+// The triangles between one side of a ring and the same side of the next ring in.
+fn strip(a: Corner, b: Corner, c: Corner, outer: Cut, inner: Cut, ring: i32) {
+    let insets = 0.5 + vec2f(offset_in(inner, ring), offset_in(inner, ring + 1));
+    let end = vec2i(outer.count - ring, inner.count - ring - 1);
+    var at = vec2i(ring, ring + 1);
+    var outside = ring_point(a, b, c, insets.x, offset_in(outer, at.x));
+    var inside = ring_point(a, b, c, insets.y, offset_in(inner, at.y));
+    while any(at < end) {
+        let ahead = vec2f(offset_in(outer, at.x + 1), offset_in(inner, at.y + 1));
+        let outer_moves = at.y == end.y || (at.x < end.x && ahead.x <= ahead.y);
+        let next = ring_point(a, b, c, select(insets.y, insets.x, outer_moves), select(ahead.y, ahead.x, outer_moves));
+        emit(outside, next, inside);
+        if outer_moves {
+            outside = next;
+            at.x++;
+        } else {
+            inside = next;
+            at.y++;
+        }
+    }
+}
+
+// Coarser with distance, but for an edge on a chunk's border, whose neighbour may have another detail.
+fn coarsened(level: f32, base: Triangle, edge: i32) -> f32 {
+    return select(max(level / f32(1u << base.detail), min(level, 1.0)), level, base.border[edge]);
+}

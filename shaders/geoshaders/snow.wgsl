@@ -1,0 +1,28 @@
+// A blanket in drifts, which thins to nothing where its material ends. Follows rings.wgsl.
+// `data` is its thickness there, as a share of the depth.
+
+fn generate(base: Triangle) {
+    let level = params.level;
+    tessellate(base, vec3f(coarsened(level, base, 0), coarsened(level, base, 1), coarsened(level, base, 2)), INTEGER);
+}
+
+fn surface_point(a: Corner, b: Corner, c: Corner, w: vec3f) -> Vertex {
+    let flat = mat3x3f(a.position, b.position, c.position) * w;
+    let normal = direction_of(mat3x3f(a.normal, b.normal, c.normal) * w);
+    let cover = smoothstep(0.0, 1.0, dot(vec3f(a.weight, b.weight, c.weight), w));
+    let drift = noise(flat, 2.5);
+    let slope = vec3f(noise(flat + vec3f(0.5, 0.0, 0.0), 2.5) - drift, 0.0, noise(flat + vec3f(0.0, 0.0, 0.5), 2.5) - drift);
+    let thickness = cover * (0.4 + 0.6 * drift);
+    let tilted = normal - 1.2 * min(params.depth, 1.0) * cover * slope;
+    return Vertex(flat + normal * params.depth * thickness, tilted, u32(round(255.0 * thickness)));
+}
+
+fn animate(point: Point) -> Point {
+    var moved = point;
+    moved.position -= point.normal * params.depth * point.uv.x * (1.0 - fade_at(point.position));
+    return moved;
+}
+
+fn shade(pixel: Pixel) -> vec4f {
+    return vec4f(mix(pixel.color, params.color.rgb, params.color.a * saturate(8.0 * pixel.uv.x)), 1.0);
+}

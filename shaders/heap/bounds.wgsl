@@ -1,0 +1,47 @@
+// Measures each page that a batch filled, for culling. One workgroup a page.
+// The part `measure` supplies `measure_item`, which widens an Extent by one item of a page.
+
+#include "heap/stack.wgsl"
+#include "common/dispatch.wgsl"
+#include Page
+
+var<storage, read_write> pages: array<Page>;
+
+struct Extent { low: vec3f, high: vec3f, facing_low: vec3f, facing_high: vec3f }
+
+#include measure
+
+const NOTHING = Extent(vec3f(1e30), vec3f(-1e30), vec3f(1.0), vec3f(-1.0));
+
+var<workgroup> extents: array<Extent, LANES>;
+
+fn merged(a: Extent, b: Extent) -> Extent {
+    return Extent(
+        min(a.low, b.low), max(a.high, b.high),
+        min(a.facing_low, b.facing_low), max(a.facing_high, b.facing_high),
+    );
+}
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let position = ledger.head.low + group_index(group);
+    let taken = position < ledger.head.high;
+    let page = free.list[min(position, ledger.head.high - 1u)];
+    let kind = pages[page].kind;
+    let items = select(0u, pages[page].fill, taken && kind != VERTICES);
+    var extent = NOTHING;
+    for (var item = lane; item < items; item += LANES) {
+        extent = merged(extent, measure_item(page, kind, item));
+    }
+    extents[lane] = extent;
+    workgroupBarrier();
+    if lane == 0u && items > 0u {
+        for (var other = 1u; other < LANES; other++) {
+            extent = merged(extent, extents[other]);
+        }
+        pages[page].low = extent.low * pages[page].step;
+        pages[page].high = extent.high * pages[page].step;
+        pages[page].facing_low = extent.facing_low;
+        pages[page].facing_high = extent.facing_high;
+    }
+}

@@ -1,0 +1,16 @@
+// Samples a horizon tile's columns, apron included. One thread a column.
+
+#include "meshing/chunk.wgsl"
+#include "terrain/source.wgsl"
+#include "terrain/soil.wgsl"
+
+var<storage, read_write> soils: array<Soil>;
+
+@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
+    if id.x < APRON * APRON {
+        let job = jobs[group.y];
+        let local = vec2i(vec2u(id.x % APRON, id.x / APRON)) - 1;
+        soils[soil_index(group.y, local)] = soil_of(source_column(job.origin.xz + (local << vec2u(job.level))));
+    }
+}

@@ -1,0 +1,207 @@
+// Meshes a horizon tile as a quadtree. One workgroup a tile; it runs once to count and, with WRITE, to write.
+//
+// A square is a leaf when all its samples lie near the plane of its corners. A leaf that has smaller
+// neighbours becomes a fan through their corners, so nothing opens inside a tile. Skirts hang from its
+// border to below its lowest point, and close the steps to other tiles and to the voxels.
+
+#include "meshing/chunk.wgsl"
+#include "heap/stack.wgsl"
+#include "terrain/placement.wgsl"
+#include Terrain
+#include Soil
+
+var<uniform> terrain: Terrain;
+var<storage> soils: array<Soil>;
+var<storage, read_write> heap: array<u32>;
+
+const LANES = 64u;
+const LARGEST = 5u;
+// Height error allowed, in cells.
+const TOLERANCE = 0.06;
+const SKIRT_CELLS = 4.0;
+
+// The word for a square's centre says whether the square must be split.
+var<workgroup> rough: array<atomic<u32>, COLUMNS>;
+// Zero for an unused column, then one more than its vertex's number.
+var<workgroup> numbers: array<atomic<u32>, COLUMNS>;
+var<workgroup> lowest: atomic<u32>;
+var<workgroup> vertex_count: atomic<u32>;
+var<workgroup> triangle_count: atomic<u32>;
+
+var<private> job: u32;
+var<private> cell: f32;
+var<private> first_pages: vec2u;
+
+fn soil_at(xz: vec2i) -> Soil { return soils[soil_index(job, xz)]; }
+fn height_at(xz: vec2i) -> f32 { return soils[soil_index(job, xz)].height; }
+fn slot(xz: vec2i) -> u32 { return u32(xz.y) * CORNERS + u32(xz.x); }
+fn column_at(index: u32) -> vec2i { return vec2i(vec2u(index % CORNERS, index / CORNERS)); }
+fn on_border(xz: vec2i) -> bool { return any(xz == vec2i()) || any(xz == vec2i(i32(CELLS))); }
+fn is_used(xz: vec2i) -> bool { return atomicLoad(&numbers[slot(xz)]) != 0u; }
+fn number_of(xz: vec2i) -> u32 { return atomicLoad(&numbers[slot(xz)]) - 1u; }
+
+fn quantised(height: f32) -> u32 {
+    let range = terrain.tile_range;
+    return u32(saturate((height - range.x) / (range.y - range.x)) * TILE_HEIGHTS + 0.5);
+}
+
+fn square_around(xz: vec2i, shift: u32) -> vec2i {
+    return (min(xz, vec2i(i32(CELLS) - 1)) >> vec2u(shift)) << vec2u(shift);
+}
+
+fn mark_rough(xz: vec2i) {
+    let height = height_at(xz);
+    atomicMax(&lowest, 0xffffu - quantised(height - SKIRT_CELLS * cell));
+    // Deep sea floor is hardly seen, and the shore must keep its outline.
+    let under = terrain.sea_level - height;
+    let tolerance = min(TOLERANCE * cell, max(0.5 * abs(under), 0.5)) + max(0.5 * under - 2.0, 0.0);
+    // Materials are placed at vertices, so ground that carries several keeps enough of them.
+    let largest = select(LARGEST, 1u, terrain.materials > 1u && under < 4.0 && varies(xz));
+    for (var shift = 1u; shift <= LARGEST; shift++) {
+        let size = i32(1u << shift);
+        let o = square_around(xz, shift);
+        let t = vec2f(xz - o) / f32(size);
+        let h = vec4f(height_at(o), height_at(o + vec2i(size, 0)), height_at(o + vec2i(0, size)), height_at(o + size));
+        let error = abs(mix(mix(h.x, h.y, t.x), mix(h.z, h.w, t.x), t.y) - height) + 0.125 * abs(h.x + h.w - h.y - h.z);
+        if error > tolerance || shift > largest {
+            atomicStore(&rough[slot(o + size / 2)], 1u);
+        }
+    }
+}
+
+fn varies(xz: vec2i) -> bool {
+    return terrain.uses_biomes != 0u && soil_at(xz).biome != soil_at(xz + 1).biome && height_at(xz) != height_at(xz + 1);
+}
+
+// The side of the leaf whose first corner is `xz`, or 0 when no leaf starts there.
+fn leaf_at(xz: vec2i) -> i32 {
+    var shift = LARGEST;
+    while shift > 0u && atomicLoad(&rough[slot(square_around(xz, shift) + i32(1u << shift) / 2)]) != 0u {
+        shift--;
+    }
+    return select(0, i32(1u << shift), all(square_around(xz, shift) == xz));
+}
+
+// The k-th lattice point on the way round a leaf, counter-clockwise seen from above.
+fn rim(origin: vec2i, size: i32, k: i32) -> vec2i {
+    return origin + clamp(vec2i(min(k - size, 4 * size - k), min(k, 3 * size - k)), vec2i(), vec2i(size));
+}
+
+fn is_fan(origin: vec2i, size: i32) -> bool {
+    var corners = 0;
+    for (var k = 0; k < 4 * size; k++) {
+        corners += i32(is_used(rim(origin, size, k)));
+    }
+    return corners > 4;
+}
+
+fn write_vertex(number: u32, xz: vec2i, height: u32) {
+#if WRITE
+    let soil = soil_at(xz);
+    let ahead = vec2f(height_at(xz + vec2i(1, 0)), height_at(xz + vec2i(0, 1)));
+    let behind = vec2f(height_at(xz - vec2i(1, 0)), height_at(xz - vec2i(0, 1)));
+    let normal = normalize(vec3f(behind.x - ahead.x, 2.0 * cell, behind.y - ahead.y));
+    let position = vec3f(jobs[job].corner.x + f32(xz.x) * cell, soil.height, jobs[job].corner.z + f32(xz.y) * cell);
+    let rest = unpack2x16snorm(soil.rest);
+    let blend = place_materials(site_at(position, normal, 0.0, unpack4x8unorm(soil.biome)), rest.x, cell, terrain.materials);
+    let crease = saturate(0.8 * (dot(ahead + behind, vec2f(1.0)) - 4.0 * soil.height) / cell);
+    let vertex = pack_ground(slot(xz) | (height << 11u), normal, blend, rest.y * (1.0 - 0.6 * crease));
+    let address = item_address(first_pages.x, number, 2u);
+    heap[address] = vertex.x;
+    heap[address + 1u] = vertex.y;
+#endif
+}
+
+// A column on the border has a second vertex, at the foot of the skirt.
+fn add_vertex(xz: vec2i) {
+    let count = 1u + u32(on_border(xz));
+    let number = atomicAdd(&vertex_count, count);
+    atomicStore(&numbers[slot(xz)], number + 1u);
+    for (var foot = 0u; foot < count; foot++) {
+        write_vertex(number + foot, xz, select(quantised(height_at(xz)), 0xffffu - atomicLoad(&lowest), foot == 1u));
+    }
+}
+
+fn add_triangle(a: u32, b: u32, c: u32) {
+    let number = atomicAdd(&triangle_count, 1u);
+#if WRITE
+    let address = item_address(first_pages.y, number, 3u);
+    heap[address] = item_address(first_pages.x, a, 2u) / 2u;
+    heap[address + 1u] = item_address(first_pages.x, b, 2u) / 2u;
+    heap[address + 2u] = item_address(first_pages.x, c, 2u) / 2u;
+#endif
+}
+
+fn add_leaf(origin: vec2i, size: i32) {
+    // A plain quad is the fan from its first corner.
+    let centre = select(origin, origin + size / 2, is_used(origin + size / 2));
+    var last = origin;
+    for (var k = 1; k <= 4 * size; k++) {
+        let next = rim(origin, size, k);
+        if !is_used(next) {
+            continue;
+        }
+        let a = number_of(last);
+        let b = number_of(next);
+        if any(last != centre) && any(next != centre) {
+            add_triangle(number_of(centre), a, b);
+        }
+        if any((last == next) & ((next == vec2i()) | (next == vec2i(i32(CELLS))))) {
+            add_triangle(a, a + 1u, b);
+            add_triangle(b, a + 1u, b + 1u);
+        }
+        last = next;
+    }
+}
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    job = group.x;
+    cell = f32(1u << jobs[job].level) * terrain.voxel;
+    first_pages = vec2u(ledger.claims[2u * job].first, ledger.claims[2u * job + 1u].first);
+    let columns = select(COLUMNS, 0u, first_pages.x == NO_ROOM);
+
+    // Some drivers do not clear workgroup memory.
+    for (var i = lane; i < COLUMNS; i += LANES) {
+        atomicStore(&rough[i], 0u);
+        atomicStore(&numbers[i], 0u);
+    }
+    atomicStore(&lowest, 0u);
+    atomicStore(&vertex_count, 0u);
+    atomicStore(&triangle_count, 0u);
+    workgroupBarrier();
+    for (var i = lane; i < columns; i += LANES) {
+        mark_rough(column_at(i));
+    }
+    workgroupBarrier();
+    for (var i = lane; i < columns; i += LANES) {
+        let size = leaf_at(column_at(i));
+        for (var k = 0; k < 4 * size; k += size) {
+            atomicStore(&numbers[slot(rim(column_at(i), size, k))], 1u);
+        }
+    }
+    workgroupBarrier();
+    for (var i = lane; i < columns; i += LANES) {
+        let size = leaf_at(column_at(i));
+        if size > 1 && is_fan(column_at(i), size) {
+            atomicStore(&numbers[slot(column_at(i) + size / 2)], 1u);
+        }
+    }
+    workgroupBarrier();
+    for (var i = lane; i < columns; i += LANES) {
+        if is_used(column_at(i)) {
+            add_vertex(column_at(i));
+        }
+    }
+    workgroupBarrier();
+    for (var i = lane; i < columns; i += LANES) {
+        add_leaf(column_at(i), leaf_at(column_at(i)));
+    }
+    workgroupBarrier();
+    if lane == 0u && !WRITE {
+        let triangles = atomicLoad(&triangle_count);
+        atomicStore(&ledger.claims[2u * job].count, atomicLoad(&vertex_count));
+        atomicStore(&ledger.claims[2u * job + 1u].count, triangles);
+        ledger.claims[2u * job + 1u].seams = vec3u(triangles);
+    }
+}

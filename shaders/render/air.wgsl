@@ -1,0 +1,65 @@
+// What lies between a surface and the eye: water, then haze. Also the sky's colour and the tone curve.
+
+#include "render/view.wgsl"
+
+// How fast water swallows red, green and blue, a metre.
+const WATER_ABSORPTION = vec3f(0.34, 0.085, 0.062);
+const DEEP_WATER = vec3f(0.006, 0.062, 0.125);
+
+// Colours up to the knee are left alone, so they match those of ordinary pygfx objects.
+fn tone_mapped(color: vec3f) -> vec3f {
+    let knee = 0.75;
+    let over = max(color - knee, vec3f());
+    return min(color, vec3f(knee)) + (1.0 - knee) * over / (over + 1.0 - knee);
+}
+
+// The clear sky along a unit vector, without the sun's disc.
+fn sky_color(direction: vec3f) -> vec3f {
+    let low = 1.0 - saturate(direction.y);
+    let low2 = low * low;
+    let toward = 0.5 + 0.5 * dot(direction, frame.sky_sun);
+    let toward4 = toward * toward * toward * toward;
+    let base = mix(frame.zenith, frame.horizon, low2 * low2 * (0.6 + 0.4 * low2));
+    return base + frame.glow * toward4 * (0.5 * toward4 * toward4 * toward4 + 0.5 * low2 * low2);
+}
+
+fn daylight() -> vec3f {
+    return (frame.ambient + frame.sunlight * saturate(frame.sun.y)) / PI;
+}
+
+// Haze thins with height, and closes in at the end of the view so that the ground has no edge.
+fn hazed(color: vec3f, position: vec3f) -> vec3f {
+#if HAZE
+    let away = length(position);
+    let height = max(frame.eye.y + 0.5 * position.y - frame.haze_base, 0.0);
+    let clear = exp2(-away * frame.haze * vec3f(0.72, 0.95, 1.4) / (1.0 + height / 700.0));
+    let within = 1.0 - smoothstep(0.65, 0.98, length(position.xz) / frame.reach);
+    return mix(sky_color(position / max(away, 1e-6)), color, clear * within);
+#else
+    return color;
+#endif
+}
+
+fn through_water(color: vec3f, position: vec3f) -> vec3f {
+#if WATER
+    let depths = frame.sea_level - frame.eye.y - vec2f(0.0, position.y);
+    let wet = max(depths, vec2f());
+    let share = select(f32(depths.x > 0.0), (wet.x + wet.y) / (abs(depths.x) + abs(depths.y)), depths.x * depths.y < 0.0);
+    // From above, refraction steepens the path, so shallows look clear even at a grazing angle.
+    let path = select(min(length(position) * share, 2.5 * wet.y), length(position) * share, depths.x > 0.0);
+    let clear = exp(-WATER_ABSORPTION * (path + 0.6 * wet.y));
+    return mix(DEEP_WATER * daylight() * select(1.0, 2.0, depths.x > 0.0), color, clear);
+#else
+    return color;
+#endif
+}
+
+// A lit colour at `position`, as it reaches the screen.
+fn as_seen(color: vec3f, position: vec3f) -> vec4f {
+    let surface = through_water(color, position);
+    return vec4f(tone_mapped(select(hazed(surface, position), surface, is_submerged())), 1.0);
+}
+
+fn is_submerged() -> bool {
+    return WATER && frame.eye.y < frame.sea_level;
+}

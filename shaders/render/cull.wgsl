@@ -1,0 +1,100 @@
+// Turns each page that can be seen into an indirect draw. One thread a page.
+// With OCCLUSION it is the second phase: it tests against the depth that the first phase drew,
+// draws what that phase missed, and remembers what was seen for the next frame's first phase.
+
+#include "render/view.wgsl"
+#include Page
+#include Owner
+#include Route
+
+struct Draw { count: u32, instances: u32, first: u32, base: u32, first_instance: u32 }
+struct Box { low: vec3f, high: vec3f }
+
+var<storage> pages: array<Page>;
+var<storage> owners: array<Owner>;
+var<uniform> routes: array<Route, KINDS>;
+var<storage, read_write> draws: array<Draw>;
+var<storage, read_write> draw_counts: array<atomic<u32>>;
+var<storage, read_write> drawn: atomic<u32>;
+var<storage, read_write> seen: array<u32>;
+
+#if OCCLUSION
+#include "render/occlusion.wgsl"
+#endif
+
+fn is_behind(plane: vec4f, box: Box) -> bool {
+    return dot(plane.xyz, select(box.low, box.high, plane.xyz > vec3f())) + plane.w < 0.0;
+}
+
+fn in_frustum(box: Box) -> bool {
+    let m = transpose(view.cull_matrix);
+    return !(is_behind(m[3] + m[0], box) | is_behind(m[3] - m[0], box) | is_behind(m[3] + m[1], box)
+        | is_behind(m[3] - m[1], box) | is_behind(m[2], box));
+}
+
+// Whether every normal in the page's range points away from the viewer, from every point in its box.
+fn faces_away(page: Page, box: Box) -> bool {
+    let a = view.toward.xyz - box.low * view.toward.w;
+    let b = view.toward.xyz - box.high * view.toward.w;
+    let most = max(max(page.facing_low * a, page.facing_low * b), max(page.facing_high * a, page.facing_high * b));
+    return most.x + most.y + most.z < -1e-3 * length(a);
+}
+
+fn add_draw(route: Route, count: u32, instances: u32, first: u32, base: u32) {
+    if count > 0u {
+        let index = atomicAdd(&draw_counts[route.list], 1u);
+        if index < route.room {
+            draws[route.start + index] = Draw(count, instances, first, base, 0u);
+            atomicAdd(&drawn, count / 3u * instances * view.counted);
+        }
+    }
+}
+
+// A page's triangles are the chunk's own, then those of its three seams. Those shown make two runs at most.
+fn runs(page: Page, seams: u32) -> vec4u {
+    let ends = vec4u(page.seams, page.fill);
+    let shown = countTrailingZeros(~seams);
+    let later = seams >> shown;
+    let start = min(shown + countTrailingZeros(later), 3u);
+    return vec4u(0u, ends[shown], ends[start], ends[max(start, 32u - countLeadingZeros(seams))]);
+}
+
+fn draw_page(index: u32, page: Page, route: Route, seams: u32, away: f32) {
+    let level = dot(vec3u(vec3f(away) >= route.mesh_distance * vec3f(1.0, 3.0, 9.0)), vec3u(1u));
+    let mesh = vec2u(route.first_index[level], route.index_count[level]);
+    let run = select(vec4u(0u, page.fill, 0u, 0u), runs(page, seams), page.kind == GROUND) * mesh.y;
+    let stride = select(route.stride, view.unindexed * (PAGE_BYTES / 4u), route.stride == 0u);
+    let first = mesh.x + select(0u, index * (PAGE_BYTES / 4u), stride == 0u);
+    let count = select(run.y, mesh.y, route.instanced != 0u);
+    add_draw(route, count, select(1u, page.fill, route.instanced != 0u), first, index * stride);
+    add_draw(route, run.w - run.z, 1u, first + run.z, index * stride);
+}
+
+@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= arrayLength(&pages) {
+        return;
+    }
+    let page = pages[id.x];
+    let owner = owners[page.owner];
+    let route = routes[page.kind];
+    // The last term allows for rounding in the distance.
+    let margin = route.margin + 0.01 * page.step * frame.voxel;
+    let box = Box(from_eye(page.origin, page.low) - margin, from_eye(page.origin, page.high) + margin);
+    let away = max(length(max(max(box.low - view.eye, view.eye - box.high), vec3f())) + route.margin, 0.0);
+    let limit = select(route.distance, route.shadow_distance * f32(route.size > 6.0 * view.texel), view.texel > 0.0);
+
+    var visible = owner.state == SHOWN && route.room > 0u && away - 2.0 * route.margin < limit * route.share;
+    visible = visible && (view.mode == CULL_NOTHING || (in_frustum(box) && !faces_away(page, box)));
+#if OCCLUSION
+    let missed = seen[id.x] == 0u;
+    visible = visible && !is_occluded(box);
+    seen[id.x] = u32(visible);
+    visible = visible && missed;
+#else
+    visible = visible && (view.mode != CULL_UNSEEN || seen[id.x] != 0u);
+#endif
+    if visible {
+        draw_page(id.x, page, route, owner.seams, max(away, 40.0 * view.texel));
+    }
+}

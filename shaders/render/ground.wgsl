@@ -1,0 +1,127 @@
+// Draws chunks or, with TILES, the horizon, straight from the heap.
+
+#include "render/view.wgsl"
+#include "common/ground_vertex.wgsl"
+#include Page
+
+var<storage> pages: array<Page>;
+
+fn place(vertex: vec2u, address: u32) -> vec3f {
+    let page = &pages[address / VERTICES_PER_PAGE];
+#if TILES
+    let p = tile_position(vertex.x);
+    let height = mix(frame.tile_range.x, frame.tile_range.y, p.y) / frame.voxel;
+    return from_eye((*page).origin, vec3f(p.x * (*page).step, height, p.z * (*page).step));
+#else
+    return from_eye((*page).origin, chunk_position(vertex.x) * (*page).step);
+#endif
+}
+
+#if SHADOW_PASS
+@vertex
+fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) -> @builtin(position) vec4f {
+    return projected(place(vertex, address));
+}
+#else
+#include "render/light.wgsl"
+#include "render/looks.wgsl"
+#include "render/channels.wgsl"
+
+struct Varyings {
+    @builtin(position) clip: vec4f,
+    // From the eye, and openness.
+    @location(0) position: vec4f,
+    @location(1) normal: vec3f,
+    @location(2) plain: vec4f,
+#if CHANNELS
+    @location(3) weights: vec4f,
+#endif
+#if SHARED_CHANNELS
+    @location(4) ids: vec4f,
+    @location(5) squares: vec4f,
+#endif
+#if WIREFRAME
+    @location(6) corner: vec3f,
+#endif
+}
+
+fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
+    var out: Varyings;
+    let position = place(vertex, address);
+    let blend = ground_blend(vertex);
+    out.clip = projected(position);
+    out.position = vec4f(position, ground_openness(vertex));
+    out.normal = ground_normal(vertex);
+    out.plain = plain_color(blend);
+#if LEVELS
+    let level = log2(pages[address / VERTICES_PER_PAGE].step);
+    out.plain = vec4f(0.4 + 0.35 * cos(1.1 * level + vec3f(0.0, 2.1, 4.2)), 0.0);
+#else
+    let channels = channels_of(blend);
+#if CHANNELS
+    out.weights = channels.weights;
+#endif
+#if SHARED_CHANNELS
+    out.ids = channels.ids;
+    out.squares = channels.squares;
+#endif
+#endif
+    return out;
+}
+
+#if WIREFRAME
+var<storage> heap: array<u32>;
+
+// Here no vertex is shared, so that each knows which corner it is.
+@vertex
+fn vertex_main(@builtin(vertex_index) word: u32) -> Varyings {
+    let address = heap[word];
+    var out = varyings_of(vec2u(heap[2u * address], heap[2u * address + 1u]), address);
+    out.corner = vec3f(axis_step(word % (PAGE_BYTES / 4u) % 3u));
+    return out;
+}
+#else
+@vertex
+fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) -> Varyings {
+    return varyings_of(vertex, address);
+}
+#endif
+
+// Darker sand just above the water, and foam that laps along its edge.
+fn at_the_shore(color: vec3f, position: vec3f, noise: vec3f) -> vec3f {
+#if WATER
+    let depth = frame.sea_level - position.y;
+    let lap = 0.07 * sin(1.1 * time() + 9.0 * noise.x) + 0.22 * noise.z;
+    let foam = smoothstep(-0.03, 0.02, depth) * (1.0 - smoothstep(0.08, 0.2, depth + lap));
+    return mix(color * (1.0 - 0.3 * smoothstep(-0.45, -0.1, depth + lap)), vec3f(0.85), 0.75 * foam);
+#else
+    return color;
+#endif
+}
+
+@fragment
+fn fragment_main(in: Varyings) -> @location(0) vec4f {
+    let from_eye = in.position.xyz;
+    let normal = normalize(in.normal);
+    let spans = vec2f(length(dpdx(from_eye)), length(dpdy(from_eye)));
+    let footprint = max(max(spans.x, spans.y) * 0.6, min(spans.x, spans.y));
+    let position = frame.eye + from_eye;
+    let noise = mottling(position, footprint);
+
+    var channels: Channels;
+#if CHANNELS
+    channels.weights = in.weights;
+#endif
+#if SHARED_CHANNELS
+    channels.ids = in.ids;
+    channels.squares = in.squares;
+#endif
+    let surface = blended(channels, in.plain, Surface(position, normal, vec3f(), vec3f(), footprint), noise);
+    var color = at_the_shore(surface.color, position, noise);
+#if WIREFRAME
+    let pixels = in.corner / max(fwidth(in.corner), vec3f(1e-6));
+    color *= 0.1 + 0.9 * smoothstep(0.3, 1.0, min(pixels.x, min(pixels.y, pixels.z)));
+#endif
+    return as_seen(illuminated(color, from_eye, surface.normal, in.position.w, dither_at(in.clip.xy)) + surface.glow, from_eye);
+}
+#endif

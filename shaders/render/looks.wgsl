@@ -1,0 +1,74 @@
+// The colours of materials.
+//
+// A plain material is a colour, which vertices blend. One with a texture or a surface hook is "dressed":
+// it is worked out for each pixel, and its weight travels to the pixel in one of CHANNELS channels.
+
+#include "terrain/hooks.wgsl"
+#include "common/ground_vertex.wgsl"
+#include Look
+
+var<uniform> looks: array<Look, MAX_MATERIALS>;
+#if TEXTURES
+var textures: texture_2d_array<f32>;
+
+fn triplanar(surface: Surface, look: Look) -> vec3f {
+    let p = surface.position * look.repeats;
+    let mip = log2(max(surface.footprint * look.repeats * f32(textureDimensions(textures).x), 1.0));
+    var w = surface.normal * surface.normal;
+    w *= w * w;
+    let sides = mat3x3f(
+        textureSampleLevel(textures, tiling, vec2f(p.z, -p.y), look.texture, mip).rgb,
+        textureSampleLevel(textures, tiling, p.xz, look.texture, mip).rgb,
+        textureSampleLevel(textures, tiling, vec2f(p.x, -p.y), look.texture, mip).rgb,
+    );
+    return sides * w / (w.x + w.y + w.z);
+}
+#endif
+
+// The mean colour, and in w the variation.
+fn plain_color(blend: Blend) -> vec4f {
+    return mix(looks[blend.first].mean, looks[blend.second].mean, blend.share);
+}
+
+// Noise about zero, at several scales: patches of hue in x, of brightness in y, and fine grit in z.
+fn mottling(position: vec3f, footprint: f32) -> vec3f {
+#if MOTTLED
+    let flat = position.xz + position.y * vec2f(0.37, 0.61);
+    let broad = grain(flat, 42.0, footprint) - 0.5;
+    let fine = grain(flat, 1.7, footprint) - 0.5;
+    return vec3f(1.6 * broad.x + 0.5 * fine.x, 0.9 * broad.y + 0.7 * fine.y, fine.z + 0.8 * broad.z);
+#else
+    return vec3f();
+#endif
+}
+
+fn mottled(color: vec3f, variation: f32, noise: vec3f) -> vec3f {
+    // Greens drift toward straw; greys mostly keep their hue.
+    let colorful = 1.0 - min(color.r, color.b) / max(color.g, 1e-4);
+    let shift = 1.0 + variation * (noise.y + noise.x * saturate(0.15 + colorful) * vec3f(1.1, 0.35, -0.2));
+    return color * max(shift, vec3f(0.1));
+}
+
+fn dressed(material: u32, bare: Surface, noise: vec3f) -> Surface {
+    let look = looks[material];
+    var surface = bare;
+    surface.color = mottled(look.tint, look.mean.w, noise);
+#if TEXTURES
+    if look.texture >= 0 {
+        surface.color *= triplanar(bare, look);
+    }
+#endif
+    return dressed_by_hook(material, surface);
+}
+
+// The ground's colour at one point, for what grows there.
+fn ground_color(blend: Blend, position: vec3f, normal: vec3f, footprint: f32) -> vec3f {
+    let noise = mottling(position, footprint);
+    let plain = plain_color(blend);
+    var color = mottled(plain.rgb, plain.w, noise);
+#if GROWS_ON_DRESSED
+    let own = dressed(blend.first, Surface(position, normal, vec3f(), vec3f(), footprint), noise).color;
+    color = mix(color, own, (1.0 - blend.share) * f32(looks[blend.first].channel >= 0));
+#endif
+    return color;
+}

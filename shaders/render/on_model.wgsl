@@ -1,0 +1,24 @@
+// For render/grown.wgsl: geometry that grew on one of the game's meshes. Hooks see the mesh's own space.
+
+#include Placement
+
+var<storage> placement: Placement;
+var<storage> instances: array<vec4u>;
+
+fn enter_stored_layer(index: u32) {
+    enter_layer(0u);
+    viewpoint = placement.eye;
+}
+
+fn on_model(record: vec4u) -> Stored {
+    enter_stored_layer(0u);
+    let position = placement.centre + vertex_steps(record.xy) * placement.step;
+    return Stored(record, position, seen_from_eye(position));
+}
+
+fn stored_vertex(packed: vec2u, vertex: u32) -> Stored { return on_model(vec4u(packed, 0u, 0u)); }
+fn stored_instance(copy: u32, instance: u32) -> Stored { return on_model(instances[instance]); }
+fn ground_under(materials: u32, position: vec3f, normal: vec3f) -> vec3f { return placement.color; }
+fn hook_origin() -> vec3f { return vec3f(); }
+fn turned(v: vec3f) -> vec3f { return (placement.matrix * vec4f(v, 0.0)).xyz; }
+fn seen_from_eye(position: vec3f) -> vec3f { return (placement.matrix * vec4f(position, 1.0)).xyz; }

@@ -1,0 +1,12 @@
+// The edits of a batch's chunks: a block of APRON^3 samples for each chunk that has any.
+//   x: low and high, as two halves     y: material, cut and growth, a byte each
+
+var<storage> edits: array<vec2u>;
+
+const UNPAINTED = 255u;
+
+// `point` counts from the chunk's corner, so it runs from -1.
+fn edit_index(block: i32, point: vec3i) -> u32 {
+    let p = vec3u(point + 1);
+    return ((u32(block) * APRON + p.x) * APRON + p.y) * APRON + p.z;
+}

@@ -1,0 +1,17 @@
+// What later passes keep of a Column.
+
+#include Soil
+
+fn soil_of(column: Column) -> Soil {
+    let rest = pack2x16snorm(vec2f(column.wobble, column.openness));
+    return Soil(column.height, column.steepness, pack4x8unorm(column.biome), rest);
+}
+
+// Metres below the natural surface.
+fn depth_at(at: vec3i, soil: Soil) -> f32 {
+#if HEIGHTFIELD
+    return plain_density(at.y, soil.height, soil.steepness);
+#else
+    return full_density(at, Column());
+#endif
+}

@@ -1,0 +1,66 @@
+"""Watches and writes the world's files."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import TypeVar
+
+import esper
+
+from tussock.engine.errors import Error
+from tussock.engine.live_materials import LiveMaterials
+from tussock.engine.saves.file import SaveFile
+from tussock.engine.settings import Settings, Wgsl
+
+S = TypeVar("S", bound=Settings)
+
+
+class Autosave(esper.Processor):
+    """Every few seconds, has what changed written to the save file in the background."""
+
+    def __init__(self, file: SaveFile | None) -> None:
+        self._file = file
+
+    def process(self, dt: float) -> None:
+        if self._file is not None:
+            self._file.autosave()
+
+
+class ReloadShaders(esper.Processor):
+    """Reloads each WGSL file of a material or geoshader when it is saved. A broken one gives a warning."""
+
+    def __init__(self, live: LiveMaterials) -> None:
+        self._live = live
+        holders = [each for material in live.materials for each in (material, *material.geoshaders)]
+        paths = {wgsl.path for each in holders if (wgsl := getattr(each, "wgsl", None)) and wgsl.path}
+        self._stamps = {path: _stamp(path) for path in paths}
+
+    def process(self, dt: float) -> None:
+        for path, before in self._stamps.items():
+            # Some editors remove a file for a moment while they save it.
+            if (now := _stamp(path)) is not None and now != before:
+                self._stamps[path] = now
+                try:
+                    self._reload(Wgsl("", path).reread())
+                except Error as error:
+                    warnings.warn(f"{error}\nThe last good version stays in use.", stacklevel=1)
+
+    def _reload(self, wgsl: Wgsl) -> None:
+        def renewed(settings: S) -> S:
+            old = getattr(settings, "wgsl", None)
+            return settings.replace(wgsl=wgsl) if old and old.path == wgsl.path and old != wgsl else settings
+
+        self._live.change(
+            [
+                renewed(each).replace(geoshader=[*map(renewed, each.geoshaders)])
+                for each in self._live.materials
+            ]
+        )
+
+
+def _stamp(path: Path) -> tuple[int, int, int] | None:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino

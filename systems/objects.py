@@ -1,0 +1,52 @@
+"""Brings the picture in line with the game's entities."""
+
+import esper
+import numpy as np
+import pygfx as gfx
+
+from tussock.engine.ecs.components import Trampler, Transform
+from tussock.engine.errors import Error
+from tussock.engine.render.frame import FrameState
+
+
+class PlaceObjects(esper.Processor):
+    """Puts the pygfx object of each Transform into the scene and at its position, until the entity goes."""
+
+    def __init__(self, scene: gfx.Scene) -> None:
+        self._scene = scene
+        self._added: set[gfx.WorldObject] = set()
+
+    def process(self, dt: float) -> None:
+        carried = set()
+        for _, transform in esper.get_component(Transform):
+            if (thing := transform.object) is None:
+                continue
+            if not isinstance(thing, gfx.WorldObject):
+                raise Error(f"Transform.object must be a pygfx object or None, not {thing!r}.")
+            carried.add(thing)
+            if thing.parent is None:
+                self._scene.add(thing)
+                self._added.add(thing)
+            place = thing.local if thing.parent is self._scene else thing.world
+            if (place.position != transform.position).any():
+                place.position = transform.position
+        for thing in self._added - carried:
+            if thing.parent is self._scene:
+                self._scene.remove(thing)
+        self._added &= carried
+
+
+class Trample(esper.Processor):
+    """Tells the grass where the entities with a Trampler and a Transform are."""
+
+    def __init__(self, state: FrameState) -> None:
+        self._state = state
+
+    def process(self, dt: float) -> None:
+        found = esper.get_components(Transform, Trampler)
+        rows = [
+            (*transform.position, trampler.radius)
+            for _, (transform, trampler) in found
+            if trampler.radius > 0
+        ]
+        self._state.tramplers = np.array(rows).reshape(-1, 4)
