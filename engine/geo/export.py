@@ -16,7 +16,7 @@ from tussock.engine.meshing.mesh_data import MeshData, blend_colors, in_order, j
 
 Floats = NDArray[np.floating]
 
-Item = Struct("Item", record="vec4u", position="vec3f", layer="u32", ground="vec3f").share()
+Item = Struct("Item", record="vec4u", position="vec3f", layer="u32", ground="vec3f", unwrap="vec3f").share()
 _VERTICES_AT_ONCE = 2**19
 
 
@@ -36,6 +36,7 @@ def at_rest(garden: Garden, layer: Layer, records: Records, positions: Floats, g
     items = Item.zeros(len(records))
     items["record"][:, : records.shape[1]] = records
     items["position"], items["layer"], items["ground"] = hook_space(positions), layer.index, ground
+    items["unwrap"] = positions - hook_space(positions)
 
     at_once = min(len(items), _VERTICES_AT_ONCE // each)
     parts = []

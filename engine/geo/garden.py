@@ -7,18 +7,19 @@ import numpy as np
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.geo import models
+from tussock.engine.geo.hooks import geoshader_code
 from tussock.engine.geo.recipes import recipe
 from tussock.engine.geo.records import Corner, LayerRecord, program_struct
 from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.records import MAX_LAYERS
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import Part, Source, compose
 from tussock.engine.meshing.mesh_data import to_linear
 from tussock.engine.meshing.sources import salt
 from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Model
 
 ENDLESS = 1e9
+_UNIFORM_BYTES = 2**16
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Layer:
     index: int
     material: int
     name: str
+    """What messages call it."""
     salt: int
     shader: GeoShader
 
@@ -39,7 +41,7 @@ class Layer:
 def _params_struct(shader: GeoShader) -> Struct:
     kinds = {n: f"vec{len(v)}f" if isinstance(v, tuple) else "f32" for n, v in sorted(shader.params.items())}
     # The last member gives the struct the alignment of an item in a uniform array.
-    return Struct("Params", **kinds, _end="vec4f")
+    return Struct("Params", **kinds, **{max(kinds, key=len, default="") + "_end": "vec4f"})
 
 
 def _program_key(shader: GeoShader) -> Hashable:
@@ -60,14 +62,18 @@ class Program:
         self.index = index
         self.layers = layers
         self.shader = shader = layers[0].shader
-        self.code = UserCode.of(shader.wgsl, "GeoShader")
-        self.code.require("fn generate(base: Triangle)")
+        self.code = geoshader_code(shader.wgsl, layers[0].name)
         self.meshes = [level for mesh in shader.meshes for level in models.levels(mesh)][:4]
         if self.code.uses("emit_instance") and not self.meshes:
             raise self.code.error("it calls emit_instance, so the GeoShader needs a `mesh` to draw")
         self.resources = resources = resources.scope()
         params = _params_struct(shader)
         self._structs = [params, program_struct(params, len(layers))]
+        if self._structs[1].size > _UNIFORM_BYTES:
+            raise ConfigError(
+                f"{layers[0].name}: the parameters of the {len(layers)} geoshaders with this WGSL take more "
+                f"than {_UNIFORM_BYTES // 1024} KiB. Use fewer."
+            )
         self._buffer = resources.buffer("program", self._structs[1].size, "UNIFORM")
         self.write_params()
 
@@ -116,6 +122,8 @@ class Setting:
     """Metres within which generated geometry has full detail."""
     edge: float
     """The longest edge that a base triangle can have."""
+    names_materials: bool = True
+    """Whether messages say which material carries a geoshader."""
 
 
 class Garden:
@@ -129,7 +137,8 @@ class Garden:
             for position, settings in enumerate(material.geoshaders):
                 shader = recipe(settings, setting.near, setting.edge)
                 seed = salt(setting.seed, material.name, position)
-                self.layers.append(Layer(len(self.layers), index, material.name, seed, shader))
+                name = type(settings).__name__ + f' of material "{material.name}"' * setting.names_materials
+                self.layers.append(Layer(len(self.layers), index, name, seed, shader))
                 self._settings.append(settings)
         if len(self.layers) > MAX_LAYERS:
             raise ConfigError(
@@ -163,7 +172,9 @@ class Garden:
             program, old = self.program_of(layer), layer.shader
             read = program.code.words_reached_from("generate")
             stale |= any(name in read and value != old.params[name] for name, value in shader.params.items())
-            stale |= shader.distance != old.distance or (shader.reach != old.reach and "emit" in read)
+            stale |= (shader.distance, shader.max_edge) != (old.distance, old.max_edge)
+            # Reach bounds what may be emitted. Roots stay within it as it changes, and triangles may not.
+            stale |= shader.reach != old.reach and "emit" in read
             new = Layer(layer.index, layer.material, layer.name, layer.salt, shader)
             self.layers[layer.index] = program.layers[program.layers.index(layer)] = new
             program.write_params()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tussock.engine.geo.garden import Garden, Layer
+from tussock.engine.geo.garden import ENDLESS, Garden, Layer
 from tussock.engine.geo.records import SortPlan
 from tussock.engine.gpu.heap import Heap, Ledger
 from tussock.engine.gpu.layout import Records
@@ -19,6 +19,7 @@ from tussock.engine.gpu.records import (
     MAX_MATERIALS,
     MAX_OUTPUT,
     TOO_FAR,
+    TOO_LONG,
     TOO_MANY,
     TRIANGLES_PER_PAGE,
     Claim,
@@ -31,6 +32,7 @@ from tussock.engine.meshing.mesher import measuring
 HALF_SPAN = 8192
 """Steps from the centre of a page's frame to its side."""
 _MOST_TRIANGLES = 5 * CELLS**3
+_MOST_CUTS = 8
 
 
 def packing_step(half_size: Records | float) -> Records:
@@ -38,7 +40,15 @@ def packing_step(half_size: Records | float) -> Records:
     return np.asarray(2.0 ** np.ceil(np.log2(half_size)) / HALF_SPAN)
 
 
-def report_faults(what: str, layer: Layer, faults: int) -> None:
+def report_faults(layer: Layer, faults: int) -> None:
+    """Warns of each kind of output that was dropped."""
+    what = layer.name
+    if faults & TOO_LONG:
+        warnings.warn(
+            f"{what} loops more often on one base triangle than this driver allows, so some output is missing. "
+            "Loop less, or give it a smaller max_edge.",
+            stacklevel=3,
+        )
     if faults & TOO_MANY:
         warnings.warn(
             f"{what} emits more than the limit of {MAX_OUTPUT} triangles and instances from one base "
@@ -74,6 +84,7 @@ class Grower:
         self._tally = Kernel(resources, compose("geo/sort.wgsl"))
         self._sum = Kernel(resources, compose("geo/plan.wgsl"))
         self._sort = Kernel(resources, compose("geo/sort.wgsl", WRITE=True))
+        self._trim = Kernel(resources, compose("geo/trim.wgsl"))
         self._measure = measuring(resources, "geo/measure.wgsl")
         self._count, self._write = (
             [Kernel(p.resources, p.source("geo/generate.wgsl", WRITE=write)) for p in garden.programs]
@@ -88,7 +99,9 @@ class Grower:
         reaches = np.array([layer.shader.reach for layer in layers]) / self._voxel
         claims = Claim.zeros(len(jobs), len(layers), 2)
         claims["origin"] = (jobs["origin"] + (CELLS // 2 << jobs["level"][:, None]))[:, None, None]
-        claims["step"] = packing_step(CELLS // 2 * cells + np.maximum(CELLS // 2 * cells, reaches))[..., None]
+        # The frame's last step lies short of its side, so output at its full reach needs a little more.
+        margins = np.maximum(CELLS // 2 * cells, 1.001 * reaches + cells / 32)
+        claims["step"] = packing_step(CELLS // 2 * cells + margins)[..., None]
         claims["owner"] = np.array(owners)[:, None, None]
         claims["kind"] = FIRST_LAYER + np.arange(2 * len(layers)).reshape(-1, 2)
         claims["per_page"] = GROWN_PER_PAGE, INSTANCES_PER_PAGE
@@ -98,6 +111,11 @@ class Grower:
         plan = SortPlan.zeros()
         plan["first_job"] = self._heap.mark_jobs(jobs["mesh"])
         plan["layer_count"], plan["voxel"], plan["share"] = len(layers), self._voxel, share
+        max_edges = np.array([layer.shader.max_edge or ENDLESS for layer in layers])
+        in_range = jobs["near"][:, None] < np.array([layer.distance * share for layer in layers])
+        diagonals = (3**0.5 * self._voxel * cells * in_range).max(axis=0)
+        plan["max_edges"][: len(layers)] = max_edges
+        plan["cuts"][: len(layers)] = np.clip(np.ceil(diagonals / max_edges), 1, _MOST_CUTS)
         distances = np.full((MAX_MATERIALS, 4), -1, np.float32)
         for layer in layers:
             distances[layer.material] = max(distances[layer.material, 0], layer.distance * share)
@@ -105,9 +123,8 @@ class Grower:
         self._resources.write(self._distances, distances)
         self._resources.write(self._jobs, jobs)
         self._resources.write(self._base_groups, np.array([0, 1, 1, 0], np.uint32))
-        near = jobs["near"].min()
         self._active = [
-            p.index for p in self.garden.programs if any(near < layer.distance * share for layer in p.layers)
+            p.index for p in self.garden.programs if any(diagonals[layer.index] for layer in p.layers)
         ]
 
     def grow(self, commands: Commands) -> None:
@@ -120,6 +137,7 @@ class Grower:
         self.ledger.allocate(commands)
         for index in self._active:
             self._write[index].run_indirect(commands, self._program_groups, index)
+        self.ledger.for_each_page(commands, self._trim)
         self.ledger.for_each_page(commands, self._measure)
 
     def triangles(self, claims: Records) -> Records:
@@ -136,5 +154,4 @@ class Grower:
         new = np.bitwise_or.reduce(claims["faults"][:, ::2]) & ~self._reported
         self._reported |= new
         for index in np.flatnonzero(new):
-            layer = self.garden.layers[index]
-            report_faults(f'A geoshader of material "{layer.name}"', layer, int(new[index]))
+            report_faults(self.garden.layers[index], int(new[index]))

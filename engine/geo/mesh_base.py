@@ -37,6 +37,13 @@ class Grown:
     instance_buffer: wgpu.GPUBuffer
 
 
+def base_model(what: str, geometry: object) -> Model:
+    try:
+        return Model.of(geometry)
+    except ConfigError as error:
+        raise ConfigError(f"{what}: geometry: {error}") from None
+
+
 def _corners(mesh: Model, weights: ArrayLike | None) -> Records:
     """(triangles, 3, 8): position, weight, normal and padding."""
     values = check_finite("geoshade: weights", 1.0 if weights is None else weights)
@@ -44,6 +51,8 @@ def _corners(mesh: Model, weights: ArrayLike | None) -> Records:
         raise Error(
             f"geoshade: weights has shape {values.shape}. Give one for each of {len(mesh.positions)} vertices."
         )
+    if ((values < 0) | (values > 1)).any():
+        raise Error("geoshade: weights has values outside 0 to 1. Scale them to that range.")
     vertices = np.zeros((len(mesh.positions), 8))
     vertices[:, :3], vertices[:, 3], vertices[:, 4:7] = mesh.positions, values, mesh.normals
     return np.asarray(vertices[mesh.indices])
@@ -68,7 +77,8 @@ def _split(corners: Records, max_edge: float) -> Records:
 
 def grow_on_mesh(
     resources: Resources,
-    geometry: object,
+    what: str,
+    base: Model,
     material: Material,
     *,
     weights: ArrayLike | None = None,
@@ -77,17 +87,15 @@ def grow_on_mesh(
     seed: int = 0,
 ) -> Grown:
     """Grows the material's one geoshader. It waits for the GPU, to size the output exactly."""
-    try:
-        corners = _corners(Model.of(geometry), weights)
-    except ConfigError as error:
-        raise ConfigError(f"geometry: {error}") from None
+    corners = _corners(base, weights)
     edge = float(_edge_lengths(corners).max(initial=0))
-    garden = Garden(resources, [material], Setting(seed, PRESETS["low"].geo_distance, edge))
+    setting = Setting(seed, PRESETS["low"].geo_distance, edge, names_materials=False)
+    garden = Garden(resources, [material], setting)
     (layer,), (program,) = garden.layers, garden.programs
     corners = _split(corners, layer.shader.max_edge or np.inf)
     if len(corners) > MAX_BASE_TRIANGLES:
         raise Error(
-            f"geoshade: the base needs more than {MAX_BASE_TRIANGLES:,} triangles. Give it in smaller parts."
+            f"{what}: the base needs more than {MAX_BASE_TRIANGLES:,} triangles. Give it in smaller parts."
         )
 
     points = corners[..., :3].reshape(-1, 3) if len(corners) else np.zeros((1, 3))
@@ -98,8 +106,7 @@ def grow_on_mesh(
     corners[..., :3] += shift
     job = MeshJob.zeros()
     job["centre"], job["step"], job["triangles"] = centre + shift, step, len(corners)
-    job["viewer"] = check_vectors("geoshade: viewer", viewer).reshape(-1)[:3] + shift
-    job["detail"] = check_number("geoshade: detail", detail, 0, 15)
+    job["viewer"], job["unwrap"], job["detail"] = shift + np.asarray(viewer), -shift, detail
 
     resources = program.resources
     resources.buffer("job", job, "UNIFORM")
@@ -120,16 +127,17 @@ def grow_on_mesh(
 
         run(np.zeros(2), write=False)
         counted = resources.read(tallies, np.uint32, 4 * len(corners)).reshape(-1, 4)
-        report_faults("The geoshader", layer, int(np.bitwise_or.reduce(counted[:, 2])))
         ends = counted[:, :2].cumsum(axis=0, dtype=np.int64)
         totals = counted[:, :2].sum(axis=0, dtype=np.int64)
         if (totals * (24, 16)).max() > (most := resources.gpu.largest_binding):
             raise Error(
-                f"geoshade: {totals.sum():,} triangles and instances need more than the {most >> 20} MB "
+                f"{what}: {totals.sum():,} triangles and instances need more than the {most >> 20} MB "
                 "that the adapter can bind. Give the base in smaller parts."
             )
         resources.write(tallies, np.c_[ends - counted[:, :2], ends].astype(np.uint32))
         buffers = run(totals, write=True)
+        written = resources.read(tallies, np.uint32, 4 * len(corners)).reshape(-1, 4)
+        report_faults(layer, int(np.bitwise_or.reduce(counted[:, 2] | written[:, 2])))
     return Grown(garden, centre, step, int(totals[0]), int(totals[1]), *buffers)
 
 
@@ -156,11 +164,15 @@ def geoshade(
         detail: The level of detail, where 0 is the finest.
         seed: Picks where things grow.
     """
-    material = lone_material("geoshade", geoshader)
+    base, material = base_model("geoshade", geometry), lone_material("geoshade", geoshader)
+    if check_vectors("geoshade: viewer", viewer).shape != (3,):
+        raise Error("geoshade: viewer must be one (x, y, z).")
+    detail = int(check_number("geoshade: detail", detail, 0, 15))
+    seed = int(check_number("geoshade: seed", seed))
     with closing(Resources(get_gpu())) as resources:
         bind_scene(resources)
         grown = grow_on_mesh(
-            resources, geometry, material, weights=weights, viewer=viewer, detail=detail, seed=seed
+            resources, "geoshade", base, material, weights=weights, viewer=viewer, detail=detail, seed=seed
         )
         stored = (
             resources.read(grown.triangle_buffer, np.uint32, 6 * grown.triangles).reshape(-1, 2),

@@ -1,11 +1,13 @@
 """Spells each built-in geoshader as the GeoShader that a user could have written."""
 
 from functools import singledispatch
+from types import SimpleNamespace
 from typing import get_args
 
 import numpy as np
 
 from tussock.engine.geo import models
+from tussock.engine.geo.hooks import EDGE_LEVEL
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import read
 from tussock.engine.settings import (
@@ -13,6 +15,7 @@ from tussock.engine.settings import (
     Blades,
     Color,
     GeoShader,
+    Model,
     Pyramids,
     Quads,
     Scatter,
@@ -57,12 +60,26 @@ def _(shell: Shell, near: float, edge: float) -> GeoShader:
     )
 
 
+def _crossed_squares() -> Model:
+    """Three perpendicular squares of side 1. Each one's uv runs from -1 to 1."""
+    uv = np.array([(-1.0, -1), (1, -1), (1, 1), (-1, 1)])
+    x, y, z = np.eye(3) / 2
+    return Model.of(
+        SimpleNamespace(
+            positions=np.concatenate([uv @ axes for axes in ((z, x), (x, y), (y, z))]),
+            indices=np.add.outer([0, 4, 8], [0, 1, 2, 0, 2, 3]).reshape(-1, 3),
+            texcoords=np.tile(uv, (3, 1)),
+        )
+    )
+
+
 @recipe.register
 def _(quads: Quads, near: float, edge: float) -> GeoShader:
     return GeoShader(
         _code("quads"),
         params={"size": quads.size, "inflate": quads.inflate, "color": _dye(quads.color)},
-        reach=abs(quads.inflate) + 3 * quads.size,  # a corner of a square four times as large
+        reach=max(abs(quads.inflate), 3.2 * quads.size),  # a corner of a square four times as large, in wind
+        mesh=_crossed_squares(),
         two_sided=True,
         distance=quads.distance or 12 * near,
     )
@@ -80,15 +97,18 @@ def _(pyramids: Pyramids, near: float, edge: float) -> GeoShader:
 
 @recipe.register
 def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
-    own = tessellate.wgsl
-    if own is not None:
-        UserCode.of(own, "Tessellate").require("fn edge_level(edge: Edge) -> f32")
-    own = own or _code("edge_level")
+    own = tessellate.wgsl or _code("edge_level")
+    hooks = UserCode.of(own, "Tessellate")
+    hooks.require(EDGE_LEVEL)
+    # Ours make way for any name that the user declares.
+    ours = UserCode(_code("rings", "tessellate").text, "Tessellate", "tessellate_")
+    ours_text = ours.prefixed(ours.declared.keys() & hooks.declared.keys())
     usual = {"flat": 0.0, "phong": 0.75, "pn": 1.0}[tessellate.smoothing]
     strength = tessellate.strength if usual and tessellate.strength is not None else usual
+    reach = min(0.6 * strength * edge, 1000)
     return GeoShader(
         # The user's code goes first, so that its lines keep their numbers.
-        Wgsl(f"{own.text}\n{_code('rings', 'tessellate').text}", own.path),
+        Wgsl(f"{own.text}\n{ours_text}", own.path),
         params={
             "level": tessellate.level,
             "smoothing": get_args(Smoothing).index(tessellate.smoothing),
@@ -96,8 +116,9 @@ def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
             "adaptive": get_args(Adaptive).index(tessellate.adaptive),
             "strength": strength,
             "near": near,
+            "reach": reach,
         },
-        reach=min(strength * edge / 2, 1000),
+        reach=reach,
         shadows=strength > 0,
         distance=tessellate.distance or 16 * near,
     )

@@ -35,8 +35,13 @@ SortPlan = Struct(
     share="f32",
     counts=("atomic<u32>", MAX_MATERIALS),
     cursors=("atomic<u32>", MAX_MATERIALS),
-    # For each layer: its first thread, its triangles, where they start in the sorted list, and its program.
+    # For each layer: its first thread, its threads, where its triangles start in the sorted list, and its program.
     ranges=("vec4u", MAX_LAYERS),
+    # For each layer: the most parts that an edge is cut into. A triangle gets the square of that in threads.
+    cuts=("u32", MAX_LAYERS),
+    max_edges=("f32", MAX_LAYERS),
 ).share()
 
-MeshJob = Struct("MeshJob", centre="vec3f", step="f32", viewer="vec3f", detail="u32", triangles="u32").share()
+MeshJob = Struct(
+    "MeshJob", centre="vec3f", step="f32", viewer="vec3f", detail="u32", unwrap="vec3f", triangles="u32"
+).share()

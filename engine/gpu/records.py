@@ -32,7 +32,7 @@ MAX_LAYERS = 128
 KINDS = FIRST_LAYER + 2 * MAX_LAYERS
 MAX_OUTPUT = 4096
 """Triangles and instances from one base triangle."""
-TOO_MANY, TOO_FAR = 1, 2
+TOO_MANY, TOO_FAR, TOO_LONG = 1, 2, 4
 
 Page = Struct(
     "Page",

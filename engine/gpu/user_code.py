@@ -1,14 +1,21 @@
 """A user's WGSL, kept apart from ours by name and traceable by line."""
 
 import re
+from collections.abc import Container, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 from tussock.engine.errors import ShaderError
 from tussock.engine.settings import Wgsl
 
-_TOKEN = re.compile(r"//[^\n]*|/\*.*?\*/|\w+|\S", re.S)
+_TOKEN = re.compile(r"\w+|\S")
+_COMMENT_SIGN = re.compile(r"//|/\*|\*/|\n")
 _DECLARERS = {"fn", "const", "var", "struct", "alias", "override"}
+_PAIRS = {"{": "}", "(": ")", "[": "]"}
+_OUR_BUSINESS = re.compile(
+    r"@\s*(?:group|binding|compute|vertex|fragment)\b|\bvar\s*<\s*(?:uniform|storage|workgroup)\b"
+)
+_HEADER = re.compile(r"fn\s+\w+\s*\((.*?)\)\s*(?:->([^{]*))?(?:\{|$)", re.S)
 
 
 @dataclass(frozen=True)
@@ -22,15 +29,27 @@ class UserCode:
     text: str
     name: str
     prefix: str = "user_"
+    visible: frozenset[str] | None = None
+    """The names of ours that it may use. None for all."""
 
     @classmethod
-    def of(cls, wgsl: Wgsl, owner: str, prefix: str = "user_") -> "UserCode":
+    def of(
+        cls, wgsl: Wgsl, owner: str, prefix: str = "user_", visible: frozenset[str] | None = None
+    ) -> "UserCode":
         """Named in messages by its file, or else by the setting that holds it."""
-        return cls(wgsl.text, str(wgsl.path) if wgsl.path else owner, prefix)
+        return cls(wgsl.text, str(wgsl.path) if wgsl.path else owner, prefix, visible)
+
+    @cached_property
+    def _code(self) -> str:
+        """The text with spaces for its comments, so that everything keeps its place."""
+        letters = list(self.text)
+        for start, end in self._comments():
+            letters[start:end] = re.sub(r"[^\n]", " ", self.text[start:end])
+        return "".join(letters)
 
     @cached_property
     def _tokens(self) -> list[re.Match[str]]:
-        return [token for token in _TOKEN.finditer(self.text) if not token[0].startswith(("//", "/*"))]
+        return list(_TOKEN.finditer(self._code))
 
     @cached_property
     def declared(self) -> dict[str, int]:
@@ -43,7 +62,9 @@ class UserCode:
             if naming and word in "<>":
                 in_template = word == "<"
             elif naming and not in_template:
-                names[word], naming = self._line_of(token), False
+                naming = False
+                if word.isidentifier():
+                    names[word] = self._line_at(token.start())
             elif depth == 0 and word in _DECLARERS:
                 naming = True
         return names
@@ -66,45 +87,105 @@ class UserCode:
             waiting += new
         return reached
 
-    def require(self, *signatures: str) -> None:
-        """Raises unless one of these hooks is defined."""
-        self._check_braces()
-        if not any(signature.split()[1].partition("(")[0] in self.declared for signature in signatures):
+    def require(self, *signatures: str, optional: tuple[str, ...] = ()) -> None:
+        """Raises unless one of these hooks is defined, and every hook that is has its signature."""
+        self._check_shape()
+        if not any(_hook_name(signature) in self.declared for signature in signatures):
             raise self.error("it must define " + " or ".join(f"`{signature}`" for signature in signatures))
+        for signature in (*signatures, *optional):
+            if _hook_name(signature) in self.declared:
+                self._check_signature(signature)
 
-    def isolated(self) -> str:
+    def refuse(self, pattern: re.Pattern[str], cure: str) -> None:
+        """Raises at the first match outside comments."""
+        if found := pattern.search(self._code):
+            raise self.error(f"`{found[0]}` cannot be used here. {cure}", self._line_at(found.start()))
+
+    def isolated(self, ours: frozenset[str] = frozenset()) -> str:
+        """The code to compile. Those of `ours` that are not visible gain the prefix too, so it cannot reach them."""
+        return self.prefixed({*self.declared, *(() if self.visible is None else ours - self.visible)})
+
+    def prefixed(self, names: Container[str]) -> str:
+        """The code with the prefix on each use of these names, but for those of members."""
         pieces, done, in_struct, previous = [], 0, False, ""
         for token, following in zip(self._tokens, self._tokens[1:], strict=False):
             word = token[0]
             in_struct = word == "struct" or (in_struct and word != "}")
-            is_member = previous == "." or (in_struct and following[0] == ":")
-            if word in self.declared and not is_member:
-                pieces += [self.text[done : token.start()], self.prefix]
+            is_member = previous in (".", "@") or (in_struct and following[0] == ":")
+            if word in names and not is_member:
+                pieces += [self._code[done : token.start()], self.prefix]
                 done = token.start()
             previous = word
-        return "".join([*pieces, self.text[done:]])
+        return "".join([*pieces, self._code[done:]])
 
-    def error(self, cause: str, line: int | None = None, report: str = "") -> ShaderError:
-        if line is None:
-            # The fault surfaced where we call a hook, so that hook's signature is at fault.
-            hooks = [name for name in self.declared if f"{self.prefix}{name}(" in report]
-            line = self.declared[hooks[0]] if hooks else None
+    def error(self, cause: str, line: int | None = None) -> ShaderError:
         cause = cause.replace(self.prefix, "")
         if line is None:
             return ShaderError(f"{self.name}: {cause}")
         quoted = self.text.split("\n")[line - 1].strip()
         return ShaderError(f"{self.name}, line {line}: {cause}\n    {line} | {quoted}")
 
-    def _line_of(self, token: re.Match[str]) -> int:
-        return self.text.count("\n", 0, token.start()) + 1
+    def _line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
 
-    def _check_braces(self) -> None:
-        """An unclosed brace would swallow our code, and be reported there."""
-        opened = []
-        for token in self._tokens:
-            if token[0] == "{":
-                opened.append(token)
-            elif token[0] == "}" and not (opened and opened.pop()):
-                raise self.error("this `}` closes nothing", self._line_of(token))
+    def _comments(self) -> Iterator[tuple[int, int]]:
+        """Where each starts and ends. Block comments nest."""
+        opened: list[int] = []
+        position = 0
+        while sign := _COMMENT_SIGN.search(self.text, position):
+            position = sign.end()
+            if sign[0] == "/*":
+                opened.append(sign.start())
+            elif sign[0] == "*/" and opened:
+                start = opened.pop()
+                if not opened:
+                    yield start, position
+            elif sign[0] == "//" and not opened:
+                position = len(self.text) if (end := self.text.find("\n", position)) < 0 else end
+                yield sign.start(), position
         if opened:
-            raise self.error("this `{` is never closed", self._line_of(opened[-1]))
+            raise self.error("this `/*` is never closed", self._line_at(opened[0]))
+
+    def _check_shape(self) -> None:
+        """What is left open would swallow our code, and be reported there."""
+        opened: list[re.Match[str]] = []
+        for token in self._tokens:
+            if token[0] in _PAIRS:
+                opened.append(token)
+            elif token[0] in _PAIRS.values():
+                if not any(_PAIRS[each[0]] == token[0] for each in opened):
+                    raise self.error(f"this `{token[0]}` closes nothing", self._line_at(token.start()))
+                if _PAIRS[opened[-1][0]] != token[0]:
+                    break
+                opened.pop()
+        if opened:
+            raise self.error(f"this `{opened[-1][0]}` is never closed", self._line_at(opened[-1].start()))
+        if self._tokens and self._tokens[-1][0] not in "};":
+            raise self.error("the code ends without a `;` or `}`", self._line_at(self._tokens[-1].start()))
+        self.refuse(_OUR_BUSINESS, "Tussock binds the data and runs the passes, so write only its hooks.")
+
+    def _check_signature(self, signature: str) -> None:
+        name, wanted = _hook_name(signature), _types(signature)
+        start = re.search(rf"\bfn\s+{name}\b", self._code)
+        given = _types(self._code[start.start() :]) if start else []
+        if own := next((kind for kind in wanted if kind in self.declared), None):
+            raise self.error(f"`{signature}` needs Tussock's `{own}`. Rename yours.", self.declared[own])
+        # The compiler judges aliases.
+        aliases = re.findall(r"\balias\s+(\w+)", self._code)
+        if len(given) != len(wanted) or any(
+            a not in (b, *aliases) for a, b in zip(given, wanted, strict=True)
+        ):
+            raise self.error(f"this hook must be declared as `{signature}`", self.declared[name])
+
+
+def _hook_name(signature: str) -> str:
+    return signature.split()[1].partition("(")[0]
+
+
+def _types(function: str) -> list[str]:
+    """Those of the arguments, then that of the result."""
+    header = _HEADER.match(function)
+    if header is None:
+        return []
+    kinds = [*re.findall(r":([^,]*)", header[1]), header[2] or ""]
+    return [re.sub(r"<(.)32>", r"\1", "".join(kind.split())) for kind in kinds]

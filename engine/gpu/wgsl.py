@@ -10,7 +10,7 @@ Our files may use four things beyond WGSL:
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from importlib import resources
 
@@ -23,6 +23,7 @@ Part = str | Struct | UserCode | Sequence["Part"]
 Origin = tuple[UserCode, int] | None
 
 _RESOURCE = re.compile(r"var(?:<((?:uniform|storage)[^>]*)>)? (\w+): (.+);")
+_DECLARED = re.compile(r"(?:fn|const|struct|alias|var(?:<[^>]*>)?) (\w+)")
 _MOST_UNIFORM_STRUCTS = 3
 """Mesa 22's software driver corrupts its memory when a branch depends on a fixed place in any uniform
 after a shader's third. So structs are bound first, and later arrays are read at computed indices only."""
@@ -56,7 +57,7 @@ class Source:
     label: str
     text: str
     bindings: tuple[Binding, ...]
-    origins: tuple[Origin, ...]
+    origins: tuple[Origin, ...] = field(compare=False)
 
     def blame(self, report: str) -> Exception:
         """Turns the compiler's report into an error that points at the user's own line."""
@@ -73,10 +74,12 @@ class Source:
         for number in [*reversed(marked), *located]:
             if origin := self.origins[min(int(number), len(self.origins)) - 1]:
                 return origin[0].error(cause, origin[1])
-        culprit = next((user for user in users if user.prefix in report), None)
-        if culprit is None and len(set(users)) > 1:
-            return ShaderError(f"{', '.join(sorted({user.name for user in users}))}: {cause}")
-        return (culprit or users[0]).error(cause, report=report)
+        # The fault surfaced where we call a hook, so that hook is at fault.
+        for user in dict.fromkeys(users):
+            for name, line in user.declared.items():
+                if f"{user.prefix}{name}(" in report:
+                    return user.error(cause, line)
+        return ShaderError(f"{', '.join(sorted({user.name for user in users}))}: {cause}")
 
 
 def _literal(value: float) -> str:
@@ -92,8 +95,9 @@ def compose(path: str, parts: Mapping[str, Part] | None = None, **constants: flo
 
     def expand(part: Part) -> Iterator[tuple[str, Origin]]:
         if isinstance(part, UserCode):
-            for number, line in enumerate(part.isolated().split("\n"), 1):
-                yield line, (part, number)
+            # Its lines are filled in once all our names are known.
+            for number in range(part.text.count("\n") + 1):
+                yield "", (part, number + 1)
         elif isinstance(part, Struct):
             yield part.wgsl, None
         elif isinstance(part, str):
@@ -122,6 +126,11 @@ def compose(path: str, parts: Mapping[str, Part] | None = None, **constants: flo
 
     header = [f"const {name} = {_literal(value)};" for name, value in {**CONSTANTS, **constants}.items()]
     lines, origins = map(list, zip(*expand([*header, include(path)]), strict=True))
+    ours = frozenset(found[1] for line in lines if (found := _DECLARED.match(line)))
+    for number, origin in enumerate(origins):
+        if origin and origin[1] == 1:
+            isolated = origin[0].isolated(ours).split("\n")
+            lines[number : number + len(isolated)] = isolated
     declared = {
         number: Binding(found[2], found[1] or "", found[3])
         for number, line in enumerate(lines)

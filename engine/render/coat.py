@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 import wgpu
 
-from tussock.engine.geo.mesh_base import grow_on_mesh, lone_material
+from tussock.engine.geo.mesh_base import base_model, geoshade, grow_on_mesh, lone_material
 from tussock.engine.gpu import private
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.wgsl import include
+from tussock.engine.meshing.mesh_data import joined
 from tussock.engine.render.lists import grown_painter
 from tussock.engine.render.painter import Pass
 from tussock.engine.render.picture import Picture
 from tussock.engine.render.records import Placement
-from tussock.engine.settings import BaseGeoShader, ColorLike, Model, linear
+from tussock.engine.settings import BaseGeoShader, ColorLike, linear
 
 
 class Coat(private.Drawn):
@@ -31,9 +32,11 @@ class Coat(private.Drawn):
 
     def __init__(self, geometry: object, geoshader: BaseGeoShader, *, color: ColorLike = "#8a8578") -> None:
         super().__init__("coat", 2000)
-        self._base = Model.of(geometry)
+        self._base = base_model("Coat", geometry)
         self._settings = lone_material("Coat", geoshader, color=color)
         self._picture: Picture | None = None
+        # Growing it on nothing compiles it, so that a mistake is raised here and not in some later frame.
+        geoshade(joined([]), geoshader)
 
     def prepare(self, picture: Picture, commands: Commands) -> None:
         if picture is not self._picture:
@@ -55,7 +58,7 @@ class Coat(private.Drawn):
     def _grow(self, picture: Picture) -> None:
         resources: Resources = picture.resources.scope()
         weakref.finalize(self, resources.close)
-        self._grown = grown = grow_on_mesh(resources, self._base, self._settings)
+        self._grown = grown = grow_on_mesh(resources, "Coat", self._base, self._settings)
         (program,) = grown.garden.programs
         self._placement = Placement.zeros()
         self._placement["centre"], self._placement["step"] = grown.centre, grown.step
@@ -63,7 +66,8 @@ class Coat(private.Drawn):
         self._buffer = program.resources.buffer("placement", Placement.size)
         parts: Any = {"store": include("render/on_model.wgsl")}
         self._painters = [
-            grown_painter(program.resources, program, parts, instances=kind) for kind in (False, True)
+            grown_painter(program.resources, program, parts, instances=kind, ON_MODEL=True)
+            for kind in (False, True)
         ]
         if grown.instances:
             self._indices = program.resources.buffer("mesh_indices", program.meshes[0].indices, "INDEX")

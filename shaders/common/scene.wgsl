@@ -12,6 +12,14 @@ var tiling: sampler;
 const GRAIN_TEXELS = 256.0;
 const GRAINS_A_TILE = 16.0;
 
+// Hooks see the scene's own space, except on a model: see render/on_model.wgsl.
+#if ON_MODEL
+#else
+fn scene_position(position: vec3f) -> vec3f { return position; }
+fn scene_offset(offset: vec3f) -> vec3f { return offset; }
+fn hook_push(push: vec3f) -> vec3f { return push; }
+#endif
+
 // Seconds since the world began. It starts again every hour, so that it stays precise.
 fn time() -> f32 {
     return frame.time;
@@ -25,20 +33,20 @@ fn grain(position: vec2f, size: f32, footprint: f32) -> vec4f {
 
 // The wind's push at a place: level, and about as long as its strength.
 fn wind(position: vec3f) -> vec3f {
-    let gust = grain(position.xz - frame.wind_travel, frame.wind_scale, frame.wind_scale / 16.0);
+    let gust = grain(scene_position(position).xz - frame.wind_travel, frame.wind_scale, frame.wind_scale / 16.0);
     let push = frame.wind * (2.6 * gust.x - 0.4) + vec2f(-frame.wind.y, frame.wind.x) * (gust.y - 0.5);
-    return vec3f(push.x, 0.0, push.y);
+    return hook_push(vec3f(push.x, 0.0, push.y));
 }
 
 // The level push away from nearby tramplers: 1 long at the centre of one, and 0 from its radius.
 fn trample(position: vec3f) -> vec3f {
     var push = vec3f();
     for (var i = 0u; i < frame.trampler_count; i++) {
-        let away = position - frame.tramplers[i].xyz;
+        let away = scene_position(position) - frame.tramplers[i].xyz;
         let strength = 1.0 - smoothstep(0.0, 1.0, length(away) / frame.tramplers[i].w);
         push += strength * normalize(vec3f(away.x + 1e-4, 0.0, away.z));
     }
-    return push / max(length(push), 1.0);
+    return hook_push(push / max(length(push), 1.0));
 }
 
 fn srgb(color: vec3f) -> vec3f {

@@ -14,15 +14,31 @@ var<private> faults: u32;
 
 fn grow(base: Triangle, centre: vec3f, step: f32) {
     let p = base.position;
-    let margin = layer.reach + step;
+    // The last term allows for rounding.
+    let margin = layer.reach + step + 1e-6 * abs(centre);
     site = Site(min(p[0], min(p[1], p[2])) - margin, max(p[0], max(p[1], p[2])) + margin, centre, step);
     user_generate(base);
+    faults |= select(TOO_LONG, 0u, loops_still_run());
 }
 
-// NaN is within no box.
-fn within_reach(position: vec3f) -> bool {
-    let finite = (bitcast<vec3u>(position) & vec3u(0x7f800000u)) != vec3u(0x7f800000u);
-    return all(finite & (position >= site.low) & (position <= site.high));
+// Mesa's software driver allows an invocation 65,535 turns of all its loops, and then ends each after one.
+// This loop takes two or three turns, which the compiler cannot know.
+fn loops_still_run() -> bool {
+    var left = 4u << (emitted.x & 1u);
+    var turns = 0u;
+    while left > 1u {
+        left >>= 1u;
+        turns++;
+    }
+    return turns > 1u;
+}
+
+fn is_finite(v: vec3f) -> vec3<bool> {
+    return (bitcast<vec3u>(v) & vec3u(0x7f800000u)) != vec3u(0x7f800000u);
+}
+
+fn within_reach(position: vec3f, normal: vec3f) -> bool {
+    return all(is_finite(position) & is_finite(normal) & (position >= site.low) & (position <= site.high));
 }
 
 fn admit(within: bool) -> bool {
@@ -36,7 +52,7 @@ fn packed(position: vec3f, normal: vec3f, data: u32) -> vec2u {
 }
 
 fn emit(a: Vertex, b: Vertex, c: Vertex) {
-    if admit(within_reach(a.position) & within_reach(b.position) & within_reach(c.position)) {
+    if admit(within_reach(a.position, a.normal) & within_reach(b.position, b.normal) & within_reach(c.position, c.normal)) {
 #if WRITE
         store_triangle(
             packed(a.position, a.normal, a.data), packed(b.position, b.normal, b.data), packed(c.position, c.normal, c.data),
@@ -47,7 +63,7 @@ fn emit(a: Vertex, b: Vertex, c: Vertex) {
 }
 
 fn emit_instance(instance: Instance) {
-    if admit(within_reach(instance.position)) {
+    if admit(within_reach(instance.position, instance.normal)) {
 #if WRITE
         store_instance(instance);
 #endif

@@ -20,6 +20,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let item = items[index / sizes.y];
     enter_layer(item.layer);
     viewpoint = item.position;
+    unwrap = item.unwrap;
 #if INSTANCES
     let point = instance_point(item.record, item.position, item.ground, index % sizes.y);
 #else

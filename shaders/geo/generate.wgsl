@@ -1,8 +1,9 @@
 // Runs one program over its sorted triangles: once to count, and with WRITE to fill the pages granted.
-// One thread a base triangle and layer.
+// One thread a layer and base triangle or, where the layer has a longest edge, a piece of one.
 
 #include "geo/sorting.wgsl"
 #include "geo/emitting.wgsl"
+#include "geo/pieces.wgsl"
 #include "heap/stack.wgsl"
 #include "terrain/edits.wgsl"
 #include "common/dispatch.wgsl"
@@ -107,7 +108,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         return;
     }
     enter_layer(index);
-    let address = sorted[plan.ranges[index].z + thread - plan.ranges[index].x];
+    let most_cuts = plan.cuts[index];
+    let own = thread - plan.ranges[index].x;
+    let address = sorted[plan.ranges[index].z + own / (most_cuts * most_cuts)];
     let job_index = pages[address / PAGE_WORDS].job;
     job = jobs[job_index];
     if job.near >= layer.distance * plan.share {
@@ -116,11 +119,18 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     claim = job_index * ledger.head.streams + 2u * index;
     cell = f32(1u << job.level) * plan.voxel;
     viewpoint = job.viewer;
-    grow(base_triangle(address), job.corner + f32(CELLS / 2u) * cell, ledger.claims[claim].step * plan.voxel);
+    unwrap = unwrap_of(job.origin, job.corner, plan.voxel);
+    let base = base_triangle(address);
+    let cuts = clamp(ceil(longest_edge(base) / plan.max_edges[index]), 1.0, f32(most_cuts));
+    let piece = vec2f(vec2u(own, own / most_cuts) % most_cuts);
+    if any(piece >= vec2f(cuts)) {
+        return;
+    }
+    grow(piece_of(base, piece, cuts), job.corner + f32(CELLS / 2u) * cell, ledger.claims[claim].step * plan.voxel);
 #if WRITE
 #else
     atomicAdd(&ledger.claims[claim].count, emitted.x);
     atomicAdd(&ledger.claims[claim + 1u].count, emitted.y);
-    atomicOr(&ledger.claims[claim].faults, faults);
 #endif
+    atomicOr(&ledger.claims[claim].faults, faults);
 }

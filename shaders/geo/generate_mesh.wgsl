@@ -43,14 +43,15 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     }
     enter_layer(0u);
     viewpoint = job.viewer;
+    unwrap = job.unwrap;
     room = tallies[index];
     let a = base_corners[3u * index];
     let b = base_corners[3u * index + 1u];
     let c = base_corners[3u * index + 2u];
     let p = array(a.position, b.position, c.position);
     let base = Triangle(
-        p, array(a.normal, b.normal, c.normal), array(a.weight, b.weight, c.weight), array<bool, 3>(),
-        seed_of(p), job.detail, 0u, job.viewer,
+        p, array(direction_of(a.normal), direction_of(b.normal), direction_of(c.normal)),
+        array(a.weight, b.weight, c.weight), array<bool, 3>(), seed_of(p), job.detail, 0u, job.viewer,
     );
     grow(base, job.centre, job.step);
     tallies[index] = vec4u(emitted, faults, 0u);

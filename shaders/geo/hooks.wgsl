@@ -31,6 +31,12 @@ var<private> params: Params;
 var<private> layer: Layer;
 var<private> layer_index: u32;
 var<private> viewpoint: vec3f;
+// From the hooks' space to the world's.
+var<private> unwrap: vec3f;
+
+fn unwrap_of(origin: vec3i, wrapped: vec3f, voxel: f32) -> vec3f {
+    return WRAP * round((vec3f(origin) * voxel - wrapped) / WRAP);
+}
 
 fn enter_layer(index: u32) {
     // With one layer the index is a constant, which makes these loads cheap.
@@ -38,20 +44,30 @@ fn enter_layer(index: u32) {
     layer_index = index;
     params = program.params[select(layer.slot, 0u, LAYERS == 1u)];
     viewpoint = frame.eye;
+    unwrap = unwrap_of(frame.origin, frame.hook_origin, frame.voxel);
 }
 
 fn eye() -> vec3f {
     return viewpoint;
 }
 
+fn world_position(position: vec3f) -> vec3f {
+    return position + unwrap;
+}
+
+// In metres, even on a model that is scaled.
+fn distance_to_eye(position: vec3f) -> f32 {
+    return length(scene_offset(position - viewpoint));
+}
+
 // The detail level at a place, as a fraction. It is negative close to the eye.
 fn detail_at(position: vec3f) -> f32 {
-    return log2(max(distance(position, viewpoint), 1e-3) / frame.geo_distance);
+    return log2(max(distance_to_eye(position), 1e-3) / frame.geo_distance);
 }
 
 // 1 nearby, falling to 0 at the geoshader's distance.
 fn fade_at(position: vec3f) -> f32 {
-    return 1.0 - smoothstep(0.6, 1.0, distance(position, viewpoint) / max(layer.distance * frame.geo_share, 1e-3));
+    return 1.0 - smoothstep(0.6, 1.0, distance_to_eye(position) / max(layer.distance * frame.geo_share, 1e-3));
 }
 
 // The geoshader's image, which repeats, as stored: sRGB and alpha from 0 to 1.

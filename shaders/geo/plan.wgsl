@@ -15,11 +15,15 @@ fn group_start(material: u32) -> u32 {
     return start;
 }
 
+fn threads_of(layer: u32) -> u32 {
+    return atomicLoad(&plan.counts[layers[layer].material]) * plan.cuts[layer] * plan.cuts[layer];
+}
+
 // How many threads `program` needs for the layers before `end`.
 fn threads_before(end: u32, program: u32) -> u32 {
     var threads = 0u;
     for (var earlier = 0u; earlier < end; earlier++) {
-        threads += select(0u, atomicLoad(&plan.counts[layers[earlier].material]), layers[earlier].program == program);
+        threads += select(0u, threads_of(earlier), layers[earlier].program == program);
     }
     return threads;
 }
@@ -31,8 +35,7 @@ fn main(@builtin(local_invocation_index) index: u32) {
     }
     if index < plan.layer_count {
         let layer = layers[index];
-        let count = atomicLoad(&plan.counts[layer.material]);
-        plan.ranges[index] = vec4u(threads_before(index, layer.program), count, group_start(layer.material), layer.program);
+        plan.ranges[index] = vec4u(threads_before(index, layer.program), threads_of(index), group_start(layer.material), layer.program);
         program_groups[index] = dispatch_size((threads_before(plan.layer_count, index) + 63u) / 64u);
     }
 }

@@ -19,6 +19,7 @@ struct Roots {
     _grid: Grid,
 }
 
+// `corners`, `cell` and `high` count from the cell `low`, so that they stay precise anywhere.
 struct Grid { corners: mat3x2f, cell: vec2f, low: vec2f, high: vec2f, period: f32, chance: f32, tier: u32, salt: u32 }
 
 fn cross2(a: vec2f, b: vec2f) -> f32 {
@@ -42,12 +43,17 @@ fn scatter(base: Triangle, density: f32, detail: u32) -> Roots {
     grid.period = cells / f32(1u << grid.tier);
     grid.chance = density * (WRAP / cells) * (WRAP / cells) * length(across) / max(largest, 1e-20);
     grid.salt = layer.salt + axis * 64u;
-    grid.corners = mat3x2f(
+    let flat = mat3x2f(
         seen_along(axis, base.position[0]), seen_along(axis, base.position[1]), seen_along(axis, base.position[2]),
-    ) * (grid.period / WRAP);
-    grid.low = floor(min(grid.corners[0], min(grid.corners[1], grid.corners[2])));
+    );
+    let scale = grid.period / WRAP;
+    let least = min(flat[0], min(flat[1], flat[2]));
+    let start = (least - WRAP * floor(least / WRAP + 0.5)) * scale;
+    let inset = fract(start);
+    grid.low = floor(start);
+    grid.corners = mat3x2f(flat[0] - least, flat[1] - least, flat[2] - least) * scale + mat3x2f(inset, inset, inset);
     grid.high = floor(max(grid.corners[0], max(grid.corners[1], grid.corners[2])));
-    grid.cell = select(grid.high + 1.0, grid.low, grid.chance > 0.0);
+    grid.cell = select(grid.high + 1.0, vec2f(), grid.chance > 0.0);
     return Roots(vec3f(), vec3f(), 0.0, 0u, 0.0, base, grid);
 }
 
@@ -67,7 +73,7 @@ fn next_root(roots: ptr<function, Roots>) -> bool {
     var seed: u32;
     var weights: vec3f;
     while next.y <= grid.high.y && !found {
-        cell = wrap_cell(vec3f(next.x, 0.0, next.y), grid.period).xz;
+        cell = wrap_cell((grid.low + next).xxy, grid.period).xz;
         var finest = cell;
         for (var tier = grid.tier; tier > 0u; tier--) {
             finest = 2 * finest + adopted_child(finest, tier, grid.salt);
@@ -78,7 +84,7 @@ fn next_root(roots: ptr<function, Roots>) -> bool {
         let to = mat3x2f(c[0] - next - within, c[1] - next - within, c[2] - next - within);
         weights = vec3f(cross2(to[1], to[2]), cross2(to[2], to[0]), cross2(to[0], to[1])) / area;
         found = all(weights >= vec3f()) && f32(i32(seed >> 20u)) < grid.chance * 4096.0;
-        next = select(next + vec2f(1.0, 0.0), vec2f(grid.low.x, next.y + 1.0), next.x >= grid.high.x);
+        next = select(next + vec2f(1.0, 0.0), vec2f(0.0, next.y + 1.0), next.x >= grid.high.x);
     }
 
     var tier = grid.tier;

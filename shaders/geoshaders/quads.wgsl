@@ -1,52 +1,59 @@
 // Three perpendicular squares through each triangle's centroid, clipped to sprays of leaves.
-// `data` holds the corner (2 bits), how often the squares were doubled (2) and their rank (4).
+// `data` holds the normal, finer than a stored one (22 bits), a turn about it (5) and the spray's rank (5).
 
-const MOST_DOUBLINGS = 2u;
+const MOST_DOUBLINGS = 2.0;
+const RANK_STEPS = 8.0;
+// Steps in half a turn.
+const ANGLE_STEPS = 1024.0;
 
 fn generate(base: Triangle) {
-    // Coarse ground has few triangles already, so only the rest of the thinning is done here.
-    let rank = random(base.seed, 0u);
-    let doublings = min(base.detail, MOST_DOUBLINGS);
+    // One spray in four outlasts each level of detail. Coarse ground has that many fewer triangles already.
+    let luck = min(-0.5 * log2(1.0 - random(base.seed, 0u)), MOST_DOUBLINGS + 1.0);
+    let rank = u32(RANK_STEPS * min(luck + f32(base.level), MOST_DOUBLINGS + 1.0));
     let centroid = (base.position[0] + base.position[1] + base.position[2]) / 3.0;
-    if rank >= pow(0.25, f32(doublings) - f32(base.level)) || random(base.seed, 2u) >= growth(centroid).density {
-        return;
+    let kept = f32(rank) >= RANK_STEPS * min(f32(base.detail), MOST_DOUBLINGS);
+    if kept && random(base.seed, 2u) < growth(centroid).density {
+        let n = direction_of(base.normal[0] + base.normal[1] + base.normal[2]);
+        let angles = vec2f(atan2(length(n.xz), n.y), atan2(n.z, n.x + 1e-9) + 2.0 * PI);
+        let steps = vec2u(round(angles * (ANGLE_STEPS / PI))) & vec2u(2047u);
+        let data = steps.x | (steps.y << 11u) | ((hash(base.seed) & 31u) << 22u) | (rank << 27u);
+        emit_instance(Instance(centroid + n * params.inflate, n, data));
     }
-    let normal = direction_of(base.normal[0] + base.normal[1] + base.normal[2]);
-    let centre = centroid + normal * params.inflate;
-    let axes = frame_around(normal);
-    let turn = 2.0 * PI * random(base.seed, 1u);
-    let half = 0.5 * params.size * f32(1u << doublings);
-    let x = (axes[0] * cos(turn) + axes[2] * sin(turn)) * half;
-    let z = cross(x, normal);
-    let data = (doublings << 2u) | (u32(16.0 * rank * pow(0.25, f32(min(base.level, doublings)))) << 4u);
-    square(centre, z, x, normal, data);
-    square(centre, x, normal * half, normal, data);
-    square(centre, normal * half, z, normal, data);
 }
 
-fn square(centre: vec3f, u: vec3f, v: vec3f, normal: vec3f, data: u32) {
-    let first = Vertex(centre - u - v, normal, data);
-    let opposite = Vertex(centre + u + v, normal, data | 3u);
-    emit(first, Vertex(centre + u - v, normal, data | 1u), opposite);
-    emit(first, opposite, Vertex(centre - u + v, normal, data | 2u));
+fn expand(point: Point) -> Point {
+    let angles = vec2f(vec2u(point.data, point.data >> 11u) & vec2u(2047u)) * (PI / ANGLE_STEPS);
+    let up = vec3f(sin(angles.x) * cos(angles.y), cos(angles.x), sin(angles.x) * sin(angles.y));
+    let axes = frame_around(up);
+    let turn = f32((point.data >> 22u) & 31u) * (PI / 64.0);
+    let x = axes[0] * cos(turn) + axes[2] * sin(turn);
+    var placed = point;
+    placed.position = point.root + mat3x3f(x, up, cross(x, up)) * point.position * params.size;
+    placed.normal = up;
+    placed.color = mix(point.ground, params.color.rgb, params.color.a) * (0.85 + 0.3 * random(point.data, 0u));
+    return placed;
 }
 
-// The spray grows smoothly into its square and shrinks away before it is dropped, so nothing pops.
+// With distance a spray widens to stand for those that have gone, and shrinks before it goes itself.
 fn animate(point: Point) -> Point {
-    let detail = min(detail_at(point.position), f32(MOST_DOUBLINGS + 1u));
-    let doublings = f32((point.data >> 2u) & 3u);
-    let last_detail = select(-0.5 * log2(f32(point.data >> 4u) / 16.0), 99.0, point.data < 16u);
-    let present = saturate(2.0 * (ceil(last_detail + 1e-3) - detail)) * fade_at(point.position);
-    let fill = min(exp2(max(detail - 1.0, 0.0) - doublings), 1.0) * present;
+    let detail = clamp(detail_at(point.root), 0.0, MOST_DOUBLINGS);
+    let last = f32((point.data >> 27u) + 1u) / RANK_STEPS;
+    let present = select(saturate((last - detail) / min(last, 0.4)), 1.0, last > MOST_DOUBLINGS);
+    let offset = (point.position - point.root) * exp2(detail) * present * fade_at(point.root);
+    let beat = 0.6 + 0.4 * sin(3.0 * time() + f32(point.data & 0xffu));
     var moved = point;
-    moved.uv = (2.0 * vec2f(vec2u(point.data, point.data >> 1u) & vec2u(1u)) - 1.0) / max(fill, 0.02);
+    moved.position = point.root + offset + 0.2 * beat * wind(point.root) * dot(offset, point.up);
     return moved;
 }
 
 fn shade(pixel: Pixel) -> vec4f {
-    let uv = pixel.uv + 0.2 * wind(pixel.position).xz * sin(5.0 * time() + 3.0 * pixel.position.x) * length(pixel.uv);
-    let around = atan2(uv.y, uv.x + 1e-6) * 3.5;
-    let leaf = 0.35 + 0.6 * (1.0 - abs(sin(around)));
-    let color = mix(pixel.color, params.color.rgb, params.color.a) * (0.6 + 0.7 * min(length(uv), 1.0));
-    return vec4f(color, f32(length(uv) < leaf));
+    let flutter = sin(5.0 * time() + 3.0 * pixel.position.x + 2.0 * pixel.position.z);
+    let uv = pixel.uv + 0.12 * wind(pixel.position).xz * flutter * length(pixel.uv);
+    let out = length(uv);
+    // Seven pointed leaves, each lighter on one side of its midrib.
+    let around = atan2(uv.y, uv.x + 1e-6) * (3.5 / PI);
+    let across = (fract(around) - 0.5) * out;
+    let half_width = 0.85 * out * (0.97 - out);
+    let shading = (0.7 + 0.55 * out) * select(0.92, 1.08, across > 0.0);
+    return vec4f(pixel.color * mix(shading, 1.0, smoothstep(1.0, 3.0, detail_at(pixel.position))), f32(abs(across) < half_width));
 }

@@ -9,6 +9,8 @@ const MOST_SEGMENTS = 48.0;
 struct Corner { position: vec3f, normal: vec3f, weight: f32 }
 // `count` segments, of which all but the two at the ends are 1 / `level` long.
 struct Cut { count: i32, level: f32 }
+// The edge from corner `index` to the next. Its ends come in an order that both neighbours agree on.
+struct Side { index: i32, first: Corner, second: Corner, reversed: bool, all: array<Corner, 3> }
 
 fn corner_of(base: Triangle, i: i32) -> Corner {
     return Corner(base.position[i], base.normal[i], base.weight[i]);
@@ -27,34 +29,39 @@ fn cut_for(wanted: f32, spacing: f32) -> Cut {
 
 // Where point i of a cut lies, from -0.5 to 0.5. It is the same from either end.
 fn offset_in(cut: Cut, i: i32) -> f32 {
-    return clamp((f32(i) - 0.5 * f32(cut.count)) / cut.level, -0.5, 0.5);
+    let from_middle = f32(i) - 0.5 * f32(cut.count);
+    return select(from_middle / cut.level, 0.5 * sign(from_middle), i == 0 || i == cut.count);
 }
 
 fn comes_first(a: vec3f, b: vec3f) -> bool {
     return select(select(a.z < b.z, a.y < b.y, a.y != b.y), a.x < b.x, a.x != b.x);
 }
 
-// A point on the side from a to b of the ring that is `inset` in from the corners.
-// On the outer ring it is worked out from the edge alone, in a fixed order, so both neighbours agree exactly.
-fn ring_point(a: Corner, b: Corner, c: Corner, inset: f32, offset: f32) -> Vertex {
-    var first = a;
-    var second = b;
-    var third = c;
-    var along = offset;
+fn side_of(base: Triangle, index: i32) -> Side {
+    let next = (index + 1) % 3;
+    let reversed = comes_first(base.position[next], base.position[index]);
+    return Side(
+        index, corner_of(base, select(index, next, reversed)), corner_of(base, select(next, index, reversed)), reversed,
+        array(corner_of(base, 0), corner_of(base, 1), corner_of(base, 2)),
+    );
+}
+
+// A point on one side of the ring that is `inset` in from the corners. Rounding must not tell its users
+// apart, so an outer point comes from its edge alone, and the corners always come in a fixed order.
+fn ring_point(side: Side, inset: f32, offset: f32) -> Vertex {
+    let w = vec3f(0.5 - offset, 0.5 + offset, inset) - inset / 3.0;
+    var weights = select(select(w.yzx, w.zxy, side.index == 1), w, side.index == 0);
+    var corners = side.all;
     if inset == 0.0 {
-        if comes_first(b.position, a.position) {
-            first = b;
-            second = a;
-            along = -offset;
-        }
-        third = first;
+        corners = array(side.first, side.second, side.first);
+        weights = select(w, w.yxz, side.reversed);
     }
-    return surface_point(first, second, third, vec3f(0.5 - along, 0.5 + along, inset) - inset / 3.0);
+    return surface_point(corners[0], corners[1], corners[2], weights);
 }
 
 // `levels[i]` is for the edge from corner i to the next.
 fn tessellate(base: Triangle, levels: vec3f, spacing: f32) {
-    if any(levels <= vec3f()) {
+    if !all(levels > vec3f()) {
         return;
     }
     var inner = cut_for((levels.x + levels.y + levels.z) / 3.0, spacing);
@@ -62,19 +69,17 @@ fn tessellate(base: Triangle, levels: vec3f, spacing: f32) {
         inner = Cut(2, 2.0);
     }
     var centre: array<Vertex, 3>;
-    for (var side = 0; side < 3; side++) {
-        let a = corner_of(base, side);
-        let b = corner_of(base, (side + 1) % 3);
-        let c = corner_of(base, (side + 2) % 3);
+    for (var index = 0; index < 3; index++) {
+        let side = side_of(base, index);
         for (var ring = 0; 2 * ring + 2 <= inner.count; ring++) {
             var outer = inner;
             if ring == 0 {
-                outer = cut_for(levels[side], spacing);
+                outer = cut_for(levels[index], spacing);
             }
-            strip(a, b, c, outer, inner, ring);
+            strip(side, outer, inner, ring);
         }
         let last = offset_in(inner, inner.count / 2);
-        centre[side] = ring_point(a, b, c, 0.5 + last, last);
+        centre[index] = ring_point(side, 0.5 + last, last);
     }
     if inner.count % 2 == 1 {
         emit(centre[0], centre[1], centre[2]);
@@ -82,16 +87,16 @@ fn tessellate(base: Triangle, levels: vec3f, spacing: f32) {
 }
 
 // The triangles between one side of a ring and the same side of the next ring in.
-fn strip(a: Corner, b: Corner, c: Corner, outer: Cut, inner: Cut, ring: i32) {
+fn strip(side: Side, outer: Cut, inner: Cut, ring: i32) {
     let insets = 0.5 + vec2f(offset_in(inner, ring), offset_in(inner, ring + 1));
     let end = vec2i(outer.count - ring, inner.count - ring - 1);
     var at = vec2i(ring, ring + 1);
-    var outside = ring_point(a, b, c, insets.x, offset_in(outer, at.x));
-    var inside = ring_point(a, b, c, insets.y, offset_in(inner, at.y));
+    var outside = ring_point(side, insets.x, offset_in(outer, at.x));
+    var inside = ring_point(side, insets.y, offset_in(inner, at.y));
     while any(at < end) {
         let ahead = vec2f(offset_in(outer, at.x + 1), offset_in(inner, at.y + 1));
         let outer_moves = at.y == end.y || (at.x < end.x && ahead.x <= ahead.y);
-        let next = ring_point(a, b, c, select(insets.y, insets.x, outer_moves), select(ahead.y, ahead.x, outer_moves));
+        let next = ring_point(side, select(insets.y, insets.x, outer_moves), select(ahead.y, ahead.x, outer_moves));
         emit(outside, next, inside);
         if outer_moves {
             outside = next;

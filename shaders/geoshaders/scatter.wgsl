@@ -4,7 +4,7 @@ fn generate(base: Triangle) {
     var roots = scatter(base, params.density, 0u);
     while next_root(&roots) {
         let grass = growth(roots.position);
-        let wanted = roots.weight * grass.density * picture(roots.position.xz / params.map_size).g;
+        let wanted = roots.weight * grass.density * picture(world_position(roots.position).xz / params.map_size).g;
         let kept = mix(1.0, grass.height, params.cuttable);
         if random(roots.seed, 0u) < wanted && kept > 0.3 {
             emit_instance(Instance(roots.position, roots.normal, (roots.seed & 0xffffffu) | (u32(round(255.0 * kept)) << 24u)));
@@ -24,8 +24,8 @@ fn expand(point: Point) -> Point {
     // Of a built-in model, only the parts with a uv take the colour: leaves and petals, not stems.
     let dyed = params.color.a * max(f32(any(point.uv != vec2f())), 1.0 - params.built_in);
     let stand = grain(point.root.xz, 40.0, 2.0).z + 0.6 * luck.z - 0.8;
-    let tint = (0.85 + 0.3 * luck.w) * (1.0 + stand * vec3f(1.1, 0.35, -0.2));
-    placed.color = mix(point.color, params.color.rgb, dyed) * mix(vec3f(1.0), tint, params.built_in * (1.0 - 0.7 * dyed));
+    let tint = (0.85 + 0.3 * luck.w) * (1.0 + stand * vec3f(1.1, 0.35, -0.2) * saturate(2.0 - 2.0 * point.color.b / max(point.color.g, 1e-4)));
+    placed.color = mix(point.color, params.color.rgb, dyed) * mix(vec3f(1.0), tint, params.built_in);
     return placed;
 }
 

@@ -1,12 +1,17 @@
-// Copies of the base, stacked along its normals and carved into strands. `data` is the copy's height.
+// Copies of the base, stacked along its normals and carved into strands.
+// `data` holds how far up its strands a copy cuts them (6 bits) and how many levels of detail it outlasts (2).
+
+const MOST_HALVINGS = 3u;
+const RISE_STEPS = 63.0;
 
 fn generate(base: Triangle) {
     // The top copy always stays; each level of detail drops every other one below it.
-    let stride = i32(1u << min(base.detail, 6u));
+    let stride = i32(1u << min(base.detail, MOST_HALVINGS));
     let kept = vec3f(kept_at(base.position[0]), kept_at(base.position[1]), kept_at(base.position[2]));
     for (var k = i32(params.layers); k > 0 && any(kept > vec3f()); k -= stride) {
         let rise = f32(k) / params.layers;
-        emit(lifted(base, 0, rise, kept.x), lifted(base, 1, rise, kept.y), lifted(base, 2, rise, kept.z));
+        let rank = min(countTrailingZeros(u32(params.layers) - u32(k)), MOST_HALVINGS);
+        emit(lifted(base, 0, rise, kept.x, rank), lifted(base, 1, rise, kept.y, rank), lifted(base, 2, rise, kept.z, rank));
     }
 }
 
@@ -15,25 +20,32 @@ fn kept_at(position: vec3f) -> f32 {
     return grass.height * grass.density;
 }
 
-fn lifted(base: Triangle, corner: i32, rise: f32, kept: f32) -> Vertex {
+fn lifted(base: Triangle, corner: i32, rise: f32, kept: f32, rank: u32) -> Vertex {
     let position = base.position[corner] + base.normal[corner] * params.height * rise * kept;
-    // Where the material ends, a copy is carved as if it were higher.
-    let carved = mix(1.0, rise, base.weight[corner] * min(4.0 * kept, 1.0));
-    return Vertex(position, base.normal[corner], u32(round(255.0 * carved)));
+    // Where the material ends, a copy is carved as if it were above every strand.
+    let carved = mix(1.0, rise * (1.0 - 0.5 / params.layers), base.weight[corner] * min(4.0 * kept, 1.0));
+    return Vertex(position, base.normal[corner], u32(round(RISE_STEPS * carved)) | (rank << 6u));
 }
 
+// uv.x is the copy's height. uv.y is the height that it carves at, which grows until nothing is left
+// underfoot, at the geoshader's distance, and before the copy is dropped.
 fn animate(point: Point) -> Point {
+    let rise = f32(point.data & 63u) / RISE_STEPS;
+    let rank = point.data >> 6u;
+    let leaving = select(saturate(detail_at(point.position) - f32(rank)), 0.0, rank == MOST_HALVINGS);
+    let standing = fade_at(point.position) * (1.0 - 0.85 * length(trample(point.position)));
     var moved = point;
-    let flat = 1.0 - fade_at(point.position) * (1.0 - 0.8 * length(trample(point.position)));
-    moved.position -= point.normal * params.height * point.uv.x * flat;
-    moved.uv.y = params.height * point.uv.x * (1.0 - flat);
+    moved.uv = vec2f(rise, mix(min(rise / max(standing, 0.01), 1.2), 1.2, leaving * leaving));
     return moved;
 }
 
 fn shade(pixel: Pixel) -> vec4f {
     let rise = pixel.uv.x;
-    let root = pixel.position - pixel.normal * pixel.uv.y - wind(pixel.position) * pixel.uv.y * rise * 0.6;
+    let push = 0.6 * rise * wind(pixel.position) + 1.5 * trample(pixel.position);
+    let root = pixel.position - (pixel.normal + push) * params.height * rise;
     let strand = noise(root, 1.0 / params.strands);
-    let color = mix(pixel.color, params.color.rgb, params.color.a) * mix(0.55, 1.3, rise);
-    return vec4f(color, f32(strand > mix(0.3, 0.88, rise) && rise < 0.999 || strand > 0.9));
+    // Strands too fine to be seen would only sparkle, so their contrast goes.
+    let contrast = 1.0 - smoothstep(-1.0, 1.5, detail_at(pixel.position));
+    let color = mix(pixel.color, params.color.rgb, params.color.a) * mix(1.0, mix(0.35, 1.65, rise), contrast);
+    return vec4f(color, f32(strand > mix(0.15, 0.9, pixel.uv.y) && pixel.uv.y < 0.995));
 }

@@ -23,6 +23,7 @@ fn animate(point: Point) -> Point {
     return moved;
 }
 
+// Its rim follows a line of equal thickness, which hides the edges of the ground's triangles.
 fn shade(pixel: Pixel) -> vec4f {
-    return vec4f(mix(pixel.color, params.color.rgb, params.color.a * saturate(8.0 * pixel.uv.x)), 1.0);
+    return vec4f(mix(pixel.color, params.color.rgb, params.color.a), f32(pixel.uv.x > 0.03));
 }

@@ -1,4 +1,5 @@
 // Finer triangles, flat or curved. Follows rings.wgsl, and `edge_level` from the user or edge_level.wgsl.
+// `data` is the material's weight.
 
 const PHONG = 1.0;
 const BY_LENGTH = 1.0;
@@ -12,13 +13,9 @@ const SCREEN_SPAN = 1.0 / 16.0;
 struct Edge { a: Corner, b: Corner, level: f32 }
 
 fn level_of(base: Triangle, edge: i32) -> f32 {
-    var a = corner_of(base, edge);
-    var b = corner_of(base, (edge + 1) % 3);
-    if comes_first(b.position, a.position) {
-        let first = b;
-        b = a;
-        a = first;
-    }
+    let side = side_of(base, edge);
+    let a = side.first;
+    let b = side.second;
     let size = distance(a.position, b.position);
     // The chunk across a border was built with the viewer somewhere else.
     let away = select(max(distance(base.viewer, 0.5 * (a.position + b.position)), 0.01), params.near, base.border[edge]);
@@ -71,9 +68,15 @@ fn pn_normal(a: Corner, b: Corner, c: Corner, w: vec3f) -> vec3f {
 
 fn surface_point(a: Corner, b: Corner, c: Corner, w: vec3f) -> Vertex {
     let flat = mat3x3f(a.position, b.position, c.position) * w;
-    let normal = mat3x3f(a.normal, b.normal, c.normal) * w;
-    if params.smoothing <= PHONG {
-        return Vertex(flat + params.strength * phong_bulge(a, b, c, w, flat), normal, 0u);
-    }
-    return Vertex(flat + params.strength * pn_bulge(a, b, c, w), pn_normal(a, b, c, w), 0u);
+    let is_pn = params.smoothing > PHONG;
+    let normal = select(mat3x3f(a.normal, b.normal, c.normal) * w, pn_normal(a, b, c, w), is_pn);
+    let bulge = params.strength * select(phong_bulge(a, b, c, w, flat), pn_bulge(a, b, c, w), is_pn);
+    let weight = dot(vec3f(a.weight, b.weight, c.weight), w);
+    // Only the long edges of distant ground can bulge beyond the reach.
+    return Vertex(flat + clamp(bulge, vec3f(-params.reach), vec3f(params.reach)), normal, u32(round(255.0 * weight)));
+}
+
+// It has one material's colour, so where that blends into another, the ground itself shows.
+fn shade(pixel: Pixel) -> vec4f {
+    return vec4f(pixel.color, f32(pixel.uv.x > 0.9));
 }

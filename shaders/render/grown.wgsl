@@ -38,7 +38,7 @@ fn animated(point: Point) -> Point {
     let fade = fade_at(point.root);
     moved.color = mix(point.ground, moved.color, smoothstep(0.0, 0.6, fade));
 #if SHADOW_PASS
-    let casts = 1.0 - smoothstep(0.7, 1.0, distance(point.root, viewpoint) / layer.shadow_distance.x);
+    let casts = 1.0 - smoothstep(0.7, 1.0, distance_to_eye(point.root) / layer.shadow_distance.x);
     moved.position = mix(point.root, moved.position, casts);
 #endif
     return moved;

@@ -8,6 +8,7 @@ var<storage> instances: array<vec4u>;
 fn enter_stored_layer(index: u32) {
     enter_layer(0u);
     viewpoint = placement.eye;
+    unwrap = vec3f();
 }
 
 fn on_model(record: vec4u) -> Stored {
@@ -20,5 +21,8 @@ fn stored_vertex(packed: vec2u, vertex: u32) -> Stored { return on_model(vec4u(p
 fn stored_instance(copy: u32, instance: u32) -> Stored { return on_model(instances[instance]); }
 fn ground_under(materials: u32, position: vec3f, normal: vec3f) -> vec3f { return placement.color; }
 fn hook_origin() -> vec3f { return vec3f(); }
+fn scene_position(position: vec3f) -> vec3f { return frame.eye + seen_from_eye(position); }
+fn scene_offset(offset: vec3f) -> vec3f { return turned(offset); }
+fn hook_push(push: vec3f) -> vec3f { return direction_of((vec4f(push, 0.0) * placement.matrix).xyz) * length(push); }
 fn turned(v: vec3f) -> vec3f { return (placement.matrix * vec4f(v, 0.0)).xyz; }
 fn seen_from_eye(position: vec3f) -> vec3f { return (placement.matrix * vec4f(position, 1.0)).xyz; }

@@ -1,0 +1,18 @@
+// Ends each page where writing ended, should a program have written less than it counted. One thread a page.
+
+#include "heap/stack.wgsl"
+#include "common/dispatch.wgsl"
+#include Page
+
+var<storage, read_write> pages: array<Page>;
+
+@compute @workgroup_size(1)
+fn main(@builtin(workgroup_id) group: vec3u) {
+    let position = ledger.head.low + group_index(group);
+    if position < ledger.head.high {
+        let page = &pages[free.list[position]];
+        let claim = &ledger.claims[(*page).job * ledger.head.streams + (*page).kind - FIRST_LAYER];
+        let start = (*page).rank * (*claim).per_page;
+        (*page).fill = min((*page).fill, max(atomicLoad(&(*claim).written), start) - start);
+    }
+}
