@@ -7,7 +7,9 @@ import tussock as tk
 MAGENTA = (255, 0, 255)
 FLAT = tk.Field("fn density(p: vec3f) -> f32 { return 0.5 - p.y; }", height_range=(0, 1))
 PLANET = tk.Field(
-    "fn density(p: vec3f) -> f32 { return 300.0 - length(p) + 6.0 * sin(p.x / 9.0) * sin(p.y / 11.0) * sin(p.z / 7.0); }",
+    """fn density(p: vec3f) -> f32 {
+        return 300.0 - length(p) + 6.0 * sin(p.x / 9.0) * sin(p.y / 11.0) * sin(p.z / 7.0);
+    }""",
     height_range=(-310, 310),
 )
 PLAIN = [tk.Material("plain", color="#808080")]

@@ -176,4 +176,4 @@ class Ledger:
 
 
 def pages_of(claims: Records) -> Records:
-    return (claims["count"].astype(np.int64) + claims["per_page"] - 1) // claims["per_page"]
+    return np.asarray((claims["count"].astype(np.int64) + claims["per_page"] - 1) // claims["per_page"])

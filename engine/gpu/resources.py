@@ -1,7 +1,7 @@
 """Named GPU buffers and textures with one lifetime."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import wgpu
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from tussock.engine.gpu.device import Gpu
 from tussock.engine.gpu.layout import round_up
 
-Resource = wgpu.GPUBuffer | wgpu.GPUTextureView | wgpu.GPUSampler
+Resource: TypeAlias = wgpu.GPUBuffer | wgpu.GPUTextureView | wgpu.GPUSampler
 
 
 class Resources:

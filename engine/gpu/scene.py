@@ -65,7 +65,7 @@ Frame = Struct(
 ).share()
 
 
-def hook_space(metres: NDArray[np.float64]) -> NDArray[np.float64]:
+def hook_space(metres: NDArray[np.floating]) -> NDArray[np.float64]:
     """Positions as hooks see them: x and z less the nearest multiple of WRAP."""
     return np.asarray(metres - WRAP * np.round(metres / WRAP) * (1, 0, 1))
 

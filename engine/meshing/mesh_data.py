@@ -51,7 +51,7 @@ def joined(meshes: Sequence[MeshData]) -> MeshData:
 
 def to_srgb(linear: NDArray[np.floating]) -> NDArray[np.float32]:
     c = np.clip(linear, 0, 1)
-    return np.where(c <= 0.0031308, 12.92 * c, 1.055 * c ** (1 / 2.4) - 0.055).astype(np.float32)
+    return np.asarray(np.where(c <= 0.0031308, 12.92 * c, 1.055 * c ** (1 / 2.4) - 0.055), np.float32)
 
 
 def to_linear(srgb: NDArray[np.floating]) -> NDArray[np.float32]:
@@ -108,7 +108,7 @@ def read_ground(
 
     used = np.zeros((len(pages), VERTICES_PER_PAGE), bool)
     used.reshape(-1)[triangles] = True
-    holders = in_order(pages, used.any(axis=1))
+    holders = in_order(pages, np.asarray(used.any(axis=1)))
     rows, columns = np.nonzero(used[holders])
     page = holders[rows]
     addresses = page * VERTICES_PER_PAGE + columns

@@ -1,6 +1,6 @@
 """Where each material lies: its rules as the GPU reads them, and its WGSL."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def rule_table(materials: Sequence[Material]) -> Records:
         rule["low"] = np.where(low <= (-_OPEN, 0, 0), -_OPEN, low)
         rule["high"] = np.where(high >= (_OPEN, 180, _OPEN), _OPEN, high)
         softness = _SOFTNESS * material.blend
-        rule["wobble"] = softness * material.variation * (4, 1, 0)
+        rule["wobble"] = softness * min(10 * material.variation, 1) * (4, 1, 0)
         rule["softness"] = np.maximum(np.minimum(softness, (high - low) / 2), 1e-3)
         rule["biomes"] = [biome in material.biomes for biome in BIOMES] if material.biomes else 2
     return rules
@@ -51,9 +51,9 @@ def _cases(codes: dict[int, UserCode], hook: str) -> Part:
     ]
 
 
-def material_parts(materials: Sequence[Material]) -> dict[str, Part]:
-    """What shaders/terrain/hooks.wgsl includes."""
-    codes = material_code(materials)
+def material_parts(materials: Sequence[Material], only: Container[int] | None = None) -> dict[str, Part]:
+    """What shaders/terrain/hooks.wgsl includes: the code of all materials, or `only` of some."""
+    codes = {index: code for index, code in material_code(materials).items() if only is None or index in only}
     return {
         "material_code": list(codes.values()),
         "place_cases": _cases(codes, "place"),

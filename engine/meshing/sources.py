@@ -62,8 +62,8 @@ def load_source(resources: Resources, config: Config) -> Source:
 
 def _describe(resources: Resources, terrain: Landscape | Heightmap | Volume | Field, voxel: float) -> Source:
     if isinstance(terrain, Landscape):
-        top = 130 + 1.6 * terrain.mountain_height
-        source = Source({"source": include("terrain/landscape.wgsl")}, voxel, -65.0, top, heightfield=True)
+        top = 160 + 1.2 * terrain.mountain_height
+        source = Source({"source": include("terrain/landscape.wgsl")}, voxel, -75.0, top, heightfield=True)
         for key in ("mountain_height", "sea", "forest", "caves"):
             source.record[key] = getattr(terrain, key)
         return source
@@ -74,8 +74,8 @@ def _describe(resources: Resources, terrain: Landscape | Heightmap | Volume | Fi
             resources.texture("heights", (*heights.shape[::-1], 1), "r32float"), heights[None]
         )
         low, high = float(heights.min()), float(heights.max())
-        # A Catmull-Rom patch overshoots its samples by less than the largest step between them.
-        slack = max(float(np.abs(np.diff(heights, axis=axis)).max()) for axis in (0, 1)) + voxel
+        # The spline, and its run-out past the edge, overshoot by less than this many of the largest step.
+        slack = 3 * max(float(np.abs(np.diff(heights, axis=axis)).max()) for axis in (0, 1)) + voxel
         parts: dict[str, Part] = {"source": include("terrain/heightmap.wgsl")}
         source = Source(parts, voxel, low - slack, high + slack, heightfield=True)
         source.record["spacing"] = terrain.spacing

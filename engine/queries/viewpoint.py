@@ -48,14 +48,14 @@ def _on_a_brow(
     blocked = np.where(ahead > 0, rises, -np.inf).max(axis=2)
     wet = heights < (-np.inf if config.sea_level is None else config.sea_level + 2)
     scores = (
-        -blocked - 2 * np.maximum(steepness - 0.25, 0) - 1e-4 * np.hypot(x, z) / landscape.scale - 100 * wet
+        -blocked - 2 * np.maximum(steepness - 0.34, 0) - 1e-4 * np.hypot(x, z) / landscape.scale - 100 * wet
     )
     best = np.unravel_index(np.where(z >= -8 * step, scores, -np.inf).argmax(), x.shape)
     feet = max(
         float(ground.height(x[best], z[best])), config.sea_level if config.sea_level is not None else -np.inf
     )
     eye = np.array([x[best], feet + _EYE_HEIGHT, z[best]])
-    return eye, eye + (0.08, 0.03, -1)
+    return eye, eye + (0.0, 0.0, -1)
 
 
 def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:
@@ -63,11 +63,15 @@ def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:
     last = np.array(heights.shape[::-1]) - 1
     peak = np.array(np.unravel_index(heights.argmax(), heights.shape)[::-1])
     relief = float(heights.max() - heights.min())
-    inward = (last / 2 - peak) * spacing + 1e-6
-    away = np.clip(2.8 * relief, 4 * spacing.max(), 0.4 * (last * spacing).min())
-    place = np.clip(peak + inward / np.linalg.norm(inward) * away / spacing, 0, last)
-    column, row = np.round(place).astype(int)
+    away = np.clip(3.0 * relief, 4 * spacing.max(), 0.4 * (last * spacing).min())
+    # Of the places around the peak, the lowest is a valley that looks up at it.
+    angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
+    places = peak + np.stack([np.cos(angles), np.sin(angles)], axis=1) * away / spacing
+    columns, rows = np.clip(places, 0, last).round().astype(int).T
+    outside = ((places < 0) | (places > last)).any(axis=1)
+    best = np.argmin(heights[rows, columns] + outside * (relief + 1))
+    column, row = columns[best], rows[best]
     below = float(heights[max(row - 2, 0) : row + 3, max(column - 2, 0) : column + 3].max())
-    height = max(below + 0.05 * away, float(heights.max()) - 0.25 * relief) + _EYE_HEIGHT
-    (x, z), (peak_x, peak_z) = place * spacing, peak * spacing
-    return np.array([x, height, z]), np.array([peak_x, heights.max() - 0.3 * relief, peak_z])
+    (x, z), (peak_x, peak_z) = (column, row) * spacing, peak * spacing
+    eye = np.array([x, below + min(0.1 * away, 90) + _EYE_HEIGHT, z])
+    return eye, np.array([peak_x, heights.max() - 0.6 * relief, peak_z])

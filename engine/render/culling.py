@@ -20,7 +20,7 @@ from tussock.engine.render.records import CULL_NOTHING, CULL_UNSEEN, Route
 _DRAW_BYTES = 20
 _ROOM_STEP = 64
 """Lists grow in steps, so that the routes seldom change."""
-_MODES = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
+_MODES: dict[str, Any] = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
 
 
 class Culler:

@@ -1,6 +1,7 @@
 """The sun's path, and the colours of sky and light through the day."""
 
 import math
+from typing import Any
 
 import numpy as np
 import pygfx as gfx
@@ -56,7 +57,7 @@ class Daylight:
         up = ring * math.cos(angle) * math.cos(_LATITUDE) + axis * math.sin(_LATITUDE)
         south = ring * math.cos(angle) * math.sin(_LATITUDE) - axis * math.cos(_LATITUDE)
         toward = np.array([-ring * math.sin(angle), up, south])
-        self.sky = {
+        self.sky: dict[str, Any] = {
             "sky_sun": toward,
             "zenith": _at(up, _ZENITH),
             "horizon": _at(up, _HORIZON),

@@ -7,11 +7,11 @@ import numpy as np
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import WRAP
 from tussock.engine.gpu.scene import MAX_TRAMPLERS, Frame, hook_space
-from tussock.engine.meshing.sources import Source
-from tussock.engine.settings import Config, Sky, Wind, linear
+from tussock.engine.meshing.sources import Source, salt
+from tussock.engine.settings import Config, Landscape, Sky, Wind, linear
 
 _HOUR = 3600.0
-_HAZE_METRES = 7000.0
+_HAZE_METRES = 4500.0
 """At haze=1 near the ground, half of the light from this far is lost."""
 _CLOUD_SCALE = 0.1
 _ORIGIN_STEP = 256
@@ -28,6 +28,7 @@ class FrameState:
         self._voxel = config.voxel_size
         self._time = 0.0
         self._travel = np.zeros(2)
+        self._cloud_start = np.array(divmod(salt(config.seed) % 2**24, 2**12))
         record["voxel"], record["reach"], record["geo_distance"] = config.voxel_size, reach, geo_distance
         record["sea_level"], record["haze_base"] = (
             config.sea_level or 0,
@@ -36,7 +37,9 @@ class FrameState:
         record["tile_range"] = source.record["tile_range"]
         self._has_sky = isinstance(config.sky, Sky)
         if isinstance(config.sky, Sky):
-            record["haze"], record["clouds"] = config.sky.haze / _HAZE_METRES, config.sky.clouds
+            # A Landscape's mountains are smaller than life, and thicker haze is what makes them look large.
+            metres = _HAZE_METRES * (1 if isinstance(config.terrain, Landscape) else 3)
+            record["haze"], record["clouds"] = config.sky.haze / metres, config.sky.clouds
         else:
             record["zenith"] = record["horizon"] = linear(config.sky)
         self._sky: object = None
@@ -57,7 +60,7 @@ class FrameState:
         shift = hook_origin - origin * self._voxel
         record["origin"], record["offset"] = origin, eye / self._voxel - origin
         record["hook_origin"], record["eye"] = hook_origin, eye + shift
-        record["cloud_origin"] = (eye[::2] - 3 * self._travel) * _CLOUD_SCALE % WRAP
+        record["cloud_origin"] = (eye[::2] - 3 * self._travel) * _CLOUD_SCALE % WRAP + self._cloud_start
         if self._has_sky and sky is not self._sky:
             self._sky = sky
             for name, value in sky.items():

@@ -21,6 +21,7 @@ from tussock.engine.gpu.records import (
 )
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.wgsl import Part, compose, include
+from tussock.engine.meshing.rules import material_parts
 from tussock.engine.render.painter import Painter
 from tussock.engine.render.palette import Palette, is_dressed
 from tussock.engine.render.records import Route
@@ -82,7 +83,8 @@ class DrawLists:
         self.lists: list[DrawList] = []
         for program in garden.programs:
             on_dressed = any(is_dressed(materials[layer.material]) for layer in program.layers)
-            store = {**parts, "store": include("render/in_heap.wgsl")}
+            carriers = {layer.material for layer in program.layers}
+            store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
             self._add_program(program, store, {**constants, "GROWS_ON_DRESSED": on_dressed})
         for kind in (GROUND, TILE)[: 1 + horizon]:
             source = partial(compose, "render/ground.wgsl", parts, TILES=kind == TILE, **constants)

@@ -99,5 +99,5 @@ class Shadows:
 def _facing(sun: Records) -> Records:
     """Rows of a right-handed frame whose z points at the sun."""
     right = np.cross((0, 1, 0) if abs(sun[1]) < 0.99 else (0, 0, -1), sun)
-    right /= np.linalg.norm(right)
+    right = right / np.linalg.norm(right)
     return np.array([right, np.cross(sun, right), sun])

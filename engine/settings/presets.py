@@ -30,7 +30,7 @@ PRESETS: dict[Preset, Quality] = {
     "low": Quality(
         preset="low",
         view_distance=512,
-        horizon_distance=8000,
+        horizon_distance=12000,
         heap_megabytes=64,
         culling="frustum",
         shadows=True,

@@ -14,27 +14,30 @@ _UP = math.inf
 def default_materials(terrain: TerrainSource) -> tuple[Material, ...]:
     """A Landscape has the demo's. A Heightmap's follow its range of heights, and the rest get plain ground."""
     if isinstance(terrain, Landscape):
-        return _countryside(snow_line=60 + 0.62 * max(terrain.mountain_height, 250))
+        return _countryside(snow_line=50 + 0.42 * max(terrain.mountain_height, 250))
     if isinstance(terrain, Heightmap):
         return _uplands(float(terrain.heights.min()), float(terrain.heights.max()))
     return Material("grass", color="#5d8a35", variation=0.5), _soil(), _rock(slope=(48, 180))
+
+
+def _hooks(name: str) -> str:
+    return resources.files("tussock.shaders").joinpath(f"materials/{name}.wgsl").read_text(encoding="utf-8")
 
 
 def _soil() -> Material:
     return Material("soil", color="#6f5238", depth=(0.5, _UP), variation=0.7)
 
 
-def _rock(name: str = "rock", **rules: object) -> Material:
-    wgsl = resources.files("tussock.shaders").joinpath("terrain/rock.wgsl").read_text(encoding="utf-8")
-    return Material(name, color="#837d77", variation=0.4, blend=1.5, wgsl=wgsl).replace(**rules)
+def _rock(**rules: object) -> Material:
+    return Material("rock", color="#7f7b7a", variation=0.4, blend=1.5, wgsl=_hooks("rock")).replace(**rules)
 
 
 def _countryside(snow_line: float) -> tuple[Material, ...]:
-    grass = Blades(density=26, height=0.5, width=0.055, tip_color="#c3cf62")
+    grass = Blades(density=26, height=0.5, width=0.055, tip_color="#a9c653")
     return (
         Material(
             "grass",
-            color="#5f9433",
+            color="#689637",
             variation=0.7,
             geoshader=[
                 grass,
@@ -57,8 +60,9 @@ def _countryside(snow_line: float) -> tuple[Material, ...]:
         ),
         Material(
             "forest",
-            color="#3a6a2e",
+            color="#33602e",
             biome="forest",
+            wgsl=_hooks("forest"),
             variation=0.8,
             geoshader=[
                 grass.replace(density=12, tip_color="#86ad4a"),
@@ -66,18 +70,19 @@ def _countryside(snow_line: float) -> tuple[Material, ...]:
                 Scatter("broadleaf", density=0.003, sway=0.04, scale=(0.9, 1.5)),
             ],
         ),
-        Material("scree", color="#7c8062", biome="mountain", variation=0.8),
+        Material("scree", color="#77795c", biome="mountain", variation=0.8),
         Material("sand", color="#dccb98", height=(-_UP, 1.6), blend=0.5, variation=0.3),
         _soil(),
         _rock(slope=(41, 180)),
         Material(
             "snow",
-            color="#eef3fb",
+            color="#f4f7fd",
             height=(snow_line, _UP),
-            slope=(0, 47),
+            slope=(0, 50),
             depth=(0, 2),
-            blend=2.5,
-            variation=0.05,
+            blend=2,
+            variation=0.3,
+            wgsl=_hooks("snow"),
             geoshader=Snow(depth=0.35),
         ),
     )
@@ -92,8 +97,8 @@ def _uplands(low: float, high: float) -> tuple[Material, ...]:
         grass,
         heath,
         forest.replace(height=(-_UP, tree_line), blend=12),
-        scree.replace(biome=None, height=(tree_line, _UP), blend=20),
+        scree.replace(color="#747c55", biome=None, height=(tree_line, _UP), blend=20),
         soil,
-        rock.replace(slope=(33, 180)),
+        rock.replace(slope=(37, 180)),
         snow.replace(slope=None, blend=20),
     )

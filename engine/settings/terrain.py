@@ -37,7 +37,7 @@ class Landscape(Settings):
         caves: How hollow the ground is, from 0 to 1.
     """
 
-    mountain_height: Annotated[float, checked(number(0, 2000))] = 420.0
+    mountain_height: Annotated[float, checked(number(0, 2000))] = 760.0
     scale: Annotated[float, checked(number(0.25, 4))] = 1.0
     sea: Annotated[float, checked(number(0, 1))] = 0.3
     forest: Annotated[float, checked(number(0, 1))] = 0.4

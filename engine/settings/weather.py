@@ -16,7 +16,7 @@ class Sky(Settings):
         clouds: The share of the sky that clouds cover.
     """
 
-    time_of_day: Annotated[float, checked(number(0, 24))] = 16.0
+    time_of_day: Annotated[float, checked(number(0, 24))] = 16.5
     day_length: Annotated[float | None, checked(optional(number(0.1, 1e9)))] = None
     haze: Annotated[float, checked(number(0, 20))] = 1.0
     clouds: Annotated[float, checked(number(0, 1))] = 0.45

@@ -4,7 +4,7 @@
 fn shade(pixel: Pixel) -> vec4f {
     let row = floor(pixel.uv.y * 3.0);
     let p = vec2f(pixel.uv.x * 3.0 + 0.5 * row, pixel.uv.y * 3.0);
-    let luck = unpack4x8unorm(hash_cell(vec3i(vec2i(floor(p)), 0), 0u));
+    let luck = unpack4x8unorm(hash(u32(floor(p.x) + 16.0 * row + 99.0)));
     let within = fract(p) - 0.5;
     let along = normalize(luck.xy - 0.499);
     let leaf = abs(dot(within, vec2f(-along.y, along.x))) < 0.36 - 1.25 * pow(abs(dot(within, along)), 2.0);

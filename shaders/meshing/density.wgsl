@@ -33,7 +33,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
         density[start + u32(y + 1)] = full_density(vec3i(xz.x, job.origin.y + y * stride, xz.y), column);
     }
     for (var y = -1; y <= last && job.edits >= 0; y++) {
-        let limits = unpack2x16float(edits[edit_index(job.edits, vec3i(local.x, y, local.y))].x);
+        let limits = edit_limits(edits[edit_index(job.edits, vec3i(local.x, y, local.y))]);
         density[start + u32(y + 1)] = clamp(density[start + u32(y + 1)], limits.x, limits.y);
     }
 }

@@ -11,6 +11,9 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
     if id.x < APRON * APRON {
         let job = jobs[group.y];
         let local = vec2i(vec2u(id.x % APRON, id.x / APRON)) - 1;
-        soils[soil_index(group.y, local)] = soil_of(source_column(job.origin.xz + (local << vec2u(job.level))));
+        let column = source_column(job.origin.xz + (local << vec2u(job.level)));
+        var soil = soil_of(column);
+        soil.height = column.height;
+        soils[soil_index(group.y, local)] = soil;
     }
 }

@@ -23,6 +23,16 @@ fn sky_color(direction: vec3f) -> vec3f {
     return base + frame.glow * toward4 * (0.5 * toward4 * toward4 * toward4 + 0.5 * low2 * low2);
 }
 
+const CLOUD_HEIGHT = 2200.0;
+// The layer's noise is laid out at this scale, which keeps it within WRAP.
+const CLOUD_SCALE = 0.1;
+
+// Positive in a cloud, at a level offset from the eye.
+fn cloud_at(offset: vec2f, footprint: f32) -> f32 {
+    let shapes = grain(frame.cloud_origin + offset * CLOUD_SCALE, 256.0, footprint * CLOUD_SCALE + 14.0);
+    return shapes.x - mix(0.8, 0.3, frame.clouds) - f32(frame.clouds == 0.0);
+}
+
 fn daylight() -> vec3f {
     return (frame.ambient + frame.sunlight * saturate(frame.sun.y)) / PI;
 }

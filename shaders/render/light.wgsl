@@ -54,9 +54,20 @@ fn dither_at(pixel: vec2f) -> f32 {
     return fract(dot(pixel, vec2f(0.7548777, 0.5698403)));
 }
 
+// Clouds shade only distant ground: they give it depth, and would merely dim the game nearby.
+fn under_clouds(position: vec3f) -> f32 {
+#if HAZE
+    let overhead = position.xz + frame.sun.xz * (CLOUD_HEIGHT - position.y) / max(frame.sun.y, 0.3);
+    return 1.0 - 0.6 * smoothstep(0.0, 0.07, cloud_at(overhead, 0.0)) * smoothstep(150.0, 700.0, length(position));
+#else
+    return 1.0;
+#endif
+}
+
 // `openness` is how much of the sky the place sees. Deep in a cave it shuts out the sun too.
 fn illuminated(albedo: vec3f, position: vec3f, normal: vec3f, openness: f32, dither: f32) -> vec3f {
-    let sun = saturate(dot(normal, frame.sun)) * sunlit(position, normal, dither) * smoothstep(0.08, 0.3, openness);
+    let sun = saturate(dot(normal, frame.sun)) * sunlit(position, normal, dither)
+        * under_clouds(position) * smoothstep(0.08, 0.3, openness);
     let from_sky = mix(vec3f(0.55, 0.48, 0.34), vec3f(1.0), 0.5 + 0.5 * normal.y);
     return albedo * (frame.ambient * from_sky * openness + frame.sunlight * sun + lamplight(position, normal)) / PI;
 }

@@ -34,9 +34,9 @@ fn plain_color(blend: Blend) -> vec4f {
 fn mottling(position: vec3f, footprint: f32) -> vec3f {
 #if MOTTLED
     let flat = position.xz + position.y * vec2f(0.37, 0.61);
-    let broad = grain(flat, 42.0, footprint) - 0.5;
+    let broad = grain(flat, 64.0, 1.5 * footprint) - 0.5;
     let fine = grain(flat, 1.7, footprint) - 0.5;
-    return vec3f(1.6 * broad.x + 0.5 * fine.x, 0.9 * broad.y + 0.7 * fine.y, fine.z + 0.8 * broad.z);
+    return vec3f(1.3 * broad.x + 0.5 * fine.x, 0.6 * broad.y + 0.8 * fine.y, fine.z + 0.8 * broad.z);
 #else
     return vec3f();
 #endif
@@ -44,7 +44,7 @@ fn mottling(position: vec3f, footprint: f32) -> vec3f {
 
 fn mottled(color: vec3f, variation: f32, noise: vec3f) -> vec3f {
     // Greens drift toward straw; greys mostly keep their hue.
-    let colorful = 1.0 - min(color.r, color.b) / max(color.g, 1e-4);
+    let colorful = 2.5 * (1.0 - max(color.r, color.b) / max(color.g, 1e-4));
     let shift = 1.0 + variation * (noise.y + noise.x * saturate(0.15 + colorful) * vec3f(1.1, 0.35, -0.2));
     return color * max(shift, vec3f(0.1));
 }

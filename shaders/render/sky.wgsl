@@ -2,8 +2,6 @@
 
 #include "render/air.wgsl"
 
-const CLOUD_HEIGHT = 2200.0;
-
 struct Varyings { @builtin(position) clip: vec4f, @location(0) direction: vec3f }
 
 @vertex
@@ -12,24 +10,19 @@ fn vertex_main(@builtin(vertex_index) corner: u32) -> Varyings {
     return Varyings(vec4f(screen, 1.0, 1.0), (frame.unproject * vec4f(screen, 0.0, 1.0)).xyz);
 }
 
-// How thick the cloud is. The layer is drawn a tenth of its size, which keeps its noise within WRAP.
-fn cloud_at(place: vec2f, footprint: f32) -> f32 {
-    let shapes = grain(place, 256.0, footprint + 3.0);
-    let puffs = grain(place + 60.0 * shapes.zw, 42.0, footprint);
-    return shapes.x + 0.22 * (puffs.x - 0.5) - mix(0.82, 0.25, frame.clouds);
-}
-
 fn clouded(sky: vec3f, direction: vec3f) -> vec3f {
     // The offset curves the layer down toward the horizon.
-    let away = 0.1 * CLOUD_HEIGHT / (max(direction.y, 0.0) + 0.09);
-    let place = frame.cloud_origin + direction.xz * away;
-    let footprint = frame.pixel * away * away / (0.1 * CLOUD_HEIGHT);
-    let thickness = cloud_at(place, footprint);
-    let sunward = grain(place + 28.0 * (frame.sky_sun.xz - 0.8 * direction.xz), 256.0, footprint + 8.0).x - mix(0.82, 0.25, frame.clouds);
-    let lit = saturate(0.85 - 2.2 * sunward + 0.9 * thickness);
-    let shade = 0.62 * frame.horizon + 0.2 * frame.zenith;
-    let color = shade + lit * (0.2 * frame.sunlight + 0.12 * frame.horizon + 0.4 * frame.glow);
-    return mix(sky, color, smoothstep(0.0, 0.07, thickness) * smoothstep(0.015, 0.17, direction.y) * saturate(50.0 * frame.clouds));
+    let away = CLOUD_HEIGHT / (max(direction.y, 0.0) + 0.13);
+    let place = direction.xz * away;
+    let footprint = frame.pixel * away * away / CLOUD_HEIGHT;
+    let puffs = grain(frame.cloud_origin + place * CLOUD_SCALE, 32.0, footprint * CLOUD_SCALE) - 0.5;
+    let thickness = cloud_at(place + 450.0 * puffs.yz, footprint) + 0.16 * puffs.x;
+    // A cloud is lit where it thins toward the sun, and toward the top of the picture, which is its crown.
+    let beyond = cloud_at(place + 260.0 * frame.sky_sun.xz - 0.075 * place + 300.0 * puffs.yz, footprint + 60.0);
+    let lit = saturate(0.72 - 4.5 * beyond + 2.2 * thickness + 0.9 * puffs.w);
+    let shade = 0.66 * frame.horizon + 0.1 * frame.zenith + 0.025 * frame.sunlight;
+    let color = shade + lit * (0.17 * frame.sunlight + 0.06 * frame.horizon + 0.3 * frame.glow);
+    return mix(sky, color, smoothstep(0.0, 0.13, thickness) * smoothstep(0.01, 0.2, direction.y));
 }
 
 fn lights_of(direction: vec3f) -> vec3f {

@@ -25,14 +25,14 @@ fn wave_normal(place: vec2f, footprint: f32) -> vec3f {
     let travel = time() * WRAP / 3600.0;
     let swell = grain(place + travel * vec2f(1.0, 0.0), 5.0, footprint).xy - 0.5;
     let ripple = grain(place + swell * 1.5 + travel * vec2f(-0.25, 0.25), 0.8, footprint).zw - 0.5;
-    let slope = (0.3 * swell + 0.26 * ripple) * (0.5 + length(frame.wind));
+    let slope = (0.22 * swell + 0.3 * ripple) * (0.5 + length(frame.wind));
     return normalize(vec3f(slope.x, 1.0, slope.y));
 }
 
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let direction = normalize(in.position);
-    let footprint = 0.3 * (length(dpdx(in.position)) + length(dpdy(in.position)));
+    let footprint = 0.9 * (length(dpdx(in.position)) + length(dpdy(in.position)));
     let normal = wave_normal(frame.eye.xz + in.position.xz, footprint);
     let facing = abs(dot(normal, direction));
     if is_submerged() {

@@ -10,3 +10,9 @@ fn edit_index(block: i32, point: vec3i) -> u32 {
     let p = vec3u(point + 1);
     return ((u32(block) * APRON + p.x) * APRON + p.y) * APRON + p.z;
 }
+
+// The largest half stands for no limit.
+fn edit_limits(sample: vec2u) -> vec2f {
+    let limits = unpack2x16float(sample.x);
+    return select(limits, vec2f(-1e30, 1e30), abs(limits) > vec2f(65000.0));
+}

@@ -42,8 +42,10 @@ fn source_column(xz: vec2i) -> Column {
     let along_z = rows * spline(t.y);
     let slope = vec2f(dot(along_z[0], along_x[1]), dot(along_z[1], along_x[0])) / terrain.spacing;
 
-    let away = smoothstep(0.0, 0.25, length((p - inside) / vec2f(last)));
-    let edge = b.y + dot(along_z[0], along_x[0]);
+    // The slope carries on a little past the edge, or there would be a crease through the last samples.
+    let beyond = p - inside;
+    let edge = b.y + dot(along_z[0], along_x[0]) + dot(slope * terrain.spacing, beyond * inverseSqrt(1.0 + beyond * beyond));
+    let away = smoothstep(0.0, 1.0, length(beyond / max(0.25 * vec2f(last), vec2f(16.0))));
     let height = edge + (terrain.outside - edge) * away;
     let steepness = inverseSqrt(1.0 + dot(slope, slope) * (1.0 - away));
     return wild_column(xz, height, steepness, height, height);

@@ -8,6 +8,9 @@ var<storage> requests: array<vec4i>;
 var<storage, read_write> densities: array<f32>;
 var<storage, read_write> soils: array<Soil>;
 
+// Within the limits that untouched edits hold.
+const LARGEST = 60000.0;
+
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
 #if BLOCKS
@@ -23,6 +26,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let column = source_column(start.xz);
     soils[index] = soil_of(column);
     for (var y = 0u; y < side; y++) {
-        densities[index * side + y] = natural_density(start + vec3i(0, i32(y), 0), column);
+        densities[index * side + y] = clamp(natural_density(start + vec3i(0, i32(y), 0), column), -LARGEST, LARGEST);
     }
 }

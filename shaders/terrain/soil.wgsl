@@ -4,7 +4,8 @@
 
 fn soil_of(column: Column) -> Soil {
     let rest = pack2x16snorm(vec2f(column.wobble, column.openness));
-    return Soil(column.height, column.steepness, pack4x8unorm(column.biome), rest);
+    // Overhangs are natural surface too, so depth starts below the deepest of them.
+    return Soil(column.height - select(0.0, column.high - column.height, HEIGHTFIELD), column.steepness, pack4x8unorm(column.biome), rest);
 }
 
 // Metres below the natural surface.

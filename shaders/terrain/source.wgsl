@@ -8,7 +8,8 @@
 
 var<uniform> terrain: Terrain;
 
-const FARTHEST = 60000.0;
+// Small enough that its square is finite.
+const FARTHEST = 1e15;
 const UNBOUNDED = 1e30;
 
 struct Column {

@@ -1,0 +1,72 @@
+"""The procedural landscape: what it contains, where it starts, and that it never changes."""
+
+import esper
+import numpy as np
+import pytest
+from worlds import PLAIN, small
+
+import tussock as tk
+
+
+def natural(seed=0, **settings):
+    config = tk.Config(
+        seed=seed, terrain=tk.Landscape(**settings), materials=PLAIN, view_distance=16, horizon_distance=0
+    )
+    return tk.World(config, size=(32, 32))
+
+
+def heights(world, x, z):
+    """Without caves and overhangs, and much quicker than `height` over a wide area."""
+    sampler = world._core().sampler
+    points = np.stack(np.broadcast_arrays(x, 4000, z), axis=-1).astype(np.int64)
+    return sampler.sample(points.reshape(-1, 3)).reshape(points.shape[:-1]) + 4000
+
+
+@pytest.mark.parametrize(
+    ("seed", "settings"),
+    [(seed, {}) for seed in (0, 1, 2, 3, 77, -5, 2**40)]
+    + [(9, {"sea": 1, "scale": 0.25}), (9, {"mountain_height": 0, "scale": 4})],
+)
+def test_the_player_starts_on_dry_ground_with_a_view(seed, settings):
+    with natural(seed, **settings) as world:
+        x, y, z = eye = world.camera.local.position
+        assert 0 < world.terrain.height(x, z) == pytest.approx(y - 1.7, abs=0.01)
+        hit = world.terrain.raycast(eye, world.camera.world.forward, 100)
+        assert hit is None
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"mountain_height": 2000, "scale": 0.25, "sea": 0}, {"mountain_height": 0, "sea": 1}]
+)
+def test_the_surface_keeps_within_its_bounds(settings):
+    with natural(**settings) as world:
+        found, source = (
+            heights(world, *np.mgrid[-30_000:30_000:150, -30_000:30_000:150]),
+            world._core().source,
+        )
+        assert source.bottom + 8 < found.min() and found.max() < source.top - 8
+
+
+def test_it_has_sea_peaks_overhangs_and_caves_that_open():
+    with natural() as world:
+        found = heights(world, *np.mgrid[-12_000:12_000:100, -12_000:12_000:100])
+        assert 0.03 < (found < 0).mean() < 0.5 and found.max() > 600
+
+        x, z = np.mgrid[-1500:1500:10, -1500:1500:10].reshape(2, -1)
+        top = heights(world, x, z)
+        column = np.stack(
+            [world.terrain.density(np.c_[x, np.round(top + rise), z]) > 0 for rise in (-20, -2, 2)]
+        )
+        assert (~column[0]).mean() > 0.005, "caves"
+        assert (~column[1] & ~column[2]).mean() > 0.001, "their mouths"
+        assert column[2].any(), "overhangs"
+    with natural(caves=0) as world:
+        assert (world.terrain.density(np.c_[x, top - 20, z]) > 0).all()
+
+
+def test_sky_and_bedrock_are_never_sampled():
+    with small(tk.Landscape(caves=0), at=(0, 70, 0), view_distance=400) as world:
+        world.settle()
+        levels = [chunk.level for _, chunk in esper.get_component(tk.Chunk)]
+        # The others are the coarse chunks that were shown on the way.
+        assert world.stats().chunks_built < 1.6 * len(levels)

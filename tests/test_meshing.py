@@ -1,0 +1,140 @@
+"""Marching cubes on the GPU, against known geometry and scikit-image."""
+
+import numpy as np
+import pytest
+from skimage import measure
+from worlds import area, corners, directed_edges, enclosed_volume, is_closed, small, welded
+
+import tussock as tk
+
+
+def is_manifold(triangles):
+    a, b = directed_edges(triangles).T
+    forward, backward = np.sort(a << 32 | b), np.sort(b << 32 | a)
+    return (forward == backward).all() and (np.diff(forward) > 0).all()
+
+
+@pytest.mark.parametrize("shift", [0, 2])
+def test_all_256_cell_cases_are_closed_and_face_outward(shift):
+    """The cases lie 4 apart in one array. The shift puts some of them across chunk borders."""
+    volume = np.full((66, 4, 66), -1.0)
+    for case in range(256):
+        x, z = 4 * (case % 16) + shift, 4 * (case // 16) + shift
+        volume[x : x + 2, 1:3, z : z + 2] = np.where(case >> np.arange(8) & 1, 1, -1).reshape(2, 2, 2)
+    mesh = tk.mesh_volume(volume)
+    assert is_manifold(mesh.indices)
+
+    a, b, c = corners(mesh)
+    x, _, z = ((a - shift + 1) // 4).astype(int).T
+    volumes = np.bincount(x + 16 * z, (np.cross(a, b) * c).sum(axis=1) / 6, 256)
+    assert (volumes[1:] > 0).all()
+    assert volumes[[1, 128, 255]] == pytest.approx([1 / 6, 1 / 6, 1 + 3 + 1.5 + 1 / 6])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_volumes_are_closed_also_with_samples_of_zero(seed):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(1, 70, 3)
+    volume = rng.integers(-1, 2, shape) if seed % 2 else rng.normal(size=shape)
+    mesh = tk.mesh_volume(volume)
+    assert is_manifold(mesh.indices) and is_manifold(welded(mesh))
+    assert enclosed_volume(mesh) > 0
+    assert np.linalg.norm(mesh.normals, axis=1) == pytest.approx(1, abs=1e-5)
+    solid = np.pad(volume > 0, 1)
+    assert len(mesh.positions) == sum(np.diff(solid, axis=axis).sum() for axis in range(3))
+
+
+def _shapes():
+    x, y, z = np.indices((90, 70, 80)) - np.array([44.3, 35.1, 39.6])[:, None, None, None]
+    yield 30 - np.sqrt(x * x + y * y + z * z)
+    yield 9 - np.hypot(np.hypot(x, z) - 26, y)
+    yield 26 - np.sqrt(x * x + y * y + z * z) + 3 * np.sin(x / 4) * np.sin(y / 5) * np.sin(z / 3)
+
+
+@pytest.mark.parametrize("volume", list(_shapes()), ids=["ball", "ring", "bumpy"])
+def test_area_and_volume_agree_with_scikit_image(volume):
+    mesh = tk.mesh_volume(volume)
+    positions, indices, normals, _ = measure.marching_cubes(volume, 0)
+    reference = tk.MeshData(positions.astype(float), normals, indices)
+    assert area(mesh) == pytest.approx(area(reference), rel=0.005)
+    assert enclosed_volume(mesh) == pytest.approx(abs(enclosed_volume(reference)), rel=0.005)
+
+
+def test_a_ball_has_its_radius_and_normals():
+    mesh = tk.mesh_volume(next(_shapes()))
+    outward = mesh.positions - (44.3, 35.1, 39.6)
+    assert np.linalg.norm(outward, axis=1) == pytest.approx(30, abs=0.01)
+    assert np.degrees(np.arccos((mesh.normals * outward / 30.01).sum(axis=1))).max() < 3
+
+
+def test_the_result_is_the_same_every_time_and_at_any_scale():
+    volume = np.random.default_rng(1).normal(size=(40, 9, 40))
+    first = tk.mesh_volume(np.pad(volume, 1, constant_values=-1))
+    for scale in (1, 2.0**-30, 2.0**30):
+        again = tk.mesh_volume(np.pad(volume, 1, constant_values=-1) * scale)
+        assert np.array_equal(first.indices, again.indices)
+        assert np.array_equal(first.positions, again.positions)
+
+
+def test_more_surface_than_the_scratch_heap_holds_is_meshed_whole():
+    volume = (np.indices((94, 94, 62)).sum(axis=0) % 2) - 0.5
+    mesh = tk.mesh_volume(np.pad(volume, ((0, 32), (0, 0), (0, 0)), mode="wrap"))
+    assert len(mesh.indices) == 8 * 126 * 94 * 62 // 2
+
+
+def test_air_gives_an_empty_mesh():
+    mesh = tk.mesh_volume(np.zeros((5, 5, 5)))
+    assert mesh.positions.shape == mesh.normals.shape == mesh.indices.shape == (0, 3)
+
+
+def test_nan_is_refused_with_its_place():
+    volume = np.zeros((4, 4, 4))
+    volume[1, 2, 3] = np.nan
+    with pytest.raises(tk.Error, match=r"(?i)nan.*1, 2, 3|1, 2, 3.*nan"):
+        tk.mesh_volume(volume)
+
+
+def test_a_chunk_of_pure_noise_streams_whole():
+    volume = np.random.default_rng(0).normal(size=(33, 33, 33))
+    with small(tk.Volume(volume)) as world:
+        world.settle()
+        mesh = world.terrain.read_mesh()
+    assert is_closed(mesh)
+    assert len(mesh.indices) == len(tk.mesh_volume(volume).indices)
+
+
+def _height_of_mesh(mesh, x, z):
+    """The height of the triangle over each point."""
+    a, b, c = corners(mesh)
+    doubled = np.cross(b - a, c - a)[:, 1]
+    heights = []
+    for point in np.stack([x, np.zeros_like(x), z], axis=1):
+        near = (np.abs(a - point)[:, ::2].max(axis=1) < 2) & (doubled > 1e-9)
+        p, q, r = a[near] - point, b[near] - point, c[near] - point
+        weights = np.stack([np.cross(q, r), np.cross(r, p), np.cross(p, q)])[..., 1] / doubled[near]
+        best = weights.min(axis=0).argmax()
+        heights.append(weights[:, best] @ (p[best, 1], q[best, 1], r[best, 1]))
+    return np.array(heights)
+
+
+def test_the_mesh_passes_through_a_heightmaps_samples():
+    rows, columns = np.indices((20, 26))
+    heights = -40 + 6 * np.sin(rows / 2) * np.cos(columns / 3) + 0.8 * columns
+    with small(
+        tk.Heightmap(heights, metres_per_pixel=(3.3, 4.7)), at=(40, -25, 45), view_distance=64
+    ) as world:
+        world.settle()
+        found = _height_of_mesh(world.terrain.read_mesh(), 3.3 * columns.ravel(), 4.7 * rows.ravel())
+        assert np.abs(found - heights.ravel()).max() < 0.05
+        assert world.terrain.height(3.3 * columns, 4.7 * rows) == pytest.approx(heights, abs=0.05)
+
+
+def test_the_mesh_passes_through_the_real_summit(real_data):
+    terrain = tk.Heightmap(real_data / "N44W072.hgt")
+    rows, columns = np.array([875, 875, 875]), np.array([835, 836, 837])
+    x, z = columns * terrain.spacing[0], rows * terrain.spacing[1]
+    with small(terrain, at=(x[1], 1910, z[1]), view_distance=96) as world:
+        world.settle()
+        found = _height_of_mesh(world.terrain.read_mesh(), x, z)
+    assert found == pytest.approx(terrain.heights[rows, columns], abs=0.05)
+    assert found[1] == pytest.approx(1908, abs=0.05)
