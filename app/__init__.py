@@ -2,9 +2,13 @@
 
 from tussock.engine.ecs.components import Body, Chunk, Density, Geo, Mesh, Trampler, Transform, Viewer
 from tussock.engine.ecs.events import ChunkRemoved, ChunkShown, Edited
+from tussock.engine.ecs.input import Input
 from tussock.engine.edits.shapes import Box, Capsule, Sphere
 from tussock.engine.errors import ConfigError, DeviceError, Error, SaveError, ShaderError
 from tussock.engine.geo.mesh_base import geoshade
+from tussock.engine.instances.component import Instances
+from tussock.engine.instances.emitter import Emitter
+from tussock.engine.instances.flock import Flock
 from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.meshing.volume import mesh_volume
 from tussock.engine.render.coat import Coat
@@ -26,13 +30,18 @@ from tussock.engine.settings import (
     Volume,
     Wind,
 )
+from tussock.engine.window.hud import Hud
 from tussock.stats import Stats
 from tussock.systems.bodies import MoveBodies
 from tussock.systems.chunks import StreamChunks
+from tussock.systems.digging import Dig
 from tussock.systems.drawing import Draw, TurnDay
 from tussock.systems.files import Autosave, ReloadShaders
+from tussock.systems.flying import Fly
+from tussock.systems.instances import RunInstances
 from tussock.systems.objects import PlaceObjects, Trample
 from tussock.systems.viewers import FollowViewers
+from tussock.systems.walking import Walk
 from tussock.terrain import Hit, Hits, Terrain
 from tussock.world import World
 
@@ -50,16 +59,23 @@ __all__ = [
     "ConfigError",
     "Density",
     "DeviceError",
+    "Dig",
     "Draw",
     "Edited",
+    "Emitter",
     "Error",
     "Field",
+    "Flock",
+    "Fly",
     "FollowViewers",
     "Geo",
     "GeoShader",
     "Heightmap",
     "Hit",
     "Hits",
+    "Hud",
+    "Input",
+    "Instances",
     "Landscape",
     "Material",
     "Mesh",
@@ -69,6 +85,7 @@ __all__ = [
     "Pyramids",
     "Quads",
     "ReloadShaders",
+    "RunInstances",
     "SaveError",
     "Scatter",
     "ShaderError",
@@ -86,6 +103,7 @@ __all__ = [
     "TurnDay",
     "Viewer",
     "Volume",
+    "Walk",
     "Wind",
     "World",
     "geoshade",

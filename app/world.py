@@ -2,38 +2,43 @@
 
 import itertools
 import os
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from typing import Any, Self, TypeVar
 
 import esper
 import numpy as np
-import pygfx as gfx
 from numpy.typing import NDArray
 
 from tussock.engine.core import Core
-from tussock.engine.ecs.events import Events
-from tussock.engine.ecs.schedule import FIXED_STEP, Schedule, SystemKey
+from tussock.engine.ecs.events import Edited, Events
+from tussock.engine.ecs.schedule import Schedule, SystemKey
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.loss import reporting_loss
+from tussock.engine.instances.roster import Roster
 from tussock.engine.limits import check_number
 from tussock.engine.queries.viewpoint import find_viewpoint
 from tussock.engine.saves.file import SaveFile
-from tussock.engine.settings import BaseGeoShader, Config, GeoShader, Sky, Wind
-from tussock.engine.settings.mistakes import unknown
+from tussock.engine.settings import BaseGeoShader, Config, Sky, Wind
+from tussock.engine.window.loop import run_frames
+from tussock.engine.window.screen import Screen, blank_target, checked_views
+from tussock.play import Session
 from tussock.stats import Stats, measure
 from tussock.systems.bodies import MoveBodies
 from tussock.systems.chunks import StreamChunks
 from tussock.systems.drawing import Draw, TurnDay
 from tussock.systems.files import Autosave, ReloadShaders
+from tussock.systems.instances import RunInstances
 from tussock.systems.objects import PlaceObjects, Trample
 from tussock.systems.viewers import FollowViewers
 from tussock.terrain import Terrain
+from tussock.tuning import retuned
 
 E = TypeVar("E")
 
-_LARGEST_SIDE = 8192
 _numbers = itertools.count(1)
 
 
@@ -44,14 +49,16 @@ class World:
 
     Args:
         config: Its settings. By default, those of the demo world.
-        size: The picture's width and height in pixels.
+        size: The picture's width and height in pixels, and those of the window that `run` opens.
         save: A file that edits and `data` are loaded from and saved to. It is made if it is missing.
-        canvas: A rendercanvas of the game's own to draw into.
+        canvas: A rendercanvas of the game's own to draw into and take input from.
 
     Attributes:
         scene: The pygfx scene, which holds the terrain, the sky, and the lights `sun` and `ambient`.
         camera: The pygfx camera. It starts on the ground, facing a view.
         terrain: Edits and queries.
+        input: The keyboard and the mouse.
+        hud: Text on the screen.
         data: The game's own values, as JSON would hold them. They are kept in the save file.
     """
 
@@ -68,16 +75,19 @@ class World:
                 f"World: expected a Config, got {config!r}. Config.load(path) reads one from a file."
             )
         self.config = config
-        self._size = _checked_size(size)
+        target = blank_target(size)
+        self._session: Session | None = None
         self._schedule, self._events = Schedule(), Events()
         self._name = f"tussock {next(_numbers)}"
         get_gpu()
         with ExitStack() as cleanup:
             edits = EditStore(config.voxel_size)
-            target = canvas or gfx.Texture(
-                dim=2, size=(*self._size, 1), format="rgba8unorm-srgb", colorspace="tex-srgb"
-            )
             core = Core(config, edits, target, cleanup)
+            self._screen = screen = Screen(core)
+            cleanup.callback(screen.detach)
+            if canvas is not None:
+                screen.attach(canvas)
+            self.input, self.hud = screen.input, screen.hud
             self._file = None if save is None else _open_save(save, config, edits)
             if self._file is not None:
                 cleanup.callback(self._file.close)
@@ -88,6 +98,9 @@ class World:
             self.sun, self.ambient = core.picture.daylight.sun, core.picture.daylight.ambient
             self.camera.local.position, focus = find_viewpoint(config, core.sampler, core.ground)
             self.camera.look_at(focus)
+            self._roster = Roster(core, config.seed)
+            cleanup.callback(self._roster.close)
+            self._events.add(Edited, self._roster.note_edit)
             self._add_default_systems(core)
             esper.switch_world(self._name)
             cleanup.callback(self._delete_entities)
@@ -106,7 +119,8 @@ class World:
             "render": [
                 PlaceObjects(self.scene),
                 Trample(core.picture.state),
-                Draw(core, self._schedule.clock),
+                RunInstances(self._roster, self._schedule.clock),
+                Draw(self._screen, self._schedule.clock),
             ],
         }
         for stage, systems in stages.items():
@@ -142,15 +156,46 @@ class World:
     def wind(self, wind: Wind) -> None:
         self._core().picture.state.wind = Config(wind=wind).wind
 
+    @property
+    def debug(self) -> frozenset[str]:
+        """The debug views that are on: any of "levels", "wireframe", "bounds" and "frozen". Assign others."""
+        return frozenset(self._core().picture.debug)
+
+    @debug.setter
+    def debug(self, views: Iterable[str]) -> None:
+        self._core().picture.debug = checked_views(views)
+
+    def run(self, *, title: str = "Tussock", controls: bool = True, quit_key: str | None = "escape") -> None:
+        """Opens a window, or takes the world's canvas, and plays until it closes or `stop` is called.
+
+        However it ends, the edits are saved. Afterwards the world can be used as before.
+
+        Args:
+            controls: Whether a game that has added neither Fly nor Walk gets the default controls.
+            quit_key: The key that ends it, or None. While the mouse is captured, Escape only frees that.
+        """
+        if self._session is not None:
+            raise Error("run: this world is running already. Call run() once, and stop() to end it.")
+        with self._running(), closing(Session(self, self._screen, controls=controls, quit_key=quit_key)) as game:
+            self._session = game
+            try:
+                run_frames(self._screen, str(title), game.frame, lambda: game.goes_on)
+            finally:
+                self._session = None
+        if self._file is not None and self._open is not None:
+            self._file.save()
+
+    def stop(self) -> None:
+        """Makes `run` return after this frame. At any other time it does nothing."""
+        if self._session is not None:
+            self._session.goes_on = False
+
     def step(self, dt: float = 1 / 60) -> None:
         """Runs one frame of `dt` seconds. It never waits for the GPU."""
         dt = check_number("step: dt", dt, 0, 1e6)
         with self._running():
-            fixed_steps = self._schedule.tick(dt)
-            for stage, systems in self._schedule.listing().items():
-                fixed = stage == "fixed_update"
-                for _ in range(fixed_steps if fixed else 1):
-                    self._run(systems, FIXED_STEP if fixed else dt)
+            self._screen.begin_frame()
+            self._run(self._schedule.frame(dt))
 
     def settle(self, *, progress: Callable[[Stats], object] | None = None) -> None:
         """Streams until nothing is pending, without advancing time. `progress` is called now and then."""
@@ -160,18 +205,17 @@ class World:
             for done in itertools.count():
                 if done >= 2 and not (core.pending and len(streaming) == 2):
                     return
-                self._run(streaming, 0.0)
+                self._run((system, 0.0) for system in streaming)
                 core.readback.poll(wait=True)
                 if progress is not None:
                     progress(self.stats())
 
     def screenshot(self) -> NDArray[np.uint8]:
         """Draws, and returns the picture as an (h, w, 4) array. Time does not advance."""
-        with self._running() as core:
-            self._run([s for s in self.systems["render"] if isinstance(s, PlaceObjects | Trample)], 0.0)
-            core.draw(self.time)
-            core.picture.poll(wait=True)
-            return np.array(core.picture.renderer.snapshot())
+        with self._running():
+            placing = PlaceObjects | Trample | RunInstances
+            self._run((s, 0.0) for s in self.systems["render"] if isinstance(s, placing))
+            return self._screen.snapshot(self.time)
 
     def stats(self) -> Stats:
         """Counts of chunks, triangles and memory. It never waits for the GPU."""
@@ -197,15 +241,16 @@ class World:
             before: Instead, a system or its class to run just before, in that system's stage.
             after: The same, just after.
         """
+        self._core()
         self._schedule.add(processor, stage, before, after)
 
     def remove_system(self, system: SystemKey) -> esper.Processor:
-        """Removes a system, given itself or its class, and returns it."""
-        return self._schedule.remove(system)
+        """Removes a system, given itself or its class, and returns it. Its `removed()` is called, if it has one."""
+        return self._dismiss(self._schedule.remove(system))
 
     def replace_system(self, system: SystemKey, processor: esper.Processor) -> esper.Processor:
-        """Puts `processor` in the place of a system, and returns that system."""
-        return self._schedule.replace(system, processor)
+        """Puts `processor` in the place of a system, which is removed and returned."""
+        return self._dismiss(self._schedule.replace(system, processor))
 
     def on(self, event: type[E], handler: Callable[[E], object]) -> None:
         """Has `handler` called with every event of a class: ChunkShown, ChunkRemoved or Edited."""
@@ -222,36 +267,7 @@ class World:
         Geometry is regenerated only if `generate` reads a value that changed.
         """
         live = self._core().materials
-        unused, known = set(values), set[str]()
-
-        def changed(given: BaseGeoShader, now: BaseGeoShader, material: str) -> BaseGeoShader:
-            if target is not given and target != material:
-                return now
-            keys = set(now.params if isinstance(now, GeoShader) else type(now).model_fields)
-            mine = {key: value for key, value in values.items() if key in keys}
-            known.update(keys)
-            unused.difference_update(mine)
-            return (
-                now.replace(params={**now.params, **mine})
-                if isinstance(now, GeoShader)
-                else now.replace(**mine)
-            )
-
-        materials = [
-            now.replace(
-                geoshader=[
-                    changed(*pair, now.name) for pair in zip(given.geoshaders, now.geoshaders, strict=True)
-                ]
-            )
-            for given, now in zip(self.config.materials, live.materials, strict=True)
-        ]
-        if unused and not known:
-            raise Error(
-                f"set_params: {target!r} is no geoshader of this world, and no material that carries one."
-            )
-        if unused:
-            raise Error(f"set_params: {unknown(min(unused), known, 'parameter')}")
-        live.change(materials)
+        live.change(retuned(self.config.materials, live.materials, target, values))
 
     def save(self) -> None:
         """Returns once the edits and `data` are on disk."""
@@ -262,6 +278,7 @@ class World:
 
     def close(self) -> None:
         """Saves, and frees the world's entities and GPU memory. Closing it again does nothing."""
+        self.stop()
         self._open = None
         self._cleanup.close()
 
@@ -275,34 +292,40 @@ class World:
         """Whatever goes wrong in a frame, the edits are saved before the user hears of it."""
         core = self._core()
         try:
-            yield core
-        except BaseException:
+            with reporting_loss():
+                yield core
+        except BaseException as error:
             if self._file is not None and self._open is not None:
-                with suppress(Error):
+                try:
                     self._file.save()
+                except Error as failure:
+                    if str(failure) != str(error):
+                        warnings.warn(str(failure), stacklevel=1)
             raise
 
-    def _run(self, systems: Any, dt: float) -> None:
-        for system in systems:
+    def _run(self, calls: Iterable[tuple[esper.Processor, float]]) -> None:
+        for system, dt in calls:
             if self._open is None:
                 return
-            # A system may have made or stepped another world.
-            if esper.current_world != self._name:
-                esper.switch_world(self._name)
-            esper.clear_dead_entities()
+            self._enter()
             system.process(dt)
+
+    def _enter(self) -> None:
+        # A system may have made or stepped another world.
+        if esper.current_world != self._name:
+            esper.switch_world(self._name)
+        esper.clear_dead_entities()
+
+    def _dismiss(self, system: esper.Processor) -> esper.Processor:
+        if self._open is not None and hasattr(system, "removed"):
+            self._enter()
+            system.removed()
+        return system
 
     def _delete_entities(self) -> None:
         if esper.current_world == self._name:
             esper.switch_world("default")
         esper.delete_world(self._name)
-
-
-def _checked_size(size: Any) -> tuple[int, int]:
-    if np.shape(size) != (2,):
-        raise Error(f"World: size must be (width, height), not {size!r}.")
-    width, height = (int(check_number("World: size", side, 1, _LARGEST_SIDE)) for side in size)
-    return width, height
 
 
 def _open_save(path: str | os.PathLike[str], config: Config, edits: EditStore) -> SaveFile:

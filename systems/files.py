@@ -1,8 +1,6 @@
 """Watches and writes the world's files."""
 
-import os
 import warnings
-from pathlib import Path
 from typing import TypeVar
 
 import esper
@@ -11,6 +9,7 @@ from tussock.engine.errors import Error
 from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.saves.file import SaveFile
 from tussock.engine.settings import Settings, Wgsl
+from tussock.engine.settings.files import stamp
 
 S = TypeVar("S", bound=Settings)
 
@@ -33,12 +32,12 @@ class ReloadShaders(esper.Processor):
         self._live = live
         holders = [each for material in live.materials for each in (material, *material.geoshaders)]
         paths = {wgsl.path for each in holders if (wgsl := getattr(each, "wgsl", None)) and wgsl.path}
-        self._stamps = {path: _stamp(path) for path in paths}
+        self._stamps = {path: stamp(path) for path in paths}
 
     def process(self, dt: float) -> None:
         for path, before in self._stamps.items():
             # Some editors remove a file for a moment while they save it.
-            if (now := _stamp(path)) is not None and now != before:
+            if (now := stamp(path)) is not None and now != before:
                 self._stamps[path] = now
                 try:
                     self._reload(Wgsl("", path).reread())
@@ -56,11 +55,3 @@ class ReloadShaders(esper.Processor):
                 for each in self._live.materials
             ]
         )
-
-
-def _stamp(path: Path) -> tuple[int, int, int] | None:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_mtime_ns, status.st_size, status.st_ino

@@ -35,6 +35,8 @@ _SHIFT_STEP = 1024.0
 class Guest(Protocol):
     """A `Drawn` object beyond the terrain's own, which has work to do before the passes."""
 
+    cast_shadow: bool
+
     def prepare(self, picture: "Picture", commands: Commands) -> None: ...
 
     def cast(self, target: Pass) -> None:
@@ -76,6 +78,7 @@ class Picture:
         self._views = View.zeros(1 + MAX_CASCADES)
         self._view_buffer = resources.buffer("view", self._views.nbytes, "UNIFORM")
         self._culler = Culler(heap)
+        resources["drawn"] = self._culler.drawn  # Guests add their triangles to it too.
         self._shadows = (
             Shadows(resources, quality.shadow_size, quality.shadow_radii) if quality.shadows else None
         )
@@ -236,6 +239,8 @@ class Picture:
     ) -> None:
         casters = stage.shadow_casters
         moving = tuple(caster.world.matrix.tobytes() for caster in [*casters, *guests] if caster.cast_shadow)  # type: ignore[union-attr]
+        # A guest that changes without moving says so with a `version`.
+        moving += tuple(getattr(guest, "version", 0) for guest in guests if guest.cast_shadow)
         contents = self._contents, self._version, moving, frozenset(shown)
         views = self._views[1 : 1 + int(shadows.constants["CASCADES"])]
         for index in shadows.aim(self.state.record, views, self.eye, contents):

@@ -100,3 +100,12 @@ def _encoding(data: bytes) -> str:
     if max(even, odd) * 8 > len(data):
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
+
+
+def stamp(path: Path) -> tuple[int, int, int] | None:
+    """What changes whenever a file is saved, or None while it is missing."""
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_mtime_ns, status.st_size, status.st_ino

@@ -1,0 +1,72 @@
+"""The pygfx object that culls and draws one component's instances."""
+
+from collections.abc import Callable
+from functools import partial
+
+import wgpu
+
+from tussock.engine.gpu import private
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands, Kernel, groups
+from tussock.engine.gpu.wgsl import compose
+from tussock.engine.instances.program import Program
+from tussock.engine.instances.shape import MeshCorner
+from tussock.engine.render.painter import Painter, Pass
+from tussock.engine.render.picture import Picture
+
+_OPAQUE, _TRANSPARENT = 2000, 3000
+_POSE_BYTES = 32
+
+
+class DrawnInstances(private.Drawn):
+    """`pose` is given the eye, and records the pass that fills `poses` and `marks`."""
+
+    def __init__(
+        self, resources: Resources, program: Program, count: int, pose: Callable[[Commands, Records], None]
+    ) -> None:
+        super().__init__("instances", _TRANSPARENT if program.blend else _OPAQUE)
+        self.cast_shadow = program.cast_shadow
+        self.version = 0
+        """Changes with the state, so that kept shadow maps are drawn again."""
+        self._resources = resources
+        self._shape = shape = program.shape
+        self._count = count
+        self._pose = pose
+        shape.bind(resources)
+        resources.buffer("poses", _POSE_BYTES * max(count, 1))
+        resources.buffer("shown", 4 * count)
+        self._marks = resources.buffer("marks", 4 * groups(count, 32))
+        resources.buffer("starts", self._marks.size)
+        self._sizes = resources.buffer("draw_sizes", 20, "STORAGE|INDIRECT")
+        tally = compose("instances/tally.wgsl", CORNERS=shape.corners, INDEXED=shape.indexed)
+        self._tally, self._list = Kernel(resources, tally), Kernel(resources, compose("instances/list.wgsl"))
+        parts = {"MeshCorner": MeshCorner}
+        source = partial(compose, "instances/draw.wgsl", parts, BLENDED=program.blend, **shape.constants)
+        self._painter = Painter(resources, source, two_sided=True, blended=program.blend)
+        self._caster = Painter(resources, source, two_sided=True, clips=True)
+
+    def prepare(self, picture: Picture, commands: Commands) -> None:
+        self._picture = picture
+        commands.encoder.clear_buffer(self._marks)
+        self._pose(commands, picture.eye)
+        self._tally.run(commands, 1)
+        self._list.run(commands, groups(self._marks.size // 4))
+
+    def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
+        self._painter.select(self._picture.target(encoder))
+        if self._shape.indexed:
+            encoder.set_index_buffer(self._resources["mesh_indices"], "uint32")
+            encoder.draw_indexed_indirect(self._sizes, 0)
+        else:
+            encoder.draw_indirect(self._sizes, 0)
+
+    def cast(self, target: Pass) -> None:
+        if not self.cast_shadow:
+            return
+        self._caster.select(target)
+        if self._shape.indexed:
+            target.encoder.set_index_buffer(self._resources["mesh_indices"], "uint32")
+            target.encoder.draw_indexed(self._shape.corners, self._count)
+        else:
+            target.encoder.draw(self._shape.corners * self._count)

@@ -1,0 +1,121 @@
+"""A small map of the ground's height around an entity, made on the GPU."""
+
+import math
+from itertools import product
+
+import numpy as np
+
+from tussock.engine.edits.bricks import BRICK, LEVELS, SAMPLE
+from tussock.engine.edits.store import EditStore
+from tussock.engine.gpu.layout import Records, Struct
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands, Kernel, groups
+from tussock.engine.gpu.wgsl import compose
+from tussock.engine.meshing.sources import Source
+from tussock.engine.queries.columns import SEARCH
+
+MAP_SIDE = 96
+NO_GROUND = -1e6
+
+_REACH = 32
+"""Samples from the entity that the map always covers."""
+_SLACK = np.array([12, 3, 12])
+"""Samples that the entity may move from the map's centre before it is made again."""
+_BRICKS_A_SIDE = MAP_SIDE // BRICK
+_BRICK_LAYERS = 128
+_NO_EDIT = -(2**30)
+
+GroundSurvey = Struct(
+    "GroundSurvey",  # in samples of the map's level
+    corner="vec3i",  # its y is the entity's
+    stride="i32",  # voxels a sample
+    top="i32",
+    bottom="i32",
+    first_layer="i32",  # of the bricks in the table
+    longest_stride="i32",
+)
+
+
+class GroundMap:
+    """Binds `ground_map`. Its `corner` is in world metres, and its samples are `spacing` apart."""
+
+    def __init__(self, resources: Resources, source: Source, edits: EditStore, reach: float) -> None:
+        self._level = min(max(math.ceil(math.log2(reach / (_REACH * source.voxel))), 0), LEVELS - 1)
+        self.spacing = source.voxel * 2**self._level
+        self.corner = np.zeros(3)
+        self._resources = resources
+        self._source = source
+        self._edits = edits
+        self._centre: Records | None = None
+        self._scope: Resources | None = None
+        self._room = 0
+        resources.buffer("ground_map", 16 * MAP_SIDE**2)
+        self._survey = resources.buffer("survey", GroundSurvey.size, "UNIFORM")
+        self._table = resources.buffer("brick_table", 4 * _BRICKS_A_SIDE**2 * (_BRICK_LAYERS + 1))
+
+    def invalidate(self, low: tuple[float, ...], high: tuple[float, ...]) -> None:
+        """Call when the ground has changed between these corners."""
+        side = MAP_SIDE * self.spacing
+        if all(low[axis] <= self.corner[axis] + side and high[axis] >= self.corner[axis] for axis in (0, 2)):
+            self._centre = None
+
+    def follow(self, commands: Commands, origin: Records) -> None:
+        """Makes the map again, if it is out of date or the entity nears its edge."""
+        at = origin / self.spacing
+        if self._centre is not None and (np.abs(at - self._centre) <= _SLACK).all():
+            return
+        steps = np.array([BRICK, 1, BRICK])
+        self._centre = np.round(at / steps).astype(np.int64) * steps
+        corner = self._centre - (MAP_SIDE // 2, 0, MAP_SIDE // 2)
+        self.corner = corner * self.spacing
+
+        survey, source = GroundSurvey.zeros(), self._source
+        survey["corner"], survey["stride"] = corner, 2**self._level
+        survey["first_layer"] = first_layer = int(corner[1]) // BRICK - _BRICK_LAYERS // 2
+        lowest_edit = self._upload_edits(int(corner[0]), first_layer, int(corner[2]))
+        search = SEARCH * source.voxel
+        top = min(source.top, origin[1] + search) if not source.heightfield else source.top
+        survey["top"] = math.ceil(top / self.spacing) + 2
+        bottom = max(source.bottom, min(origin[1], top) - search)
+        survey["bottom"] = min(math.floor(bottom / self.spacing), lowest_edit, survey["top"]) - 2
+        # A Volume's densities need not be distances, so they say nothing of how far a surface is.
+        survey["longest_stride"] = BRICK if source.extent is None else 1
+        self._resources.write(self._survey, survey)
+        self._kernel.run(commands, groups(MAP_SIDE**2))
+
+    def _upload_edits(self, x: int, first_layer: int, z: int) -> int:
+        """Sends the bricks over and under the map. Returns the height of the lowest sample in them."""
+        level, table = self._level, np.full((_BRICKS_A_SIDE, _BRICKS_A_SIDE, _BRICK_LAYERS + 1), -1, np.int32)
+        table[..., -1], lowest = _NO_EDIT, -_NO_EDIT
+        bricks: list[Records] = []
+        for i, k in product(range(_BRICKS_A_SIDE), repeat=2):
+            left, near = x + i * BRICK, z + k * BRICK
+            finest = self._edits.bricks.heights(left << level, near << level, BRICK << level)
+            for layer in sorted({each >> level for each in finest}):
+                if not 0 <= layer - first_layer < _BRICK_LAYERS:
+                    continue
+                if (samples := self._edits.region(level, (left, layer * BRICK, near), BRICK)) is not None:
+                    table[i, k, layer - first_layer] = len(bricks)
+                    table[i, k, -1], lowest = (layer + 1) * BRICK - 1, min(lowest, layer * BRICK)
+                    bricks.append(samples.view(np.uint32)[..., :: SAMPLE.itemsize // 4])
+        if self._scope is None or len(bricks) > self._room:
+            self._make_room(len(bricks))
+        self._resources.write(self._table, table)
+        self._resources.write(self._samples, np.array(bricks, np.uint32))
+        return lowest
+
+    def _make_room(self, bricks: int) -> None:
+        if self._scope is not None:
+            self._scope.close()
+        self._scope, self._room = self._resources.scope(), bricks + bricks // 2 + 8
+        self._samples = self._scope.buffer("brick_samples", 4 * BRICK**3 * self._room)
+        source = compose(
+            "instances/map_ground.wgsl",
+            {**self._source.parts, "GroundSurvey": GroundSurvey},
+            HEIGHTFIELD=self._source.heightfield,
+            MAP_SIDE=MAP_SIDE,
+            NO_GROUND=NO_GROUND,
+            BRICK=BRICK,
+            BRICK_LAYERS=_BRICK_LAYERS,
+        )
+        self._kernel = Kernel(self._scope, source)

@@ -1,0 +1,125 @@
+"""The shaders that a user's WGSL makes, with the description of the instances that it runs on."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from tussock.engine.gpu.layout import Struct
+from tussock.engine.gpu.shader import compile_shader
+from tussock.engine.gpu.user_code import UserCode
+from tussock.engine.gpu.wgsl import Part, Source, compose
+from tussock.engine.instances.ground import MAP_SIDE, NO_GROUND
+from tussock.engine.instances.params import LiveParams
+from tussock.engine.instances.shape import Shape
+from tussock.engine.instances.state import Layout
+from tussock.engine.render.records import CULL_NOTHING
+from tussock.engine.settings import Color, Wgsl
+
+MOST_CANDIDATES = 2048
+"""A walk over neighbours looks at no more instances than this, so that a pile-up cannot stall the GPU."""
+
+# How a field of the state, with this name and type, shows. Later rows win.
+_CONVENTIONS = {
+    ("position", "vec3f"): "look.position = me.position;",
+    ("size", "f32"): "look.size *= me.size;",
+    ("color", "vec3f"): "look.color *= vec4f(me.color, 1.0);",
+    ("color", "vec4f"): "look.color *= me.color;",
+    ("velocity", "vec3f"): "look.heading = me.velocity;",
+    ("heading", "vec3f"): "look.heading = me.heading;",
+    ("roll", "f32"): "look.roll = me.roll;",
+    ("phase", "f32"): "look.phase = me.phase;",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Everything about some instances but their state. Making one compiles it, so a mistake is raised there."""
+
+    owner: str
+    wgsl: Wgsl
+    layout: Layout
+    params: LiveParams
+    shape: Shape
+    size: float
+    color: Color
+    blend: bool
+    cast_shadow: bool
+    neighbour_radius: float | None
+    ground_reach: float
+
+    def __post_init__(self) -> None:
+        code = self.code
+        code.require("fn update(me: Instance, dt: f32) -> Instance")
+        if code.uses("next_neighbour") and self.neighbour_radius is None:
+            raise code.error("it visits neighbours, so give the Instances a `neighbour_radius=`.")
+        if self.layout.kinds.get("position") != "vec3f":
+            field = 'Give the state the field ("position", "f4", 3)'
+            if self.has_neighbours:
+                raise code.error(f"neighbours are found by position. {field}.")
+            if "look" not in code.declared:
+                hook = "fn look(me: Instance, usual: Look) -> Look"
+                raise code.error(f"nothing says where to draw. {field}, or define `{hook}`.")
+        for name in ("update", "look"):
+            _ = compile_shader(self.source(name)).compute_pipeline
+
+    @cached_property
+    def code(self) -> UserCode:
+        return UserCode.of(self.wgsl, f"{self.owner}.wgsl")
+
+    @cached_property
+    def has_neighbours(self) -> bool:
+        return self.code.uses("next_neighbour")
+
+    @cached_property
+    def has_ground(self) -> bool:
+        return self.ground_reach > 0 and self.code.uses("ground_height")
+
+    @cached_property
+    def stays_behind(self) -> bool:
+        """Whether the code itself makes up for the Transform's moves, which it can do only in a step."""
+        return self.code.uses("moved")
+
+    @cached_property
+    def batch(self) -> Struct:
+        """What one step or draw of all the instances knows."""
+        return Struct(
+            "Batch",
+            params=self.params.struct,
+            origin="vec3f",  # the Transform, as hooks see it
+            dt="f32",
+            moved="vec3f",
+            seed="u32",
+            from_eye="vec3f",  # the Transform
+            count="u32",
+            color="vec3f",
+            size="f32",
+            map_corner="vec3f",  # from the Transform
+            map_spacing="f32",
+            extent="f32",
+            radius="f32",
+            cells_a_metre="f32",
+            bucket_mask="u32",
+        )
+
+    def source(self, name: str) -> Source:
+        """The pass "link", "update" or "look"."""
+        kinds = self.layout.kinds
+        parts: dict[str, Part] = {
+            "Instance": self.layout.struct,
+            "Params": self.params.struct,
+            "Batch": self.batch,
+            "conventions": [line for (field, kind), line in _CONVENTIONS.items() if kinds.get(field) == kind],
+            "user": [] if name == "link" else self.code,
+        }
+        return compose(
+            f"instances/{name}.wgsl",
+            parts,
+            CULL_NOTHING=CULL_NOTHING,
+            LINKING=name == "link",
+            NEIGHBOURS=self.has_neighbours,
+            MOST_CANDIDATES=MOST_CANDIDATES,
+            GROUND_MAP=self.has_ground and name != "link",
+            MAP_SIDE=MAP_SIDE,
+            NO_GROUND=NO_GROUND,
+            HAS_LOOK="look" in self.code.declared,
+            SOFT_SPRITES=self.blend and self.shape.is_sprite,
+        )

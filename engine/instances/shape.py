@@ -1,0 +1,119 @@
+"""What each instance is drawn as: a point, a quad or a mesh with baked frames."""
+
+import numpy as np
+import PIL.Image
+
+from tussock.engine.errors import ConfigError
+from tussock.engine.gpu.layout import Records, Struct
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.scene import halved
+from tussock.engine.meshing.mesh_data import to_linear, to_srgb
+from tussock.engine.settings import Image, Model
+from tussock.engine.settings.checks import choice, is_list, several
+from tussock.engine.settings.images import to_image
+from tussock.engine.settings.mistakes import at
+from tussock.engine.settings.models import to_instance_model
+
+MAX_FRAMES = 256
+MAX_BAKED_VERTICES = 2**20
+MAX_TRIANGLES = 50_000_000
+
+MeshCorner = Struct("MeshCorner", position="vec3f", u="f32", normal="vec3f", v="f32", color="vec3f")
+
+_LONGEST_UNROLLED = 192
+"""A mesh with no more corners is repeated within one draw, since an instanced draw has a cost an instance."""
+_LARGEST_TEXTURE = 1024
+
+
+class Shape:
+    """`corners` is how many are drawn for an instance, and `extent` how far they reach at size 1."""
+
+    def __init__(self, shape: object, texture: object, count: int) -> None:
+        with at("texture"):
+            self._image = None if texture is None else to_image(texture)
+        with at("shape"):
+            sprite = choice("points", "quads")(shape) if isinstance(shape, str) and "." not in shape else None
+            self._frames = () if sprite else _frames(shape)
+            if self._frames and self._image and self._frames[0].texcoords is None:
+                raise ConfigError("a texture needs `texcoords`. Give the geometry some, or leave it out.")
+            self.corners = self._frames[0].indices.size if self._frames else 3 if sprite == "points" else 6
+            if count * self.corners > 3 * MAX_TRIANGLES:
+                raise ConfigError(
+                    f"{count:,} instances of {self.corners // 3:,} triangles pass the limit of "
+                    f"{MAX_TRIANGLES:,} triangles. Use fewer, or a simpler geometry."
+                )
+        self.is_sprite = sprite is not None
+        self.indexed = self.corners > _LONGEST_UNROLLED
+        reaches = [float(np.linalg.norm(frame.positions, axis=1).max()) for frame in self._frames]
+        self.extent = max(reaches, default=1.0)
+        rows, columns = self._image.pixels.shape[:2] if self._image and sprite == "quads" else (1, 1)
+        self.constants: dict[str, float] = {
+            "MESH": not sprite,
+            "POINTS": sprite == "points",
+            "TEXTURED": self._image is not None,
+            "ANIMATED": len(self._frames) > 1,
+            "INDEXED": self.indexed,
+            "CORNERS": self.corners,
+            "FRAMES": len(self._frames),
+            "VERTICES_A_FRAME": len(self._frames[0].positions) if self.indexed else self.corners,
+            "WIDTH": columns / max(rows, columns),
+            "HEIGHT": rows / max(rows, columns),
+        }
+
+    def bind(self, resources: Resources) -> None:
+        """Binds what shaders/instances/draw.wgsl reads of it, and `mesh_indices` if it is indexed."""
+        if self._frames:
+            baked = np.stack([_corners(frame) for frame in self._frames], dtype=MeshCorner.dtype)
+            indices = self._frames[0].indices.reshape(-1)
+            resources.buffer("corners", baked if self.indexed else baked[:, indices])
+            if self.indexed:
+                resources.buffer("mesh_indices", indices, "INDEX")
+        if self._image is not None:
+            _bind_skin(resources, self._image, "clamp-to-edge" if self.is_sprite else "repeat")
+
+
+def _frame(geometry: object) -> Model:
+    model = to_instance_model(Model.of(geometry))
+    assert isinstance(model, Model)
+    return model
+
+
+def _frames(shape: object) -> tuple[Model, ...]:
+    frames = several(_frame, 1, MAX_FRAMES)(shape) if is_list(shape) else (_frame(shape),)
+    first = frames[0]
+    for number, frame in enumerate(frames):
+        if len(frame.positions) != len(first.positions) or not np.array_equal(frame.indices, first.indices):
+            raise ConfigError(f"frame {number} has other triangles than frame 0. Move only the vertices.")
+    if len(frames) * len(first.positions) > MAX_BAKED_VERTICES:
+        raise ConfigError(f"the frames hold more than {MAX_BAKED_VERTICES:,} vertices in all. Bake fewer.")
+    return frames
+
+
+def _corners(frame: Model) -> Records:
+    corners = MeshCorner.zeros(len(frame.positions))
+    corners["position"], corners["normal"] = frame.positions, frame.normals
+    corners["color"] = 1 if frame.colors is None else to_linear(frame.colors)
+    if frame.texcoords is not None:
+        corners["u"], corners["v"] = frame.texcoords.T
+    return corners
+
+
+def _bind_skin(resources: Resources, image: Image, address_mode: str) -> None:
+    """Colours are multiplied by alpha, so that those of clear texels never bleed into an edge."""
+    longest = max(image.pixels.shape[:2])
+    side = min(1 << max(longest - 1, 63).bit_length(), _LARGEST_TEXTURE)
+    method = PIL.Image.Resampling.NEAREST if longest <= 32 else PIL.Image.Resampling.BICUBIC
+    level: Records = np.asarray(PIL.Image.fromarray(image.pixels).resize((side, side), method)) / 255
+    level[..., :3] = to_linear(level[..., :3]) * level[..., 3:]
+    texture = resources.texture("skin", (side, side, 1), "rgba8unorm-srgb", mips=side.bit_length())
+    for mip in range(side.bit_length()):
+        level = halved(level) if mip else level
+        texels = np.dstack([to_srgb(level[..., :3]), level[..., 3]])
+        resources.write_texels(texture, np.round(255 * texels).astype(np.uint8)[None], mip=mip)
+    resources["skin_sampler"] = resources.device.create_sampler(
+        address_mode_u=address_mode,
+        address_mode_v=address_mode,
+        mag_filter="linear",
+        min_filter="linear",
+        mipmap_filter="linear",
+    )

@@ -1,0 +1,38 @@
+// Finds where each word of marks starts in the list of shown instances, and sizes the draw. One workgroup.
+// The list keeps the instances' order, so that those that overlap blend alike in every frame.
+
+var<storage> marks: array<u32>;
+var<storage, read_write> starts: array<u32>;
+var<storage, read_write> draw_sizes: array<u32>;
+var<storage, read_write> drawn: atomic<u32>;
+
+const THREADS = 256u;
+
+var<workgroup> totals: array<u32, THREADS>;
+
+@compute @workgroup_size(THREADS)
+fn main(@builtin(local_invocation_index) thread: u32) {
+    let words = arrayLength(&marks);
+    let share = (words + THREADS - 1u) / THREADS;
+    let end = min((thread + 1u) * share, words);
+    var total = 0u;
+    for (var word = thread * share; word < end; word++) {
+        total += countOneBits(marks[word]);
+    }
+    totals[thread] = total;
+    workgroupBarrier();
+
+    var start = 0u;
+    for (var earlier = 0u; earlier < thread; earlier++) {
+        start += totals[earlier];
+    }
+    for (var word = thread * share; word < end; word++) {
+        starts[word] = start;
+        start += countOneBits(marks[word]);
+    }
+    if thread == THREADS - 1u {
+        draw_sizes[0] = select(start * CORNERS, CORNERS, INDEXED);
+        draw_sizes[1] = select(1u, start, INDEXED);
+        atomicAdd(&drawn, start * (CORNERS / 3u));
+    }
+}
