@@ -176,7 +176,10 @@ class World:
         """
         if self._session is not None:
             raise Error("run: this world is running already. Call run() once, and stop() to end it.")
-        with self._running(), closing(Session(self, self._screen, controls=controls, quit_key=quit_key)) as game:
+        with (
+            self._running(),
+            closing(Session(self, self._screen, controls=controls, quit_key=quit_key)) as game,
+        ):
             self._session = game
             try:
                 run_frames(self._screen, str(title), game.frame, lambda: game.goes_on)

@@ -2,20 +2,20 @@
 
 import esper
 
-from tussock.engine.core import Core
 from tussock.engine.ecs.schedule import Clock
 from tussock.engine.render.daylight import Daylight
+from tussock.engine.window.screen import Screen
 
 
 class Draw(esper.Processor):
     """Culls on the GPU, and has pygfx draw the scene."""
 
-    def __init__(self, core: Core, clock: Clock) -> None:
-        self._core = core
+    def __init__(self, screen: Screen, clock: Clock) -> None:
+        self._screen = screen
         self._clock = clock
 
     def process(self, dt: float) -> None:
-        self._core.draw(self._clock.time)
+        self._screen.draw(self._clock.time)
 
 
 class TurnDay(esper.Processor):

@@ -1,5 +1,6 @@
 """The order in which systems run."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import esper
@@ -45,7 +46,7 @@ class Schedule:
         self._check_new(system)
         if before is not None and after is not None:
             raise Error("add_system: give `before` or `after`, not both.")
-        if (neighbour := before or after) is None:
+        if (neighbour := after if before is None else before) is None:
             self._stages[_stage(stage or "update")].append(system)
             return
         found, index = self._locate(neighbour)
@@ -67,7 +68,14 @@ class Schedule:
     def listing(self) -> dict[str, tuple[esper.Processor, ...]]:
         return {stage: tuple(systems) for stage, systems in self._stages.items()}
 
-    def tick(self, dt: float) -> int:
+    def frame(self, dt: float) -> Iterator[tuple[esper.Processor, float]]:
+        """Advances the clock, and gives each call that is due. A system added meanwhile waits for the next frame."""
+        fixed_steps = self._tick(dt)
+        for stage, systems in self.listing().items():
+            for seconds in [FIXED_STEP] * fixed_steps if stage == "fixed_update" else [dt]:
+                yield from ((system, seconds) for system in systems if system in self._stages[stage])
+
+    def _tick(self, dt: float) -> int:
         """Advances the clock, and returns how many fixed steps are due."""
         self.clock.time += dt
         self.clock.dt = dt

@@ -3,14 +3,22 @@
 pyproject.toml bounds their versions, and tests/test_private.py checks what is relied on here.
 """
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
 import pygfx as gfx
 import wgpu
 from pygfx.renderers.wgpu.engine import shadowutil
+from rendercanvas.base import BaseCanvasGroup
+from wgpu.backends.wgpu_native import _ffi as native
+
+from tussock.engine.gpu.timing import TIMER
 
 
 def map_without_waiting(buffer: wgpu.GPUBuffer) -> Any:
@@ -25,6 +33,11 @@ def has_settled(promise: Any) -> bool:
 def wait_until_settled(promise: Any) -> None:
     """A buffer must outlive its callback. A lost device may never call it, hence the limit."""
     promise._thread_event.wait(10)
+
+
+def timestamp_period(device: Any) -> float:
+    """Nanoseconds a tick."""
+    return float(native.lib.wgpuQueueGetTimestampPeriod(device.queue._internal))
 
 
 def poll(device: Any) -> None:
@@ -84,6 +97,31 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
     """pygfx's renderer, plus `Drawn` objects and passes of our own ahead of its passes."""
 
     before_passes: Callable[[Stage], wgpu.GPUCommandBuffer] | None = None
+    over_picture: Callable[[wgpu.GPUTextureView], list[wgpu.GPUCommandBuffer]] | None = None
+    withholds = False
+    """While true, frames reach `snapshot` and not the target."""
+
+    def retarget(self, target: Any) -> None:
+        """Draws into another canvas, or again into the texture that it was made with."""
+        context, gamma = None, 1.0
+        if not isinstance(target, gfx.Texture):
+            context = target.get_context("wgpu")
+            format = context.get_preferred_format(self.device.adapter)
+            if (context.get_configuration() or {}).get("format") != format:
+                context.configure(device=self.device, format=format)
+            gamma = 1.0 if format.endswith("srgb") else 1 / 2.2
+        self._target, self._canvas_context, self._gamma_correction_srgb = target, context, gamma
+
+    def flush(self, target: Any = None) -> None:
+        # A window that is covered, or in the middle of a resize, has no texture to give.
+        with suppress(wgpu.DrawCancelled):
+            super().flush(self._nowhere if self.withholds else target)
+
+    @cached_property
+    def _nowhere(self) -> gfx.Texture:
+        return gfx.Texture(
+            dim=2, size=(1, 1, 1), format=COLOR_FORMAT, usage=wgpu.TextureUsage.RENDER_ATTACHMENT
+        )
 
     def _render_recording(self, renderstate: Any, flat: Any, viewport: Any) -> Any:
         drawn = []
@@ -93,12 +131,52 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
                 drawn.append(wrapper.wobject)
         stage = Stage(flat.lights, flat.shadow_objects, drawn, self._blender.size, self._blender)
         ours = [self.before_passes(stage)] if self.before_passes else []
-        return ours + super()._render_recording(renderstate, flat, viewport)
+        theirs = TIMER.around("pygfx's passes", super()._render_recording(renderstate, flat, viewport))
+        picture = self._blender.get_texture_view("color", wgpu.TextureUsage.RENDER_ATTACHMENT)
+        return ours + theirs + (self.over_picture(picture) if self.over_picture else [])
 
     def release(self) -> None:
         """Lets go of the render targets now, whoever still holds the renderer."""
-        self.before_passes = None
+        self.before_passes = self.over_picture = None
         self._blender.ensure_target_size((0, 0))
+
+
+def font_file() -> Path:
+    """The font that comes with pygfx."""
+    return Path(gfx.__file__).parent / "data_files" / "NotoSans-Regular.ttf"
+
+
+def loopless_window(**options: Any) -> Any:
+    """A glfw canvas outside rendercanvas's event loop, for `process_events` and `force_draw` to drive."""
+    from rendercanvas.glfw import RenderCanvas
+
+    class Window(RenderCanvas):  # type: ignore[misc]
+        _rc_canvas_group = BaseCanvasGroup(None)
+
+    return Window(**options)
+
+
+def glfw_handle(canvas: Any) -> Any:
+    """None unless the canvas is an open glfw window."""
+    backend = sys.modules.get("rendercanvas.glfw")
+    return canvas._window if backend and isinstance(canvas, backend.RenderCanvas) else None
+
+
+def process_events(canvas: Any) -> None:
+    """Fetches a canvas's events and calls their handlers, as its event loop would."""
+    getattr(canvas, "_subwidget", canvas)._process_events()
+
+
+@contextmanager
+def draw_callback_suspended(canvas: Any) -> Iterator[None]:
+    """Meanwhile `force_draw` presents what was drawn, and does nothing else."""
+    callback = getattr(canvas, "_subwidget", canvas)._draw_frame
+    canvas.request_draw(lambda: None)
+    try:
+        yield
+    finally:
+        if not canvas.get_closed():
+            canvas.request_draw(callback)
 
 
 def caster_group(device: wgpu.GPUDevice, matrix: wgpu.GPUBuffer) -> wgpu.GPUBindGroup:

@@ -1,0 +1,102 @@
+"""`tussock demo`: a world in a window, or a picture of it."""
+
+import io
+import math
+import time
+from pathlib import Path
+
+import esper
+import numpy as np
+from PIL import Image
+
+from tussock.commands.output import check_writable, picture_instead, settle_visibly, write_whole
+from tussock.engine.errors import Error
+from tussock.engine.limits import check_position
+from tussock.engine.settings import Config
+from tussock.engine.window.screen import DEBUG_VIEWS
+from tussock.world import World
+
+Point = tuple[float, ...]
+
+_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
+_HOURS_A_SECOND = 2.0
+_FIGURES_SECONDS = 0.5
+
+
+class Inspect(esper.Processor):
+    """The overlay of figures, and the keys for the debug views and the time of day."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self._frames, self._since = 0, time.perf_counter()
+
+    def process(self, dt: float) -> None:
+        world, keys = self._world, self._world.input
+        for number, view in enumerate(DEBUG_VIEWS, 1):
+            if keys.pressed(str(number)):
+                world.debug ^= {view}
+        if turn := keys.held("e") - keys.held("q"):
+            world.time_of_day += turn * _HOURS_A_SECOND * dt
+        self._frames += 1
+        if (elapsed := time.perf_counter() - self._since) > _FIGURES_SECONDS:
+            self._show(elapsed / self._frames)
+            self._frames, self._since = 0, self._since + elapsed
+
+    def _show(self, seconds: float) -> None:
+        world, stats = self._world, self._world.stats()
+        pending = f", {stats.pending:,} to do" if stats.pending else ""
+        figures = [
+            f"{1000 * seconds:.1f} ms  ·  {1 / seconds:.0f} fps",
+            f"{stats.chunks:,} chunks{pending}",
+            f"{stats.triangles_drawn:,} of {stats.triangles:,} triangles",
+            f"heap {stats.heap_used_bytes / 2**20:.1f} of {stats.heap_capacity_bytes / 2**20:.0f} MB",
+            "at " + ", ".join(f"{round(part)}" for part in world.camera.world.position),
+        ]
+        hours, minutes = divmod(int(60 * world.time_of_day), 60)
+        views = [f"{n}  {view}{': on' * (view in world.debug)}" for n, view in enumerate(DEBUG_VIEWS, 1)]
+        world.hud.show("\n".join(figures), size=13)
+        world.hud.show("\n".join([*views, f"Q E  time {hours:02}:{minutes:02}"]), at="top_right", size=13)
+
+
+def show_demo(
+    config: Config,
+    *,
+    size: tuple[int, int],
+    at: Point | None,
+    look: Point | None,
+    hour: float | None,
+    screenshot: Path | None,
+    save: Path | None,
+) -> None:
+    """Plays in a window or, given `screenshot` or no display, writes a picture."""
+    if picture := screenshot or picture_instead("tussock"):
+        check_writable(picture, tuple(_FORMATS))
+    if at is not None:
+        check_position("--at", at, config.voxel_size)
+    with World(config, size=size, save=save) as world:
+        _aim(world, at, look)
+        if hour is not None:
+            world.time_of_day = hour
+        if picture is None:
+            world.add_system(Inspect(world))
+            world.run()
+            return
+        settle_visibly(world)
+        encoded = io.BytesIO()
+        Image.fromarray(world.screenshot()[..., :3]).save(
+            encoded, _FORMATS[picture.suffix.lower()], quality=90
+        )
+    write_whole(picture, encoded.getvalue())
+    print(f"Wrote {picture.absolute()}")
+
+
+def _aim(world: World, at: Point | None, look: Point | None) -> None:
+    pose = world.camera.local
+    if at is not None:
+        pose.position = at
+    if look is not None:
+        if not (distance := math.dist(look, pose.position)):
+            raise Error("--look: this is where the camera is. Give another point for it to look at.")
+        way = (look - pose.position) / distance
+        # Straight up or down has no heading of its own, so north goes to the top of the picture.
+        world.camera.look_at(pose.position + way + np.array([0, 0, -1e-4]) * (abs(way[1]) > 1 - 1e-9))

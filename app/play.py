@@ -1,0 +1,92 @@
+"""What `World.run` adds to a game while its window is open: default controls, and hints."""
+
+from typing import TYPE_CHECKING
+
+import esper
+
+from tussock.engine.ecs.input import checked_key
+from tussock.engine.window.hud import Hud
+from tussock.engine.window.screen import Screen
+from tussock.systems.digging import Dig
+from tussock.systems.flying import Fly
+from tussock.systems.walking import Walk
+
+if TYPE_CHECKING:
+    from tussock.world import World
+
+_STANDING = 2.5
+"""A camera within this many metres above the ground starts out walking."""
+_KEYS = {
+    Walk: "WASD walk  ·  Space jump  ·  Shift run  ·  F fly",
+    Fly: "WASD fly  ·  Space up  ·  C down  ·  Shift fast  ·  wheel speed  ·  F walk",
+}
+_DIG_KEYS = "left button dig  ·  right button fill  ·  Z undo"
+
+
+class DefaultControls(esper.Processor):
+    """Walks or flies, and digs unless the game has a Dig of its own."""
+
+    def __init__(self, world: "World", *, digs: bool) -> None:
+        eye, voxel = world.camera.world.position, world.config.voxel_size
+        below = world.terrain.raycast(eye, (0, -1, 0), 2000.0)
+        self._world = world
+        self._walk = Walk(world)
+        self._fly = Fly(world, speed=max(12.0, 0.25 * below.distance if below else 0))
+        self._dig = Dig(world, radius=1.8 * max(voxel, 0.5), reach=24 * max(voxel, 0.5)) if digs else None
+        self._mover: Walk | Fly = self._walk if below and 0 < below.distance < _STANDING else self._fly
+
+    @property
+    def keys(self) -> str:
+        """Their help."""
+        return _KEYS[type(self._mover)] + (f"\n{_DIG_KEYS}" if self._dig else "")
+
+    def process(self, dt: float) -> None:
+        if self._world.input.pressed("f"):
+            self._walk.removed()
+            self._mover = self._fly if self._mover is self._walk else self._walk
+        self._mover.process(dt)
+        if self._dig is not None:
+            self._dig.process(dt)
+            if self._world.input.pressed("z"):
+                self._world.terrain.undo()
+
+    def removed(self) -> None:
+        self._walk.removed()
+
+
+class Session:
+    """One call of `World.run`."""
+
+    def __init__(self, world: "World", screen: Screen, *, controls: bool, quit_key: str | None) -> None:
+        self.goes_on = True
+        self._world, self._screen = world, screen
+        self._quit_key = None if quit_key is None else checked_key("run: quit_key", quit_key)
+        self._captured_before = world.input.capture_mouse
+        self._controls = None
+        if controls and not self._has(Fly, Walk):
+            self._controls = DefaultControls(world, digs=not self._has(Dig))
+            world.add_system(self._controls)
+
+    def frame(self, dt: float) -> None:
+        self._hint()
+        self._world.step(dt)
+        if self._quit_key is not None and self._world.input.pressed(self._quit_key):
+            self.goes_on = False
+
+    def close(self) -> None:
+        self._screen.hints = Hud()
+        if self._controls is not None and self._has(DefaultControls):
+            self._world.remove_system(self._controls)
+            self._world.input.capture_mouse = self._captured_before
+
+    def _has(self, *kinds: type[esper.Processor]) -> bool:
+        return any(isinstance(system, kinds) for stage in self._world.systems.values() for system in stage)
+
+    def _hint(self) -> None:
+        hints, listener = self._screen.hints, self._screen.listener
+        waiting = listener is not None and listener.awaits_click
+        defaults = self._controls if self._has(DefaultControls) else None
+        quitting = f"  ·  {self._quit_key.capitalize()} quits" if self._quit_key else ""
+        hints.show(f"Click to look around{quitting}" if waiting else "", at="top")
+        hints.show(defaults.keys if defaults else "", at="bottom_left", size=13)
+        hints.crosshair = not waiting and (defaults is not None or self._has(Dig))

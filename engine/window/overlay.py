@@ -1,0 +1,87 @@
+"""Draws labels over the finished picture, in a pass that knows nothing of the scene."""
+
+import time
+from dataclasses import dataclass
+
+import numpy as np
+import wgpu
+from PIL import Image
+
+from tussock.engine.gpu.private import COLOR_FORMAT
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands, compile_shader
+from tussock.engine.gpu.wgsl import compose
+from tussock.engine.window.hud import PLACES, Text
+from tussock.engine.window.lettering import crosshair, lettered
+
+_REFRESH_SECONDS = 0.25
+"""Lettering takes milliseconds, so text that changes every frame is redrawn only this often."""
+_MARGIN = 10
+_CROSSHAIR = "crosshair"
+_OVER = {"src_factor": "one", "dst_factor": "one-minus-src-alpha", "operation": "add"}
+
+
+@dataclass
+class _Label:
+    text: Text | None
+    born: float
+    rectangle: tuple[int, int, int, int]
+    resources: Resources
+    group: wgpu.GPUBindGroup
+
+
+class Overlay:
+    """Keeps a texture for each place that shows something."""
+
+    def __init__(self, resources: Resources) -> None:
+        self._resources = resources
+        self._labels: dict[str, _Label] = {}
+        self._screen = (0, 0), 0.0
+
+    def update(
+        self, texts: dict[str, Text], aimed: bool, size: tuple[int, int], scale: float, *, at_once: bool
+    ) -> None:
+        """Makes the labels show `texts`, and the crosshair if `aimed`, on a screen of `size` pixels."""
+        wanted: dict[str, Text | None] = {**texts, **({_CROSSHAIR: None} if aimed else {})}
+        resized, self._screen = self._screen != (size, scale), (size, scale)
+        for place, label in list(self._labels.items()):
+            due = at_once or time.monotonic() > label.born + _REFRESH_SECONDS
+            if resized or place not in wanted or (due and label.text != wanted[place]):
+                self._labels.pop(place).resources.close()
+        margin = min(round(_MARGIN * scale), min(size) // 4)
+        room = size[0] - 2 * margin, size[1] - 2 * margin
+        for place in wanted.keys() - self._labels.keys():
+            across, down = PLACES.get(place, (0.5, 0.5))
+            text = wanted[place]
+            image = crosshair(scale) if text is None else lettered(text, scale, room, centred=across == 0.5)
+            image.thumbnail(room)
+            x, y = int((room[0] - image.width) * across), int((room[1] - image.height) * down)
+            self._labels[place] = self._upload(text, image, margin + x, margin + y)
+
+    def record(self, picture: wgpu.GPUTextureView) -> list[wgpu.GPUCommandBuffer]:
+        """The commands that draw the labels over `picture`."""
+        if not self._labels:
+            return []
+        commands = Commands(self._resources.device)
+        target = {"view": picture, "load_op": "load", "store_op": "store"}
+        with commands.render("labels", [target], None) as encoder:
+            encoder.set_pipeline(self._pipeline)
+            for _, label in sorted(self._labels.items()):
+                encoder.set_viewport(*label.rectangle, 0, 1)
+                encoder.set_bind_group(0, label.group)
+                encoder.draw(4)
+        return [commands.finish()]
+
+    def _upload(self, text: Text | None, image: Image.Image, x: int, y: int) -> _Label:
+        shader = compile_shader(compose("window/label.wgsl"))
+        targets = [{"format": COLOR_FORMAT, "blend": {"color": _OVER, "alpha": _OVER}}]
+        self._pipeline = shader.render_pipeline(
+            vertex={"entry_point": "vertex_main"},
+            primitive={"topology": "triangle-strip"},
+            fragment={"entry_point": "fragment_main", "targets": targets},
+        )
+        resources = self._resources.scope()
+        resources.write_texels(
+            resources.texture("label", (*image.size, 1), COLOR_FORMAT), np.asarray(image)[None]
+        )
+        return _Label(text, time.monotonic(), (x, y, *image.size), resources, shader.bind(resources))

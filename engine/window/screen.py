@@ -1,0 +1,122 @@
+"""Where a world's frames go: a texture, or a canvas."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pygfx as gfx
+from numpy.typing import NDArray
+from rendercanvas import BaseRenderCanvas
+
+from tussock.engine.core import Core
+from tussock.engine.ecs.input import Input, begin_frame
+from tussock.engine.errors import Error
+from tussock.engine.gpu.private import COLOR_FORMAT
+from tussock.engine.limits import check_number
+from tussock.engine.settings.checks import choice
+from tussock.engine.settings.mistakes import at
+from tussock.engine.window.bounds import ChunkBounds
+from tussock.engine.window.hud import Hud, texts_of
+from tussock.engine.window.listener import Listener
+from tussock.engine.window.overlay import Overlay
+
+DEBUG_VIEWS = ("levels", "wireframe", "bounds", "frozen")
+LARGEST_SIDE = 8192
+
+
+def blank_target(size: Any) -> gfx.Texture:
+    """What a world without a canvas draws into."""
+    if not isinstance(size, tuple | list | np.ndarray) or len(size) != 2:
+        raise Error(f"World: size must be (width, height), not {size!r}.")
+    width, height = (int(check_number("World: size", side, 1, LARGEST_SIDE)) for side in size)
+    return gfx.Texture(dim=2, size=(width, height, 1), format=COLOR_FORMAT, colorspace="tex-srgb")
+
+
+def checked_views(views: Iterable[str]) -> set[str]:
+    """The names of some debug views, given one or several."""
+    with at("debug"):
+        several = isinstance(views, Iterable) and not isinstance(views, str)
+        return set(map(choice(*DEBUG_VIEWS), views if several else [views]))
+
+
+class Screen:
+    """Draws the picture and the text over it, and listens to the canvas if there is one.
+
+    `hud` is the game's text. `hints` is the engine's own, which gives way to it and stays out of screenshots.
+    """
+
+    def __init__(self, core: Core) -> None:
+        self.input, self.hud, self.hints = Input(), Hud(), Hud()
+        self.canvas: Any = None
+        self.listener: Listener | None = None
+        self._core = core
+        self._renderer = core.picture.renderer
+        self._texture = self._renderer.target
+        self._bounds = ChunkBounds(core)
+        self._overlay = Overlay(core.resources)
+        self._renderer.over_picture = self._overlay.record
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """That of the picture while there is no canvas."""
+        return self._texture.size[0], self._texture.size[1]
+
+    @property
+    def hidden(self) -> bool:
+        """Whether the canvas is closed, minimised or without a pixel."""
+        if self.listener is None:
+            return False
+        gone = self.canvas.get_closed() or min(self.canvas.get_physical_size()) < 1
+        return gone or self.listener.window.minimised
+
+    def attach(self, canvas: Any) -> None:
+        """Draws into a canvas from now on, and listens to it."""
+        if not isinstance(canvas, BaseRenderCanvas) or canvas.get_closed():
+            raise Error(f"World: canvas must be an open rendercanvas RenderCanvas, not {canvas!r}.")
+        try:
+            self._renderer.retarget(canvas)
+        except RuntimeError as error:
+            raise Error(f"World: the canvas cannot be drawn into with wgpu ({error}).") from error
+        self.canvas, self.listener = canvas, Listener(canvas, self.input)
+
+    def detach(self) -> None:
+        """Goes back to the texture."""
+        if self.listener is not None:
+            self.listener.close()
+            self._renderer.retarget(self._texture)
+            self.canvas = self.listener = None
+
+    def begin_frame(self) -> None:
+        if self.listener is not None:
+            self.listener.poll()
+        begin_frame(self.input)
+
+    def draw(self, time: float) -> None:
+        """One frame, unless nobody could see it."""
+        if not self.hidden:
+            self._paint(time, self.hints, at_once=False)
+            if self.canvas is not None:
+                self.canvas.request_draw()
+
+    def snapshot(self, time: float) -> NDArray[np.uint8]:
+        """Draws a frame and waits for it."""
+        hidden = self.hidden
+        try:
+            if hidden:
+                self._renderer.retarget(self._texture)
+            # A window that shows hints would flicker if it got this frame, which has none.
+            self._renderer.withholds = bool(self.hints.crosshair or texts_of(self.hints))
+            self._paint(time, Hud(), at_once=True)
+            self._core.picture.poll(wait=True)
+            return np.array(self._renderer.snapshot())
+        finally:
+            self._renderer.withholds = False
+            if hidden and not self.canvas.get_closed():
+                self._renderer.retarget(self.canvas)
+
+    def _paint(self, time: float, hints: Hud, *, at_once: bool) -> None:
+        texts, aimed = texts_of(hints) | texts_of(self.hud), bool(hints.crosshair or self.hud.crosshair)
+        size, scale = self._renderer.physical_size, self._renderer.pixel_ratio
+        self._overlay.update(texts, aimed, size, scale, at_once=at_once)
+        self._bounds.update()
+        self._core.draw(time)

@@ -1,0 +1,49 @@
+"""Digs and fills where the camera points."""
+
+import esper
+import numpy as np
+
+from tussock.engine.ecs.player import Playable, checked_world
+from tussock.engine.edits.shapes import Sphere
+from tussock.engine.limits import check_number
+
+_REPEAT_SECONDS = 0.25
+_PLAYER_RADIUS, _EYE_TO_KNEE = 0.4, 1.3
+
+
+class Dig(esper.Processor):
+    """The left button digs and the right one fills, in the middle of the view. Holding either repeats it.
+
+    Args:
+        radius: Metres, of the ball that is dug or filled.
+        reach: Metres from the camera within which it works.
+        material: The name of what to fill with. By default the materials' own rules decide.
+    """
+
+    def __init__(
+        self, world: Playable, *, radius: float = 1.8, reach: float = 24.0, material: str | None = None
+    ) -> None:
+        self._world = checked_world("Dig", world)
+        self.radius = check_number("Dig.radius", radius, 0.01, 1000)
+        self.reach = check_number("Dig.reach", reach, 0, 1e6)
+        self.material = material
+        self._rest = 0.0
+
+    def process(self, dt: float) -> None:
+        keys, terrain, pose = self._world.input, self._world.terrain, self._world.camera.world
+        button = next((name for name in ("mouse_left", "mouse_right") if keys.held(name)), None)
+        self._rest -= dt
+        if button is None or (self._rest > 0 and not keys.pressed(button)):
+            return
+        self._rest = _REPEAT_SECONDS
+        if (hit := terrain.raycast(pose.position, pose.forward, self.reach)) is None:
+            return
+        if button == "mouse_left":
+            terrain.dig(Sphere(hit.position, self.radius))
+            return
+        # A fill shrinks to keep clear of whoever stands under the camera.
+        away = hit.position - pose.position
+        away[1] -= np.clip(away[1], -_EYE_TO_KNEE, 0)
+        radius = min(self.radius, float(np.linalg.norm(away)) - _PLAYER_RADIUS)
+        if radius > self.radius / 3:
+            terrain.fill(Sphere(hit.position, radius), self.material)

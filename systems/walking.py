@@ -1,0 +1,75 @@
+"""Walks a body that carries the camera."""
+
+import math
+
+import esper
+import numpy as np
+
+from tussock.engine.ecs.components import Body, Trampler, Transform
+from tussock.engine.ecs.player import Playable, checked_world, look_around, steering
+from tussock.engine.limits import check_number
+
+_EYE_SHARE = 1.7 / 1.8
+_EASING_SECONDS = 0.025
+"""The camera trails the body by this much, which hides the fixed steps on a faster screen."""
+_SPRINT = 1.8
+
+
+class Walk(esper.Processor):
+    """The mouse looks, WASD walks, Space jumps and Shift runs. To teleport the player, move the camera.
+
+    Args:
+        speed: Metres a second.
+        jump: The speed of take-off.
+        sensitivity: Degrees of turn for each pixel of mouse movement.
+
+    Attributes:
+        transform: The player's feet.
+        body: The player's Body. With a Trampler, the two make an entity for as long as this system runs.
+    """
+
+    def __init__(
+        self, world: Playable, *, speed: float = 4.5, jump: float = 6.5, sensitivity: float = 0.12
+    ) -> None:
+        self._world = checked_world("Walk", world)
+        self.speed = check_number("Walk.speed", speed, 0, 1000)
+        self.jump = check_number("Walk.jump", jump, 0, 1000)
+        self.sensitivity = check_number("Walk.sensitivity", sensitivity, 0, 90)
+        self.body = Body(gravity=18.0)
+        self.transform = Transform(world.camera.world.position - self._eye_offset)
+        self._entity: int | None = None
+        self._eye = np.array(world.camera.world.position)
+        world.input.capture_mouse = True
+
+    @property
+    def _eye_offset(self) -> np.typing.NDArray[np.float64]:
+        return np.array([0, _EYE_SHARE * self.body.height, 0])
+
+    def process(self, dt: float) -> None:
+        world, keys, pose = self._world, self._world.input, self._world.camera.world
+        if self._entity is None or not esper.entity_exists(self._entity):
+            self._entity = esper.create_entity(self.transform, self.body, Trampler(0.9))
+        if math.dist(pose.position, self._eye) > 1e-6:
+            self.transform.position = pose.position - self._eye_offset
+            self.body.velocity, self.body.grounded = np.zeros(3), False
+        look_around(world, self.sensitivity)
+
+        walk = steering(world, level=True) * self.speed * (_SPRINT if keys.held("shift") else 1)
+        if not walk.any() and np.any(self.body.walk):
+            # Nothing brakes a body in the air, and a player expects to stop with the key.
+            self.body.velocity = np.multiply(self.body.velocity, (0, 1, 0))
+        self.body.walk = walk
+        if keys.held("space"):
+            self.body.jump = self.jump
+
+        eye = self.transform.position + self._eye_offset
+        if math.dist(eye, pose.position) > 1e-4:
+            pose.position = eye + (pose.position - eye) * math.exp(-dt / _EASING_SECONDS)
+        self._eye = np.array(pose.position)
+
+    def removed(self) -> None:
+        """Deletes the player's entity."""
+        if self._entity is not None and esper.entity_exists(self._entity):
+            esper.delete_entity(self._entity, immediate=True)
+        self._entity = None
+        self.body.velocity, self.body.walk = np.zeros(3), np.zeros(3)
