@@ -43,9 +43,21 @@ fn expand(point: Point) -> Point {
     return blade(point, vec2f(1.0), vec3f());
 }
 
+// A strip takes the shape of the next coarser one before that may be drawn, at 0.4 and 1.2 times the distance
+// of full detail. So no blade pops, and none depends on which page it shares with which others.
+fn simplified(point: Point, detail: f32) -> Point {
+    let t = point.uv.y;
+    let of_two = select(0.0, select(pow(0.5, 0.8), 1.0, t > 0.65), t > 0.0);
+    let gone = saturate((detail - log2(vec2f(0.4, 1.2))) / 0.5 + 1.0);
+    var simple = point;
+    simple.uv.y = mix(mix(t, of_two, gone.x), f32(t > 0.0), gone.y);
+    return simple;
+}
+
 // With distance a blade widens to stand for those that have gone, and shrinks before it goes itself.
-fn animate(point: Point) -> Point {
-    let detail = detail_at(point.root);
+fn animate(at_rest: Point) -> Point {
+    let detail = detail_at(at_rest.root);
+    let point = simplified(at_rest, detail);
     let rank = f32((point.data >> 16u) & 0xffu) / 32.0;
     let size = saturate((rank - detail) / 0.35) * sqrt(fade_at(point.root));
     let gust = wind(point.root);
