@@ -12,7 +12,7 @@ from tussock.engine.instances.roster import Roster, kinds
 
 
 class RunInstances(esper.Processor):
-    """Steps every Instances, Emitter and Flock on the GPU, and keeps it in the scene until its entity goes."""
+    """Steps every Instances, Emitter and Flock on the GPU, and shows it until its entity goes."""
 
     def __init__(self, roster: Roster, clock: Clock) -> None:
         self._roster = roster
@@ -29,3 +29,7 @@ class RunInstances(esper.Processor):
         self._roster.keep(origins)
         if origins and dt > 0:
             self._roster.step(origins, self._clock.time, dt)
+
+    def removed(self) -> None:
+        """Frees the instances and takes them out of the scene."""
+        self._roster.close()

@@ -17,7 +17,7 @@ _CELL_MARGIN = 1.001
 
 
 class Crowd:
-    """Positions in its state are measured from `origin`. It is in the scene from when it is made until `close`."""
+    """Positions in its state are measured from `origin`. It is in the scene until it is closed."""
 
     def __init__(self, core: Core, program: Program, state: Records, origin: Records, seed: int) -> None:
         self.origin = origin.copy()

@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from numbers import Real
 from typing import Any, Self
 
@@ -44,6 +44,7 @@ _PARTICLE = np.dtype(
 )
 _KEYS = _BURSTS_A_STEP = 4
 _ROOM_FOR_BURSTS = 2048
+_MOST_WAITING = 256
 _GROUND = (None, "die", "rest")
 
 
@@ -62,6 +63,10 @@ def _life(value: object) -> tuple[float, float]:
 
 def _padded(keys: Sequence[Any]) -> list[Any]:
     return [*keys, *[keys[-1]] * (_KEYS - len(keys))]
+
+
+def _merged(*groups: Mapping[str, object]) -> dict[str, Any]:
+    return {name: value for group in groups for name, value in group.items()}
 
 
 class Emitter(Instances):
@@ -138,7 +143,7 @@ class Emitter(Instances):
         with at(type(self).__name__):
             ground = checked("ground", optional(choice("die", "rest")), ground)
         reach = float(np.clip(max(self.area[::2]) / 2 + 12, 32, MAX_GROUND_REACH)) if ground else 0.0
-        self._bursts: deque[tuple[int, NDArray[np.float64] | None]] = deque()
+        self._bursts: deque[tuple[int, NDArray[np.float64] | None]] = deque(maxlen=_MOST_WAITING)
         self._first, self._owed = 0, 0.0
         params = {"ground": _GROUND.index(ground), "reach": reach, "first": 0, "born": 0}
         super().__init__(
@@ -156,30 +161,28 @@ class Emitter(Instances):
     @classmethod
     def snow(cls, **changes: Any) -> Self:
         """Snow that falls all around the Transform. Keep that at the camera."""
-        usual = dict(
-            rate=4000, life=(4, 6), area=(36, 20, 36), wrap=True, ground="die", velocity=(0, -1.2, 0)
-        )
-        usual |= dict(spread=0.3, gravity=2.4, drag=2, wind=2.5, flutter=0.6)
-        usual |= dict(size=0.065, opacity=(0, 1, 1, 0), variation=0.4, glow=0.35)
-        return cls(**usual | changes)
+        birth = dict(rate=4000, life=(4, 6), area=(36, 20, 36), velocity=(0, -1.2, 0), spread=0.3)
+        motion = dict(gravity=2.4, drag=2, wind=2.5, flutter=0.6, wrap=True, ground="die")
+        look = dict(size=0.065, opacity=(0, 1, 1, 0), variation=0.4, glow=0.15)
+        return cls(**_merged(birth, motion, look, changes))
 
     @classmethod
     def dust(cls, **changes: Any) -> Self:
         """A cloud of earth, for a `burst` of about 40 where the ground was dug."""
-        usual = dict(rate=0, life=(0.9, 2.2), area=(1.6, 0.8, 1.6), velocity=(0, 2.6, 0), spread=3.5)
-        usual |= dict(gravity=0.4, drag=2.6, wind=1.5, flutter=0.3, spin=25, variation=0.4)
-        usual |= dict(size=(0.6, 1.5, 2, 2.3), color=("#9c8160", "#c2ad8c"), opacity=(0.75, 0.4, 0.15, 0))
-        return cls(**usual | dict(shape="quads", texture=puff()) | changes)
+        birth = dict(rate=0, life=(0.9, 2.2), area=(1.6, 0.8, 1.6), velocity=(0, 2.6, 0), spread=4.5)
+        motion = dict(gravity=0.4, drag=2.6, wind=1.5, flutter=0.3, spin=25)
+        look = dict(size=(0.5, 1.3, 1.8, 2.1), color=("#b89c74", "#dccbab"), opacity=(0.75, 0.4, 0.15, 0))
+        form = dict(shape="quads", texture=puff(), variation=0.6)
+        return cls(**_merged(birth, motion, look, form, changes))
 
     @classmethod
     def clippings(cls, **changes: Any) -> Self:
         """Bits of grass that fly up and settle, for a `burst` of about 100 where it was cut."""
-        usual = dict(
-            rate=0, life=(2, 3.5), area=(1.4, 0.3, 1.4), velocity=(0, 4.5, 0), spread=3, ground="rest"
-        )
-        usual |= dict(gravity=6, drag=2.5, wind=2, flutter=0.8, spin=500, variation=0.45, glow=0.25)
-        usual |= dict(size=(0.22, 0.22, 0.22, 0), color=("#93c24a", "#b4bd5c"))
-        return cls(**usual | dict(shape=clipping(), blend=False) | changes)
+        birth = dict(rate=0, life=(2, 3.5), area=(1.4, 0.3, 1.4), velocity=(0, 6, 0), spread=3.5)
+        motion = dict(gravity=6, drag=2.5, wind=2, flutter=0.8, spin=500, ground="rest")
+        look = dict(size=(0.26, 0.26, 0.26, 0), color=("#b5dd5e", "#d3d67a"), glow=0.12)
+        form = dict(shape=clipping(), blend=False, variation=0.45)
+        return cls(**_merged(birth, motion, look, form, changes))
 
     def burst(self, count: int) -> None:
         """Gives off so many particles in the next step, from where the Transform is now."""

@@ -51,7 +51,7 @@ def bird() -> tuple[gfx.Geometry, ...]:
 @cache
 def clipping() -> gfx.Geometry:
     """A bent piece of a blade of grass, a metre long."""
-    cut_left, cut_right, left, right = (0.05, 0, -0.5), (-0.05, 0, -0.5), (0.07, 0.1, 0), (-0.07, 0.1, 0)
+    cut_left, cut_right, left, right = (0.08, 0, -0.5), (-0.08, 0, -0.5), (0.1, 0.1, 0), (-0.1, 0.1, 0)
     triangles = [(cut_left, cut_right, right), (cut_left, right, left), (left, right, (0, 0, 0.5))]
     return _faceted(np.array(triangles), np.array([(0.85, 0.85, 1), (0.85, 1, 1), (1, 1, 1)]))
 
@@ -64,4 +64,5 @@ def puff() -> NDArray[np.float64]:
     lumps = np.random.RandomState(3).uniform((-0.5, -0.5, 0.12), (0.5, 0.5, 0.3), (24, 3))
     depth = sum(np.exp(-((x - a) ** 2 + (y - b) ** 2) / radius**2) for a, b, radius in lumps)
     cover = (1 - np.exp(-0.9 * depth)) * np.clip(2.5 * (1 - np.hypot(x, y)), 0, 1)
-    return np.dstack([1 - 0.12 * cover, cover])
+    # Each lump is paler on one side, which gives a heap of puffs its billows.
+    return np.dstack([np.clip(0.86 + 0.9 * np.gradient(depth, axis=0), 0.72, 1), cover])

@@ -32,7 +32,7 @@ _CONVENTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Everything about some instances but their state. Making one compiles it, so a mistake is raised there."""
+    """Everything about some instances but their state. Making one compiles it, and raises any mistake."""
 
     owner: str
     wgsl: Wgsl

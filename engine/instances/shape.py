@@ -51,6 +51,7 @@ class Shape:
             "MESH": not sprite,
             "POINTS": sprite == "points",
             "TEXTURED": self._image is not None,
+            "HAZED_BY_PIXEL": self._image is not None or not sprite,
             "ANIMATED": len(self._frames) > 1,
             "INDEXED": self.indexed,
             "CORNERS": self.corners,

@@ -18,12 +18,14 @@ var skin_sampler: sampler;
 
 struct Varyings {
     @builtin(position) clip: vec4f,
-    // A sprite's is lit already.
+    // A sprite's is lit already and, unless a texture is still to tint it, hazed.
     @location(0) color: vec4f,
     // The texture's coordinates, and the glow.
     @location(1) uv: vec3f,
-#if MESH
+#if HAZED_BY_PIXEL
     @location(2) position: vec3f,
+#endif
+#if MESH
     @location(3) normal: vec3f,
 #endif
 }
@@ -33,11 +35,11 @@ fn turned(v: vec2f, turns: f32) -> vec2f {
     return v * cos(angle) + vec2f(-v.y, v.x) * sin(angle);
 }
 
-fn finished(albedo: vec3f, glow: f32, position: vec3f, normal: vec3f, dither: f32) -> vec3f {
+fn in_light(albedo: vec3f, glow: f32, position: vec3f, normal: vec3f, dither: f32) -> vec3f {
 #if SHADOW_PASS
     return albedo;
 #else
-    return as_seen(mix(illuminated(albedo, position, normal, 1.0, dither), albedo, glow), position).rgb;
+    return mix(illuminated(albedo, position, normal, 1.0, dither), albedo, glow);
 #endif
 }
 
@@ -86,8 +88,19 @@ fn placed(pose: Pose, vertex: u32, color: vec4f, size: f32, glow: f32, turns: ve
     let position = pose.position + offset.x * normalize(rows[0].xyz) + offset.y * normalize(rows[1].xyz);
     // Small things tumble and scatter light, so they look alike from every side.
     let normal = direction_of(frame.sun + vec3f(0.0, 1.5, 0.0));
-    let lit = finished(color.rgb, glow, pose.position, normal, 0.5);
-    return Varyings(projected(position), vec4f(lit, color.a), vec3f(0.5 + corner.x, 0.5 - corner.y, glow));
+    var out: Varyings;
+    out.clip = projected(position);
+    out.color = vec4f(in_light(color.rgb, glow, pose.position, normal, 0.5), color.a);
+    out.uv = vec3f(0.5 + corner.x, 0.5 - corner.y, glow);
+#if HAZED_BY_PIXEL
+    out.position = position;
+#else
+#if SHADOW_PASS
+#else
+    out.color = vec4f(as_seen(out.color.rgb, pose.position).rgb, color.a);
+#endif
+#endif
+    return out;
 }
 #endif
 
@@ -129,19 +142,21 @@ fn fragment_main(in: Varyings) {
 @fragment
 fn fragment_main(in: Varyings, @builtin(front_facing) front: bool) -> @location(0) vec4f {
     let color = surface_color(in);
+    var seen = color.rgb;
 #if MESH
     let normal = direction_of(in.normal) * select(-1.0, 1.0, front);
-    let lit = finished(color.rgb, in.uv.z, in.position, normal, dither_at(in.clip.xy));
-#else
-    let lit = color.rgb;
+    seen = in_light(seen, in.uv.z, in.position, normal, dither_at(in.clip.xy));
+#endif
+#if HAZED_BY_PIXEL
+    seen = as_seen(seen, in.position).rgb;
 #endif
 #if BLENDED
-    return vec4f(lit, 1.0) * color.a;
+    return vec4f(seen, 1.0) * color.a;
 #else
     if color.a < 0.5 {
         discard;
     }
-    return vec4f(lit, 1.0);
+    return vec4f(seen, 1.0);
 #endif
 }
 #endif

@@ -5,11 +5,12 @@ const LONGEST_STEP = 0.1;
 // At a weight of 1, in metres a second squared for each metre a second of cruising speed.
 const SEPARATION = 2.0;
 const COHESION = 0.8;
-const SEEKING = 0.7;
 const CLIMBING = 4.0;
 // At a weight of 1, a second.
 const ALIGNMENT = 1.2;
 const LEVELLING = 0.7;
+// The pull at `roam` from the target, over what would hold a bird in a circle there.
+const SEEKING = 5.0;
 const SECONDS_AHEAD = 1.5;
 const SKY = 1e5;
 
@@ -31,10 +32,12 @@ fn among_neighbours(me: Instance) -> vec3f {
     return params.separation * SEPARATION * params.speed * apart + together / max(met, 1.0);
 }
 
-fn toward_target(position: vec3f) -> vec3f {
-    let offset = params.goal - position;
+// The quicker a bird, the higher it aims, which keeps the flock from settling into a sheet.
+fn toward_target(me: Instance) -> vec3f {
+    let offset = params.goal + vec3f(0.0, 1.5 * (me.pace - 1.0) * params.roam, 0.0) - me.position;
     let away = max(length(offset), 1e-4);
-    return params.seeking * SEEKING * params.speed * offset / away * min(away / params.roam, 2.0);
+    let strayed = min(away / params.roam, 1.5);
+    return params.seeking * SEEKING * params.speed * params.speed / params.roam * strayed * strayed * offset / away;
 }
 
 fn ground_under(position: vec3f) -> f32 {
@@ -48,7 +51,7 @@ fn update(before: Instance, whole_dt: f32) -> Instance {
 
     let ground = max(ground_under(me.position), ground_under(me.position + SECONDS_AHEAD * me.velocity));
     let too_low = saturate(1.0 - (me.position.y - ground) / params.clearance);
-    var push = among_neighbours(me) + toward_target(me.position);
+    var push = among_neighbours(me) + toward_target(me);
     push.y += CLIMBING * params.speed * too_low - LEVELLING * me.velocity.y;
 
     // Two sines of unrelated periods make a smooth noise, at a pace of the bird's own.

@@ -11,6 +11,8 @@ var<storage, read_write> marks: array<atomic<u32>>;
 
 // A sprite is never drawn smaller than this, or it would twinkle as it passed between pixels.
 const FEWEST_PIXELS = 2.0;
+// Between these distances a soft sprite fades, so that one passing the eye does not blot the view.
+const FADED = vec2f(0.4, 1.6);
 const LARGEST_HALF = 65504.0;
 
 fn look_of(me: Instance) -> Look {
@@ -46,7 +48,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var color = clamp(look.color, vec4f(), vec4f(vec3f(LARGEST_HALF), 1.0));
 #if SOFT_SPRITES
     size = max(size, FEWEST_PIXELS * frame.pixel * projected(position).w);
-    color.a *= look.size * look.size / (size * size);
+    color.a *= look.size * look.size / (size * size) * smoothstep(FADED.x, FADED.y, length(position));
 #endif
     size = select(0.0, min(size, LARGEST_HALF), exists);
     poses[id.x] = Pose(
