@@ -120,7 +120,7 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     var color = at_the_shore(surface.color, position, noise);
 #if WIREFRAME
     let pixels = in.corner / max(fwidth(in.corner), vec3f(1e-6));
-    color *= 0.1 + 0.9 * smoothstep(0.3, 1.0, min(pixels.x, min(pixels.y, pixels.z)));
+    color *= 0.25 + 0.75 * smoothstep(0.0, 0.7, min(pixels.x, min(pixels.y, pixels.z)));
 #endif
     return as_seen(illuminated(color, from_eye, surface.normal, in.position.w, dither_at(in.clip.xy)) + surface.glow, from_eye);
 }
