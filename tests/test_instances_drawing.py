@@ -119,6 +119,8 @@ def test_the_picture_is_the_same_ten_thousand_kilometres_out(world):
 @pytest.fixture(scope="module")
 def sunny():
     options = {"shadows": True, "sky": tk.Sky(time_of_day=12), "sea_level": -20, "preset": "medium"}
+    # With occlusion, the terrain's draw before ours is an empty one.
+    options["culling"] = "occlusion"
     with small(size=(SIDE, SIDE), at=(0, 14, 0.1), look=(0, 0, 0), **options) as world:
         world.settle()
         yield world

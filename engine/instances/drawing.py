@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
 import wgpu
+from wgpu.backends.wgpu_native import extras
 
 from tussock.engine.gpu import private
 from tussock.engine.gpu.layout import Records
@@ -39,6 +41,7 @@ class DrawnInstances(private.Drawn):
         self._marks = resources.buffer("marks", 4 * groups(count, 32))
         resources.buffer("starts", self._marks.size)
         self._sizes = resources.buffer("draw_sizes", 20, "STORAGE|INDIRECT")
+        self._one = resources.buffer("one_draw", np.ones(1, np.uint32), "INDIRECT")
         tally = compose("instances/tally.wgsl", CORNERS=shape.corners, INDEXED=shape.indexed)
         self._tally, self._list = Kernel(resources, tally), Kernel(resources, compose("instances/list.wgsl"))
         parts = {"MeshCorner": MeshCorner}
@@ -55,8 +58,16 @@ class DrawnInstances(private.Drawn):
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
         self._painter.select(self._picture.target(encoder))
-        if self._shape.indexed:
+        indexed = self._shape.indexed
+        if indexed:
             encoder.set_index_buffer(self._resources["mesh_indices"], "uint32")
+        if self._resources.gpu.has_draw_count:
+            # Mesa 22's software driver gives an uncounted draw the count of the last counted one, even 0.
+            counted = (
+                extras.multi_draw_indexed_indirect_count if indexed else extras.multi_draw_indirect_count
+            )
+            counted(encoder, self._sizes, count_buffer=self._one, max_count=1)
+        elif indexed:
             encoder.draw_indexed_indirect(self._sizes, 0)
         else:
             encoder.draw_indirect(self._sizes, 0)
