@@ -40,7 +40,7 @@ class LiveMaterials:
         return self._lists.garden
 
     def change(self, materials: Sequence[Material]) -> None:
-        """Takes the same materials with other WGSL or other geoshader settings, and redoes only what that outdates."""
+        """Takes the same materials with other WGSL or geoshader settings. Only what is outdated is redone."""
         same_code = [old.wgsl for old in self.materials] == [new.wgsl for new in materials]
         if same_code and (stale := self.garden.retune(materials)) is not None:
             self.materials = materials

@@ -158,7 +158,7 @@ class Garden:
         return next(program for program in self.programs if layer in program.layers)
 
     def retune(self, materials: Sequence[Material]) -> bool | None:
-        """Takes new parameters, and says whether they change what is generated. None if it takes new programs."""
+        """Takes new parameters, and says whether they change what is generated. None if programs change."""
         given = [settings for material in materials for settings in material.geoshaders]
         changed = [
             (layer, recipe(new, self.setting.near, self.setting.edge))

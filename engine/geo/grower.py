@@ -45,8 +45,8 @@ def report_faults(layer: Layer, faults: int) -> None:
     what = layer.name
     if faults & TOO_LONG:
         warnings.warn(
-            f"{what} loops more often on one base triangle than this driver allows, so some output is missing. "
-            "Loop less, or give it a smaller max_edge.",
+            f"{what} loops more often on one base triangle than this driver allows, so some output is "
+            "missing. Loop less, or give it a smaller max_edge.",
             stacklevel=3,
         )
     if faults & TOO_MANY:
@@ -57,8 +57,8 @@ def report_faults(layer: Layer, faults: int) -> None:
         )
     if faults & TOO_FAR:
         warnings.warn(
-            f"{what} emits geometry that is not a number or lies beyond its reach of {layer.shader.reach:g} m. "
-            "That is dropped. Give it a larger reach.",
+            f"{what} emits geometry that is not a number or lies beyond its reach of "
+            f"{layer.shader.reach:g} m. That is dropped. Give it a larger reach.",
             stacklevel=3,
         )
 

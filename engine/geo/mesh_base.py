@@ -49,7 +49,7 @@ def _corners(mesh: Model, weights: ArrayLike | None) -> Records:
     values = check_finite("geoshade: weights", 1.0 if weights is None else weights)
     if values.shape not in ((), (len(mesh.positions),)):
         raise Error(
-            f"geoshade: weights has shape {values.shape}. Give one for each of {len(mesh.positions)} vertices."
+            f"geoshade: weights has shape {values.shape}. Give {len(mesh.positions)}, one for each vertex."
         )
     if ((values < 0) | (values > 1)).any():
         raise Error("geoshade: weights has values outside 0 to 1. Scale them to that range.")
@@ -62,17 +62,23 @@ def _edge_lengths(corners: Records) -> Records:
     return np.asarray(np.linalg.norm(corners[..., :3] - np.roll(corners[..., :3], -1, axis=1), axis=2))
 
 
-def _split(corners: Records, max_edge: float) -> Records:
+def _split(what: str, corners: Records, max_edge: float) -> Records:
     """Halves each triangle's longest edge until none is too long."""
-    while (
-        len(corners) <= MAX_BASE_TRIANGLES
-        and (long := (lengths := _edge_lengths(corners)).max(1) > max_edge).any()
-    ):
+    a, b, c = corners[..., :3].transpose(1, 0, 2)
+    # No piece is larger than an equilateral one.
+    fewest = np.linalg.norm(np.cross(b - a, c - a), axis=1).sum() / (3**0.5 / 2 * max_edge**2)
+    while max(fewest, len(corners)) <= MAX_BASE_TRIANGLES:
+        lengths = _edge_lengths(corners)
+        long = lengths.max(axis=1) > max_edge
+        if not long.any():
+            return corners
         order = (lengths[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
         a, b, c = np.take_along_axis(corners[long], order[..., None], axis=1).transpose(1, 0, 2)
         middle = (a + b) / 2
         corners = np.concatenate([corners[~long], np.stack([a, middle, c], 1), np.stack([middle, b, c], 1)])
-    return corners
+    raise Error(
+        f"{what}: the base needs more than {MAX_BASE_TRIANGLES:,} triangles. Give it in smaller parts."
+    )
 
 
 def grow_on_mesh(
@@ -92,11 +98,7 @@ def grow_on_mesh(
     setting = Setting(seed, PRESETS["low"].geo_distance, edge, names_materials=False)
     garden = Garden(resources, [material], setting)
     (layer,), (program,) = garden.layers, garden.programs
-    corners = _split(corners, layer.shader.max_edge or np.inf)
-    if len(corners) > MAX_BASE_TRIANGLES:
-        raise Error(
-            f"{what}: the base needs more than {MAX_BASE_TRIANGLES:,} triangles. Give it in smaller parts."
-        )
+    corners = _split(what, corners, layer.shader.max_edge or np.inf)
 
     points = corners[..., :3].reshape(-1, 3) if len(corners) else np.zeros((1, 3))
     low, high = points.min(axis=0), points.max(axis=0)

@@ -35,7 +35,7 @@ SortPlan = Struct(
     share="f32",
     counts=("atomic<u32>", MAX_MATERIALS),
     cursors=("atomic<u32>", MAX_MATERIALS),
-    # For each layer: its first thread, its threads, where its triangles start in the sorted list, and its program.
+    # For each layer: its first thread, its threads, where its sorted triangles start, and its program.
     ranges=("vec4u", MAX_LAYERS),
     # For each layer: the most parts that an edge is cut into. A triangle gets the square of that in threads.
     cuts=("u32", MAX_LAYERS),

@@ -10,10 +10,11 @@ from tussock.engine.settings import Wgsl
 
 _TOKEN = re.compile(r"\w+|\S")
 _COMMENT_SIGN = re.compile(r"//|/\*|\*/|\n")
-_DECLARERS = {"fn", "const", "var", "struct", "alias", "override"}
+_DECLARERS = {"fn", "const", "var", "struct", "alias"}
 _PAIRS = {"{": "}", "(": ")", "[": "]"}
 _OUR_BUSINESS = re.compile(
     r"@\s*(?:group|binding|compute|vertex|fragment)\b|\bvar\s*<\s*(?:uniform|storage|workgroup)\b"
+    r"|\boverride\b"
 )
 _HEADER = re.compile(r"fn\s+\w+\s*\((.*?)\)\s*(?:->([^{]*))?(?:\{|$)", re.S)
 
@@ -102,7 +103,7 @@ class UserCode:
             raise self.error(f"`{found[0]}` cannot be used here. {cure}", self._line_at(found.start()))
 
     def isolated(self, ours: frozenset[str] = frozenset()) -> str:
-        """The code to compile. Those of `ours` that are not visible gain the prefix too, so it cannot reach them."""
+        """The code to compile. Those of `ours` that are not visible gain the prefix, which hides them."""
         return self.prefixed({*self.declared, *(() if self.visible is None else ours - self.visible)})
 
     def prefixed(self, names: Container[str]) -> str:

@@ -28,7 +28,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
 #endif
     var color = point.color;
 #if HAS_SHADE
-    color = user_shade(Pixel(point.position, point.normal, point.color, point.uv)).rgb;
+    color = user_shade(Pixel(point.position, point.normal, point.color, point.uv, point.ground)).rgb;
 #endif
     exported[index] = Corner(point.position - item.position, direction_of(point.normal), color, point.uv);
 }

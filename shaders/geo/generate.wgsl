@@ -92,6 +92,7 @@ fn base_triangle(address: u32) -> Triangle {
             carried_weight(ground_blend(corners[1])),
             carried_weight(ground_blend(corners[2])),
         ),
+        array(ground_openness(corners[0]), ground_openness(corners[1]), ground_openness(corners[2])),
         array(on_same_face(p[0], p[1]), on_same_face(p[1], p[2]), on_same_face(p[2], p[0])),
         seed_of(corner_positions), job.detail, job.level, job.viewer,
     );

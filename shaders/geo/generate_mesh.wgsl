@@ -51,7 +51,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let p = array(a.position, b.position, c.position);
     let base = Triangle(
         p, array(direction_of(a.normal), direction_of(b.normal), direction_of(c.normal)),
-        array(a.weight, b.weight, c.weight), array<bool, 3>(), seed_of(p), job.detail, 0u, job.viewer,
+        array(a.weight, b.weight, c.weight), array(1.0, 1.0, 1.0), array<bool, 3>(), seed_of(p), job.detail, 0u, job.viewer,
     );
     grow(base, job.centre, job.step);
     tallies[index] = vec4u(emitted, faults, 0u);

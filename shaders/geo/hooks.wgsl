@@ -10,6 +10,7 @@ struct Triangle {
     position: array<vec3f, 3>,
     normal: array<vec3f, 3>,
     weight: array<f32, 3>,
+    openness: array<f32, 3>,
     // Whether the edge from corner i to the next is shared with another chunk.
     border: array<bool, 3>,
     seed: u32,
@@ -20,8 +21,18 @@ struct Triangle {
 struct Vertex { position: vec3f, normal: vec3f, data: u32 }
 struct Instance { position: vec3f, normal: vec3f, data: u32 }
 struct Growth { density: f32, height: f32 }
-struct Point { position: vec3f, normal: vec3f, color: vec3f, uv: vec2f, data: u32, root: vec3f, up: vec3f, ground: vec3f }
-struct Pixel { position: vec3f, normal: vec3f, color: vec3f, uv: vec2f }
+struct Point {
+    position: vec3f,
+    normal: vec3f,
+    color: vec3f,
+    uv: vec2f,
+    openness: f32,
+    data: u32,
+    root: vec3f,
+    up: vec3f,
+    ground: vec3f,
+}
+struct Pixel { position: vec3f, normal: vec3f, color: vec3f, uv: vec2f, ground: vec3f }
 
 var<uniform> layers: array<Layer, MAX_LAYERS>;
 var<uniform> program: Program;

@@ -24,10 +24,12 @@ fn piece_of(base: Triangle, cell: vec2f, cuts: f32) -> Triangle {
     let p = mat3x3f(base.position[0], base.position[1], base.position[2]) * w;
     let n = mat3x3f(base.normal[0], base.normal[1], base.normal[2]) * w;
     let weight = vec3f(base.weight[0], base.weight[1], base.weight[2]) * w;
+    let openness = vec3f(base.openness[0], base.openness[1], base.openness[2]) * w;
     var piece = base;
     piece.position = array(p[0], p[1], p[2]);
     piece.normal = array(direction_of(n[0]), direction_of(n[1]), direction_of(n[2]));
     piece.weight = array(weight.x, weight.y, weight.z);
+    piece.openness = array(openness.x, openness.y, openness.z);
     piece.border = array(on_border(base, w[0], w[1]), on_border(base, w[1], w[2]), on_border(base, w[2], w[0]));
     piece.seed = seed_of(piece.position);
     return piece;

@@ -6,14 +6,14 @@ const POWER_OF_TWO = 1.0;
 const FRACTIONAL_ODD = 2.0;
 const MOST_SEGMENTS = 48.0;
 
-struct Corner { position: vec3f, normal: vec3f, weight: f32 }
+struct Corner { position: vec3f, normal: vec3f, weight: f32, openness: f32 }
 // `count` segments, of which all but the two at the ends are 1 / `level` long.
 struct Cut { count: i32, level: f32 }
 // The edge from corner `index` to the next. Its ends come in an order that both neighbours agree on.
 struct Side { index: i32, first: Corner, second: Corner, reversed: bool, all: array<Corner, 3> }
 
 fn corner_of(base: Triangle, i: i32) -> Corner {
-    return Corner(base.position[i], base.normal[i], base.weight[i]);
+    return Corner(base.position[i], base.normal[i], base.weight[i], base.openness[i]);
 }
 
 fn cut_for(wanted: f32, spacing: f32) -> Cut {
@@ -90,14 +90,17 @@ fn tessellate(base: Triangle, levels: vec3f, spacing: f32) {
 fn strip(side: Side, outer: Cut, inner: Cut, ring: i32) {
     let insets = 0.5 + vec2f(offset_in(inner, ring), offset_in(inner, ring + 1));
     let end = vec2i(outer.count - ring, inner.count - ring - 1);
-    var at = vec2i(ring, ring + 1);
-    var outside = ring_point(side, insets.x, offset_in(outer, at.x));
-    var inside = ring_point(side, insets.y, offset_in(inner, at.y));
-    while any(at < end) {
+    // The first two steps only find the start of each side. One call of ring_point compiles faster than three.
+    var at = vec2i(ring - 1, ring);
+    var outside: Vertex;
+    var inside: Vertex;
+    for (var steps = 0; any(at < end); steps++) {
         let ahead = vec2f(offset_in(outer, at.x + 1), offset_in(inner, at.y + 1));
-        let outer_moves = at.y == end.y || (at.x < end.x && ahead.x <= ahead.y);
+        let outer_moves = select(at.y == end.y || (at.x < end.x && ahead.x <= ahead.y), steps == 0, steps < 2);
         let next = ring_point(side, select(insets.y, insets.x, outer_moves), select(ahead.y, ahead.x, outer_moves));
-        emit(outside, next, inside);
+        if steps >= 2 {
+            emit(outside, next, inside);
+        }
         if outer_moves {
             outside = next;
             at.x++;

@@ -1,5 +1,5 @@
 // A blanket in drifts, which thins to nothing where its material ends. Follows rings.wgsl.
-// `data` is its thickness there, as a share of the depth.
+// `data` holds its thickness there, as a share of the depth (5 bits), and the ground's openness (3).
 
 fn generate(base: Triangle) {
     let level = params.level;
@@ -14,12 +14,15 @@ fn surface_point(a: Corner, b: Corner, c: Corner, w: vec3f) -> Vertex {
     let slope = vec3f(noise(flat + vec3f(0.5, 0.0, 0.0), 2.5) - drift, 0.0, noise(flat + vec3f(0.0, 0.0, 0.5), 2.5) - drift);
     let thickness = cover * (0.4 + 0.6 * drift);
     let tilted = normal - 1.2 * min(params.depth, 1.0) * cover * slope;
-    return Vertex(flat + normal * params.depth * thickness, tilted, u32(round(255.0 * thickness)));
+    let steps = vec2u(round(vec2f(31.0 * thickness, 7.0 * dot(vec3f(a.openness, b.openness, c.openness), w))));
+    return Vertex(flat + normal * params.depth * thickness, tilted, steps.x | (steps.y << 5u));
 }
 
 fn animate(point: Point) -> Point {
     var moved = point;
-    moved.position -= point.normal * params.depth * point.uv.x * (1.0 - fade_at(point.position));
+    moved.uv.x = f32(point.data & 31u) / 31.0;
+    moved.openness = max(f32(point.data >> 5u) / 7.0, 0.05);
+    moved.position -= point.normal * params.depth * moved.uv.x * (1.0 - fade_at(point.position));
     return moved;
 }
 

@@ -1,5 +1,5 @@
 // Finer triangles, flat or curved. Follows rings.wgsl, and `edge_level` from the user or edge_level.wgsl.
-// `data` is the material's weight.
+// `data` holds the ground's openness (5 bits) and the material's weight (3).
 
 const PHONG = 1.0;
 const BY_LENGTH = 1.0;
@@ -71,12 +71,19 @@ fn surface_point(a: Corner, b: Corner, c: Corner, w: vec3f) -> Vertex {
     let is_pn = params.smoothing > PHONG;
     let normal = select(mat3x3f(a.normal, b.normal, c.normal) * w, pn_normal(a, b, c, w), is_pn);
     let bulge = params.strength * select(phong_bulge(a, b, c, w, flat), pn_bulge(a, b, c, w), is_pn);
-    let weight = dot(vec3f(a.weight, b.weight, c.weight), w);
+    let steps = vec2u(round(w * mat2x3f(a.openness, b.openness, c.openness, a.weight, b.weight, c.weight) * vec2f(31.0, 7.0)));
     // Only the long edges of distant ground can bulge beyond the reach.
-    return Vertex(flat + clamp(bulge, vec3f(-params.reach), vec3f(params.reach)), normal, u32(round(255.0 * weight)));
+    return Vertex(flat + clamp(bulge, vec3f(-params.reach), vec3f(params.reach)), normal, steps.x | (steps.y << 5u));
+}
+
+fn animate(point: Point) -> Point {
+    var unpacked = point;
+    unpacked.openness = f32(point.data & 31u) / 31.0;
+    unpacked.uv.x = f32(point.data >> 5u) / 7.0;
+    return unpacked;
 }
 
 // It has one material's colour, so where that blends into another, the ground itself shows.
 fn shade(pixel: Pixel) -> vec4f {
-    return vec4f(pixel.color, f32(pixel.uv.x > 0.9));
+    return vec4f(pixel.ground, f32(pixel.uv.x > 0.95));
 }

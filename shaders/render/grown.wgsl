@@ -45,7 +45,7 @@ fn animated(point: Point) -> Point {
 }
 
 // `root` is the point's root, from the eye.
-fn varyings_of(at_rest: Point, root: vec3f, openness: f32) -> Varyings {
+fn varyings_of(at_rest: Point, root: vec3f) -> Varyings {
     let point = animated(at_rest);
     let position = root + turned(point.position - at_rest.root);
     var out: Varyings;
@@ -53,10 +53,10 @@ fn varyings_of(at_rest: Point, root: vec3f, openness: f32) -> Varyings {
 #if LIT_BY_VERTEX
 #if SHADOW_PASS
 #else
-    out.color = as_seen(illuminated(point.color, position, normalize(turned(point.normal)), openness, 0.5), position);
+    out.color = as_seen(illuminated(point.color, position, normalize(turned(point.normal)), point.openness, 0.5), position);
 #endif
 #else
-    out.color = vec4f(point.color, openness);
+    out.color = vec4f(point.color, point.openness);
     out.position = vec4f(point.position - hook_origin(), point.uv.x);
     out.normal = vec4f(point.normal, point.uv.y);
 #endif
@@ -72,14 +72,14 @@ fn vertex_main(@builtin(vertex_index) vertex: u32, @builtin(instance_index) inst
     let stored = stored_instance(vertex / CORNER_COUNT, instance);
     let ground = ground_under(stored.record.w, stored.position, vertex_normal(stored.record.xy));
     let point = instance_point(stored.record, stored.position, ground, vertex % CORNER_COUNT);
-    return varyings_of(point, stored.from_eye, f32(vertex_data(stored.record.xy)) / 255.0);
+    return varyings_of(point, stored.from_eye);
 }
 #else
 @vertex
 fn vertex_main(@location(0) packed: vec2u, @builtin(vertex_index) vertex: u32) -> Varyings {
     let stored = stored_vertex(packed, vertex);
     let ground = ground_under(layer.material, stored.position, vertex_normal(packed));
-    return varyings_of(triangle_point(packed, stored.position, ground), stored.from_eye, 1.0);
+    return varyings_of(triangle_point(packed, stored.position, ground), stored.from_eye);
 }
 #endif
 
@@ -97,7 +97,10 @@ fn shaded(in: Varyings) -> vec3f {
     enter_stored_layer(program.first_layer);
 #endif
     let position = hook_origin() + in.position.xyz;
-    let color = user_shade(Pixel(position, normalize(in.normal.xyz), in.color.rgb, vec2f(in.position.w, in.normal.w)));
+    let normal = normalize(in.normal.xyz);
+    let spans = vec2f(length(dpdx(in.position.xyz)), length(dpdy(in.position.xyz)));
+    let ground = ground_at_pixel(position, normal, max(max(spans.x, spans.y) * 0.6, min(spans.x, spans.y)));
+    let color = user_shade(Pixel(position, normal, in.color.rgb, vec2f(in.position.w, in.normal.w), ground));
     if color.a < 0.5 {
         discard;
     }

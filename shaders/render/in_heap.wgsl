@@ -32,6 +32,10 @@ fn ground_under(materials: u32, position: vec3f, normal: vec3f) -> vec3f {
     return ground_color(unpack_blend(materials), position, normal, max(3.0 * frame.pixel * distance(position, frame.eye), 0.1));
 }
 
+fn ground_at_pixel(position: vec3f, normal: vec3f, footprint: f32) -> vec3f {
+    return ground_color(Blend(layer.material, 0u, 0.0), position, normal, footprint);
+}
+
 fn hook_origin() -> vec3f { return frame.eye; }
 fn turned(v: vec3f) -> vec3f { return v; }
 fn seen_from_eye(position: vec3f) -> vec3f { return position; }

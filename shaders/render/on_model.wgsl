@@ -20,6 +20,7 @@ fn on_model(record: vec4u) -> Stored {
 fn stored_vertex(packed: vec2u, vertex: u32) -> Stored { return on_model(vec4u(packed, 0u, 0u)); }
 fn stored_instance(copy: u32, instance: u32) -> Stored { return on_model(instances[instance]); }
 fn ground_under(materials: u32, position: vec3f, normal: vec3f) -> vec3f { return placement.color; }
+fn ground_at_pixel(position: vec3f, normal: vec3f, footprint: f32) -> vec3f { return placement.color; }
 fn hook_origin() -> vec3f { return vec3f(); }
 fn scene_position(position: vec3f) -> vec3f { return frame.eye + seen_from_eye(position); }
 fn scene_offset(offset: vec3f) -> vec3f { return turned(offset); }
