@@ -13,7 +13,7 @@ def retuned(
     target: str | BaseGeoShader,
     values: Mapping[str, object],
 ) -> list[Material]:
-    """The `live` materials with new values. `target` is found among the `configured` ones, which never change."""
+    """The `live` materials with new values. `target` is found among the `configured` ones."""
     unused, known = set(values), set[str]()
 
     def changed(given: BaseGeoShader, now: BaseGeoShader, material: str) -> BaseGeoShader:

@@ -240,7 +240,8 @@ class World:
         """Has `processor.process(dt)` run every frame.
 
         Args:
-            stage: "input", "fixed_update", "update" (the default), "streaming" or "render". It runs last there.
+            stage: "input", "fixed_update", "update" (the default), "streaming" or "render".
+                It runs last there.
             before: Instead, a system or its class to run just before, in that system's stage.
             after: The same, just after.
         """
@@ -248,7 +249,7 @@ class World:
         self._schedule.add(processor, stage, before, after)
 
     def remove_system(self, system: SystemKey) -> esper.Processor:
-        """Removes a system, given itself or its class, and returns it. Its `removed()` is called, if it has one."""
+        """Removes a system, given itself or its class, calls any `removed()` of its own, and returns it."""
         return self._dismiss(self._schedule.remove(system))
 
     def replace_system(self, system: SystemKey, processor: esper.Processor) -> esper.Processor:

@@ -24,7 +24,7 @@ def exhibits() -> list[tk.Material]:
     """A material for each plot, named after its geoshader."""
     tiles = {"lift": 0.45, "low": "#d6367f", "high": "#ffc24b"}
     woods = [
-        tk.Scatter("conifer", density=0.16, scale=(0.25, 0.4), sway=0.03),
+        tk.Scatter("conifer", density=0.25, scale=(0.25, 0.4), sway=0.03),
         tk.Scatter("flower", density=2.5, sway=0.3),
         tk.Scatter("rock", density=0.25, scale=(0.3, 0.6), align=0.8),
     ]
@@ -99,7 +99,7 @@ class Tumble(esper.Processor):
 
     def process(self, dt: float) -> None:
         time = self._world.time
-        self._model.local.position = 0, 1.9 + 0.3 * math.sin(1.5 * time), 12.0
+        self._model.local.position = 0, 1.7 + 0.25 * math.sin(1.5 * time), 12.0
         self._model.local.euler = 0.3 * time - 0.4, 0.6 * time, 0
 
 
@@ -113,15 +113,15 @@ def main(argv: Sequence[str] | None = None) -> None:
     with tk.World(config(options.preset), size=(1280, 720)) as world:
         for material, (x, z) in zip(world.config.materials[1:], PLOTS, strict=True):
             esper.create_entity(tk.Transform((x, 0, z + 3.3), sign(material.name)))
-        esper.create_entity(tk.Transform((0, 0, 12.6), sign("Coat")))
+        esper.create_entity(tk.Transform((0, 0, 13.0), sign("Coat")))
         x, z = PLOTS[6]
         esper.create_entity(tk.Transform((x, 2.5, z), gems()))
         model = furry_model()
         world.scene.add(model)
         world.add_system(Tumble(world, model))
-        world.camera.fov = 38
-        world.camera.local.position = 0, 18, 25
-        world.camera.look_at((0, 0, 4.2))
+        world.camera.fov = 46
+        world.camera.local.position = 0, 15, 21.5
+        world.camera.look_at((0, 0, 4.6))
         if options.screenshot is None:
             world.run(title="Tussock's geoshaders")
             return

@@ -5,7 +5,9 @@ import numpy as np
 
 from tussock.engine.ecs.player import Playable, checked_world
 from tussock.engine.edits.shapes import Sphere
+from tussock.engine.errors import Error
 from tussock.engine.limits import check_number
+from tussock.engine.settings.mistakes import unknown
 
 _REPEAT_SECONDS = 0.25
 _PLAYER_RADIUS, _EYE_TO_KNEE = 0.4, 1.3
@@ -26,6 +28,9 @@ class Dig(esper.Processor):
         self._world = checked_world("Dig", world)
         self.radius = check_number("Dig.radius", radius, 0.01, 1000)
         self.reach = check_number("Dig.reach", reach, 0, 1e6)
+        names = [each.name for each in world.config.materials]
+        if material is not None and material not in names:
+            raise Error(f"Dig.material: {unknown(material, names, 'material')}")
         self.material = material
         self._rest = 0.0
 

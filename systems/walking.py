@@ -4,6 +4,7 @@ import math
 
 import esper
 import numpy as np
+from numpy.typing import NDArray
 
 from tussock.engine.ecs.components import Body, Trampler, Transform
 from tussock.engine.ecs.player import Playable, checked_world, look_around, steering
@@ -42,7 +43,7 @@ class Walk(esper.Processor):
         world.input.capture_mouse = True
 
     @property
-    def _eye_offset(self) -> np.typing.NDArray[np.float64]:
+    def _eye_offset(self) -> NDArray[np.float64]:
         return np.array([0, _EYE_SHARE * self.body.height, 0])
 
     def process(self, dt: float) -> None:

@@ -69,10 +69,11 @@ def show_demo(
     save: Path | None,
 ) -> None:
     """Plays in a window or, given `screenshot` or no display, writes a picture."""
+    for flag, point in (("--at", at), ("--look", look)):
+        if point is not None:
+            check_position(flag, point, config.voxel_size)
     if picture := screenshot or picture_instead("tussock"):
         check_writable(picture, tuple(_FORMATS))
-    if at is not None:
-        check_position("--at", at, config.voxel_size)
     with World(config, size=size, save=save) as world:
         _aim(world, at, look)
         if hour is not None:

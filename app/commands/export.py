@@ -141,5 +141,6 @@ def _gltf(meshes: dict[str, MeshData], origin: Floats, *, binary: bool) -> bytes
         )
         scene.add_geometry(part, node_name=name, geom_name=name, transform=placement)
     if binary:
-        return bytes(gltf.export_glb(scene, include_normals=True))
-    return bytes(gltf.export_gltf(scene, include_normals=True, embed_buffers=True)["model.gltf"])
+        return bytes(gltf.export_glb(scene, include_normals=True))  # type: ignore[no-untyped-call]
+    files = gltf.export_gltf(scene, include_normals=True, embed_buffers=True)  # type: ignore[no-untyped-call]
+    return bytes(files["model.gltf"])

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.maps.raster import Hints
@@ -102,8 +103,8 @@ def _white(heightmap: Heightmap, dtype: np.dtype[Any], low: float, high: float) 
     return None
 
 
-def _steep_step(heights: np.typing.NDArray[np.float32]) -> float:
-    """The rise from one sample to the next on the steeper slopes. Measured over a few, to see past terraces."""
+def _steep_step(heights: NDArray[np.float32]) -> float:
+    """The rise a sample on the steeper slopes. It is measured over a few, to see past terraces."""
     stride = max(min(heights.shape) // 128, 1)
     sparse = heights[::stride, ::stride]
     rises = np.hypot(*np.gradient(sparse, stride))

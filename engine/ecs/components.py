@@ -12,7 +12,7 @@ from tussock.engine.limits import check_number, check_vectors
 
 @dataclass(frozen=True)
 class Chunk:
-    """A displayed cube of 32³ cells, each `voxel_size * 2**level` wide. It starts at `coord` times its side."""
+    """A displayed cube of 32³ cells, each `voxel_size * 2**level` wide, from `coord` times its side."""
 
     coord: tuple[int, int, int]
     level: int
@@ -88,7 +88,7 @@ class Body:
     Attributes:
         velocity: Metres a second. Set it to throw the body.
         walk: The level velocity that it tries to keep.
-        jump: Set this to a speed, and the body takes off with it if it is on the ground. It then returns to 0.
+        jump: Set a speed, and the body takes off with it if it is on the ground. It then returns to 0.
         gravity: Metres a second squared, downward.
         max_slope: The steepest ground that it can stand on and climb, in degrees.
         grounded: Whether it stands on such ground.

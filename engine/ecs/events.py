@@ -44,7 +44,7 @@ class Events:
     def add(self, kind: type[E], handler: Callable[[E], object]) -> None:
         if not isinstance(kind, type) or not callable(handler):
             raise Error(
-                f"on: expected a class of event, such as ChunkShown, and a function; got {kind!r}, {handler!r}."
+                f"on: expected an event class, such as Edited, and a function; got {kind!r}, {handler!r}."
             )
         self._handlers.setdefault(kind, []).append(handler)
 

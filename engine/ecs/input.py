@@ -49,7 +49,7 @@ class _Changes:
 class Input:
     """Keys, mouse buttons and mouse movement. All systems of a frame see the same state.
 
-    A key is one character or a name, such as "space", "shift", "up", "f1" or "mouse_left", in any letter case.
+    A key is one character or a name, such as "space", "shift", "up", "f1" or "mouse_left", in any case.
     `press`, `release`, `move` and `scroll` play a person's part, from the next frame on.
 
     Attributes:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.ecs.input import Input
 from tussock.engine.errors import Error
+from tussock.engine.settings import Config
 
 _STEEPEST = math.radians(89)
 
@@ -17,6 +18,7 @@ class Playable(Protocol):
     """As much of a World as they need."""
 
     camera: Any
+    config: Config
     input: Input
 
     @property

@@ -69,7 +69,7 @@ class Schedule:
         return {stage: tuple(systems) for stage, systems in self._stages.items()}
 
     def frame(self, dt: float) -> Iterator[tuple[esper.Processor, float]]:
-        """Advances the clock, and gives each call that is due. A system added meanwhile waits for the next frame."""
+        """Advances the clock, and gives each call that is due. A system added meanwhile waits a frame."""
         fixed_steps = self._tick(dt)
         for stage, systems in self.listing().items():
             for seconds in [FIXED_STEP] * fixed_steps if stage == "fixed_update" else [dt]:

@@ -15,6 +15,7 @@ from typing import Any
 import pygfx as gfx
 import wgpu
 from pygfx.renderers.wgpu.engine import shadowutil
+from pygfx.renderers.wgpu.engine.blender import Blender
 from rendercanvas.base import BaseCanvasGroup
 from wgpu.backends.wgpu_native import _ffi as native
 
@@ -70,7 +71,7 @@ class _DrawnMaterial(gfx.Material):  # type: ignore[misc]
 
 gfx.renderers.wgpu.register_wgpu_render_function(Drawn, _DrawnMaterial)(lambda _: [])
 
-COLOR_FORMAT, PICK_FORMAT, DEPTH_FORMAT = "rgba8unorm-srgb", "rgba16uint", "depth32float"
+COLOR_FORMAT, DEPTH_FORMAT = "rgba8unorm-srgb", "depth32float"
 
 
 @dataclass
@@ -93,13 +94,32 @@ class Stage:
         return texture
 
 
+class _Blender(Blender):  # type: ignore[misc]
+    background: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+
+    def get_color_attachments(self, pass_type: str) -> Any:
+        attachments = super().get_color_attachments(pass_type)
+        if pass_type != "weighted":
+            attachments[0].clear_value = self.background
+        return attachments
+
+
 class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
     """pygfx's renderer, plus `Drawn` objects and passes of our own ahead of its passes."""
 
     before_passes: Callable[[Stage], wgpu.GPUCommandBuffer] | None = None
     over_picture: Callable[[wgpu.GPUTextureView], list[wgpu.GPUCommandBuffer]] | None = None
     withholds = False
-    """While true, frames reach `snapshot` and not the target."""
+    """While true, frames reach `snapshot` and not the target. Nor are they ever copied to a mere texture."""
+
+    def __init__(self, target: Any, **options: Any) -> None:
+        super().__init__(target, **options)
+        # Picking would clear eight more bytes a pixel every frame.
+        self._blender = _Blender(enable_pick=False)
+
+    def clear_to(self, color: tuple[float, ...]) -> None:
+        """A background that costs no pass, in linear RGBA."""
+        self._blender.background = color
 
     def retarget(self, target: Any) -> None:
         """Draws into another canvas, or again into the texture that it was made with."""
@@ -115,12 +135,14 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
     def flush(self, target: Any = None) -> None:
         # A window that is covered, or in the middle of a resize, has no texture to give.
         with suppress(wgpu.DrawCancelled):
-            super().flush(self._nowhere if self.withholds else target)
+            super().flush(
+                self._nowhere if self.withholds or isinstance(self._target, gfx.Texture) else target
+            )
 
     @cached_property
     def _nowhere(self) -> gfx.Texture:
         return gfx.Texture(
-            dim=2, size=(1, 1, 1), format=COLOR_FORMAT, usage=wgpu.TextureUsage.RENDER_ATTACHMENT
+            dim=2, size=(1, 1, 1), format="rgba8unorm", usage=wgpu.TextureUsage.RENDER_ATTACHMENT
         )
 
     def _render_recording(self, renderstate: Any, flat: Any, viewport: Any) -> Any:

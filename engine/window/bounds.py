@@ -1,6 +1,5 @@
 """The debug view of the chunks' boxes."""
 
-import colorsys
 from itertools import product
 
 import numpy as np
@@ -45,11 +44,10 @@ class ChunkBounds:
             nodes = np.array(list(display.chunks.shown))
             sides = np.array([side(level) for level in nodes[:, 0].tolist()]) * self._core.source.voxel
             ends = ((nodes[:, None, 1:] + _EDGES) * sides[:, None, None]).reshape(-1, 3)
-            hues = np.array(
-                [colorsys.hsv_to_rgb(0.17 * level % 1, 0.8, 1) for level in range(32)], np.float32
-            )
+            # The hues of the "levels" view, brighter.
+            hues = 0.6 + 0.4 * np.cos(1.1 * nodes[:, :1] + (0, 2.1, 4.2))
             self._lines.local.position = near = picture.camera.world.position
             self._lines.geometry = gfx.Geometry(
                 positions=(ends - near).astype(np.float32),
-                colors=hues[nodes[:, 0]].repeat(len(_EDGES), axis=0),
+                colors=hues.astype(np.float32).repeat(len(_EDGES), axis=0),
             )

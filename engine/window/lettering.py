@@ -11,6 +11,8 @@ from tussock.engine.window.hud import Text
 
 _PANEL = (14, 18, 26, 200)
 _LINE_HEIGHT = 1.4
+_FINER = 2
+"""Letters are drawn this much larger and then reduced. Fitted to whole pixels, they stand unevenly."""
 
 
 @lru_cache(maxsize=16)
@@ -20,7 +22,7 @@ def _font(pixels: int) -> ImageFont.FreeTypeFont:
 
 def lettered(text: Text, scale: float, room: tuple[int, int], *, centred: bool) -> Image.Image:
     """Text on a dark panel that fits the `room`: long lines wrap, and what is still too much is cut off."""
-    pixels = max(round(text.size * scale), 1)
+    pixels, room = max(round(text.size * scale * _FINER), 1), (room[0] * _FINER, room[1] * _FINER)
     font, pad, step = _font(pixels), math.ceil(0.65 * pixels), round(_LINE_HEIGHT * pixels)
     lines = []
     for line in text.words.expandtabs(4).splitlines():
@@ -35,7 +37,7 @@ def lettered(text: Text, scale: float, room: tuple[int, int], *, centred: bool) 
     x, anchor = (width // 2, "mm") if centred else (pad, "lm")
     for row, line in enumerate(lines[: height // step + 1]):
         pen.text((x, (pad + step) // 2 + row * step), line, ink, font, anchor)
-    return image
+    return image.reduce(_FINER)
 
 
 def crosshair(scale: float) -> Image.Image:

@@ -119,4 +119,4 @@ class Screen:
         size, scale = self._renderer.physical_size, self._renderer.pixel_ratio
         self._overlay.update(texts, aimed, size, scale, at_once=at_once)
         self._bounds.update()
-        self._core.draw(time)
+        self._core.draw(time, still=at_once)
