@@ -81,6 +81,6 @@ class Core:
     def pending(self) -> int:
         return self.streamer.pending + self.ground.pending
 
-    def draw(self, time: float) -> None:
+    def draw(self, time: float, *, still: bool) -> None:
         self.picture.state.advance(time)
-        self.picture.draw(self.streamer.display.version, self.builder.geo_share)
+        self.picture.draw(self.streamer.display.version, self.builder.geo_share, still=still)

@@ -61,7 +61,14 @@ class LiveMaterials:
         try:
             garden = Garden(resources, materials, self._setting)
             grower = Grower(heap, garden, self._builder.voxel) if garden.layers else None
-            lists = DrawLists(heap, self.palette, materials, garden, horizon=self._builder.has_horizon)
+            lists = DrawLists(
+                heap,
+                self.palette,
+                materials,
+                garden,
+                self._picture.quality,
+                horizon=self._builder.has_horizon,
+            )
             self._picture.check(lists)
             if remesh:
                 self._builder.use_materials(materials)

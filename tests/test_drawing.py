@@ -64,18 +64,23 @@ def test_each_kind_of_light_lights_the_ground_as_it_does_a_pygfx_mesh():
         assert compared().min() > 60
         world.scene.remove(world.sun, world.ambient)
         assert centre(world).max() == 0
-        spot = gfx.SpotLight("#ffffff", 60, angle=30, penumbra=0.5, decay=2)
         lights = [
             gfx.AmbientLight("#ff8040", 2),
             gfx.DirectionalLight("#80ff80", 2),
             gfx.PointLight("#4080ff", 50, decay=2),
-            spot,
         ]
         for light in lights:
             light.local.position = 2, 6, 1
             world.scene.add(light)
             assert compared().max() > 40
             world.scene.remove(light)
+
+        world.scene.add(spot := gfx.SpotLight("#ffffff", 100, angle=np.pi / 4, penumbra=0.1, decay=2))
+        spot.local.position = 0, 5.5, 0
+        row = world.screenshot()[32, :, 0]
+        # Grey 0.216 times 100 / 5 squared / pi is 0.275, and the cone meets the ground 5 m out.
+        assert row[48] == pytest.approx(143, abs=2)
+        assert (row > 0).sum() * 2 * 19.5 * np.tan(np.radians(30)) / 80 == pytest.approx(10, abs=0.8)
 
 
 def test_ten_thousand_km_out_the_picture_is_the_same():

@@ -34,15 +34,29 @@ class PassTimer:
             "end_of_pass_write_index": first + 1,
         }
 
+    def around(self, label: str, buffers: list[wgpu.GPUCommandBuffer]) -> list[wgpu.GPUCommandBuffer]:
+        """Times passes that others recorded, by putting an empty one on each side."""
+        if (writes := self.writes(label)) is None:
+            return buffers
+        marks = []
+        for end in ("beginning_of_pass_write_index", "end_of_pass_write_index"):
+            encoder = get_gpu().device.create_command_encoder()
+            encoder.begin_compute_pass(timestamp_writes={"query_set": self._queries, end: writes[end]}).end()
+            marks.append(encoder.finish())
+        return [marks[0], *buffers, marks[1]]
+
     @contextmanager
-    def measure(self) -> Iterator[dict[str, float]]:
-        """Yields a dict that afterwards holds each label's ticks. It stays empty without timestamps."""
+    def measure(self, period: float) -> Iterator[dict[str, float]]:
+        """Yields a dict that afterwards holds each label's milliseconds. It stays empty without timestamps.
+
+        `period` is the nanoseconds in one of the device's ticks.
+        """
         device = get_gpu().device
-        ticks: dict[str, float] = defaultdict(float)
+        times: dict[str, float] = defaultdict(float)
         if TIMESTAMPS in device.features:
             self._queries = device.create_query_set(type="timestamp", count=2 * _MAX_PASSES)
         try:
-            yield ticks
+            yield times
         finally:
             queries, labels, self._queries, self._labels = self._queries, self._labels, None, []
         if queries is not None and labels:
@@ -52,7 +66,7 @@ class PassTimer:
             device.queue.submit([encoder.finish()])
             stamps = np.frombuffer(device.queue.read_buffer(results), np.int64).reshape(-1, 2)
             for label, (start, end) in zip(labels, stamps, strict=True):
-                ticks[label] += float(end - start)
+                times[label] += float(end - start) * period / 1e6
 
 
 TIMER = PassTimer()

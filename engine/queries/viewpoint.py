@@ -64,14 +64,15 @@ def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:
     peak = np.array(np.unravel_index(heights.argmax(), heights.shape)[::-1])
     relief = float(heights.max() - heights.min())
     away = np.clip(3.0 * relief, 4 * spacing.max(), 0.4 * (last * spacing).min())
-    # Of the places around the peak, the lowest is a valley that looks up at it.
+    # Of the places around the peak, the best is the one that sees it clearly from the least height.
     angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
     places = peak + np.stack([np.cos(angles), np.sin(angles)], axis=1) * away / spacing
-    columns, rows = np.clip(places, 0, last).round().astype(int).T
     outside = ((places < 0) | (places > last)).any(axis=1)
-    best = np.argmin(heights[rows, columns] + outside * (relief + 1))
-    column, row = columns[best], rows[best]
-    below = float(heights[max(row - 2, 0) : row + 3, max(column - 2, 0) : column + 3].max())
-    (x, z), (peak_x, peak_z) = (column, row) * spacing, peak * spacing
-    eye = np.array([x, below + min(0.1 * away, 90) + _EYE_HEIGHT, z])
+    along = np.linspace(0, 0.6, 24)[:, None]
+    columns, rows = np.clip(places + along[..., None] * (peak - places), 0, last).round().astype(int).T
+    shoulder = float(heights.max()) - 0.25 * relief
+    needed = ((heights[rows, columns].T - along * shoulder) / (1 - along)).max(axis=0)
+    best = np.argmin(needed + outside * 10 * (relief + 1))
+    (x, z), (peak_x, peak_z) = (columns[best, 0], rows[best, 0]) * spacing, peak * spacing
+    eye = np.array([x, needed[best] + 0.06 * away + _EYE_HEIGHT, z])
     return eye, np.array([peak_x, heights.max() - 0.6 * relief, peak_z])

@@ -13,7 +13,7 @@ from tussock.engine.gpu.records import GROUND, KINDS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.render.lists import DrawList, DrawLists
+from tussock.engine.render.lists import MOST_BANDS, DrawList, DrawLists
 from tussock.engine.render.painter import Pass
 from tussock.engine.render.records import CULL_NOTHING, CULL_UNSEEN, Route
 
@@ -32,9 +32,9 @@ class Culler:
         self._heap = heap
         self._resources = resources = heap.resources.scope()
         self._routes = resources.buffer("routes", KINDS * Route.size, "UNIFORM")
-        room = 2 * heap.capacity + _ROOM_STEP * KINDS
+        room = MOST_BANDS * (2 * heap.capacity + _ROOM_STEP * KINDS)
         self._draws = resources.buffer("draws", _DRAW_BYTES * room, "STORAGE|INDIRECT")
-        self._counts = resources.buffer("draw_counts", 4 * KINDS, "STORAGE|INDIRECT")
+        self._counts = resources.buffer("draw_counts", 4 * (KINDS + 2 * MOST_BANDS), "STORAGE|INDIRECT")
         self.drawn = resources.buffer("drawn", 4)
         resources.buffer("seen", 4 * heap.capacity)
         self._cull = Kernel(resources, compose("render/cull.wgsl", **_MODES))
@@ -54,11 +54,17 @@ class Culler:
         if self._key == (key := (lists, rooms, geo_share)):
             return
         self._key, self._lists, self._placed = key, lists, []
-        routes, start = lists.routes(geo_share), 0
-        for number, (draw_list, room) in enumerate(zip(lists.lists, rooms, strict=True)):
-            routes["start"][draw_list.kinds], routes["room"][draw_list.kinds] = start, room
+        routes, number, start = lists.routes(geo_share), 0, 0
+        for draw_list, room in zip(lists.lists, rooms, strict=True):
+            for name, value in {
+                "list": number,
+                "start": start,
+                "room": room,
+                "bands": draw_list.bands,
+            }.items():
+                routes[name][draw_list.kinds] = value
             self._placed.append((draw_list, number, start, room))
-            start += room
+            number, start = number + draw_list.bands, start + draw_list.bands * room
         self._resources.write(self._routes, routes)
 
     def cull(self, commands: Commands, view: int) -> None:
@@ -86,26 +92,24 @@ class Culler:
         for draw_list, number, start, room in self._placed:
             if not wanted(draw_list):
                 continue
-            self.calls += 1
+            self.calls += draw_list.bands
             if not room:
                 continue
             draw_list.painter.select(target)
             encoder.set_index_buffer(
                 self._lists.in_order if ("WIREFRAME", True) in target.flags else draw_list.indices, "uint32"
             )
-            offset = _DRAW_BYTES * start
-            if self._resources.gpu.has_draw_count:
-                extras.multi_draw_indexed_indirect_count(
-                    encoder,
-                    self._draws,
-                    offset=offset,
-                    count_buffer=self._counts,
-                    count_buffer_offset=4 * number,
-                    max_count=room,
-                )
-            else:
-                # The draws that culling did not fill were cleared, and draw nothing.
-                extras.multi_draw_indexed_indirect(encoder, self._draws, offset=offset, count=room)
+            for band in range(draw_list.bands):
+                self._draw_band(encoder, number + band, start + band * room, room)
+
+    def _draw_band(self, encoder: wgpu.GPURenderPassEncoder, number: int, start: int, room: int) -> None:
+        offset = _DRAW_BYTES * start
+        if self._resources.gpu.has_draw_count:
+            counted = {"count_buffer": self._counts, "count_buffer_offset": 4 * number, "max_count": room}
+            extras.multi_draw_indexed_indirect_count(encoder, self._draws, offset=offset, **counted)
+        else:
+            # The draws that culling did not fill were cleared, and draw nothing.
+            extras.multi_draw_indexed_indirect(encoder, self._draws, offset=offset, count=room)
 
 
 class _Occlusion:

@@ -20,13 +20,14 @@ from tussock.engine.gpu.records import (
     VERTICES_PER_PAGE,
 )
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.wgsl import Part, compose, include
+from tussock.engine.gpu.wgsl import Part, Source, compose, include
 from tussock.engine.meshing.rules import material_parts
 from tussock.engine.render.painter import Painter
 from tussock.engine.render.palette import Palette, is_dressed
 from tussock.engine.render.records import Route
-from tussock.engine.settings import Material
+from tussock.engine.settings import Material, Quality
 
+MOST_BANDS = 5
 _BATCHED_CORNERS = 128
 """A mesh with more vertices than this is instanced."""
 _LIT_BY_VERTEX_REACH = 2.0
@@ -40,6 +41,13 @@ class DrawList:
     grown: bool
     shadow_size: float = ENDLESS
     """How large its largest shadow is. A coarse map leaves out small ones."""
+    bands: int = 1
+
+
+def _ground_source(parts: dict[str, Part], **constants: float) -> Source:
+    """The horizon lies beyond the shadow maps and the lamps."""
+    beyond = {"SHADOWS": False, "LAMPS": False} if constants["TILES"] else {}
+    return compose("render/ground.wgsl", parts, **constants | beyond)
 
 
 def grown_painter(
@@ -67,7 +75,14 @@ class DrawLists:
     """The lists for some materials and their garden, and the routes that lead pages to them."""
 
     def __init__(
-        self, heap: Heap, palette: Palette, materials: Sequence[Material], garden: Garden, *, horizon: bool
+        self,
+        heap: Heap,
+        palette: Palette,
+        materials: Sequence[Material],
+        garden: Garden,
+        quality: Quality,
+        *,
+        horizon: bool,
     ) -> None:
         self.garden = garden
         self._routes = Route.zeros(KINDS)
@@ -87,12 +102,13 @@ class DrawLists:
             store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
             self._add_program(program, store, {**constants, "GROWS_ON_DRESSED": on_dressed})
         for kind in (GROUND, TILE)[: 1 + horizon]:
-            source = partial(compose, "render/ground.wgsl", parts, TILES=kind == TILE, **constants)
-            self.lists.append(
-                DrawList([kind], Painter(heap.resources, source, packed_vertices=True), heap.buffer, False)
-            )
-        for number, draw_list in enumerate(self.lists):
-            self._routes["list"][draw_list.kinds] = number
+            source = partial(_ground_source, parts, TILES=kind == TILE, **constants)
+            painter = Painter(heap.resources, source, packed_vertices=True)
+            # Without counted draws every band would be walked to its end, which costs more than it saves.
+            bands = MOST_BANDS if heap.resources.gpu.has_draw_count else 1
+            self.lists.append(DrawList([kind], painter, heap.buffer, False, bands=bands))
+        self._routes["band_distance"] = quality.view_distance / 24
+        self._routes["band_distance"][TILE] = 0.6 * quality.view_distance
 
     def _add_program(self, program: Program, parts: dict[str, Part], constants: dict[str, float]) -> None:
         kinds = [FIRST_LAYER + 2 * layer.index for layer in program.layers]

@@ -6,7 +6,7 @@ from typing import Any
 
 import wgpu
 
-from tussock.engine.gpu.private import COLOR_FORMAT, DEPTH_FORMAT, PICK_FORMAT
+from tussock.engine.gpu.private import COLOR_FORMAT, DEPTH_FORMAT
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import VIEW_STRIDE, compile_shader
 from tussock.engine.gpu.wgsl import Source
@@ -73,10 +73,7 @@ class Painter:
                 },
             }
             if not shadow:
-                targets = [
-                    {"format": COLOR_FORMAT, "blend": self._blend},
-                    {"format": PICK_FORMAT, "write_mask": 0},
-                ]
+                targets = [{"format": COLOR_FORMAT, "blend": self._blend}]
                 state["fragment"] = {"entry_point": "fragment_main", "targets": targets}
             elif self._clips:
                 state["fragment"] = {"entry_point": "fragment_main", "targets": []}

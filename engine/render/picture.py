@@ -1,7 +1,6 @@
 """Draws one frame: our passes first, then pygfx's, with the terrain as objects in its scene."""
 
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, Protocol
 
@@ -11,7 +10,6 @@ import wgpu
 
 from tussock.engine.gpu import private
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.scene import MAX_CASCADES
 from tussock.engine.gpu.shader import Commands
@@ -24,12 +22,12 @@ from tussock.engine.render.lists import DrawList, DrawLists
 from tussock.engine.render.painter import Painter, Pass
 from tussock.engine.render.records import CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN, View
 from tussock.engine.render.shadows import Shadows
-from tussock.engine.settings import Config, Quality, Sky
+from tussock.engine.render.viewing import CameraView, shift_for, shifted
+from tussock.engine.settings import Config, Quality, Sky, linear
 
 _OPAQUE, _AFTER_OPAQUE, _BEFORE_TRANSPARENT = 2000, 2500, 2900
+_MODES = {"none": CULL_NOTHING, "frustum": CULL_OUTSIDE, "occlusion": CULL_UNSEEN}
 _WATER_VERTICES = 6 * 18 * 24
-_SHIFT_STEP = 1024.0
-"""The scene is drawn shifted by a multiple of this many metres, so that f32 suffices for the game's objects."""
 
 
 class Guest(Protocol):
@@ -56,6 +54,7 @@ class Picture:
     def __init__(self, heap: Heap, config: Config, quality: Quality, state: FrameState, target: Any) -> None:
         self.resources = resources = heap.resources
         self.state = state
+        self.quality = quality
         self.daylight = Daylight((config.sky if isinstance(config.sky, Sky) else Sky()).time_of_day)
         self.camera = gfx.PerspectiveCamera(60, depth_range=(0.1, 2.0 * float(state.record["reach"]) + 20000))
         self.scene = gfx.Scene()
@@ -72,17 +71,14 @@ class Picture:
         self.eye = self.shift = np.zeros(3)
         """The eye in the world, and what the scene has been moved by for this draw."""
         self._heap = heap
-        self._culling = quality.culling
         self._readback = Readback(resources)
         self._frame = resources["frame"]
         self._views = View.zeros(1 + MAX_CASCADES)
         self._view_buffer = resources.buffer("view", self._views.nbytes, "UNIFORM")
         self._culler = Culler(heap)
         resources["drawn"] = self._culler.drawn  # Guests add their triangles to it too.
-        self._shadows = (
-            Shadows(resources, quality.shadow_size, quality.shadow_radii) if quality.shadows else None
-        )
-        self._frozen: tuple[Records, Records] | None = None
+        self._shadows = Shadows(resources, quality) if quality.shadows else None
+        self._camera_view = CameraView(self.camera)
         self._contents: object = None
         self._constants: dict[str, float] = {
             "HAZE": isinstance(config.sky, Sky),
@@ -98,7 +94,10 @@ class Picture:
         self._ground = _Part("terrain", _OPAQUE, partial(self._draw_heap, False))
         self._grown = _Part("generated geometry", _OPAQUE - 1, partial(self._draw_heap, True))
         self.scene.add(self._ground, self._grown, self.daylight.sun, self.daylight.ambient)
-        self.scene.add(self._backdrop("sky", 3, _AFTER_OPAQUE, writes_depth=False))
+        if isinstance(config.sky, Sky) or config.sea_level is not None:
+            self.scene.add(self._backdrop("sky", 3, _AFTER_OPAQUE, writes_depth=False))
+        else:
+            self.renderer.clear_to((*linear(config.sky), 1.0))
         if config.sea_level is not None:
             self.scene.add(self._backdrop("water", _WATER_VERTICES, _BEFORE_TRANSPARENT, blended=True))
 
@@ -117,16 +116,17 @@ class Picture:
         self._culler.calls += 1
         return Pass(encoder, 0, self.flags)
 
-    def draw(self, version: int, geo_share: float) -> None:
-        """`version` changes whenever what the heap shows does."""
+    def draw(self, version: int, geo_share: float, *, still: bool) -> None:
+        """`version` changes whenever what the heap shows does. A `still` shows nothing left from earlier frames."""
         self._readback.poll()
-        self._version = version
+        self._version, self._still = version, still
         self._culler.calls = 0
         self.state.record["geo_share"] = geo_share
         self._culler.route(self._lists, geo_share)
         self._heap.upload()
         self.eye = np.array(self.camera.world.position)
-        with self._shifted():
+        self.shift = shift_for(self.eye)
+        with shifted(self.scene, self.camera, self.shift):
             self.renderer.render(self.scene, self.camera, clear=True, flush=False)
         self._readback.submitted()
         self.renderer.flush()
@@ -139,24 +139,6 @@ class Picture:
         self._readback.close()
         self.renderer.release()
         self.scene.clear()
-
-    @contextmanager
-    def _shifted(self) -> Iterator[None]:
-        self.shift = -_SHIFT_STEP * np.round(self.eye / _SHIFT_STEP)
-        top = self.camera
-        while top.parent is not None:
-            top = top.parent
-        # The sun's target is outside the scene, and must move with it or the sun would swing.
-        targets = [light.target for light in self.scene.iter(_has_loose_target)] if self.shift.any() else []
-        moved = {self.scene, top, *targets} if self.shift.any() else set()
-        before = [(thing, thing.local.position.copy()) for thing in moved]
-        for thing, position in before:
-            thing.local.position = position + self.shift
-        try:
-            yield
-        finally:
-            for thing, position in before:
-                thing.local.position = position
 
     def _backdrop(self, name: str, vertices: int, queue: int, **options: bool) -> private.Drawn:
         painter = Painter(self.resources, partial(compose, f"render/{name}.wgsl"), two_sided=True, **options)
@@ -173,38 +155,12 @@ class Picture:
         )
         self._culler.draw(Pass(encoder, 0, self.flags + debug), lambda each: each.grown == grown)
 
-    def _aim_camera(self, size: tuple[int, int]) -> None:
-        camera, view, record = self.camera, self._views[0], self.state.record
-        turn = np.eye(4)
-        turn[:3, :3] = camera.world.inverse_matrix[:3, :3]
-        projection = camera.projection_matrix
-        matrix = projection @ turn
-        perspective = projection[3, 3] == 0
-        toward = np.array([0.0, 0, 0, 1]) if perspective else np.append(turn[2, :3], 0)
-        rays = np.zeros((4, 4))
-        rays[:3, (0, 1, 3)] = turn[:3, :3].T * (
-            1 / projection[0, 0] * perspective,
-            1 / projection[1, 1] * perspective,
-            -1,
-        )
-        record["unproject"], record["pixel"] = rays.T, 2 / (projection[1, 1] * size[1])
-
-        self._frozen = (self._frozen or (matrix, self.eye)) if "frozen" in self.debug else None
-        culled, eye = self._frozen or (matrix, self.eye)
-        turn = np.eye(4)
-        turn[:3, 3] = self.eye - eye
-        toward[:3] += (eye - self.eye) * perspective
-        view["matrix"], view["cull_matrix"], view["toward"] = matrix.T, (culled @ turn).T, toward
-        view["eye"], view["size"], view["counted"] = eye - self.eye, size, 1
-        view["unindexed"] = "wireframe" in self.debug
-        view["mode"] = {"none": CULL_NOTHING, "frustum": CULL_OUTSIDE, "occlusion": CULL_UNSEEN}[
-            self._culling
-        ]
-
     def _record(self, stage: private.Stage) -> wgpu.GPUCommandBuffer:
         record, culler = self.state.record, self._culler
         self.state.look_from(self.eye, self.daylight.sky)
-        self._aim_camera(stage.size)
+        view, frozen = self._views[0], "frozen" in self.debug
+        self._camera_view.write(view, record, self.eye, stage.size, frozen=frozen)
+        view["mode"], view["unindexed"] = _MODES[self.quality.culling], "wireframe" in self.debug
         write_lights(record, stage.lights, self.eye + self.shift)
         if record["lamp_count"] and not self._constants["LAMPS"]:
             self._constants["LAMPS"] = True
@@ -219,7 +175,7 @@ class Picture:
         if self._shadows is not None:
             self._draw_shadows(self._shadows, commands, stage, guests, shown)
         culler.cull(commands, 0)
-        if self._culling == "occlusion" and self._frozen is None:
+        if self.quality.culling == "occlusion" and not frozen:
             with commands.render("seen last frame", *stage.attachments()) as encoder:
                 for grown in sorted(shown, reverse=True):
                     self._draw_heap(bool(grown), encoder)
@@ -243,7 +199,7 @@ class Picture:
         moving += tuple(getattr(guest, "version", 0) for guest in guests if guest.cast_shadow)
         contents = self._contents, self._version, moving, frozenset(shown)
         views = self._views[1 : 1 + int(shadows.constants["CASCADES"])]
-        for index in shadows.aim(self.state.record, views, self.eye, contents):
+        for index in shadows.aim(self.state.record, views, self.eye, contents, at_once=self._still):
             texel, calls = float(views["texel"][index]), self._culler.calls
 
             def casts(each: DrawList, texel: float = texel) -> bool:
@@ -260,7 +216,3 @@ class Picture:
 
     def _count(self, drawn: Bytes) -> None:
         self.triangles_drawn = int(drawn.view(np.uint32)[0])
-
-
-def _has_loose_target(thing: Any) -> bool:
-    return isinstance(thing, gfx.DirectionalLight | gfx.SpotLight) and thing.target.parent is None

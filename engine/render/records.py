@@ -33,6 +33,8 @@ Route = Struct(
     distance="f32",
     shadow_distance="f32",
     mesh_distance="f32",
+    bands="u32",  # lists, each for pages twice as far as the last, so that near ones are drawn first
+    band_distance="f32",
 ).share()
 
 Look = Struct(

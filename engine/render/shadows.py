@@ -12,17 +12,25 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.records import CULL_OUTSIDE
+from tussock.engine.settings import Quality
 
 DEPTH = 12000.0
 """Metres along the light that a map spans."""
 _STRIDES = 16
 """A map moves in steps of its side over this: whole texels, so that edges never crawl."""
+_SOFTWARE_PATIENCE = 6
+"""A software adapter lets the farther maps lag behind what they show by this many frames."""
 
 
 class Shadows:
     """The nearest map is drawn every frame. The others are kept until something in them changes."""
 
-    def __init__(self, resources: Resources, size: int, radii: tuple[float, ...]) -> None:
+    def __init__(self, resources: Resources, quality: Quality) -> None:
+        # The horizon receives no shadows, so the maps end with the chunks.
+        size, radii = (
+            quality.shadow_size,
+            sorted({min(each, quality.view_distance) for each in quality.shadow_radii}),
+        )
         self.constants = {"CASCADES": len(radii), "SHADOW_SIZE": float(size), "SHADOW_DEPTH": DEPTH}
         self._resources = resources
         self._size = size
@@ -48,10 +56,14 @@ class Shadows:
         self._caster_groups = [
             private.caster_group(resources.device, matrix) for matrix in self._caster_matrices
         ]
-        self._drawn: list[Hashable] = [None] * len(radii)
+        self._placed: list[Hashable] = [None] * len(radii)
+        self._contents: Hashable = None
+        self._frames_left = 0
         self._sun = b""
 
-    def aim(self, frame: Records, views: Records, eye: Records, contents: Hashable) -> list[int]:
+    def aim(
+        self, frame: Records, views: Records, eye: Records, contents: Hashable, *, at_once: bool
+    ) -> list[int]:
         """Fills in the frame and one view a map. Returns the maps that must be drawn, given what they show."""
         if (sun := frame["sun"].tobytes()) != self._sun:
             self._sun, self._rotation = sun, _facing(frame["sun"].astype(np.float64))
@@ -73,8 +85,13 @@ class Shadows:
         views["toward"][:, :3] = frame["sun"]
         views["texel"], views["mode"] = 2 * self._halves / self._size, CULL_OUTSIDE
 
-        before, self._drawn = self._drawn, [(sun, cell.tobytes(), contents) for cell in cells]
-        return [index for index in range(count) if index == 0 or before[index] != self._drawn[index]]
+        self._frames_left -= 1
+        if stale := contents != self._contents and (at_once or self._frames_left <= 0):
+            self._contents, self._frames_left = contents, _SOFTWARE_PATIENCE * self._resources.gpu.software
+        before, self._placed = self._placed, [(sun, cell.tobytes()) for cell in cells]
+        return [
+            index for index in range(count) if index == 0 or stale or before[index] != self._placed[index]
+        ]
 
     @contextmanager
     def drawing(

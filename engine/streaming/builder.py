@@ -77,11 +77,11 @@ class Builder:
         self._edits = edits
         self._root_level = root_level
         self._edit_blocks = heap.resources.buffer("edits", BATCH * EDIT_BLOCK_BYTES)
-        self._chunks = ChunkMesher(heap, source, materials)
+        self.chunks = ChunkMesher(heap, source, materials)
         self._tiles = TileMesher(heap, source, materials) if horizon else None
 
     def use_materials(self, materials: Sequence[Material]) -> None:
-        self._chunks.use_materials(materials)
+        self.chunks.use_materials(materials)
         if self._tiles is not None:
             self._tiles.use_materials(materials)
 
@@ -115,7 +115,7 @@ class Builder:
         """Meshes and grows them, or only grows those that have a base."""
         builds = sorted(builds, key=lambda build: build.base is not None)
         for start in range(0, len(builds), BATCH):
-            self._build(builds[start : start + BATCH], self._chunks)
+            self._build(builds[start : start + BATCH], self.chunks)
 
     def build_tiles(self, builds: Sequence[Build]) -> None:
         for start in range(0, len(builds), BATCH):

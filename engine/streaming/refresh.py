@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tussock.engine.geo.garden import Garden
+from tussock.engine.gpu.layout import Records
 from tussock.engine.streaming.builder import Build, Builder
 from tussock.engine.streaming.display import Display, Tier
 from tussock.engine.streaming.octree import Box, Node, samples
@@ -107,6 +109,7 @@ class Regrowth:
         self._queue: list[tuple[Build, bool]] = []
         self._under_way: dict[Build, Build] = {}
         self._stale: set[Build] = set()
+        self._seen_from: dict[Build, list[float]] = {}
 
     @property
     def pending(self) -> int:
@@ -122,11 +125,27 @@ class Regrowth:
         self._stale = {build for build in self._stale if not build.dropped}
         self._queue = []
         if shown and self._builder.grower is not None:
-            wanted = self._builder.details(np.array([build.node for build in shown]))[0]
+            wanted, viewers = self._builder.details(np.array([build.node for build in shown]))
+            self._follow(shown, wanted, viewers, self._builder.grower.garden)
             for index in np.argsort(-wanted, kind="stable").tolist():
                 build, detail = shown[index], wanted[index]
                 if (detail != build.geo.detail or build in self._stale) and build not in self._under_way:
                     self._queue.append((build, detail < build.geo.detail))
+
+    def _follow(self, shown: list[Build], details: Records, viewers: Records, garden: Garden) -> None:
+        """Marks what was grown for a viewer who has since moved. Distant chunks mind that less."""
+        before, self._seen_from = self._seen_from, {}
+        distances = garden.setting.near * (2.0**details - 1)
+        for index in np.flatnonzero(distances < garden.following_distance).tolist():
+            build, viewer = shown[index], viewers[index].tolist()
+            if (
+                build in before
+                and 4 * math.dist(before[build], viewer) * self._builder.voxel <= distances[index]
+            ):
+                self._seen_from[build] = before[build]
+            else:
+                self._seen_from[build] = viewer
+                self._stale.add(build)
 
     def take(self, most: int, reserve: int | None) -> list[Build]:
         """The next orders, nearest first. With no `reserve` for them, none that ask for finer detail."""

@@ -56,8 +56,9 @@ fn through_water(color: vec3f, position: vec3f) -> vec3f {
     let wet = max(depths, vec2f());
     let share = select(f32(depths.x > 0.0), (wet.x + wet.y) / (abs(depths.x) + abs(depths.y)), depths.x * depths.y < 0.0);
     // From above, refraction steepens the path, so shallows look clear even at a grazing angle.
-    let path = select(min(length(position) * share, 2.5 * wet.y), length(position) * share, depths.x > 0.0);
-    let clear = exp(-WATER_ABSORPTION * (path + 0.6 * wet.y));
+    // From within, the water is made clearer than life, so that a diver can see.
+    let path = select(min(length(position) * share, 2.5 * wet.y), 0.45 * length(position) * share, depths.x > 0.0);
+    let clear = exp(-WATER_ABSORPTION * (path + 0.45 * wet.y));
     return mix(DEEP_WATER * daylight() * select(1.0, 2.0, depths.x > 0.0), color, clear);
 #else
     return color;

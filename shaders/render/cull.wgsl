@@ -40,11 +40,11 @@ fn faces_away(page: Page, box: Box) -> bool {
     return most.x + most.y + most.z < -1e-3 * length(a);
 }
 
-fn add_draw(route: Route, count: u32, instances: u32, first: u32, base: u32) {
+fn add_draw(route: Route, band: u32, count: u32, instances: u32, first: u32, base: u32) {
     if count > 0u {
-        let index = atomicAdd(&draw_counts[route.list], 1u);
+        let index = atomicAdd(&draw_counts[route.list + band], 1u);
         if index < route.room {
-            draws[route.start + index] = Draw(count, instances, first, base, 0u);
+            draws[route.start + band * route.room + index] = Draw(count, instances, first, base, 0u);
             atomicAdd(&drawn, count / 3u * instances * view.counted);
         }
     }
@@ -61,13 +61,14 @@ fn runs(page: Page, seams: u32) -> vec4u {
 
 fn draw_page(index: u32, page: Page, route: Route, seams: u32, away: f32) {
     let level = dot(vec3u(vec3f(away) >= route.mesh_distance * vec3f(1.0, 3.0, 9.0)), vec3u(1u));
+    let band = min(u32(log2(away / route.band_distance + 1.0)), route.bands - 1u);
     let mesh = vec2u(route.first_index[level], route.index_count[level]);
     let run = select(vec4u(0u, page.fill, 0u, 0u), runs(page, seams), page.kind == GROUND) * mesh.y;
     let stride = select(route.stride, view.unindexed * (PAGE_BYTES / 4u), route.stride == 0u);
     let first = mesh.x + select(0u, index * (PAGE_BYTES / 4u), stride == 0u);
     let count = select(run.y, mesh.y, route.instanced != 0u);
-    add_draw(route, count, select(1u, page.fill, route.instanced != 0u), first, index * stride);
-    add_draw(route, run.w - run.z, 1u, first + run.z, index * stride);
+    add_draw(route, band, count, select(1u, page.fill, route.instanced != 0u), first, index * stride);
+    add_draw(route, band, run.w - run.z, 1u, first + run.z, index * stride);
 }
 
 @compute @workgroup_size(64)

@@ -35,7 +35,11 @@ fn mottling(position: vec3f, footprint: f32) -> vec3f {
 #if MOTTLED
     let flat = position.xz + position.y * vec2f(0.37, 0.61);
     let broad = grain(flat, 64.0, 1.5 * footprint) - 0.5;
+#if TILES
+    let fine = vec4f();
+#else
     let fine = grain(flat, 1.7, footprint) - 0.5;
+#endif
     return vec3f(1.3 * broad.x + 0.5 * fine.x, 0.6 * broad.y + 0.8 * fine.y, fine.z + 0.8 * broad.z);
 #else
     return vec3f();

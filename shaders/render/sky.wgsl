@@ -26,12 +26,13 @@ fn clouded(sky: vec3f, direction: vec3f) -> vec3f {
 }
 
 fn lights_of(direction: vec3f) -> vec3f {
-    let sun = 1.0 - smoothstep(0.016, 0.02, distance(direction, frame.sky_sun));
+    let from_sun = distance(direction, frame.sky_sun);
+    let sun = 1.0 - smoothstep(0.016, 0.02, from_sun) + 0.0004 / (from_sun * from_sun + 0.002);
     let moon = 1.0 - smoothstep(0.018, 0.02, distance(direction, -frame.sky_sun));
     let cell = floor(direction * 110.0);
     let luck = unpack4x8unorm(hash_cell(vec3i(cell), 0u));
     let from_star = distance(direction, normalize(cell + 0.3 + 0.4 * luck.xyz)) / max(frame.pixel, 0.001);
-    let star = saturate(1.0 - from_star) * saturate(12.0 * luck.w - 11.0);
+    let star = saturate(1.0 - from_star) * pow(saturate(20.0 * luck.w - 19.0), 4.0);
     let shown = sun * vec3f(9.0, 7.0, 4.5) * (1.0 - frame.night) + frame.night * vec3f(0.8, 0.85, 1.0) * (moon + star);
     return shown * smoothstep(0.0, 0.03, direction.y);
 }

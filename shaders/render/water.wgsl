@@ -25,7 +25,7 @@ fn wave_normal(place: vec2f, footprint: f32) -> vec3f {
     let travel = time() * WRAP / 3600.0;
     let swell = grain(place + travel * vec2f(1.0, 0.0), 5.0, footprint).xy - 0.5;
     let ripple = grain(place + swell * 1.5 + travel * vec2f(-0.25, 0.25), 0.8, footprint).zw - 0.5;
-    let slope = (0.22 * swell + 0.3 * ripple) * (0.5 + length(frame.wind));
+    let slope = (0.22 * swell + 0.3 * ripple) * (0.5 + length(frame.wind)) * select(1.0, 3.0, is_submerged());
     return normalize(vec3f(slope.x, 1.0, slope.y));
 }
 

@@ -1,0 +1,59 @@
+"""Runs the benchmarks and prints their table."""
+
+import argparse
+import importlib
+import json
+import os
+from pathlib import Path
+
+from rich.console import Console
+from rich.table import Table
+
+from benchmarks.harness import Options, Row
+from tussock.engine.gpu.device import get_gpu
+
+NAMES = ("meshing", "frames", "python", "streaming", "culling", "play", "instances", "passes")
+
+
+def _number(value: float | None) -> str:
+    return "" if value is None else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+
+
+def _cells(row: Row) -> list[str]:
+    verdict = (
+        "" if row.target is None else f"{row.target[0]} {row.target[1]:g} {'met' if row.met else 'MISSED'}"
+    )
+    ratio = "" if row.ratio is None else f"{_number(row.ratio)}x"
+    return [row.work, f"{_number(row.value)} {row.unit}", row.beside, _number(row.peer), ratio, verdict]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python run.py bench", description=__doc__)
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"some of {', '.join(NAMES)}; by default all"
+    )
+    parser.add_argument("--json", type=Path, metavar="FILE", help="also write the results there")
+    parser.add_argument("--heightmap", type=Path, metavar="FILE", help="real terrain to mesh as well")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.names) - set(NAMES):
+        parser.error(f"no benchmark is called {min(unknown)}. Choose from {', '.join(NAMES)}.")
+
+    gpu, progress, rows = get_gpu(), Console(stderr=True), list[Row]()
+    for name in arguments.names or NAMES:
+        progress.print(f"Running {name}")
+        rows += importlib.import_module(f"benchmarks.{name}").run(Options(arguments.heightmap))
+    title = f"{gpu.name}{', a software adapter' * gpu.software}; {os.cpu_count()} cores; medians"
+    table = Table("Work", "Tussock", "Beside", "Its figure", "Ratio", "Target", title=title)
+    for row in rows:
+        table.add_row(*_cells(row))
+    console = Console()
+    console.width = console.width if console.is_terminal else 160
+    console.print(table)
+    if arguments.json:
+        keys = ("work", "value", "unit", "beside", "peer", "ratio", "target", "met")
+        results = [{key: getattr(row, key) for key in keys} for row in rows]
+        report = {"adapter": gpu.name, "software": gpu.software, "cores": os.cpu_count(), "results": results}
+        arguments.json.write_text(json.dumps(report, indent=1, default=float), encoding="utf-8")
+
+
+main()

@@ -1,0 +1,87 @@
+"""The time of a frame, beside plain pygfx."""
+
+import numpy as np
+import pygfx as gfx
+
+import tussock as tk
+from benchmarks.harness import (
+    SIZE,
+    Options,
+    Row,
+    Rows,
+    bare,
+    core_of,
+    lit_scene,
+    milliseconds,
+    pygfx_frame,
+    stand,
+)
+from tussock.engine.geo import models
+from tussock.engine.gpu.records import SHOWN
+from tussock.engine.meshing.mesh_data import read_ground
+
+
+def _as_meshes(world: tk.World) -> gfx.Scene:
+    """Each chunk as a pygfx Mesh."""
+    scene, material = lit_scene(), gfx.MeshPhongMaterial(color="#689637", side="front")
+    pages, owners, words = core_of(world).heap.read()
+    for build in core_of(world).streamer.display.chunks.shown.values():
+        wanted = (pages["owner"] == build.mesh.owner) & (owners["state"] == SHOWN)
+        mesh = read_ground(pages, words, wanted, owners["seams"], 1.0)
+        geometry = gfx.Geometry(
+            positions=mesh.positions.astype(np.float32), normals=mesh.normals, indices=mesh.indices
+        )
+        scene.add(gfx.Mesh(geometry, material))
+    return scene
+
+
+def _ground() -> Rows:
+    with bare() as world:
+        stand(world, 0, 0)
+        own, theirs = milliseconds(world.step, pygfx_frame(_as_meshes(world), world.camera))
+    yield Row("A frame at ground level", own, "ms", "a pygfx Mesh a chunk", theirs, target=(">=", 5))
+
+
+def _meadow() -> Rows:
+    """The peer draws the same blades, each as the plainest of our strips, over a ground of two triangles."""
+    grass = [tk.Material("grass", color="#689637", geoshader=tk.Blades())]
+    with bare(terrain=tk.Heightmap(np.zeros((2, 2))), materials=grass, view_distance=64) as world:
+        stand(world, 0, 0, (0, -0.2, -1))
+        grown = world.terrain.read_mesh("grass").positions.reshape(-1, len(models.blade(3).positions), 3)
+        roots = grown[:, :2].mean(axis=1)
+        strip = models.blade(2)
+        geometry = gfx.Geometry(
+            positions=(strip.positions * (0.025, 0.55, 1)).astype(np.float32),
+            normals=strip.normals,
+            indices=strip.indices,
+        )
+        blades = gfx.InstancedMesh(geometry, gfx.MeshPhongMaterial(color="#689637"), len(roots))
+        turns = np.random.default_rng(0).uniform(0, 2 * np.pi, len(roots))
+        matrices = blades.instance_buffer.data["matrix"]
+        matrices[:, 0, 0] = matrices[:, 2, 2] = np.cos(turns)
+        matrices[:, 2, 0], matrices[:, 0, 2], matrices[:, 3, :3] = np.sin(turns), -np.sin(turns), roots
+        floor = gfx.Mesh(gfx.box_geometry(200, 0.01, 200), gfx.MeshPhongMaterial(color="#689637"))
+
+        def regenerating() -> None:
+            core_of(world).streamer.regrow_all()
+            world.settle()
+            world.step()
+
+        peer = pygfx_frame(lit_scene().add(blades, floor), world.camera)
+        own, theirs, anew = milliseconds(world.step, peer, regenerating, rounds=5)
+    work = f"A frame of meadow, {len(roots):,} blades"
+    yield Row(work, own, "ms", "a pygfx InstancedMesh", theirs, target=(">=", 3))
+    yield Row(work, own, "ms", "regenerating them each frame", anew)
+
+
+def run(options: Options) -> Rows:
+    yield from _ground()
+    yield from _meadow()
+    with tk.World(tk.Config(preset="low"), size=SIZE) as world:
+        world.settle()
+        yield Row(
+            "The low demo at 960 x 540",
+            1000 / milliseconds(world.step, rounds=15)[0],
+            "frames/s",
+            target=(">=", 5),
+        )

@@ -1,0 +1,120 @@
+"""Meshing, beside VTK's Flying Edges, scikit-image and PyMCubes."""
+
+from collections.abc import Callable
+from importlib.util import find_spec
+from typing import Any
+
+import esper
+import numpy as np
+from skimage import measure
+from vtkmodules.util.numpy_support import numpy_to_vtk
+from vtkmodules.vtkCommonCore import vtkSMPTools
+from vtkmodules.vtkCommonDataModel import vtkImageData
+from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D
+
+import tussock as tk
+from benchmarks.harness import Options, Row, Rows, bare, core_of, milliseconds
+from tussock.engine.gpu.records import APRON, BATCH, Job
+from tussock.engine.gpu.shader import Commands
+
+CAVES = tk.Field(
+    """fn density(p: vec3f) -> f32 {
+        let q = p / 7.0 + sin(p.yzx / 11.0);
+        return 0.7 + dot(sin(q), cos(q.yzx));
+    }"""
+)
+
+
+def _flying_edges(volumes: list[Any], backend: str) -> Callable[[], None]:
+    """With normals, like ours. Only the filter's update is timed."""
+    filters = []
+    for volume in volumes:
+        image, edges = vtkImageData(), vtkFlyingEdges3D()
+        image.SetDimensions(*volume.shape)
+        image.GetPointData().SetScalars(numpy_to_vtk(volume.ravel(order="F"), deep=True))
+        edges.SetInputData(image)
+        edges.SetValue(0, 0.0)
+        edges.ComputeNormalsOn()
+        edges.ComputeScalarsOff()
+        filters.append(edges)
+
+    def run() -> None:
+        vtkSMPTools.SetBackend(backend)
+        for edges in filters:
+            edges.Modified()
+            edges.Update()
+
+    return run
+
+
+def _chunks(name: str, terrain: Any) -> Rows:
+    """A batch of the finest chunks around the camera: from their resident density to culled-ready pages."""
+    with bare((64, 64), terrain=terrain, view_distance=96, detail=3) as world:
+        x, _, z = world.camera.local.position
+        if terrain is not CAVES:
+            world.camera.local.y = world.terrain.height(x, z)
+        world.settle()
+        core, origins = core_of(world), sorted(each.origin for _, each in esper.get_component(tk.Density))
+        mesher, resources = core.builder.chunks, core.resources
+        jobs = Job.zeros(BATCH)
+        jobs["origin"] = np.random.default_rng(0).permutation(origins)[:BATCH]
+        jobs["edits"], jobs["stitched"] = -1, True
+
+        def ours(sample: bool = False) -> None:
+            commands = Commands(resources.device)
+            jobs["mesh"] = owner = core.heap.new_owner()
+            swept = core.heap.sweep(commands)
+            mesher.open(jobs, [0] * BATCH)
+            if sample:
+                mesher.sample(commands, BATCH)
+            mesher.mesh(commands, BATCH)
+            resources.device.queue.submit([commands.finish()])
+            core.heap.recycle(swept)
+            core.heap.release(owner)
+
+        ours(sample=True)
+        samples = resources.read(mesher.resources["density"], np.float32, BATCH * APRON**2 * (APRON + 1))
+        blocks = samples.reshape(BATCH, APRON, APRON, -1)[:, 1:34, 1:34, 1:34].transpose(0, 2, 3, 1)
+        volumes = [np.ascontiguousarray(block) for block in blocks]
+        peers: dict[str, Callable[[], object]] = {
+            "scikit-image": lambda: [measure.marching_cubes(volume, 0) for volume in volumes],
+            "Sequential": _flying_edges(volumes, "Sequential"),
+            "STDThread": _flying_edges(volumes, "STDThread"),
+        }
+        if find_spec("mcubes"):
+            import mcubes
+
+            peers["PyMCubes, no normals"] = lambda: [mcubes.marching_cubes(volume, 0) for volume in volumes]
+        own, with_density, *times = (
+            np.array(milliseconds(ours, lambda: ours(True), *peers.values(), rounds=15)) / BATCH
+        )
+    theirs = dict(zip(peers, times, strict=True))
+    theirs["VTK Flying Edges"] = min(theirs.pop("Sequential"), theirs.pop("STDThread"))
+    targets = {"scikit-image": (">=", 3.0), "VTK Flying Edges": (">=", 1.0)}
+    for peer, time in theirs.items():
+        yield Row(f"Mesh a chunk of {name}", own, "ms", peer, time, target=targets.get(peer))
+    yield Row(f"Sample and mesh a chunk of {name}", with_density, "ms")
+
+
+def _volume(name: str, volume: Any) -> Row:
+    own, theirs = milliseconds(
+        lambda: tk.mesh_volume(volume), lambda: measure.marching_cubes(volume, 0), rounds=5
+    )
+    return Row(f"mesh_volume, 256³ of {name}", own, "ms", "scikit-image", theirs, target=(">=", 1))
+
+
+def run(options: Options) -> Rows:
+    yield from _chunks("hills", tk.Landscape(caves=0))
+    yield from _chunks("caves", CAVES)
+    if options.heightmap is not None:
+        yield from _chunks(options.heightmap.name, tk.Heightmap(options.heightmap))
+
+    # Air at the borders, so that both make the same closed surface.
+    x, y, z = np.ogrid[:254, :254, :254]
+    hills = 128 + 30 * np.sin(x / 20) * np.cos(z / 17) - y
+    caves = (
+        0.7 + np.sin(x / 9) * np.cos(y / 9) + np.sin(y / 9) * np.cos(z / 9) + np.sin(z / 9) * np.cos(x / 9)
+    )
+    ball = 100 - np.sqrt((x - 127.3) ** 2 + (y - 127.3) ** 2 + (z - 127.3) ** 2)
+    for name, volume in (("a ball", ball), ("hills", hills), ("caves", caves)):
+        yield _volume(name, np.pad(volume, 1, constant_values=-1).astype(np.float32))
