@@ -2,9 +2,9 @@
 
 import itertools
 import os
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from typing import Any, Self, TypeVar
 
 import esper
@@ -17,15 +17,15 @@ from tussock.engine.ecs.schedule import Schedule, SystemKey
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.loss import reporting_loss
+from tussock.engine.gpu.loss import calling_on_loss, reporting_loss
 from tussock.engine.instances.roster import Roster
 from tussock.engine.limits import check_number
 from tussock.engine.queries.viewpoint import find_viewpoint
-from tussock.engine.saves.file import SaveFile
 from tussock.engine.settings import BaseGeoShader, Config, Sky, Wind
 from tussock.engine.window.loop import run_frames
 from tussock.engine.window.screen import Screen, blank_target, checked_views
 from tussock.play import Session
+from tussock.saving import open_save, rescue
 from tussock.stats import Stats, measure
 from tussock.systems.bodies import MoveBodies
 from tussock.systems.chunks import StreamChunks
@@ -88,9 +88,10 @@ class World:
             if canvas is not None:
                 screen.attach(canvas)
             self.input, self.hud = screen.input, screen.hud
-            self._file = None if save is None else _open_save(save, config, edits)
+            self._file = None if save is None else open_save(save, config, edits)
             if self._file is not None:
                 cleanup.callback(self._file.close)
+                cleanup.enter_context(calling_on_loss(partial(rescue, self._file)))
             self._open: Core | None = core
             self.data: dict[str, Any] = {} if self._file is None else self._file.data
             self.terrain = Terrain(self._core, self._events)
@@ -300,11 +301,7 @@ class World:
                 yield core
         except BaseException as error:
             if self._file is not None and self._open is not None:
-                try:
-                    self._file.save()
-                except Error as failure:
-                    if str(failure) != str(error):
-                        warnings.warn(str(failure), stacklevel=1)
+                rescue(self._file, error)
             raise
 
     def _run(self, calls: Iterable[tuple[esper.Processor, float]]) -> None:
@@ -330,14 +327,3 @@ class World:
         if esper.current_world == self._name:
             esper.switch_world("default")
         esper.delete_world(self._name)
-
-
-def _open_save(path: str | os.PathLike[str], config: Config, edits: EditStore) -> SaveFile:
-    return SaveFile(
-        path,
-        terrain=config.terrain.fingerprint(config.seed),
-        summary=config.terrain.summary(config.seed),
-        voxel_size=config.voxel_size,
-        materials=[material.name for material in config.materials],
-        edits=edits,
-    )

@@ -13,8 +13,8 @@ from sysconfig import get_path
 import numpy as np
 import pytest
 import trimesh
+from calls import Call
 from PIL import Image
-from test_systems import Call
 from worlds import FLAT, sky_pixels, small
 
 import tussock as tk
@@ -181,12 +181,14 @@ def test_export_reads_back_with_edits_and_linear_colours(name, x):
     assert np.abs(ground.visual.vertex_colors[:, :3] - 255 * 0.2159).max() < 1
 
 
-def test_export_adds_generated_geometry_on_request():
+def test_export_adds_generated_geometry_on_request(monkeypatch):
     Path("spiky.toml").write_text(SMALL + 'geoshader = { kind = "pyramids", height = 2 }')
     assert main("export spiky.toml a.glb --at 0,0,0 --radius 8 --generated".split()) == 0
     scene = trimesh.load("a.glb")
     assert [len(part.faces) for part in scene.geometry.values()] == [2 * 16**2, 6 * 16**2]
     assert scene.bounds[1, 1] == pytest.approx(2.5, abs=0.02)
+    monkeypatch.setattr("tussock.commands.export._MOST_GENERATED", 1000)
+    assert main("export spiky.toml b.glb --at 0,0,0 --radius 8 --generated".split()) == 2
 
 
 def test_a_new_game_plays_and_saves_and_is_never_overwritten(monkeypatch, capsys):

@@ -6,11 +6,12 @@ import signal
 import esper
 import numpy as np
 import pytest
+from calls import Call
 from rendercanvas.offscreen import RenderCanvas
-from test_systems import Call
 from worlds import aim, sky_pixels, small
 
 import tussock as tk
+from tussock.engine.window.native import NativeWindow
 
 
 @pytest.fixture(scope="module")
@@ -74,6 +75,13 @@ def test_a_canvas_may_grow_vanish_and_close(world, canvas):
     for wrong in (canvas, "window"):
         with pytest.raises(tk.Error, match="open rendercanvas"):
             tk.World(world.config, canvas=wrong)
+
+
+def test_a_minimised_window_is_not_drawn_and_the_game_goes_on(world, canvas, monkeypatch):
+    monkeypatch.setattr(NativeWindow, "minimised", True)
+    script(world, lambda: None)
+    world.run()
+    assert world.time > 0 and canvas.draw() is None
 
 
 def test_text_and_pictures_follow_a_high_dpi_scale(world, canvas):

@@ -8,17 +8,10 @@ import esper
 import numpy as np
 import pygfx as gfx
 import pytest
+from calls import Call
 from worlds import aim, sky_pixels, small
 
 import tussock as tk
-
-
-class Call(esper.Processor):
-    def __init__(self, action):
-        self.action = action
-
-    def process(self, dt):
-        self.action(dt)
 
 
 @pytest.fixture

@@ -12,18 +12,20 @@ import pytest
 from PIL import ImageGrab
 from worlds import small
 
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only on Linux can a test choose the display")
+
 TESTS = Path(__file__).resolve().parent
 
 # It answers each line on stdin with that expression's value, from inside a frame.
 GAME = """
-import select, sys, esper, glfw, worlds
+import select, sys, esper, glfw, wgpu, worlds, tussock as tk
+from calls import Call
 from tussock.engine.gpu import private
-class Answer(esper.Processor):
-    def process(self, dt):
-        if select.select([sys.stdin], [], [], 0)[0]:
-            print(repr(eval(sys.stdin.readline())), flush=True)
+def answer(dt):
+    if select.select([sys.stdin], [], [], 0)[0]:
+        print(repr(eval(sys.stdin.readline())), flush=True)
 with worlds.small(size=(320, 200), at=(0, 2.2, 0), save=sys.argv[1]) as world:
-    world.add_system(Answer())
+    world.add_system(Call(answer))
     world.run(title="Under test")
     print(world.screenshot().shape, flush=True)
     world.run(title="Again")
@@ -59,7 +61,8 @@ def display():
 def game(display, tmp_path):
     command = [sys.executable, "-c", GAME, tmp_path / "game.tussock"]
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen(command, env=environment(DISPLAY=display), text=True, **pipes) as process:
+    options = {"env": environment(DISPLAY=display), "cwd": tmp_path, "text": True}
+    with subprocess.Popen(command, **options, **pipes) as process:
         yield process
         process.kill()
 
@@ -122,6 +125,15 @@ def test_a_window_plays_resizes_and_closes(display, game, tmp_path):
         assert world.terrain.density(hole) < -1
 
 
+def test_a_device_that_is_lost_just_before_a_present_loses_no_edits(game, tmp_path):
+    # wgpu aborts the process over this, so nothing that waits for an exception runs.
+    lose = "(world.terrain.dig(tk.Sphere((0, 0.5, 0), 3)), wgpu.get_default_device().destroy())"
+    print(f"world.add_system(Call(lambda dt: {lose}), 'render')", file=game.stdin, flush=True)
+    assert game.wait(60) != 0 and "lost" in game.stderr.read()
+    with small(save=tmp_path / "game.tussock") as world:
+        assert world.terrain.height(0, 0) == pytest.approx(-2.5, abs=0.1)
+
+
 def test_no_display_and_a_lost_device_are_clear_errors_that_lose_nothing(tmp_path):
     code = """
 import sys, wgpu, worlds, tussock as tk
@@ -146,6 +158,3 @@ with worlds.small(save=sys.argv[1]) as world:
     )
     with small(save=tmp_path / "game.tussock") as world:
         assert world.terrain.height(0, 0) == pytest.approx(-2.5, abs=0.1)
-
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only on Linux can a test choose the display")

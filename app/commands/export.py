@@ -22,6 +22,8 @@ Floats = NDArray[np.float64]
 
 _USUAL_VOXELS, _WHOLE_VOXELS, _MOST_VOXELS = 64, 256, 384
 """Radii. Up to the last, the greatest `detail` makes every chunk one of the finest."""
+_MOST_GENERATED = 8_000_000
+"""Triangles. On their way to the file they take gigabytes of memory."""
 
 
 def export_region(
@@ -51,6 +53,11 @@ def export_region(
             eye[1] = np.nan_to_num(world.terrain.height(eye[0], eye[2]))
         world.camera.local.position = eye
         settle_visibly(world)
+        if (grown := world.stats().geo_triangles) > _MOST_GENERATED:
+            raise Error(
+                f"--generated: {grown:,} triangles grow around this region, and the most is "
+                f"{_MOST_GENERATED:,}. Lower --radius."
+            )
         growers = [material.name for material in config.materials if generated and material.geoshaders]
         parts = {"ground": None} | {f"generated on {name}": name for name in growers}
         reach = np.array([radius, np.inf if columns else radius, radius])

@@ -22,7 +22,7 @@ _HIGHEST_SUMMIT = 9000
 """Sixteen-bit samples that stay below this are taken for metres."""
 _STEEP = 0.55
 """The slope that a tenth of a map with a guessed scale exceeds."""
-_LEAST_WIDTH, _MOST_RELIEF = 1024.0, 2000.0
+_LEAST_WIDTH, _MOST_RELIEF = 4096.0, 2000.0
 
 
 def load_config(

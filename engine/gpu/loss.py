@@ -1,14 +1,32 @@
-"""Tells a lost device from other failures."""
+"""Notices that the device is lost."""
 
+import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import wgpu
 
 from tussock.engine.errors import DeviceError
 
-_LOST = re.compile(r"device (?:is|was) lost", re.IGNORECASE)
+_LOST = re.compile(r"device (?:is |was )?lost", re.IGNORECASE)
+
+
+@contextmanager
+def calling_on_loss(action: Callable[[], object]) -> Iterator[None]:
+    """Calls `action` when wgpu logs the loss. Some of its calls then abort the process, and raise nothing."""
+
+    def notice(record: logging.LogRecord) -> bool:
+        if _LOST.search(record.getMessage()):
+            action()
+        return True
+
+    logger = logging.getLogger("wgpu")
+    logger.addFilter(notice)
+    try:
+        yield
+    finally:
+        logger.removeFilter(notice)
 
 
 @contextmanager
