@@ -94,6 +94,18 @@ class Stage:
         return texture
 
 
+class SteadyLight(gfx.DirectionalLight):  # type: ignore[misc]
+    """pygfx turns a light toward its target every frame, at a fifth of our time. This one turns when it must."""
+
+    _aimed: tuple[bytes, bytes] | None = None
+
+    def _gfx_update_uniform_buffer(self) -> None:
+        aim = self.world.position.tobytes(), self.target.world.position.tobytes()
+        if aim != self._aimed or isinstance(self.parent, gfx.Camera):
+            self._aimed = aim
+            super()._gfx_update_uniform_buffer()
+
+
 class _Blender(Blender):  # type: ignore[misc]
     background: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
 

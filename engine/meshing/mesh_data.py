@@ -18,6 +18,8 @@ from tussock.engine.gpu.records import (
     VERTICES_PER_PAGE,
 )
 
+EDGE_MASK = 0x1FFFF
+
 
 @dataclass(frozen=True, eq=False)
 class MeshData:
@@ -70,10 +72,10 @@ def normal_table(bits: int) -> NDArray[np.float32]:
 
 
 @cache
-def _edge_table() -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """The first point and the direction of every edge of shaders/common/ground_vertex.wgsl."""
+def edge_table() -> tuple[Records, Records]:
+    """The first point and the axis of every edge of shaders/common/ground_vertex.wgsl."""
     axis, z, y, x = np.indices((3, *[CELLS + 1] * 3)).reshape(4, -1)
-    return np.stack([x, y, z], axis=1).astype(np.float64), np.eye(3)[axis]
+    return np.stack([x, y, z], axis=1), axis
 
 
 def blend_colors(packed: Records, palette: NDArray[np.floating]) -> NDArray[np.floating]:
@@ -116,9 +118,9 @@ def read_ground(
     renumbered[addresses] = np.arange(len(addresses))
 
     place, rest = words.reshape(-1, 2)[addresses].T
-    starts, directions = _edge_table()
-    edge, along = place & 0x1FFFF, (place >> 17) % EDGE_STEPS / EDGE_STEPS
-    cells = starts.take(edge, axis=0) + directions.take(edge, axis=0) * along[:, None]
+    starts, axes = edge_table()
+    edge, along = place & EDGE_MASK, (place >> 17) % EDGE_STEPS / EDGE_STEPS
+    cells = starts.take(edge, axis=0) + np.eye(3).take(axes.take(edge), axis=0) * along[:, None]
     positions = (pages["origin"].take(page, axis=0) + cells * pages["step"][page, None]) * voxel
     colors = None if palette is None else to_srgb(blend_colors(rest >> 16, palette))
     return MeshData(positions, normal_table(8).take(rest & 0xFFFF, axis=0), renumbered[triangles], colors)

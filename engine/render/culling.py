@@ -99,7 +99,7 @@ class Culler:
             encoder.set_index_buffer(
                 self._lists.in_order if ("WIREFRAME", True) in target.flags else draw_list.indices, "uint32"
             )
-            for band in range(draw_list.bands):
+            for band in range(1 if target.shadow else draw_list.bands):
                 self._draw_band(encoder, number + band, start + band * room, room)
 
     def _draw_band(self, encoder: wgpu.GPURenderPassEncoder, number: int, start: int, room: int) -> None:

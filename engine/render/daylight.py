@@ -7,6 +7,7 @@ import numpy as np
 import pygfx as gfx
 
 from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.private import SteadyLight
 from tussock.engine.meshing.mesh_data import to_srgb
 
 _LATITUDE = math.radians(42)
@@ -40,7 +41,7 @@ class Daylight:
     """Two ordinary pygfx lights, and the sky that goes with them. At night the sun's light is the moon's."""
 
     def __init__(self, hour: float) -> None:
-        self.sun = gfx.DirectionalLight()
+        self.sun = SteadyLight()
         self.ambient = gfx.AmbientLight()
         self.hour = hour
 

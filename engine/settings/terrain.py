@@ -7,7 +7,7 @@ into one must therefore never change.
 import os
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Annotated, TypeAlias
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -92,16 +92,20 @@ def _check_volume_shape(shape: tuple[int, ...]) -> None:
         )
 
 
-def _densities(value: object) -> NDArray[np.float32]:
+def density_array(value: object) -> NDArray[Any]:
+    """A 3D array of a size that can be meshed. It is no copy, and may hold NaN."""
     if isinstance(value, str | os.PathLike):
         path = find_file(value)
         with decoding(path, "a .npy file"), path.open("rb") as file:
-            return _densities(read_npy(file, path.stat().st_size, _check_volume_shape))
+            return density_array(read_npy(file, path.stat().st_size, _check_volume_shape))
     array = numeric(value)
     _check_volume_shape(array.shape)
+    return array - np.float32(0.5) if array.dtype.kind == "b" else array
+
+
+def _densities(value: object) -> NDArray[np.float32]:
+    array = density_array(value)
     require_finite(array)
-    if array.dtype.kind == "b":
-        array = array - np.float32(0.5)
     return frozen(array, np.float32)
 
 
