@@ -18,6 +18,9 @@ from tussock.engine.streaming.streamer import Streamer
 class LiveMaterials:
     """Their WGSL and parameters can change while the game runs. A change that fails leaves all as it was."""
 
+    materials: Sequence[Material]
+    _lists: DrawLists
+
     def __init__(
         self,
         materials: Sequence[Material],
@@ -75,7 +78,7 @@ class LiveMaterials:
         except BaseException:
             resources.close()
             raise
-        self.materials: Sequence[Material] = materials
+        self.materials = materials
         self._lists, self._builder.grower = lists, grower
         self.palette.use_materials(materials)
         self._finder.use_materials(materials)

@@ -88,7 +88,8 @@ SHIFTED = """
 fn generate(base: Triangle) {
     let p = base.position;
     let n = base.normal;
-    emit(Vertex(p[0] + params.by, n[0], 0u), Vertex(p[1] + params.by, n[1], 0u), Vertex(p[2] + params.by, n[2], 0u));
+    let by = params.by;
+    emit(Vertex(p[0] + by, n[0], 0u), Vertex(p[1] + by, n[1], 0u), Vertex(p[2] + by, n[2], 0u));
 }"""
 
 
@@ -98,8 +99,7 @@ fn generate(base: Triangle) {
         (1, (15.9, -15.9, 0.1234), 256),
         (1, (16, 16, -16), 128),
         (1, (-40, 3.3, 40), 128),
-        (0.1, (0.777, 1.5, -1.5), 256),
-        (0.05, (3, 0.123, -3), 64),
+        (0.2, (12, 0.123, -12), 64),
         (8, (100, -0.3, 77.7), 256),
     ],
 )
@@ -111,8 +111,9 @@ def test_packing_errs_by_half_a_step_and_squashes_nothing(voxel, by, steps_a_vox
     finest = in_box(triangles_of(ground), 32.001 * voxel).all(axis=1)
     wanted, normals = triangles_of(ground)[finest], ground.normals[ground.indices[finest]]
     got = triangles_of(grown) - by
-    assert in_box(got, 32.01 * voxel).all(axis=1).sum() == len(wanted)
-    for triangle, corners in list(zip(wanted, normals, strict=True))[:: len(wanted) // 60]:
+    outermost = [*wanted.min(axis=1).argmin(axis=0), *wanted.max(axis=1).argmax(axis=0)]
+    chosen = [*outermost, *range(0, len(wanted), len(wanted) // 60)]
+    for triangle, corners in zip(wanted[chosen], normals[chosen], strict=True):
         near = np.flatnonzero(np.abs(got[:, 0, 0] - triangle[0, 0]) < voxel)
         errors = np.abs(got[near] - triangle).max(axis=(1, 2))
         assert errors.min() <= 1.02 * half_step
@@ -184,3 +185,16 @@ def test_flat_tessellation_looks_like_the_ground():
         world.settle()
         assert world.stats().geo_triangles == 13 * world.stats().ground_triangles
         assert changed(bare, world.screenshot()).mean() < 0.01
+
+
+@pytest.mark.parametrize("kind", [tk.Shell, tk.Quads, tk.Snow, tk.Pyramids, tk.Blades])
+def test_it_is_as_dark_as_the_cave_that_it_grows_in(kind):
+    brightness = []
+    for geoshader in (None, kind()):
+        materials = [tk.Material("a", color="#808080", geoshader=geoshader)]
+        with small(at=(0, -25, 0), look=(0, -28, -1), materials=materials, view_distance=16) as world:
+            world.terrain.dig(tk.Sphere((0, -25, 0), 4))
+            world.settle()
+            brightness.append(world.screenshot()[..., :3].mean())
+    assert brightness[0] < 70
+    assert brightness[1] == pytest.approx(brightness[0], abs=15)

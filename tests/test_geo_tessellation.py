@@ -12,9 +12,14 @@ pytestmark = pytest.mark.filterwarnings("error")
 # A point of this triangle is its own barycentric weights.
 UNIT = soup(np.eye(3))
 SPACINGS = ["integer", "power_of_two", "fractional_odd", "fractional_even"]
+# It declares names that Tessellate's own code has too. At level 0, edges of UNIT get 2, 4 and 6.
 ANY_LEVEL = """
+struct Corner { level: f32 }
+fn strip(x: f32) -> Corner { return Corner(x); }
 fn edge_level(edge: Edge) -> f32 {
-    return 0.5 + edge.level * fract(37.0 * edge.a.position.x + 91.0 * edge.b.position.y);
+    let by_side = strip(dot(edge.a.position + edge.b.position, vec3f(0.0, 2.0, 4.0))).level;
+    let at_random = 0.5 + edge.level * fract(37.0 * edge.a.position.x + 91.0 * edge.b.position.y);
+    return select(at_random, by_side, edge.level == 0.0);
 }"""
 
 
@@ -97,13 +102,7 @@ def test_each_edge_follows_its_own_measure(adaptive):
 
 
 def test_a_users_levels_and_names():
-    code = """
-    struct Corner { level: f32 }
-    fn strip(x: f32) -> Corner { return Corner(x); }
-    fn edge_level(edge: Edge) -> f32 {
-        return strip(dot(edge.a.position + edge.b.position, vec3f(0.0, 2.0, 4.0))).level;
-    }"""
-    mesh = tk.geoshade(UNIT, tk.Tessellate(wgsl=code))
+    mesh = tk.geoshade(UNIT, tk.Tessellate(level=0, wgsl=ANY_LEVEL))
     assert [len(cuts_of(mesh, edge)) - 1 for edge in range(3)] == [6, 4, 2]
     # The inner level is the mean, 4: a ring of 6 segments around the centre.
     assert len(mesh.indices) == (12 + 6) + 6
@@ -179,3 +178,21 @@ def test_no_crack_between_chunks_of_different_detail(adaptive):
     assert area(mesh) == pytest.approx(area(ground), rel=0.01)
     middles = open_edges(mesh).mean(axis=1)[:, ::2]
     assert (np.abs(middles).max(axis=1) > 63.5).all()
+
+
+def test_levels_that_follow_distance_keep_up_with_the_viewer():
+    settings = tk.Tessellate(level=3, smoothing="pn", adaptive="distance")
+
+    def triangles_near(x):
+        return (
+            (np.abs(triangles_of(world.terrain.read_mesh("a")).mean(axis=1)[:, ::2] - (x, 16)) < 2)
+            .all(1)
+            .sum()
+        )
+
+    with small(at=(1, 2, 16), materials=[tk.Material("a", geoshader=settings)], view_distance=15) as world:
+        for here, there in ((4, 28), (28, 4)):
+            world.camera.local.position = here, 2, 16
+            world.settle()
+            assert triangles_near(here) == 13 * 32
+            assert triangles_near(there) <= 6 * 32

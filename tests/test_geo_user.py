@@ -41,7 +41,8 @@ fn animate(point: Point) -> Point {
     return moved;
 }
 fn shade(pixel: Pixel) -> vec4f {
-    return vec4f(select(vec3f(0.0, 0.0, 1.0), params.tint, pixel.uv.x > 0.5), f32(pixel.position.x < params.edge));
+    let color = select(vec3f(0.0, 0.0, 1.0), params.tint, pixel.uv.x > 0.5);
+    return vec4f(color, f32(pixel.position.x < params.edge));
 }"""
 UNRULY = """
 fn generate(base: Triangle) {
@@ -53,8 +54,9 @@ fn generate(base: Triangle) {
     var wander = base.seed;
     for (var i = 0.0; i < params.idle; i += 1.0) { wander = hash(wander); }
     let stray = p[0] + params.stray + select(0.0, odd, params.nan == 1.0);
+    let facing = n + select(0.0, odd, params.nan == 2.0);
     for (var i = 0.0; i < params.extra; i += 1.0) {
-        emit(Vertex(stray, n, wander), Vertex(p[1], n + select(0.0, odd, params.nan == 2.0), 0u), Vertex(p[2], n, 0u));
+        emit(Vertex(stray, n, wander), Vertex(p[1], facing, 0u), Vertex(p[2], n, 0u));
     }
 }"""
 

@@ -119,6 +119,10 @@ def test_mistakes_of_geoshaders(pieces, line, cause):
     assert_blamed("generate", code_for("generate", **pieces), line, cause)
 
 
+def test_tessellate_takes_one_hook_only():
+    assert_blamed("edge_level", code_for("edge_level", after="fn shade() {}"), 7, "write a GeoShader")
+
+
 def test_instances_need_a_mesh():
     code = code_for("generate", inside="emit_instance(Instance());")
     with pytest.raises(tk.ShaderError, match="needs a `mesh`"):

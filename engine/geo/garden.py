@@ -182,6 +182,11 @@ class Garden:
         self._write_layers()
         return stale
 
+    @property
+    def following_distance(self) -> float:
+        """Metres within which what grows depends on where the viewer stands."""
+        return max((layer.distance for layer in self.layers if layer.shader.follows_viewer), default=0.0)
+
     def shadow_distance(self, layer: Layer) -> float:
         """Small things cast shadows only nearby."""
         return (

@@ -1,5 +1,7 @@
 """Spells each built-in geoshader as the GeoShader that a user could have written."""
 
+import math
+import re
 from functools import singledispatch
 from types import SimpleNamespace
 from typing import get_args
@@ -27,6 +29,7 @@ from tussock.engine.settings import (
 )
 from tussock.engine.settings.geoshaders import Adaptive, Smoothing, Spacing
 
+_OTHER_HOOKS = re.compile(r"\bfn\s+(?:generate|expand|animate|shade)\b")
 _CUTTABLE_HEIGHT = 1.5
 """Scattered models up to this many metres tall count as grass: they can be cut and trampled."""
 
@@ -100,6 +103,7 @@ def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
     own = tessellate.wgsl or _code("edge_level")
     hooks = UserCode.of(own, "Tessellate")
     hooks.require(EDGE_LEVEL)
+    hooks.refuse(_OTHER_HOOKS, "Tessellate has that hook already. Rename it, or write a GeoShader.")
     # Ours make way for any name that the user declares.
     ours = UserCode(_code("rings", "tessellate").text, "Tessellate", "tessellate_")
     ours_text = ours.prefixed(ours.declared.keys() & hooks.declared.keys())
@@ -120,6 +124,7 @@ def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
         },
         reach=reach,
         shadows=strength > 0,
+        follows_viewer=tessellate.adaptive in ("distance", "screen") or hooks.uses("eye"),
         distance=tessellate.distance or 16 * near,
     )
 
@@ -136,7 +141,7 @@ def _(snow: Snow, near: float, edge: float) -> GeoShader:
 
 def _longest_edge(density: float) -> float:
     """Keeps the roots on one triangle to a few hundred."""
-    return 30 / max(density, 1e-4) ** 0.5
+    return 30 / math.sqrt(max(density, 1e-4))
 
 
 @recipe.register

@@ -24,6 +24,8 @@ Origin = tuple[UserCode, int] | None
 
 _RESOURCE = re.compile(r"var(?:<((?:uniform|storage)[^>]*)>)? (\w+): (.+);")
 _DECLARED = re.compile(r"(?:fn|const|struct|alias|var(?:<[^>]*>)?) (\w+)")
+_SCALARS = {"F": "f32", "U": "u32", "S": "i32"}
+_SIZES = {"Bi": 2, "Tri": 3, "Quad": 4}
 _PLAINER: Sequence[tuple[str, Callable[[re.Match[str]], str]]] = (
     (r"Scalar \{ kind: (\w)\w+, width: 4 \}", lambda found: _SCALARS[found[1]]),
     (r"Scalar\((\w+)\)", lambda found: found[1]),
@@ -33,8 +35,6 @@ _PLAINER: Sequence[tuple[str, Callable[[re.Match[str]], str]]] = (
     (r"The `return` expression .*", lambda found: "the function must return a value of its declared type"),
 )
 """The compiler names values and types by its own numbers, which mean nothing to a user."""
-_SCALARS = {"F": "f32", "U": "u32", "S": "i32"}
-_SIZES = {"Bi": 2, "Tri": 3, "Quad": 4}
 _MOST_UNIFORM_STRUCTS = 3
 """Mesa 22's software driver corrupts its memory when a branch depends on a fixed place in any uniform
 after a shader's third. So structs are bound first, and later arrays are read at computed indices only."""

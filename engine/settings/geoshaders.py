@@ -239,7 +239,8 @@ class GeoShader(BaseGeoShader):
         image: A picture that the code can sample.
         two_sided: Whether the backs of triangles are drawn.
         shadows: Whether the output casts shadows.
-        max_edge: Metres. Over a mesh, base triangles with a longer edge are split first.
+        max_edge: Metres. Base triangles with a longer edge are split first.
+        follows_viewer: Whether to generate again as the viewer moves, for code that reads `base.viewer`.
     """
 
     _positional = ("wgsl",)
@@ -255,6 +256,7 @@ class GeoShader(BaseGeoShader):
     two_sided: Annotated[bool, checked(flag)] = False
     shadows: Annotated[bool, checked(flag)] = True
     max_edge: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
+    follows_viewer: Annotated[bool, checked(flag)] = False
 
     if TYPE_CHECKING:
 
@@ -270,6 +272,7 @@ class GeoShader(BaseGeoShader):
             two_sided: bool = ...,
             shadows: bool = ...,
             max_edge: float | None = ...,
+            follows_viewer: bool = ...,
             distance: float | None = ...,
         ) -> None: ...
 
