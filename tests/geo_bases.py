@@ -70,7 +70,7 @@ def degrees_between(a, b):
 
 
 def blades_of(mesh):
-    """(blades, vertices, 3). A blade is a strip, so one ends where a triangle shares nothing with the last."""
+    """(blades, vertices, 3). A blade is a strip, which ends where two triangles share nothing."""
     breaks = np.flatnonzero(mesh.indices[1:].min(axis=1) > mesh.indices[:-1].max(axis=1))
     each = mesh.indices[breaks[0]].max() + 1 if len(breaks) else max(len(mesh.positions), 1)
     return mesh.positions.reshape(-1, each, 3)
