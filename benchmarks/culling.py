@@ -9,7 +9,7 @@ from benchmarks.harness import SIZE, Options, Row, Rows, bare, milliseconds, sta
 from benchmarks.meshing import CAVES
 
 _MODES = ("frustum", "occlusion")
-_VALLEY = 620, -1480
+_VALLEY = 900, -2000
 """Between the mountains of seed 0."""
 
 
@@ -18,13 +18,13 @@ def _drawn(name: str, terrain: tk.Landscape | tk.Field) -> Row:
     for mode in _MODES:
         with bare(terrain=terrain, culling=mode, view_distance=512 if name == "valley" else 64) as world:
             if name == "valley":
-                stand(world, *_VALLEY, (-1, 0, -0.3))
+                stand(world, *_VALLEY, (-1, 0, 0))
             else:
                 points = np.mgrid[:16, :16, :16].reshape(3, -1).T
                 world.camera.local.position = points[world.terrain.density(points).argmin()]
                 world.settle()
-            world.screenshot()
-            world.screenshot()
+            for _ in range(3):
+                world.screenshot()
             counts.append(world.stats().triangles_drawn)
     return Row(
         f"Triangles drawn in a {name}, with occlusion",

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pygfx as gfx
+from rendercanvas.offscreen import RenderCanvas
 
 import tussock as tk
 from benchmarks.harness import (
@@ -35,11 +36,12 @@ def _as_meshes(world: tk.World) -> gfx.Scene:
     return scene
 
 
-def _ground() -> Rows:
-    with bare() as world:
+def _ground(**keys: object) -> Rows:
+    with bare(**keys) as world:
         stand(world, 0, 0)
+        work = f"A frame at ground level, {world.stats().triangles / 1e6:.1f} million triangles"
         own, theirs = milliseconds(world.step, pygfx_frame(_as_meshes(world), world.camera))
-    yield Row("A frame at ground level", own, "ms", "a pygfx Mesh a chunk", theirs, target=(">=", 5))
+    yield Row(work, own, "ms", "a pygfx Mesh a chunk", theirs, target=(">=", 5))
 
 
 def _meadow() -> Rows:
@@ -76,8 +78,9 @@ def _meadow() -> Rows:
 
 def run(options: Options) -> Rows:
     yield from _ground()
+    yield from _ground(detail=2, view_distance=1024, culling="occlusion")
     yield from _meadow()
-    with tk.World(tk.Config(preset="low"), size=SIZE) as world:
+    with tk.World(tk.Config(preset="low"), canvas=RenderCanvas(size=SIZE)) as world:
         world.settle()
         yield Row(
             "The low demo at 960 x 540",

@@ -80,7 +80,7 @@ def test_each_kind_of_light_lights_the_ground_as_it_does_a_pygfx_mesh():
         row = world.screenshot()[32, :, 0]
         # Grey 0.216 times 100 / 5 squared / pi is 0.275, and the cone meets the ground 5 m out.
         assert row[48] == pytest.approx(143, abs=2)
-        assert (row > 0).sum() * 2 * 19.5 * np.tan(np.radians(30)) / 80 == pytest.approx(10, abs=0.8)
+        assert (row > 0).sum() * 2 * 19.5 * np.tan(np.radians(30)) / 64 == pytest.approx(10, abs=0.8)
 
 
 def test_ten_thousand_km_out_the_picture_is_the_same():

@@ -7,6 +7,11 @@
 #include Owner
 #include Route
 
+const UNTESTED = 0u;
+const SEEN = 1u;
+const OCCLUDED = 2u;
+const NEAR_VOXELS = 40.0;
+
 struct Draw { count: u32, instances: u32, first: u32, base: u32, first_instance: u32 }
 struct Box { low: vec3f, high: vec3f }
 
@@ -87,13 +92,14 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
 
     var visible = owner.state == SHOWN && route.room > 0u && away - 2.0 * route.margin < limit * route.share;
     visible = visible && (view.mode == CULL_NOTHING || (in_frustum(box) && !faces_away(page, box)));
+    // Near pages that have just come into view are the best guess at what hides the rest.
+    let early = seen[id.x] == SEEN || (seen[id.x] == UNTESTED && away < NEAR_VOXELS * frame.voxel);
 #if OCCLUSION
-    let missed = seen[id.x] == 0u;
-    visible = visible && !is_occluded(box);
-    seen[id.x] = u32(visible);
-    visible = visible && missed;
+    let hidden = visible && is_occluded(box);
+    seen[id.x] = select(UNTESTED, select(SEEN, OCCLUDED, hidden), visible);
+    visible = visible && !hidden && !early;
 #else
-    visible = visible && (view.mode != CULL_UNSEEN || seen[id.x] != 0u);
+    visible = visible && (view.mode != CULL_UNSEEN || early);
 #endif
     if visible {
         draw_page(id.x, page, route, owner.seams, max(away, 40.0 * view.texel));
