@@ -56,6 +56,7 @@ def _chunks(name: str, terrain: Any) -> Rows:
         world.settle()
         core, origins = core_of(world), sorted(each.origin for _, each in esper.get_component(tk.Density))
         mesher, resources = core.builder.chunks, core.resources
+        core.heap.touched = core.heap.capacity
         jobs = Job.zeros(BATCH)
         jobs["origin"] = np.random.default_rng(0).permutation(origins)[:BATCH]
         jobs["edits"], jobs["stitched"] = -1, True

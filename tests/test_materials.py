@@ -130,3 +130,16 @@ def test_a_saved_file_reloads_and_a_broken_one_keeps_the_last(tmp_path):
             world.step()
         world.settle()
         assert np.array_equal(world.screenshot(), good)
+
+
+def test_a_hook_can_ask_for_the_true_position_far_out():
+    hooks = "fn place(site: Site) -> f32 { return f32(world_position(site.position).x > 50010.5); }"
+    materials = [tk.Material("west", color="#000000"), tk.Material("east", color="#ffffff", wgsl=hooks)]
+    with small(materials=materials, at=(50_000, 4, 0)) as world:
+        world.settle()
+        mesh = world.terrain.read_mesh()
+        assert np.array_equal(mesh.colors[:, 0] > 0.5, mesh.positions[:, 0] > 50_010.5)
+        assert world.terrain.raycast([(50_010, 4, 0), (50_011, 4, 0)], (0, -1, 0)).material.tolist() == [
+            "west",
+            "east",
+        ]

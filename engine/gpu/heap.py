@@ -112,7 +112,7 @@ class Heap:
         self.upload()
         released, self._released = self._released, []
         if released:
-            self._release.run(commands, groups(self.capacity, 256))
+            self._release.run(commands, groups(self.touched, 256))
         return released
 
     def recycle(self, swept: list[int]) -> None:

@@ -12,6 +12,18 @@ from tussock.engine.settings import BIOMES, Material
 
 PLACE = "fn place(site: Site) -> f32"
 SURFACE = "fn surface(s: Surface) -> Surface"
+FIELD_PUBLIC = frozenset({"PI", "hash", "random", "noise"})
+"""All that a Field's WGSL may use of ours."""
+MATERIAL_PUBLIC = FIELD_PUBLIC | {
+    "Site",
+    "Biome",
+    "Surface",
+    "time",
+    "grain",
+    "srgb",
+    "direction_of",
+    "world_position",
+}
 
 _SOFTNESS = np.array([1.0, 4.0, 0.3])
 """Half the width of a border at blend=1: metres of height, degrees of slope, metres of depth."""
@@ -38,7 +50,9 @@ def material_code(materials: Sequence[Material]) -> dict[int, UserCode]:
     codes = {}
     for index, material in enumerate(materials):
         if material.wgsl is not None:
-            codes[index] = UserCode.of(material.wgsl, f'material "{material.name}"', f"material{index}_")
+            codes[index] = UserCode.of(
+                material.wgsl, f'material "{material.name}"', f"material{index}_", MATERIAL_PUBLIC
+            )
             codes[index].require(PLACE, SURFACE)
     return codes
 

@@ -11,6 +11,7 @@ from tussock.engine.gpu.records import Terrain
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import Part, include
+from tussock.engine.meshing.rules import FIELD_PUBLIC
 from tussock.engine.settings import Config, Field, Heightmap, Landscape, Volume
 
 _SKIRT_ROOM = 400.0
@@ -88,7 +89,7 @@ def _describe(resources: Resources, terrain: Landscape | Heightmap | Volume | Fi
         parts = {"source": include("terrain/volume.wgsl")}
         return Source(parts, voxel, -voxel, array.shape[1] * voxel, extent=array.shape)
 
-    code = UserCode.of(terrain.wgsl, "terrain.wgsl")
+    code = UserCode.of(terrain.wgsl, "terrain.wgsl", visible=FIELD_PUBLIC)
     code.require("fn density(p: vec3f) -> f32")
     low, high = terrain.height_range or (-math.inf, math.inf)
     return Source({"source": include("terrain/field.wgsl"), "user": code}, voxel, low, high)

@@ -20,6 +20,17 @@ fn scene_offset(offset: vec3f) -> vec3f { return offset; }
 fn hook_push(push: vec3f) -> vec3f { return push; }
 #endif
 
+// From the hooks' space to the world's.
+var<private> unwrap: vec3f;
+
+fn unwrap_of(origin: vec3i, wrapped: vec3f, voxel: f32) -> vec3f {
+    return WRAP * round((vec3f(origin) * voxel - wrapped) / WRAP);
+}
+
+fn world_position(position: vec3f) -> vec3f {
+    return position + unwrap;
+}
+
 // Seconds since the world began. It starts again every hour, so that it stays precise.
 fn time() -> f32 {
     return frame.time;

@@ -42,12 +42,6 @@ var<private> params: Params;
 var<private> layer: Layer;
 var<private> layer_index: u32;
 var<private> viewpoint: vec3f;
-// From the hooks' space to the world's.
-var<private> unwrap: vec3f;
-
-fn unwrap_of(origin: vec3i, wrapped: vec3f, voxel: f32) -> vec3f {
-    return WRAP * round((vec3f(origin) * voxel - wrapped) / WRAP);
-}
 
 fn enter_layer(index: u32) {
     // With one layer the index is a constant, which makes these loads cheap.
@@ -60,10 +54,6 @@ fn enter_layer(index: u32) {
 
 fn eye() -> vec3f {
     return viewpoint;
-}
-
-fn world_position(position: vec3f) -> vec3f {
-    return position + unwrap;
 }
 
 // In metres, even on a model that is scaled.

@@ -13,6 +13,8 @@ const SEAM_ROWS = CELLS / 2u;
 const ITEMS = COLUMNS + 3u * SEAM_ROWS;
 // Columns are taken in strips this wide, so that a page of triangles covers a compact patch.
 const STRIP = 11u;
+// Marks a listed edge of the coarser neighbour, two cells long.
+const COARSE_EDGE = 1u << 17u;
 
 fn soil_index(job: u32, xz: vec2i) -> u32 {
     return (job * APRON + u32(xz.y + 1)) * APRON + u32(xz.x + 1);

@@ -7,9 +7,6 @@ var<storage, read_write> heap: array<u32>;
 var<storage> crossings: array<vec4u>;
 var<storage> offsets: array<vec2u>;
 
-// Marks an edge of the coarser neighbour, two cells long.
-const COARSE_EDGE = 1u << 17u;
-
 // Where the job's vertex and triangle pages are listed.
 var<private> first_pages: vec2u;
 

@@ -1,6 +1,6 @@
 // A seam is a flat stitch in a chunk's face, between its own contour and that of a coarser neighbour.
-// Only the three faces on the outside of its parent can meet one. A face of axis a is spanned by
-// u = a + 1 and v = a + 2, and is stitched in coarse cells of 3 x 3 samples.
+// Only the three faces on the outside of its parent can meet one. They are stitched in coarse cells of
+// 3 x 3 samples, along axes u and v.
 
 #include "meshing/cells.wgsl"
 
@@ -12,33 +12,34 @@ const SEAM_CASE_WORDS = 16u;
 const FINE_EDGES = 12u;
 
 // A row of coarse cells along u. `lines` holds the signs at v, v + 1 and v + 2, in the form of a column's.
-struct SeamRow { axis: u32, far: bool, v: u32, lines: array<vec2u, 3>, cells: u32 }
+struct SeamRow { axis: u32, far: vec3<bool>, v: u32, lines: array<vec2u, 3>, cells: u32 }
 
+// u runs along y where it can, since the signs are packed that way. That mirrors the face of z.
 fn face_point(row: SeamRow, u: u32, v: u32) -> vec3u {
-    let across = select(0u, CELLS, row.far);
-    return across * axis_step(row.axis) + u * axis_step((row.axis + 1u) % 3u) + v * axis_step((row.axis + 2u) % 3u);
+    let across = select(vec3u(), vec3u(CELLS), row.far);
+    return select(select(vec3u(v, u, across.z), vec3u(v, across.y, u), row.axis == 1u), vec3u(across.x, u, v), row.axis == 0u);
+}
+
+fn line_at(job: u32, row: SeamRow, v: u32) -> vec2u {
+    let start = face_point(row, 0u, v);
+    var bits = signs[column_index(job, start.xz)];
+    for (var z = 0u; z < CORNERS && row.axis == 1u; z++) {
+        let column = signs[column_index(job, vec2u(start.x, z))];
+        let solid = select(column.x << 31u, column.y & 0x80000000u, row.far.y);
+        bits = vec2u(bits.y, (bits.y >> 1u) | solid);
+    }
+    return bits;
 }
 
 fn seam_row(job: u32, index: u32) -> SeamRow {
     var row: SeamRow;
     row.axis = index / SEAM_ROWS;
-    row.far = ((jobs[job].origin[row.axis] >> (jobs[job].level + 5u)) & 1) == 1;
+    row.far = ((jobs[job].origin >> vec3u(jobs[job].level + 5u)) & vec3i(1)) == vec3i(1);
     row.v = 2u * (index % SEAM_ROWS);
-    var some = 0u;
-    var every = ~0u;
-    for (var line = 0u; line < 3u; line++) {
-        var bits = vec2u();
-        for (var u = 0u; u < CORNERS; u++) {
-            let point = face_point(row, u, row.v + line);
-            let column = signs[column_index(job, point.xz)];
-            let solid = select(column.x >> point.y, column.y >> 31u, point.y == CELLS) & 1u;
-            bits = vec2u(bits.y, (bits.y >> 1u) | (solid << 31u));
-        }
-        row.lines[line] = bits;
-        some |= bits.x | bits.y;
-        every &= bits.x & bits.y;
-    }
-    let mixed = (some | (some >> 1u)) & ~(every & (every >> 1u));
+    row.lines = array(line_at(job, row, row.v), line_at(job, row, row.v + 1u), line_at(job, row, row.v + 2u));
+    let some = row.lines[0] | row.lines[1] | row.lines[2];
+    let every = row.lines[0] & row.lines[1] & row.lines[2];
+    let mixed = (some.x | some.y | (some.y >> 1u)) & ~(every.x & every.y & (every.y >> 1u));
     row.cells = select(0u, mixed & 0x55555555u, jobs[job].stitched != 0u);
     return row;
 }

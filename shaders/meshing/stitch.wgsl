@@ -15,7 +15,8 @@ fn seam_edge(edge: u32) -> vec3u {
 // The edge's first point in the chunk, and its axis in w.
 fn chunk_edge(row: SeamRow, u: u32, edge: u32) -> vec4u {
     let place = seam_edge(edge);
-    return vec4u(face_point(row, u + place.x, row.v + place.y), (row.axis + 1u + place.z) % 3u);
+    let axis = select(select(1u, 2u, row.axis == 1u), select(0u, 2u, row.axis == 0u), place.z == 1u);
+    return vec4u(face_point(row, u + place.x, row.v + place.y), axis);
 }
 
 fn fine_vertex(job: u32, edge: vec4u) -> u32 {
@@ -30,6 +31,7 @@ fn main(@builtin(local_invocation_index) index: u32, @builtin(workgroup_id) grou
         return;
     }
     let row = seam_row(job, index);
+    let mirrored = select(select(!row.far.z, row.far.y, row.axis == 1u), row.far.x, row.axis == 0u);
     var next = offsets[job * ITEMS + COLUMNS + index];
     for (var cells = row.cells; cells != 0u; cells &= cells - 1u) {
         let u = firstTrailingBit(cells);
@@ -45,7 +47,7 @@ fn main(@builtin(local_invocation_index) index: u32, @builtin(workgroup_id) grou
                     corners[corner] = next.x + countOneBits(crossed & ((1u << (edge - FINE_EDGES)) - 1u));
                 }
             }
-            write_triangle(next.y, select(corners, corners.xzy, row.far));
+            write_triangle(next.y, select(corners, corners.xzy, mirrored));
             next.y++;
         }
         for (var left = crossed; left != 0u; left &= left - 1u) {

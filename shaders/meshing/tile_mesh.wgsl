@@ -158,6 +158,7 @@ fn add_leaf(origin: vec2i, size: i32) {
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     job = group.x;
     cell = f32(1u << jobs[job].level) * terrain.voxel;
+    unwrap = unwrap_of(jobs[job].origin, jobs[job].corner, terrain.voxel);
     first_pages = vec2u(ledger.claims[2u * job].first, ledger.claims[2u * job + 1u].first);
     let columns = select(COLUMNS, 0u, first_pages.x == NO_ROOM);
 

@@ -31,6 +31,13 @@ fn vertex_on(columns: Around, y: u32, edge: u32) -> u32 {
     return select(first.x, first.y, x) + rank_in_column(edges, y + ((corner >> 1u) & 1u), axis);
 }
 
+// The signs follow from one column's and the crossed edges, which saves loading the other three.
+fn stack_of(columns: Around, own: u32) -> Stack {
+    let e = columns.edges;
+    let below = vec4u(own) ^ vec4u(0u, e[0].x, e[0].z, e[0].x ^ e[1].z);
+    return Stack(below, below ^ vec4u(e[0].y, e[1].y, e[2].y, e[3].y));
+}
+
 fn list_edges(xz: vec2u, crossed: vec4u, first: u32) {
     var left = crossed;
     for (var vertex = first; any(left != vec4u()); vertex++) {
@@ -54,7 +61,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
     list_edges(xz, columns.edges[0], columns.first.x);
 
     // One loop over all the column's triangles keeps neighbouring threads in step.
-    let stack = stack_at(job, xz);
+    let stack = stack_of(columns, signs[column_index(job, xz)].x);
     var cells = surface_cells(stack, xz);
     var within = 0u;
     for (var triangle = offsets[job * ITEMS + id.x].y; cells != 0u; triangle++) {

@@ -10,15 +10,22 @@
 
 var<storage, read_write> heap: array<vec2u>;
 var<storage> density: array<f32>;
-var<storage> soils: array<Soil>;
+// Soils, read whole.
+var<storage> soils: array<vec4u>;
 
 const STRIDES = vec3u(COLUMN_FLOATS, 1u, APRON * COLUMN_FLOATS);
 
 // The gradient at a sample, and in w the Laplacian, which is positive in a crease.
-fn shape_at(index: u32, value: f32) -> vec4f {
-    let ahead = vec3f(density[index + STRIDES.x], density[index + STRIDES.y], density[index + STRIDES.z]);
-    let behind = vec3f(density[index - STRIDES.x], density[index - STRIDES.y], density[index - STRIDES.z]);
-    return vec4f(ahead - behind, dot(ahead + behind, vec3f(1.0)) - 6.0 * value);
+// `line` is the sample and its neighbours along the first of `strides`, which the caller has at hand.
+fn shape_at(index: u32, line: vec3f, strides: vec3u) -> vec4f {
+    let ahead = vec3f(line.z, density[index + strides.y], density[index + strides.z]);
+    let behind = vec3f(line.x, density[index - strides.y], density[index - strides.z]);
+    return vec4f(ahead - behind, dot(ahead + behind, vec3f(1.0)) - 6.0 * line.y);
+}
+
+fn soil_at(job: u32, xz: vec2i) -> Soil {
+    let words = soils[soil_index(job, xz)];
+    return Soil(bitcast<f32>(words.x), bitcast<f32>(words.y), words.z, words.w);
 }
 
 // Never at either end, so that samples of exactly zero give no coincident vertices.
@@ -30,30 +37,33 @@ fn make_vertex(index: u32, listed: u32) -> vec2u {
     let job = jobs[index];
     let edge = unpack_edge(listed);
     let along = vec3i(axis_step(edge.w));
-    let stride = dot(vec3u(along), STRIDES);
+    let strides = select(select(STRIDES.zxy, STRIDES.yzx, edge.w == 1u), STRIDES, edge.w == 0u);
 
-    // A coarse edge is crossed exactly where the neighbour crosses it, then named by its fine half.
-    let cells = 1u + (listed >> 17u);
-    let start = density_index(index, vec3i(edge.xyz));
-    let ends = vec2f(density[start], density[start + cells * stride]);
-    let steps = cells * crossing(ends.x, ends.y);
-    let point = vec3i(edge.xyz) + along * i32(steps / EDGE_STEPS);
-    let t = f32(steps % EDGE_STEPS) / f32(EDGE_STEPS);
+    // A coarse edge is crossed exactly where the neighbour crosses it, and stored as the half that holds that.
+    let coarse = listed >= COARSE_EDGE;
+    let start = vec3i(edge.xyz);
+    let first = density_index(index, start);
+    let four = vec4f(density[first - strides.x], density[first], density[first + strides.x], density[first + 2u * strides.x]);
+    let ends = vec2f(four.y, select(four.z, four.w, coarse));
+    let steps = crossing(ends.x, ends.y) << u32(coarse);
+    let point = start + along * i32(steps / EDGE_STEPS);
+    let t = f32(i32(steps % EDGE_STEPS)) / f32(EDGE_STEPS);
 
-    let near = start + steps / EDGE_STEPS * stride;
-    let shape = mix(shape_at(near, ends.x), shape_at(near + stride, ends.y), t);
+    let shape = mix(shape_at(first, four.xyz, strides), shape_at(first + strides.x, four.yzw, strides), select(t, 1.0, steps >= EDGE_STEPS));
+    let gradient = select(select(shape.yzx, shape.zxy, edge.w == 1u), shape.xyz, edge.w == 0u);
     let outward = vec3f(along) * (ends.x - ends.y);
-    let normal = direction_of(select(-shape.xyz, outward, all(shape.xyz == vec3f())));
-    let crease = select(saturate(1.6 * shape.w / max(length(shape.xyz), 1e-20)), 0.0, cells == 2u);
+    let normal = direction_of(select(-gradient, outward, all(gradient == vec3f())));
+    let crease = saturate(1.6 * shape.w / max(length(gradient), 1e-20));
 
-    let a = soils[soil_index(index, point.xz)];
-    let b = soils[soil_index(index, point.xz + along.xz)];
+    let a = soil_at(index, point.xz);
+    let b = soil_at(index, point.xz + along.xz);
     let lattice = job.origin + (point << vec3u(job.level));
     let depth = mix(depth_at(lattice, a), depth_at(lattice + (along << vec3u(job.level)), b), t);
     let rest = mix(unpack2x16snorm(a.rest), unpack2x16snorm(b.rest), t);
     let cell = f32(1u << job.level) * terrain.voxel;
     var blend = Blend();
 #if MATERIALS
+    unwrap = unwrap_of(job.origin, job.corner, terrain.voxel);
     let position = job.corner + (vec3f(point) + vec3f(along) * t) * cell;
     let site = site_at(position, normal, depth, mix(unpack4x8unorm(a.biome), unpack4x8unorm(b.biome), t));
     blend = place_materials(site, rest.x, cell, terrain.materials);

@@ -106,6 +106,7 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let spans = vec2f(length(dpdx(from_eye)), length(dpdy(from_eye)));
     let footprint = max(max(spans.x, spans.y) * 0.6, min(spans.x, spans.y));
     let position = frame.eye + from_eye;
+    unwrap = unwrap_of(frame.origin, frame.hook_origin, frame.voxel);
     let noise = mottling(position, footprint);
 
     var channels: Channels;

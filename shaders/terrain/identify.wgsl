@@ -13,6 +13,7 @@ var<storage, read_write> found: array<u32>;
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     let point = points[id.x];
+    unwrap = unwrap_of(point.cell, point.position - point.within * terrain.voxel, terrain.voxel);
     var biome = vec4f();
     var wobble = 0.0;
     var depth = 0.0;
