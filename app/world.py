@@ -24,7 +24,7 @@ from tussock.engine.queries.viewpoint import find_viewpoint
 from tussock.engine.settings import BaseGeoShader, Config, Sky, Wind
 from tussock.engine.window.loop import run_frames
 from tussock.engine.window.screen import Screen, blank_target, checked_views
-from tussock.play import Session
+from tussock.play import Session, instead_of_window
 from tussock.saving import open_save, rescue
 from tussock.stats import Stats, measure
 from tussock.systems.bodies import MoveBodies
@@ -103,6 +103,7 @@ class World:
             cleanup.callback(self._roster.close)
             self._events.add(Edited, self._roster.note_edit)
             self._add_default_systems(core)
+            cleanup.callback(self._schedule.clear)
             esper.switch_world(self._name)
             cleanup.callback(self._delete_entities)
             self._cleanup = cleanup.pop_all()
@@ -183,7 +184,10 @@ class World:
         ):
             self._session = game
             try:
-                run_frames(self._screen, str(title), game.frame, lambda: game.goes_on)
+                if (stand_in := instead_of_window.get()) is not None:
+                    stand_in(self)
+                else:
+                    run_frames(self._screen, str(title), game.frame, lambda: game.goes_on)
             finally:
                 self._session = None
         if self._file is not None and self._open is not None:

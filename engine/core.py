@@ -32,6 +32,8 @@ class Core:
 
     def __init__(self, config: Config, edits: EditStore, target: Any, cleanup: ExitStack) -> None:
         gpu, voxel = get_gpu(), config.voxel_size
+        # Whoever still holds a closed world then holds none of its parts and their caches.
+        cleanup.callback(vars(self).clear)
         self.quality = quality = config.quality(gpu.software)
         self.resources = resources = Resources(gpu)
         cleanup.callback(resources.close)

@@ -65,6 +65,10 @@ class Schedule:
         old, self._stages[stage][index] = self._stages[stage][index], system
         return old
 
+    def clear(self) -> None:
+        for systems in self._stages.values():
+            systems.clear()
+
     def listing(self) -> dict[str, tuple[esper.Processor, ...]]:
         return {stage: tuple(systems) for stage, systems in self._stages.items()}
 

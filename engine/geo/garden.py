@@ -64,7 +64,8 @@ class Program:
         self.shader = shader = layers[0].shader
         self.code = geoshader_code(shader.wgsl, layers[0].name)
         self.meshes = [level for mesh in shader.meshes for level in models.levels(mesh)][:4]
-        if self.code.uses("emit_instance") and not self.meshes:
+        self.emits_instances = self.code.uses("emit_instance") or self.code.uses("emit_nearby")
+        if self.emits_instances and not self.meshes:
             raise self.code.error("it calls emit_instance, so the GeoShader needs a `mesh` to draw")
         self.resources = resources = resources.scope()
         params = _params_struct(shader)

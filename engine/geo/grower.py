@@ -31,6 +31,8 @@ from tussock.engine.meshing.mesher import measuring
 
 HALF_SPAN = 8192
 """Steps from the centre of a page's frame to its side."""
+_STREAMS = 3
+"""A layer's claims: its triangles, its instances, and those seen only nearby, in pages of their own."""
 _MOST_TRIANGLES = 5 * CELLS**3
 _MOST_CUTS = 8
 
@@ -72,7 +74,7 @@ class Grower:
         self._voxel = voxel
         self._reported = np.zeros(len(garden.layers), np.uint32)
         self._resources = resources = garden.resources
-        self.ledger = Ledger(heap, resources, streams=2 * len(garden.layers))
+        self.ledger = Ledger(heap, resources, streams=_STREAMS * len(garden.layers))
         self._jobs = resources.buffer("jobs", BATCH * Job.size, "UNIFORM")
         self._plan = resources.buffer("plan", SortPlan.size)
         self._distances = resources.buffer("distances", 16 * MAX_MATERIALS, "UNIFORM")
@@ -97,14 +99,15 @@ class Grower:
         layers = self.garden.layers
         cells = 2.0 ** jobs["level"][:, None]
         reaches = np.array([layer.shader.reach for layer in layers]) / self._voxel
-        claims = Claim.zeros(len(jobs), len(layers), 2)
+        claims = Claim.zeros(len(jobs), len(layers), _STREAMS)
         claims["origin"] = (jobs["origin"] + (CELLS // 2 << jobs["level"][:, None]))[:, None, None]
         # The frame's last step lies short of its side, so output at its full reach needs a little more.
         margins = np.maximum(CELLS // 2 * cells, 1.001 * reaches + cells / 32)
         claims["step"] = packing_step(CELLS // 2 * cells + margins)[..., None]
         claims["owner"] = np.array(owners)[:, None, None]
-        claims["kind"] = FIRST_LAYER + np.arange(2 * len(layers)).reshape(-1, 2)
-        claims["per_page"] = GROWN_PER_PAGE, INSTANCES_PER_PAGE
+        claims["kind"] = FIRST_LAYER + 2 * np.arange(len(layers))[:, None] + (0, 1, 1)
+        claims["per_page"] = GROWN_PER_PAGE, INSTANCES_PER_PAGE, INSTANCES_PER_PAGE
+        claims["farthest"][..., 2] = self.garden.setting.near * 2.0 ** (jobs["detail"][:, None] + 1)
         claims["reserve"][:, 0, 0] = reserves
         self.ledger.open(claims.reshape(len(jobs), -1))
 
@@ -142,16 +145,16 @@ class Grower:
 
     def triangles(self, claims: Records) -> Records:
         """How many each job generated, with instances at their finest."""
-        each = np.ones((len(self.garden.layers), 2), np.int64)
+        each = np.ones((len(self.garden.layers), _STREAMS), np.int64)
         for program in self.garden.programs:
-            each[[layer.index for layer in program.layers], 1] = (
+            each[[layer.index for layer in program.layers], 1:] = (
                 len(program.meshes[0].indices) if program.meshes else 0
             )
         return np.asarray(claims["count"] @ each.reshape(-1))
 
     def report(self, claims: Records) -> None:
         """Warns once of each kind of fault in each layer."""
-        new = np.bitwise_or.reduce(claims["faults"][:, ::2]) & ~self._reported
+        new = np.bitwise_or.reduce(claims["faults"][:, ::_STREAMS]) & ~self._reported
         self._reported |= new
         for index in np.flatnonzero(new):
             report_faults(self.garden.layers[index], int(new[index]))

@@ -16,7 +16,7 @@ EDGE_LEVEL = "fn edge_level(edge: Edge) -> f32"
 PUBLIC = frozenset(
     {
         *("Triangle", "Vertex", "Instance", "Point", "Pixel", "Growth", "Roots", "params", "PI"),
-        *("emit", "emit_instance", "growth", "scatter", "next_root"),
+        *("emit", "emit_instance", "emit_nearby", "growth", "scatter", "next_root"),
         *("time", "wind", "trample", "eye", "detail_at", "fade_at", "world_position"),
         *("hash", "random", "noise", "grain", "picture", "srgb", "direction_of", "frame_around"),
     }

@@ -88,7 +88,7 @@ class Heap:
         """Notes what the GPU granted a batch, whose claims are shaped (jobs, streams)."""
         granted = claims[claims["first"][:, 0] != NO_ROOM]
         held = np.zeros((len(granted), KINDS), np.int32)
-        held[:, claims["kind"][0]] = pages_of(granted)
+        np.add.at(held, (slice(None), claims["kind"][0]), pages_of(granted).astype(np.int32))
         self.pages_by_kind += held.sum(axis=0)
         for owner, row in zip(granted["owner"][:, 0].tolist(), held, strict=True):
             self._held[owner] = self._held.get(owner, 0) + row

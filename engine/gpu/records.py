@@ -48,6 +48,8 @@ Page = Struct(
     job="u32",  # valid while its batch runs
     seams="vec3u",  # where the seams of the x, y and z faces start in this page
     rank="u32",  # which of its claim's pages this is
+    claim="u32",  # valid while its batch runs
+    farthest="f32",  # metres from which nothing in it can be seen; 0 for no limit
 ).share()
 
 Owner = Struct(
@@ -70,6 +72,7 @@ Claim = Struct(
     count="atomic<u32>",
     written="atomic<u32>",
     faults="atomic<u32>",
+    farthest="f32",
 ).share()
 
 LedgerHead = Struct(

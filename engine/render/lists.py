@@ -119,7 +119,7 @@ class DrawLists:
                 program.resources, program, parts, instances=False, BATCHED=False, **constants
             )
             self.lists.append(DrawList(kinds, painter, self.in_order, True, shadows))
-        if program.code.uses("emit_instance"):
+        if program.emits_instances:
             kinds = [kind + 1 for kind in kinds]
             corners = program.corner_count
             batched = (

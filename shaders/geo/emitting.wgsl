@@ -1,4 +1,4 @@
-// `emit` and `emit_instance`: they check, count and, with WRITE, pack.
+// `emit`, `emit_instance` and `emit_nearby`: they check, count and, with WRITE, pack.
 // The pass that includes this defines `store_triangle` and `store_instance`.
 
 #include "geo/hooks.wgsl"
@@ -10,6 +10,8 @@ struct Site { low: vec3f, high: vec3f, centre: vec3f, step: f32 }
 var<private> site: Site;
 // Triangles and instances so far.
 var<private> emitted: vec2u;
+// Those of the instances that are seen only nearby.
+var<private> emitted_nearby: u32;
 var<private> faults: u32;
 
 fn grow(base: Triangle, centre: vec3f, step: f32) {
@@ -62,13 +64,22 @@ fn emit(a: Vertex, b: Vertex, c: Vertex) {
     }
 }
 
-fn emit_instance(instance: Instance) {
+fn add_instance(instance: Instance, nearby: bool) {
     if admit(within_reach(instance.position, instance.normal)) {
 #if WRITE
-        store_instance(instance);
+        store_instance(instance, nearby);
 #endif
         emitted.y++;
+        emitted_nearby += u32(nearby);
     }
+}
+
+fn emit_instance(instance: Instance) {
+    add_instance(instance, false);
+}
+
+fn emit_nearby(instance: Instance) {
+    add_instance(instance, true);
 }
 
 fn seed_of(p: array<vec3f, 3>) -> u32 {

@@ -13,7 +13,7 @@ var<storage> sorted: array<u32>;
 
 var<private> job: Job;
 var<private> cell: f32;
-// The claim for this job's and layer's triangles. That for its instances follows.
+// The claim for this job's and layer's triangles. Those for its instances, and its nearby ones, follow.
 var<private> claim: u32;
 var<private> corners: array<vec2u, 3>;
 var<private> corner_positions: array<vec3f, 3>;
@@ -53,11 +53,11 @@ fn store_triangle(a: vec2u, b: vec2u, c: vec2u) {
 }
 
 // An instance takes its materials and its light from the nearest corner.
-fn store_instance(instance: Instance) {
+fn store_instance(instance: Instance, nearby: bool) {
     let p = instance.position;
     let d = vec3f(distance(p, corner_positions[0]), distance(p, corner_positions[1]), distance(p, corner_positions[2]));
     let nearest = select(select(corners[2], corners[1], d.y <= d.z), corners[0], d.x <= min(d.y, d.z));
-    let place = next_address(1u, 4u);
+    let place = next_address(1u + u32(nearby), 4u);
     if place.y != 0u {
         store_pair(place.x, packed(p, instance.normal, u32(255.0 * ground_openness(nearest))));
         store_pair(place.x + 2u, vec2u(instance.data, nearest.y >> 16u));
@@ -117,7 +117,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     if job.near >= layer.distance * plan.share {
         return;
     }
-    claim = job_index * ledger.head.streams + 2u * index;
+    claim = job_index * ledger.head.streams + 3u * index;
     cell = f32(1u << job.level) * plan.voxel;
     viewpoint = job.viewer;
     unwrap = unwrap_of(job.origin, job.corner, plan.voxel);
@@ -131,7 +131,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
 #if WRITE
 #else
     atomicAdd(&ledger.claims[claim].count, emitted.x);
-    atomicAdd(&ledger.claims[claim + 1u].count, emitted.y);
+    atomicAdd(&ledger.claims[claim + 1u].count, emitted.y - emitted_nearby);
+    atomicAdd(&ledger.claims[claim + 2u].count, emitted_nearby);
 #endif
     atomicOr(&ledger.claims[claim].faults, faults);
 }

@@ -29,7 +29,7 @@ fn store_triangle(a: vec2u, b: vec2u, c: vec2u) {
     }
 }
 
-fn store_instance(instance: Instance) {
+fn store_instance(instance: Instance, nearby: bool) {
     if room.y + emitted.y < room.w {
         instances[room.y + emitted.y] = vec4u(packed(instance.position, instance.normal, 255u), instance.data, 0u);
     }

@@ -8,6 +8,7 @@ var<storage> mesh_corners: array<Corner>;
 
 fn emit(a: Vertex, b: Vertex, c: Vertex) {}
 fn emit_instance(instance: Instance) {}
+fn emit_nearby(instance: Instance) {}
 fn growth(position: vec3f) -> Growth { return Growth(1.0, 1.0); }
 
 fn triangle_point(vertex: vec2u, position: vec3f, ground: vec3f) -> Point {

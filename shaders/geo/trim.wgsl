@@ -11,7 +11,7 @@ fn main(@builtin(workgroup_id) group: vec3u) {
     let position = ledger.head.low + group_index(group);
     if position < ledger.head.high {
         let page = &pages[free.list[position]];
-        let claim = &ledger.claims[(*page).job * ledger.head.streams + (*page).kind - FIRST_LAYER];
+        let claim = &ledger.claims[(*page).claim];
         let start = (*page).rank * (*claim).per_page;
         (*page).fill = min((*page).fill, max(atomicLoad(&(*claim).written), start) - start);
     }

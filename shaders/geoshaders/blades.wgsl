@@ -10,7 +10,12 @@ fn generate(base: Triangle) {
         let wanted = roots.weight * grass.density * picture(world_position(roots.position).xz / params.map_size).g;
         if random(roots.seed, 0u) < wanted && grass.height > 0.02 {
             let data = (roots.seed & 0xffffu) | (u32(32.0 * roots.rank) << 16u) | (u32(round(255.0 * grass.height)) << 24u);
-            emit_instance(Instance(roots.position, roots.normal, data));
+            let instance = Instance(roots.position, roots.normal, data);
+            if roots.rank < f32(base.detail + 1u) {
+                emit_nearby(instance);
+            } else {
+                emit_instance(instance);
+            }
         }
     }
 }

@@ -23,6 +23,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         page.seams = min(max((*claim).seams, vec3u(start)) - start, vec3u(page.fill));
         page.job = group.y;
         page.rank = rank;
+        page.claim = index;
+        page.farthest = (*claim).farthest;
         pages[free.list[(*claim).first + rank]] = page;
     }
 }

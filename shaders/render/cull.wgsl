@@ -87,10 +87,12 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     // The last term allows for rounding in the distance.
     let margin = route.margin + 0.01 * page.step * frame.voxel;
     let box = Box(from_eye(page.origin, page.low) - margin, from_eye(page.origin, page.high) + margin);
-    let away = max(length(max(max(box.low - view.eye, view.eye - box.high), vec3f())) + route.margin, 0.0);
+    // To the nearest stored position, before anything moves it.
+    let away = length(max(max(box.low - view.eye, view.eye - box.high) + route.margin, vec3f()));
     let limit = select(route.distance, route.shadow_distance * f32(route.size > 6.0 * view.texel), view.texel > 0.0);
 
-    var visible = owner.state == SHOWN && route.room > 0u && away - 2.0 * route.margin < limit * route.share;
+    var visible = owner.state == SHOWN && route.room > 0u && away < limit * route.share;
+    visible = visible && (page.farthest == 0.0 || away < page.farthest);
     visible = visible && (view.mode == CULL_NOTHING || (in_frustum(box) && !faces_away(page, box)));
     // Near pages that have just come into view are the best guess at what hides the rest.
     let early = seen[id.x] == SEEN || (seen[id.x] == UNTESTED && away < NEAR_VOXELS * frame.voxel);
