@@ -43,7 +43,7 @@ def demo(
     seed: _Seed = None,
     at: Annotated[str | None, _option("X,Y,Z", "Where the camera starts.")] = None,
     look: Annotated[str | None, _option("X,Y,Z", "A point to look at.")] = None,
-    size: Annotated[str, _option("WxH", "Of the window or the picture; 960x540 unless given.")] = "960x540",
+    size: Annotated[str | None, _option("WxH", "Of the window or the picture; 960x540 unless given.")] = None,
     time: Annotated[str | None, _option("HOUR", "The time of day, as 17.5 or 17:30.")] = None,
     screenshot: Annotated[Path | None, _option("OUT.png", "Write a picture, and open no window.")] = None,
     save: Annotated[Path | None, _option("FILE", "Load and keep edits in this file.")] = None,
@@ -58,7 +58,7 @@ def demo(
 ) -> None:
     """Walk, fly and dig in a world, or write a picture of it."""
     eye, focus = values.numbers("--at", at, "X,Y,Z"), values.numbers("--look", look, "X,Y,Z")
-    pixels, hour = values.size(size), values.hour(time)
+    pixels, hour = values.size("960x540" if size is None else size), values.hour(time)
     map_keys = {
         "metres_per_pixel": values.spacing(metres_per_pixel),
         "height_range": values.numbers("--height-range", height_range, "LOW,HIGH"),
@@ -69,6 +69,10 @@ def demo(
         "key": key,
         "nodata": nodata,
     }
+    if name := bundled.find(source):
+        flags = dict(preset=preset, seed=seed, at=eye, look=focus, size=size, time=hour, save=save)
+        bundled.start(name, screenshot, {**flags, **map_keys})
+        return
     config = load_config(source, demos=bundled.names(), map_keys=map_keys, preset=preset, seed=seed)
     show_demo(config, size=pixels, at=eye, look=focus, hour=hour, screenshot=screenshot, save=save)
 
@@ -116,8 +120,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.showwarning = _show_warning
         try:
-            if not bundled.start(arguments):
-                app(arguments, prog_name="tussock")
+            app(arguments, prog_name="tussock")
         except Error as error:
             print(error, *getattr(error, "__notes__", ()), sep="\n", file=sys.stderr)
             return 2

@@ -1,5 +1,7 @@
 """What `World.run` adds to a game while its window is open: default controls, and hints."""
 
+from collections.abc import Callable
+from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 import esper
@@ -13,6 +15,9 @@ from tussock.systems.walking import Walk
 
 if TYPE_CHECKING:
     from tussock.world import World
+
+instead_of_window: ContextVar[Callable[["World"], None] | None] = ContextVar("instead", default=None)
+"""What `World.run` calls in place of playing. With it, the command line takes a picture of any demo."""
 
 _STANDING = 2.5
 """A camera within this many metres above the ground starts out walking."""

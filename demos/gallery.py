@@ -1,23 +1,20 @@
 """Every geoshader side by side, each on a mound of its own, and a coat of fur on a moving model."""
 
-import argparse
 import math
-from collections.abc import Sequence
-from importlib import resources
 from itertools import product
 
 import esper
 import pygfx as gfx
-from PIL import Image
 
 import tussock as tk
+from tussock.demos import shader
 
 PLOTS = [(x, z) for z, x in product((-5.0, 5.0), (-10.5, -3.5, 3.5, 10.5))]
 
 
 def wgsl(name: str) -> str:
     """One of the gallery's shaders."""
-    return resources.files("tussock.shaders").joinpath(f"gallery/{name}.wgsl").read_text("utf-8")
+    return shader(f"gallery/{name}").read_text("utf-8")
 
 
 def exhibits() -> list[tk.Material]:
@@ -103,14 +100,9 @@ class Tumble(esper.Processor):
         self._model.local.euler = 0.3 * time - 0.4, 0.6 * time, 0
 
 
-def main(argv: Sequence[str] | None = None) -> None:
-    """Opens the gallery in a window, or writes a picture of it."""
-    parser = argparse.ArgumentParser(prog="tussock demo gallery", description=__doc__)
-    parser.add_argument("--preset", help="low, medium or high")
-    parser.add_argument("--screenshot", metavar="OUT.png", help="write a picture, and open no window")
-    options = parser.parse_args(argv)
-
-    with tk.World(config(options.preset), size=(1280, 720)) as world:
+def main(*, preset: str | None = None) -> None:
+    """Opens the gallery."""
+    with tk.World(config(preset), size=(1280, 720)) as world:
         for material, (x, z) in zip(world.config.materials[1:], PLOTS, strict=True):
             esper.create_entity(tk.Transform((x, 0, z + 3.3), sign(material.name)))
         esper.create_entity(tk.Transform((0, 0, 13.0), sign("Coat")))
@@ -122,16 +114,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         world.camera.fov = 46
         world.camera.local.position = 0, 15, 21.5
         world.camera.look_at((0, 0, 4.6))
-        if options.screenshot is None:
-            world.run(title="Tussock's geoshaders")
-            return
-        world.settle()
-        world.step()
-        try:
-            Image.fromarray(world.screenshot()[..., :3]).save(options.screenshot)
-        except (OSError, ValueError) as error:
-            raise tk.Error(f"{options.screenshot}: cannot be written ({error}). Name a .png file.") from None
-        print(f"Wrote {options.screenshot}")
+        world.run(title="Tussock's geoshaders")
 
 
 if __name__ == "__main__":

@@ -1,11 +1,19 @@
-"""Starts the bundled demos by name. Each is a module of `tussock.demos` with a `main(argv)`."""
+"""Starts the bundled demos by name. Each is a module of `tussock.demos`, whose `main` takes its flags."""
 
 import importlib
+import inspect
 import pkgutil
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
 
-from tussock.commands.output import picture_instead
+from tussock.commands.output import picture_path, write_picture
+from tussock.engine.errors import Error
+from tussock.play import instead_of_window
+from tussock.world import World
 
 _PACKAGE = "tussock.demos"
+_FRAMES_BEFORE_A_PICTURE, _FRAME_SECONDS = 4, 0.25
 
 
 def names() -> list[str]:
@@ -14,18 +22,33 @@ def names() -> list[str]:
     return sorted(module.name for module in found if not module.name.startswith("_"))
 
 
-def start(arguments: list[str]) -> bool:
-    """If the command line is `demo NAME`, runs that demo with the other arguments. Says whether it did."""
-    if arguments[:1] != ["demo"]:
-        return False
-    for index, word in enumerate(arguments[1:], 1):
-        before = arguments[index - 1]
-        is_a_value = before.startswith("--") and "=" not in before
-        if word.lower() in names() and not is_a_value:
-            name, rest = word.lower(), arguments[1:index] + arguments[index + 1 :]
-            wants_window = not any(each.startswith(("--screenshot", "--help", "-h")) for each in rest)
-            if wants_window and (picture := picture_instead(name)):
-                rest += ["--screenshot", str(picture)]
-            importlib.import_module(f"{_PACKAGE}.{name}").main(rest)
-            return True
-    return False
+def find(word: str | None) -> str | None:
+    """The demo that a word names, if any. "03_field" also answers to "3", "03" and "field"."""
+    for name in names() if word else ():
+        number, _, subject = name.rpartition("_")
+        if str(word).lower() in (name, number, number.lstrip("0"), subject):
+            return name
+    return None
+
+
+def start(name: str, screenshot: Path | None, flags: Mapping[str, object]) -> None:
+    """Plays a demo or, given `screenshot` or no display, writes a picture. Flags of None were not given."""
+    main = importlib.import_module(f"{_PACKAGE}.{name}").main
+    given = {key: value for key, value in flags.items() if value is not None}
+    taken = inspect.signature(main).parameters
+    if extra := given.keys() - taken:
+        known = ", ".join(f"--{key}" for key in ("screenshot", *taken))
+        raise Error(f"--{min(extra).replace('_', '-')} does not apply to the demo {name}. It takes {known}.")
+    picture = picture_path(screenshot, name)
+    before = instead_of_window.set(None if picture is None else partial(_photograph, picture))
+    try:
+        main(**given)
+    finally:
+        instead_of_window.reset(before)
+
+
+def _photograph(path: Path, world: World) -> None:
+    """A second of play comes first, so that systems have had their say and particles are in the air."""
+    for _ in range(_FRAMES_BEFORE_A_PICTURE):
+        world.step(_FRAME_SECONDS)
+    write_picture(world, path)

@@ -1,15 +1,13 @@
 """`tussock demo`: a world in a window, or a picture of it."""
 
-import io
 import math
 import time
 from pathlib import Path
 
 import esper
 import numpy as np
-from PIL import Image
 
-from tussock.commands.output import check_writable, picture_instead, settle_visibly, write_whole
+from tussock.commands.output import picture_path, write_picture
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position
 from tussock.engine.settings import Config
@@ -18,7 +16,6 @@ from tussock.world import World
 
 Point = tuple[float, ...]
 
-_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
 _HOURS_A_SECOND = 2.0
 _FIGURES_SECONDS = 0.5
 
@@ -72,8 +69,7 @@ def show_demo(
     for flag, point in (("--at", at), ("--look", look)):
         if point is not None:
             check_position(flag, point, config.voxel_size)
-    if picture := screenshot or picture_instead("tussock"):
-        check_writable(picture, tuple(_FORMATS))
+    picture = picture_path(screenshot, "tussock")
     with World(config, size=size, save=save) as world:
         _aim(world, at, look)
         if hour is not None:
@@ -81,14 +77,8 @@ def show_demo(
         if picture is None:
             world.add_system(Inspect(world))
             world.run()
-            return
-        settle_visibly(world)
-        encoded = io.BytesIO()
-        Image.fromarray(world.screenshot()[..., :3]).save(
-            encoded, _FORMATS[picture.suffix.lower()], quality=90
-        )
-    write_whole(picture, encoded.getvalue())
-    print(f"Wrote {picture.absolute()}")
+        else:
+            write_picture(world, picture)
 
 
 def _aim(world: World, at: Point | None, look: Point | None) -> None:

@@ -38,7 +38,7 @@ def load_config(
         )
     elif source is None:
         config = Config()
-    elif demos and source.isidentifier() and not os.path.exists(source):
+    elif demos and re.fullmatch(r"\w+", source) and not os.path.exists(source):
         raise ConfigError(f"{unknown(source, demos, 'demo')} A settings file's name ends in .toml.")
     else:
         config = Config.load(source)

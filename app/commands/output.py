@@ -1,11 +1,13 @@
 """What the commands share in showing progress and writing files."""
 
+import io
 import itertools
 import os
 import sys
 from contextlib import suppress
 from pathlib import Path
 
+from PIL import Image
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
@@ -13,6 +15,8 @@ from tussock.engine.errors import Error
 from tussock.engine.window.native import missing_display
 from tussock.stats import Stats
 from tussock.world import World
+
+_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".jpeg": "JPEG", ".webp": "WEBP"}
 
 
 def settle_visibly(world: World) -> None:
@@ -31,8 +35,20 @@ def settle_visibly(world: World) -> None:
         world.settle(progress=show)
 
 
-def picture_instead(stem: str) -> Path | None:
-    """With no display, says so and gives an unused name for a picture. Otherwise None."""
+def write_picture(world: World, path: Path) -> None:
+    """Settles, writes what the camera sees, and says where."""
+    settle_visibly(world)
+    encoded = io.BytesIO()
+    Image.fromarray(world.screenshot()[..., :3]).save(encoded, _FORMATS[path.suffix.lower()], quality=90)
+    write_whole(path, encoded.getvalue())
+    print(f"Wrote {path.absolute()}")
+
+
+def picture_path(given: Path | None, stem: str) -> Path | None:
+    """Where a picture should go, or None for a window. With no display, says so and finds an unused name."""
+    if given is not None:
+        check_writable(given, tuple(_FORMATS))
+        return given
     if (reason := missing_display()) is None:
         return None
     print(f"There is no display ({reason}), so this writes a picture.", file=sys.stderr)
