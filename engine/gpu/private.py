@@ -1,8 +1,9 @@
-"""Every use of a private name of wgpu, pygfx or rendercanvas.
+"""Every use of a private name of wgpu (with its cffi), pygfx or rendercanvas.
 
 pyproject.toml bounds their versions, and tests/test_private.py checks what is relied on here.
 """
 
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -12,6 +13,7 @@ from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
+import cffi.model
 import pygfx as gfx
 import wgpu
 from pygfx.renderers.wgpu.engine import shadowutil
@@ -20,6 +22,26 @@ from rendercanvas.base import BaseCanvasGroup
 from wgpu.backends.wgpu_native import _ffi as native
 
 from tussock.engine.gpu.timing import TIMER
+
+
+def _shortcut_type_lookups() -> None:
+    """Saves a second at start: for each struct that wgpu uses, cffi would parse all its typedefs again."""
+    parser = getattr(native.ffi, "_parser", None)
+    if parser is None or not hasattr(parser, "_declarations"):
+        return
+    parse = parser.parse_type
+
+    def parse_type(text: str) -> Any:
+        simple = re.fullmatch(r"(\w+) ?(\*|\[\])", text)
+        known = simple and parser._declarations.get(f"typedef {simple[1]}")
+        if not simple or not known or not isinstance(known[0], cffi.model.StructType):
+            return parse(text)
+        return cffi.model.PointerType(known[0]) if simple[2] == "*" else cffi.model.ArrayType(known[0], None)
+
+    parser.parse_type = parse_type
+
+
+_shortcut_type_lookups()
 
 
 def map_without_waiting(buffer: wgpu.GPUBuffer) -> Any:

@@ -41,7 +41,7 @@ def rule_table(materials: Sequence[Material]) -> Records:
         softness = _SOFTNESS * material.blend
         rule["wobble"] = softness * min(10 * material.variation, 1) * (4, 1, 0)
         rule["softness"] = np.maximum(np.minimum(softness, (high - low) / 2), 1e-3)
-        rule["biomes"] = [biome in material.biomes for biome in BIOMES] if material.biomes else 2
+        rule["biomes"] = [biome in material._biomes for biome in BIOMES] if material._biomes else 2
     return rules
 
 

@@ -53,7 +53,7 @@ def load_source(resources: Resources, config: Config) -> Source:
     record["pitch"] = round(4096 * config.voxel_size / scale)
     record["seed"] = salt(config.seed)
     record["materials"] = len(config.materials)
-    record["uses_biomes"] = any(material.biomes for material in config.materials)
+    record["uses_biomes"] = any(material._biomes for material in config.materials)
     record["sea_level"] = -1e30 if config.sea_level is None else config.sea_level
     if source.heightfield:
         record["tile_range"] = source.bottom - _SKIRT_ROOM, source.top

@@ -9,7 +9,7 @@ from tussock.engine.gpu.scene import MAX_LAMPS
 
 
 def _color(light: Any) -> Records:
-    return np.array(light.color.to_physical()) * float(light.intensity)
+    return np.asarray(np.multiply(light.color.to_physical(), light.intensity))
 
 
 def _direction(light: Any) -> Records:

@@ -112,7 +112,7 @@ class DrawLists:
 
     def _add_program(self, program: Program, parts: dict[str, Part], constants: dict[str, float]) -> None:
         kinds = [FIRST_LAYER + 2 * layer.index for layer in program.layers]
-        shadows = program.shader.shadows * max(layer.shader.reach for layer in program.layers)
+        shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
             self._routes["stride"][kinds] = VERTICES_PER_PAGE
             painter = grown_painter(
@@ -156,5 +156,5 @@ class DrawLists:
                 pair["margin"] = 2 * reach * moves, reach
                 pair["size"], pair["distance"] = reach, layer.distance
                 pair["shadow_distance"] = self.garden.shadow_distance(layer)
-                pair["mesh_distance"] = layer.shader.mesh_distance
+                pair["mesh_distance"] = layer.shader.coarse_distance
         return routes

@@ -26,7 +26,7 @@ class Palette:
         means = _upload(resources, images) if images else []
         looks = Look.zeros(MAX_MATERIALS)
         for look, material in zip(looks, materials, strict=False):
-            look["tint"] = linear(material.tint)
+            look["tint"] = linear(material._tint)
             look["texture"] = images.index(material.texture) if material.texture else -1
             look["mean"] = (
                 *look["tint"] * (means[look["texture"]] if material.texture else 1),

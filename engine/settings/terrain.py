@@ -1,6 +1,6 @@
 """Where the ground comes from.
 
-Each source has a `fingerprint`, which saves hold to tell whether they belong to this ground. What goes
+Each source has a `_fingerprint`, which saves hold to tell whether they belong to this ground. What goes
 into one must therefore never change.
 """
 
@@ -43,13 +43,13 @@ class Landscape(Settings):
     forest: Annotated[float, checked(number(0, 1))] = 0.4
     caves: Annotated[float, checked(number(0, 1))] = 0.5
 
-    def fingerprint(self, seed: int) -> str:
+    def _fingerprint(self, seed: int) -> str:
         """A text that is the same for the same ground, on any machine."""
         return digest(
             "landscape", int(seed), self.mountain_height, self.scale, self.sea, self.forest, self.caves
         )
 
-    def summary(self, seed: int) -> str:
+    def _summary(self, seed: int) -> str:
         """A few words on this ground, for messages."""
         keys = ", ".join(f"{key}={value:g}" for key, value in self)
         return f"a landscape with seed {seed} ({keys})"
@@ -72,14 +72,14 @@ class Field(Settings):
 
         def __init__(self, wgsl: WgslLike, *, height_range: Sequence[float] | None = ...) -> None: ...
 
-    def fingerprint(self, seed: int) -> str:
+    def _fingerprint(self, seed: int) -> str:
         """A text that is the same for the same code, whatever its spacing and comments."""
         return digest("field", " ".join(self.wgsl.tokens()))
 
-    def summary(self, seed: int) -> str:
+    def _summary(self, seed: int) -> str:
         """A few words on this ground, for messages."""
         origin = f"from {self.wgsl.path.name}" if self.wgsl.path else "written in WGSL"
-        return f"a field {origin} ({self.fingerprint(seed)[:8]})"
+        return f"a field {origin} ({self._fingerprint(seed)[:8]})"
 
 
 def _check_volume_shape(shape: tuple[int, ...]) -> None:
@@ -132,11 +132,11 @@ class Volume(Settings):
     def _identity(self) -> Hashable:
         return self._digest
 
-    def fingerprint(self, seed: int) -> str:
+    def _fingerprint(self, seed: int) -> str:
         """A text that is the same for the same samples, on any machine."""
         return self._digest
 
-    def summary(self, seed: int) -> str:
+    def _summary(self, seed: int) -> str:
         """A few words on this ground, for messages."""
         return f"a volume of {' x '.join(map(str, self.array.shape))} samples ({self._digest[:8]})"
 

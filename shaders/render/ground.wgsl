@@ -29,9 +29,9 @@ fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) 
 
 struct Varyings {
     @builtin(position) clip: vec4f,
-    // From the eye, and openness.
-    @location(0) position: vec4f,
-    @location(1) normal: vec3f,
+    @location(0) from_eye: vec3f,
+    // With openness in w.
+    @location(1) normal: vec4f,
     @location(2) plain: vec4f,
 #if CHANNELS
     @location(3) weights: vec4f,
@@ -50,8 +50,8 @@ fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
     let position = place(vertex, address);
     let blend = ground_blend(vertex);
     out.clip = projected(position);
-    out.position = vec4f(position, ground_openness(vertex));
-    out.normal = ground_normal(vertex);
+    out.from_eye = position;
+    out.normal = vec4f(ground_normal(vertex), ground_openness(vertex));
     out.plain = plain_color(blend);
 #if LEVELS
     let level = log2(pages[address / VERTICES_PER_PAGE].step);
@@ -101,8 +101,8 @@ fn at_the_shore(color: vec3f, position: vec3f, noise: vec3f) -> vec3f {
 
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
-    let from_eye = in.position.xyz;
-    let normal = normalize(in.normal);
+    let from_eye = in.from_eye;
+    let normal = normalize(in.normal.xyz);
     let spans = vec2f(length(dpdx(from_eye)), length(dpdy(from_eye)));
     let footprint = max(max(spans.x, spans.y) * 0.6, min(spans.x, spans.y));
     let position = frame.eye + from_eye;
@@ -123,6 +123,6 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let pixels = in.corner / max(fwidth(in.corner), vec3f(1e-6));
     color *= 0.25 + 0.75 * smoothstep(0.0, 0.7, min(pixels.x, min(pixels.y, pixels.z)));
 #endif
-    return as_seen(illuminated(color, from_eye, surface.normal, in.position.w, dither_at(in.clip.xy)) + surface.glow, from_eye);
+    return as_seen(illuminated(color, from_eye, surface.normal, in.normal.w, dither_at(in.clip.xy)) + surface.glow, from_eye);
 }
 #endif
