@@ -17,8 +17,8 @@ def open_save(path: str | os.PathLike[str], config: Config, edits: EditStore) ->
     """Opens or makes the save, and loads it into `edits`."""
     return SaveFile(
         path,
-        terrain=config.terrain.fingerprint(config.seed),
-        summary=config.terrain.summary(config.seed),
+        terrain=config.terrain._fingerprint(config.seed),
+        summary=config.terrain._summary(config.seed),
         voxel_size=config.voxel_size,
         materials=[material.name for material in config.materials],
         edits=edits,

@@ -20,7 +20,7 @@ from tussock.engine.settings.mistakes import unknown
 
 @dataclass(frozen=True, eq=False)
 class Hit:
-    """Where a ray met the ground: the `position`, the unit `normal`, the `distance` and the `material`'s name."""
+    """Where a ray met the ground: `position`, unit `normal`, `distance` and the `material`'s name."""
 
     position: NDArray[np.float64]
     normal: NDArray[np.float64]
@@ -53,7 +53,7 @@ class Hits:
 
 
 class Terrain:
-    """The ground of a World. Edits and queries work anywhere, loaded or not, and queries see edits at once."""
+    """The ground of a World. Edits and queries work anywhere, loaded or not. Queries see edits at once."""
 
     def __init__(self, core: Callable[[], Core], events: Events) -> None:
         self._core = core
@@ -78,7 +78,7 @@ class Terrain:
         self._apply(core.edits.smooth(shape, strength, core.ground.density_at))
 
     def cut(self, shape: Shape, *, height: float = 0.2) -> None:
-        """Cuts the grass inside a shape to this share of its height. 0 removes it, and 1 lets it grow back."""
+        """Cuts the grass inside a shape to this share of its height. 0 removes it, and 1 restores it."""
         self._apply(self._core().edits.cut(shape, height))
 
     def plant(self, shape: Shape, *, density: float = 1.0) -> None:

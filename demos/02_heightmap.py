@@ -13,7 +13,7 @@ def main() -> None:
 
     # Row r, column c lies at x = 4c, z = 4r, so the middle is at (512, 512).
     volcano = tk.Heightmap(cone - crater - 12, metres_per_pixel=4)
-    with tk.World(tk.Config(terrain=volcano, sea_level=0)) as world:
+    with tk.World(tk.Config(terrain=volcano, sea_level=0, view_distance=600)) as world:
         world.camera.local.position = 420, 190, 830
         world.camera.look_at((512, 60, 512))
         world.run()

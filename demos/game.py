@@ -25,7 +25,7 @@ def config(preset: str | None) -> tk.Config:
     cone = gfx.cylinder_geometry(0.07, 0.005, 1, 4, 3, open_ended=True)
     cone.positions.data[:, 2] += 0.5
     tints = {"foot": "#3a1d52", "tip": "#f266b4"}
-    thorns = tk.GeoShader(shader("game/thorns"), params={"density": 9, **tints}, mesh=cone, reach=2)
+    thorns = tk.GeoShader(shader("game/thorns"), params={"density": 9, **tints}, geometry=cone, reach=2)
     sites = ", ".join(f"vec2f{site}" for site in SITES)
     crater = f"{shader('game/crater').read_text('utf-8')}\nconst SITES = array({sites});"
     meadow = [
@@ -119,7 +119,7 @@ class Quest(esper.Processor):
             at.object.local.euler_y = world.time
             star.beam.visible = star.stage in ("overgrown", "buried")
             if star.stage != "home":
-                left.append((away, star.stage))
+                left.append((math.dist(at.position[::2], eye.position[::2]), star.stage))
         world.data["stars"] = [(star.stage, star.ground) for _, star, _ in stars]
         world.data["player"] = eye.position.tolist(), eye.rotation.tolist()
         world.hud.show(f"Stars sent home: {len(stars) - len(left)} of {len(stars)}", size=20, color=GOLD)

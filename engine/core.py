@@ -34,7 +34,7 @@ class Core:
         gpu, voxel = get_gpu(), config.voxel_size
         # Whoever still holds a closed world then holds none of its parts and their caches.
         cleanup.callback(vars(self).clear)
-        self.quality = quality = config.quality(gpu.software)
+        self.quality = quality = config._quality(gpu.software)
         self.resources = resources = Resources(gpu)
         cleanup.callback(resources.close)
         self.readback = Readback(resources)

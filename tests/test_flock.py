@@ -59,7 +59,7 @@ def brute_force(birds, flock, radius, origin, dt):
 @pytest.mark.parametrize("origin", [(0, 6, 0), (1e7, 6, -1e7)])
 def test_one_step_equals_brute_force(world, count, origin):
     weights = {"separation": 1.3, "alignment": 0.6, "cohesion": 1.7, "seeking": 0.8}
-    flock = tk.Flock(count, target=np.add(origin, (30, 9, -4)), radius=4, seed=count, **weights)
+    flock = tk.Flock(count, target=np.add(origin, (30, 9, -4)), neighbour_radius=4, seed=count, **weights)
     esper.create_entity(tk.Transform(origin), flock)
     positions, velocities = brute_force(flock.read(), flock, 4, origin, 0.05)
     world.step(0.05)
@@ -92,7 +92,9 @@ def test_moving_the_transform_does_not_carry_the_birds(world):
     assert flock.read()["position"] + transform.position == pytest.approx(before, abs=0.01)
 
 
-@pytest.mark.parametrize("options", [{"count": 10**7}, {"speed": 0}, {"target": (1, 2)}, {"radius": "far"}])
+@pytest.mark.parametrize(
+    "options", [{"count": 10**7}, {"speed": 0}, {"target": (1, 2)}, {"neighbour_radius": "far"}]
+)
 def test_mistakes_name_their_place(options):
     with pytest.raises(tk.Error, match=f"Flock.{next(iter(options))}"):
         tk.Flock(**options)

@@ -82,14 +82,14 @@ def share_of(picture, channel):
 
 def test_instances_are_copies_of_the_mesh():
     base = random_soup(20)
-    mesh = tk.geoshade(base, tk.GeoShader(POSTS, mesh=CUBE))
+    mesh = tk.geoshade(base, tk.GeoShader(POSTS, geometry=CUBE))
     expected = triangles_of(base).mean(axis=1)[:, None] + CUBE.positions.data
     assert mesh.positions.reshape(expected.shape) == pytest.approx(expected, abs=3e-4)
 
 
 def test_every_hook_and_changing_parameters():
     params = {"lift": 0.25, "rise": 0, "edge": 99, "tint": "#ff0000"}
-    shader = tk.GeoShader(EVERY_HOOK, params=params, mesh=CUBE, reach=2)
+    shader = tk.GeoShader(EVERY_HOOK, params=params, geometry=CUBE, reach=2)
     with world_of(shader, at=(0, 6, 0.01), look=(0, 0, 0)) as world:
         mesh, ground = grown(world), world.terrain.read_mesh()
         assert len(mesh.indices) == world.stats().geo_triangles == 13 * len(ground.indices)
@@ -187,7 +187,7 @@ def test_a_saved_file_reloads_and_a_broken_one_does_not(tmp_path):
         world.step()
 
     path.write_text(LID, encoding="utf-8-sig")
-    with world_of(tk.GeoShader(path, params={"lift": 0.5}, mesh=CUBE)) as world:
+    with world_of(tk.GeoShader(path, params={"lift": 0.5}, geometry=CUBE)) as world:
         built = world.stats().chunks_built
         world.set_params("a", lift=0.25)
         save(LID.replace("params.lift", "2.0 * params.lift"), "utf-16")

@@ -210,7 +210,7 @@ def test_numpy_files():
     np.savez("two.npz", land=DEEP, mask=SHALLOW)
     for ground in (Heightmap("one.npy"), Heightmap("one.npz"), Heightmap("two.npz", key="land")):
         np.testing.assert_array_equal(ground.heights, DEEP)
-        assert ground.fingerprint(0) == Heightmap(DEEP).fingerprint(1)
+        assert ground._fingerprint(0) == Heightmap(DEEP)._fingerprint(1)
     refuses('Set key to one of "land", "mask"', "two.npz")
     refuses('no array "sea"', "two.npz", key="sea")
     refuses("raw files only", "one.npy", shape=(40, 56))

@@ -22,7 +22,7 @@ from tussock.engine.saves.records import Record
 from tussock.engine.settings import Field
 
 FIXTURE = Path(__file__).parent / "fixtures" / "format1.tussock"
-FLAT = Field("fn density(p: vec3f) -> f32 { return -p.y; }").fingerprint(0)
+FLAT = Field("fn density(p: vec3f) -> f32 { return -p.y; }")._fingerprint(0)
 
 
 def open_save(path, **changes):

@@ -56,7 +56,7 @@ def test_immutable_comparable_and_hashable(example):
 def test_every_key_refuses_nonsense_by_name(example):
     never_right = [np.nan, np.inf, object(), 10**5000, "", 1j, b"x", [np.nan, 1], [[1], [1, 2]], s.Sky]
     for key in type(example).model_fields:
-        is_flag = key in ("shadows", "two_sided", "follows_viewer")
+        is_flag = key in ("shadows", "cast_shadow", "two_sided", "follows_viewer")
         for value in [*never_right, 1 if is_flag else True]:
             with pytest.raises(ConfigError, match=rf"^{type(example).__name__}\.{key}\b"):
                 example.replace(**{key: value})
@@ -128,9 +128,9 @@ def test_defaults_follow_the_terrain_until_given():
 
 
 def test_given_keys_win_over_the_preset():
-    assert s.Config().quality(software=True) == s.PRESETS["low"]
-    assert s.Config().quality(software=False) == s.PRESETS["medium"]
-    quality = s.Config(preset="HIGH", horizon_distance=0, shadows=False).quality(software=True)
+    assert s.Config()._quality(software=True) == s.PRESETS["low"]
+    assert s.Config()._quality(software=False) == s.PRESETS["medium"]
+    quality = s.Config(preset="HIGH", horizon_distance=0, shadows=False)._quality(software=True)
     assert (quality.preset, quality.horizon_distance, quality.shadows) == ("high", 0, False)
     assert quality.view_distance == s.PRESETS["high"].view_distance
 
@@ -149,8 +149,8 @@ def test_colours():
     assert s.linear((0.5, 0.02, 1)) == pytest.approx((0.21404, 0.001548, 1), rel=1e-3)
     assert s.GeoShader(CODE, params={"a": "#808080"}).params["a"] == pytest.approx((0.21586,) * 3, rel=1e-3)
     textured = s.Material("a", texture=np.eye(2))
-    assert textured.replace(blend=2).tint == (1, 1, 1)
-    assert textured.replace(color="blue").tint == (0, 0, 1)
+    assert textured.replace(blend=2)._tint == (1, 1, 1)
+    assert textured.replace(color="blue")._tint == (0, 0, 1)
 
 
 def test_arrays_are_read_only_copies():
@@ -209,16 +209,16 @@ def test_fingerprints_tell_ground_apart():
         s.Heightmap(np.eye(3)),
         s.Heightmap(np.eye(3), metres_per_pixel=2),
     ]
-    assert len({ground.fingerprint(0) for ground in grounds}) == len(grounds)
-    assert [g.fingerprint(0) == g.fingerprint(1) for g in grounds] == [False] * 2 + [True] * 6
+    assert len({ground._fingerprint(0) for ground in grounds}) == len(grounds)
+    assert [g._fingerprint(0) == g._fingerprint(1) for g in grounds] == [False] * 2 + [True] * 6
     respaced = "// flat\r\n" + CODE.replace(" ", "\r\n\t") + " /* a /* nested */ note */"
-    assert s.Field(respaced).fingerprint(0) == s.Field(CODE).fingerprint(0)
+    assert s.Field(respaced)._fingerprint(0) == s.Field(CODE)._fingerprint(0)
 
 
 def test_fingerprints_are_those_that_saves_hold():
     landscape = s.Landscape(mountain_height=420, scale=1, sea=0.3, forest=0.4, caves=0.5)
     grounds = [landscape, s.Field(CODE), s.Volume(np.ones((2, 3, 4))), s.Heightmap(np.eye(3))]
-    assert [ground.fingerprint(7)[:12] for ground in grounds] == [
+    assert [ground._fingerprint(7)[:12] for ground in grounds] == [
         "8d66091a8840",
         "349eb58acf57",
         "bf23c1eb89ed",

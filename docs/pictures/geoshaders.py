@@ -53,7 +53,7 @@ def _manuals_own() -> tk.GeoShader:
     manual = (FOLDER.parent / "geoshaders.md").read_text(encoding="utf-8")
     code = re.findall(r'^CRYSTALS = """(.*?)"""', manual, re.S | re.M)[0]
     return tk.GeoShader(
-        code, params={"density": 1.5, "tint": "#7fd8ff"}, mesh=gfx.octahedron_geometry(1), distance=80
+        code, params={"density": 1.5, "tint": "#7fd8ff"}, geometry=gfx.octahedron_geometry(1), distance=80
     )
 
 

@@ -48,10 +48,10 @@ def _program_key(shader: GeoShader) -> Hashable:
     return (
         shader.wgsl,
         _params_struct(shader).wgsl,
-        shader.meshes,
-        shader.image,
+        shader._meshes,
+        shader.texture,
         shader.two_sided,
-        shader.shadows,
+        shader.cast_shadow,
     )
 
 
@@ -63,10 +63,10 @@ class Program:
         self.layers = layers
         self.shader = shader = layers[0].shader
         self.code = geoshader_code(shader.wgsl, layers[0].name)
-        self.meshes = [level for mesh in shader.meshes for level in models.levels(mesh)][:4]
+        self.meshes = [level for mesh in shader._meshes for level in models.levels(mesh)][:4]
         self.emits_instances = self.code.uses("emit_instance") or self.code.uses("emit_nearby")
         if self.emits_instances and not self.meshes:
-            raise self.code.error("it calls emit_instance, so the GeoShader needs a `mesh` to draw")
+            raise self.code.error("it calls emit_instance, so the GeoShader needs a `geometry` to draw")
         self.resources = resources = resources.scope()
         params = _params_struct(shader)
         self._structs = [params, program_struct(params, len(layers))]
@@ -85,7 +85,7 @@ class Program:
         )
         self.corner_count = len(corners)
         resources.buffer("mesh_corners", corners)
-        pixels = np.full((1, 1, 4), 255, np.uint8) if shader.image is None else shader.image.pixels
+        pixels = np.full((1, 1, 4), 255, np.uint8) if shader.texture is None else shader.texture.pixels
         resources.write_texels(
             resources.texture("image", (*pixels.shape[1::-1], 1), "rgba8unorm"), pixels[None]
         )
@@ -192,7 +192,7 @@ class Garden:
         """Small things cast shadows only nearby."""
         return (
             min(layer.distance, self.setting.near * max(0.7, 0.7 * layer.shader.reach**2))
-            * layer.shader.shadows
+            * layer.shader.cast_shadow
         )
 
     def _write_layers(self) -> None:

@@ -59,7 +59,11 @@ def _(shell: Shell, near: float, edge: float) -> GeoShader:
         "color": _dye(shell.color),
     }
     return GeoShader(
-        _code("shell"), params=params, reach=shell.height, shadows=False, distance=shell.distance or 5 * near
+        _code("shell"),
+        params=params,
+        reach=shell.height,
+        cast_shadow=False,
+        distance=shell.distance or 5 * near,
     )
 
 
@@ -82,7 +86,7 @@ def _(quads: Quads, near: float, edge: float) -> GeoShader:
         _code("quads"),
         params={"size": quads.size, "inflate": quads.inflate, "color": _dye(quads.color)},
         reach=max(abs(quads.inflate), 3.2 * quads.size),  # a corner of a square four times as large, in wind
-        mesh=_crossed_squares(),
+        geometry=_crossed_squares(),
         two_sided=True,
         distance=quads.distance or 12 * near,
     )
@@ -123,7 +127,7 @@ def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
             "reach": reach,
         },
         reach=reach,
-        shadows=strength > 0,
+        cast_shadow=strength > 0,
         follows_viewer=tessellate.adaptive in ("distance", "screen") or hooks.uses("eye"),
         distance=tessellate.distance or 16 * near,
     )
@@ -157,9 +161,9 @@ def _(blades: Blades, near: float, edge: float) -> GeoShader:
             "tip_color": _dye(blades.tip_color),
         },
         reach=1.2 * blades.height + 3.5 * blades.width,
-        mesh=[models.blade(segments) for segments in (3, 2, 1)],
-        mesh_distance=0.4 * near,
-        image=blades.density_map,
+        geometry=[models.blade(segments) for segments in (3, 2, 1)],
+        coarse_distance=0.4 * near,
+        texture=blades.density_map,
         two_sided=True,
         max_edge=_longest_edge(blades.density),
         distance=blades.distance or 6 * near,
@@ -187,9 +191,9 @@ def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
             "built_in": float(name is not None),
         },
         reach=min(radius + height * (2 * scatter.sway + cuttable * min(4 * scatter.sway, 0.8)), 1000),
-        mesh=meshes,
-        mesh_distance=near * (0.5 + 0.25 * radius),
-        image=scatter.density_map,
+        geometry=meshes,
+        coarse_distance=near * (0.5 + 0.25 * radius),
+        texture=scatter.density_map,
         two_sided=name in (*models.LEAFY, "flower", None),
         max_edge=_longest_edge(scatter.density),
         distance=scatter.distance or near * min(3 + 4 * radius, 200),

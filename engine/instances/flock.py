@@ -37,14 +37,14 @@ class Flock(Instances):
     Args:
         target: A position in the world. With None, it is the Transform.
         speed: Metres a second. Each bird's wanders by the share `variation` of it.
-        separation: The weight of keeping apart from those within half of `radius`.
-        alignment: The weight of flying as those within `radius` do.
+        separation: The weight of keeping apart from those within half of `neighbour_radius`.
+        alignment: The weight of flying as those within `neighbour_radius` do.
         cohesion: The weight of making for their middle.
         seeking: The weight of making for the target.
         roam: About how many metres they stray from the target. By default it grows with `count`.
         clearance: Metres above the ground below which they climb.
         flap: Wingbeats a second.
-        radius: Metres within which a bird heeds others.
+        neighbour_radius: Metres within which a bird heeds others.
         shape: As for Instances, like `size`, `color` and `cast_shadow`. By default, a bird a metre across.
         seed: Chooses where they start.
     """
@@ -74,7 +74,7 @@ class Flock(Instances):
         roam: float | None = None,
         clearance: float = 8.0,
         flap: float = 3.0,
-        radius: float = 5.0,
+        neighbour_radius: float = 5.0,
         shape: object = None,
         size: float = 1.0,
         color: ColorLike = "#f2f0ea",
@@ -83,7 +83,7 @@ class Flock(Instances):
     ) -> None:
         with at(type(self).__name__):
             count = checked("count", whole(0, MAX_BIRDS), count)
-            radius = checked("radius", number(1e-3, 1e4), radius)
+            radius = checked("neighbour_radius", number(1e-3, 1e4), neighbour_radius)
             seed = checked("seed", whole(0, 2**32 - 1), seed)
         # Whatever their number, they start equally dense, with a few neighbours each.
         extent = 0.8 * radius * count ** (1 / 3)

@@ -14,6 +14,17 @@ from tussock.engine.instances.state import Layout
 from tussock.engine.render.records import CULL_NOTHING
 from tussock.engine.settings import Color, Wgsl
 
+UPDATE = "fn update(me: Instance, dt: f32) -> Instance"
+LOOK = "fn look(me: Instance, usual: Look) -> Look"
+PUBLIC = frozenset(
+    {
+        *("Instance", "Look", "Neighbours", "params", "PI"),
+        *("index", "count", "seed", "origin", "moved", "ground_height", "neighbours", "next_neighbour"),
+        *("time", "wind", "hash", "random", "noise", "srgb", "direction_of"),
+    }
+)
+"""All that the user's WGSL may use of ours."""
+
 MOST_CANDIDATES = 2048
 """A walk over neighbours looks at no more instances than this, so that a pile-up cannot stall the GPU."""
 
@@ -48,7 +59,7 @@ class Program:
 
     def __post_init__(self) -> None:
         code = self.code
-        code.require("fn update(me: Instance, dt: f32) -> Instance")
+        code.require(UPDATE, optional=(LOOK,))
         if code.uses("next_neighbour") and self.neighbour_radius is None:
             raise code.error("it visits neighbours, so give the Instances a `neighbour_radius=`.")
         if self.layout.kinds.get("position") != "vec3f":
@@ -56,14 +67,13 @@ class Program:
             if self.has_neighbours:
                 raise code.error(f"neighbours are found by position. {field}.")
             if "look" not in code.declared:
-                hook = "fn look(me: Instance, usual: Look) -> Look"
-                raise code.error(f"nothing says where to draw. {field}, or define `{hook}`.")
+                raise code.error(f"nothing says where to draw. {field}, or define `{LOOK}`.")
         for name in ("update", "look"):
             _ = compile_shader(self.source(name)).compute_pipeline
 
     @cached_property
     def code(self) -> UserCode:
-        return UserCode.of(self.wgsl, f"{self.owner}.wgsl")
+        return UserCode.of(self.wgsl, f"{self.owner}.wgsl", visible=PUBLIC)
 
     @cached_property
     def has_neighbours(self) -> bool:

@@ -4,6 +4,7 @@ import weakref
 from typing import Any
 
 import numpy as np
+import pygfx as gfx
 import wgpu
 
 from tussock.engine.geo.mesh_base import base_model, geoshade, grow_on_mesh, lone_material
@@ -16,10 +17,10 @@ from tussock.engine.render.lists import grown_painter
 from tussock.engine.render.painter import Pass
 from tussock.engine.render.picture import Picture
 from tussock.engine.render.records import Placement
-from tussock.engine.settings import BaseGeoShader, ColorLike, linear
+from tussock.engine.settings import BaseGeoShader, ColorLike, Material, Model, linear
 
 
-class Coat(private.Drawn):
+class Coat(gfx.Group):  # type: ignore[misc]
     """A pygfx object that shows a geoshader grown on a geometry: fur on an animal, say.
 
     Add it to the mesh that it covers, and it moves with that mesh. It is generated once, when it is first
@@ -31,16 +32,24 @@ class Coat(private.Drawn):
     """
 
     def __init__(self, geometry: object, geoshader: BaseGeoShader, *, color: ColorLike = "#8a8578") -> None:
-        super().__init__("coat", 2000)
-        self._base = base_model("Coat", geometry)
-        self._settings = lone_material("Coat", geoshader, color=color)
-        self._picture: Picture | None = None
+        super().__init__(name="coat")
+        self.add(_Growth(base_model("Coat", geometry), lone_material("Coat", geoshader, color=color)))
         # Growing it on nothing compiles it, so that a mistake is raised here and not in some later frame.
         geoshade(joined([]), geoshader)
+
+
+class _Growth(private.Drawn):
+    """What a Coat draws. As a child, it keeps the renderer's calls out of the public interface."""
+
+    def __init__(self, base: Model, settings: Material) -> None:
+        super().__init__("growth", 2000)
+        self._base, self._settings = base, settings
+        self._picture: Picture | None = None
 
     def prepare(self, picture: Picture, commands: Commands) -> None:
         if picture is not self._picture:
             self._grow(picture)
+        self.cast_shadow = self.parent.cast_shadow
         matrix = self.world.matrix.copy()
         matrix[:3, 3] -= picture.eye + picture.shift
         self._placement["matrix"] = matrix.T

@@ -134,16 +134,16 @@ class Config(Settings):
 
     def describe(self) -> str:
         """The settings as understood, as TOML. Comments show what the preset and the terrain add."""
-        lines = [f"# The ground is {self.terrain.summary(self.seed)}."]
+        lines = [f"# The ground is {self.terrain._summary(self.seed)}."]
         if self.preset is None:
             lines.append("# preset: low on a software adapter, else medium")
         for key in _PRESET_KEYS:
             if key != "preset" and key in Config.model_fields and getattr(self, key) is None:
-                low, usual = (toml.spell(getattr(self.quality(software), key)) for software in (True, False))
+                low, usual = (toml.spell(getattr(self._quality(software), key)) for software in (True, False))
                 lines.append(f"# {key}: {low if low == usual else f'{low} or {usual}'}, from the preset")
         return "\n".join([*lines, *toml.describe(self), ""])
 
-    def quality(self, software: bool) -> Quality:
+    def _quality(self, software: bool) -> Quality:
         """The preset's values, overridden by the keys that were given. `software` describes the adapter."""
         preset = PRESETS[self.preset or ("low" if software else "medium")]
         given = {key: value for key, value in self if key in _PRESET_KEYS and value is not None}

@@ -234,11 +234,11 @@ class GeoShader(BaseGeoShader):
         wgsl: Code that defines `fn generate(base: Triangle)`, or the path of a `.wgsl` file.
         params: What the code reads as `params.NAME`: a number, 2 to 4 numbers, or a colour (as linear RGB).
         reach: Metres that the output may lie from its base triangle.
-        mesh: What each emitted instance draws, in any form that `Scatter` takes; or up to 4 levels of detail.
-        mesh_distance: Metres from which the second mesh is drawn. Each later one starts 3 times as far.
-        image: A picture that the code can sample.
+        geometry: What each emitted instance draws, as for `Scatter`; or up to 4 levels of detail.
+        coarse_distance: Metres from which the second is drawn. Each later one starts 3 times as far.
+        texture: A picture that the code can sample.
         two_sided: Whether the backs of triangles are drawn.
-        shadows: Whether the output casts shadows.
+        cast_shadow: Whether the output casts shadows.
         max_edge: Metres. Base triangles with a longer edge are split first.
         follows_viewer: Whether to generate again as the viewer moves, for code that reads `base.viewer`.
     """
@@ -248,13 +248,13 @@ class GeoShader(BaseGeoShader):
     wgsl: RequiredWgsl
     params: Annotated[Mapping[str, ParamValue], checked(to_params)] = Params({})
     reach: Annotated[float, checked(number(0, 1000))] = 1.0
-    mesh: Annotated[
+    geometry: Annotated[
         Model | str | tuple[Model | str, ...] | None, checked(one_or_several(to_instance_model, 4))
     ] = None
-    mesh_distance: Annotated[float, checked(positive(FARTHEST))] = 20.0
-    image: OptionalImage = None
+    coarse_distance: Annotated[float, checked(positive(FARTHEST))] = 20.0
+    texture: OptionalImage = None
     two_sided: Annotated[bool, checked(flag)] = False
-    shadows: Annotated[bool, checked(flag)] = True
+    cast_shadow: Annotated[bool, checked(flag)] = True
     max_edge: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
     follows_viewer: Annotated[bool, checked(flag)] = False
 
@@ -266,20 +266,21 @@ class GeoShader(BaseGeoShader):
             *,
             params: Mapping[str, float | ColorLike] = ...,
             reach: float = ...,
-            mesh: object = ...,
-            mesh_distance: float = ...,
-            image: ImageLike | None = ...,
+            geometry: object = ...,
+            coarse_distance: float = ...,
+            texture: ImageLike | None = ...,
             two_sided: bool = ...,
-            shadows: bool = ...,
+            cast_shadow: bool = ...,
             max_edge: float | None = ...,
             follows_viewer: bool = ...,
             distance: float | None = ...,
         ) -> None: ...
 
     @property
-    def meshes(self) -> tuple[Model | str, ...]:
+    def _meshes(self) -> tuple[Model | str, ...]:
         """Its meshes, be they none, one or several."""
-        return () if self.mesh is None else self.mesh if isinstance(self.mesh, tuple) else (self.mesh,)
+        given = self.geometry
+        return () if given is None else given if isinstance(given, tuple) else (given,)
 
 
 to_geoshader = kind_of(Shell, Quads, Tessellate, Snow, Pyramids, Blades, Scatter, GeoShader)

@@ -103,11 +103,11 @@ class Heightmap(Settings):
         """Metres between columns (x) and between rows (z)."""
         return self._ground.spacing
 
-    def fingerprint(self, seed: int) -> str:
+    def _fingerprint(self, seed: int) -> str:
         """A text that is the same for the same heights and spacing, on any machine and from any file."""
         return self._ground.digest
 
-    def summary(self, seed: int) -> str:
+    def _summary(self, seed: int) -> str:
         """A few words on this ground, for messages."""
         rows, columns = self.heights.shape
         origin = f" from {self.source.name}" if isinstance(self.source, Path) else ""

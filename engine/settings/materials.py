@@ -81,17 +81,17 @@ class Material(Settings):
         return _as_tuple(self.geoshader)
 
     @property
-    def biomes(self) -> tuple[str, ...]:
+    def _biomes(self) -> tuple[str, ...]:
         """The biomes that it keeps to. Empty means all."""
         return _as_tuple(self.biome)
 
     @property
-    def tint(self) -> Color:
+    def _tint(self) -> Color:
         """The colour, or white where a texture was given without one."""
         return WHITE if self.texture is not None and "color" not in self.model_fields_set else self.color
 
     def _identity(self) -> Hashable:
-        return super()._identity(), self.tint
+        return super()._identity(), self._tint
 
 
 def _as_tuple(value: T | tuple[T, ...] | None) -> tuple[T, ...]:

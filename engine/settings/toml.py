@@ -60,7 +60,7 @@ def describe(settings: Settings, path: str = "") -> Iterator[str]:
         yield f'kind = "{type(settings).__name__.lower()}"'
     values = {key: getattr(settings, key) for key in type(settings).model_fields}
     if isinstance(settings, Material):
-        values["color"] = settings.tint
+        values["color"] = settings._tint
     tables: list[str] = []
     for key, value in values.items():
         if isinstance(value, Settings):
