@@ -70,3 +70,23 @@ def test_sky_and_bedrock_are_never_sampled():
         levels = [chunk.level for _, chunk in esper.get_component(tk.Chunk)]
         # The others are the coarse chunks that were shown on the way.
         assert world.stats().chunks_built < 1.6 * len(levels)
+
+
+@pytest.mark.parametrize(
+    ("seed", "settings", "voxel", "expected"),
+    [
+        (0, {}, 1, [60.39, 683.32, 20.41, 206.26, 15.44, 379.34, 8.46, 56.96, 13.31]),
+        (
+            7,
+            {"scale": 2, "sea": 0.6, "caves": 1, "mountain_height": 1200},
+            0.5,
+            [59.9, 75.73, 27.44, -14.01, -22.04, 7.66, 32.43, 38.37, -5.31],
+        ),
+    ],
+)
+def test_the_ground_that_saves_stand_on_has_not_moved(seed, settings, voxel, expected):
+    """These figures are a record, not a derivation. A different landscape needs a new setting, not new figures."""
+    with small(tk.Landscape(**settings), seed=seed, voxel_size=voxel) as world:
+        x, z = np.transpose([(0, 0), (-350, -2150), (300, -48), (5000, 7000), (-1e7, 3e6), (812, 1068)])
+        inside = world.terrain.density([(-60, 15, 210), (840, 0, 144), (-324, 40, 294)])
+        assert [*world.terrain.height(x, z), *inside] == pytest.approx(expected, abs=0.1)

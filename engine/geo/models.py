@@ -147,9 +147,9 @@ def _conifer(level: int) -> Model:
 
 def _flower(level: int) -> Model:
     up, stem = (0, 1, 0), [(-0.007, 0, 0), (0.007, 0, 0), (0.03, 0.52, 0)]
-    rim, indices = _lathe([(0.07, 0.02), (0, 0)], 10 if level == 0 else 4)
+    rim, indices = _lathe([(0.06, 0.02), (0, 0)], 15 if level == 0 else 4)
     if level == 0:
-        rim[1:10:2] *= 0.55
+        rim[2:15:3] *= 0.5
     heart, fan = _lathe([(0.022, 0.018), (0, 0.03)], 4)
 
     def head(points: Floats) -> Floats:

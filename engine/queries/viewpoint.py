@@ -48,14 +48,17 @@ def _on_a_brow(
     blocked = np.where(ahead > 0, rises, -np.inf).max(axis=2)
     wet = heights < (-np.inf if config.sea_level is None else config.sea_level + 2)
     scores = (
-        -blocked - 2 * np.maximum(steepness - 0.34, 0) - 1e-4 * np.hypot(x, z) / landscape.scale - 100 * wet
+        -blocked
+        - 2 * np.maximum(steepness - 0.4, 0)
+        - 3e-3 * np.hypot(x, z + 2 * step) / landscape.scale
+        - 100 * wet
     )
     best = np.unravel_index(np.where(z >= -8 * step, scores, -np.inf).argmax(), x.shape)
     feet = max(
         float(ground.height(x[best], z[best])), config.sea_level if config.sea_level is not None else -np.inf
     )
     eye = np.array([x[best], feet + _EYE_HEIGHT, z[best]])
-    return eye, eye + (0.0, 0.0, -1)
+    return eye, eye + (0.0, 0.02, -1)
 
 
 def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:

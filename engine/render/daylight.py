@@ -66,5 +66,6 @@ class Daylight:
             "night": np.interp(up, (-0.2, -0.02), (1, 0)),
         }
         self.sun.local.position = 1000 * (toward if up > _ELEVATIONS[1] else -toward)
-        _shine(self.sun, _at(up, _SUN))
+        # As an eye would, the exposure closes a little toward noon.
+        _shine(self.sun, _at(up, _SUN) * np.interp(up, (0.42, 0.85), (1, 0.72)))
         _shine(self.ambient, _at(up, _AMBIENT))

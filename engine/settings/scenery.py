@@ -17,15 +17,18 @@ def default_materials(terrain: TerrainSource) -> tuple[Material, ...]:
         return _countryside(snow_line=50 + 0.42 * max(terrain.mountain_height, 250))
     if isinstance(terrain, Heightmap):
         return _uplands(float(terrain.heights.min()), float(terrain.heights.max()))
-    return Material("grass", color="#5d8a35", variation=0.5), _soil(), _rock(slope=(48, 180))
+    return Material("grass", color="#5d8a35", variation=0.5), _rock(slope=(48, 180)), *_underground()
 
 
 def _hooks(name: str) -> str:
     return resources.files("tussock.shaders").joinpath(f"materials/{name}.wgsl").read_text(encoding="utf-8")
 
 
-def _soil() -> Material:
-    return Material("soil", color="#6f5238", depth=(0.5, _UP), variation=0.7)
+def _underground() -> tuple[Material, Material]:
+    return (
+        Material("soil", color="#6b563f", depth=(0.5, _UP), variation=0.9),
+        Material("bedrock", color="#706c69", depth=(3.5, _UP), blend=3, variation=1),
+    )
 
 
 def _rock(**rules: object) -> Material:
@@ -33,7 +36,7 @@ def _rock(**rules: object) -> Material:
 
 
 def _countryside(snow_line: float) -> tuple[Material, ...]:
-    grass = Blades(density=26, height=0.5, width=0.055, tip_color="#a9c653")
+    grass = Blades(density=32, height=0.5, width=0.045, tip_color="#a9c653")
     return (
         Material(
             "grass",
@@ -52,7 +55,7 @@ def _countryside(snow_line: float) -> tuple[Material, ...]:
             biome="heath",
             variation=0.8,
             geoshader=[
-                grass.replace(density=20, height=0.6, tip_color="#e0cd7c"),
+                grass.replace(density=24, height=0.6, tip_color="#e0cd7c"),
                 Scatter("flower", density=0.45, sway=0.3, color="#a671d6", distance=45),
                 Scatter("bush", density=0.006, sway=0.05, scale=(0.7, 1.7)),
                 Scatter("rock", density=0.004, align=0.8, scale=(0.4, 1.9)),
@@ -71,14 +74,14 @@ def _countryside(snow_line: float) -> tuple[Material, ...]:
             ],
         ),
         Material("scree", color="#77795c", biome="mountain", variation=0.8),
-        Material("sand", color="#dccb98", height=(-_UP, 1.6), blend=0.5, variation=0.3),
-        _soil(),
+        Material("sand", color="#d2c193", height=(-_UP, 1.6), blend=0.5, variation=0.3),
         _rock(slope=(41, 180)),
+        *_underground(),
         Material(
             "snow",
             color="#f4f7fd",
             height=(snow_line, _UP),
-            slope=(0, 50),
+            slope=(0, 57),
             depth=(0, 2),
             blend=2,
             variation=0.3,
@@ -92,13 +95,14 @@ def _uplands(low: float, high: float) -> tuple[Material, ...]:
     """Only a map with the relief of mountains has a tree line and snow."""
     relief = max(high - low, 1100)
     tree_line, snow_line = low + 0.68 * relief, low + 0.86 * relief
-    grass, heath, forest, scree, _, soil, rock, snow = _countryside(snow_line)
+    grass, heath, forest, scree, _, rock, soil, bedrock, snow = _countryside(snow_line)
     return (
         grass,
         heath,
         forest.replace(height=(-_UP, tree_line), blend=12),
         scree.replace(color="#747c55", biome=None, height=(tree_line, _UP), blend=20),
-        soil,
         rock.replace(slope=(37, 180)),
+        soil,
+        bedrock,
         snow.replace(slope=None, blend=20),
     )

@@ -35,4 +35,4 @@ class Wind(Settings):
     direction: Annotated[float, checked(number(-360, 360))] = 60.0
     speed: Annotated[float, checked(number(0, 200))] = 4.0
     scale: Annotated[float, checked(number(0.1, 10000))] = 16.0
-    strength: Annotated[float, checked(number(0, 2))] = 0.5
+    strength: Annotated[float, checked(number(0, 2))] = 0.4

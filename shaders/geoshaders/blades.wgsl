@@ -30,10 +30,10 @@ fn blade(point: Point, scale: vec2f, push: vec3f) -> Point {
     let up = normalize(point.up + vec3f(0.0, 0.9, 0.0) * saturate(point.up.y));
     let axes = frame_around(up);
     let facing = axes[0] * cos(turn) + axes[2] * sin(turn);
-    let lean = facing * (0.1 + 0.45 * luck.z) + push;
+    let lean = facing * (0.08 + 0.35 * luck.z) + push;
     let t = point.uv.y;
     let spine = direction_of(up + lean * t) * t * height;
-    let half_width = 0.5 * params.width * (0.7 + 0.6 * luck.w) * scale.x * (1.0 - t * t * t);
+    let half_width = 0.5 * params.width * (0.7 + 0.6 * luck.w) * scale.x * (1.0 - t * t);
 
     var grown = point;
     grown.position = point.root + spine + cross(up, facing) * point.uv.x * half_width;

@@ -19,9 +19,9 @@ fn clouded(sky: vec3f, direction: vec3f) -> vec3f {
     let thickness = cloud_at(place + 450.0 * puffs.yz, footprint) + 0.16 * puffs.x;
     // A cloud is lit where it thins toward the sun, and toward the top of the picture, which is its crown.
     let beyond = cloud_at(place + 260.0 * frame.sky_sun.xz - 0.075 * place + 300.0 * puffs.yz, footprint + 60.0);
-    let lit = saturate(0.72 - 4.5 * beyond + 2.2 * thickness + 0.9 * puffs.w);
-    let shade = 0.66 * frame.horizon + 0.1 * frame.zenith + 0.025 * frame.sunlight;
-    let color = shade + lit * (0.17 * frame.sunlight + 0.06 * frame.horizon + 0.3 * frame.glow);
+    let lit = smoothstep(-0.2, 1.1, 0.72 - 7.0 * beyond + 2.0 * thickness + 1.3 * puffs.w);
+    let shade = 0.55 * frame.horizon + 0.12 * frame.zenith + 0.028 * frame.sunlight;
+    let color = shade + lit * (0.16 * frame.sunlight + 0.1 * frame.horizon + 0.15 * frame.glow);
     return mix(sky, color, smoothstep(0.0, 0.13, thickness) * smoothstep(0.01, 0.2, direction.y));
 }
 

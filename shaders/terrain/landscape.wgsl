@@ -7,6 +7,8 @@ const CAVE_DEPTH = 34.0;
 // What `source_density` needs beyond a Column.
 var<private> overhang: f32;
 var<private> cavernous: f32;
+// 1 where caves may break through their roof.
+var<private> roofless: f32;
 
 // 1 at `centre`, and 0 from `radius` away.
 fn bump(place: vec2f, centre: vec2f, radius: f32) -> f32 {
@@ -108,7 +110,7 @@ fn source_column(xz: vec2i) -> Column {
     let rolling = noise2(spot, 8u, 0.5 * warp, 7u).x;
     let knoll = 34.0 * bump(place, vec2f(0.0, 10.0), 190.0) + 12.0 * bump(place, vec2f(0.0, 60.0), 400.0);
     let hills = knoll + ashore * ((6.0 + 8.0 * calm) * (rolling + 0.75) + 2.0 * small)
-        + 0.2 * tiny * (0.3 + ashore + 3.0 * rugged);
+        + 0.2 * tiny * (0.3 + ashore) + smoothstep(0.6, 1.0, rugged) * (3.0 * small - 2.6 * sqrt(tiny * tiny + 0.004));
 
     // A cliff follows one contour of its own noise, and dies out along its length.
     let ledge = noise2(spot, 9u, warp, 8u).x + 0.05 * small + 0.012 * tiny - 0.22;
@@ -117,8 +119,10 @@ fn source_column(xz: vec2i) -> Column {
     let height = coast + mountains + hills + 22.0 * cliff * smoothstep(-0.022, 0.022, ledge);
 
     overhang = OVERHANG * cliff * (1.0 - smoothstep(0.02, 0.05, abs(ledge)));
-    let hollow = noise2(other, 10u, vec2f(), 9u).x + 1.2 * terrain.caves - 0.85;
+    let behind_home = bump(place, vec2f(0.0, 260.0), 200.0);
+    let hollow = noise2(other, 10u, vec2f(), 9u).x + behind_home + 1.2 * terrain.caves - 0.85;
     cavernous = smoothstep(0.0, 0.2, hollow) * saturate(20.0 * terrain.caves) * (1.0 - saturate(3.0 * clearing));
+    roofless = smoothstep(0.2, 0.35, rolling + 0.3 * small + behind_home) * (1.0 - rugged);
     let floor = select(height, min(height, max(height - CAVE_DEPTH, 1.0)), cavernous > 0.0);
 
     let wobble = clamp(0.45 * small + 0.5 * middle.x + 0.2 * tiny - 1.2 * worn.y, -1.0, 1.0);
@@ -140,8 +144,8 @@ fn source_density(at: vec3i, column: Column) -> f32 {
     // Both terms vanish at the column's low and high, where the plain density takes over.
     let shelf = overhang * noise3(spot, 4u, y / 5.0, 1u) * saturate(1.5 - 1.5 * abs(depth) / max(overhang, 1e-3));
     // A tunnel runs where two noises are both near zero.
-    let tunnel = 26.0 * length(vec2f(noise3(spot, 6u, y / 34.0, 2u), noise3(turned(spot), 7u, y / 22.0, 3u)));
-    let width = 5.5 * cavernous * saturate((y - column.low) / 6.0);
+    let tunnel = 34.0 * length(vec2f(noise3(spot, 6u, y / 34.0, 2u), noise3(turned(spot), 7u, y / 22.0, 3u)));
+    let width = 5.5 * cavernous * saturate((y - column.low) / 6.0) * max(roofless, smoothstep(5.0, 15.0, depth));
     let solid = depth + shelf;
     let wall = tunnel - width + 40.0 * pow(1.0 - width / 5.5, 4.0);
     return min(solid, wall);
