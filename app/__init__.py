@@ -1,4 +1,8 @@
-"""Tussock: a data-oriented voxel terrain engine for Python games. Public names are those in `__all__`."""
+"""Tussock: a data-oriented voxel terrain engine for Python games.
+
+Public names are those in `__all__`; docs/interface.md says what about them is promised. Only a World makes
+its Terrain, Input, Hud, Stats, hits, events and default systems, so their constructors may change.
+"""
 
 from tussock.engine.ecs.components import Body, Chunk, Density, Geo, Mesh, Trampler, Transform, Viewer
 from tussock.engine.ecs.events import ChunkRemoved, ChunkShown, Edited

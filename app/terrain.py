@@ -133,7 +133,7 @@ class Terrain:
     def _index(self, what: str, material: object) -> int:
         names = [each.name for each in self._core().materials.materials]
         name = getattr(material, "name", material)
-        if name not in names:
+        if not isinstance(name, str) or name not in names:
             raise Error(f"{what}: {unknown(name, names, 'material')}")
         return names.index(name)
 

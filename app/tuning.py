@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from tussock.engine.errors import Error
 from tussock.engine.settings import BaseGeoShader, GeoShader, Material
-from tussock.engine.settings.mistakes import unknown
+from tussock.engine.settings.mistakes import show, unknown
 
 
 def retuned(
@@ -14,6 +14,8 @@ def retuned(
     values: Mapping[str, object],
 ) -> list[Material]:
     """The `live` materials with new values. `target` is found among the `configured` ones."""
+    if not isinstance(target, str | BaseGeoShader):
+        raise Error(f"set_params: expected a geoshader or a material's name, got {show(target)}.")
     unused, known = set(values), set[str]()
 
     def changed(given: BaseGeoShader, now: BaseGeoShader, material: str) -> BaseGeoShader:

@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from functools import partial
 from typing import Any, Self, TypeVar
@@ -40,6 +40,7 @@ from tussock.tuning import retuned
 E = TypeVar("E")
 
 _numbers = itertools.count(1)
+_PARTS = frozenset({"config", "scene", "camera", "sun", "ambient", "terrain", "input", "hud"})
 
 
 class World:
@@ -54,12 +55,12 @@ class World:
         canvas: A rendercanvas of the game's own to draw into and take input from.
 
     Attributes:
+        config: The settings that it was made with.
         scene: The pygfx scene, which holds the terrain, the sky, and the lights `sun` and `ambient`.
         camera: The pygfx camera. It starts on the ground, facing a view.
         terrain: Edits and queries.
         input: The keyboard and the mouse.
         hud: Text on the screen.
-        data: The game's own values, as JSON would hold them. They are kept in the save file.
     """
 
     def __init__(
@@ -93,7 +94,7 @@ class World:
                 cleanup.callback(self._file.close)
                 cleanup.enter_context(calling_on_loss(partial(rescue, self._file)))
             self._open: Core | None = core
-            self.data: dict[str, Any] = {} if self._file is None else self._file.data
+            self._data: dict[str, Any] = {} if self._file is None else self._file.data
             self.terrain = Terrain(self._core, self._events)
             self.scene, self.camera = core.picture.scene, core.picture.camera
             self.sun, self.ambient = core.picture.daylight.sun, core.picture.daylight.ambient
@@ -134,6 +135,27 @@ class World:
 
     def __exit__(self, *exception: object) -> None:
         self.close()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        # The engine would go on with the old one, and nothing would show why.
+        if name in _PARTS and name in vars(self):
+            raise Error(
+                f"World.{name} cannot be replaced. Change the one that is there, or make another World."
+            )
+        super().__setattr__(name, value)
+
+    @property
+    def data(self) -> dict[str, Any]:
+        """The game's own values, as JSON would hold them. They are kept in the save file."""
+        return self._data
+
+    @data.setter
+    def data(self, values: Mapping[str, Any]) -> None:
+        if not isinstance(values, Mapping):
+            raise Error(f"World.data: expected a dict, got {type(values).__name__}. Put it under a key.")
+        values = dict(values)
+        self._data.clear()
+        self._data.update(values)
 
     @property
     def time(self) -> float:
@@ -207,6 +229,8 @@ class World:
 
     def settle(self, *, progress: Callable[[Stats], object] | None = None) -> None:
         """Streams until nothing is pending, without advancing time. `progress` is called now and then."""
+        if progress is not None and not callable(progress):
+            raise Error(f"settle: progress must be a function that takes the Stats, not {progress!r}.")
         with self._running() as core:
             streaming = [s for s in self.systems["streaming"] if isinstance(s, FollowViewers | StreamChunks)]
             # The second round tells the anchors that the viewers have come to rest.

@@ -16,6 +16,7 @@ class MoveBodies(esper.Processor):
         self._ground = ground
 
     def process(self, dt: float) -> None:
+        """Moves every body by one fixed step."""
         pairs = [pair for _, pair in esper.get_components(Transform, Body)]
         if not pairs:
             return
@@ -26,7 +27,7 @@ class MoveBodies(esper.Processor):
             numbers = np.array(
                 [(b.radius, b.height, b.jump, b.gravity, b.max_slope, b.grounded) for _, b in pairs], float
             )
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             raise Error(
                 "A Body's velocity and walk must each be (x, y, z), and its other fields numbers."
             ) from None

@@ -17,6 +17,7 @@ class StreamChunks(esper.Processor):
         self._entities: dict[Node, int] = {}
 
     def process(self, dt: float) -> None:
+        """Streams for one frame, and sends the events of what changed."""
         self._streamer.update(dt or None)
         display = self._streamer.display
         while display.changed:

@@ -3,10 +3,10 @@
 import esper
 import numpy as np
 
+from tussock.engine.ecs.attributes import Number
 from tussock.engine.ecs.player import Playable, checked_world
 from tussock.engine.edits.shapes import Sphere
 from tussock.engine.errors import Error
-from tussock.engine.limits import check_number
 from tussock.engine.settings.mistakes import unknown
 
 _REPEAT_SECONDS = 0.25
@@ -22,19 +22,23 @@ class Dig(esper.Processor):
         material: The name of what to fill with. By default the materials' own rules decide.
     """
 
+    radius = Number(0.01, 1000)
+    reach = Number(0, 1e6)
+
     def __init__(
         self, world: Playable, *, radius: float = 1.8, reach: float = 24.0, material: str | None = None
     ) -> None:
         self._world = checked_world("Dig", world)
-        self.radius = check_number("Dig.radius", radius, 0.01, 1000)
-        self.reach = check_number("Dig.reach", reach, 0, 1e6)
+        self.radius = radius
+        self.reach = reach
         names = [each.name for each in world.config.materials]
-        if material is not None and material not in names:
+        if material is not None and not (isinstance(material, str) and material in names):
             raise Error(f"Dig.material: {unknown(material, names, 'material')}")
         self.material = material
         self._rest = 0.0
 
     def process(self, dt: float) -> None:
+        """Digs or fills, if a button asks for it."""
         keys, terrain, pose = self._world.input, self._world.terrain, self._world.camera.world
         button = next((name for name in ("mouse_left", "mouse_right") if keys.held(name)), None)
         self._rest -= dt

@@ -15,6 +15,7 @@ class Draw(esper.Processor):
         self._clock = clock
 
     def process(self, dt: float) -> None:
+        """Draws one frame."""
         self._screen.draw(self._clock.time)
 
 
@@ -30,6 +31,7 @@ class TurnDay(esper.Processor):
         self._owed = 0.0
 
     def process(self, dt: float) -> None:
+        """Advances the hour."""
         self._owed += dt * self._hours_a_second
         if self._owed >= self._STEP_HOURS:
             self._daylight.hour += self._owed

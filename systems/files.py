@@ -21,6 +21,7 @@ class Autosave(esper.Processor):
         self._file = file
 
     def process(self, dt: float) -> None:
+        """Starts a write, if one is due."""
         if self._file is not None:
             self._file.autosave()
 
@@ -35,6 +36,7 @@ class ReloadShaders(esper.Processor):
         self._stamps = {path: stamp(path) for path in paths}
 
     def process(self, dt: float) -> None:
+        """Reloads the files that have changed."""
         for path, before in self._stamps.items():
             # Some editors remove a file for a moment while they save it.
             if (now := stamp(path)) is not None and now != before:

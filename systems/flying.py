@@ -3,8 +3,8 @@
 import esper
 import numpy as np
 
+from tussock.engine.ecs.attributes import Number
 from tussock.engine.ecs.player import Playable, checked_world, look_around, steering
-from tussock.engine.limits import check_number
 
 _SPEEDS = 0.1, 10000.0
 _NOTCH = 1.25
@@ -19,13 +19,17 @@ class Fly(esper.Processor):
         sensitivity: Degrees of turn for each pixel of mouse movement.
     """
 
+    speed = Number(*_SPEEDS)
+    sensitivity = Number(0, 90)
+
     def __init__(self, world: Playable, *, speed: float = 12.0, sensitivity: float = 0.12) -> None:
         self._world = checked_world("Fly", world)
-        self.speed = check_number("Fly.speed", speed, *_SPEEDS)
-        self.sensitivity = check_number("Fly.sensitivity", sensitivity, 0, 90)
+        self.speed = speed
+        self.sensitivity = sensitivity
         world.input.capture_mouse = True
 
     def process(self, dt: float) -> None:
+        """Turns and moves the camera."""
         world, keys = self._world, self._world.input
         look_around(world, self.sensitivity)
         if keys.wheel:

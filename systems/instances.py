@@ -19,6 +19,7 @@ class RunInstances(esper.Processor):
         self._clock = clock
 
     def process(self, dt: float) -> None:
+        """Steps the instances, unless `dt` is 0."""
         origins: dict[Instances, Records] = {}
         for kind in set(kinds()):
             for entity, component in esper.get_component(kind):

@@ -17,6 +17,7 @@ class PlaceObjects(esper.Processor):
         self._added: set[gfx.WorldObject] = set()
 
     def process(self, dt: float) -> None:
+        """Adds, moves and removes the objects."""
         carried = set()
         for _, transform in esper.get_component(Transform):
             if (thing := transform.object) is None:
@@ -43,6 +44,7 @@ class Trample(esper.Processor):
         self._state = state
 
     def process(self, dt: float) -> None:
+        """Collects the tramplers."""
         found = esper.get_components(Transform, Trampler)
         rows = [
             (*transform.position, trampler.radius)

@@ -17,6 +17,7 @@ class FollowViewers(esper.Processor):
         self._core = core
 
     def process(self, dt: float) -> None:
+        """Passes on the viewers' positions."""
         voxel = self._core.source.voxel
         viewers = {
             _CAMERA: check_position("The camera's position", self._core.picture.camera.world.position, voxel)

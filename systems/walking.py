@@ -6,9 +6,9 @@ import esper
 import numpy as np
 from numpy.typing import NDArray
 
+from tussock.engine.ecs.attributes import Number
 from tussock.engine.ecs.components import Body, Trampler, Transform
 from tussock.engine.ecs.player import Playable, checked_world, look_around, steering
-from tussock.engine.limits import check_number
 
 _EYE_SHARE = 1.7 / 1.8
 _EASING_SECONDS = 0.025
@@ -29,13 +29,17 @@ class Walk(esper.Processor):
         body: The player's Body. With a Trampler, the two make an entity for as long as this system runs.
     """
 
+    speed = Number(0, 1000)
+    jump = Number(0, 1000)
+    sensitivity = Number(0, 90)
+
     def __init__(
         self, world: Playable, *, speed: float = 4.5, jump: float = 6.5, sensitivity: float = 0.12
     ) -> None:
         self._world = checked_world("Walk", world)
-        self.speed = check_number("Walk.speed", speed, 0, 1000)
-        self.jump = check_number("Walk.jump", jump, 0, 1000)
-        self.sensitivity = check_number("Walk.sensitivity", sensitivity, 0, 90)
+        self.speed = speed
+        self.jump = jump
+        self.sensitivity = sensitivity
         self.body = Body(gravity=18.0)
         self.transform = Transform(world.camera.world.position - self._eye_offset)
         self._entity: int | None = None
@@ -47,6 +51,7 @@ class Walk(esper.Processor):
         return np.array([0, _EYE_SHARE * self.body.height, 0])
 
     def process(self, dt: float) -> None:
+        """Steers the body, and brings the camera to its eyes."""
         world, keys, pose = self._world, self._world.input, self._world.camera.world
         if self._entity is None or not esper.entity_exists(self._entity):
             self._entity = esper.create_entity(self.transform, self.body, Trampler(0.9))

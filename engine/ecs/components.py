@@ -12,7 +12,7 @@ from tussock.engine.limits import check_number, check_vectors
 
 @dataclass(frozen=True)
 class Chunk:
-    """A displayed cube of 32³ cells, each `voxel_size * 2**level` wide, from `coord` times its side."""
+    """A displayed cube of 32³ cells, each 2**`level` voxels wide, from `coord` times its side."""
 
     coord: tuple[int, int, int]
     level: int
@@ -35,7 +35,7 @@ class Density:
 
 @dataclass(frozen=True)
 class Mesh:
-    """A chunk's ground in the heap: the `owner` of its pages, how many it has, and its triangles."""
+    """A chunk's ground: how many `triangles` it has. `owner` and `pages` are the engine's own."""
 
     owner: int = 0
     pages: int = 0
@@ -44,7 +44,7 @@ class Mesh:
 
 @dataclass(frozen=True)
 class Geo:
-    """What geoshaders grew on a chunk, as in `Mesh`, and at which `detail`, where 0 is the finest."""
+    """What geoshaders grew on a chunk, as in `Mesh`: `triangles`, and their `detail`, 0 being the finest."""
 
     owner: int = 0
     pages: int = 0
@@ -86,6 +86,8 @@ class Body:
     """An upright body that falls and walks on the terrain. Its Transform is at its feet.
 
     Attributes:
+        radius: Metres from its axis to its side.
+        height: Metres from its feet to its top.
         velocity: Metres a second. Set it to throw the body.
         walk: The level velocity that it tries to keep.
         jump: Set a speed, and the body takes off with it if it is on the ground. It then returns to 0.
@@ -108,6 +110,9 @@ class Body:
         self.height = check_number("Body.height", self.height, 0.001, 1000)
         self.velocity = _vector("Body.velocity", self.velocity)
         self.walk = _vector("Body.walk", self.walk)
+        self.jump = check_number("Body.jump", self.jump)
+        self.gravity = check_number("Body.gravity", self.gravity)
+        self.max_slope = check_number("Body.max_slope", self.max_slope, 0, 90)
 
 
 @dataclass
@@ -116,8 +121,9 @@ class Trampler:
 
     radius: float = 1.0
 
-    def __post_init__(self) -> None:
-        self.radius = check_number("Trampler.radius", self.radius, 0, 1000)
+    def __setattr__(self, name: str, value: object) -> None:
+        checked = check_number("Trampler.radius", value, 0, 1000) if name == "radius" else value
+        super().__setattr__(name, checked)
 
 
 @dataclass

@@ -12,7 +12,7 @@ E = TypeVar("E")
 
 @dataclass(frozen=True)
 class ChunkShown:
-    """A chunk's entity was made, and its ground is displayed."""
+    """The `entity` of a `chunk` was made, and its ground is displayed."""
 
     entity: int
     chunk: Chunk
@@ -20,7 +20,7 @@ class ChunkShown:
 
 @dataclass(frozen=True)
 class ChunkRemoved:
-    """A chunk has left the display. Its entity is deleted right after this event."""
+    """A `chunk` has left the display. Its `entity` is deleted right after this event."""
 
     entity: int
     chunk: Chunk
@@ -35,6 +35,13 @@ class Edited:
     high: tuple[float, ...]
 
 
+def _check(what: str, kind: object, handler: object) -> None:
+    if not any(kind is sent for sent in (ChunkShown, ChunkRemoved, Edited)):
+        raise Error(f"{what}: expected an event class: ChunkShown, ChunkRemoved or Edited. Got {kind!r}.")
+    if not callable(handler):
+        raise Error(f"{what}: expected a function that takes the event, got {handler!r}.")
+
+
 class Events:
     """Handlers by the class of the event."""
 
@@ -42,13 +49,11 @@ class Events:
         self._handlers: dict[type, list[Callable[[Any], object]]] = {}
 
     def add(self, kind: type[E], handler: Callable[[E], object]) -> None:
-        if not isinstance(kind, type) or not callable(handler):
-            raise Error(
-                f"on: expected an event class, such as Edited, and a function; got {kind!r}, {handler!r}."
-            )
+        _check("on", kind, handler)
         self._handlers.setdefault(kind, []).append(handler)
 
     def remove(self, kind: type[E], handler: Callable[[E], object]) -> None:
+        _check("off", kind, handler)
         if handler not in self._handlers.get(kind, ()):
             raise Error(f"off: {handler!r} does not handle {kind!r}. Give what `on` was given.")
         self._handlers[kind].remove(handler)

@@ -1,5 +1,6 @@
 """The order in which systems run."""
 
+import inspect
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -47,7 +48,7 @@ class Schedule:
         if before is not None and after is not None:
             raise Error("add_system: give `before` or `after`, not both.")
         if (neighbour := after if before is None else before) is None:
-            self._stages[_stage(stage or "update")].append(system)
+            self._stages[_stage("update" if stage is None else stage)].append(system)
             return
         found, index = self._locate(neighbour)
         if stage is not None and _stage(stage) != found:
@@ -92,6 +93,13 @@ class Schedule:
     def _check_new(self, system: esper.Processor) -> None:
         if not isinstance(system, esper.Processor):
             raise Error(f"A system must be an instance of a subclass of esper.Processor, not {system!r}.")
+        try:
+            inspect.signature(system.process).bind(FIXED_STEP)
+        except TypeError:
+            name = type(system).__name__
+            raise Error(
+                f"{name}.process cannot take the frame's seconds. Write `def process(self, dt)`."
+            ) from None
         if any(system is other for systems in self._stages.values() for other in systems):
             raise Error(f"This {type(system).__name__} has been added already. Add it once.")
 

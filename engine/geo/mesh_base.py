@@ -17,7 +17,7 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import bind_scene, hook_space
 from tussock.engine.gpu.shader import Commands, Kernel, groups
-from tussock.engine.limits import check_finite, check_number, check_vectors
+from tussock.engine.limits import check_finite, check_number, check_position
 from tussock.engine.meshing.mesh_data import MeshData, joined
 from tussock.engine.settings import PRESETS, BaseGeoShader, Material, Model, linear
 
@@ -167,7 +167,7 @@ def geoshade(
         seed: Picks where things grow.
     """
     base, material = base_model("geoshade", geometry), lone_material("geoshade", geoshader)
-    if check_vectors("geoshade: viewer", viewer).shape != (3,):
+    if check_position("geoshade: viewer", viewer, 1.0).shape != (3,):
         raise Error("geoshade: viewer must be one (x, y, z).")
     detail = int(check_number("geoshade: detail", detail, 0, 15))
     seed = int(check_number("geoshade: seed", seed))

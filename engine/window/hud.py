@@ -55,7 +55,7 @@ class Hud:
         if len(text) > MAX_CHARACTERS:
             raise Error(f"hud.show: the text has {len(text):,} characters. Give at most {MAX_CHARACTERS:,}.")
         with inside("hud.show: at"):
-            place = choice(*PLACES)("centre" if at == "center" else at)
+            place = choice(*PLACES)("centre" if isinstance(at, str) and at == "center" else at)
         with inside("hud.show: color"):
             shown = Text(text, check_number("hud.show: size", size, 4, 200), to_color(color))
         if text:

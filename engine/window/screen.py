@@ -12,8 +12,8 @@ from tussock.engine.core import Core
 from tussock.engine.ecs.input import Input, begin_frame
 from tussock.engine.errors import Error
 from tussock.engine.gpu.private import COLOR_FORMAT
-from tussock.engine.limits import check_number
-from tussock.engine.settings.checks import choice
+from tussock.engine.limits import check_number, check_position
+from tussock.engine.settings.checks import choice, is_list
 from tussock.engine.settings.mistakes import at
 from tussock.engine.window.bounds import ChunkBounds
 from tussock.engine.window.hud import Hud, texts_of
@@ -26,7 +26,7 @@ LARGEST_SIDE = 8192
 
 def blank_target(size: Any) -> gfx.Texture:
     """What a world without a canvas draws into."""
-    if not isinstance(size, tuple | list | np.ndarray) or len(size) != 2:
+    if not is_list(size) or len(size) != 2:
         raise Error(f"World: size must be (width, height), not {size!r}.")
     width, height = (int(check_number("World: size", side, 1, LARGEST_SIDE)) for side in size)
     return gfx.Texture(dim=2, size=(width, height, 1), format=COLOR_FORMAT, colorspace="tex-srgb")
@@ -35,7 +35,7 @@ def blank_target(size: Any) -> gfx.Texture:
 def checked_views(views: Iterable[str]) -> set[str]:
     """The names of some debug views, given one or several."""
     with at("debug"):
-        several = isinstance(views, Iterable) and not isinstance(views, str)
+        several = np.iterable(views) and not isinstance(views, str)
         return set(map(choice(*DEBUG_VIEWS), views if several else [views]))
 
 
@@ -100,6 +100,9 @@ class Screen:
 
     def snapshot(self, time: float) -> NDArray[np.uint8]:
         """Draws a frame and waits for it."""
+        check_position(
+            "The camera's position", self._core.picture.camera.world.position, self._core.source.voxel
+        )
         hidden = self.hidden
         try:
             if hidden:
