@@ -45,7 +45,7 @@ class Sphere(Shape):
 
 @dataclass(frozen=True, init=False)
 class Box(Shape):
-    """A box along the axes. `size` is its full edge lengths in metres: three, or one for a cube."""
+    """A box along the axes, around `centre`. `size` is its full edge lengths: three, or one for a cube."""
 
     centre: Point
     size: Point

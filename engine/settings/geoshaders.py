@@ -72,7 +72,10 @@ class Shell(BaseGeoShader):
 
 
 class Quads(BaseGeoShader):
-    """Leaves: three crossed squares of side `size` on each triangle, `inflate` metres along its normal."""
+    """Leaves: three crossed squares of side `size` on each triangle, `inflate` metres along its normal.
+
+    A `color` replaces their usual one.
+    """
 
     size: _Size = 0.8
     inflate: _Offset = 0.2
@@ -126,7 +129,10 @@ class Tessellate(BaseGeoShader):
 
 
 class Snow(BaseGeoShader):
-    """A blanket up to `depth` metres thick, with `level` segments an edge, that bodies sink into."""
+    """A blanket up to `depth` metres thick, with `level` segments an edge, that bodies sink into.
+
+    A `color` replaces its usual one.
+    """
 
     depth: Annotated[float, checked(number(0, 100))] = 0.4
     level: Annotated[int, checked(whole(1, 16))] = 2
@@ -145,7 +151,7 @@ class Snow(BaseGeoShader):
 
 
 class Pyramids(BaseGeoShader):
-    """A spike `height` metres tall on each triangle."""
+    """A spike `height` metres tall on each triangle. A `color` replaces their usual one."""
 
     height: _Offset = 0.5
     color: OptionalColor = None
@@ -161,7 +167,7 @@ class Blades(BaseGeoShader):
     """Blades of grass, `density` to the square metre, that bend in the wind and underfoot.
 
     `height` and `width` are metres. The brightness of `density_map`, an image that covers `map_size`
-    metres, scales the density.
+    metres, scales the density. A `color` and a `tip_color` replace their usual ones.
     """
 
     density: _Density = 30.0
@@ -196,6 +202,7 @@ class Scatter(BaseGeoShader):
         scale: The (low, high) between which each copy's size is drawn, or one number.
         align: From 0, upright, to 1, along the ground's normal.
         sway: How much the wind bends it.
+        color: Recolours it.
         density_map: An image whose brightness scales the density. It covers `map_size` metres.
     """
 
