@@ -21,7 +21,7 @@ def main() -> None:
 
         roof = terrain.raycast(middle, (0, 1, 0))
         print(f"The gate's roof is {roof.distance:.1f} m above its middle")
-        camera.position = x + 7, max(terrain.height(x + 7, z + 20), middle[1]) + 3, z + 20
+        camera.position = x - 5, max(terrain.height(x - 5, z + 20), middle[1]) + 3, z + 20
         world.camera.look_at(middle)
         world.run()
 

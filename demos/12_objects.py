@@ -12,7 +12,7 @@ def main() -> None:
         x, _, z = world.camera.world.position + 16 * world.camera.world.forward
         slab, granite = gfx.box_geometry(1.2, 4, 0.6), gfx.MeshPhongMaterial(color="#a09a90", shininess=2)
         for number in range(9):
-            angle = math.tau * number / 9
+            angle = math.tau * (number + 0.5) / 9
             east, south = x + 5 * math.sin(angle), z + 5 * math.cos(angle)
             stone = gfx.Mesh(slab, granite)
             stone.local.position = east, world.terrain.height(east, south) + 1.5, south

@@ -12,7 +12,7 @@ from tussock.demos import shader
 
 SITES = [(3.0, 13.0), (-14.0, 5.0), (-9.0, -15.0), (12.0, -13.0), (19.0, 3.0)]
 REACH, DEPTH, SWING_SECONDS = 6.0, 1.3, 0.25
-GOLD = "#ffd76a"
+GOLD, THORN = "#ffd76a", "#f266b4"
 HINTS = {
     "overgrown": "Hold the right button to mow the thorns",
     "buried": "Hold the left button to dig in the middle of the rings",
@@ -24,7 +24,7 @@ def config(preset: str | None) -> tk.Config:
     """The island, with a crater full of thorns around each star."""
     cone = gfx.cylinder_geometry(0.07, 0.005, 1, 4, 3, open_ended=True)
     cone.positions.data[:, 2] += 0.5
-    tints = {"foot": "#3a1d52", "tip": "#f266b4"}
+    tints = {"foot": "#3a1d52", "tip": THORN}
     thorns = tk.GeoShader(shader("game/thorns"), params={"density": 9, **tints}, geometry=cone, reach=2)
     sites = ", ".join(f"vec2f{site}" for site in SITES)
     crater = f"{shader('game/crater').read_text('utf-8')}\nconst SITES = array({sites});"
@@ -60,7 +60,7 @@ def place_star(x: float, z: float, stage: str, ground: float) -> None:
     gem = gfx.Mesh(
         gfx.octahedron_geometry(0.4), gfx.MeshPhongMaterial(color=GOLD, emissive="#d89a20", flat_shading=True)
     )
-    light = gfx.MeshBasicMaterial(color=GOLD, opacity=0.4, alpha_mode="blend", side="front")
+    light = gfx.MeshBasicMaterial(color=GOLD, opacity=0.55, alpha_mode="blend", side="front")
     beam = gfx.Mesh(gfx.cylinder_geometry(0.1, 0.3, 80, 10), light)
     beam.local.euler_x, beam.local.y = -math.pi / 2, 40
     sparks = tk.Emitter(rate=20, velocity=(0, 1, 0), gravity=0, size=(0.12, 0), color=GOLD, glow=1)
@@ -89,7 +89,8 @@ class Tools(esper.Processor):
         away, star = min((math.dist(at.position[::2], hit.position[::2]), star) for _, (at, star) in stars)
         if keys.held("mouse_right"):
             terrain.cut(tk.Sphere(hit.position, 2.4), height=0.08)
-            self.clippings.burst(100)
+            self.clippings.color = THORN if hit.material == "crater" else "#b5dd5e"
+            self.clippings.burst(60)
             if away < 1.8 and star.stage == "overgrown":
                 star.stage = "buried"
         elif away > 3.5 or star.stage != "overgrown":
@@ -108,10 +109,10 @@ class Quest(esper.Processor):
         left = []
         stars = [parts for _, parts in sorted(esper.get_components(tk.Transform, Star, tk.Emitter))]
         for at, star, sparks in stars:
-            away = math.dist(at.position, eye.position)
+            away = math.dist(at.position[::2], eye.position[::2])
             if star.stage == "buried" and world.terrain.density(at.position) < 0.3:
                 star.stage = "loose"
-            elif star.stage == "loose" and away < 2.2:
+            elif star.stage == "loose" and away < 1.5:
                 star.stage = "home"
                 sparks.burst(200)
             rise = {"loose": 1.2, "home": 22}.get(star.stage, -DEPTH)
@@ -119,7 +120,7 @@ class Quest(esper.Processor):
             at.object.local.euler_y = world.time
             star.beam.visible = star.stage in ("overgrown", "buried")
             if star.stage != "home":
-                left.append((math.dist(at.position[::2], eye.position[::2]), star.stage))
+                left.append((away, star.stage))
         world.data["stars"] = [(star.stage, star.ground) for _, star, _ in stars]
         world.data["player"] = eye.position.tolist(), eye.rotation.tolist()
         world.hud.show(f"Stars sent home: {len(stars) - len(left)} of {len(stars)}", size=20, color=GOLD)
