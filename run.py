@@ -238,7 +238,8 @@ def main(arguments: list[str]) -> int:
     if command == "bench":
         return call(PYTHON, "-m", "benchmarks", *rest, cwd=ROOT)
     install_window_tools()
-    return call(PYTHON, "-m", "pytest", *rest, cwd=ROOT)
+    # Compiling shaders takes one core, so two processes are quicker even on a software adapter.
+    return call(PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=loadfile", *rest, cwd=ROOT)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The time of a frame, beside plain pygfx."""
 
+from typing import Any
+
 import numpy as np
 import pygfx as gfx
 from rendercanvas.offscreen import RenderCanvas
@@ -36,7 +38,7 @@ def _as_meshes(world: tk.World) -> gfx.Scene:
     return scene
 
 
-def _ground(**keys: object) -> Rows:
+def _ground(**keys: Any) -> Rows:
     with bare(**keys) as world:
         stand(world, 0, 0)
         work = f"A frame at ground level, {world.stats().triangles / 1e6:.1f} million triangles"

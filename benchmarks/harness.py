@@ -82,8 +82,15 @@ def core_of(world: tk.World) -> Core:
 
 def bare(size: tuple[int, int] = SIZE, **keys: Any) -> tk.World:
     """The low preset's landscape in one plain material, with nothing but the chunks."""
-    usual = {"materials": PLAIN, "shadows": False, "horizon_distance": 0, "sea_level": None, "sky": "#88aadd"}
-    return tk.World(tk.Config(**{"preset": "low"} | usual | keys), size=size)
+    usual: dict[str, Any] = {
+        "preset": "low",
+        "materials": PLAIN,
+        "shadows": False,
+        "horizon_distance": 0,
+        "sea_level": None,
+        "sky": "#88aadd",
+    }
+    return tk.World(tk.Config(**usual | keys), size=size)
 
 
 def stand(world: tk.World, x: float, z: float, toward: tuple[float, float, float] = (0, 0, -1)) -> None:

@@ -30,7 +30,10 @@ def _particles() -> Rows:
     position, velocity = np.random.default_rng(0).uniform(0, 10, (2, _MILLION, 3)).astype(np.float32)
     state = np.zeros(_MILLION, [("position", "f4", 3), ("velocity", "f4", 3)])
     state["position"], state["velocity"] = position, velocity
-    with _alone_with(tk.Instances(state, _BOUNCE)) as many, _alone_with(tk.Instances(state[:100], _BOUNCE)) as few:
+    with (
+        _alone_with(tk.Instances(state, _BOUNCE)) as many,
+        _alone_with(tk.Instances(state[:100], _BOUNCE)) as few,
+    ):
         resources = core_of(many).resources
         buffer = resources.buffer("uploaded", position.nbytes)
 

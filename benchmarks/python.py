@@ -9,7 +9,7 @@ import tussock as tk
 from benchmarks.harness import Options, Row, Rows, milliseconds, pygfx_frame
 
 _SIZE = 160, 90
-"""Small, so that a software adapter draws many frames in little time. Python's work is the same at any size."""
+"""Small, so that a software adapter draws many frames quickly. Python's work is the same at any size."""
 
 
 def _beside_empty(work: str, own: float, empty: float, most: float) -> Row:

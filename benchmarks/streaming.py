@@ -23,7 +23,7 @@ with tk.World(tk.Config(preset="low")) as world:
 
 
 def _start() -> list[float]:
-    """Seconds from launching Python to the first picture with ground, and to a settled one, drawing all along."""
+    """Seconds from launching Python to a picture with ground, and to a settled one, drawing all along."""
     start = time.perf_counter()
     with subprocess.Popen([sys.executable, "-c", _START], stdout=subprocess.PIPE) as process:
         return [time.perf_counter() - start for _ in process.stdout or ()]

@@ -85,7 +85,7 @@ def test_sky_and_bedrock_are_never_sampled():
     ],
 )
 def test_the_ground_that_saves_stand_on_has_not_moved(seed, settings, voxel, expected):
-    """These figures are a record, not a derivation. A different landscape needs a new setting, not new figures."""
+    """These figures are a record. A different landscape needs a new setting, not new figures."""
     with small(tk.Landscape(**settings), seed=seed, voxel_size=voxel) as world:
         x, z = np.transpose([(0, 0), (-350, -2150), (300, -48), (5000, 7000), (-1e7, 3e6), (812, 1068)])
         inside = world.terrain.density([(-60, 15, 210), (840, 0, 144), (-324, 40, 294)])

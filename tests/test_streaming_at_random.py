@@ -67,4 +67,7 @@ def test_random_play(seed, horizon, megabytes):
         world.settle()
         check(world)
         if megabytes > 20:
-            assert (world.stats().triangles, world.stats().heap_used_bytes) == (at_home.triangles, at_home.heap_used_bytes)
+            assert (world.stats().triangles, world.stats().heap_used_bytes) == (
+                at_home.triangles,
+                at_home.heap_used_bytes,
+            )

@@ -125,7 +125,7 @@ def test_tessellate_takes_one_hook_only():
 
 def test_instances_need_a_mesh():
     code = code_for("generate", inside="emit_instance(Instance());")
-    with pytest.raises(tk.ShaderError, match="needs a `mesh`"):
+    with pytest.raises(tk.ShaderError, match="needs a `geometry`"):
         tk.geoshade(square(1), tk.GeoShader(code))
 
 

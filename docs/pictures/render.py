@@ -29,7 +29,9 @@ def main() -> None:
             world.camera.look_at(eye + direction)
             world.settle()
             picture = PIL.Image.fromarray(world.screenshot()[..., :3])
-            picture.resize(SIZE, PIL.Image.Resampling.LANCZOS).save(FOLDER / f"{name}.jpg", quality=86, optimize=True)
+            picture.resize(SIZE, PIL.Image.Resampling.LANCZOS).save(
+                FOLDER / f"{name}.jpg", quality=86, optimize=True
+            )
     geoshaders.main()
 
 

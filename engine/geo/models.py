@@ -47,7 +47,7 @@ def _joined(*parts: Model) -> Model:
 def _lathe(
     profile: list[tuple[float, float]], sides: int, turn: float = 0.0
 ) -> tuple[Floats, list[list[int]]]:
-    """Rings of (radius, height) from the bottom up, each half a side round from the last. Radius 0 is a point."""
+    """Rings of (radius, height) from the bottom up, each turned by half a side. Radius 0 is a point."""
     positions: list[tuple[float, float, float]] = []
     rings = []
     for ring, (radius, height) in enumerate(profile):

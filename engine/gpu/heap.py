@@ -35,7 +35,8 @@ class Heap:
         most = resources.gpu.largest_binding // MEGABYTE
         if megabytes > most:
             raise ConfigError(
-                f"heap_megabytes: {megabytes:g} is more than {resources.gpu.name} can bind. The most is {most}."
+                f"heap_megabytes: {megabytes:g} is more than {resources.gpu.name} can bind. "
+                f"The most is {most}."
             )
         self.resources = resources
         self.capacity = max(1, int(megabytes * MEGABYTE) // PAGE_BYTES)
@@ -78,7 +79,7 @@ class Heap:
         self.pages_by_kind -= self._held.pop(owner, 0)
 
     def mark_jobs(self, owners: Records) -> int:
-        """Numbers a batch's owners, so that a pass over the pages can find theirs. Returns the first number."""
+        """Numbers a batch's owners, so that a pass can find their pages. Returns the first number."""
         self._first_job = self._first_job % 2**31 + BATCH
         self._owners["job"][owners] = self._first_job + np.arange(len(owners))
         self._changed = True
@@ -88,7 +89,7 @@ class Heap:
         """Notes what the GPU granted a batch, whose claims are shaped (jobs, streams)."""
         granted = claims[claims["first"][:, 0] != NO_ROOM]
         held = np.zeros((len(granted), KINDS), np.int32)
-        np.add.at(held, (slice(None), claims["kind"][0]), pages_of(granted).astype(np.int32))
+        np.add.at(held.T, claims["kind"][0], pages_of(granted).T.astype(np.int32))
         self.pages_by_kind += held.sum(axis=0)
         for owner, row in zip(granted["owner"][:, 0].tolist(), held, strict=True):
             self._held[owner] = self._held.get(owner, 0) + row

@@ -117,7 +117,7 @@ class Stage:
 
 
 class SteadyLight(gfx.DirectionalLight):  # type: ignore[misc]
-    """pygfx turns a light toward its target every frame, at a fifth of our time. This one turns when it must."""
+    """Turns toward its target only when either has moved. Doing so every frame took a fifth of our time."""
 
     _aimed: tuple[bytes, bytes] | None = None
 

@@ -172,7 +172,7 @@ def _looked_up(table: Records, indices: Records) -> Records:
 
 @cache
 def _tables() -> tuple[Records, Records, Records, Records]:
-    """By a packed edge: its start and axis in the array's axes, and whether chunks share it. Then the normals."""
+    """In the array's axes: each edge's start, its axis and whether chunks share it; then the normals."""
     starts, axes = edge_table()
     shared = ((starts % CELLS == 0) & (np.arange(3) != axes[:, None])).any(axis=1)
     rotated = np.ascontiguousarray(starts[:, _ARRAY_AXES], np.int16)
@@ -180,7 +180,7 @@ def _tables() -> tuple[Records, Records, Records, Records]:
 
 
 def _welded(part: _Part) -> MeshData:
-    """Joins the copies that neighbouring chunks each have of a vertex on their border, and unpacks the rest."""
+    """Joins the copies that neighbouring chunks have of a vertex on their border, and unpacks the rest."""
     starts, axes, shared, normal_of = _tables()
     origins = part.origins.astype(np.int16).repeat(part.lengths, axis=0)
     border = np.flatnonzero(shared[part.vertices[:, 0] & EDGE_MASK])

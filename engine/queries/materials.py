@@ -28,7 +28,7 @@ _AT_ONCE = 2**18
 
 
 class MaterialFinder:
-    """Applies the rules on the CPU where the soil has been fetched. Elsewhere, and for hooks, it asks the GPU."""
+    """Applies the rules on the CPU where the soil is at hand. Elsewhere, and for hooks, it asks the GPU."""
 
     def __init__(self, resources: Resources, source: Source, sampler: Sampler, edits: EditStore) -> None:
         self._resources = resources

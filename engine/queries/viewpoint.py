@@ -33,7 +33,7 @@ def find_viewpoint(config: Config, sampler: Sampler, ground: Ground) -> tuple[Fl
 def _on_a_brow(
     config: Config, landscape: Landscape, sampler: Sampler, ground: Ground
 ) -> tuple[Floats, Floats]:
-    """The landscape keeps a clearing at the origin, with mountains to the north. This finds its best outlook."""
+    """The best outlook in the clearing that the landscape keeps at the origin, toward its mountains."""
     step = 10 * landscape.scale
     xs, zs = np.arange(-8, 9) * step, np.arange(-48, 9) * step
     x, z = np.meshgrid(xs, zs, indexing="ij")

@@ -17,7 +17,7 @@ def _direction(light: Any) -> Records:
 
 
 def write_lights(frame: Records, lights: dict[str, Any], eye: Records) -> None:
-    """The first directional light is the sun, which casts shadows. Of the others, the nearest are the lamps."""
+    """The first directional light is the sun, which casts shadows. The nearest others are the lamps."""
     frame["ambient"] = lights["ambient_color"]
     directional = lights["directional_lights"]
     frame["sun"] = -_direction(directional[0]) if directional else (0, 1, 0)

@@ -85,7 +85,7 @@ class Picture:
             "WATER": config.sea_level is not None,
             "SHADOWS": quality.shadows,
             "SOFT_SHADOWS": quality.preset != "low",
-            # A software adapter pays for code that it skips, so there lamps are compiled in once there are some.
+            # A software adapter pays for code that it skips, so it gets lamps once there are some.
             "LAMPS": not resources.gpu.software,
             **(self._shadows.constants if self._shadows else {}),
         }
@@ -117,7 +117,7 @@ class Picture:
         return Pass(encoder, 0, self.flags)
 
     def draw(self, version: int, geo_share: float, *, still: bool) -> None:
-        """`version` changes whenever what the heap shows does. A `still` shows nothing left from earlier frames."""
+        """`version` changes whenever what the heap shows does. In a `still`, no shadow may lag."""
         self._readback.poll()
         self._version, self._still = version, still
         self._culler.calls = 0

@@ -64,7 +64,7 @@ class Shadows:
     def aim(
         self, frame: Records, views: Records, eye: Records, contents: Hashable, *, at_once: bool
     ) -> list[int]:
-        """Fills in the frame and one view a map. Returns the maps that must be drawn, given what they show."""
+        """Fills in the frame and one view a map. Returns the maps that must be drawn again."""
         if (sun := frame["sun"].tobytes()) != self._sun:
             self._sun, self._rotation = sun, _facing(frame["sun"].astype(np.float64))
             frame["to_light"][:3, :3] = self._rotation.T

@@ -19,7 +19,7 @@ def shift_for(eye: Records) -> Records:
 
 @contextmanager
 def shifted(scene: gfx.Scene, camera: gfx.Camera, shift: Records) -> Iterator[None]:
-    """Moves the scene and the camera for one draw. pygfx keeps transforms in float64 until it uploads them."""
+    """Moves the scene and the camera for one draw. pygfx keeps transforms in float64 until then."""
     moved = set()
     if shift.any():
         while camera.parent is not None:

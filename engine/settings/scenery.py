@@ -12,7 +12,7 @@ _UP = math.inf
 
 
 def default_materials(terrain: TerrainSource) -> tuple[Material, ...]:
-    """A Landscape has the demo's. A Heightmap's follow its range of heights, and the rest get plain ground."""
+    """A Landscape has the demo's. A Heightmap's follow its heights, and the rest get plain ground."""
     if isinstance(terrain, Landscape):
         return _countryside(snow_line=50 + 0.42 * max(terrain.mountain_height, 250))
     if isinstance(terrain, Heightmap):

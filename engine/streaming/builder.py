@@ -26,7 +26,7 @@ _COARSEST_DETAIL = 15
 
 @dataclass(eq=False)
 class Build:
-    """One node's geometry, from its order to its release. With `base`, only new growth on that build's ground."""
+    """One node's geometry, from its order to its release. With `base`, only new growth on that ground."""
 
     node: Node
     reserve: int = 0

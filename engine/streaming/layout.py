@@ -36,7 +36,7 @@ class Anchors:
         for key, position in viewers.items():
             anchor = before.get(key, position)
             strayed = math.dist(anchor, position) > SLACK
-            # A journey ends with the anchor exactly on the viewer, so a place does not depend on the way there.
+            # A journey ends with the anchor on the viewer, so a place does not depend on the way there.
             arrived = self._travelling.get(key) == position
             self.points[key] = position if strayed or arrived else anchor
             if strayed or (key in self._travelling and not arrived):

@@ -57,7 +57,7 @@ class Pressure:
         return True
 
     def recover(self, points: list[Point]) -> bool:
-        """Call when streaming rests. Steps up, but only if something has changed since the heap was last full."""
+        """Call when streaming rests. Steps up, if something has changed since the heap was last full."""
         if self._rung == 0:
             return False
         if self._failed_at is not None:

@@ -134,7 +134,7 @@ class Streamer:
         return self.display.version != before
 
     def _advance(self, orders: dict[Tier, list[Build]], budget: int, seconds: float) -> bool:
-        """Orders what the most urgent moves need, and makes those that are ready. Says whether it did either."""
+        """Orders what the most urgent moves need, and makes those that are ready. True if it did either."""
         deadline = time.perf_counter() + seconds
         made: set[Move] = set()
         left = budget
