@@ -2,14 +2,14 @@
 
 import numpy as np
 import pytest
-from worlds import aim, area, sky_pixels, small
+from worlds import aim, area, leaked_sky, small
 
 import tussock as tk
 
 
 def leaks(picture):
     """Sky pixels below the first ground in their column."""
-    sky = sky_pixels(picture)
+    sky = leaked_sky(picture)
     return int((sky & (np.cumsum(~sky, axis=0) > 0)).sum())
 
 
@@ -27,7 +27,7 @@ def test_no_sky_shows_through_in_any_direction(land, place, rise):
     for heading in np.arange(5) * 1.3:
         aim(land, eye, eye + (np.sin(heading), -0.35, np.cos(heading)))
         picture = land.screenshot()
-        assert leaks(picture) == 0 and not sky_pixels(picture)[100:].any()
+        assert leaks(picture) == 0 and not leaked_sky(picture)[100:].any()
 
 
 def test_no_sky_shows_through_during_a_flight_that_outruns_the_voxels(land):
@@ -36,7 +36,7 @@ def test_no_sky_shows_through_during_a_flight_that_outruns_the_voxels(land):
     for x in np.cumsum([20] * 6 + [300] * 8 + [-9000] + [0] * 8):
         aim(land, (x, 900, 0), (x + 600, 0, 100))
         land.step(0.1)
-        assert not sky_pixels(land.screenshot()).any()
+        assert not leaked_sky(land.screenshot()).any()
 
 
 def test_a_far_peak_stands_where_it_should():
@@ -49,7 +49,7 @@ def test_a_far_peak_stands_where_it_should():
     ) as world:
         world.camera.fov = 20
         world.settle()
-        ground = ~sky_pixels(world.screenshot())
+        ground = ~leaked_sky(world.screenshot())
         assert np.abs(world.terrain.read_mesh().positions - eye).max() < 400
     top = ground.any(axis=1).argmax()
     assert 99 <= top <= 112 and ground[top + 1].nonzero()[0].mean() == pytest.approx(100, abs=5)

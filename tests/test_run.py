@@ -50,7 +50,7 @@ def test_a_fresh_demo_installs_only_what_it_needs(run, calls, capsys):
 def test_root_needs_no_sudo(run, calls, monkeypatch):
     monkeypatch.setattr(os, "geteuid", lambda: 0)
     run.main(["test", "-k", "heap"])
-    assert calls[-1].endswith("-m pytest -k heap") and "xvfb" in calls[-2]
+    assert calls[-1].endswith("-m pytest --numprocesses=2 --dist=loadfile -k heap") and "xvfb" in calls[-2]
     assert not any(call.startswith("sudo") for call in calls)
 
 
@@ -65,7 +65,7 @@ def test_a_ready_machine_installs_nothing(run, calls, monkeypatch):
     monkeypatch.setattr(run, "succeeds", lambda *command: True)
     monkeypatch.setattr(run, "is_installed", lambda package: True)
     run.main(["test"])
-    assert calls == [f"{run.PYTHON} -m pytest"]
+    assert calls == [f"{run.PYTHON} -m pytest --numprocesses=2 --dist=loadfile"]
 
 
 def test_exit_codes(run):

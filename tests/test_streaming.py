@@ -9,7 +9,7 @@ import numpy as np
 import psutil
 import pytest
 import wgpu
-from worlds import FLAT, PLANET, aim, area, enclosed_volume, is_closed, open_edges, sky_pixels, small
+from worlds import FLAT, PLANET, aim, area, enclosed_volume, is_closed, leaked_sky, open_edges, small
 
 import tussock as tk
 
@@ -62,7 +62,7 @@ def test_it_stays_closed_on_every_frame_of_a_flight_and_a_teleport(planet):
         aim(planet, at, (1, 0, 0))
         planet.step(0.1)
         assert is_balanced(chunks()) and is_a_whole_planet(planet)
-        assert not sky_pixels(planet.screenshot()).any()
+        assert not leaked_sky(planet.screenshot()).any()
 
 
 def test_seams_close_rough_ground_and_samples_of_zero():
@@ -81,7 +81,7 @@ def test_far_away_the_landscape_has_no_cracks_and_keeps_its_detail(place):
         world.settle()
         mesh = world.terrain.read_mesh()
         assert np.abs(open_edges(mesh) - eye).max(axis=2).min() >= 200
-        assert not sky_pixels(world.screenshot()).any()
+        assert not leaked_sky(world.screenshot()).any()
         # Degraded noise would be flat for a metre or more, then jump.
         profile = world.terrain.height(place[0] + np.arange(200.0), place[1])
         assert np.median(np.abs(np.diff(profile, 2))) < 0.15 and (np.diff(profile) != 0).mean() > 0.95

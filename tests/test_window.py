@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import ImageGrab
-from worlds import small
+from worlds import on_swiftshader, small
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only on Linux can a test choose the display")
 
@@ -59,6 +59,8 @@ def display():
 
 @pytest.fixture
 def game(display, tmp_path):
+    if on_swiftshader():
+        pytest.skip("SwiftShader has no Xlib surface to show a window on")
     command = [sys.executable, "-c", GAME, tmp_path / "game.tussock"]
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
     options = {"env": environment(DISPLAY=display), "cwd": tmp_path, "text": True}

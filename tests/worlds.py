@@ -3,6 +3,7 @@
 import numpy as np
 
 import tussock as tk
+from tussock.engine.gpu.device import get_gpu
 
 MAGENTA = (255, 0, 255)
 FLAT = tk.Field("fn density(p: vec3f) -> f32 { return 0.5 - p.y; }", height_range=(0, 1))
@@ -31,6 +32,16 @@ def aim(world, at, look):
 
 def sky_pixels(picture):
     return (picture[..., :3] == MAGENTA).all(axis=-1)
+
+
+def on_swiftshader():
+    return "SwiftShader" in get_gpu().name
+
+
+def leaked_sky(picture):
+    """The sky pixels, less a margin on SwiftShader, which drops single pixels of the triangles it clips."""
+    sky = sky_pixels(picture)
+    return np.pad(sky[6:-6, 6:-6], 6, mode="edge") if on_swiftshader() else sky
 
 
 def welded(mesh):

@@ -10,7 +10,7 @@ from rendercanvas import BaseRenderCanvas
 
 from tussock.engine.core import Core
 from tussock.engine.ecs.input import Input, begin_frame
-from tussock.engine.errors import Error
+from tussock.engine.errors import DeviceError, Error
 from tussock.engine.gpu.private import COLOR_FORMAT
 from tussock.engine.limits import check_number, check_position
 from tussock.engine.settings.checks import choice, is_list
@@ -76,7 +76,10 @@ class Screen:
         try:
             self._renderer.retarget(canvas)
         except RuntimeError as error:
-            raise Error(f"World: the canvas cannot be drawn into with wgpu ({error}).") from error
+            raise DeviceError(
+                f"{self._core.resources.gpu.name} cannot draw into this window or canvas ({error}). "
+                "Use another driver, or a World with no canvas and its screenshot()."
+            ) from error
         self.canvas, self.listener = canvas, Listener(canvas, self.input)
 
     def detach(self) -> None:

@@ -23,10 +23,11 @@ fn generate(base: Triangle) {
 
 fn expand(point: Point) -> Point {
     let angles = vec2f(vec2u(point.data, point.data >> 11u) & vec2u(2047u)) * (PI / ANGLE_STEPS);
-    let up = vec3f(sin(angles.x) * cos(angles.y), cos(angles.x), sin(angles.x) * sin(angles.y));
+    // A GPU's sine is good to three digits only, hence the normalising.
+    let up = normalize(vec3f(sin(angles.x) * cos(angles.y), cos(angles.x), sin(angles.x) * sin(angles.y)));
     let axes = frame_around(up);
     let turn = f32((point.data >> 22u) & 31u) * (PI / 64.0);
-    let x = axes[0] * cos(turn) + axes[2] * sin(turn);
+    let x = normalize(axes[0] * cos(turn) + axes[2] * sin(turn));
     var placed = point;
     placed.position = point.root + mat3x3f(x, up, cross(x, up)) * point.position * params.size;
     placed.normal = up;
