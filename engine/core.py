@@ -85,4 +85,5 @@ class Core:
 
     def draw(self, time: float, *, still: bool) -> None:
         self.picture.state.advance(time)
+        self.picture.state.record["reach"] = self.streamer.reach * self.source.voxel
         self.picture.draw(self.streamer.display.version, self.builder.geo_share, still=still)

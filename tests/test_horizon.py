@@ -1,5 +1,6 @@
 """The heightfield beyond the voxels."""
 
+import esper
 import numpy as np
 import pytest
 from worlds import aim, area, leaked_sky, small
@@ -63,3 +64,23 @@ def test_flat_land_collapses_and_is_not_doubled():
         assert world.stats().horizon_triangles == 10 * tiles > 0
         mesh = world.terrain.read_mesh()
         assert area(mesh) == pytest.approx(np.ptp(mesh.positions[:, ::2], axis=0).prod())
+
+
+@pytest.mark.filterwarnings("ignore:The heap")
+def test_a_tight_heap_gives_up_the_horizon_and_takes_it_back():
+    with small(
+        tk.Landscape(caves=0), at=(0, 900, 0), view_distance=200, horizon_distance=4000, heap_megabytes=11
+    ) as world:
+        world.settle()
+        alone = world.stats()
+        viewers = [esper.create_entity(tk.Transform((9000 * i, 900, 0)), tk.Viewer()) for i in (1, 2, 3)]
+        world.settle()
+        assert world.stats().horizon_triangles == 0 < alone.horizon_triangles
+        assert world.stats().chunks > 3 * alone.chunks
+        for viewer in viewers:
+            esper.delete_entity(viewer)
+        world.settle()
+        assert (world.stats().triangles, world.stats().heap_used_bytes) == (
+            alone.triangles,
+            alone.heap_used_bytes,
+        )

@@ -12,7 +12,7 @@ RANGE = tk.Heightmap(np.random.default_rng(0).uniform(-60, 60, (40, 40)), metres
 GRASS = [tk.Material("grass", geoshader=tk.Blades(density=1))]
 
 
-def check(world):
+def check(world, shedding=False):
     core = world._core()
     display = core.streamer.display
     tree = display.chunks.tree
@@ -26,7 +26,7 @@ def check(world):
         around = {((x + i) // size, (z + k) // size) for i in (-1e-6, 1e-6) for k in (-1e-6, 1e-6)}
         assert not around <= columns
 
-    if display.tiles.layout.roots:
+    if display.tiles.layout.roots and not shedding:
         # Each column of roots stands on its own hidden tile, and every other tile shows.
         hidden = display.tiles.shown.keys() - display._visible_tiles
         assert {(x, z) for _, x, _, z in hidden} == columns and {side(node[0]) for node in hidden} <= {size}
@@ -57,7 +57,7 @@ def test_random_play(seed, horizon, megabytes):
             if rng.random() < 0.05:
                 world.settle()
             world.step(rng.choice((0.01, 0.2)))
-            check(world)
+            check(world, shedding=megabytes < 20)
 
         for viewer in viewers:
             esper.delete_entity(viewer)

@@ -53,7 +53,7 @@ class Display:
             return
         tier.shown[build.node] = build
         if tier is self.tiles:
-            self._set_tile(build.node, not self.is_covered(build.node))
+            self._set_tile(build.node, not self.underlies_chunks(build.node))
         else:
             self._seams[build.node] = 0
             self._unstitched.add(build.node)
@@ -101,15 +101,14 @@ class Display:
         """Hides the tiles that columns of chunks now stand on, and shows those that they have left."""
         columns = {(x, z) for _, x, _, z in self.chunks.tree.roots}
         changed, self._columns, self._root_level = columns ^ self._columns, columns, root_level
-        for x, z in changed:
-            self._set_tile((root_level, x, 0, z), (x, z) not in columns)
-
-    def is_covered(self, tile: Node) -> bool:
-        return tile[0] == self._root_level and (tile[1], tile[3]) in self._columns
+        hidden = self.tiles.shown.keys() - self._visible_tiles
+        for tile in hidden.union((root_level, x, 0, z) for x, z in changed):
+            self._set_tile(tile, not self.underlies_chunks(tile))
 
     def underlies_chunks(self, tile: Node) -> bool:
         """Whether chunks stand anywhere on a tile of any level."""
-        shift = tile[0] - self._root_level
+        if (shift := tile[0] - self._root_level) == 0:
+            return (tile[1], tile[3]) in self._columns
         return any((x >> shift, z >> shift) == (tile[1], tile[3]) for x, z in self._columns)
 
     def _set_tile(self, node: Node, visible: bool) -> None:

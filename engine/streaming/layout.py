@@ -17,10 +17,10 @@ from tussock.engine.streaming.octree import Node, side
 Point = tuple[float, ...]
 Block = tuple[int, range, range, range]
 
+HORIZON_DETAIL = 1.5
+"""Tiles make the skyline, so they are this much finer on screen than chunks."""
 SLACK = 6.0
 """How far a viewer may stray before the layout follows."""
-_HORIZON_DETAIL = 1.5
-"""Tiles are cheap and make the skyline, so they are this much finer on screen than chunks."""
 
 
 class Anchors:
@@ -106,16 +106,16 @@ class Reach:
         return Layout(frozenset(roots), frozenset(split))
 
     def tiles(self, points: list[Point], detail: float) -> Layout:
-        if not self.horizon:
+        if not detail:
             return Layout()
         finest = top = self.root_level
-        detail = max(1.0, _HORIZON_DETAIL * detail)
 
-        def splits_within(level: int) -> float:
+        def splits_within(level: int, detail: float = detail) -> float:
             """The first split reaches as far as the chunks, so that every column of roots has its tile."""
             return self.view + detail * (side(level) - side(finest + 1))
 
-        while splits_within(top + 1) <= self.horizon:
+        # The roots' level must not depend on the detail allowed, or old and new roots would overlap.
+        while splits_within(top + 1, HORIZON_DETAIL * self.detail) <= self.horizon:
             top += 1
         flat = range(1)
         split = {

@@ -91,7 +91,7 @@ def remove_spare_roots(display: Display, tier: Tier, wanted: set[Node]) -> None:
     """Drops whatever has left the view. That needs no build, so it happens at once."""
     spare = tier.tree.spare_roots(wanted)
     if tier is display.tiles:
-        if any(map(display.underlies_chunks, spare)):
+        if wanted and any(map(display.underlies_chunks, spare)):
             return
     elif display.tiles.layout.roots:
         # A column goes as a whole, or its tile would stay hidden over a gap.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from tussock.engine.gpu.heap import MEGABYTE, Heap
 from tussock.engine.gpu.records import PAGE_BYTES
-from tussock.engine.streaming.layout import Point, Reach
+from tussock.engine.streaming.layout import HORIZON_DETAIL, Point, Reach
 
 
 @dataclass(frozen=True)
@@ -16,16 +16,22 @@ class Allowance:
     detail: float
     finest: int
     """The finest level of chunks."""
+    horizon: float
+    """The horizon's detail, or 0 for none."""
 
 
 class Pressure:
-    """A ladder of allowances: distant generated geometry goes first, then all of it, then detail."""
+    """A ladder of allowances: generated geometry goes first, from afar; then detail and the horizon."""
 
     def __init__(self, heap: Heap, reach: Reach, *, grows: bool) -> None:
         shares = (1.0, 0.5, 0.25, 0.125, 0.0) if grows else (1.0,)
-        self._ladder = [Allowance(share, reach.detail, 0) for share in shares]
-        self._ladder += [Allowance(shares[-1], 1.0, finest) for finest in range(reach.root_level + 1)]
-        self._ladder = list(dict.fromkeys(self._ladder))
+        finests, horizon = range(reach.root_level + 1), float(reach.horizon > 0)
+        ladder = [
+            Allowance(share, reach.detail, 0, horizon * HORIZON_DETAIL * reach.detail) for share in shares
+        ]
+        ladder += [Allowance(shares[-1], 1.0, finest, horizon) for finest in finests[:2]]
+        ladder += [Allowance(shares[-1], 1.0, finest, 0.0) for finest in finests[ladder[-1].finest :]]
+        self._ladder = list(dict.fromkeys(ladder))
         self._heap = heap
         self._stride = reach.view / 4
         self._rung = 0

@@ -47,6 +47,11 @@ class Streamer:
         work = len(self._agenda) + self.rebuilds.pending + self._regrowth.pending + self._builder.in_flight
         return work or int(self._moved or self._unreviewed or self._shedding or bool(self._builder.refusals))
 
+    @property
+    def reach(self) -> float:
+        """How far the ground extends, in voxels."""
+        return self._reach.horizon if self._pressure.allowance.horizon else self._reach.view
+
     def follow(self, viewers: dict[int, Point]) -> None:
         """Takes the viewers' positions, in voxels."""
         self._moved |= self._builder.anchors.follow(viewers)
@@ -106,7 +111,7 @@ class Streamer:
         points = list(anchors.points.values())
         layouts = (
             self._reach.chunks(points, allowance.detail, allowance.finest),
-            self._reach.tiles(points, allowance.detail if allowance.finest == 0 else 0),
+            self._reach.tiles(points, allowance.horizon),
         )
         if not anyway and layouts == tuple(tier.layout for tier in self._tiers):
             return
