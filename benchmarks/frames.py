@@ -42,7 +42,7 @@ def _ground(**keys: Any) -> Rows:
     with bare(**keys) as world:
         stand(world, 0, 0)
         work = f"A frame at ground level, {world.stats().triangles / 1e6:.1f} million triangles"
-        own, theirs = milliseconds(world.step, pygfx_frame(_as_meshes(world), world.camera))
+        own, theirs = milliseconds(world.step, pygfx_frame(_as_meshes(world), world.camera), repeats=4)
     yield Row(work, own, "ms", "a pygfx Mesh a chunk", theirs, target=(">=", 5))
 
 
@@ -79,7 +79,7 @@ def _meadow() -> Rows:
 
 
 def run(options: Options) -> Rows:
-    yield from _ground()
+    yield from _ground(culling="frustum")
     yield from _ground(detail=2, view_distance=1024, culling="occlusion")
     yield from _meadow()
     with tk.World(tk.Config(preset="low"), canvas=RenderCanvas(size=SIZE)) as world:

@@ -62,18 +62,24 @@ def wait_for_gpu() -> None:
     get_gpu().device.queue.read_buffer(_marker())
 
 
-def milliseconds(*works: Callable[[], object], rounds: int = 9, python_only: bool = False) -> list[float]:
-    """The median time of each work, GPU included. They take turns, so that a busy moment hits them all."""
+def milliseconds(
+    *works: Callable[[], object], rounds: int = 9, repeats: int = 1, python_only: bool = False
+) -> list[float]:
+    """The median time of each work, GPU included. They take turns, so that a busy moment hits them all.
+
+    Each turn does its work `repeats` times and waits for the GPU once, as a game would not wait between.
+    """
     clock = time.thread_time if python_only else time.perf_counter
     times: list[list[float]] = [[] for _ in works]
     for _ in range(rounds + 2):
         for work, taken in zip(works, times, strict=True):
             start = clock()
-            work()
+            for _ in range(repeats):
+                work()
             if not python_only:
                 wait_for_gpu()
             taken.append(clock() - start)
-    return [1000 * median(taken[2:]) for taken in times]
+    return [1000 * median(taken[2:]) / repeats for taken in times]
 
 
 def core_of(world: tk.World) -> Core:

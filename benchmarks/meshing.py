@@ -87,7 +87,7 @@ def _chunks(name: str, terrain: Any) -> Rows:
 
             peers["PyMCubes, no normals"] = lambda: [mcubes.marching_cubes(volume, 0) for volume in volumes]
         own, with_density, *times = (
-            np.array(milliseconds(ours, lambda: ours(True), *peers.values(), rounds=15)) / BATCH
+            np.array(milliseconds(ours, lambda: ours(True), *peers.values(), rounds=9, repeats=4)) / BATCH
         )
     theirs = dict(zip(peers, times, strict=True))
     theirs["VTK Flying Edges"] = min(theirs.pop("Sequential"), theirs.pop("STDThread"))

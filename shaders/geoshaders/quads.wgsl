@@ -14,8 +14,8 @@ fn generate(base: Triangle) {
     let kept = f32(rank) >= RANK_STEPS * min(f32(base.detail), MOST_DOUBLINGS);
     if kept && random(base.seed, 2u) < growth(centroid).density {
         let n = direction_of(base.normal[0] + base.normal[1] + base.normal[2]);
-        // atan2 is undefined where its second argument is zero.
-        let angles = vec2f(0.5 * PI - atan2(n.y, length(n.xz) + 1e-9), atan2(n.z, n.x + 1e-9) + 2.0 * PI);
+        // Drivers disagree on atan2 where an argument is zero.
+        let angles = vec2f(0.5 * PI - atan2(n.y + 1e-9, length(n.xz) + 1e-9), atan2(n.z + 1e-9, n.x + 1e-9) + 2.0 * PI);
         let steps = vec2u(round(angles * (ANGLE_STEPS / PI))) & vec2u(2047u);
         let data = steps.x | (steps.y << 11u) | ((hash(base.seed) & 31u) << 22u) | (rank << 27u);
         emit_instance(Instance(centroid + n * params.inflate, n, data));
