@@ -86,7 +86,7 @@ def run(options: Options) -> Rows:
         world.settle()
         yield Row(
             "The low demo at 960 x 540",
-            1000 / milliseconds(world.step, rounds=15)[0],
+            1000 / milliseconds(world.step, rounds=7, repeats=4)[0],
             "frames/s",
             target=(">=", 5),
         )

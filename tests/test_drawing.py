@@ -9,6 +9,9 @@ from worlds import aim, sky_pixels, small
 
 import tussock as tk
 from tussock.engine import core
+from tussock.engine.gpu.device import TIMESTAMPS
+from tussock.engine.gpu.private import timestamp_period
+from tussock.engine.gpu.timing import TIMER
 
 RIDGES = tk.Field(
     """fn density(p: vec3f) -> f32 {
@@ -231,3 +234,12 @@ def test_a_cave_is_dark():
         outside = centre(world)
         aim(world, (0, -25, 0), (0, -40, -1))
         assert 0 < centre(world).sum() < outside.sum() / 3
+
+
+def test_each_pass_can_be_timed():
+    with from_above(shadows=True) as world, TIMER.measure(timestamp_period(core.get_gpu().device)) as times:
+        world.step()
+    if TIMESTAMPS in core.get_gpu().device.features:
+        assert {"render/cull.wgsl", "shadow map 0", "pygfx's passes"} <= times.keys()
+    else:
+        assert not times

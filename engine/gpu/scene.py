@@ -96,13 +96,18 @@ def bind_scene(resources: Resources) -> wgpu.GPUBuffer:
     for mip in range(mips):
         level = halved(level) if mip else level
         resources.write_texels(texture, np.round(level * 255).astype(np.uint8)[None], mip=mip)
-    resources["tiling"] = resources.device.create_sampler(
-        address_mode_u="repeat",
-        address_mode_v="repeat",
-        mag_filter="linear",
-        min_filter="linear",
-        mipmap_filter="linear",
-    )
+    # Blending between mip levels doubles a software adapter's cost, and noise hides the steps.
+    for name, between in (
+        ("tiling", "linear"),
+        ("grain_sampler", "nearest" if resources.gpu.software else "linear"),
+    ):
+        resources[name] = resources.device.create_sampler(
+            address_mode_u="repeat",
+            address_mode_v="repeat",
+            mag_filter="linear",
+            min_filter="linear",
+            mipmap_filter=between,
+        )
     at_rest = Frame.zeros()
     at_rest["voxel"] = at_rest["wind_scale"] = at_rest["geo_share"] = 1
     at_rest["geo_distance"] = 1e9

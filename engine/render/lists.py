@@ -28,7 +28,7 @@ from tussock.engine.render.records import Route
 from tussock.engine.settings import Material, Quality
 
 MOST_BANDS = 5
-_BATCHED_CORNERS = 128
+_BATCHED_CORNERS = 512
 """A mesh with more vertices than this is instanced."""
 _LIT_BY_VERTEX_REACH = 2.0
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,31 @@ DEPTH = 12000.0
 """Metres along the light that a map spans."""
 _STRIDES = 16
 """A map moves in steps of its side over this: whole texels, so that edges never crawl."""
-_SOFTWARE_PATIENCE = 6
-"""A software adapter lets the farther maps lag behind what they show by this many frames."""
+_SOFTWARE_PATIENCE = 4
+"""Frames that a software adapter lets pass before it shows swaying nearby, or any change farther off."""
+
+
+@dataclass
+class _Upkeep:
+    """When one map must be drawn again. Only the nearest shows things sway."""
+
+    patience: int
+    nearest: bool
+    place: Hashable = None
+    contents: Hashable = None
+    age: int = 0
+
+    def is_due(self, place: Hashable, contents: Hashable, *, at_once: bool) -> bool:
+        self.age += 1
+        changed, waited = contents != self.contents, at_once or self.age >= self.patience
+        due = place != self.place or ((changed or waited) if self.nearest else (changed and waited))
+        if due:
+            self.place, self.contents, self.age = place, contents, 0
+        return due
 
 
 class Shadows:
-    """The nearest map is drawn every frame. The others are kept until something in them changes."""
+    """Maps are kept from frame to frame, for as long as they stay true."""
 
     def __init__(self, resources: Resources, quality: Quality) -> None:
         # The horizon receives no shadows, so the maps end with the chunks.
@@ -56,9 +76,8 @@ class Shadows:
         self._caster_groups = [
             private.caster_group(resources.device, matrix) for matrix in self._caster_matrices
         ]
-        self._placed: list[Hashable] = [None] * len(radii)
-        self._contents: Hashable = None
-        self._frames_left = 0
+        patience = _SOFTWARE_PATIENCE * resources.gpu.software
+        self._maps = [_Upkeep(patience, nearest=index == 0) for index in range(len(radii))]
         self._sun = b""
 
     def aim(
@@ -85,12 +104,10 @@ class Shadows:
         views["toward"][:, :3] = frame["sun"]
         views["texel"], views["mode"] = 2 * self._halves / self._size, CULL_OUTSIDE
 
-        self._frames_left -= 1
-        if stale := contents != self._contents and (at_once or self._frames_left <= 0):
-            self._contents, self._frames_left = contents, _SOFTWARE_PATIENCE * self._resources.gpu.software
-        before, self._placed = self._placed, [(sun, cell.tobytes()) for cell in cells]
         return [
-            index for index in range(count) if index == 0 or stale or before[index] != self._placed[index]
+            index
+            for index, cell in enumerate(cells)
+            if self._maps[index].is_due((sun, cell.tobytes()), contents, at_once=at_once)
         ]
 
     @contextmanager

@@ -7,6 +7,7 @@
 
 var<uniform> frame: Frame;
 var grain_texture: texture_2d<f32>;
+var grain_sampler: sampler;
 var tiling: sampler;
 
 const GRAIN_TEXELS = 256.0;
@@ -39,7 +40,7 @@ fn time() -> f32 {
 // Four unrelated noises in [0, 1] with features about `size` metres across, smoothed over `footprint`.
 fn grain(position: vec2f, size: f32, footprint: f32) -> vec4f {
     let tiles = repeats(size * GRAINS_A_TILE) / WRAP;
-    return textureSampleLevel(grain_texture, tiling, position * tiles, log2(max(footprint * tiles * GRAIN_TEXELS, 1.0)));
+    return textureSampleLevel(grain_texture, grain_sampler, position * tiles, log2(max(footprint * tiles * GRAIN_TEXELS, 1.0)));
 }
 
 // The wind's push at a place: level, and about as long as its strength.

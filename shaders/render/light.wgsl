@@ -56,12 +56,12 @@ fn dither_at(pixel: vec2f) -> f32 {
 
 // Clouds shade only distant ground: they give it depth, and would merely dim the game nearby.
 fn under_clouds(position: vec3f) -> f32 {
+    var lit = 1.0;
 #if HAZE
     let overhead = position.xz + frame.sun.xz * (CLOUD_HEIGHT - position.y) / max(frame.sun.y, 0.3);
-    return 1.0 - 0.6 * smoothstep(0.0, 0.07, cloud_at(overhead, 0.0)) * smoothstep(150.0, 700.0, length(position));
-#else
-    return 1.0;
+    lit -= 0.6 * smoothstep(0.0, 0.07, cloud_at(overhead, 0.0)) * smoothstep(150.0, 700.0, length(position));
 #endif
+    return lit;
 }
 
 // `openness` is how much of the sky the place sees. Deep in a cave it shuts out the sun too.
