@@ -12,7 +12,8 @@ from rich.table import Table
 from benchmarks.harness import Options, Row
 from tussock.engine.gpu.device import get_gpu
 
-NAMES = ("meshing", "frames", "python", "streaming", "culling", "play", "instances", "passes")
+# Mesa's software driver stamps compute passes rightly only until it has drawn, so "passes" goes first.
+NAMES = ("passes", "meshing", "frames", "python", "streaming", "culling", "play", "instances")
 
 
 def _number(value: float | None) -> str:

@@ -11,7 +11,7 @@ Our files may use four things beyond WGSL:
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from importlib import resources
 
 from tussock.engine.errors import ShaderError
@@ -103,8 +103,20 @@ def _literal(value: float) -> str:
 
 def compose(path: str, parts: Mapping[str, Part] | None = None, **constants: float) -> Source:
     """Assembles the file at `path`. Integers become u32 constants, floats f32 and flags bool."""
+    named = tuple((name, _hashable(part)) for name, part in (parts or {}).items())
+    return _compose(path, named, **constants)
+
+
+def _hashable(part: Part) -> Part:
+    if isinstance(part, Struct):
+        return part.wgsl
+    return part if isinstance(part, str | UserCode) else tuple(map(_hashable, part))
+
+
+@lru_cache(maxsize=256, typed=True)
+def _compose(path: str, parts: tuple[tuple[str, Part], ...], /, **constants: float) -> Source:
     seen: set[str] = set()
-    known: dict[str, Part] = {**Struct.shared, **(parts or {})}
+    known: dict[str, Part] = {**Struct.shared, **dict(parts)}
 
     def expand(part: Part) -> Iterator[tuple[str, Origin]]:
         if isinstance(part, UserCode):

@@ -1,5 +1,8 @@
 """Memory for blocks of density, laid out so that numpy can read from many of them at once."""
 
+import math
+import mmap
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -68,7 +71,7 @@ class Pool:
         if slot is None:
             slot = len(self.slots)
             if slot == len(self._table):
-                self._grow(max(2 * slot, 128))
+                self._grow(max(2 * slot, USUAL_BLOCKS))
         self._reads += 1
         self._table[slot] = key, self._reads, 0, key in self._pinned
         self.slots[key], self._index = slot, None
@@ -99,7 +102,9 @@ class Pool:
     def _grow(self, count: int) -> None:
         for name in ("density", "tiles", "states", "_table"):
             old = getattr(self, name)
-            new = np.zeros((count, *old.shape[1:]), old.dtype)
+            # A mapping takes memory a small page at a time. numpy's huge pages would each stall a frame.
+            shape = count, *old.shape[1:]
+            new = np.ndarray(shape, old.dtype, mmap.mmap(-1, math.prod(shape) * old.itemsize))
             new[: len(old)] = old
             setattr(self, name, new)
 

@@ -36,7 +36,7 @@ class Streamer:
         self._tiers = self.display.chunks, self.display.tiles
         self._roots: dict[Tier, set[Node]] = {tier: set() for tier in self._tiers}
         self._agenda: list[Move] = []
-        self._moved = self._unreviewed = False
+        self._moved = self._unreviewed = self._planned = False
         self._shedding = False
         """While true, only work that frees memory is started."""
         self._freed = False
@@ -69,13 +69,15 @@ class Streamer:
         self._unreviewed |= self.rebuilds.show()
         if self._regrowth.show():
             self._unreviewed = self._freed = True
-        if self._moved:
-            self._replan()
+        # Planning takes a frame's share of Python, unless that would leave every frame to it.
+        self._planned = self._moved and self._replan() and seconds is not None and not self._planned
         jammed = bool(builder.refusals)
         if not jammed:
             self.rebuilds.order()
 
-        budget = 0 if jammed or builder.in_flight >= _BATCHES_IN_FLIGHT else self._budget(seconds)
+        budget = (
+            0 if jammed or self._planned or builder.in_flight >= _BATCHES_IN_FLIGHT else self._budget(seconds)
+        )
         if self._unreviewed:
             self._unreviewed = False
             self._regrowth.review()
@@ -90,7 +92,9 @@ class Streamer:
         self._spans.survey(3 * budget)
         self.display.stitch()
 
-        if not (progressed or regrown or builder.in_flight or (self._spans.busy and not jammed)):
+        if not (
+            progressed or regrown or self._planned or builder.in_flight or (self._spans.busy and not jammed)
+        ):
             self._shedding = False
             if builder.refusals:
                 self._make_room()
@@ -105,7 +109,8 @@ class Streamer:
             return BATCH
         return min(max(round(seconds / 2 / _SOFTWARE_CHUNK_SECONDS), 8), BATCH)
 
-    def _replan(self, *, anyway: bool = False) -> None:
+    def _replan(self, *, anyway: bool = False) -> bool:
+        """Makes a new agenda if the layout has changed, and says whether it did."""
         self._moved, self._unreviewed = False, True
         anchors, allowance = self._builder.anchors, self._pressure.allowance
         points = list(anchors.points.values())
@@ -114,7 +119,7 @@ class Streamer:
             self._reach.tiles(points, allowance.horizon),
         )
         if not anyway and layouts == tuple(tier.layout for tier in self._tiers):
-            return
+            return False
         for tier, layout in zip(self._tiers, layouts, strict=True):
             if layout.roots != tier.layout.roots:
                 self._roots[tier] = nodes(layout.roots)
@@ -130,6 +135,7 @@ class Streamer:
                 self._builder.release(tier.waiting.pop(node))
             if tier is self.display.chunks:
                 self._spans.want(needed)
+        return True
 
     def _drop_spare_roots(self) -> bool:
         before = self.display.version
