@@ -1,5 +1,8 @@
 """Renders every picture of the README and the manual again: python docs/pictures/render.py"""
 
+import subprocess
+import sys
+import tempfile
 from pathlib import Path
 
 import geoshaders
@@ -21,6 +24,24 @@ VIEWS = {
 }
 
 
+def _game() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        command = [
+            sys.executable,
+            "-m",
+            "tussock",
+            "demo",
+            "game",
+            "--preset",
+            "high",
+            "--screenshot",
+            "game.png",
+        ]
+        subprocess.run(command, cwd=folder, check=True)
+        with PIL.Image.open(Path(folder, "game.png")) as picture:
+            picture.convert("RGB").save(FOLDER / "starfall.jpg", quality=84, optimize=True)
+
+
 def main() -> None:
     with tk.World(tk.Config(preset="high"), size=(2 * SIZE[0], 2 * SIZE[1])) as world:
         for name, (hour, (x, rise, z), direction) in VIEWS.items():
@@ -32,6 +53,7 @@ def main() -> None:
             picture.resize(SIZE, PIL.Image.Resampling.LANCZOS).save(
                 FOLDER / f"{name}.jpg", quality=86, optimize=True
             )
+    _game()
     geoshaders.main()
 
 

@@ -107,7 +107,7 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let footprint = max(max(spans.x, spans.y) * 0.6, min(spans.x, spans.y));
     let position = frame.eye + from_eye;
     unwrap = unwrap_of(frame.origin, frame.hook_origin, frame.voxel);
-    let noise = mottling(position, footprint);
+    let noise = mottling(position, normal, footprint);
 
     var channels: Channels;
 #if CHANNELS

@@ -31,14 +31,15 @@ fn plain_color(blend: Blend) -> vec4f {
 }
 
 // Noise about zero, at several scales: patches of hue in x, of brightness in y, and fine grit in z.
-fn mottling(position: vec3f, footprint: f32) -> vec3f {
+fn mottling(position: vec3f, normal: vec3f, footprint: f32) -> vec3f {
 #if MOTTLED
     let flat = position.xz + position.y * vec2f(0.37, 0.61);
     let broad = grain(flat, 64.0, 1.5 * footprint) - 0.5;
 #if TILES
     let fine = vec4f();
 #else
-    let fine = grain(flat, 1.7, footprint) - 0.5;
+    let wall = select(position.xy, position.zy, abs(normal.x) > abs(normal.z));
+    let fine = grain(select(flat, wall, abs(normal.y) < 0.6), 1.7, footprint) - 0.5;
 #endif
     return vec3f(1.3 * broad.x + 0.5 * fine.x, 0.6 * broad.y + 0.8 * fine.y, fine.z + 0.8 * broad.z);
 #else
@@ -67,7 +68,7 @@ fn dressed(material: u32, bare: Surface, noise: vec3f) -> Surface {
 
 // The ground's colour at one point, for what grows there.
 fn ground_color(blend: Blend, position: vec3f, normal: vec3f, footprint: f32) -> vec3f {
-    let noise = mottling(position, footprint);
+    let noise = mottling(position, normal, footprint);
     let plain = plain_color(blend);
     var color = mottled(plain.rgb, plain.w, noise);
 #if GROWS_ON_DRESSED
