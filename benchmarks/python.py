@@ -21,7 +21,7 @@ def run(options: Options) -> Rows:
     low = tk.Config(preset="low")
     with (
         tk.World(low, size=_SIZE) as few,
-        tk.World(low.replace(detail=3, view_distance=2000, heap_megabytes=128), size=_SIZE) as many,
+        tk.World(low.replace(detail=4, view_distance=2000, heap_megabytes=128), size=_SIZE) as many,
     ):
         few.settle()
         many.settle()
