@@ -59,7 +59,7 @@ class DefaultControls(esper.Processor):
         self._walk.removed()
 
 
-class Session:
+class Playing:
     """One call of `World.run`."""
 
     def __init__(self, world: "World", screen: Screen, *, controls: bool, quit_key: str | None) -> None:

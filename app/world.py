@@ -24,7 +24,7 @@ from tussock.engine.queries.viewpoint import find_viewpoint
 from tussock.engine.settings import BaseGeoShader, Config, Sky, Wind
 from tussock.engine.window.loop import run_frames
 from tussock.engine.window.screen import Screen, blank_target, checked_views
-from tussock.play import Session, instead_of_window
+from tussock.play import Playing, instead_of_window
 from tussock.saving import open_save, rescue
 from tussock.stats import Stats, measure
 from tussock.systems.bodies import MoveBodies
@@ -77,7 +77,7 @@ class World:
             )
         self.config = config
         target = blank_target(size)
-        self._session: Session | None = None
+        self._playing: Playing | None = None
         self._schedule, self._events = Schedule(), Events()
         self._name = f"tussock {next(_numbers)}"
         get_gpu()
@@ -198,27 +198,27 @@ class World:
             controls: Whether a game that has added neither Fly nor Walk gets the default controls.
             quit_key: The key that ends it, or None. While the mouse is captured, Escape only frees that.
         """
-        if self._session is not None:
+        if self._playing is not None:
             raise Error("run: this world is running already. Call run() once, and stop() to end it.")
         with (
             self._running(),
-            closing(Session(self, self._screen, controls=controls, quit_key=quit_key)) as game,
+            closing(Playing(self, self._screen, controls=controls, quit_key=quit_key)) as game,
         ):
-            self._session = game
+            self._playing = game
             try:
                 if (stand_in := instead_of_window.get()) is not None:
                     stand_in(self)
                 else:
                     run_frames(self._screen, str(title), game.frame, lambda: game.goes_on)
             finally:
-                self._session = None
+                self._playing = None
         if self._file is not None and self._open is not None:
             self._file.save()
 
     def stop(self) -> None:
         """Makes `run` return after this frame. At any other time it does nothing."""
-        if self._session is not None:
-            self._session.goes_on = False
+        if self._playing is not None:
+            self._playing.goes_on = False
 
     def step(self, dt: float = 1 / 60) -> None:
         """Runs one frame of `dt` seconds. It never waits for the GPU."""

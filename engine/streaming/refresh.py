@@ -52,13 +52,11 @@ class Rebuilds:
     def order(self) -> None:
         if not self._dirty:
             return
-        swap = _Swap(self._dirty, [])
+        swap = _Swap(_hulls(self._dirty), [])
         self._dirty = []
         for tier in self._tiers(swap.boxes):
             tree = tier.tree
-            touched = {
-                node for box in _hulls(swap.boxes) for root in tree.roots for node in tree.walk(root, box)
-            }
+            touched = {node for box in swap.boxes for root in tree.roots for node in tree.walk(root, box)}
             nodes = [n for n in touched & tree.leaves if n in tier.shown or self._builder.has_edits(n)]
             builds = [Build(node, busy=True) for node in sorted(nodes)]
             (self._builder.build_tiles if tree.flat else self._builder.build_chunks)(builds)

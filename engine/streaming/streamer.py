@@ -15,8 +15,8 @@ from tussock.engine.streaming.refresh import Rebuilds, Regrowth
 from tussock.engine.streaming.spans import Spans
 
 _BATCHES_IN_FLIGHT = 3
-_PYTHON_SECONDS = 0.001
-"""How long a frame may spend on moves once it has done something."""
+_PYTHON_SHARE = 0.06
+"""How much of a frame may go on moves, once one has been made or ordered."""
 _SOFTWARE_CHUNK_SECONDS = 0.003
 """Roughly what a chunk costs a software adapter, which must also draw."""
 
@@ -85,7 +85,7 @@ class Streamer:
         reserve = None if self._shedding else int(Split.reserve * builder.heap.capacity)
         regrown = self._regrowth.take(budget // 2, reserve)
         progressed = self._advance(
-            orders, budget - len(regrown), _PYTHON_SECONDS if seconds is not None else 1.0
+            orders, budget - len(regrown), _PYTHON_SHARE * seconds if seconds is not None else 1.0
         )
         builder.build_chunks(orders[self.display.chunks] + regrown)
         builder.build_tiles(orders[self.display.tiles])

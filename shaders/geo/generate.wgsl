@@ -98,11 +98,15 @@ fn base_triangle(address: u32) -> Triangle {
     );
 }
 
+fn is_ours(range: vec4u, thread: u32) -> bool {
+    return range.w == program.index && thread - range.x < range.y;
+}
+
 @compute @workgroup_size(64)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let thread = group_index(group) * 64u + lane;
     var index = program.first_layer;
-    while index < plan.layer_count && (plan.ranges[index].w != program.index || thread - plan.ranges[index].x >= plan.ranges[index].y) {
+    while index < plan.layer_count && !is_ours(plan.ranges[index], thread) {
         index++;
     }
     if index == plan.layer_count {

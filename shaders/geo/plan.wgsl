@@ -35,7 +35,8 @@ fn main(@builtin(local_invocation_index) index: u32) {
     }
     if index < plan.layer_count {
         let layer = layers[index];
-        plan.ranges[index] = vec4u(threads_before(index, layer.program), threads_of(index), group_start(layer.material), layer.program);
+        let first_thread = threads_before(index, layer.program);
+        plan.ranges[index] = vec4u(first_thread, threads_of(index), group_start(layer.material), layer.program);
         program_groups[index] = dispatch_size((threads_before(plan.layer_count, index) + 63u) / 64u);
     }
 }

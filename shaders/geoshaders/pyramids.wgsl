@@ -8,7 +8,9 @@ fn generate(base: Triangle) {
     let p = base.position;
     let up = direction_of(base.normal[0] + base.normal[1] + base.normal[2]);
     let apex = (p[0] + p[1] + p[2]) / 3.0 + up * params.height;
-    let angles = vec2u(round(vec2f(0.5 * PI - atan2(up.y + 1e-9, length(up.xz) + 1e-9), atan2(up.z + 1e-9, up.x + 1e-9) + 2.0 * PI) / ANGLE_STEP));
+    // Drivers disagree on atan2 where an argument is zero.
+    let turns = atan2(up.yz + 1e-9, vec2f(length(up.xz), up.x) + 1e-9);
+    let angles = vec2u(round(vec2f(0.5 * PI - turns.x, turns.y + 2.0 * PI) / ANGLE_STEP));
     let openness = u32(round((base.openness[0] + base.openness[1] + base.openness[2]) / 1.5));
     let data = ((angles.x * 3u + openness) << 4u) | ((angles.y & 7u) << 1u);
     face(p[0], p[1], apex, data);

@@ -104,7 +104,8 @@ fn look(me: Instance, usual: Look) -> Look {
     let color = mat4x3f(params.color0, params.color1, params.color2, params.color3) * key_weights(params.keys.y, share);
     var opacity = dot(params.opacity, key_weights(params.keys.z, share));
     // Those that wrap fade toward the faces of the area, so that none is seen to jump.
-    let inside = select(vec3f(1.0), saturate(5.0 - 10.0 * abs(me.position) / params.area), vec3f(params.wrap) * params.area > vec3f());
+    let wraps = vec3f(params.wrap) * params.area > vec3f();
+    let inside = select(vec3f(1.0), saturate(5.0 - 10.0 * abs(me.position) / params.area), wraps);
     opacity *= inside.x * inside.y * inside.z;
 
     out.size = select(0.0, size, me.age < me.life);

@@ -49,7 +49,8 @@ fn make_vertex(index: u32, listed: u32) -> vec2u {
     let point = start + along * i32(steps / EDGE_STEPS);
     let t = f32(i32(steps % EDGE_STEPS)) / f32(EDGE_STEPS);
 
-    let shape = mix(shape_at(first, four.xyz, strides), shape_at(first + strides.x, four.yzw, strides), select(t, 1.0, steps >= EDGE_STEPS));
+    let share = select(t, 1.0, steps >= EDGE_STEPS);
+    let shape = mix(shape_at(first, four.xyz, strides), shape_at(first + strides.x, four.yzw, strides), share);
     let gradient = select(select(shape.yzx, shape.zxy, edge.w == 1u), shape.xyz, edge.w == 0u);
     let outward = vec3f(along) * (ends.x - ends.y);
     let normal = direction_of(select(-gradient, outward, all(gradient == vec3f())));

@@ -15,7 +15,8 @@ fn sunlit(position: vec3f, normal: vec3f, dither: f32) -> f32 {
     let texel = 2.0 / (cascade.w * SHADOW_SIZE);
     // Stepping off the surface, more where the light grazes it, is what prevents acne.
     let lifted = position + texel * (normal * (2.0 - 1.2 * saturate(dot(normal, frame.sun))) + frame.sun * 0.6);
-    let p = ((frame.to_light * vec4f(lifted, 0.0)).xyz - cascade.xyz) * vec3f(0.5 * cascade.w, -0.5 * cascade.w, -1.0 / SHADOW_DEPTH) + 0.5;
+    let from_centre = (frame.to_light * vec4f(lifted, 0.0)).xyz - cascade.xyz;
+    let p = from_centre * vec3f(0.5 * cascade.w, -0.5 * cascade.w, -1.0 / SHADOW_DEPTH) + 0.5;
 #if SOFT_SHADOWS
     var lit = 0.0;
     for (var tap = 0u; tap < 4u; tap++) {

@@ -1,7 +1,5 @@
 // The depth pyramid: the farthest depth in each square of 4, 16 and 64 pixels.
 
-const PYRAMID_LEVELS = 3u;
-
 fn pyramid_side(level: u32) -> u32 {
     return 4u << (2u * level);
 }

@@ -26,5 +26,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         wobble += weight * column.wobble;
         depth += weight * depth_at(point.cell + vec3i(offset), soil_of(column));
     }
-    found[id.x] = place_materials(site_at(point.position, point.normal, depth, biome), wobble, terrain.voxel, terrain.materials).first;
+    let site = site_at(point.position, point.normal, depth, biome);
+    found[id.x] = place_materials(site, wobble, terrain.voxel, terrain.materials).first;
 }

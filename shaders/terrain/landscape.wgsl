@@ -93,7 +93,8 @@ fn source_column(xz: vec2i) -> Column {
     let warp = 45.0 * broad.yz;
 
     let place = vec2f(spot.whole) + spot.fraction;
-    let bay = bump((place + warp + 40.0 * middle.yz) * vec2f(0.5, 1.0), vec2f(40.0, -600.0), 620.0) * saturate(10.0 * terrain.sea);
+    let along_shore = (place + warp + 40.0 * middle.yz) * vec2f(0.5, 1.0);
+    let bay = bump(along_shore, vec2f(40.0, -600.0), 620.0) * saturate(10.0 * terrain.sea);
     let clearing = bump(place, vec2f(), 230.0);
     let calm = 1.0 - near_home(place);
     let inland = continent(spot, warp) + (0.08 + 0.25 * calm) * broad.x + 0.15 * middle.x + 0.018 * small - 0.76 * bay;

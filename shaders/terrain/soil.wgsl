@@ -5,7 +5,8 @@
 fn soil_of(column: Column) -> Soil {
     let rest = pack2x16snorm(vec2f(column.wobble, column.openness));
     // Overhangs are natural surface too, so depth starts below the deepest of them.
-    return Soil(column.height - select(0.0, column.high - column.height, HEIGHTFIELD), column.steepness, pack4x8unorm(column.biome), rest);
+    let height = column.height - select(0.0, column.high - column.height, HEIGHTFIELD);
+    return Soil(height, column.steepness, pack4x8unorm(column.biome), rest);
 }
 
 // Metres below the natural surface.
