@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import Any
 
 from tussock.engine.edits.store import EditStore
-from tussock.engine.geo.garden import Setting
+from tussock.engine.geo.garden import ENDLESS, Setting
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.readback import Readback
@@ -74,7 +74,12 @@ class Core:
         self.picture = Picture(self.heap, config, quality, state, target)
         cleanup.callback(self.picture.close)
         # Generated geometry is seen on cells up to four voxels wide.
-        setting = Setting(config.seed, quality.geo_distance, edge=4 * math.sqrt(3) * voxel)
+        setting = Setting(
+            config.seed,
+            quality.geo_distance,
+            edge=4 * math.sqrt(3) * voxel,
+            farthest=view if horizon else ENDLESS,
+        )
         self.materials = LiveMaterials(
             config.materials, setting, self.builder, self.streamer, self.picture, self.finder
         )

@@ -84,3 +84,19 @@ def test_a_tight_heap_gives_up_the_horizon_and_takes_it_back():
             alone.triangles,
             alone.heap_used_bytes,
         )
+
+
+def test_what_grows_has_faded_before_the_horizon_begins():
+    woods = [
+        tk.Material(
+            "woods",
+            color="#008000",
+            geoshader=tk.Scatter("rock", density=0.05, color="#ff0000", distance=900),
+        )
+    ]
+    flat = tk.Heightmap(np.zeros((2, 2)))
+    with small(flat, materials=woods, at=(0, 30, 0), look=(0, 0, -1e-3), horizon_distance=500) as world:
+        world.settle()
+        assert (world.screenshot()[..., 0] > 60).any()
+        world.camera.local.y = 50
+        assert not (world.screenshot()[..., 0] > 60).any()

@@ -1,7 +1,7 @@
 """A world's geoshaders on the GPU: layers, which are data, and the few programs that they share."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,10 +32,11 @@ class Layer:
     """What messages call it."""
     salt: int
     shader: GeoShader
+    farthest: float
 
     @property
     def distance(self) -> float:
-        return self.shader.distance or ENDLESS
+        return min(self.shader.distance, self.farthest) if self.shader.distance else ENDLESS
 
 
 def _params_struct(shader: GeoShader) -> Struct:
@@ -123,6 +124,8 @@ class Setting:
     """Metres within which generated geometry has full detail."""
     edge: float
     """The longest edge that a base triangle can have."""
+    farthest: float = ENDLESS
+    """What fades must have faded by here, or it would end in a line where the bare horizon begins."""
     names_materials: bool = True
     """Whether messages say which material carries a geoshader."""
 
@@ -139,7 +142,7 @@ class Garden:
                 shader = recipe(settings, setting.near, setting.edge)
                 seed = salt(setting.seed, material.name, position)
                 name = type(settings).__name__ + f' of material "{material.name}"' * setting.names_materials
-                self.layers.append(Layer(len(self.layers), index, name, seed, shader))
+                self.layers.append(Layer(len(self.layers), index, name, seed, shader, setting.farthest))
                 self._settings.append(settings)
         if len(self.layers) > MAX_LAYERS:
             raise ConfigError(
@@ -176,7 +179,7 @@ class Garden:
             stale |= (shader.distance, shader.max_edge) != (old.distance, old.max_edge)
             # Reach bounds what may be emitted. Roots stay within it as it changes, and triangles may not.
             stale |= shader.reach != old.reach and "emit" in read
-            new = Layer(layer.index, layer.material, layer.name, layer.salt, shader)
+            new = replace(layer, shader=shader)
             self.layers[layer.index] = program.layers[program.layers.index(layer)] = new
             program.write_params()
         self._settings = given

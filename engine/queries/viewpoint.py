@@ -66,7 +66,7 @@ def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:
     last = np.array(heights.shape[::-1]) - 1
     peak = np.array(np.unravel_index(heights.argmax(), heights.shape)[::-1])
     relief = float(heights.max() - heights.min())
-    away = np.clip(3.0 * relief, 4 * spacing.max(), 0.4 * (last * spacing).min())
+    away = np.clip(2.8 * relief, 4 * spacing.max(), 0.4 * (last * spacing).min())
     # Of the places around the peak, the best is the one that sees it clearly from the least height.
     angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
     places = peak + np.stack([np.cos(angles), np.sin(angles)], axis=1) * away / spacing
@@ -75,7 +75,8 @@ def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:
     columns, rows = np.clip(places + along[..., None] * (peak - places), 0, last).round().astype(int).T
     shoulder = float(heights.max()) - 0.25 * relief
     needed = ((heights[rows, columns].T - along * shoulder) / (1 - along)).max(axis=0)
-    best = np.argmin(needed + outside * 10 * (relief + 1))
+    # From the north-west, the default afternoon sun lights it from the side.
+    best = np.argmin(needed + relief * np.cos(angles - 1.0) + outside * 10 * (relief + 1))
     (x, z), (peak_x, peak_z) = (columns[best, 0], rows[best, 0]) * spacing, peak * spacing
     eye = np.array([x, needed[best] + 0.06 * away + _EYE_HEIGHT, z])
     return eye, np.array([peak_x, heights.max() - 0.6 * relief, peak_z])

@@ -94,7 +94,7 @@ def _countryside(snow_line: float) -> tuple[Material, ...]:
 def _uplands(low: float, high: float) -> tuple[Material, ...]:
     """Only a map with the relief of mountains has a tree line and snow."""
     relief = max(high - low, 1100)
-    tree_line, snow_line = low + 0.68 * relief, low + 0.86 * relief
+    tree_line, snow_line = low + 0.64 * relief, low + 0.8 * relief
     grass, heath, forest, scree, _, rock, soil, bedrock, snow = _countryside(snow_line)
     return (
         grass,
