@@ -13,9 +13,11 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D
 
 import tussock as tk
-from benchmarks.harness import Options, Row, Rows, bare, core_of, milliseconds
+from benchmarks.harness import PLAIN, Options, Row, Rows, bare, core_of, milliseconds
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import APRON, BATCH, Job
 from tussock.engine.gpu.shader import Commands
+from tussock.engine.meshing.mesher import ChunkMesher
 
 CAVES = tk.Field(
     """fn density(p: vec3f) -> f32 {
@@ -49,33 +51,37 @@ def _flying_edges(volumes: list[Any], backend: str) -> Callable[[], None]:
 
 def _chunks(name: str, terrain: Any) -> Rows:
     """A batch of the finest chunks around the camera: from their resident density to culled-ready pages."""
-    with bare((64, 64), terrain=terrain, view_distance=96, detail=3) as world:
+    with bare((64, 64), terrain=terrain, view_distance=128, detail=4, heap_megabytes=128) as world:
         x, _, z = world.camera.local.position
         if terrain is not CAVES:
             world.camera.local.y = world.terrain.height(x, z)
         world.settle()
         core, origins = core_of(world), sorted(each.origin for _, each in esper.get_component(tk.Density))
-        mesher, resources = core.builder.chunks, core.resources
-        core.heap.touched = core.heap.capacity
+        resources = core.resources
+        heap = Heap(resources.scope(), 32)
+        mesher = ChunkMesher(heap, core.source, PLAIN)
         jobs = Job.zeros(BATCH)
         jobs["origin"] = np.random.default_rng(0).permutation(origins)[:BATCH]
         jobs["edits"], jobs["stitched"] = -1, True
 
         def ours(sample: bool = False) -> None:
             commands = Commands(resources.device)
-            jobs["mesh"] = owner = core.heap.new_owner()
-            swept = core.heap.sweep(commands)
+            jobs["mesh"] = owner = heap.new_owner()
+            swept = heap.sweep(commands)
             mesher.open(jobs, [0] * BATCH)
             if sample:
                 mesher.sample(commands, BATCH)
             mesher.mesh(commands, BATCH)
-            resources.device.queue.submit([commands.finish()])
-            core.heap.recycle(swept)
-            core.heap.release(owner)
+            commands.submit()
+            heap.recycle(swept)
+            heap.release(owner)
 
+        # As in streaming, the first batch's status tells the heap how far its passes must look.
         ours(sample=True)
+        status, size = mesher.ledger.status
+        mesher.ledger.settle(resources.read(status, np.uint8, size))
         samples = resources.read(mesher.resources["density"], np.float32, BATCH * APRON**2 * (APRON + 1))
-        blocks = samples.reshape(BATCH, APRON, APRON, -1)[:, 1:34, 1:34, 1:34].transpose(0, 2, 3, 1)
+        blocks = samples.reshape(BATCH, APRON, APRON, -1)[:, 1:34, 1:34, 1:34].transpose(0, 3, 1, 2)
         volumes = [np.ascontiguousarray(block) for block in blocks]
         peers: dict[str, Callable[[], object]] = {
             "scikit-image": lambda: [measure.marching_cubes(volume, 0) for volume in volumes],

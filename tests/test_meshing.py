@@ -82,6 +82,13 @@ def test_more_surface_than_the_scratch_heap_holds_is_meshed_whole():
     assert len(mesh.indices) == 8 * 126 * 94 * 62 // 2
 
 
+@pytest.mark.parametrize("tiny", [1e-40, 1e-60])
+def test_a_density_too_small_for_the_gpu_leaves_the_mesh_closed(tiny):
+    volume = np.ones((100, 100, 100))
+    volume[50, 50, 20:40] = tiny
+    assert is_manifold(tk.mesh_volume(volume).indices)
+
+
 def test_air_gives_an_empty_mesh():
     mesh = tk.mesh_volume(np.zeros((5, 5, 5)))
     assert mesh.positions.shape == mesh.normals.shape == mesh.indices.shape == (0, 3)

@@ -51,7 +51,7 @@ def at_rest(garden: Garden, layer: Layer, records: Records, positions: Floats, g
             resources.write(sizes, np.array([count, each, 0, 0], np.uint32))
             commands = Commands(resources.device)
             kernel.run(commands, groups(count))
-            resources.device.queue.submit([commands.finish()])
+            commands.submit()
             parts.append(resources.read(exported, np.float32, count * Corner.size // 4))
     corners = np.concatenate(parts).view(Corner.dtype)
     if instances:

@@ -124,7 +124,7 @@ def grow_on_mesh(
             commands = Commands(resources.device)
             kernel = Kernel(scratch, program.source("geo/generate_mesh.wgsl", WRITE=write))
             kernel.run(commands, groups(len(corners)))
-            resources.device.queue.submit([commands.finish()])
+            commands.submit()
             return outputs
 
         run(np.zeros(2), write=False)

@@ -52,7 +52,7 @@ class Readback:
         self._parcels.append(_Parcel(staging, sizes, deliver))
 
     def submit(self, commands: Commands) -> None:
-        self._device.queue.submit([commands.finish()])
+        commands.submit()
         self.submitted()
 
     def submitted(self) -> None:

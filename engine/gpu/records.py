@@ -6,7 +6,7 @@ CELLS = 32
 """Cells along a chunk's side, at every level."""
 APRON = CELLS + 3
 """Samples along a chunk's side: its corners, and one more each way for gradients."""
-BATCH = 32
+BATCH = 64
 """The most chunks in one submission."""
 WRAP = 4096.0
 """Hooks see x and z less a multiple of this many metres, so that f32 stays precise anywhere."""
@@ -49,6 +49,7 @@ Page = Struct(
     seams="vec3u",  # where the seams of the x, y and z faces start in this page
     rank="u32",  # which of its claim's pages this is
     claim="u32",  # valid while its batch runs
+    next="u32",  # the claim's next page
     farthest="f32",  # metres from which nothing in it can be seen; 0 for no limit
 ).share()
 

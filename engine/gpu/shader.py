@@ -101,6 +101,7 @@ class Commands:
     """A command encoder that keeps one compute pass open across dispatches."""
 
     def __init__(self, device: wgpu.GPUDevice) -> None:
+        self._queue = device.queue
         self._encoder = device.create_command_encoder()
         self._pass: wgpu.GPUComputePassEncoder | None = None
 
@@ -127,6 +128,9 @@ class Commands:
 
     def finish(self) -> wgpu.GPUCommandBuffer:
         return self.encoder.finish()
+
+    def submit(self) -> None:
+        self._queue.submit([self.finish()])
 
 
 class Kernel:

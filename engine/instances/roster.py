@@ -57,7 +57,7 @@ class Roster:
         commands = Commands(resources.device)
         for component, origin in origins.items():
             self._crowds[component].step(commands, origin, dt)
-        resources.device.queue.submit([commands.finish()])
+        commands.submit()
 
     def note_edit(self, edit: Edited) -> None:
         if edit.kind not in _LEAVE_GROUND_ALONE:

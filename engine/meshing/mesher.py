@@ -1,6 +1,7 @@
 """The compute passes that turn a batch of jobs into ground in the heap."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from tussock.engine.gpu.heap import Heap, Ledger
 from tussock.engine.gpu.layout import Records
@@ -26,15 +27,19 @@ from tussock.engine.meshing.sources import Source
 from tussock.engine.settings import Material
 
 _COLUMNS = (CELLS + 1) ** 2
-_ITEMS = _COLUMNS + 3 * CELLS // 2
+_ITEMS = 3 * (CELLS + 1) + 3 * CELLS // 2
 EDIT_BLOCK_BYTES = 8 * APRON**3
 
 
-def measuring(resources: Resources, measure: str, **constants: float) -> Kernel:
+def _lanes(resources: Resources) -> int:
+    """The threads that share a page. A software adapter pays for idle threads, and a GPU for too few."""
+    return 8 if resources.gpu.software else 32
+
+
+def measuring(resources: Resources, measure: str) -> Kernel:
     """The pass that bounds new pages, with the shader at `measure` to read their items."""
-    lanes = 8 if resources.gpu.software else 32
     parts = {"measure": include(measure)}
-    return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=lanes, **constants))
+    return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=_lanes(resources)))
 
 
 class _Surfaces:
@@ -47,7 +52,6 @@ class _Surfaces:
         self.ledger = Ledger(heap, self.resources, streams=2)
         self._jobs = self.resources.buffer("jobs", BATCH * Job.size, "UNIFORM")
         self.resources.buffer("soils", BATCH * APRON**2 * Soil.size)
-        self._measure = measuring(self.resources, "meshing/measure.wgsl", TILES=self.kind == TILE)
 
     def open(self, jobs: Records, reserves: Sequence[int]) -> None:
         """Starts a batch. Each job must leave its reserve of pages free."""
@@ -70,9 +74,9 @@ class ChunkMesher(_Surfaces):
     def __init__(self, heap: Heap, source: Source, materials: Sequence[Material]) -> None:
         super().__init__(heap)
         resources = self.resources
-        resources.buffer("density", BATCH * APRON**2 * (APRON + 1) * 4)
+        self._samples = resources.buffer("density", BATCH * APRON**2 * (APRON + 1) * 4)
         resources.buffer("signs", BATCH * _COLUMNS * 8)
-        resources.buffer("crossings", BATCH * _COLUMNS * 16)
+        resources.buffer("crossings", BATCH * _COLUMNS * 3 * 8)
         resources.buffer("offsets", BATCH * _ITEMS * 8)
         resources.buffer("cell_cases", tables.cell_cases(), "UNIFORM")
         resources.buffer("seam_cases", tables.seam_cases())
@@ -82,32 +86,38 @@ class ChunkMesher(_Surfaces):
         )
         self._signs = Kernel(resources, compose("meshing/signs.wgsl"))
         self._count = Kernel(resources, compose("meshing/count.wgsl"))
-        self._count_seams = Kernel(resources, compose("meshing/count.wgsl", SEAMS=True))
-        self._scan = Kernel(resources, compose("meshing/scan.wgsl"))
-        self._triangles = Kernel(resources, compose("meshing/triangles.wgsl"))
-        self._stitch = Kernel(resources, compose("meshing/stitch.wgsl"))
+        self._list = Kernel(resources, compose("meshing/list.wgsl"))
+        self._triangles = measuring(resources, "meshing/triangles.wgsl")
         self.use_materials(materials)
 
     def use_materials(self, materials: Sequence[Material]) -> None:
         parts = {**self._source.parts, **material_parts(materials)}
         flags = {"HEIGHTFIELD": self._source.heightfield, "MATERIALS": len(materials) > 1}
-        self._vertices = Kernel(self.resources, compose("meshing/vertices.wgsl", parts, **flags))
+        source = partial(compose, "meshing/vertices.wgsl", parts, LANES=_lanes(self.resources), **flags)
+        self._vertices = {
+            edited: Kernel(self.resources, source(DEPTHS=edited or self._source.heightfield))
+            for edited in (False, True)
+        }
+
+    def open(self, jobs: Records, reserves: Sequence[int]) -> None:
+        super().open(jobs, reserves)
+        self._edited = bool((jobs["edits"] >= 0).any())
 
     def sample(self, commands: Commands, count: int) -> None:
         self._density.run(commands, groups(APRON**2), count)
 
+    def upload(self, samples: Records) -> None:
+        """In place of `sample`: densities indexed [job, y, z, x], with rows padded by one."""
+        self.resources.write(self._samples, samples)
+
     def mesh(self, commands: Commands, count: int) -> None:
-        columns = groups(_COLUMNS)
-        self._signs.run(commands, columns, count)
-        self._count.run(commands, columns, count)
-        self._count_seams.run(commands, 1, count)
-        self._scan.run(commands, count)
+        self._signs.run(commands, groups((CELLS + 1) * (APRON + 1) // 4), count)
+        self._count.run(commands, count)
         self.ledger.allocate(commands)
-        self._triangles.run(commands, columns, count)
-        self._stitch.run(commands, 1, count)
-        # A software adapter pays for idle threads, and a GPU for too few.
-        self._vertices.run(commands, 2 if self.resources.gpu.software else 24, count)
-        self.ledger.for_each_page(commands, self._measure)
+        self._list.run(commands, count)
+        pages_at_once = 1 if self.resources.gpu.software else 16
+        self._vertices[self._edited].run(commands, pages_at_once, count)
+        self.ledger.for_each_page(commands, self._triangles)
 
 
 class TileMesher(_Surfaces):
@@ -120,6 +130,7 @@ class TileMesher(_Surfaces):
         self._heights = Kernel(
             self.resources, compose("meshing/tile_heights.wgsl", source.parts, HEIGHTFIELD=True)
         )
+        self._measure = measuring(self.resources, "meshing/tile_measure.wgsl")
         self.use_materials(materials)
 
     def use_materials(self, materials: Sequence[Material]) -> None:

@@ -67,8 +67,9 @@ def _rotated(axis: int, along: int, following: int, last: int) -> Point:
     return tuple(int(value) for value in np.roll((along, following, last), axis))
 
 
-def _packed(triangle: Triangle) -> int:
-    return triangle[0] | triangle[1] << 4 | triangle[2] << 8
+def _packed(triangles: Sequence[Triangle]) -> list[int]:
+    """A word each, with bit 12 set in the last."""
+    return [a | b << 4 | c << 8 | (n == len(triangles)) << 12 for n, (a, b, c) in enumerate(triangles, 1)]
 
 
 @cache
@@ -89,15 +90,12 @@ def cell_cases() -> NDArray[np.uint32]:
     in_a_face = ((middles[:, None] == middles) & (middles != 0.5)).any(axis=2)
     costs = (100.0 * in_a_face + lengths).tolist()
 
-    table = np.zeros((256, 4), np.uint32)
+    table = np.zeros((256, 8), np.uint32)
     for case in range(256):
         solid = {(c & 1, c >> 2, c >> 1 & 1) for c in range(8) if case >> c & 1}
         loops = [[edges.index(edge) for edge in loop] for loop in _loops(faces, solid.__contains__)]
         triangles = [triangle for loop in loops for triangle in _triangulate(loop, lambda a, b: costs[a][b])]
-        for index, triangle in enumerate(triangles):
-            table[case, index // 2] |= _packed(triangle) << 12 * (index % 2)
-        assert len(triangles) <= 6
-        table[case, 3] = len(triangles)
+        table[case, : len(triangles)], table[case, -1] = _packed(triangles), len(triangles)
     return table
 
 
@@ -124,7 +122,9 @@ def seam_cases() -> NDArray[np.uint32]:
         loops = [[edges.index(edge) for edge in loop] for loop in _loops(faces, solid.__contains__)]
         triangles = [triangle for loop in loops for triangle in _triangulate(loop, lambda a, b: costs[a][b])]
         crossed = sum(_crossed(edge, solid.__contains__) << bit for bit, edge in enumerate(edges[12:]))
-        table[case, : 1 + len(triangles)] = [len(triangles) | crossed << 8, *map(_packed, triangles)]
+        table[case, : 1 + len(triangles)] = [len(triangles), *_packed(triangles)]
+        assert triangles or not crossed
+        table[case] |= crossed << 16
     return table
 
 

@@ -1,56 +1,34 @@
-"""Meshes one array with the streaming kernels.
+"""Meshes one array with the streaming kernels."""
 
-The chunks' samples go straight into the mesher's scratch, whose axes run z, x, y. So the array's axes
-are taken in that order, which needs no transposing and, being a rotation, keeps the winding.
-"""
-
+from collections import deque
+from collections.abc import Iterator
 from contextlib import closing
-from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.heap import Heap, pages_of
 from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.readback import Readback
-from tussock.engine.gpu.records import (
-    APRON,
-    BATCH,
-    CELLS,
-    EDGE_STEPS,
-    GROUND,
-    NO_ROOM,
-    VERTICES,
-    VERTICES_PER_PAGE,
-    Job,
-)
+from tussock.engine.gpu.readback import Bytes, Readback
+from tussock.engine.gpu.records import APRON, BATCH, CELLS, NO_ROOM, Job, Page
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import bind_scene
 from tussock.engine.gpu.shader import Commands
-from tussock.engine.meshing.mesh_data import EDGE_MASK, MeshData, edge_table, in_order, normal_table
+from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.meshing.mesher import ChunkMesher
 from tussock.engine.meshing.rules import rule_table
 from tussock.engine.meshing.sources import load_source
+from tussock.engine.meshing.welding import Welder
 from tussock.engine.settings import Config, Material, Volume
 from tussock.engine.settings.arrays import require_finite
 from tussock.engine.settings.terrain import density_array
 
 _WORST_CHUNK_MEGABYTES = 3
-_MOST_MEGABYTES = 24
+_MOST_MEGABYTES = 7.5
+"""With its page table, the heap then fits a staging buffer of 8 MiB."""
 _AIR = -1.0
-_ARRAY_AXES = [2, 0, 1]
-
-
-class _Part(NamedTuple):
-    """Packed vertices in runs that share a chunk, each run's length and origin, and triangles."""
-
-    vertices: Records
-    lengths: Records
-    origins: Records
-    triangles: Records
 
 
 def mesh_volume(array: ArrayLike) -> MeshData:
@@ -65,19 +43,17 @@ def mesh_volume(array: ArrayLike) -> MeshData:
     except ConfigError as error:
         raise ConfigError(f"mesh_volume: {error}") from None
     config = Config(terrain=Volume(np.zeros((1, 1, 1))), materials=[Material("plain")])
-    parts: list[_Part] = []
+    welder = Welder()
     with closing(Resources(get_gpu())) as resources, closing(Readback(resources)) as readback:
         heap = Heap(resources, min(_MOST_MEGABYTES, _WORST_CHUNK_MEGABYTES * len(origins)))
         bind_scene(resources)
         resources.buffer("rules", rule_table(config.materials), "UNIFORM")
         resources.buffer("edits", 16)
         mesher = ChunkMesher(heap, load_source(resources, config), config.materials)
-        while len(origins) or not parts:
-            owner = heap.new_owner()
-            origins = _fill_heap(heap, owner, mesher, readback, volume, origins)
-            parts.append(_read(heap, owner, first=sum(len(part.vertices) for part in parts)))
-            heap.release(owner)
-    return _welded(parts[0] if len(parts) == 1 else _Part(*map(np.concatenate, zip(*parts, strict=True))))
+        for table, words in _Batches(heap, mesher, readback, volume, origins):
+            pages = table.view(Page.dtype)
+            welder.add(pages, words.view(np.uint32).reshape(len(pages), -1), pages["owner"] != 0)
+    return welder.mesh()
 
 
 def _crossed_chunks(volume: Records) -> NDArray[np.int64]:
@@ -92,115 +68,60 @@ def _crossed_chunks(volume: Records) -> NDArray[np.int64]:
         require_finite(volume)
     chunks = np.moveaxis(np.indices(most.shape), 0, -1)
     at_the_edge = ((chunks == 0) | ((chunks + 1) * CELLS > volume.shape)).any(axis=-1)
-    return np.argwhere((most > 0) & (at_the_edge | (least <= 0)))
+    # The GPU may take a tiny density for zero, which is air.
+    return np.argwhere((most > 0) & (at_the_edge | (least < np.finfo(np.float32).tiny)))
 
 
-def _fill_heap(
-    heap: Heap,
-    owner: int,
-    mesher: ChunkMesher,
-    readback: Readback,
-    volume: Records,
-    origins: NDArray[np.int64],
-) -> NDArray[np.int64]:
-    """Meshes as many chunks as fit. Returns those that are left."""
-    refused: list[bool] = []
-    samples = np.empty((BATCH, APRON, APRON, APRON + 1), np.float32)
-    for start in range(0, len(origins), BATCH):
-        batch = origins[start : start + BATCH]
-        for block, corner in zip(samples, (batch - 1).tolist(), strict=False):
-            inside = volume[tuple(slice(max(low, 0), low + APRON) for low in corner)]
-            if inside.size < APRON**3:
-                block[:] = _AIR
-            offsets = (max(-low, 0) for low in corner)
-            block[tuple(slice(at, at + size) for at, size in zip(offsets, inside.shape, strict=True))] = (
-                inside
-            )
+class _Batches:
+    """Yields the heap's page table and words after each batch, while the GPU is at work on the next."""
+
+    def __init__(
+        self, heap: Heap, mesher: ChunkMesher, readback: Readback, volume: Records, origins: Records
+    ) -> None:
+        self._heap, self._mesher, self._readback, self._volume = heap, mesher, readback, volume
+        self._waiting = deque(origins)
+        self._size = BATCH
+        self._samples = np.empty((min(BATCH, len(origins)), APRON, APRON, APRON + 1), np.float32)
+        self._arrived: list[tuple[Bytes, Bytes]] = []
+
+    def __iter__(self) -> Iterator[tuple[Bytes, Bytes]]:
+        while self._waiting or self._readback:
+            batch = [self._waiting.popleft() for _ in range(min(self._size, len(self._waiting)))]
+            for block, origin in zip(self._samples, batch, strict=False):
+                _copy_samples(self._volume, origin, block)
+            self._mesher.upload(self._samples[: len(batch)])
+            self._readback.poll(wait=True)
+            if batch:
+                self._submit(batch)
+            if self._arrived:
+                yield self._arrived.pop()
+
+    def _submit(self, batch: list[Records]) -> None:
+        heap, mesher = self._heap, self._mesher
         jobs = Job.zeros(len(batch))
-        jobs["origin"], jobs["mesh"], jobs["edits"] = batch, owner, -1
+        jobs["origin"], jobs["mesh"], jobs["edits"] = batch, (owner := heap.new_owner()), -1
+
+        def arrive(status: Bytes, table: Bytes, words: Bytes) -> None:
+            claims = mesher.ledger.settle(status)
+            self._waiting.extend(jobs["origin"][claims["first"][:, 0] == NO_ROOM])
+            self._size = min(max(len(batch) * heap.capacity // int(pages_of(claims).sum() + 1), 1), BATCH)
+            self._arrived.append((table, words))
+            heap.release(owner)
+
         commands = Commands(heap.resources.device)
         swept = heap.sweep(commands)
         mesher.open(jobs, [0] * len(jobs))
-        heap.resources.write(mesher.resources["density"], samples[: len(jobs)])
         mesher.mesh(commands, len(jobs))
-        readback.request(
-            commands,
-            [mesher.ledger.status],
-            lambda status: refused.extend(mesher.ledger.settle(status)["first"][:, 0] == NO_ROOM),
-        )
-        readback.submit(commands)
+        whole = [(buffer, buffer.size) for buffer in (heap.pages, heap.buffer)]
+        self._readback.request(commands, [mesher.ledger.status, *whole], arrive)
+        self._readback.submit(commands)
         heap.recycle(swept)
-        readback.poll()
-        # Stopping short of a full heap spares meshing a batch twice.
-        if any(refused) or heap.used * (len(refused) + 2 * BATCH) > heap.capacity * len(refused):
-            break
-    readback.poll(wait=True)
-    return np.concatenate([origins[: len(refused)][np.array(refused, bool)], origins[len(refused) :]])
 
 
-def _read(heap: Heap, owner: int, first: int) -> _Part:
-    """The owner's pages, with its vertices numbered from `first`."""
-    pages, _, words = heap.read()
-
-    def items(kind: int, width: int) -> tuple[Records, Records]:
-        numbers = in_order(pages, (pages["owner"] == owner) & (pages["kind"] == kind))
-        fills = pages["fill"][numbers].tolist()
-        rows = [words[number, : width * fill] for number, fill in zip(numbers.tolist(), fills, strict=True)]
-        return numbers, np.concatenate([np.zeros(0, np.uint32), *rows]).reshape(-1, width)
-
-    holders, vertices = items(VERTICES, 2)
-    lengths = pages["fill"][holders].astype(np.int32)
-    numbers = np.empty((len(pages), VERTICES_PER_PAGE), np.int32)
-    numbers[holders] = (first + lengths.cumsum(dtype=np.int32) - lengths)[:, None] + np.arange(
-        VERTICES_PER_PAGE, dtype=np.int32
-    )
-    triangles = items(GROUND, 3)[1].view(np.int32)
-    return _Part(vertices, lengths, pages["origin"][holders], _looked_up(numbers.reshape(-1), triangles))
-
-
-def _pieces(count: int) -> list[slice]:
-    """Work done piece by piece keeps numpy's temporaries in the cache."""
-    return [slice(start, start + 2**15) for start in range(0, count, 2**15)]
-
-
-def _looked_up(table: Records, indices: Records) -> Records:
-    """`table[indices]`, in place."""
-    for rows in _pieces(len(indices)):
-        indices[rows] = table.take(indices[rows])
-    return indices
-
-
-@cache
-def _tables() -> tuple[Records, Records, Records, Records]:
-    """In the array's axes: each edge's start, its axis and whether chunks share it; then the normals."""
-    starts, axes = edge_table()
-    shared = ((starts % CELLS == 0) & (np.arange(3) != axes[:, None])).any(axis=1)
-    rotated = np.ascontiguousarray(starts[:, _ARRAY_AXES], np.int16)
-    return rotated, (axes + 1) % 3, shared, np.ascontiguousarray(normal_table(8)[:, _ARRAY_AXES])
-
-
-def _welded(part: _Part) -> MeshData:
-    """Joins the copies that neighbouring chunks have of a vertex on their border, and unpacks the rest."""
-    starts, axes, shared, normal_of = _tables()
-    origins = part.origins.astype(np.int16).repeat(part.lengths, axis=0)
-    border = np.flatnonzero(shared[part.vertices[:, 0] & EDGE_MASK])
-    edges = part.vertices[border, 0] & EDGE_MASK
-    points = starts.take(edges, axis=0) + origins.take(border, axis=0) + np.int64(1)
-    keys = points @ (1 << 2, 1 << 14, 1 << 26) + axes[edges]
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    is_kept = np.ones(len(origins), bool)
-    is_kept[border] = False
-    is_kept[border[first]] = True
-    numbers = np.cumsum(is_kept, dtype=np.int32) - 1
-    numbers[border] = numbers[border[first[which]]]
-
-    kept = np.flatnonzero(is_kept)
-    positions, normals = np.empty((len(kept), 3)), np.empty((len(kept), 3), np.float32)
-    for rows in _pieces(len(kept)):
-        place, rest = part.vertices.take(kept[rows], axis=0).T
-        edges = (place & EDGE_MASK).astype(np.intp)
-        positions[rows] = starts.take(edges, axis=0) + origins.take(kept[rows], axis=0)
-        along = (place >> 17 & EDGE_STEPS - 1) * (1 / EDGE_STEPS)
-        positions[rows].reshape(-1)[np.arange(0, 3 * len(edges), 3) + axes.take(edges)] += along
-        normals[rows] = normal_of.take(rest & 0xFFFF, axis=0)
-    return MeshData(positions, normals, _looked_up(numbers, part.triangles))
+def _copy_samples(volume: Records, origin: Records, block: Records) -> None:
+    corner = (origin - 1).tolist()
+    inside = volume[tuple(slice(max(low, 0), low + APRON) for low in corner)]
+    if inside.size < APRON**3:
+        block[:] = _AIR
+    offsets = (max(-low, 0) for low in corner)
+    block[tuple(slice(at, at + size) for at, size in zip(offsets, inside.shape, strict=True))] = inside

@@ -98,5 +98,5 @@ class MaterialFinder:
             commands = Commands(resources.device)
             source = compose("terrain/identify.wgsl", parts, HEIGHTFIELD=self._source.heightfield)
             Kernel(resources, source).run(commands, groups(len(points)))
-            resources.device.queue.submit([commands.finish()])
+            commands.submit()
             return resources.read(found, np.uint32, len(at))

@@ -30,7 +30,10 @@ fn unpack_edge(word: u32) -> vec4u {
 
 // In cells from the chunk's origin.
 fn chunk_position(word: u32) -> vec3f {
-    let edge = unpack_edge(word);
+    return on_edge(unpack_edge(word), word);
+}
+
+fn on_edge(edge: vec4u, word: u32) -> vec3f {
     let along = f32(i32((word >> 17u) % EDGE_STEPS)) / f32(EDGE_STEPS);
     return vec3f(vec3i(edge.xyz)) + select(vec3f(), vec3f(along), vec3u(edge.w) == vec3u(0u, 1u, 2u));
 }

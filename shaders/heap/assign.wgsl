@@ -1,9 +1,7 @@
 // Enters each granted page in the page table. One workgroup a claim.
 
 #include "heap/stack.wgsl"
-#include Page
-
-var<storage, read_write> pages: array<Page>;
+#include "heap/pages.wgsl"
 
 const LANES = 16u;
 
@@ -24,6 +22,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         page.job = group.y;
         page.rank = rank;
         page.claim = index;
+        page.next = free.list[(*claim).first + min(rank + 1u, granted - 1u)];
         page.farthest = (*claim).farthest;
         pages[free.list[(*claim).first + rank]] = page;
     }

@@ -1,11 +1,9 @@
 // Measures each page that a batch filled, for culling. One workgroup a page.
-// The part `measure` supplies `measure_item`, which widens an Extent by one item of a page.
+// The part `measure` supplies `measure_share`: the Extent of every LANES-th item of a page, from `lane` on.
 
 #include "heap/stack.wgsl"
 #include "common/dispatch.wgsl"
-#include Page
-
-var<storage, read_write> pages: array<Page>;
+#include "heap/pages.wgsl"
 
 struct Extent { low: vec3f, high: vec3f, facing_low: vec3f, facing_high: vec3f }
 
@@ -22,17 +20,19 @@ fn merged(a: Extent, b: Extent) -> Extent {
     );
 }
 
+fn triangle_extent(a: vec3f, b: vec3f, c: vec3f) -> Extent {
+    let across = cross(b - a, c - a);
+    let facing = across * inverseSqrt(max(dot(across, across), 1e-30));
+    return Extent(min(a, min(b, c)), max(a, max(b, c)), facing, facing);
+}
+
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let position = ledger.head.low + group_index(group);
     let taken = position < ledger.head.high;
     let page = free.list[min(position, ledger.head.high - 1u)];
-    let kind = pages[page].kind;
-    let items = select(0u, pages[page].fill, taken && kind != VERTICES);
-    var extent = NOTHING;
-    for (var item = lane; item < items; item += LANES) {
-        extent = merged(extent, measure_item(page, kind, item));
-    }
+    let items = select(0u, pages[page].fill, taken & (pages[page].kind != VERTICES));
+    var extent = measure_share(page, lane, items);
     extents[lane] = extent;
     workgroupBarrier();
     if lane == 0u && items > 0u {

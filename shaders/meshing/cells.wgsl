@@ -4,20 +4,31 @@
 #include "meshing/chunk.wgsl"
 
 var<storage> signs: array<vec2u>;
-// x, y and z hold two triangles each, as three nibbles that name edges. w is their number.
-var<uniform> cell_cases: array<vec4u, 256>;
+// Eight words a case. The first ones hold a triangle each, as three nibbles that name edges.
+var<uniform> cell_cases: array<vec4u, 512>;
+
+const LAST_TRIANGLE = 1u << 12u;
+const COUNT_WORD = 7u;
+
+fn case_word(cell_case: u32, word: u32) -> u32 {
+    return cell_cases[2u * cell_case + word / 4u][word % 4u];
+}
 
 // The four columns around a column of cells. Corner c of a cell is at (c & 1, c >> 2, (c >> 1) & 1).
 struct Stack { below: vec4u, above: vec4u }
 
+// The stack of the column at xz, from that of the one before it along x.
 // On a chunk's far faces the missing columns repeat the near ones, so no edge is crossed there.
-fn stack_at(job: u32, xz: vec2u) -> Stack {
+fn next_stack(job: u32, before: Stack, xz: vec2u) -> Stack {
     let far = min(xz + 1u, vec2u(CELLS));
-    let a = signs[column_index(job, xz)];
     let b = signs[column_index(job, vec2u(far.x, xz.y))];
-    let c = signs[column_index(job, vec2u(xz.x, far.y))];
     let d = signs[column_index(job, far)];
-    return Stack(vec4u(a.x, b.x, c.x, d.x), vec4u(a.y, b.y, c.y, d.y));
+    return Stack(vec4u(before.below.y, b.x, before.below.w, d.x), vec4u(before.above.y, b.y, before.above.w, d.y));
+}
+
+// As much of it as `next_stack` needs.
+fn stack_before(job: u32, xz: vec2u) -> Stack {
+    return next_stack(job, Stack(), xz - vec2u(1u, 0u));
 }
 
 fn surface_cells(stack: Stack, xz: vec2u) -> u32 {
@@ -32,10 +43,11 @@ fn cell_case(stack: Stack, y: u32) -> u32 {
     return bits.x | (bits.y << 1u) | (bits.z << 2u) | (bits.w << 3u);
 }
 
-// The crossed edges that start in a column, a word an axis. w has those along x and z at its top corner.
-// Its vertices are numbered in that order.
-fn crossed_edges(stack: Stack) -> vec4u {
-    let top = (stack.above.xx ^ stack.above.yz) >> vec2u(31u);
-    let edges = stack.below.xxx ^ vec3u(stack.below.y, stack.above.x, stack.below.z);
-    return vec4u(edges, top.x | (top.y << 1u));
+// The crossed edges that start in a column, by axis. `counts` includes those at its top corner.
+struct Crossed { bits: vec3u, counts: vec3u }
+
+fn crossed_edges(stack: Stack) -> Crossed {
+    let top = (stack.above.xxx ^ stack.above.yxz) >> vec3u(31u);
+    let bits = stack.below.xxx ^ vec3u(stack.below.y, stack.above.x, stack.below.z);
+    return Crossed(bits, countOneBits(bits) + top);
 }

@@ -1,37 +1,52 @@
-// Counts the vertices and triangles of each item. Also keeps each column's crossed edges.
+// Counts each item's vertices and triangles, turns that into where its output starts, and claims the totals.
+// One workgroup a chunk.
 
 #include "meshing/seams.wgsl"
+#include "heap/stack.wgsl"
 
-var<storage, read_write> crossings: array<vec4u>;
 var<storage, read_write> offsets: array<vec2u>;
 
-@compute @workgroup_size(64)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
-    let job = group.y;
+var<workgroup> counts: array<vec2u, ITEMS>;
+
+fn count_strip_row(job: u32, first: vec2u) -> vec2u {
     var count = vec2u();
-#if SEAMS
-    let item = COLUMNS + id.x;
-    if item >= ITEMS {
-        return;
+    var stack = stack_before(job, first);
+    for (var xz = first; xz.x < first.x + STRIP; xz.x++) {
+        stack = next_stack(job, stack, xz);
+        count.x += dot(crossed_edges(stack).counts, vec3u(1u));
+        for (var cells = surface_cells(stack, xz); cells != 0u; cells &= cells - 1u) {
+            count.y += case_word(cell_case(stack, firstTrailingBit(cells)), COUNT_WORD);
+        }
     }
-    let row = seam_row(job, id.x);
+    return count;
+}
+
+fn count_seam_row(row: SeamRow) -> vec2u {
+    var count = vec2u();
     for (var cells = row.cells; cells != 0u; cells &= cells - 1u) {
         let head = seam_cases[seam_case(row, firstTrailingBit(cells))];
-        count += vec2u(countOneBits(head >> 8u), head & 0xffu);
+        count += vec2u(countOneBits(head >> 16u), head & 0xffffu);
     }
-#else
-    let item = id.x;
-    if item >= COLUMNS {
-        return;
+    return count;
+}
+
+@compute @workgroup_size(STRIP_ROWS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let job = group.x;
+    counts[lane] = count_strip_row(job, first_column(lane));
+    if lane < 3u * SEAM_ROWS {
+        counts[STRIP_ROWS + lane] = count_seam_row(seam_row(job, lane));
     }
-    let xz = column_of_item(item);
-    let stack = stack_at(job, xz);
-    let edges = crossed_edges(stack);
-    crossings[job * COLUMNS + item] = edges;
-    count.x = dot(countOneBits(edges), vec4u(1u));
-    for (var cells = surface_cells(stack, xz); cells != 0u; cells &= cells - 1u) {
-        count.y += cell_cases[cell_case(stack, firstTrailingBit(cells))].w;
+    workgroupBarrier();
+    if lane == 0u {
+        var total = vec2u();
+        for (var item = 0u; item < ITEMS; item++) {
+            offsets[job * ITEMS + item] = total;
+            total += counts[item];
+        }
+        let seams = job * ITEMS + STRIP_ROWS + vec3u(0u, 1u, 2u) * SEAM_ROWS;
+        ledger.claims[2u * job + 1u].seams = vec3u(offsets[seams.x].y, offsets[seams.y].y, offsets[seams.z].y);
+        atomicStore(&ledger.claims[2u * job].count, total.x);
+        atomicStore(&ledger.claims[2u * job + 1u].count, total.y);
     }
-#endif
-    offsets[job * ITEMS + item] = count;
 }

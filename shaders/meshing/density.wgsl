@@ -25,15 +25,15 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
 
 #if HEIGHTFIELD
     for (var y = -1; y <= last; y++) {
-        density[start + u32(y + 1)] = plain_density(job.origin.y + y * stride, column.height, column.steepness);
+        density[start + u32(y + 1) * STRIDES.y] = plain_density(job.origin.y + y * stride, column.height, column.steepness);
     }
 #endif
     let range = (full_range(column) - job.origin.y + vec2i(stride - 1, 0)) >> vec2u(job.level);
     for (var y = max(range.x, -1); y <= min(range.y, last); y++) {
-        density[start + u32(y + 1)] = full_density(vec3i(xz.x, job.origin.y + y * stride, xz.y), column);
+        density[start + u32(y + 1) * STRIDES.y] = full_density(vec3i(xz.x, job.origin.y + y * stride, xz.y), column);
     }
     for (var y = -1; y <= last && job.edits >= 0; y++) {
         let limits = edit_limits(edits[edit_index(job.edits, vec3i(local.x, y, local.y))]);
-        density[start + u32(y + 1)] = clamp(density[start + u32(y + 1)], limits.x, limits.y);
+        density[start + u32(y + 1) * STRIDES.y] = clamp(density[start + u32(y + 1) * STRIDES.y], limits.x, limits.y);
     }
 }

@@ -4,8 +4,8 @@
 
 #include "meshing/cells.wgsl"
 
-// A case's first word counts its triangles, and from bit 8 marks the coarse edges crossed. Then comes
-// a triangle a word: three nibbles, each one of 12 fine edges or 4 coarse ones.
+// A case's first word counts its triangles. Then comes a triangle a word: three nibbles, each one of 12 fine
+// edges or 4 coarse ones, and LAST_TRIANGLE. From bit 16, every word marks the coarse edges that are crossed.
 var<storage> seam_cases: array<u32>;
 
 const SEAM_CASE_WORDS = 16u;

@@ -1,27 +1,33 @@
-// Packs which of a column's 33 samples are solid into bits. One thread a column.
+// Packs which of a column's 33 samples are solid into bits. One thread takes four columns side by side.
 
 #include "meshing/chunk.wgsl"
 
 var<storage> density: array<vec4f>;
 var<storage, read_write> signs: array<vec2u>;
 
-fn nibble(index: u32) -> u32 {
-    let bits = select(vec4u(), vec4u(1u, 2u, 4u, 8u), density[index] > vec4f());
-    return bits.x | bits.y | bits.z | bits.w;
+const QUADS = ROW_FLOATS / 4u;
+const SHEET = STRIDES.y / 4u;
+
+fn solid(index: u32) -> vec4u {
+    return vec4u(density[index] > vec4f());
 }
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
-    if id.x >= COLUMNS {
+    if id.x >= QUADS * CORNERS {
         return;
     }
-    let xz = column_of_item(id.x);
-    let start = soil_index(group.y, vec2i(xz)) * (COLUMN_FLOATS / 4u);
-    var low = 0u;
-    for (var i = 0u; i < 8u; i++) {
-        low |= nibble(start + i) << (4u * i);
+    let first = vec3i(vec3u(4u * (id.x % QUADS), 0u, id.x / QUADS)) - vec3i(1, 0, 0);
+    var index = density_index(group.y, first) / 4u;
+    var below = vec4u();
+    for (var y = 0u; y < CELLS; y += 2u) {
+        below |= (solid(index) | (solid(index + SHEET) << vec4u(1u))) << vec4u(y);
+        index += 2u * SHEET;
     }
-    // The first sample belongs to the apron. x holds corners 0 to 31, and y corners 1 to 32.
-    let high = nibble(start + 8u);
-    signs[column_index(group.y, xz)] = vec2u((low >> 1u) | (high << 31u), (low >> 2u) | (high << 30u));
+    let above = (below >> vec4u(1u)) | (solid(index) << vec4u(31u));
+    for (var i = 0; i < 4; i++) {
+        if u32(first.x + i) < CORNERS {
+            signs[column_index(group.y, vec2u(vec2i(first.x + i, first.z)))] = vec2u(below[i], above[i]);
+        }
+    }
 }

@@ -1,6 +1,7 @@
-// Writes the seams' triangles and lists their coarse edges. One thread a row of coarse cells.
+// Writes the triangles of a row of a seam's coarse cells, and lists its coarse edges. Needs `crossings` filled.
 
 #include "meshing/seams.wgsl"
+#include "meshing/crossings.wgsl"
 #include "meshing/output.wgsl"
 
 // Where an edge of a coarse cell starts, and in z whether it runs along v. Fine edges come first:
@@ -19,41 +20,51 @@ fn chunk_edge(row: SeamRow, u: u32, edge: u32) -> vec4u {
     return vec4u(face_point(row, u + place.x, row.v + place.y), axis);
 }
 
-fn fine_vertex(job: u32, edge: vec4u) -> u32 {
-    let item = item_of_column(edge.xz);
-    return offsets[job * ITEMS + item].x + rank_in_column(crossings[job * COLUMNS + item], edge.y, edge.w);
+// The coarse cell at `u`, which of its coarse edges are crossed, and how many of the row's come before those.
+struct SeamCell { u: u32, crossed: u32, before: u32 }
+
+fn seam_vertex(job: u32, row: SeamRow, vertices: Cursor, cell: SeamCell, edge: u32) -> Nth {
+    let fine = vertex_on(job, chunk_edge(row, cell.u, edge));
+    let coarse = address_after(vertices, cell.before + countOneBits(cell.crossed & ((1u << (edge & 3u)) - 1u))) / 2u;
+    return Nth(select(coarse, fine.first, edge < FINE_EDGES), select(0u, fine.rank, edge < FINE_EDGES));
 }
 
-@compute @workgroup_size(3u * SEAM_ROWS)
-fn main(@builtin(local_invocation_index) index: u32, @builtin(workgroup_id) group: vec3u) {
-    let job = group.y;
-    if !open_output(job) {
-        return;
-    }
-    let row = seam_row(job, index);
+// One loop over all the row's triangles keeps neighbouring threads in step.
+fn write_seam_triangles(job: u32, row: SeamRow, vertices: Cursor, triangles: Cursor) {
     let mirrored = select(select(!row.far.z, row.far.y, row.axis == 1u), row.far.x, row.axis == 0u);
-    var next = offsets[job * ITEMS + COLUMNS + index];
+    var cells = row.cells;
+    var before = 0u;
+    var within = 0u;
+    for (var triangle = 0u; cells != 0u; triangle++) {
+        let u = firstTrailingBit(cells);
+        let edges = seam_cases[seam_case(row, u) + 1u + within];
+        let cell = SeamCell(u, edges >> 16u, before);
+        let corners = corners_at(
+            seam_vertex(job, row, vertices, cell, edges & 15u),
+            seam_vertex(job, row, vertices, cell, (edges >> 4u) & 15u),
+            seam_vertex(job, row, vertices, cell, (edges >> 8u) & 15u),
+        );
+        write_triangle(address_after(triangles, triangle), select(corners, corners.xzy, mirrored));
+        let last = (edges & LAST_TRIANGLE) != 0u;
+        before += select(0u, countOneBits(cell.crossed), last);
+        cells &= select(~0u, cells - 1u, last);
+        within = select(within + 1u, 0u, last);
+    }
+}
+
+fn list_coarse_edges(row: SeamRow, cursor: Cursor) {
+    var vertex = 0u;
     for (var cells = row.cells; cells != 0u; cells &= cells - 1u) {
         let u = firstTrailingBit(cells);
-        let entry = seam_case(row, u);
-        let crossed = seam_cases[entry] >> 8u;
-        for (var i = 0u; i < (seam_cases[entry] & 0xffu); i++) {
-            var corners: vec3u;
-            for (var corner = 0u; corner < 3u; corner++) {
-                let edge = (seam_cases[entry + 1u + i] >> (4u * corner)) & 15u;
-                if edge < FINE_EDGES {
-                    corners[corner] = fine_vertex(job, chunk_edge(row, u, edge));
-                } else {
-                    corners[corner] = next.x + countOneBits(crossed & ((1u << (edge - FINE_EDGES)) - 1u));
-                }
-            }
-            write_triangle(next.y, select(corners, corners.xzy, mirrored));
-            next.y++;
-        }
-        for (var left = crossed; left != 0u; left &= left - 1u) {
+        for (var left = seam_cases[seam_case(row, u)] >> 16u; left != 0u; left &= left - 1u) {
             let edge = chunk_edge(row, u, FINE_EDGES + firstTrailingBit(left));
-            write_edge(next.x, pack_edge(edge.xyz, edge.w) | COARSE_EDGE);
-            next.x++;
+            heap[address_after(cursor, vertex)] = pack_edge(edge.xyz, edge.w) | COARSE_EDGE;
+            vertex++;
         }
     }
+}
+
+fn stitch(job: u32, row: SeamRow, vertices: Cursor, triangles: Cursor) {
+    write_seam_triangles(job, row, vertices, triangles);
+    list_coarse_edges(row, vertices);
 }

@@ -13,8 +13,6 @@ var<storage> density: array<f32>;
 // Soils, read whole.
 var<storage> soils: array<vec4u>;
 
-const STRIDES = vec3u(COLUMN_FLOATS, 1u, APRON * COLUMN_FLOATS);
-
 // The gradient at a sample, and in w the Laplacian, which is positive in a crease.
 // `line` is the sample and its neighbours along the first of `strides`, which the caller has at hand.
 fn shape_at(index: u32, line: vec3f, strides: vec3u) -> vec4f {
@@ -33,8 +31,7 @@ fn crossing(a: f32, b: f32) -> u32 {
     return u32(clamp(a / (a - b) * f32(EDGE_STEPS) + 0.5, 1.0, f32(EDGE_STEPS - 1u)));
 }
 
-fn make_vertex(index: u32, listed: u32) -> vec2u {
-    let job = jobs[index];
+fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     let edge = unpack_edge(listed);
     let along = vec3i(axis_step(edge.w));
     let strides = select(select(STRIDES.zxy, STRIDES.yzx, edge.w == 1u), STRIDES, edge.w == 0u);
@@ -59,7 +56,13 @@ fn make_vertex(index: u32, listed: u32) -> vec2u {
     let a = soil_at(index, point.xz);
     let b = soil_at(index, point.xz + along.xz);
     let lattice = job.origin + (point << vec3u(job.level));
-    let depth = mix(depth_at(lattice, a), depth_at(lattice + (along << vec3u(job.level)), b), t);
+    var depth = 0.0;
+#if DEPTHS
+    // Without a height to measure from, only edits take the surface below the natural one.
+    if HEIGHTFIELD || job.edits >= 0 {
+        depth = mix(depth_at(lattice, a), depth_at(lattice + (along << vec3u(job.level)), b), t);
+    }
+#endif
     let rest = mix(unpack2x16snorm(a.rest), unpack2x16snorm(b.rest), t);
     let cell = f32(1u << job.level) * terrain.voxel;
     var blend = Blend();
@@ -80,14 +83,18 @@ fn make_vertex(index: u32, listed: u32) -> vec2u {
     return pack_ground(pack_edge(vec3u(point), edge.w) | ((steps % EDGE_STEPS) << 17u), normal, blend, openness);
 }
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(LANES)
 fn main(
-    @builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) size: vec3u,
+    @builtin(local_invocation_index) lane: u32, @builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) size: vec3u,
 ) {
     let first = ledger.claims[2u * group.y].first;
     let count = select(atomicLoad(&ledger.claims[2u * group.y].count), 0u, first == NO_ROOM);
-    for (var vertex = id.x; vertex < count; vertex += 64u * size.x) {
-        let address = item_address(first, vertex, 2u) / 2u;
-        heap[address] = make_vertex(group.y, heap[address].x);
+    let job = jobs[group.y];
+    for (var rank = group.x; rank * VERTICES_PER_PAGE < count; rank += size.x) {
+        let start = free.list[first + rank] * VERTICES_PER_PAGE;
+        let end = start + min(count - rank * VERTICES_PER_PAGE, VERTICES_PER_PAGE);
+        for (var address = start + lane; address < end; address += LANES) {
+            heap[address] = make_vertex(group.y, job, heap[address].x);
+        }
     }
 }
