@@ -19,7 +19,8 @@ class Stats(Mapping[str, int]):
         ground_triangles: Those of chunks, with their seams.
         horizon_triangles: Those of the horizon.
         geo_triangles: Those that geoshaders generated, with instances at their finest.
-        triangles_drawn: What culling left for the camera, in the latest frame that the GPU has finished.
+        triangles_drawn: What culling left for the camera in a recent frame. It is counted in a screenshot,
+            in the frame after each call of `stats`, and otherwise four times a second at 60 frames.
         draw_calls: The engine's, for the camera in the latest frame.
         heap_used_bytes: Pages in use.
         heap_capacity_bytes: All pages.

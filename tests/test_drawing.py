@@ -161,6 +161,28 @@ def test_in_a_valley_occlusion_at_least_halves_what_the_frustum_leaves(valley):
     assert 0 < occlusion < frustum / 2 < none / 4
 
 
+def test_the_count_of_drawn_triangles_follows_the_camera_without_a_screenshot():
+    with from_above() as world:
+        world.screenshot()
+        assert world.stats().triangles_drawn > 0
+        for frames, target, sees_ground in [(1, (0, 40, -1), False), (40, (0, 0, -1), True)]:
+            world.camera.look_at(target)
+            for _ in range(frames):
+                world.step()
+            world._core().picture.poll(wait=True)
+            assert (world.stats().triangles_drawn > 0) == sees_ground
+
+
+def test_ground_that_is_lit_at_its_vertices_looks_as_it_does_lit_at_each_pixel():
+    materials = [tk.Material("low", color="#689637"), tk.Material("high", color="#a09080", height=(30, 99))]
+    with small(RIDGES, at=(0, 70, 0), look=(40, 20, 9), size=(320, 180), materials=materials) as world:
+        world.settle()
+        by_vertex = world.screenshot().astype(int)
+        world.scene.add(gfx.PointLight(intensity=0))
+        differences = np.abs(world.screenshot() - by_vertex).max(axis=2)
+    assert 0 < differences.mean() < 1 and np.percentile(differences, 99) < 8
+
+
 def test_pages_that_face_away_are_culled():
     with small(at=(0, -10, 0), look=(0, 0, -1)) as world:
         world.settle()

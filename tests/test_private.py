@@ -101,6 +101,20 @@ def test_a_renderer_moves_between_targets(renderer):
     assert renderer.snapshot().shape == (6, 8, 4)
 
 
+def test_a_frame_is_one_submission_and_follows_a_resize(renderer, monkeypatch):
+    canvas, queue, submissions = RenderCanvas(size=(5, 3)), type(renderer.device.queue), []
+    submit = queue.submit
+    monkeypatch.setattr(queue, "submit", lambda *args: submissions.append(submit(*args)))
+    renderer.retarget(canvas)
+    for width in (5, 9):
+        canvas.set_logical_size(width, 3)
+        canvas.draw()
+        submissions.clear()
+        renderer.render(red_scene(), gfx.PerspectiveCamera())
+        assert len(submissions) == 1
+        assert np.array_equal(canvas.draw(), np.full((3, width, 4), (255, 0, 0, 255)))
+
+
 def test_a_canvas_is_driven_without_its_loop():
     canvas, log = RenderCanvas(), []
     canvas.get_context("bitmap")

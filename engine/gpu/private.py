@@ -129,7 +129,24 @@ class SteadyLight(gfx.DirectionalLight):  # type: ignore[misc]
 
 
 class _Blender(Blender):  # type: ignore[misc]
+    """pygfx's targets, with a colour to clear to, and with views that are kept from frame to frame."""
+
     background: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+
+    def __init__(self) -> None:
+        # Picking would clear eight more bytes a pixel every frame.
+        super().__init__(enable_pick=False)
+        self._views: dict[tuple[str, int], wgpu.GPUTextureView | None] = {}
+
+    def ensure_target_size(self, size: tuple[int, int]) -> None:
+        if tuple(size) != self.size:
+            self._views.clear()
+        super().ensure_target_size(size)
+
+    def get_texture_view(self, name: str, usage: int, **options: bool) -> Any:
+        if self._views.get((name, usage)) is None:
+            self._views[name, usage] = super().get_texture_view(name, usage, **options)
+        return self._views[name, usage]
 
     def get_color_attachments(self, pass_type: str) -> Any:
         attachments = super().get_color_attachments(pass_type)
@@ -148,8 +165,7 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
 
     def __init__(self, target: Any, **options: Any) -> None:
         super().__init__(target, **options)
-        # Picking would clear eight more bytes a pixel every frame.
-        self._blender = _Blender(enable_pick=False)
+        self._blender = _Blender()
 
     def clear_to(self, color: tuple[float, ...]) -> None:
         """A background that costs no pass, in linear RGBA."""
@@ -166,12 +182,24 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
             gamma = 1.0 if format.endswith("srgb") else 1 / 2.2
         self._target, self._canvas_context, self._gamma_correction_srgb = target, context, gamma
 
-    def flush(self, target: Any = None) -> None:
-        # A window that is covered, or in the middle of a resize, has no texture to give.
-        with suppress(wgpu.DrawCancelled):
-            super().flush(
-                self._nowhere if self.withholds or isinstance(self._target, gfx.Texture) else target
-            )
+    def render(self, scene: gfx.Scene, camera: gfx.Camera) -> None:
+        """Draws and flushes in one submission.
+
+        On some drivers a submission waits for the one before, so with two, Python and the GPU take turns.
+        """
+        super().render(scene, camera, clear=True, flush=False)
+
+    def _flush_recording(self) -> list[wgpu.GPUCommandBuffer]:
+        recorded: list[wgpu.GPUCommandBuffer] = []
+        queue, unseen = self.device.queue, self.withholds or isinstance(self._target, gfx.Texture)
+        queue.submit = recorded.extend
+        try:
+            # A window that is covered, or in the middle of a resize, has no texture to give.
+            with suppress(wgpu.DrawCancelled):
+                self.flush(self._nowhere if unseen else None)
+        finally:
+            del queue.submit
+        return recorded
 
     @cached_property
     def _nowhere(self) -> gfx.Texture:
@@ -189,7 +217,8 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
         ours = [self.before_passes(stage)] if self.before_passes else []
         theirs = TIMER.around("pygfx's passes", super()._render_recording(renderstate, flat, viewport))
         picture = self._blender.get_texture_view("color", wgpu.TextureUsage.RENDER_ATTACHMENT)
-        return ours + theirs + (self.over_picture(picture) if self.over_picture else [])
+        over = self.over_picture(picture) if self.over_picture else []
+        return ours + theirs + over + self._flush_recording()
 
     def release(self) -> None:
         """Lets go of the render targets now, whoever still holds the renderer."""

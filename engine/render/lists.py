@@ -31,6 +31,8 @@ MOST_BANDS = 5
 _BATCHED_CORNERS = 512
 """A mesh with more vertices than this is instanced."""
 _LIT_BY_VERTEX_REACH = 2.0
+_FINER_THAN_TRIANGLES = "HAZE", "WATER", "SHADOWS", "LAMPS", "MOTTLED", "CHANNELS", "LEVELS", "WIREFRAME"
+"""Ground with none of these is lit at its vertices."""
 
 
 @dataclass
@@ -45,9 +47,11 @@ class DrawList:
 
 
 def _ground_source(parts: dict[str, Part], **constants: float) -> Source:
-    """The horizon lies beyond the shadow maps and the lamps."""
-    beyond = {"SHADOWS": False, "LAMPS": False} if constants["TILES"] else {}
-    return compose("render/ground.wgsl", parts, **constants | beyond)
+    if constants["TILES"]:
+        # The horizon lies beyond the shadow maps and the lamps.
+        constants |= {"SHADOWS": False, "LAMPS": False}
+    by_vertex = not any(map(constants.get, _FINER_THAN_TRIANGLES))
+    return compose("render/ground.wgsl", parts, LIT_BY_VERTEX=by_vertex, **constants)
 
 
 def grown_painter(

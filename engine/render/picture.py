@@ -28,6 +28,8 @@ from tussock.engine.settings import Config, Quality, Sky, linear
 _OPAQUE, _AFTER_OPAQUE, _BEFORE_TRANSPARENT = 2000, 2500, 2900
 _MODES = {"none": CULL_NOTHING, "frustum": CULL_OUTSIDE, "occlusion": CULL_UNSEEN}
 _WATER_VERTICES = 6 * 18 * 24
+_COUNT_EVERY = 16
+"""Frames between counts of what was drawn, while nobody asks. Reading one back costs a millisecond."""
 
 
 class Guest(Protocol):
@@ -67,7 +69,7 @@ class Picture:
         )
         self.renderer.before_passes = self._record
         self.debug: set[str] = set()
-        self.triangles_drawn = self.draw_calls = 0
+        self.draw_calls = self._triangles_drawn = self._until_count = 0
         self.eye = self.shift = np.zeros(3)
         """The eye in the world, and what the scene has been moved by for this draw."""
         self._heap = heap
@@ -101,6 +103,11 @@ class Picture:
         if config.sea_level is not None:
             self.scene.add(self._backdrop("water", _WATER_VERTICES, _BEFORE_TRANSPARENT, blended=True))
 
+    @property
+    def triangles_drawn(self) -> int:
+        self._until_count = 0
+        return self._triangles_drawn
+
     def check(self, lists: DrawLists) -> None:
         """Compiles the lists' shaders, so that a mistake in a user's code is raised here."""
         for draw_list in lists.lists:
@@ -127,9 +134,8 @@ class Picture:
         self.eye = np.array(self.camera.world.position)
         self.shift = shift_for(self.eye)
         with shifted(self.scene, self.camera, self.shift):
-            self.renderer.render(self.scene, self.camera, clear=True, flush=False)
+            self.renderer.render(self.scene, self.camera)
         self._readback.submitted()
-        self.renderer.flush()
         self.draw_calls = self._culler.calls
 
     def poll(self, *, wait: bool = False) -> None:
@@ -180,7 +186,10 @@ class Picture:
                 for grown in sorted(shown, reverse=True):
                     self._draw_heap(bool(grown), encoder)
             culler.cull_occluded(commands, 0, stage.depth)
-        self._readback.request(commands, [(culler.drawn, 4)], self._count)
+        self._until_count -= 1
+        if self._still or self._until_count < 0:
+            self._until_count = _COUNT_EVERY
+            self._readback.request(commands, [(culler.drawn, 4)], self._count)
         self.resources.write(self._frame, record)
         self.resources.write(self._view_buffer, self._views)
         return commands.finish()
@@ -215,4 +224,4 @@ class Picture:
             self._culler.calls = calls
 
     def _count(self, drawn: Bytes) -> None:
-        self.triangles_drawn = int(drawn.view(np.uint32)[0])
+        self._triangles_drawn = int(drawn.view(np.uint32)[0])

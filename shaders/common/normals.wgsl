@@ -1,5 +1,10 @@
 // Unit vectors in a few bits, by unfolding an octahedron whose tip points up.
 
+// `normalize` with one division, where some drivers take three.
+fn unit(v: vec3f) -> vec3f {
+    return v * inverseSqrt(dot(v, v));
+}
+
 fn fold(v: vec2f) -> vec2f {
     return (1.0 - abs(v.yx)) * select(vec2f(-1.0), vec2f(1.0), v >= vec2f());
 }
@@ -20,7 +25,7 @@ fn unpack_normal(packed: u32, bits: u32) -> vec3f {
     let v = vec2f(q) / f32((1u << (bits - 1u)) - 1u) - 1.0;
     let y = 1.0 - abs(v.x) - abs(v.y);
     let xz = select(v, fold(v), y < 0.0);
-    return normalize(vec3f(xz.x, y, xz.y));
+    return unit(vec3f(xz.x, y, xz.y));
 }
 
 // The unit vector along `v`, or straight up when it has no direction.

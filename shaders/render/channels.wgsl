@@ -36,6 +36,7 @@ fn add_material(mixture: ptr<function, Mixture>, material: u32, weight: f32, bar
 }
 
 fn blended(channels: Channels, every_mean: vec4f, bare: Surface, noise: vec3f) -> Surface {
+#if CHANNELS
     var mixture: Mixture;
 #if SHARED_CHANNELS
     for (var i = 0; i < 4; i++) {
@@ -49,9 +50,12 @@ fn blended(channels: Channels, every_mean: vec4f, bare: Surface, noise: vec3f) -
 #include channel_calls
 #endif
     let left = 1.0 - mixture.weight;
-    let plain = select(every_mean, (every_mean - mixture.mean) / left, left > 0.01);
+    let plain = select(every_mean, (every_mean - mixture.mean) * (1.0 / left), left > 0.01);
     let rest = max(1.0 - mixture.shown, 0.0) * saturate(50.0 * left) + 1e-5;
-    let total = mixture.shown + rest;
-    let color = (mixture.color + rest * mottled(plain.rgb, plain.w, noise)) / total;
-    return Surface(bare.position, normalize(mixture.normal + rest * bare.normal), color, mixture.glow / total, bare.footprint);
+    let each = 1.0 / (mixture.shown + rest);
+    let color = (mixture.color + rest * mottled(plain.rgb, plain.w, noise)) * each;
+    return Surface(bare.position, unit(mixture.normal + rest * bare.normal), color, mixture.glow * each, bare.footprint);
+#else
+    return Surface(bare.position, bare.normal, mottled(every_mean.rgb, every_mean.w, noise), vec3f(), bare.footprint);
+#endif
 }

@@ -25,6 +25,22 @@ fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) 
 #else
 #include "render/light.wgsl"
 #include "render/looks.wgsl"
+#if LIT_BY_VERTEX
+struct Lit { @builtin(position) clip: vec4f, @location(0) color: vec4f }
+
+@vertex
+fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) -> Lit {
+    let position = place(vertex, address);
+    let albedo = plain_color(ground_blend(vertex)).rgb;
+    let lit = illuminated(albedo, position, ground_normal(vertex), ground_openness(vertex), 0.0);
+    return Lit(projected(position), as_seen(lit, position));
+}
+
+@fragment
+fn fragment_main(@location(0) color: vec4f) -> @location(0) vec4f {
+    return vec4f(color.rgb, 1.0);
+}
+#else
 #include "render/channels.wgsl"
 
 struct Varyings {
@@ -102,7 +118,7 @@ fn at_the_shore(color: vec3f, position: vec3f, noise: vec3f) -> vec3f {
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let from_eye = in.from_eye;
-    let normal = normalize(in.normal.xyz);
+    let normal = unit(in.normal.xyz);
     let spans = vec2f(length(dpdx(from_eye)), length(dpdy(from_eye)));
     let footprint = max(max(spans.x, spans.y) * 0.6, min(spans.x, spans.y));
     let position = frame.eye + from_eye;
@@ -125,4 +141,5 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
 #endif
     return as_seen(illuminated(color, from_eye, surface.normal, in.normal.w, dither_at(in.clip.xy)) + surface.glow, from_eye);
 }
+#endif
 #endif

@@ -70,5 +70,5 @@ fn illuminated(albedo: vec3f, position: vec3f, normal: vec3f, openness: f32, dit
     let sun = saturate(dot(normal, frame.sun)) * sunlit(position, normal, dither)
         * under_clouds(position) * smoothstep(0.08, 0.3, openness);
     let from_sky = mix(vec3f(0.55, 0.48, 0.34), vec3f(1.0), 0.5 + 0.5 * normal.y);
-    return albedo * (frame.ambient * from_sky * openness + frame.sunlight * sun + lamplight(position, normal)) / PI;
+    return albedo * (frame.ambient * from_sky * openness + frame.sunlight * sun + lamplight(position, normal)) * (1.0 / PI);
 }
