@@ -1,6 +1,7 @@
 """Meshing, beside VTK's Flying Edges, scikit-image and PyMCubes."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib.util import find_spec
 from typing import Any
 
@@ -15,10 +16,12 @@ from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D
 import tussock as tk
 from benchmarks.harness import PLAIN, Options, Row, Rows, bare, core_of, milliseconds
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import APRON, BATCH, Job
+from tussock.engine.gpu.records import APRON, BATCH, NO_ROOM, Job
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.meshing.mesher import ChunkMesher
 
+_SMALL_BATCH = 32
+"""The most that streaming starts in a frame."""
 CAVES = tk.Field(
     """fn density(p: vec3f) -> f32 {
         let q = p / 7.0 + sin(p.yzx / 11.0);
@@ -49,29 +52,37 @@ def _flying_edges(volumes: list[Any], backend: str) -> Callable[[], None]:
     return run
 
 
-def _chunks(name: str, terrain: Any) -> Rows:
-    """A batch of the finest chunks around the camera: from their resident density to culled-ready pages."""
-    with bare((64, 64), terrain=terrain, view_distance=128, detail=4, heap_megabytes=128) as world:
+def _finest_origins(world: tk.World, *, on_ground: bool) -> Any:
+    """A batch of the finest chunks that streaming builds along a walk."""
+    origins: set[tuple[int, ...]] = set()
+    while len(origins) < BATCH:
         x, _, z = world.camera.local.position
-        if terrain is not CAVES:
+        if on_ground:
             world.camera.local.y = world.terrain.height(x, z)
         world.settle()
-        core, origins = core_of(world), sorted(each.origin for _, each in esper.get_component(tk.Density))
-        resources = core.resources
-        heap = Heap(resources.scope(), 32)
-        mesher = ChunkMesher(heap, core.source, PLAIN)
-        jobs = Job.zeros(BATCH)
-        jobs["origin"] = np.random.default_rng(0).permutation(origins)[:BATCH]
-        jobs["edits"], jobs["stitched"] = -1, True
+        origins |= {tuple(each.origin) for _, each in esper.get_component(tk.Density)}
+        world.camera.local.x += 200
+    return np.random.default_rng(0).permutation(sorted(origins))[:BATCH]
 
-        def ours(sample: bool = False) -> None:
+
+def _chunks(name: str, terrain: Any) -> Rows:
+    """From resident density to pages that are ready to cull and draw."""
+    with bare((64, 64), terrain=terrain, view_distance=96, detail=3) as world:
+        jobs = Job.zeros(BATCH)
+        jobs["origin"] = _finest_origins(world, on_ground=terrain is not CAVES)
+        jobs["edits"], jobs["stitched"] = -1, True
+        resources = core_of(world).resources
+        heap = Heap(resources.scope(), 32)
+        mesher = ChunkMesher(heap, core_of(world).source, PLAIN)
+
+        def ours(count: int = BATCH, *, sample: bool = False) -> None:
             commands = Commands(resources.device)
             jobs["mesh"] = owner = heap.new_owner()
             swept = heap.sweep(commands)
-            mesher.open(jobs, [0] * BATCH)
+            mesher.open(jobs[:count], [0] * count)
             if sample:
-                mesher.sample(commands, BATCH)
-            mesher.mesh(commands, BATCH)
+                mesher.sample(commands, count)
+            mesher.mesh(commands, count)
             commands.submit()
             heap.recycle(swept)
             heap.release(owner)
@@ -79,7 +90,7 @@ def _chunks(name: str, terrain: Any) -> Rows:
         # As in streaming, the first batch's status tells the heap how far its passes must look.
         ours(sample=True)
         status, size = mesher.ledger.status
-        mesher.ledger.settle(resources.read(status, np.uint8, size))
+        assert (mesher.ledger.settle(resources.read(status, np.uint8, size))["first"] != NO_ROOM).all()
         samples = resources.read(mesher.resources["density"], np.float32, BATCH * APRON**2 * (APRON + 1))
         blocks = samples.reshape(BATCH, APRON, APRON, -1)[:, 1:34, 1:34, 1:34].transpose(0, 3, 1, 2)
         volumes = [np.ascontiguousarray(block) for block in blocks]
@@ -92,15 +103,17 @@ def _chunks(name: str, terrain: Any) -> Rows:
             import mcubes
 
             peers["PyMCubes, no normals"] = lambda: [mcubes.marching_cubes(volume, 0) for volume in volumes]
-        own, with_density, *times = (
-            np.array(milliseconds(ours, lambda: ours(True), *peers.values(), rounds=9, repeats=4)) / BATCH
+        turns = milliseconds(
+            ours, partial(ours, sample=True), partial(ours, _SMALL_BATCH), *peers.values(), repeats=4
         )
+        own, with_density, small, *times = (turn / BATCH for turn in turns)
     theirs = dict(zip(peers, times, strict=True))
     theirs["VTK Flying Edges"] = min(theirs.pop("Sequential"), theirs.pop("STDThread"))
     targets = {"scikit-image": (">=", 3.0), "VTK Flying Edges": (">=", 1.0)}
     for peer, time in theirs.items():
         yield Row(f"Mesh a chunk of {name}", own, "ms", peer, time, target=targets.get(peer))
     yield Row(f"Sample and mesh a chunk of {name}", with_density, "ms")
+    yield Row(f"Mesh a chunk of {name}, {_SMALL_BATCH} at a time", small * BATCH / _SMALL_BATCH, "ms")
 
 
 def _volume(name: str, volume: Any) -> Row:

@@ -21,7 +21,6 @@ from tussock.engine.gpu.records import (
     TOO_FAR,
     TOO_LONG,
     TOO_MANY,
-    TRIANGLES_PER_PAGE,
     Claim,
     Job,
 )
@@ -33,7 +32,6 @@ HALF_SPAN = 8192
 """Steps from the centre of a page's frame to its side."""
 _STREAMS = 3
 """A layer's claims: its triangles, its instances, and those seen only nearby, in pages of their own."""
-_MOST_TRIANGLES = 5 * CELLS**3
 _MOST_CUTS = 8
 
 
@@ -81,7 +79,6 @@ class Grower:
         self._base_groups = resources.buffer("base_groups", 16, "STORAGE|INDIRECT")
         self._program_groups = resources.buffer("program_groups", 16 * MAX_LAYERS, "STORAGE|INDIRECT")
         resources.buffer("base_pages", 4 * heap.capacity)
-        resources.buffer("sorted", 4 * min(heap.capacity * TRIANGLES_PER_PAGE, BATCH * _MOST_TRIANGLES))
         self._gather = Kernel(resources, compose("geo/gather.wgsl"))
         self._tally = Kernel(resources, compose("geo/sort.wgsl"))
         self._sum = Kernel(resources, compose("geo/plan.wgsl"))

@@ -10,10 +10,12 @@ from tussock.engine.gpu.records import (
     BATCH,
     HIDDEN,
     KINDS,
+    MOST_CHUNK_PAGES,
     NO_ROOM,
     PAGE_BYTES,
     RELEASED,
     SHOWN,
+    TRIANGLES_PER_PAGE,
     Claim,
     LedgerHead,
     Owner,
@@ -44,6 +46,10 @@ class Heap:
         """No page from here on has been reported in use, so passes over pages stop here."""
         self.buffer = resources.buffer("heap", self.capacity * PAGE_BYTES, "STORAGE|INDEX|VERTEX")
         self.pages = resources.buffer("pages", self.capacity * Page.size)
+        # A word for each triangle of a batch, which meshing and then growth use in turn.
+        resources.buffer(
+            "triangle_scratch", 4 * TRIANGLES_PER_PAGE * min(self.capacity, BATCH * MOST_CHUNK_PAGES)
+        )
         # The stack's top comes first, and page 0 is on top.
         self.stack = resources.buffer("free", np.arange(self.capacity, -1, -1, dtype=np.uint32))
         self._owners = Owner.zeros(self.capacity + _SPARE_OWNERS)

@@ -6,8 +6,10 @@ CELLS = 32
 """Cells along a chunk's side, at every level."""
 APRON = CELLS + 3
 """Samples along a chunk's side: its corners, and one more each way for gradients."""
-BATCH = 64
+BATCH = 128
 """The most chunks in one submission."""
+MOST_CHUNK_PAGES = 1536
+"""No chunk's ground needs more pages."""
 WRAP = 4096.0
 """Hooks see x and z less a multiple of this many metres, so that f32 stays precise anywhere."""
 

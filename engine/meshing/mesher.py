@@ -28,6 +28,7 @@ from tussock.engine.settings import Material
 
 _COLUMNS = (CELLS + 1) ** 2
 _ITEMS = 3 * (CELLS + 1) + 3 * CELLS // 2
+"""The rows of three strips and of three seams: see shaders/meshing/chunk.wgsl."""
 EDIT_BLOCK_BYTES = 8 * APRON**3
 
 
@@ -47,11 +48,11 @@ class _Surfaces:
 
     kind: int
 
-    def __init__(self, heap: Heap) -> None:
+    def __init__(self, heap: Heap, most_jobs: int = BATCH) -> None:
         self.resources = heap.resources.scope()
         self.ledger = Ledger(heap, self.resources, streams=2)
         self._jobs = self.resources.buffer("jobs", BATCH * Job.size, "UNIFORM")
-        self.resources.buffer("soils", BATCH * APRON**2 * Soil.size)
+        self.resources.buffer("soils", most_jobs * APRON**2 * Soil.size)
 
     def open(self, jobs: Records, reserves: Sequence[int]) -> None:
         """Starts a batch. Each job must leave its reserve of pages free."""
@@ -71,15 +72,17 @@ class ChunkMesher(_Surfaces):
 
     kind = GROUND
 
-    def __init__(self, heap: Heap, source: Source, materials: Sequence[Material]) -> None:
-        super().__init__(heap)
+    def __init__(
+        self, heap: Heap, source: Source, materials: Sequence[Material], most_jobs: int = BATCH
+    ) -> None:
+        super().__init__(heap, most_jobs)
         resources = self.resources
-        self._samples = resources.buffer("density", BATCH * APRON**2 * (APRON + 1) * 4)
-        resources.buffer("signs", BATCH * _COLUMNS * 8)
-        resources.buffer("crossings", BATCH * _COLUMNS * 3 * 8)
-        resources.buffer("offsets", BATCH * _ITEMS * 8)
+        self._samples = resources.buffer("density", most_jobs * APRON**2 * (APRON + 1) * 4)
+        resources.buffer("signs", most_jobs * _COLUMNS * 8)
+        resources.buffer("crossings", most_jobs * _COLUMNS * 3 * 8)
+        resources.buffer("offsets", most_jobs * _ITEMS * 8)
         resources.buffer("cell_cases", tables.cell_cases(), "UNIFORM")
-        resources.buffer("seam_cases", tables.seam_cases())
+        resources.buffer("seam_cases", tables.seam_cases(), "UNIFORM")
         self._source = source
         self._density = Kernel(
             resources, compose("meshing/density.wgsl", source.parts, HEIGHTFIELD=source.heightfield)

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.heap import Heap, pages_of
+from tussock.engine.gpu.heap import MEGABYTE, Heap, pages_of
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes, Readback
-from tussock.engine.gpu.records import APRON, BATCH, CELLS, NO_ROOM, Job, Page
+from tussock.engine.gpu.records import APRON, CELLS, MOST_CHUNK_PAGES, NO_ROOM, PAGE_BYTES, Job, Page
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import bind_scene
 from tussock.engine.gpu.shader import Commands
@@ -25,9 +25,11 @@ from tussock.engine.settings import Config, Material, Volume
 from tussock.engine.settings.arrays import require_finite
 from tussock.engine.settings.terrain import density_array
 
-_WORST_CHUNK_MEGABYTES = 3
+_WORST_CHUNK_MEGABYTES = MOST_CHUNK_PAGES * PAGE_BYTES / MEGABYTE
 _MOST_MEGABYTES = 7.5
 """With its page table, the heap then fits a staging buffer of 8 MiB."""
+_MOST_CHUNKS = 64
+"""As many as usually fit that heap."""
 _AIR = -1.0
 
 
@@ -42,6 +44,8 @@ def mesh_volume(array: ArrayLike) -> MeshData:
         origins = _crossed_chunks(volume) * CELLS - 1
     except ConfigError as error:
         raise ConfigError(f"mesh_volume: {error}") from None
+    if not len(origins):
+        return Welder().mesh()
     config = Config(terrain=Volume(np.zeros((1, 1, 1))), materials=[Material("plain")])
     welder = Welder()
     with closing(Resources(get_gpu())) as resources, closing(Readback(resources)) as readback:
@@ -49,7 +53,9 @@ def mesh_volume(array: ArrayLike) -> MeshData:
         bind_scene(resources)
         resources.buffer("rules", rule_table(config.materials), "UNIFORM")
         resources.buffer("edits", 16)
-        mesher = ChunkMesher(heap, load_source(resources, config), config.materials)
+        mesher = ChunkMesher(
+            heap, load_source(resources, config), config.materials, min(len(origins), _MOST_CHUNKS)
+        )
         for table, words in _Batches(heap, mesher, readback, volume, origins):
             pages = table.view(Page.dtype)
             welder.add(pages, words.view(np.uint32).reshape(len(pages), -1), pages["owner"] != 0)
@@ -80,8 +86,8 @@ class _Batches:
     ) -> None:
         self._heap, self._mesher, self._readback, self._volume = heap, mesher, readback, volume
         self._waiting = deque(origins)
-        self._size = BATCH
-        self._samples = np.empty((min(BATCH, len(origins)), APRON, APRON, APRON + 1), np.float32)
+        self._size = _MOST_CHUNKS
+        self._samples = np.empty((min(_MOST_CHUNKS, len(origins)), APRON, APRON, APRON + 1), np.float32)
         self._arrived: list[tuple[Bytes, Bytes]] = []
 
     def __iter__(self) -> Iterator[tuple[Bytes, Bytes]]:
@@ -104,7 +110,9 @@ class _Batches:
         def arrive(status: Bytes, table: Bytes, words: Bytes) -> None:
             claims = mesher.ledger.settle(status)
             self._waiting.extend(jobs["origin"][claims["first"][:, 0] == NO_ROOM])
-            self._size = min(max(len(batch) * heap.capacity // int(pages_of(claims).sum() + 1), 1), BATCH)
+            self._size = min(
+                max(len(batch) * heap.capacity // int(pages_of(claims).sum() + 1), 1), _MOST_CHUNKS
+            )
             self._arrived.append((table, words))
             heap.release(owner)
 

@@ -21,6 +21,8 @@ from tussock.engine.settings import Material
 from tussock.engine.streaming.layout import SLACK, Anchors
 from tussock.engine.streaming.octree import Node, origin
 
+_EDITED_BATCH = 32
+"""A chunk's edits take twice the room of its samples, so batches with any are smaller."""
 _COARSEST_DETAIL = 15
 
 
@@ -76,7 +78,7 @@ class Builder:
         self.has_horizon = horizon
         self._edits = edits
         self._root_level = root_level
-        self._edit_blocks = heap.resources.buffer("edits", BATCH * EDIT_BLOCK_BYTES)
+        self._edit_blocks = heap.resources.buffer("edits", _EDITED_BATCH * EDIT_BLOCK_BYTES)
         self.chunks = ChunkMesher(heap, source, materials)
         self._tiles = TileMesher(heap, source, materials) if horizon else None
 
@@ -114,8 +116,10 @@ class Builder:
     def build_chunks(self, builds: Sequence[Build]) -> None:
         """Meshes and grows them, or only grows those that have a base."""
         builds = sorted(builds, key=lambda build: build.base is not None)
-        for start in range(0, len(builds), BATCH):
-            self._build(builds[start : start + BATCH], self.chunks)
+        edited = len(builds) > _EDITED_BATCH and any(self.has_edits(build.node) for build in builds)
+        size = _EDITED_BATCH if edited else BATCH
+        for start in range(0, len(builds), size):
+            self._build(builds[start : start + size], self.chunks)
 
     def build_tiles(self, builds: Sequence[Build]) -> None:
         for start in range(0, len(builds), BATCH):

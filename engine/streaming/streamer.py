@@ -15,6 +15,7 @@ from tussock.engine.streaming.refresh import Rebuilds, Regrowth
 from tussock.engine.streaming.spans import Spans
 
 _BATCHES_IN_FLIGHT = 3
+_MOST_A_FRAME = 32
 _PYTHON_SHARE = 0.06
 """How much of a frame may go on moves, once one has been made or ordered."""
 _SOFTWARE_CHUNK_SECONDS = 0.003
@@ -105,9 +106,11 @@ class Streamer:
 
     def _budget(self, seconds: float | None) -> int:
         """How many chunks to order. A software adapter spends half as long on them as the frame took."""
-        if seconds is None or not self._builder.heap.resources.gpu.software:
+        if seconds is None:
             return BATCH
-        return min(max(round(seconds / 2 / _SOFTWARE_CHUNK_SECONDS), 8), BATCH)
+        if not self._builder.heap.resources.gpu.software:
+            return _MOST_A_FRAME
+        return min(max(round(seconds / 2 / _SOFTWARE_CHUNK_SECONDS), 8), _MOST_A_FRAME)
 
     def _replan(self, *, anyway: bool = False) -> bool:
         """Makes a new agenda if the layout has changed, and says whether it did."""

@@ -5,7 +5,7 @@
 
 var<storage> heap: array<u32>;
 var<storage> base_pages: array<u32>;
-var<storage, read_write> sorted: array<u32>;
+var<storage, read_write> triangle_scratch: array<u32>;
 // In x, how far each material's geoshaders reach; negative when it has none.
 var<uniform> distances: array<vec4f, MAX_MATERIALS>;
 
@@ -28,7 +28,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) lane:
         let group = group_of(address);
         if group < MAX_MATERIALS && near < distances[group].x {
 #if WRITE
-            sorted[atomicAdd(&plan.cursors[group], 1u)] = address;
+            triangle_scratch[atomicAdd(&plan.cursors[group], 1u)] = address;
 #else
             atomicAdd(&plan.counts[group], 1u);
 #endif

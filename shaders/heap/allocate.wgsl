@@ -23,7 +23,7 @@ fn main(@builtin(local_invocation_index) job: u32) {
 
     var top = before;
     var granted = false;
-    for (var earlier = 0u; earlier <= job; earlier++) {
+    for (var earlier = 0u; earlier <= min(job, head.jobs); earlier++) {
         granted = wanted[earlier].x + wanted[earlier].y <= top;
         top -= select(0u, wanted[earlier].x, granted);
     }

@@ -24,7 +24,7 @@ fn count_strip_row(job: u32, first: vec2u) -> vec2u {
 fn count_seam_row(row: SeamRow) -> vec2u {
     var count = vec2u();
     for (var cells = row.cells; cells != 0u; cells &= cells - 1u) {
-        let head = seam_cases[seam_case(row, firstTrailingBit(cells))];
+        let head = seam_word(row, firstTrailingBit(cells), 0u);
         count += vec2u(countOneBits(head >> 16u), head & 0xffffu);
     }
     return count;

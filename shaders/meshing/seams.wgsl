@@ -6,7 +6,7 @@
 
 // A case's first word counts its triangles. Then comes a triangle a word: three nibbles, each one of 12 fine
 // edges or 4 coarse ones, and LAST_TRIANGLE. From bit 16, every word marks the coarse edges that are crossed.
-var<storage> seam_cases: array<u32>;
+var<uniform> seam_cases: array<vec4u, 512u * SEAM_CASE_WORDS / 4u>;
 
 const SEAM_CASE_WORDS = 16u;
 const FINE_EDGES = 12u;
@@ -44,10 +44,11 @@ fn seam_row(job: u32, index: u32) -> SeamRow {
     return row;
 }
 
-// Where the case of the coarse cell that starts at `u` begins in `seam_cases`.
-fn seam_case(row: SeamRow, u: u32) -> u32 {
+// A word of the case of the coarse cell that starts at `u`.
+fn seam_word(row: SeamRow, u: u32, word: u32) -> u32 {
     let first = vec3u(row.lines[0].x, row.lines[1].x, row.lines[2].x) >> vec3u(u);
     let rest = vec3u(row.lines[0].y, row.lines[1].y, row.lines[2].y) >> vec3u(u);
     let bits = (first & vec3u(1u)) | ((rest & vec3u(3u)) << vec3u(1u));
-    return (bits.x | (bits.y << 3u) | (bits.z << 6u)) * SEAM_CASE_WORDS;
+    let index = (bits.x | (bits.y << 3u) | (bits.z << 6u)) * SEAM_CASE_WORDS + word;
+    return seam_cases[index / 4u][index % 4u];
 }

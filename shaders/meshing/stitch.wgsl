@@ -37,7 +37,7 @@ fn write_seam_triangles(job: u32, row: SeamRow, vertices: Cursor, triangles: Cur
     var within = 0u;
     for (var triangle = 0u; cells != 0u; triangle++) {
         let u = firstTrailingBit(cells);
-        let edges = seam_cases[seam_case(row, u) + 1u + within];
+        let edges = seam_word(row, u, 1u + within);
         let cell = SeamCell(u, edges >> 16u, before);
         let corners = corners_at(
             seam_vertex(job, row, vertices, cell, edges & 15u),
@@ -56,7 +56,7 @@ fn list_coarse_edges(row: SeamRow, cursor: Cursor) {
     var vertex = 0u;
     for (var cells = row.cells; cells != 0u; cells &= cells - 1u) {
         let u = firstTrailingBit(cells);
-        for (var left = seam_cases[seam_case(row, u)] >> 16u; left != 0u; left &= left - 1u) {
+        for (var left = seam_word(row, u, 0u) >> 16u; left != 0u; left &= left - 1u) {
             let edge = chunk_edge(row, u, FINE_EDGES + firstTrailingBit(left));
             heap[address_after(cursor, vertex)] = pack_edge(edge.xyz, edge.w) | COARSE_EDGE;
             vertex++;

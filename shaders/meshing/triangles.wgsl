@@ -1,4 +1,4 @@
-// For heap/bounds.wgsl: turns the notes in a page into triangles, and measures them while they are at hand.
+// For heap/bounds.wgsl: turns the notes on a page into triangles, and measures them while they are at hand.
 
 #include "meshing/crossings.wgsl"
 #include "meshing/output.wgsl"
@@ -18,16 +18,16 @@ fn words_of(corners: vec3u) -> vec3u {
 fn measure_share(page: u32, lane: u32, items: u32) -> Extent {
     let job = pages[page].job;
     let own = min(pages[page].seams.x, items);
+    let notes = first_note(job) + pages[page].rank * TRIANGLES_PER_PAGE;
     var extent = NOTHING;
     for (var item = lane; item < own; item += LANES) {
-        let address = page * PAGE_WORDS + 3u * item;
-        let note = heap[address];
+        let note = triangle_scratch[notes + item];
         let cell = (vec3u(note) >> vec3u(16u, 21u, 26u)) % CELLS;
         let a = cell_edge(cell, note);
         let b = cell_edge(cell, note >> 4u);
         let c = cell_edge(cell, note >> 8u);
         let corners = corners_at(vertex_on(job, a), vertex_on(job, b), vertex_on(job, c));
-        write_triangle(address, corners);
+        write_triangle(page * PAGE_WORDS + 3u * item, corners);
         let words = words_of(corners);
         extent = merged(extent, triangle_extent(on_edge(a, words.x), on_edge(b, words.y), on_edge(c, words.z)));
     }
