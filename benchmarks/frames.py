@@ -1,5 +1,6 @@
 """The time of a frame, beside plain pygfx."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -42,8 +43,10 @@ def _ground(**keys: Any) -> Rows:
     with bare(**keys) as world:
         stand(world, 0, 0)
         work = f"A frame at ground level, {world.stats().triangles / 1e6:.1f} million triangles"
-        own, theirs = milliseconds(world.step, pygfx_frame(_as_meshes(world), world.camera), repeats=4)
+        peer = partial(pygfx_frame, _as_meshes(world), world.camera)
+        own, theirs, uncopied = milliseconds(world.step, peer(), peer(copies=False), repeats=4)
     yield Row(work, own, "ms", "a pygfx Mesh a chunk", theirs, target=(">=", 5))
+    yield Row(work, own, "ms", "the same, less its final copy", uncopied)
 
 
 def _meadow() -> Rows:

@@ -106,10 +106,13 @@ def stand(world: tk.World, x: float, z: float, toward: tuple[float, float, float
     world.settle()
 
 
-def pygfx_frame(scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int] = SIZE) -> Callable[[], None]:
+def pygfx_frame(
+    scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int] = SIZE, *, copies: bool = True
+) -> Callable[[], None]:
     """Plain pygfx at its quickest: no supersampling, antialiasing or filtering, as in the low preset.
 
-    Like a World with no window, it draws the whole picture and then copies only one pixel out.
+    pygfx ends a frame by copying its picture to the target, where a World draws straight into a window.
+    Without `copies`, only one pixel is copied.
     """
     target, nowhere = (
         gfx.Texture(dim=2, size=(*each, 1), format="rgba8unorm", usage=wgpu.TextureUsage.RENDER_ATTACHMENT)
@@ -119,7 +122,7 @@ def pygfx_frame(scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int] = SI
 
     def frame() -> None:
         renderer.render(scene, camera, flush=False)
-        renderer.flush(nowhere)
+        renderer.flush(target if copies else nowhere)
 
     return frame
 

@@ -92,6 +92,13 @@ def test_a_window_plays_resizes_and_closes(display, game, tmp_path):
     xdo(f"windowmove {window} 0 0 windowfocus --sync {window}")
     eventually(lambda: (screen()[2, 2] == (255, 0, 255)).all() and screen()[197, 317].any())
 
+    # Frames go straight to the window, and screenshots by another way.
+    ask("setattr(world.sun, 'color', '#ff8000')")
+    red, _, blue = corner = ask("world.screenshot()[197, 2, :3].tolist()")
+    assert red > blue + 10
+    eventually(lambda: screen()[197, 2].tolist() == corner)
+    assert ask("world._screen._renderer._window_view() is not None")
+
     xdo("keydown w")
     eventually(lambda: ask("float(world.camera.local.z)") < -1)
     xdo("keydown shift keyup w keyup shift")

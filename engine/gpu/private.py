@@ -14,8 +14,10 @@ from types import SimpleNamespace
 from typing import Any
 
 import cffi.model
+import numpy as np
 import pygfx as gfx
 import wgpu
+from numpy.typing import NDArray
 from pygfx.renderers.wgpu.engine import shadowutil
 from pygfx.renderers.wgpu.engine.blender import Blender
 from rendercanvas.base import BaseCanvasGroup
@@ -93,7 +95,8 @@ class _DrawnMaterial(gfx.Material):  # type: ignore[misc]
 
 gfx.renderers.wgpu.register_wgpu_render_function(Drawn, _DrawnMaterial)(lambda _: [])
 
-COLOR_FORMAT, DEPTH_FORMAT = "rgba8unorm-srgb", "depth32float"
+COLOR_FORMAT, DEPTH_FORMAT = "bgra8unorm-srgb", "depth32float"
+"""The colours are in the order that windows use, so that a frame can be drawn straight into one."""
 
 
 @dataclass
@@ -132,10 +135,13 @@ class _Blender(Blender):  # type: ignore[misc]
     """pygfx's targets, with a colour to clear to, and with views that are kept from frame to frame."""
 
     background: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
+    window: wgpu.GPUTextureView | None = None
+    """Stands in for the colour target."""
 
     def __init__(self) -> None:
         # Picking would clear eight more bytes a pixel every frame.
         super().__init__(enable_pick=False)
+        self._texture_info["color"]["format"] = COLOR_FORMAT
         self._views: dict[tuple[str, int], wgpu.GPUTextureView | None] = {}
 
     def ensure_target_size(self, size: tuple[int, int]) -> None:
@@ -144,6 +150,8 @@ class _Blender(Blender):  # type: ignore[misc]
         super().ensure_target_size(size)
 
     def get_texture_view(self, name: str, usage: int, **options: bool) -> Any:
+        if name == "color" and self.window is not None:
+            return self.window
         if self._views.get((name, usage)) is None:
             self._views[name, usage] = super().get_texture_view(name, usage, **options)
         return self._views[name, usage]
@@ -160,8 +168,10 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
 
     before_passes: Callable[[Stage], wgpu.GPUCommandBuffer] | None = None
     over_picture: Callable[[wgpu.GPUTextureView], list[wgpu.GPUCommandBuffer]] | None = None
+    keeps = False
+    """While true, frames reach `snapshot`. Otherwise one that needs no effects goes straight to a window."""
     withholds = False
-    """While true, frames reach `snapshot` and not the target. Nor are they ever copied to a mere texture."""
+    """While true, frames do not reach the target. Nor are they ever copied to a mere texture."""
 
     def __init__(self, target: Any, **options: Any) -> None:
         super().__init__(target, **options)
@@ -173,7 +183,8 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
 
     def retarget(self, target: Any) -> None:
         """Draws into another canvas, or again into the texture that it was made with."""
-        context, gamma = None, 1.0
+        context: Any = None
+        gamma = 1.0
         if not isinstance(target, gfx.Texture):
             context = target.get_context("wgpu")
             format = context.get_preferred_format(self.device.adapter)
@@ -189,23 +200,10 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
         """
         super().render(scene, camera, clear=True, flush=False)
 
-    def _flush_recording(self) -> list[wgpu.GPUCommandBuffer]:
-        recorded: list[wgpu.GPUCommandBuffer] = []
-        queue, unseen = self.device.queue, self.withholds or isinstance(self._target, gfx.Texture)
-        queue.submit = recorded.extend
-        try:
-            # A window that is covered, or in the middle of a resize, has no texture to give.
-            with suppress(wgpu.DrawCancelled):
-                self.flush(self._nowhere if unseen else None)
-        finally:
-            del queue.submit
-        return recorded
-
-    @cached_property
-    def _nowhere(self) -> gfx.Texture:
-        return gfx.Texture(
-            dim=2, size=(1, 1, 1), format="rgba8unorm", usage=wgpu.TextureUsage.RENDER_ATTACHMENT
-        )
+    def snapshot(self) -> NDArray[np.uint8]:
+        texture = self._blender.get_texture(self._name_of_texture_with_effects or "color")
+        channels = [texture.format.index(channel) for channel in "rgba"]
+        return np.ascontiguousarray(super().snapshot()[..., channels])
 
     def _render_recording(self, renderstate: Any, flat: Any, viewport: Any) -> Any:
         drawn = []
@@ -213,12 +211,45 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
             if isinstance(wrapper.wobject, Drawn):
                 wrapper.render_containers = [_Container(wrapper.wobject)]
                 drawn.append(wrapper.wobject)
-        stage = Stage(flat.lights, flat.shadow_objects, drawn, self._blender.size, self._blender)
-        ours = [self.before_passes(stage)] if self.before_passes else []
-        theirs = TIMER.around("pygfx's passes", super()._render_recording(renderstate, flat, viewport))
-        picture = self._blender.get_texture_view("color", wgpu.TextureUsage.RENDER_ATTACHMENT)
-        over = self.over_picture(picture) if self.over_picture else []
-        return ours + theirs + over + self._flush_recording()
+        blender, has_effects = self._blender, any(step.enabled for step in self.effect_passes)
+        shown = not self.withholds and not isinstance(self._target, gfx.Texture)
+        blender.window = self._window_view() if shown and not (self.keeps or has_effects) else None
+
+        stage = Stage(flat.lights, flat.shadow_objects, drawn, blender.size, blender)
+        recorded = [self.before_passes(stage)] if self.before_passes else []
+        recorded += TIMER.around("pygfx's passes", super()._render_recording(renderstate, flat, viewport))
+        if self.over_picture:
+            recorded += self.over_picture(
+                blender.get_texture_view("color", wgpu.TextureUsage.RENDER_ATTACHMENT)
+            )
+        if has_effects or (shown and blender.window is None):
+            recorded += self._flush_recording(self._target if shown else self._nowhere)
+        blender.window, self._renders_since_last_flush = None, 0
+        return recorded
+
+    def _window_view(self) -> wgpu.GPUTextureView | None:
+        # A window that is covered, or in the middle of a resize, has no texture to give.
+        with suppress(wgpu.DrawCancelled):
+            texture: wgpu.GPUTexture = self._canvas_context.get_current_texture()
+            if (texture.format, texture.size[:2]) == (COLOR_FORMAT, self._blender.size):
+                return texture.create_view()
+        return None
+
+    def _flush_recording(self, target: Any) -> list[wgpu.GPUCommandBuffer]:
+        recorded: list[wgpu.GPUCommandBuffer] = []
+        self.device.queue.submit = recorded.extend
+        try:
+            with suppress(wgpu.DrawCancelled):
+                self.flush(target)
+        finally:
+            del self.device.queue.submit
+        return recorded
+
+    @cached_property
+    def _nowhere(self) -> gfx.Texture:
+        return gfx.Texture(
+            dim=2, size=(1, 1, 1), format="rgba8unorm", usage=wgpu.TextureUsage.RENDER_ATTACHMENT
+        )
 
     def release(self) -> None:
         """Lets go of the render targets now, whoever still holds the renderer."""

@@ -82,6 +82,6 @@ class Overlay:
         )
         resources = self._resources.scope()
         resources.write_texels(
-            resources.texture("label", (*image.size, 1), COLOR_FORMAT), np.asarray(image)[None]
+            resources.texture("label", (*image.size, 1), "rgba8unorm-srgb"), np.asarray(image)[None]
         )
         return _Label(text, time.monotonic(), (x, y, *image.size), resources, shader.bind(resources))

@@ -11,7 +11,6 @@ from rendercanvas import BaseRenderCanvas
 from tussock.engine.core import Core
 from tussock.engine.ecs.input import Input, begin_frame
 from tussock.engine.errors import DeviceError, Error
-from tussock.engine.gpu.private import COLOR_FORMAT
 from tussock.engine.limits import check_number, check_position
 from tussock.engine.settings.checks import choice, is_list
 from tussock.engine.settings.mistakes import at
@@ -29,7 +28,7 @@ def blank_target(size: Any) -> gfx.Texture:
     if not is_list(size) or len(size) != 2:
         raise Error(f"World: size must be (width, height), not {size!r}.")
     width, height = (int(check_number("World: size", side, 1, LARGEST_SIDE)) for side in size)
-    return gfx.Texture(dim=2, size=(width, height, 1), format=COLOR_FORMAT, colorspace="tex-srgb")
+    return gfx.Texture(dim=2, size=(width, height, 1), format="rgba8unorm")
 
 
 def checked_views(views: Iterable[str]) -> set[str]:
@@ -112,11 +111,12 @@ class Screen:
                 self._renderer.retarget(self._texture)
             # A window that shows hints would flicker if it got this frame, which has none.
             self._renderer.withholds = bool(self.hints.crosshair or texts_of(self.hints))
+            self._renderer.keeps = True
             self._paint(time, Hud(), at_once=True)
             self._core.picture.poll(wait=True)
-            return np.array(self._renderer.snapshot())
+            return self._renderer.snapshot()
         finally:
-            self._renderer.withholds = False
+            self._renderer.keeps = self._renderer.withholds = False
             if hidden and not self.canvas.get_closed():
                 self._renderer.retarget(self.canvas)
 
