@@ -22,7 +22,8 @@ def _layout_entry(binding: Binding) -> dict[str, Any]:
     if binding.space:
         return {"buffer": {"type": "storage" if "read_write" in binding.space else "read-only-storage"}}
     if binding.type.startswith("sampler"):
-        return {"sampler": {"type": "comparison" if "comparison" in binding.type else "filtering"}}
+        plain = "non-filtering" if binding.name == "nearest" else "filtering"
+        return {"sampler": {"type": "comparison" if "comparison" in binding.type else plain}}
     dimension = "3d" if "3d" in binding.type else "2d-array" if "array" in binding.type else "2d"
     return {
         "texture": {

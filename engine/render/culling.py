@@ -120,6 +120,7 @@ class _Occlusion:
         self.depth = depth
         self._sizes = [(groups(depth.width, side), groups(depth.height, side)) for side in (4, 16, 64)]
         resources["depth"] = depth.create_view()
+        resources["nearest"] = resources.device.create_sampler()
         resources.buffer("pyramid", 4 * int(np.prod(self._sizes, axis=1).sum()))
         self._levels = [Kernel(resources, compose("render/pyramid.wgsl", LEVEL=level)) for level in range(3)]
         self.cull = Kernel(resources, compose("render/cull.wgsl", OCCLUSION=True, **_MODES))
