@@ -1,11 +1,17 @@
 """Marching cubes on the GPU, against known geometry and scikit-image."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from skimage import measure
 from worlds import area, corners, directed_edges, enclosed_volume, is_closed, small, welded
 
 import tussock as tk
+from tussock.engine.gpu.records import GROUND, MOST_CHUNK_PAGES
+from tussock.engine.meshing import tables
+from tussock.engine.meshing import volume as volume_module
+from tussock.engine.meshing.mesh_data import read_ground
 
 
 def is_manifold(triangles):
@@ -108,6 +114,51 @@ def test_a_chunk_of_pure_noise_streams_whole():
         mesh = world.terrain.read_mesh()
     assert is_closed(mesh)
     assert len(mesh.indices) == len(tk.mesh_volume(volume).indices)
+
+
+def test_the_widths_of_a_hardware_gpu_give_the_same_mesh(monkeypatch):
+    volume = np.random.default_rng(2).normal(size=(40, 35, 70))
+    narrow, gpu = tk.mesh_volume(volume), volume_module.get_gpu()
+    monkeypatch.setattr(volume_module, "get_gpu", lambda: replace(gpu, software=False))
+    wide = tk.mesh_volume(volume)
+    for name in ("positions", "normals", "indices"):
+        assert np.array_equal(getattr(narrow, name), getattr(wide, name))
+
+
+def test_no_chunk_needs_more_pages_than_are_allowed_for():
+    triangles, vertices, seam_cells = 5 * 32**3, 3 * 32 * 33**2, 3 * 16**2
+    assert (triangles + 9 * seam_cells) / 170 + (vertices + 4 * seam_cells) / 256 + 2 < MOST_CHUNK_PAGES
+    assert tables.cell_cases()[:, -1].max() == 5 and (tables.seam_cases()[:, 0] & 0xFF).max() == 9
+
+
+def test_each_page_is_bounded_exactly_by_its_triangles_and_their_normals():
+    field = tk.Field("fn density(p: vec3f) -> f32 { return 9.0 * sin(p.x / 7.0) * sin(p.z / 9.0) - p.y; }")
+    with small(field, view_distance=100) as world:
+        world.settle()
+        pages, _, words = world._core().heap.read()
+    numbers = np.flatnonzero((pages["owner"] != 0) & (pages["kind"] == GROUND))
+    with_seams = numbers[pages["seams"][numbers, 0] < pages["fill"][numbers]]
+    for number in [*numbers[:: len(numbers) // 15], *with_seams[:: len(with_seams) // 15]]:
+        page, only = pages[number], np.arange(len(pages)) == number
+        mesh = read_ground(pages, words, only, np.full(len(pages), 7, np.uint32), 1.0)
+        a, b, c = corners(mesh)
+        across = np.cross(b - a, c - a)
+        facing = across / np.maximum(np.linalg.norm(across, axis=1, keepdims=True), 1e-15)
+        assert page["origin"] + page["low"] == pytest.approx(mesh.positions.min(axis=0))
+        assert page["origin"] + page["high"] == pytest.approx(mesh.positions.max(axis=0))
+        assert page["facing_low"] == pytest.approx(facing.min(axis=0), abs=1e-3)
+        assert page["facing_high"] == pytest.approx(facing.max(axis=0), abs=1e-3)
+
+
+def test_more_edited_chunks_than_a_batch_holds_all_show_their_edits():
+    with small(view_distance=200, detail=4) as world:
+        spots = [(x, 0.5, z) for x in range(-112, 113, 32) for z in range(-112, 113, 32)]
+        for spot in spots:
+            world.terrain.dig(tk.Sphere(spot, 6))
+        world.settle()
+        positions = world.terrain.read_mesh().positions
+    deep = positions[positions[:, 1] < -4]
+    assert all(np.linalg.norm(deep - spot, axis=1).min() < 6.2 for spot in spots)
 
 
 def _height_of_mesh(mesh, x, z):
