@@ -82,8 +82,8 @@ def _meadow() -> Rows:
 
 
 def run(options: Options) -> Rows:
-    yield from _ground(culling="frustum")
-    yield from _ground(detail=2, view_distance=1024, culling="occlusion")
+    yield from _ground()
+    yield from _ground(detail=2, view_distance=1024)
     yield from _meadow()
     with tk.World(tk.Config(preset="low"), canvas=RenderCanvas(size=SIZE)) as world:
         world.settle()

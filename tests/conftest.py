@@ -3,8 +3,12 @@
 import logging
 from pathlib import Path
 
+import esper
 import pytest
 import wgpu
+from worlds import small
+
+import tussock as tk
 
 
 @pytest.fixture(scope="session")
@@ -14,6 +18,23 @@ def real_data():
     if not folder.is_dir():
         pytest.skip("the real elevation files are not on this machine")
     return folder
+
+
+@pytest.fixture(scope="module")
+def _undrawn():
+    with small() as world:
+        world.remove_system(tk.Draw)
+        yield world
+
+
+@pytest.fixture
+def undrawn_world(_undrawn):
+    """One that a module's tests share. Each test's flocks and emitters go with it."""
+    _undrawn.step(0)
+    yield _undrawn
+    for kind in (tk.Flock, tk.Emitter):
+        for entity, _ in esper.get_component(kind):
+            esper.delete_entity(entity)
 
 
 @pytest.fixture(autouse=True)

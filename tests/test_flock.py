@@ -3,26 +3,15 @@
 import esper
 import numpy as np
 import pytest
-from worlds import small
 
 import tussock as tk
 
 GROUND = 0.5
 
 
-@pytest.fixture(scope="module")
-def shared():
-    with small() as world:
-        world.remove_system(tk.Draw)
-        yield world
-
-
 @pytest.fixture
-def world(shared):
-    shared.step(0)
-    yield shared
-    for entity, _ in esper.get_component(tk.Flock):
-        esper.delete_entity(entity)
+def world(undrawn_world):
+    return undrawn_world
 
 
 def norm(vectors):

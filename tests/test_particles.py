@@ -3,26 +3,16 @@
 import esper
 import numpy as np
 import pytest
-from worlds import aim, sky_pixels, small
+from worlds import aim, sky_pixels
 
 import tussock as tk
 
 AT_REST = {"rate": 0, "velocity": (0, 0, 0), "spread": 0, "gravity": 0, "life": 100}
 
 
-@pytest.fixture(scope="module")
-def shared():
-    with small() as world:
-        world.remove_system(tk.Draw)
-        yield world
-
-
 @pytest.fixture
-def world(shared):
-    shared.step(0)
-    yield shared
-    for entity, _ in esper.get_component(tk.Emitter):
-        esper.delete_entity(entity)
+def world(undrawn_world):
+    return undrawn_world
 
 
 def place(emitter, at=(0, 0, 0)):

@@ -35,8 +35,9 @@ def at_rest(garden: Garden, layer: Layer, records: Records, positions: Floats, g
     each = len(program.meshes[0].positions) if instances else 1
     items = Item.zeros(len(records))
     items["record"][:, : records.shape[1]] = records
-    items["position"], items["layer"], items["ground"] = hook_space(positions), layer.index, ground
-    items["unwrap"] = positions - hook_space(positions)
+    wrapped = hook_space(positions)
+    items["position"], items["unwrap"] = wrapped, positions - wrapped
+    items["layer"], items["ground"] = layer.index, ground
 
     at_once = min(len(items), _VERTICES_AT_ONCE // each)
     parts = []

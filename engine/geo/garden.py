@@ -17,6 +17,7 @@ from tussock.engine.gpu.wgsl import Part, Source, compose
 from tussock.engine.meshing.mesh_data import to_linear
 from tussock.engine.meshing.sources import salt
 from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Model
+from tussock.engine.settings.params import wgsl_kinds
 
 ENDLESS = 1e9
 _UNIFORM_BYTES = 2**16
@@ -40,7 +41,7 @@ class Layer:
 
 
 def _params_struct(shader: GeoShader) -> Struct:
-    kinds = {n: f"vec{len(v)}f" if isinstance(v, tuple) else "f32" for n, v in sorted(shader.params.items())}
+    kinds = dict(sorted(wgsl_kinds(shader.params).items()))
     # The last member gives the struct the alignment of an item in a uniform array.
     return Struct("Params", **kinds, **{max(kinds, key=len, default="") + "_end": "vec4f"})
 

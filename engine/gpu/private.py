@@ -95,6 +95,8 @@ class _DrawnMaterial(gfx.Material):  # type: ignore[misc]
 
 gfx.renderers.wgpu.register_wgpu_render_function(Drawn, _DrawnMaterial)(lambda _: [])
 
+OPAQUE, TRANSPARENT = 2000, 3000
+"""pygfx's render queues."""
 COLOR_FORMAT, DEPTH_FORMAT = "bgra8unorm-srgb", "depth32float"
 """The colours are in the order that windows use, so that a frame can be drawn straight into one."""
 

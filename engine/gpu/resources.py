@@ -94,11 +94,11 @@ class Resources:
                     (columns, slab.shape[1], slab.shape[0]),
                 )
 
-    def read(self, buffer: wgpu.GPUBuffer, dtype: Any, count: int, offset: int = 0) -> NDArray[Any]:
+    def read(self, buffer: wgpu.GPUBuffer, dtype: Any, count: int) -> NDArray[Any]:
         """Waits for the GPU. Only explicit calls may use this, never a frame."""
         if count == 0:
             return np.zeros(0, dtype)
-        data = self.device.queue.read_buffer(buffer, offset, count * np.dtype(dtype).itemsize)
+        data = self.device.queue.read_buffer(buffer, 0, count * np.dtype(dtype).itemsize)
         return np.frombuffer(data, dtype)
 
     def close(self) -> None:

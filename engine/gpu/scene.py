@@ -3,12 +3,12 @@
 from functools import cache
 
 import numpy as np
-import wgpu
 from numpy.typing import NDArray
 
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.records import WRAP
 from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.textures import smooth_sampler, write_mips
 
 MAX_TRAMPLERS = 32
 MAX_LAMPS = 16
@@ -82,33 +82,16 @@ def _grain() -> NDArray[np.float64]:
     return np.asarray(0.5 + 0.5 * np.tanh(0.38 * noise / noise.std())).transpose(1, 2, 0)
 
 
-def halved(image: NDArray[np.floating]) -> NDArray[np.floating]:
-    """The next mip level of a square image whose side is a power of two."""
-    side = len(image) // 2
-    return np.asarray(image.reshape(side, 2, side, 2, -1).mean(axis=(1, 3)))
-
-
-def bind_scene(resources: Resources) -> wgpu.GPUBuffer:
-    """Binds what shaders/common/scene.wgsl reads. Returns the buffer for the Frame."""
+def bind_scene(resources: Resources) -> None:
+    """Binds what shaders/common/scene.wgsl reads."""
     mips = _GRAIN_TEXELS.bit_length()
     texture = resources.texture("grain_texture", (_GRAIN_TEXELS, _GRAIN_TEXELS, 1), "rgba8unorm", mips=mips)
-    level: NDArray[np.floating] = _grain()
-    for mip in range(mips):
-        level = halved(level) if mip else level
-        resources.write_texels(texture, np.round(level * 255).astype(np.uint8)[None], mip=mip)
+    write_mips(resources, texture, _grain())
+    resources["tiling"] = smooth_sampler(resources)
     # Blending between mip levels doubles a software adapter's cost, and noise hides the steps.
-    for name, between in (
-        ("tiling", "linear"),
-        ("grain_sampler", "nearest" if resources.gpu.software else "linear"),
-    ):
-        resources[name] = resources.device.create_sampler(
-            address_mode_u="repeat",
-            address_mode_v="repeat",
-            mag_filter="linear",
-            min_filter="linear",
-            mipmap_filter=between,
-        )
+    between = "nearest" if resources.gpu.software else "linear"
+    resources["grain_sampler"] = smooth_sampler(resources, between_mips=between)
     at_rest = Frame.zeros()
     at_rest["voxel"] = at_rest["wind_scale"] = at_rest["geo_share"] = 1
     at_rest["geo_distance"] = 1e9
-    return resources.buffer("frame", at_rest, "UNIFORM")
+    resources.buffer("frame", at_rest, "UNIFORM")

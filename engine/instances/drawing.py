@@ -17,7 +17,6 @@ from tussock.engine.instances.shape import MeshCorner
 from tussock.engine.render.painter import Painter, Pass
 from tussock.engine.render.picture import Picture
 
-_OPAQUE, _TRANSPARENT = 2000, 3000
 _POSE_BYTES = 32
 
 
@@ -27,7 +26,7 @@ class DrawnInstances(private.Drawn):
     def __init__(
         self, resources: Resources, program: Program, count: int, pose: Callable[[Commands, Records], None]
     ) -> None:
-        super().__init__("instances", _TRANSPARENT if program.blend else _OPAQUE)
+        super().__init__("instances", private.TRANSPARENT if program.blend else private.OPAQUE)
         self.cast_shadow = program.cast_shadow
         self.version = 0
         """Changes with the state, so that kept shadow maps are drawn again."""

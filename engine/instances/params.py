@@ -8,7 +8,7 @@ import numpy as np
 from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.settings.mistakes import at, show, unknown
-from tussock.engine.settings.params import to_params
+from tussock.engine.settings.params import to_params, wgsl_kinds
 
 T = TypeVar("T")
 
@@ -18,9 +18,8 @@ class LiveParams(MutableMapping[str, Any]):
 
     def __init__(self, values: object) -> None:
         self._values = dict(to_params(values))
-        kinds = {name: f"vec{len(v)}f" if isinstance(v, tuple) else "f32" for name, v in self._values.items()}
         # A struct inside a uniform must be aligned like a vec4, and may not be empty.
-        self.struct = Struct("Params", tussock_alignment="vec4f", **kinds)
+        self.struct = Struct("Params", tussock_alignment="vec4f", **wgsl_kinds(self._values))
         self.record = self.struct.zeros()
         for name, value in self._values.items():
             self.record[name] = value

@@ -1,12 +1,11 @@
 """What each instance is drawn as: a point, a quad or a mesh with baked frames."""
 
 import numpy as np
-import PIL.Image
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.scene import halved
+from tussock.engine.gpu.textures import resized, side_for, smooth_sampler, write_mips
 from tussock.engine.meshing.mesh_data import to_linear, to_srgb
 from tussock.engine.settings import Image, Model
 from tussock.engine.settings.checks import choice, is_list, several
@@ -22,7 +21,6 @@ MeshCorner = Struct("MeshCorner", position="vec3f", u="f32", normal="vec3f", v="
 
 _LONGEST_UNROLLED = 192
 """A mesh with no more corners is repeated within one draw, since an instanced draw has a cost an instance."""
-_LARGEST_TEXTURE = 1024
 
 
 class Shape:
@@ -101,20 +99,9 @@ def _corners(frame: Model) -> Records:
 
 def _bind_skin(resources: Resources, image: Image, address_mode: str) -> None:
     """Colours are multiplied by alpha, so that those of clear texels never bleed into an edge."""
-    longest = max(image.pixels.shape[:2])
-    side = min(1 << max(longest - 1, 63).bit_length(), _LARGEST_TEXTURE)
-    method = PIL.Image.Resampling.NEAREST if longest <= 32 else PIL.Image.Resampling.BICUBIC
-    level: Records = np.asarray(PIL.Image.fromarray(image.pixels).resize((side, side), method)) / 255
+    side = side_for([image.pixels])
+    level = resized(image.pixels, side)
     level[..., :3] = to_linear(level[..., :3]) * level[..., 3:]
     texture = resources.texture("skin", (side, side, 1), "rgba8unorm-srgb", mips=side.bit_length())
-    for mip in range(side.bit_length()):
-        level = halved(level) if mip else level
-        texels = np.dstack([to_srgb(level[..., :3]), level[..., 3]])
-        resources.write_texels(texture, np.round(255 * texels).astype(np.uint8)[None], mip=mip)
-    resources["skin_sampler"] = resources.device.create_sampler(
-        address_mode_u=address_mode,
-        address_mode_v=address_mode,
-        mag_filter="linear",
-        min_filter="linear",
-        mipmap_filter="linear",
-    )
+    write_mips(resources, texture, level, lambda mip: np.dstack([to_srgb(mip[..., :3]), mip[..., 3]]))
+    resources["skin_sampler"] = smooth_sampler(resources, address_mode)

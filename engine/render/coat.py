@@ -42,7 +42,7 @@ class _Growth(private.Drawn):
     """What a Coat draws. As a child, it keeps the renderer's calls out of the public interface."""
 
     def __init__(self, base: Model, settings: Material) -> None:
-        super().__init__("growth", 2000)
+        super().__init__("growth", private.OPAQUE)
         self._base, self._settings = base, settings
         self._picture: Picture | None = None
 

@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-import PIL.Image
 
 from tussock.engine.gpu.records import MAX_MATERIALS, WRAP
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.scene import halved
+from tussock.engine.gpu.textures import resized, side_for, write_mips
 from tussock.engine.gpu.wgsl import Part
 from tussock.engine.meshing.mesh_data import to_linear, to_srgb
 from tussock.engine.meshing.rules import material_code, material_parts
@@ -15,7 +14,6 @@ from tussock.engine.render.records import Look
 from tussock.engine.settings import Image, Material, linear
 
 _CHANNELS = 4
-_LARGEST_TEXTURE = 1024
 
 
 class Palette:
@@ -70,21 +68,10 @@ def _dressed(materials: Sequence[Material]) -> list[int]:
 
 def _upload(resources: Resources, images: list[Image]) -> list[np.ndarray]:
     """One square, mipmapped layer an image. Returns their mean colours."""
-    longest = max(max(image.pixels.shape[:2]) for image in images)
-    side = min(1 << max(longest - 1, 63).bit_length(), _LARGEST_TEXTURE)
-    mips = side.bit_length()
+    side = side_for([image.pixels for image in images])
     size = side, side, len(images)
-    texture = resources.texture("textures", size, "rgba8unorm-srgb", view="2d-array", mips=mips)
-    means = []
-    for layer, image in enumerate(images):
-        picture = PIL.Image.fromarray(image.pixels).convert("RGB")
-        # Enlarging a tiny image smoothly would blur a checker into waves.
-        method = PIL.Image.Resampling.NEAREST if max(picture.size) <= 32 else PIL.Image.Resampling.BICUBIC
-        level: np.ndarray = to_linear(np.asarray(picture.resize((side, side), method).convert("RGBA")) / 255)
-        for mip in range(mips):
-            level = halved(level) if mip else level
-            resources.write_texels(
-                texture, np.round(255 * to_srgb(level)).astype(np.uint8)[None], mip=mip, layer=layer
-            )
-        means.append(level[0, 0, :3])
-    return means
+    texture = resources.texture("textures", size, "rgba8unorm-srgb", view="2d-array", mips=side.bit_length())
+    return [
+        write_mips(resources, texture, to_linear(resized(image.pixels[..., :3], side)), to_srgb, layer)[:3]
+        for layer, image in enumerate(images)
+    ]

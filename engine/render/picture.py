@@ -25,7 +25,7 @@ from tussock.engine.render.shadows import Shadows
 from tussock.engine.render.viewing import CameraView, shift_for, shifted
 from tussock.engine.settings import Config, Quality, Sky, linear
 
-_OPAQUE, _AFTER_OPAQUE, _BEFORE_TRANSPARENT = 2000, 2500, 2900
+_AFTER_OPAQUE, _BEFORE_TRANSPARENT = private.OPAQUE + 500, private.TRANSPARENT - 100
 _MODES = {"none": CULL_NOTHING, "frustum": CULL_OUTSIDE, "occlusion": CULL_UNSEEN}
 _WATER_VERTICES = 6 * 18 * 24
 _COUNT_EVERY = 16
@@ -93,8 +93,8 @@ class Picture:
         }
         self.flags = tuple(self._constants.items())
 
-        self._ground = _Part("terrain", _OPAQUE, partial(self._draw_heap, False))
-        self._grown = _Part("generated geometry", _OPAQUE - 1, partial(self._draw_heap, True))
+        self._ground = _Part("terrain", private.OPAQUE, partial(self._draw_heap, False))
+        self._grown = _Part("generated geometry", private.OPAQUE - 1, partial(self._draw_heap, True))
         self.scene.add(self._ground, self._grown, self.daylight.sun, self.daylight.ambient)
         if isinstance(config.sky, Sky) or config.sea_level is not None:
             self.scene.add(self._backdrop("sky", 3, _AFTER_OPAQUE, writes_depth=False))

@@ -11,6 +11,7 @@ import wgpu
 from tussock.engine.gpu import private
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.scene import MAX_CASCADES
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.records import CULL_OUTSIDE
 from tussock.engine.settings import Quality
@@ -92,7 +93,7 @@ class Shadows:
         seen = self._rotation @ eye
         cells = np.round(seen / stride)
         centres = cells * stride - seen
-        frame["cascade_radii"] = *self._radii, *[1e30] * (4 - count)
+        frame["cascade_radii"] = *self._radii, *[1e30] * (MAX_CASCADES - count)
         frame["cascades"][:count, :3], frame["cascades"][:count, 3] = centres, 1 / self._halves
 
         scales = np.hstack([1 / halves, 1 / halves, np.full_like(halves, -1 / DEPTH)])

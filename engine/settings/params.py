@@ -69,3 +69,8 @@ def _param(value: object) -> ParamValue:
     if isinstance(value, str | pygfx.Color):
         return linear(to_color(value))
     return several(_float32, 2, 4)(value) if is_list(value) else _float32(value)
+
+
+def wgsl_kinds(params: Mapping[str, object]) -> dict[str, str]:
+    """The WGSL type of each checked parameter."""
+    return {name: f"vec{len(v)}f" if isinstance(v, tuple) else "f32" for name, v in params.items()}
