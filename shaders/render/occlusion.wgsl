@@ -7,6 +7,23 @@ var<storage> pyramid: array<f32>;
 // A few steps of a 32-bit depth near 1.
 const DEPTH_ALLOWANCE = 3e-7;
 
+fn hides(number: u32, at: vec2u, depth: f32) -> bool {
+    let level = pyramid_level(number);
+    return pyramid[level.z + at.y * level.x + at.x] + DEPTH_ALLOWANCE < depth;
+}
+
+fn next_square(at: vec2u, start: vec2u, end: vec2u) -> vec2u {
+    return select(at + vec2u(1u, 0u), vec2u(start.x, at.y + 1u), at.x >= end.x);
+}
+
+fn all_hide(number: u32, start: vec2u, end: vec2u, depth: f32) -> bool {
+    var hidden = true;
+    for (var at = start; hidden && at.y <= end.y; at = next_square(at, start, end)) {
+        hidden = hides(number, at, depth);
+    }
+    return hidden;
+}
+
 fn is_occluded(box: Box) -> bool {
     var low = vec3f(1e30);
     var high = vec3f(-1e30);
@@ -21,16 +38,18 @@ fn is_occluded(box: Box) -> bool {
     let first = vec2u(clamp((vec2f(low.x, -high.y) * 0.5 + 0.5) * size - 0.5, vec2f(), size - 1.0));
     let last = vec2u(clamp((vec2f(high.x, -low.y) * 0.5 + 0.5) * size + 0.5, vec2f(), size - 1.0));
     let area = (last.x - first.x + 8u) * (last.y - first.y + 8u);
-    let number = u32(area > 32u * 32u) + u32(area > 128u * 128u);
-    let level = pyramid_level(number);
-    let start = first >> vec2u(2u + 2u * number);
-    let end = last >> vec2u(2u + 2u * number);
+    let number = 1u + u32(area > 192u * 192u);
+    let shift = vec2u(2u + 2u * number);
+    let start = first >> shift;
+    let end = last >> shift;
 
+    // A square that does not hide the box may still do so where the two overlap, as its finer squares tell.
     var hidden = low.z > 0.0;
-    var at = start;
-    while hidden && at.y <= end.y {
-        hidden = pyramid[level.z + at.y * level.x + at.x] + DEPTH_ALLOWANCE < low.z;
-        at = select(at + vec2u(1u, 0u), vec2u(start.x, at.y + 1u), at.x >= end.x);
+    for (var at = start; hidden && at.y <= end.y; at = next_square(at, start, end)) {
+        if !hides(number, at, low.z) {
+            let finer = shift - 2u;
+            hidden = all_hide(number - 1u, max(first >> finer, 4u * at), min(last >> finer, 4u * at + 3u), low.z);
+        }
     }
     return hidden;
 }
