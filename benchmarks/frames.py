@@ -25,6 +25,10 @@ from tussock.engine.gpu.records import SHOWN
 from tussock.engine.meshing.mesh_data import read_ground
 
 
+_RUN = 30
+"""Frames in a turn. Python records one while the GPU draws the last, which a turn's first frame cannot."""
+
+
 def _as_meshes(world: tk.World) -> gfx.Scene:
     """Each chunk as a pygfx Mesh."""
     scene, material = lit_scene(), gfx.MeshPhongMaterial(color="#689637", side="front")
@@ -44,7 +48,7 @@ def _ground(**keys: Any) -> Rows:
         stand(world, 0, 0)
         work = f"A frame at ground level, {world.stats().triangles / 1e6:.1f} million triangles"
         peer = partial(pygfx_frame, _as_meshes(world), world.camera)
-        own, theirs, uncopied = milliseconds(world.step, peer(), peer(copies=False), repeats=4)
+        own, theirs, uncopied = milliseconds(world.step, peer(), peer(copies=False), rounds=5, repeats=_RUN)
     yield Row(work, own, "ms", "a pygfx Mesh a chunk", theirs, target=(">=", 5))
     yield Row(work, own, "ms", "the same, less its final copy", uncopied)
 

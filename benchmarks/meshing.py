@@ -104,7 +104,12 @@ def _chunks(name: str, terrain: Any) -> Rows:
 
             peers["PyMCubes, no normals"] = lambda: [mcubes.marching_cubes(volume, 0) for volume in volumes]
         turns = milliseconds(
-            ours, partial(ours, sample=True), partial(ours, _SMALL_BATCH), *peers.values(), repeats=4
+            ours,
+            partial(ours, sample=True),
+            partial(ours, _SMALL_BATCH),
+            *peers.values(),
+            rounds=13,
+            repeats=4,
         )
         own, with_density, small, *times = (turn / BATCH for turn in turns)
     theirs = dict(zip(peers, times, strict=True))
