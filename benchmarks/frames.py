@@ -24,7 +24,6 @@ from tussock.engine.geo import models
 from tussock.engine.gpu.records import SHOWN
 from tussock.engine.meshing.mesh_data import read_ground
 
-
 _RUN = 30
 """Frames in a turn. Python records one while the GPU draws the last, which a turn's first frame cannot."""
 
