@@ -91,8 +91,13 @@ def _chunks(name: str, terrain: Any) -> Rows:
         ours(sample=True)
         status, size = mesher.ledger.status
         assert (mesher.ledger.settle(resources.read(status, np.uint8, size))["first"] != NO_ROOM).all()
-        samples = resources.read(mesher.resources["density"], np.float32, BATCH * APRON**2 * (APRON + 1))
-        blocks = samples.reshape(BATCH, APRON, APRON, -1)[:, 1:34, 1:34, 1:34].transpose(0, 3, 1, 2)
+        samples = resources.device.queue.read_texture(
+            {"texture": mesher.samples},
+            {"bytes_per_row": 4 * APRON**2, "rows_per_image": APRON},
+            mesher.samples.size,
+        )
+        blocks = np.frombuffer(samples, np.float32).reshape(BATCH, APRON, APRON, APRON)
+        blocks = blocks[:, 1:-1, 1:-1, 1:-1].transpose(0, 3, 1, 2)
         volumes = [np.ascontiguousarray(block) for block in blocks]
         peers: dict[str, Callable[[], object]] = {
             "scikit-image": lambda: [measure.marching_cubes(volume, 0) for volume in volumes],

@@ -62,6 +62,7 @@ wgpu.preconfigure_default_device(
         "max-samplers-per-shader-stage": 16,
         "max-storage-buffer-binding-size": 2**27,
         "max-storage-buffers-per-shader-stage": 8,
+        "max-storage-textures-per-shader-stage": 4,
         "max-texture-array-layers": 256,
         "max-texture-dimension-2d": 8192,
         "max-texture-dimension-3d": 2048,

@@ -12,10 +12,11 @@ from tussock.engine.gpu.records import (
     KINDS,
     MOST_CHUNK_PAGES,
     NO_ROOM,
+    NOTES_A_ROW,
     PAGE_BYTES,
     RELEASED,
     SHOWN,
-    TRIANGLES_PER_PAGE,
+    VERTICES_PER_PAGE,
     Claim,
     LedgerHead,
     Owner,
@@ -46,9 +47,9 @@ class Heap:
         """No page from here on has been reported in use, so passes over pages stop here."""
         self.buffer = resources.buffer("heap", self.capacity * PAGE_BYTES, "STORAGE|INDEX|VERTEX")
         self.pages = resources.buffer("pages", self.capacity * Page.size)
-        # A word for each triangle of a batch, which meshing and then growth use in turn.
-        resources.buffer(
-            "triangle_scratch", 4 * TRIANGLES_PER_PAGE * min(self.capacity, BATCH * MOST_CHUNK_PAGES)
+        notes = VERTICES_PER_PAGE * min(self.capacity, BATCH * MOST_CHUNK_PAGES)
+        resources.texture(
+            "notes", (NOTES_A_ROW, groups(notes, NOTES_A_ROW), 1), "r32uint", usage="STORAGE_BINDING"
         )
         # The stack's top comes first, and page 0 is on top.
         self.stack = resources.buffer("free", np.arange(self.capacity, -1, -1, dtype=np.uint32))
@@ -165,7 +166,7 @@ class Ledger:
         self._assign.run(commands, self._streams, self._jobs)
 
     def for_each_page(self, commands: Commands, kernel: Kernel) -> None:
-        """Runs one workgroup for each page that this batch took."""
+        """Runs one workgroup for each page that this batch took, but for those of vertices."""
         kernel.run_indirect(commands, self._sizes)
 
     @property

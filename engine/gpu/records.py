@@ -8,6 +8,7 @@ APRON = CELLS + 3
 """Samples along a chunk's side: its corners, and one more each way for gradients."""
 BATCH = 128
 """The most chunks in one submission."""
+NOTES_A_ROW = 8192
 MOST_CHUNK_PAGES = 1536
 """No chunk's ground needs more pages."""
 WRAP = 4096.0
@@ -51,7 +52,6 @@ Page = Struct(
     seams="vec3u",  # where the seams of the x, y and z faces start in this page
     rank="u32",  # which of its claim's pages this is
     claim="u32",  # valid while its batch runs
-    next="u32",  # the claim's next page
     farthest="f32",  # metres from which nothing in it can be seen; 0 for no limit
 ).share()
 
@@ -82,8 +82,8 @@ LedgerHead = Struct(
     "LedgerHead",
     jobs="u32",
     streams="u32",  # claims a job
-    low="u32",  # the part of the free stack that this batch took
-    high="u32",
+    low="u32",  # where the pages that this batch took start in the free stack
+    high="u32",  # where those that are drawn end, and those of vertices start
 ).share()
 
 Job = Struct(

@@ -1,5 +1,6 @@
 """Compiles assembled WGSL, binds it by name, and runs compute passes."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property, lru_cache
@@ -14,6 +15,7 @@ from tussock.engine.gpu.wgsl import Binding, Source
 
 VIEW_STRIDE = 256
 """The uniform named `view` takes a dynamic offset, a multiple of this."""
+_STORAGE_TEXTURE = re.compile(r"texture_storage_\w+<(\w+), (\w+)>")
 
 
 def _layout_entry(binding: Binding) -> dict[str, Any]:
@@ -25,6 +27,9 @@ def _layout_entry(binding: Binding) -> dict[str, Any]:
         plain = "non-filtering" if binding.name == "nearest" else "filtering"
         return {"sampler": {"type": "comparison" if "comparison" in binding.type else plain}}
     dimension = "3d" if "3d" in binding.type else "2d-array" if "array" in binding.type else "2d"
+    if found := _STORAGE_TEXTURE.fullmatch(binding.type):
+        access = {"read": "read-only", "write": "write-only", "read_write": "read-write"}[found[2]]
+        return {"storage_texture": {"format": found[1], "access": access, "view_dimension": dimension}}
     return {
         "texture": {
             "sample_type": "depth" if "depth" in binding.type else "float",

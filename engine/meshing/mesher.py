@@ -77,9 +77,10 @@ class ChunkMesher(_Surfaces):
     ) -> None:
         super().__init__(heap, most_jobs)
         resources = self.resources
-        self._samples = resources.buffer("density", most_jobs * APRON**2 * (APRON + 1) * 4)
-        resources.buffer("signs", most_jobs * _COLUMNS * 8)
-        resources.buffer("crossings", most_jobs * _COLUMNS * 3 * 8)
+        layers = partial(resources.texture, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
+        self.samples = layers("density", (APRON**2, APRON, most_jobs), "r32float")
+        layers("signs", (CELLS + 1, CELLS + 1, most_jobs), "rg32uint")
+        layers("crossings", (CELLS + 1, CELLS + 1, most_jobs), "rgba32uint")
         resources.buffer("offsets", most_jobs * _ITEMS * 8)
         resources.buffer("cell_cases", tables.cell_cases(), "UNIFORM")
         resources.buffer("seam_cases", tables.seam_cases(), "UNIFORM")
@@ -90,12 +91,14 @@ class ChunkMesher(_Surfaces):
         self._signs = Kernel(resources, compose("meshing/signs.wgsl"))
         self._count = Kernel(resources, compose("meshing/count.wgsl"))
         self._list = Kernel(resources, compose("meshing/list.wgsl"))
+        self._stitch = Kernel(resources, compose("meshing/stitch.wgsl"))
         self._triangles = measuring(resources, "meshing/triangles.wgsl")
         self.use_materials(materials)
 
     def use_materials(self, materials: Sequence[Material]) -> None:
         parts = {**self._source.parts, **material_parts(materials)}
         flags = {"HEIGHTFIELD": self._source.heightfield, "MATERIALS": len(materials) > 1}
+        flags["SOILS"] = any(flags.values())
         source = partial(compose, "meshing/vertices.wgsl", parts, LANES=_lanes(self.resources), **flags)
         self._vertices = {
             edited: Kernel(self.resources, source(DEPTHS=edited or self._source.heightfield))
@@ -110,14 +113,15 @@ class ChunkMesher(_Surfaces):
         self._density.run(commands, groups(APRON**2), count)
 
     def upload(self, samples: Records) -> None:
-        """In place of `sample`: densities indexed [job, y, z, x], with rows padded by one."""
-        self.resources.write(self._samples, samples)
+        """In place of `sample`: densities indexed [job, y, z, x]."""
+        self.resources.write_texels(self.samples, samples.reshape(-1, APRON, APRON**2))
 
     def mesh(self, commands: Commands, count: int) -> None:
-        self._signs.run(commands, groups((CELLS + 1) * (APRON + 1) // 4), count)
+        self._signs.run(commands, groups(_COLUMNS), count)
         self._count.run(commands, count)
         self.ledger.allocate(commands)
         self._list.run(commands, count)
+        self._stitch.run(commands, count)
         pages_at_once = 1 if self.resources.gpu.software else 16
         self._vertices[self._edited].run(commands, pages_at_once, count)
         self.ledger.for_each_page(commands, self._triangles)

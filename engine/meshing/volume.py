@@ -87,7 +87,7 @@ class _Batches:
         self._heap, self._mesher, self._readback, self._volume = heap, mesher, readback, volume
         self._waiting = deque(origins)
         self._size = _MOST_CHUNKS
-        self._samples = np.empty((min(_MOST_CHUNKS, len(origins)), APRON, APRON, APRON + 1), np.float32)
+        self._samples = np.empty((min(_MOST_CHUNKS, len(origins)), APRON, APRON, APRON), np.float32)
         self._arrived: list[tuple[Bytes, Bytes]] = []
 
     def __iter__(self) -> Iterator[tuple[Bytes, Bytes]]:
@@ -95,7 +95,8 @@ class _Batches:
             batch = [self._waiting.popleft() for _ in range(min(self._size, len(self._waiting)))]
             for block, origin in zip(self._samples, batch, strict=False):
                 _copy_samples(self._volume, origin, block)
-            self._mesher.upload(self._samples[: len(batch)])
+            if batch:
+                self._mesher.upload(self._samples[: len(batch)])
             self._readback.poll(wait=True)
             if batch:
                 self._submit(batch)

@@ -30,11 +30,11 @@ fn unpack_edge(word: u32) -> vec4u {
 
 // In cells from the chunk's origin.
 fn chunk_position(word: u32) -> vec3f {
-    return on_edge(unpack_edge(word), word);
+    return on_edge(unpack_edge(word), (word >> 17u) % EDGE_STEPS);
 }
 
-fn on_edge(edge: vec4u, word: u32) -> vec3f {
-    let along = f32(i32((word >> 17u) % EDGE_STEPS)) / f32(EDGE_STEPS);
+fn on_edge(edge: vec4u, steps: u32) -> vec3f {
+    let along = f32(i32(steps)) / f32(EDGE_STEPS);
     return vec3f(vec3i(edge.xyz)) + select(vec3f(), vec3f(along), vec3u(edge.w) == vec3u(0u, 1u, 2u));
 }
 

@@ -5,11 +5,11 @@
 #include "geo/emitting.wgsl"
 #include "geo/pieces.wgsl"
 #include "heap/stack.wgsl"
+#include "heap/notes.wgsl"
 #include "terrain/edits.wgsl"
 #include "common/dispatch.wgsl"
 
 var<storage, read_write> heap: array<u32>;
-var<storage> triangle_scratch: array<u32>;
 
 var<private> job: Job;
 var<private> cell: f32;
@@ -115,7 +115,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     enter_layer(index);
     let most_cuts = plan.cuts[index];
     let own = thread - plan.ranges[index].x;
-    let address = triangle_scratch[plan.ranges[index].z + own / (most_cuts * most_cuts)];
+    let address = note_at(plan.ranges[index].z + own / (most_cuts * most_cuts));
     let job_index = pages[address / PAGE_WORDS].job;
     job = jobs[job_index];
     if job.near >= layer.distance * plan.share {

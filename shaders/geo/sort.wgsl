@@ -2,10 +2,10 @@
 // The first run counts each group. After plan.wgsl, a run with WRITE gives each triangle the next place in its group.
 
 #include "geo/sorting.wgsl"
+#include "heap/notes.wgsl"
 
 var<storage> heap: array<u32>;
 var<storage> base_pages: array<u32>;
-var<storage, read_write> triangle_scratch: array<u32>;
 // In x, how far each material's geoshaders reach; negative when it has none.
 var<uniform> distances: array<vec4f, MAX_MATERIALS>;
 
@@ -28,7 +28,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) lane:
         let group = group_of(address);
         if group < MAX_MATERIALS && near < distances[group].x {
 #if WRITE
-            triangle_scratch[atomicAdd(&plan.cursors[group], 1u)] = address;
+            put_note(atomicAdd(&plan.cursors[group], 1u), address);
 #else
             atomicAdd(&plan.counts[group], 1u);
 #endif

@@ -1,41 +1,50 @@
 // Grants each job all its pages or none, in the jobs' order. One thread a job.
-// Reads the claims' counts. Writes their `first`, the stack's top, and a dispatch over the pages taken.
+// Reads the claims' counts. Writes their `first`, the stack's top, and a dispatch over the taken pages that are drawn.
 
 #include "heap/stack.wgsl"
 #include "common/dispatch.wgsl"
 
 var<storage, read_write> page_groups: vec4u;
 
-var<workgroup> wanted: array<vec2u, BATCH>;
+// A job's pages that are drawn, its pages of vertices, and its reserve.
+var<workgroup> wanted: array<vec3u, BATCH>;
+
+fn pages_by_use(claim: u32) -> vec2u {
+    return select(vec2u(1u, 0u), vec2u(0u, 1u), ledger.claims[claim].kind == VERTICES) * pages_wanted(claim);
+}
 
 @compute @workgroup_size(BATCH)
 fn main(@builtin(local_invocation_index) job: u32) {
     let head = ledger.head;
     let claims = select(vec2u(), vec2u(job, job + 1u) * head.streams, job < head.jobs);
-    var pages = 0u;
+    var own = vec2u();
     for (var claim = claims.x; claim < claims.y; claim++) {
-        pages += pages_wanted(claim);
+        own += pages_by_use(claim);
     }
-    wanted[job] = vec2u(pages, select(ledger.claims[claims.x].reserve, 0u, pages == 0u));
+    wanted[job] = vec3u(own, select(ledger.claims[claims.x].reserve, 0u, all(own == vec2u())));
     let before = atomicLoad(&free.top);
     workgroupBarrier();
     storageBarrier();
 
-    var top = before;
-    var granted = false;
-    for (var earlier = 0u; earlier <= min(job, head.jobs); earlier++) {
-        granted = wanted[earlier].x + wanted[earlier].y <= top;
-        top -= select(0u, wanted[earlier].x, granted);
+    var taken = vec2u();
+    var ours = vec2u(NO_ROOM);
+    for (var other = 0u; other < head.jobs; other++) {
+        let wish = wanted[other];
+        let fits = taken.x + taken.y + wish.x + wish.y + wish.z <= before;
+        taken += select(vec2u(), wish.xy, fits);
+        ours = select(ours, taken, fits && other == job);
     }
-    var first = top;
+    let high = before - taken.y;
+    var first = vec2u(high, before) - ours;
     for (var claim = claims.x; claim < claims.y; claim++) {
-        ledger.claims[claim].first = select(NO_ROOM, first, granted);
-        first += pages_wanted(claim);
+        let start = select(first.x, first.y, ledger.claims[claim].kind == VERTICES);
+        ledger.claims[claim].first = select(start, NO_ROOM, ours.x == NO_ROOM);
+        first += pages_by_use(claim);
     }
-    if job == BATCH - 1u {
-        atomicStore(&free.top, top);
-        ledger.head.low = top;
-        ledger.head.high = before;
-        page_groups = dispatch_size(before - top);
+    if job == 0u {
+        atomicStore(&free.top, high - taken.x);
+        ledger.head.low = high - taken.x;
+        ledger.head.high = high;
+        page_groups = dispatch_size(taken.x);
     }
 }

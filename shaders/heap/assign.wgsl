@@ -22,7 +22,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         page.job = group.y;
         page.rank = rank;
         page.claim = index;
-        page.next = free.list[(*claim).first + min(rank + 1u, granted - 1u)];
         page.farthest = (*claim).farthest;
         pages[free.list[(*claim).first + rank]] = page;
     }

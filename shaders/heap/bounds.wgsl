@@ -11,7 +11,8 @@ struct Extent { low: vec3f, high: vec3f, facing_low: vec3f, facing_high: vec3f }
 
 const NOTHING = Extent(vec3f(1e30), vec3f(-1e30), vec3f(1.0), vec3f(-1.0));
 
-var<workgroup> extents: array<Extent, LANES>;
+// Each thread's four vectors, with the high ones negated so that all merge alike.
+var<workgroup> lows: array<vec3f, 4u * LANES>;
 
 fn merged(a: Extent, b: Extent) -> Extent {
     return Extent(
@@ -29,19 +30,25 @@ fn triangle_extent(a: vec3f, b: vec3f, c: vec3f) -> Extent {
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let position = ledger.head.low + group_index(group);
-    let taken = position < ledger.head.high;
     let page = free.list[min(position, ledger.head.high - 1u)];
-    let items = select(0u, pages[page].fill, taken & (pages[page].kind != VERTICES));
-    var extent = measure_share(page, lane, items);
-    extents[lane] = extent;
+    let items = select(0u, pages[page].fill, position < ledger.head.high);
+    let extent = measure_share(page, lane, items);
+    lows[lane] = extent.low;
+    lows[lane + LANES] = -extent.high;
+    lows[lane + 2u * LANES] = extent.facing_low;
+    lows[lane + 3u * LANES] = -extent.facing_high;
     workgroupBarrier();
-    if lane == 0u && items > 0u {
+    if lane < 4u && items > 0u {
+        var least = lows[lane * LANES];
         for (var other = 1u; other < LANES; other++) {
-            extent = merged(extent, extents[other]);
+            least = min(least, lows[lane * LANES + other]);
         }
-        pages[page].low = extent.low * pages[page].step;
-        pages[page].high = extent.high * pages[page].step;
-        pages[page].facing_low = extent.facing_low;
-        pages[page].facing_high = extent.facing_high;
+        let bound = least * select(1.0, pages[page].step, lane < 2u) * select(-1.0, 1.0, lane % 2u == 0u);
+        switch lane {
+            case 0u: { pages[page].low = bound; }
+            case 1u: { pages[page].high = bound; }
+            case 2u: { pages[page].facing_low = bound; }
+            default: { pages[page].facing_high = bound; }
+        }
     }
 }

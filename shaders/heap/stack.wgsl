@@ -22,28 +22,3 @@ fn item_address(first: u32, index: u32, words: u32) -> u32 {
     let per_page = PAGE_WORDS / words;
     return free.list[first + index / per_page] * PAGE_WORDS + index % per_page * words;
 }
-
-// A place in a claim's items. It knows its page and the next, so a page of items can follow with no look-up.
-struct Cursor { first: u32, words: u32, item: u32, page: u32, next_page: u32 }
-
-fn page_after(first: u32, item: u32, words: u32) -> u32 {
-    return free.list[min(first + item / (PAGE_WORDS / words) + 1u, arrayLength(&free.list) - 1u)];
-}
-
-fn cursor_at(first: u32, item: u32, words: u32) -> Cursor {
-    return Cursor(first, words, item, page_after(first - 1u, item, words), page_after(first, item, words));
-}
-
-// The heap word of the item that lies `count` further on.
-fn address_after(cursor: Cursor, count: u32) -> u32 {
-    let per_page = PAGE_WORDS / cursor.words;
-    let item = cursor.item % per_page + count;
-    let start = select(cursor.page * PAGE_WORDS, cursor.next_page * PAGE_WORDS - per_page * cursor.words, item >= per_page);
-    return start + item * cursor.words;
-}
-
-fn advanced(cursor: Cursor, count: u32) -> Cursor {
-    let item = cursor.item + count;
-    let page = address_after(cursor, count) / PAGE_WORDS;
-    return Cursor(cursor.first, cursor.words, item, page, page_after(cursor.first, item, cursor.words));
-}

@@ -1,14 +1,18 @@
 // Finds surface cells and crossed edges from the sign bits alone.
-// A column's signs are two words: bit y of x is corner y, and bit y of y is corner y + 1.
 
 #include "meshing/chunk.wgsl"
 
-var<storage> signs: array<vec2u>;
+// A texel a column, and a layer a job. Bit y of x is corner y, and bit y of y is corner y + 1.
+var signs: texture_storage_2d_array<rg32uint, read>;
 // Eight words a case. The first ones hold a triangle each, as three nibbles that name edges.
 var<uniform> cell_cases: array<vec4u, 512>;
 
 const LAST_TRIANGLE = 1u << 12u;
 const COUNT_WORD = 7u;
+
+fn signs_at(job: u32, xz: vec2u) -> vec2u {
+    return textureLoad(signs, xz, job).xy;
+}
 
 fn case_word(cell_case: u32, word: u32) -> u32 {
     return cell_cases[2u * cell_case + word / 4u][word % 4u];
@@ -21,8 +25,8 @@ struct Stack { below: vec4u, above: vec4u }
 // On a chunk's far faces the missing columns repeat the near ones, so no edge is crossed there.
 fn next_stack(job: u32, before: Stack, xz: vec2u) -> Stack {
     let far = min(xz + 1u, vec2u(CELLS));
-    let b = signs[column_index(job, vec2u(far.x, xz.y))];
-    let d = signs[column_index(job, far)];
+    let b = signs_at(job, vec2u(far.x, xz.y));
+    let d = signs_at(job, far);
     return Stack(vec4u(before.below.y, b.x, before.below.w, d.x), vec4u(before.above.y, b.y, before.above.w, d.y));
 }
 

@@ -6,9 +6,6 @@
 var<uniform> jobs: array<Job, BATCH>;
 
 const COLUMNS = CORNERS * CORNERS;
-// Samples lie in level sheets, so those near the ground are near each other. Rows are padded to whole vec4s.
-const ROW_FLOATS = APRON + 1u;
-const STRIDES = vec3u(1u, APRON * ROW_FLOATS, ROW_FLOATS);
 // Columns are taken in strips this wide, so that a page of triangles covers a compact patch.
 const STRIP = 11u;
 // Work is counted and written by item: every row of a strip, then every row of coarse cells on the three seams.
@@ -22,12 +19,18 @@ fn soil_index(job: u32, xz: vec2i) -> u32 {
     return (job * APRON + u32(xz.y + 1)) * APRON + u32(xz.x + 1);
 }
 
-fn density_index(job: u32, point: vec3i) -> u32 {
-    return job * APRON * STRIDES.y + dot(vec3u(point + 1), STRIDES);
+// A job has a layer of the `density` texture, and a row is a level sheet, so samples near the ground lie close.
+fn density_texel(point: vec3i) -> vec2i {
+    return vec2i((point.z + 1) * i32(APRON) + point.x + 1, point.y + 1);
 }
 
-fn column_index(job: u32, xz: vec2u) -> u32 {
-    return job * COLUMNS + xz.x * CORNERS + xz.y;
+// A column's vertices follow each other by axis, and then by y. This packs where each axis starts.
+fn pack_firsts(first: u32, counts: vec3u) -> u32 {
+    return (first << 14u) | ((counts.x + counts.y) << 7u) | counts.x;
+}
+
+fn first_vertex(firsts: u32, axis: u32) -> u32 {
+    return (firsts >> 14u) + (((firsts << 7u) >> (7u * axis)) & 127u);
 }
 
 fn first_column(strip_row: u32) -> vec2u {

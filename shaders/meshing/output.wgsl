@@ -1,23 +1,16 @@
-// Where a chunk's vertices and triangles go in the heap.
+// Where a chunk's notes lie, and its triangles.
+// A vertex's note is its edge until vertices.wgsl has made it, and then its page and the way along that edge.
 
 #include "meshing/chunk.wgsl"
 #include "heap/stack.wgsl"
-
-var<storage, read_write> heap: array<u32>;
-var<storage, read_write> triangle_scratch: array<u32>;
+#include "heap/notes.wgsl"
 
 // Where the job's vertex and triangle pages are listed. Both are NO_ROOM if it was refused.
 fn first_pages(job: u32) -> vec2u {
     return vec2u(ledger.claims[2u * job].first, ledger.claims[2u * job + 1u].first);
 }
 
-// Where the notes on a job's triangles start in `triangle_scratch`.
-fn first_note(job: u32) -> u32 {
-    return (first_pages(job).y - ledger.head.low) * TRIANGLES_PER_PAGE;
-}
-
-fn write_triangle(address: u32, corners: vec3u) {
-    heap[address] = corners.x;
-    heap[address + 1u] = corners.y;
-    heap[address + 2u] = corners.z;
+// Where the notes on those vertices and triangles start.
+fn first_notes(first_pages: vec2u) -> vec2u {
+    return (first_pages - ledger.head.low) * VERTICES_PER_PAGE;
 }

@@ -22,9 +22,9 @@ fn face_point(row: SeamRow, u: u32, v: u32) -> vec3u {
 
 fn line_at(job: u32, row: SeamRow, v: u32) -> vec2u {
     let start = face_point(row, 0u, v);
-    var bits = signs[column_index(job, start.xz)];
+    var bits = signs_at(job, start.xz);
     for (var z = 0u; z < CORNERS && row.axis == 1u; z++) {
-        let column = signs[column_index(job, vec2u(start.x, z))];
+        let column = signs_at(job, vec2u(start.x, z));
         let solid = select(column.x << 31u, column.y & 0x80000000u, row.far.y);
         bits = vec2u(bits.y, (bits.y >> 1u) | solid);
     }

@@ -1,8 +1,12 @@
-// Writes the triangles of a row of a seam's coarse cells, and lists its coarse edges. Needs `crossings` filled.
+// Writes the seams' triangles as the numbers of their vertices, and notes their coarse edges.
+// One workgroup a chunk, and one thread a row of coarse cells.
 
 #include "meshing/seams.wgsl"
 #include "meshing/crossings.wgsl"
 #include "meshing/output.wgsl"
+
+var<storage, read_write> heap: array<u32>;
+var<storage> offsets: array<vec2u>;
 
 // Where an edge of a coarse cell starts, and in z whether it runs along v. Fine edges come first:
 // six along u, then six along v. The coarse ones follow, two along u and two along v.
@@ -20,51 +24,60 @@ fn chunk_edge(row: SeamRow, u: u32, edge: u32) -> vec4u {
     return vec4u(face_point(row, u + place.x, row.v + place.y), axis);
 }
 
-// The coarse cell at `u`, which of its coarse edges are crossed, and how many of the row's come before those.
-struct SeamCell { u: u32, crossed: u32, before: u32 }
+// The coarse cell at `u`, which of its coarse edges are crossed, and the number of the vertex on the first.
+struct SeamCell { u: u32, crossed: u32, first: u32 }
 
-fn seam_vertex(job: u32, row: SeamRow, vertices: Cursor, cell: SeamCell, edge: u32) -> Nth {
-    let fine = vertex_on(job, chunk_edge(row, cell.u, edge));
-    let coarse = address_after(vertices, cell.before + countOneBits(cell.crossed & ((1u << (edge & 3u)) - 1u))) / 2u;
-    return Nth(select(coarse, fine.first, edge < FINE_EDGES), select(0u, fine.rank, edge < FINE_EDGES));
+fn seam_vertex(job: u32, row: SeamRow, cell: SeamCell, edge: u32) -> u32 {
+    let coarse = cell.first + countOneBits(cell.crossed & ((1u << (edge & 3u)) - 1u));
+    return select(coarse, vertex_on(job, chunk_edge(row, cell.u, edge)), edge < FINE_EDGES);
 }
 
 // One loop over all the row's triangles keeps neighbouring threads in step.
-fn write_seam_triangles(job: u32, row: SeamRow, vertices: Cursor, triangles: Cursor) {
+fn write_seam_triangles(job: u32, row: SeamRow, first_page: u32, offset: vec2u) {
     let mirrored = select(select(!row.far.z, row.far.y, row.axis == 1u), row.far.x, row.axis == 0u);
     var cells = row.cells;
-    var before = 0u;
+    var vertex = offset.x;
     var within = 0u;
-    for (var triangle = 0u; cells != 0u; triangle++) {
+    for (var triangle = offset.y; cells != 0u; triangle++) {
         let u = firstTrailingBit(cells);
         let edges = seam_word(row, u, 1u + within);
-        let cell = SeamCell(u, edges >> 16u, before);
-        let corners = corners_at(
-            seam_vertex(job, row, vertices, cell, edges & 15u),
-            seam_vertex(job, row, vertices, cell, (edges >> 4u) & 15u),
-            seam_vertex(job, row, vertices, cell, (edges >> 8u) & 15u),
+        let cell = SeamCell(u, edges >> 16u, vertex);
+        let corners = vec3u(
+            seam_vertex(job, row, cell, edges & 15u),
+            seam_vertex(job, row, cell, (edges >> 4u) & 15u),
+            seam_vertex(job, row, cell, (edges >> 8u) & 15u),
         );
-        write_triangle(address_after(triangles, triangle), select(corners, corners.xzy, mirrored));
+        let address = item_address(first_page, triangle, 3u);
+        heap[address] = corners.x;
+        heap[address + select(1u, 2u, mirrored)] = corners.y;
+        heap[address + select(2u, 1u, mirrored)] = corners.z;
         let last = (edges & LAST_TRIANGLE) != 0u;
-        before += select(0u, countOneBits(cell.crossed), last);
+        vertex += select(0u, countOneBits(cell.crossed), last);
         cells &= select(~0u, cells - 1u, last);
         within = select(within + 1u, 0u, last);
     }
 }
 
-fn list_coarse_edges(row: SeamRow, cursor: Cursor) {
-    var vertex = 0u;
+fn list_coarse_edges(row: SeamRow, first_note: u32) {
+    var note = first_note;
     for (var cells = row.cells; cells != 0u; cells &= cells - 1u) {
         let u = firstTrailingBit(cells);
         for (var left = seam_word(row, u, 0u) >> 16u; left != 0u; left &= left - 1u) {
             let edge = chunk_edge(row, u, FINE_EDGES + firstTrailingBit(left));
-            heap[address_after(cursor, vertex)] = pack_edge(edge.xyz, edge.w) | COARSE_EDGE;
-            vertex++;
+            put_note(note, pack_edge(edge.xyz, edge.w) | COARSE_EDGE);
+            note++;
         }
     }
 }
 
-fn stitch(job: u32, row: SeamRow, vertices: Cursor, triangles: Cursor) {
-    write_seam_triangles(job, row, vertices, triangles);
-    list_coarse_edges(row, vertices);
+@compute @workgroup_size(3u * SEAM_ROWS)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let job = group.x;
+    let claimed = first_pages(job);
+    if claimed.x != NO_ROOM {
+        let row = seam_row(job, lane);
+        let offset = offsets[job * ITEMS + STRIP_ROWS + lane];
+        write_seam_triangles(job, row, claimed.y, offset);
+        list_coarse_edges(row, first_notes(claimed).x + offset.x);
+    }
 }

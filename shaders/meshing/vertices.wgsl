@@ -1,23 +1,22 @@
 // Turns each listed edge into a vertex: its place, gradient normal, materials and openness to the sky.
 // The threads of a row of workgroups share one chunk's vertices.
 
-#include "meshing/chunk.wgsl"
-#include "heap/stack.wgsl"
+#include "meshing/samples.wgsl"
+#include "meshing/output.wgsl"
 #include "terrain/source.wgsl"
 #include "terrain/soil.wgsl"
 #include "terrain/edits.wgsl"
 #include "terrain/placement.wgsl"
 
 var<storage, read_write> heap: array<vec2u>;
-var<storage> density: array<f32>;
 // Soils, read whole.
 var<storage> soils: array<vec4u>;
 
 // The gradient at a sample, and in w the Laplacian, which is positive in a crease.
-// `line` is the sample and its neighbours along the first of `strides`, which the caller has at hand.
-fn shape_at(index: u32, line: vec3f, strides: vec3u) -> vec4f {
-    let ahead = vec3f(line.z, density[index + strides.y], density[index + strides.z]);
-    let behind = vec3f(line.x, density[index - strides.y], density[index - strides.z]);
+// `line` is the sample and its neighbours on the axis `along`, which the caller has at hand. That axis comes first.
+fn shape_at(job: u32, point: vec3i, line: vec3f, along: vec3i) -> vec4f {
+    let ahead = vec3f(line.z, sample_at(job, point + along.zxy), sample_at(job, point + along.yzx));
+    let behind = vec3f(line.x, sample_at(job, point - along.zxy), sample_at(job, point - along.yzx));
     return vec4f(ahead - behind, dot(ahead + behind, vec3f(1.0)) - 6.0 * line.y);
 }
 
@@ -34,27 +33,32 @@ fn crossing(a: f32, b: f32) -> u32 {
 fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     let edge = unpack_edge(listed);
     let along = vec3i(axis_step(edge.w));
-    let strides = select(select(STRIDES.zxy, STRIDES.yzx, edge.w == 1u), STRIDES, edge.w == 0u);
 
     // A coarse edge is crossed exactly where the neighbour crosses it, and stored as the half that holds that.
     let coarse = listed >= COARSE_EDGE;
     let start = vec3i(edge.xyz);
-    let first = density_index(index, start);
-    let four = vec4f(density[first - strides.x], density[first], density[first + strides.x], density[first + 2u * strides.x]);
+    let four = vec4f(
+        sample_at(index, start - along), sample_at(index, start), sample_at(index, start + along), sample_at(index, start + 2 * along),
+    );
     let ends = vec2f(four.y, select(four.z, four.w, coarse));
     let steps = crossing(ends.x, ends.y) << u32(coarse);
     let point = start + along * i32(steps / EDGE_STEPS);
     let t = f32(i32(steps % EDGE_STEPS)) / f32(EDGE_STEPS);
 
     let share = select(t, 1.0, steps >= EDGE_STEPS);
-    let shape = mix(shape_at(first, four.xyz, strides), shape_at(first + strides.x, four.yzw, strides), share);
+    let shape = mix(shape_at(index, start, four.xyz, along), shape_at(index, start + along, four.yzw, along), share);
     let gradient = select(select(shape.yzx, shape.zxy, edge.w == 1u), shape.xyz, edge.w == 0u);
     let outward = vec3f(along) * (ends.x - ends.y);
     let normal = direction_of(select(-gradient, outward, all(gradient == vec3f())));
     let crease = saturate(1.6 * shape.w / max(length(gradient), 1e-20));
 
+#if SOILS
     let a = soil_at(index, point.xz);
     let b = soil_at(index, point.xz + along.xz);
+#else
+    let a = soil_of(Column(0.0, 0.0, 0.0, 0.0, vec4f(), 0.0, 1.0));
+    let b = a;
+#endif
     let lattice = job.origin + (point << vec3u(job.level));
     var depth = 0.0;
 #if DEPTHS
@@ -87,14 +91,17 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
 fn main(
     @builtin(local_invocation_index) lane: u32, @builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) size: vec3u,
 ) {
-    let first = ledger.claims[2u * group.y].first;
-    let count = select(atomicLoad(&ledger.claims[2u * group.y].count), 0u, first == NO_ROOM);
+    let first = first_pages(group.y);
+    let first_note = first_notes(first).x;
+    let count = select(atomicLoad(&ledger.claims[2u * group.y].count), 0u, first.x == NO_ROOM);
     let job = jobs[group.y];
     for (var rank = group.x; rank * VERTICES_PER_PAGE < count; rank += size.x) {
-        let start = free.list[first + rank] * VERTICES_PER_PAGE;
-        let end = start + min(count - rank * VERTICES_PER_PAGE, VERTICES_PER_PAGE);
-        for (var address = start + lane; address < end; address += LANES) {
-            heap[address] = make_vertex(group.y, job, heap[address].x);
+        let page = free.list[first.x + rank];
+        let end = min(count, (rank + 1u) * VERTICES_PER_PAGE);
+        for (var number = rank * VERTICES_PER_PAGE + lane; number < end; number += LANES) {
+            let vertex = make_vertex(group.y, job, note_at(first_note + number));
+            heap[page * VERTICES_PER_PAGE + number % VERTICES_PER_PAGE] = vertex;
+            put_note(first_note + number, page * EDGE_STEPS + (vertex.x >> 17u) % EDGE_STEPS);
         }
     }
 }
