@@ -49,7 +49,7 @@ class Heap:
         self.pages = resources.buffer("pages", self.capacity * Page.size)
         notes = VERTICES_PER_PAGE * min(self.capacity, BATCH * MOST_CHUNK_PAGES)
         resources.texture(
-            "notes", (NOTES_A_ROW, groups(notes, NOTES_A_ROW), 1), "r32uint", usage="STORAGE_BINDING"
+            "notes", (NOTES_A_ROW, groups(notes, NOTES_A_ROW), 1), "r32uint", usage="STORAGE_BINDING|COPY_DST"
         )
         # The stack's top comes first, and page 0 is on top.
         self.stack = resources.buffer("free", np.arange(self.capacity, -1, -1, dtype=np.uint32))
