@@ -16,7 +16,7 @@ from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D
 import tussock as tk
 from benchmarks.harness import PLAIN, Options, Row, Rows, bare, core_of, milliseconds
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import APRON, BATCH, NO_ROOM, Job
+from tussock.engine.gpu.records import APRON, BATCH, NO_ROOM, SHEETS, Job
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.meshing.mesher import ChunkMesher
 
@@ -93,11 +93,11 @@ def _chunks(name: str, terrain: Any) -> Rows:
         assert (mesher.ledger.settle(resources.read(status, np.uint8, size))["first"] != NO_ROOM).all()
         samples = resources.device.queue.read_texture(
             {"texture": mesher.samples},
-            {"bytes_per_row": 4 * APRON**2, "rows_per_image": APRON},
+            {"bytes_per_row": 16 * APRON**2, "rows_per_image": SHEETS},
             mesher.samples.size,
         )
-        blocks = np.frombuffer(samples, np.float32).reshape(BATCH, APRON, APRON, APRON)
-        blocks = blocks[:, 1:-1, 1:-1, 1:-1].transpose(0, 3, 1, 2)
+        sheets = np.frombuffer(samples, np.float32).reshape(BATCH, SHEETS, APRON, APRON, 4)
+        blocks = sheets.transpose(0, 3, 1, 4, 2).reshape(BATCH, APRON, -1, APRON)[:, 1:34, 1:34, 1:34]
         volumes = [np.ascontiguousarray(block) for block in blocks]
         peers: dict[str, Callable[[], object]] = {
             "scikit-image": lambda: [measure.marching_cubes(volume, 0) for volume in volumes],

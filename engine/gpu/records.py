@@ -6,15 +6,17 @@ CELLS = 32
 """Cells along a chunk's side, at every level."""
 APRON = CELLS + 3
 """Samples along a chunk's side: its corners, and one more each way for gradients."""
+SHEETS = 9
+"""Texels of four samples that hold a column of them."""
 BATCH = 128
 """The most chunks in one submission."""
-NOTES_A_ROW = 8192
 MOST_CHUNK_PAGES = 1536
 """No chunk's ground needs more pages."""
 WRAP = 4096.0
 """Hooks see x and z less a multiple of this many metres, so that f32 stays precise anywhere."""
 
 PAGE_BYTES = 2048
+NOTES_A_ROW = 8192
 NO_ROOM = 0xFFFFFFFF
 
 # What a page holds. Each geoshader layer has two kinds from FIRST_LAYER on: triangles, then instances.

@@ -10,6 +10,7 @@ from tussock.engine.gpu.records import (
     BATCH,
     CELLS,
     GROUND,
+    SHEETS,
     TILE,
     TRIANGLES_PER_PAGE,
     VERTICES,
@@ -30,6 +31,8 @@ _COLUMNS = (CELLS + 1) ** 2
 _ITEMS = 3 * (CELLS + 1) + 3 * CELLS // 2
 """The rows of three strips and of three seams: see shaders/meshing/chunk.wgsl."""
 EDIT_BLOCK_BYTES = 8 * APRON**3
+EDITED_BATCH = 32
+"""The most chunks in a batch where any has edits, which take twice the room of their samples."""
 
 
 def _lanes(resources: Resources) -> int:
@@ -78,16 +81,19 @@ class ChunkMesher(_Surfaces):
         super().__init__(heap, most_jobs)
         resources = self.resources
         layers = partial(resources.texture, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
-        self.samples = layers("density", (APRON**2, APRON, most_jobs), "r32float")
+        self.samples = layers("density", (APRON**2, SHEETS, most_jobs), "rgba32float")
+        layers("unedited", (APRON**2, SHEETS, min(most_jobs, EDITED_BATCH)), "rgba32float")
         layers("signs", (CELLS + 1, CELLS + 1, most_jobs), "rg32uint")
         layers("crossings", (CELLS + 1, CELLS + 1, most_jobs), "rgba32uint")
         resources.buffer("offsets", most_jobs * _ITEMS * 8)
         resources.buffer("cell_cases", tables.cell_cases(), "UNIFORM")
         resources.buffer("seam_cases", tables.seam_cases(), "UNIFORM")
         self._source = source
-        self._density = Kernel(
-            resources, compose("meshing/density.wgsl", source.parts, HEIGHTFIELD=source.heightfield)
-        )
+        density = compose("meshing/density.wgsl", source.parts, HEIGHTFIELD=source.heightfield)
+        before_edits = resources.scope()
+        before_edits["density"] = resources["unedited"]
+        self._density = {False: Kernel(resources, density), True: Kernel(before_edits, density)}
+        self._edit = Kernel(resources, compose("meshing/edit.wgsl"))
         self._signs = Kernel(resources, compose("meshing/signs.wgsl"))
         self._count = Kernel(resources, compose("meshing/count.wgsl"))
         self._list = Kernel(resources, compose("meshing/list.wgsl"))
@@ -110,11 +116,14 @@ class ChunkMesher(_Surfaces):
         self._edited = bool((jobs["edits"] >= 0).any())
 
     def sample(self, commands: Commands, count: int) -> None:
-        self._density.run(commands, groups(APRON**2), count)
+        self._density[self._edited].run(commands, groups(APRON**2), count)
+        if self._edited:
+            self._edit.run(commands, groups(APRON**2 * SHEETS), count)
 
     def upload(self, samples: Records) -> None:
-        """In place of `sample`: densities indexed [job, y, z, x]."""
-        self.resources.write_texels(self.samples, samples.reshape(-1, APRON, APRON**2))
+        """In place of `sample`: densities indexed [job, z, x, y], with y padded to fill the sheets."""
+        texels = samples.reshape(len(samples), APRON**2, -1).view("V16")
+        self.resources.write_texels(self.samples, texels.transpose(0, 2, 1))
 
     def mesh(self, commands: Commands, count: int) -> None:
         self._signs.run(commands, groups(_COLUMNS), count)

@@ -12,7 +12,7 @@ from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.heap import MEGABYTE, Heap, pages_of
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes, Readback
-from tussock.engine.gpu.records import APRON, CELLS, MOST_CHUNK_PAGES, NO_ROOM, PAGE_BYTES, Job, Page
+from tussock.engine.gpu.records import APRON, CELLS, MOST_CHUNK_PAGES, NO_ROOM, PAGE_BYTES, SHEETS, Job, Page
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import bind_scene
 from tussock.engine.gpu.shader import Commands
@@ -87,7 +87,7 @@ class _Batches:
         self._heap, self._mesher, self._readback, self._volume = heap, mesher, readback, volume
         self._waiting = deque(origins)
         self._size = _MOST_CHUNKS
-        self._samples = np.empty((min(_MOST_CHUNKS, len(origins)), APRON, APRON, APRON), np.float32)
+        self._samples = np.empty((min(_MOST_CHUNKS, len(origins)), APRON, APRON, 4 * SHEETS), np.float32)
         self._arrived: list[tuple[Bytes, Bytes]] = []
 
     def __iter__(self) -> Iterator[tuple[Bytes, Bytes]]:

@@ -18,8 +18,8 @@ from tussock.engine.gpu.records import (
 )
 from tussock.engine.meshing.mesh_data import EDGE_MASK, MeshData, edge_table, in_order, normal_table
 
-_ARRAY_AXES = [1, 2, 0]
-"""The lattice's axes along the array's. The mesher's samples run this way, so none need transposing."""
+_ARRAY_AXES = [2, 0, 1]
+"""The lattice's axes along the array's. The mesher's samples run this way, so whole texels are copied."""
 
 _Edge = np.dtype([("start", np.uint8, 3), ("axis", np.uint8)])
 _NEAR, _FAR = 1, 2

@@ -15,14 +15,12 @@ from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.records import APRON, BATCH, CELLS, NO_ROOM, Job
 from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands
-from tussock.engine.meshing.mesher import EDIT_BLOCK_BYTES, ChunkMesher, TileMesher
+from tussock.engine.meshing.mesher import EDIT_BLOCK_BYTES, EDITED_BATCH, ChunkMesher, TileMesher
 from tussock.engine.meshing.sources import Source
 from tussock.engine.settings import Material
 from tussock.engine.streaming.layout import SLACK, Anchors
 from tussock.engine.streaming.octree import Node, origin
 
-_EDITED_BATCH = 32
-"""A chunk's edits take twice the room of its samples, so batches with any are smaller."""
 _COARSEST_DETAIL = 15
 
 
@@ -78,7 +76,7 @@ class Builder:
         self.has_horizon = horizon
         self._edits = edits
         self._root_level = root_level
-        self._edit_blocks = heap.resources.buffer("edits", _EDITED_BATCH * EDIT_BLOCK_BYTES)
+        self._edit_blocks = heap.resources.buffer("edits", EDITED_BATCH * EDIT_BLOCK_BYTES)
         self.chunks = ChunkMesher(heap, source, materials)
         self._tiles = TileMesher(heap, source, materials) if horizon else None
 
@@ -116,8 +114,8 @@ class Builder:
     def build_chunks(self, builds: Sequence[Build]) -> None:
         """Meshes and grows them, or only grows those that have a base."""
         builds = sorted(builds, key=lambda build: build.base is not None)
-        edited = len(builds) > _EDITED_BATCH and any(self.has_edits(build.node) for build in builds)
-        size = _EDITED_BATCH if edited else BATCH
+        edited = len(builds) > EDITED_BATCH and any(self.has_edits(build.node) for build in builds)
+        size = EDITED_BATCH if edited else BATCH
         for start in range(0, len(builds), size):
             self._build(builds[start : start + size], self.chunks)
 

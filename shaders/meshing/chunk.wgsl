@@ -19,9 +19,18 @@ fn soil_index(job: u32, xz: vec2i) -> u32 {
     return (job * APRON + u32(xz.y + 1)) * APRON + u32(xz.x + 1);
 }
 
-// A job has a layer of the `density` texture, and a row is a level sheet, so samples near the ground lie close.
-fn density_texel(point: vec3i) -> vec2i {
-    return vec2i((point.z + 1) * i32(APRON) + point.x + 1, point.y + 1);
+// A job has a layer of the `density` texture. A texel is four samples of a column, from y = -1 up, and a row is a
+// level sheet of them, so that samples near the ground lie close.
+fn density_texel(xz: vec2i, sheet: u32) -> vec2u {
+    return vec2u(u32(xz.y + 1) * APRON + u32(xz.x + 1), sheet);
+}
+
+fn sheet_of(y: i32) -> u32 {
+    return u32(y + 1) / 4u;
+}
+
+fn heights_in(sheet: u32) -> vec4i {
+    return vec4i(-1, 0, 1, 2) + 4 * i32(sheet);
 }
 
 // A column's vertices follow each other by axis, and then by y. This packs where each axis starts.
