@@ -127,4 +127,4 @@ class _Occlusion:
 
     def build(self, commands: Commands, view: int) -> None:
         for kernel, (width, height) in zip(self._levels, self._sizes, strict=True):
-            kernel.run(commands, groups(width, 8), groups(height, 8), view=view)
+            kernel.run(commands, groups(width, 32), groups(height, 2), view=view)

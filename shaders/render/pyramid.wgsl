@@ -22,7 +22,8 @@ fn four_from(at: vec2u) -> vec4f {
 }
 #endif
 
-@compute @workgroup_size(8, 8)
+// Wide groups read the depths in the order that they lie in memory.
+@compute @workgroup_size(32, 2)
 fn main(@builtin(global_invocation_id) id: vec3u) {
     let level = pyramid_level(LEVEL);
     let at = 4u * id.xy;
