@@ -8,7 +8,7 @@ from skimage import measure
 from worlds import area, corners, directed_edges, enclosed_volume, is_closed, small, welded
 
 import tussock as tk
-from tussock.engine.gpu.records import GROUND, MOST_CHUNK_PAGES
+from tussock.engine.gpu.records import GROUND, MOST_CHUNK_PAGES, VERTICES
 from tussock.engine.meshing import tables
 from tussock.engine.meshing import volume as volume_module
 from tussock.engine.meshing.mesh_data import read_ground
@@ -148,6 +148,19 @@ def test_each_page_is_bounded_exactly_by_its_triangles_and_their_normals():
         assert page["origin"] + page["high"] == pytest.approx(mesh.positions.max(axis=0))
         assert page["facing_low"] == pytest.approx(facing.min(axis=0), abs=1e-3)
         assert page["facing_high"] == pytest.approx(facing.max(axis=0), abs=1e-3)
+
+
+def test_a_field_is_as_open_to_the_sky_with_one_material_as_with_two():
+    field = tk.Field("fn density(p: vec3f) -> f32 { return 5.0 * sin(p.x / 2.0) * sin(p.z / 3.0) - p.y; }")
+    places = []
+    for names in ("a", "ab"):
+        with small(field, materials=[tk.Material(name) for name in names]) as world:
+            world.settle()
+            pages, _, words = world._core().heap.read()
+        used = np.arange(256) < (pages["fill"] * (pages["owner"] != 0) * (pages["kind"] == VERTICES))[:, None]
+        places.append(np.sort(words[:, ::2][used]))
+    assert np.array_equal(*places)
+    assert (places[0] >> 27).min() < (places[0] >> 27).max() == 31
 
 
 def test_more_edited_chunks_than_a_batch_holds_all_show_their_edits():
