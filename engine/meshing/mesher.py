@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from functools import partial
 
+import wgpu
+
 from tussock.engine.gpu.heap import Heap, Ledger
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import (
@@ -17,7 +19,6 @@ from tussock.engine.gpu.records import (
     VERTICES_PER_PAGE,
     Claim,
     Job,
-    Soil,
 )
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
@@ -40,6 +41,11 @@ def _lanes(resources: Resources) -> int:
     return 8 if resources.gpu.software else 32
 
 
+def _layers(resources: Resources, name: str, size: tuple[int, int, int], format: str) -> wgpu.GPUTexture:
+    """Scratch data, with a layer a job."""
+    return resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
+
+
 def measuring(resources: Resources, measure: str) -> Kernel:
     """The pass that bounds new pages, with the shader at `measure` to read their items."""
     parts = {"measure": include(measure)}
@@ -55,7 +61,7 @@ class _Surfaces:
         self.resources = heap.resources.scope()
         self.ledger = Ledger(heap, self.resources, streams=2)
         self._jobs = self.resources.buffer("jobs", BATCH * Job.size, "UNIFORM")
-        self.resources.buffer("soils", most_jobs * APRON**2 * Soil.size)
+        _layers(self.resources, "soils", (APRON, APRON, most_jobs), "rgba32uint")
 
     def open(self, jobs: Records, reserves: Sequence[int]) -> None:
         """Starts a batch. Each job must leave its reserve of pages free."""
@@ -80,16 +86,15 @@ class ChunkMesher(_Surfaces):
     ) -> None:
         super().__init__(heap, most_jobs)
         resources = self.resources
-        layers = partial(resources.texture, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
-        self.samples = layers("density", (APRON**2, SHEETS, most_jobs), "rgba32float")
-        layers("unedited", (APRON**2, SHEETS, min(most_jobs, EDITED_BATCH)), "rgba32float")
-        layers("signs", (CELLS + 1, CELLS + 1, most_jobs), "rg32uint")
-        layers("crossings", (CELLS + 1, CELLS + 1, most_jobs), "rgba32uint")
+        self.samples = _layers(resources, "density", (APRON**2, SHEETS, most_jobs), "rgba32float")
+        _layers(resources, "unedited", (APRON**2, SHEETS, min(most_jobs, EDITED_BATCH)), "rgba32float")
+        _layers(resources, "signs", (CELLS + 1, CELLS + 1, most_jobs), "rg32uint")
+        _layers(resources, "crossings", (CELLS + 1, CELLS + 1, most_jobs), "rgba32uint")
         resources.buffer("offsets", most_jobs * _ITEMS * 8)
         resources.buffer("cell_cases", tables.cell_cases(), "UNIFORM")
         resources.buffer("seam_cases", tables.seam_cases(), "UNIFORM")
         self._source = source
-        density = compose("meshing/density.wgsl", source.parts, HEIGHTFIELD=source.heightfield)
+        density = compose("meshing/density.wgsl", source.parts, SAMPLING=True, HEIGHTFIELD=source.heightfield)
         before_edits = resources.scope()
         before_edits["density"] = resources["unedited"]
         self._density = {False: Kernel(resources, density), True: Kernel(before_edits, density)}
@@ -144,7 +149,8 @@ class TileMesher(_Surfaces):
     def __init__(self, heap: Heap, source: Source, materials: Sequence[Material]) -> None:
         super().__init__(heap)
         self._heights = Kernel(
-            self.resources, compose("meshing/tile_heights.wgsl", source.parts, HEIGHTFIELD=True)
+            self.resources,
+            compose("meshing/tile_heights.wgsl", source.parts, SAMPLING=True, HEIGHTFIELD=True),
         )
         self._measure = measuring(self.resources, "meshing/tile_measure.wgsl")
         self.use_materials(materials)

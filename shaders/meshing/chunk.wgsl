@@ -15,10 +15,6 @@ const ITEMS = STRIP_ROWS + 3u * SEAM_ROWS;
 // Marks a listed edge of the coarser neighbour, two cells long.
 const COARSE_EDGE = 1u << 17u;
 
-fn soil_index(job: u32, xz: vec2i) -> u32 {
-    return (job * APRON + u32(xz.y + 1)) * APRON + u32(xz.x + 1);
-}
-
 // A job has a layer of the `density` texture. A texel is four samples of a column, from y = -1 up, and a row is a
 // level sheet of them, so that samples near the ground lie close.
 fn density_texel(xz: vec2i, sheet: u32) -> vec2u {

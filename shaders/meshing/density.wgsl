@@ -1,11 +1,11 @@
 // Samples the source. One thread a column, apron included. Writes `density` and `soils`.
 
 #include "meshing/chunk.wgsl"
+#include "meshing/soils.wgsl"
 #include "terrain/source.wgsl"
 #include "terrain/soil.wgsl"
 
 var density: texture_storage_2d_array<rgba32float, write>;
-var<storage, read_write> soils: array<Soil>;
 
 fn plain_four(job: Job, column: Column, sheet: u32) -> vec4f {
     let y = job.origin.y + (heights_in(sheet) << vec4u(job.level));
@@ -25,7 +25,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
     let local = vec2i(vec2u(id.x % APRON, id.x / APRON)) - 1;
     let xz = job.origin.xz + local * stride;
     let column = source_column(xz);
-    soils[soil_index(group.y, local)] = soil_of(column);
+    put_soil(group.y, local, soil_of(column));
 
 #if HEIGHTFIELD
     for (var sheet = 0u; sheet < SHEETS; sheet++) {

@@ -1,10 +1,9 @@
 // Samples a horizon tile's columns, apron included. One thread a column.
 
 #include "meshing/chunk.wgsl"
+#include "meshing/soils.wgsl"
 #include "terrain/source.wgsl"
 #include "terrain/soil.wgsl"
-
-var<storage, read_write> soils: array<Soil>;
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: vec3u) {
@@ -14,6 +13,6 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
         let column = source_column(job.origin.xz + (local << vec2u(job.level)));
         var soil = soil_of(column);
         soil.height = column.height;
-        soils[soil_index(group.y, local)] = soil;
+        put_soil(group.y, local, soil);
     }
 }

@@ -5,13 +5,12 @@
 // border to below its lowest point, and close the steps to other tiles and to the voxels.
 
 #include "meshing/chunk.wgsl"
+#include "meshing/soils.wgsl"
 #include "heap/stack.wgsl"
 #include "terrain/placement.wgsl"
 #include Terrain
-#include Soil
 
 var<uniform> terrain: Terrain;
-var<storage> soils: array<Soil>;
 var<storage, read_write> heap: array<u32>;
 
 const LANES = 64u;
@@ -32,8 +31,8 @@ var<private> job: u32;
 var<private> cell: f32;
 var<private> first_pages: vec2u;
 
-fn soil_at(xz: vec2i) -> Soil { return soils[soil_index(job, xz)]; }
-fn height_at(xz: vec2i) -> f32 { return soils[soil_index(job, xz)].height; }
+fn soil_at(xz: vec2i) -> Soil { return soil_in(job, xz); }
+fn height_at(xz: vec2i) -> f32 { return soil_in(job, xz).height; }
 fn slot(xz: vec2i) -> u32 { return u32(xz.y) * CORNERS + u32(xz.x); }
 fn column_at(index: u32) -> vec2i { return vec2i(vec2u(index % CORNERS, index / CORNERS)); }
 fn on_border(xz: vec2i) -> bool { return any(xz == vec2i()) || any(xz == vec2i(i32(CELLS))); }

@@ -2,6 +2,7 @@
 // The threads of a row of workgroups share one chunk's vertices.
 
 #include "meshing/samples.wgsl"
+#include "meshing/soils.wgsl"
 #include "meshing/output.wgsl"
 #include "terrain/source.wgsl"
 #include "terrain/soil.wgsl"
@@ -9,8 +10,6 @@
 #include "terrain/placement.wgsl"
 
 var<storage, read_write> heap: array<vec2u>;
-// Soils, read whole.
-var<storage> soils: array<vec4u>;
 
 // The gradient at a sample, and in w the Laplacian, which is positive in a crease.
 // `line` is the sample and its neighbours on the axis `along`, which the caller has at hand. That axis comes first.
@@ -18,11 +17,6 @@ fn shape_at(job: u32, point: vec3i, line: vec3f, along: vec3i) -> vec4f {
     let ahead = vec3f(line.z, sample_at(job, point + along.zxy), sample_at(job, point + along.yzx));
     let behind = vec3f(line.x, sample_at(job, point - along.zxy), sample_at(job, point - along.yzx));
     return vec4f(ahead - behind, dot(ahead + behind, vec3f(1.0)) - 6.0 * line.y);
-}
-
-fn soil_at(job: u32, xz: vec2i) -> Soil {
-    let words = soils[soil_index(job, xz)];
-    return Soil(bitcast<f32>(words.x), bitcast<f32>(words.y), words.z, words.w);
 }
 
 // Never at either end, so that samples of exactly zero give no coincident vertices.
@@ -53,8 +47,8 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     let crease = saturate(1.6 * shape.w / max(length(gradient), 1e-20));
 
 #if SOILS
-    let a = soil_at(index, point.xz);
-    let b = soil_at(index, point.xz + along.xz);
+    let a = soil_in(index, point.xz);
+    let b = soil_in(index, point.xz + along.xz);
 #else
     let a = soil_of(Column(0.0, 0.0, 0.0, 0.0, vec4f(), 0.0, 1.0));
     let b = a;
