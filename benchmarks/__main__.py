@@ -6,6 +6,8 @@ import json
 import os
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
 from rich.console import Console
 from rich.table import Table
 
@@ -28,6 +30,15 @@ def _cells(row: Row) -> list[str]:
     return [row.work, f"{_number(row.value)} {row.unit}", row.beside, _number(row.peer), ratio, verdict]
 
 
+def _ticks() -> NDArray[np.int64]:
+    """On Linux: the ticks that the cores have run, and those that a virtual machine's host has withheld."""
+    stat = Path("/proc/stat")
+    if not stat.exists():
+        return np.zeros(2, np.int64)
+    user, nice, system, _, _, irq, softirq, stolen = map(int, stat.read_text().split()[1:9])
+    return np.array([user + nice + system + irq + softirq, stolen])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python run.py bench", description=__doc__)
     parser.add_argument(
@@ -40,11 +51,17 @@ def main() -> None:
         parser.error(f"no benchmark is called {min(unknown)}. Choose from {', '.join(NAMES)}.")
 
     gpu, progress, rows = get_gpu(), Console(stderr=True), list[Row]()
+    withheld: dict[str, float] = {}
     for name in arguments.names or NAMES:
         progress.print(f"Running {name}")
+        start = _ticks()
         rows += importlib.import_module(f"benchmarks.{name}").run(Options(arguments.heightmap))
+        ran, stolen = _ticks() - start
+        withheld[name] = stolen / max(ran + stolen, 1)
     title = f"{gpu.name}{', a software adapter' * gpu.software}; {os.cpu_count()} cores; medians"
     table = Table("Work", "Tussock", "Beside", "Its figure", "Ratio", "Target", title=title)
+    if notable := [f"{share:.0%} in {name}" for name, share in withheld.items() if share >= 0.02]:
+        table.caption = f"This virtual machine's host withheld CPU time: {', '.join(notable)}."
     for row in rows:
         table.add_row(*_cells(row))
     console = Console()
@@ -53,7 +70,8 @@ def main() -> None:
     if arguments.json:
         keys = ("work", "value", "unit", "beside", "peer", "ratio", "target", "met")
         results = [{key: getattr(row, key) for key in keys} for row in rows]
-        report = {"adapter": gpu.name, "software": gpu.software, "cores": os.cpu_count(), "results": results}
+        report = {"adapter": gpu.name, "software": gpu.software, "cores": os.cpu_count()}
+        report |= {"withheld": withheld, "results": results}
         arguments.json.write_text(json.dumps(report, indent=1, default=float), encoding="utf-8")
 
 

@@ -68,7 +68,8 @@ class Culler:
         self._resources.write(self._routes, routes)
 
     def cull(self, commands: Commands, view: int) -> None:
-        self._run(commands, self._cull, view)
+        self._clear(commands)
+        self._cull.run(commands, groups(self._heap.touched), view=view)
 
     def cull_occluded(self, commands: Commands, view: int, depth: wgpu.GPUTexture) -> None:
         """The second phase, once the first has been drawn into `depth`."""
@@ -76,15 +77,15 @@ class Culler:
             if self._occlusion is not None:
                 self._occlusion.resources.close()
             self._occlusion = _Occlusion(self._resources.scope(), depth)
+        self._clear(commands)
         self._occlusion.build(commands, view)
-        self._run(commands, self._occlusion.cull, view)
+        self._occlusion.cull.run(commands, groups(self._heap.touched), view=view)
 
-    def _run(self, commands: Commands, kernel: Kernel, view: int) -> None:
+    def _clear(self, commands: Commands) -> None:
         commands.encoder.clear_buffer(self._counts)
         if not self._resources.gpu.has_draw_count:
             _, _, start, room = self._placed[-1]
             commands.encoder.clear_buffer(self._draws, 0, _DRAW_BYTES * max(start + room, 1))
-        kernel.run(commands, groups(self._heap.touched), view=view)
 
     def draw(self, target: Pass, wanted: Callable[[DrawList], bool]) -> None:
         encoder = target.encoder
