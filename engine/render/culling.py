@@ -41,6 +41,7 @@ class Culler:
         self._occlusion: _Occlusion | None = None
         self._placed: list[tuple[DrawList, int, int, int]] = []
         self._key: Any = None
+        self._second_phase = False
 
     def invalidate(self) -> None:
         self._key = None
@@ -68,6 +69,7 @@ class Culler:
         self._resources.write(self._routes, routes)
 
     def cull(self, commands: Commands, view: int) -> None:
+        self._second_phase = False
         self._clear(commands)
         self._cull.run(commands, groups(self._heap.touched), view=view)
 
@@ -77,6 +79,7 @@ class Culler:
             if self._occlusion is not None:
                 self._occlusion.resources.close()
             self._occlusion = _Occlusion(self._resources.scope(), depth)
+        self._second_phase = True
         self._clear(commands)
         self._occlusion.build(commands, view)
         self._occlusion.cull.run(commands, groups(self._heap.touched), view=view)
@@ -93,14 +96,16 @@ class Culler:
         for draw_list, number, start, room in self._placed:
             if not wanted(draw_list):
                 continue
-            self.calls += draw_list.bands
+            # The second phase draws too little for its order to matter.
+            bands = 1 if target.shadow or self._second_phase else draw_list.bands
+            self.calls += bands
             if not room:
                 continue
             draw_list.painter.select(target)
             encoder.set_index_buffer(
                 self._lists.in_order if ("WIREFRAME", True) in target.flags else draw_list.indices, "uint32"
             )
-            for band in range(1 if target.shadow else draw_list.bands):
+            for band in range(bands):
                 self._draw_band(encoder, number + band, start + band * room, room)
 
     def _draw_band(self, encoder: wgpu.GPURenderPassEncoder, number: int, start: int, room: int) -> None:
@@ -120,12 +125,14 @@ class _Occlusion:
         self.resources = resources
         self.depth = depth
         self._sizes = [(groups(depth.width, side), groups(depth.height, side)) for side in (4, 16, 64)]
-        resources["depth"] = depth.create_view()
+        resources["depth_buffer"] = depth.create_view()
         resources["nearest"] = resources.device.create_sampler()
         resources.buffer("pyramid", 4 * int(np.prod(self._sizes, axis=1).sum()))
-        self._levels = [Kernel(resources, compose("render/pyramid.wgsl", LEVEL=level)) for level in range(3)]
+        self._finest = Kernel(resources, compose("render/pyramid.wgsl"))
+        self._upper = Kernel(resources, compose("render/pyramid.wgsl", UPPER=True))
         self.cull = Kernel(resources, compose("render/cull.wgsl", OCCLUSION=True, **_MODES))
 
     def build(self, commands: Commands, view: int) -> None:
-        for kernel, (width, height) in zip(self._levels, self._sizes, strict=True):
-            kernel.run(commands, groups(width, 32), groups(height, 2), view=view)
+        (width, height), _, coarsest = self._sizes
+        self._finest.run(commands, groups(width, 32), groups(height, 2), view=view)
+        self._upper.run(commands, *coarsest, view=view)

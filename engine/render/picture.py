@@ -175,7 +175,10 @@ class Picture:
         shown = {grown for grown, drawn in enumerate((self._ground, self._grown)) if drawn in stage.drawn}
 
         commands = Commands(self.resources.device)
-        commands.encoder.clear_buffer(culler.drawn)
+        self._until_count -= 1
+        if counts := self._still or self._until_count < 0:
+            self._until_count = _COUNT_EVERY
+            commands.encoder.clear_buffer(culler.drawn)
         for guest in guests:
             guest.prepare(self, commands)
         if self._shadows is not None:
@@ -186,9 +189,7 @@ class Picture:
                 for grown in sorted(shown, reverse=True):
                     self._draw_heap(bool(grown), encoder)
             culler.cull_occluded(commands, 0, stage.depth)
-        self._until_count -= 1
-        if self._still or self._until_count < 0:
-            self._until_count = _COUNT_EVERY
+        if counts:
             self._readback.request(commands, [(culler.drawn, 4)], self._count)
         self.resources.write(self._frame, record)
         self.resources.write(self._view_buffer, self._views)

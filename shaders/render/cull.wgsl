@@ -66,7 +66,11 @@ fn runs(page: Page, seams: u32) -> vec4u {
 
 fn draw_page(index: u32, page: Page, route: Route, seams: u32, away: f32) {
     let level = dot(vec3u(vec3f(away) >= route.mesh_distance * vec3f(1.0, 3.0, 9.0)), vec3u(1u));
+#if OCCLUSION
+    let band = 0u;
+#else
     let band = min(u32(log2(away / route.band_distance + 1.0)), select(route.bands - 1u, 0u, view.texel > 0.0));
+#endif
     let mesh = vec2u(route.first_index[level], route.index_count[level]);
     let run = select(vec4u(0u, page.fill, 0u, 0u), runs(page, seams), page.kind == GROUND) * mesh.y;
     let stride = select(route.stride, view.unindexed * (PAGE_BYTES / 4u), route.stride == 0u);
