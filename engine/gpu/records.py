@@ -6,7 +6,7 @@ CELLS = 32
 """Cells along a chunk's side, at every level."""
 APRON = CELLS + 3
 """Samples along a chunk's side: its corners, and one more each way for gradients."""
-SHEETS = 9
+SHEETS = (APRON + 3) // 4
 """Texels of four samples that hold a column of them."""
 BATCH = 128
 """The most chunks in one submission."""

@@ -28,9 +28,13 @@ fn unpack_edge(word: u32) -> vec4u {
     return vec4u(rest - vec4i(rest.yzw, 0) * i32(CORNERS));
 }
 
+fn steps_along(word: u32) -> u32 {
+    return (word >> 17u) % EDGE_STEPS;
+}
+
 // In cells from the chunk's origin.
 fn chunk_position(word: u32) -> vec3f {
-    return on_edge(unpack_edge(word), (word >> 17u) % EDGE_STEPS);
+    return on_edge(unpack_edge(word), steps_along(word));
 }
 
 fn on_edge(edge: vec4u, steps: u32) -> vec3f {

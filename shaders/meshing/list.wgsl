@@ -7,7 +7,7 @@
 var crossings: texture_storage_2d_array<rgba32uint, write>;
 var<storage> offsets: array<vec2u>;
 
-// Returns how many there are.
+// Notes a column's crossed edges. Returns how many there are.
 fn list_edges(xz: vec2u, crossed: Crossed, first: u32) -> u32 {
     let starts = vec3u(0u, crossed.counts.x, crossed.counts.x + crossed.counts.y);
     let count = starts.z + crossed.counts.z;
@@ -36,14 +36,14 @@ fn list_triangles(xz: vec2u, stack: Stack, first: u32) -> u32 {
     return count;
 }
 
-fn list_strip_row(job: u32, first: vec2u, first_notes: vec2u, offset: vec2u) {
+fn list_strip_row(job: u32, first: vec2u, first_note: vec2u, offset: vec2u) {
     var next = offset;
     var stack = stack_before(job, first);
     for (var xz = first; xz.x < first.x + STRIP; xz.x++) {
         stack = next_stack(job, stack, xz);
         let crossed = crossed_edges(stack);
         textureStore(crossings, xz, job, vec4u(crossed.bits, pack_firsts(next.x, crossed.counts)));
-        next += vec2u(list_edges(xz, crossed, first_notes.x + next.x), list_triangles(xz, stack, first_notes.y + next.y));
+        next += vec2u(list_edges(xz, crossed, first_note.x + next.x), list_triangles(xz, stack, first_note.y + next.y));
     }
 }
 

@@ -1,4 +1,4 @@
-// Where a chunk's notes lie, and its triangles.
+// Where a chunk's pages and notes lie.
 // A vertex's note is its edge until vertices.wgsl has made it, and then its page and the way along that edge.
 
 #include "meshing/chunk.wgsl"
@@ -11,6 +11,6 @@ fn first_pages(job: u32) -> vec2u {
 }
 
 // Where the notes on those vertices and triangles start.
-fn first_notes(first_pages: vec2u) -> vec2u {
-    return (first_pages - ledger.head.low) * VERTICES_PER_PAGE;
+fn first_notes(claimed: vec2u) -> vec2u {
+    return (claimed - ledger.head.low) * VERTICES_PER_PAGE;
 }

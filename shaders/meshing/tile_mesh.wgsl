@@ -32,7 +32,7 @@ var<private> cell: f32;
 var<private> first_pages: vec2u;
 
 fn soil_at(xz: vec2i) -> Soil { return soil_in(job, xz); }
-fn height_at(xz: vec2i) -> f32 { return soil_in(job, xz).height; }
+fn height_at(xz: vec2i) -> f32 { return soil_at(xz).height; }
 fn slot(xz: vec2i) -> u32 { return u32(xz.y) * CORNERS + u32(xz.x); }
 fn column_at(index: u32) -> vec2i { return vec2i(vec2u(index % CORNERS, index / CORNERS)); }
 fn on_border(xz: vec2i) -> bool { return any(xz == vec2i()) || any(xz == vec2i(i32(CELLS))); }

@@ -95,7 +95,7 @@ fn main(
         for (var number = rank * VERTICES_PER_PAGE + lane; number < end; number += LANES) {
             let vertex = make_vertex(group.y, job, note_at(first_note + number));
             heap[page * VERTICES_PER_PAGE + number % VERTICES_PER_PAGE] = vertex;
-            put_note(first_note + number, page * EDGE_STEPS + (vertex.x >> 17u) % EDGE_STEPS);
+            put_note(first_note + number, page * EDGE_STEPS + steps_along(vertex.x));
         }
     }
 }
