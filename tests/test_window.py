@@ -111,11 +111,13 @@ def test_a_window_plays_resizes_and_closes(display, game, tmp_path):
     assert not ask("world.terrain.undo()"), "the click that captures must not dig"
     xdo("mousemove_relative 100 0")
     eventually(lambda: ask("float(world.camera.world.forward[0])") > 0.1)
-    hole = ask(
+    x, y, z = ask(
         "world.terrain.raycast(world.camera.world.position, world.camera.world.forward).position.tolist()"
     )
+    # Where the walk ended depends on timing, and between lattice points a ball is up to 0.15 m shallower.
+    floor = pytest.approx(y - 1.8, abs=0.3)
     xdo("click 1")
-    eventually(lambda: ask(f"world.terrain.density({hole})") < -1)
+    eventually(lambda: ask(f"float(world.terrain.height({x}, {z}))") == floor)
 
     xdo("keydown s")
     eventually(lambda: ask("world.input.held('s')"))
@@ -131,7 +133,7 @@ def test_a_window_plays_resizes_and_closes(display, game, tmp_path):
     ask("glfw.set_window_should_close(private.glfw_handle(world._screen.canvas), True)")
     assert (game.wait(60), game.stderr.read()) == (0, "")
     with small(save=tmp_path / "game.tussock") as world:
-        assert world.terrain.density(hole) < -1
+        assert world.terrain.height(x, z) == floor
 
 
 def test_a_device_that_is_lost_just_before_a_present_loses_no_edits(game, tmp_path):
