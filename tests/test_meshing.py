@@ -150,6 +150,16 @@ def test_each_page_is_bounded_exactly_by_its_triangles_and_their_normals():
         assert page["facing_high"] == pytest.approx(facing.max(axis=0), abs=1e-3)
 
 
+def test_on_level_ground_each_page_is_a_compact_patch():
+    with small() as world:
+        world.settle()
+        pages = world._core().heap.read()[0]
+    pages = pages[(pages["owner"] != 0) & (pages["kind"] == GROUND) & (pages["seams"][:, 0] >= pages["fill"])]
+    cells = (pages["high"] - pages["low"]) / pages["step"][:, None]
+    # 85 cells lie across at most 10 rows of a strip, or fewer of two neighbouring strips.
+    assert len(pages) > 100 and cells[:, 0].max() == 22 and cells[:, 2].max() <= 10
+
+
 def test_a_field_is_as_open_to_the_sky_with_one_material_as_with_two():
     field = tk.Field("fn density(p: vec3f) -> f32 { return 5.0 * sin(p.x / 2.0) * sin(p.z / 3.0) - p.y; }")
     places = []

@@ -38,6 +38,9 @@ fn first_vertex(firsts: u32, axis: u32) -> u32 {
     return (firsts >> 14u) + (((firsts << 7u) >> (7u * axis)) & 127u);
 }
 
+// Every other strip runs backward, so that a page which holds the end of one and the start of the next is compact too.
 fn first_column(strip_row: u32) -> vec2u {
-    return vec2u(strip_row / CORNERS * STRIP, strip_row % CORNERS);
+    let strip = strip_row / CORNERS;
+    let row = strip_row % CORNERS;
+    return vec2u(strip * STRIP, select(row, CELLS - row, strip % 2u == 1u));
 }
