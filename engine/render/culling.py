@@ -124,15 +124,12 @@ class _Occlusion:
     def __init__(self, resources: Resources, depth: wgpu.GPUTexture) -> None:
         self.resources = resources
         self.depth = depth
-        self._sizes = [(groups(depth.width, side), groups(depth.height, side)) for side in (4, 16, 64)]
+        sizes = [(groups(depth.width, side), groups(depth.height, side)) for side in (4, 16, 64)]
         resources["depth_buffer"] = depth.create_view()
         resources["nearest"] = resources.device.create_sampler()
-        resources.buffer("pyramid", 4 * int(np.prod(self._sizes, axis=1).sum()))
-        self._finest = Kernel(resources, compose("render/pyramid.wgsl"))
-        self._upper = Kernel(resources, compose("render/pyramid.wgsl", UPPER=True))
+        resources.buffer("pyramid", 4 * int(np.prod(sizes, axis=1).sum()))
+        self._build = Kernel(resources, compose("render/pyramid.wgsl"))
         self.cull = Kernel(resources, compose("render/cull.wgsl", OCCLUSION=True, **_MODES))
 
     def build(self, commands: Commands, view: int) -> None:
-        (width, height), _, coarsest = self._sizes
-        self._finest.run(commands, groups(width, 32), groups(height, 2), view=view)
-        self._upper.run(commands, *coarsest, view=view)
+        self._build.run(commands, groups(self.depth.height, 128), groups(self.depth.width, 128), view=view)

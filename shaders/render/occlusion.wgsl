@@ -7,9 +7,9 @@ var<storage> pyramid: array<f32>;
 // A few steps of a 32-bit depth near 1.
 const DEPTH_ALLOWANCE = 3e-7;
 
-fn hides(number: u32, at: vec2u, depth: f32) -> bool {
+fn farthest(number: u32, at: vec2u) -> f32 {
     let level = pyramid_level(number);
-    return pyramid[level.z + at.y * level.x + at.x] + DEPTH_ALLOWANCE < depth;
+    return pyramid[level.z + at.y * level.x + at.x];
 }
 
 fn next_square(at: vec2u, start: vec2u, end: vec2u) -> vec2u {
@@ -19,7 +19,7 @@ fn next_square(at: vec2u, start: vec2u, end: vec2u) -> vec2u {
 fn all_hide(number: u32, start: vec2u, end: vec2u, depth: f32) -> bool {
     var hidden = true;
     for (var at = start; hidden && at.y <= end.y; at = next_square(at, start, end)) {
-        hidden = hides(number, at, depth);
+        hidden = farthest(number, at) + DEPTH_ALLOWANCE < depth;
     }
     return hidden;
 }
@@ -46,9 +46,10 @@ fn is_occluded(box: Box) -> bool {
     // A square that does not hide the box may still do so where the two overlap, as its finer squares tell.
     var hidden = low.z > 0.0;
     for (var at = start; hidden && at.y <= end.y; at = next_square(at, start, end)) {
-        if !hides(number, at, low.z) {
+        let depth = farthest(number, at);
+        if depth + DEPTH_ALLOWANCE >= low.z {
             let finer = shift - 2u;
-            hidden = all_hide(number - 1u, max(first >> finer, 4u * at), min(last >> finer, 4u * at + 3u), low.z);
+            hidden = depth != OPEN && all_hide(number - 1u, max(first >> finer, 4u * at), min(last >> finer, 4u * at + 3u), low.z);
         }
     }
     return hidden;

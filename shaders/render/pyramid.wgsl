@@ -1,16 +1,32 @@
-// Builds the depth pyramid's finest level from the depth buffer or, with UPPER, the two levels above from that.
-// One thread a square of the first level that it builds.
+// Builds the depth pyramid from the depth buffer. One thread a square of the middle level.
 
 #include "render/view.wgsl"
 #include "render/pyramid_layout.wgsl"
 
+var depth_buffer: texture_depth_2d;
+var nearest: sampler;
 var<storage, read_write> pyramid: array<f32>;
 
-// The farthest of the 4 x 4 finer depths in a square.
+var<workgroup> depths: array<f32, 64>;
+
+// The 2 x 2 depths that start at a pixel, repeating the last ones past the edge.
+fn four_from(at: vec2u) -> vec4f {
+    return textureGather(depth_buffer, nearest, vec2f(at + 1u) / vec2f(view.size));
+}
+
 fn farthest_in(square: vec2u) -> f32 {
     let at = 4u * square;
     let four = max(max(four_from(at), four_from(at + vec2u(2u, 0u))), max(four_from(at + vec2u(0u, 2u)), four_from(at + 2u)));
     return max(max(four.x, four.y), max(four.z, four.w));
+}
+
+fn is_sky(pixel: vec2u) -> bool {
+    return textureLoad(depth_buffer, min(pixel, view.size - 1u), 0) == 1.0;
+}
+
+fn has_sky_at_each_corner(square: vec2u) -> bool {
+    let at = 16u * square;
+    return is_sky(at) & is_sky(at + vec2u(15u, 0u)) & is_sky(at + vec2u(0u, 15u)) & is_sky(at + 15u);
 }
 
 fn put(number: u32, square: vec2u, depth: f32) {
@@ -20,41 +36,28 @@ fn put(number: u32, square: vec2u, depth: f32) {
     }
 }
 
-// Each `four_from` gives the 2 x 2 finer depths that start at a place, repeating the last ones past the edge.
-#if UPPER
-fn four_from(at: vec2u) -> vec4f {
-    let below = pyramid_level(0u);
-    let i = below.z + min(at.y + vec4u(0u, 0u, 1u, 1u), vec4u(below.y - 1u)) * below.x
-        + min(at.x + vec4u(0u, 1u, 0u, 1u), vec4u(below.x - 1u));
-    return vec4f(pyramid[i.x], pyramid[i.y], pyramid[i.z], pyramid[i.w]);
+fn within(index: u32) -> vec2u {
+    return vec2u(index % 4u, index / 4u);
 }
 
-var<workgroup> depths: array<f32, 16>;
-
-@compute @workgroup_size(4, 4)
-fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
-    var depth = farthest_in(id.xy);
-    put(1u, id.xy, depth);
-    depths[lane] = depth;
+// Groups run down the picture first, so that each run of them has its share of sky.
+@compute @workgroup_size(8, 8)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_id) lane: vec3u) {
+    let square = 8u * group.yx + lane.xy;
+    var depth = select(0.0, OPEN, has_sky_at_each_corner(square));
+    for (var i = 0u; i < 16u && depth != OPEN; i++) {
+        let finer = farthest_in(4u * square + within(i));
+        put(0u, 4u * square + within(i), finer);
+        depth = max(depth, finer);
+    }
+    put(1u, square, depth);
+    depths[8u * lane.y + lane.x] = depth;
     workgroupBarrier();
-    if lane == 0u {
-        for (var other = 1u; other < 16u; other++) {
-            depth = max(depth, depths[other]);
+    if all(lane.xy % 4u == vec2u()) {
+        for (var i = 1u; i < 16u; i++) {
+            let other = lane.xy + within(i);
+            depth = max(depth, depths[8u * other.y + other.x]);
         }
-        put(2u, id.xy / 4u, depth);
+        put(2u, square / 4u, min(depth, 1.0));
     }
 }
-#else
-var depth_buffer: texture_depth_2d;
-var nearest: sampler;
-
-fn four_from(at: vec2u) -> vec4f {
-    return textureGather(depth_buffer, nearest, vec2f(at + 1u) / vec2f(view.size));
-}
-
-// Wide groups read the depths in the order that they lie in memory.
-@compute @workgroup_size(32, 2)
-fn main(@builtin(global_invocation_id) id: vec3u) {
-    put(0u, id.xy, farthest_in(id.xy));
-}
-#endif

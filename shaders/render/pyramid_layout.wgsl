@@ -1,5 +1,8 @@
 // The depth pyramid: the farthest depth in each square of 4, 16 and 64 pixels.
 
+// In place of a middle square's depth: it seems to be all sky, so it hides nothing and has no finer squares.
+const OPEN = 2.0;
+
 fn pyramid_side(level: u32) -> u32 {
     return 4u << (2u * level);
 }
