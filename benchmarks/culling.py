@@ -9,6 +9,8 @@ from benchmarks.harness import SIZE, Options, Row, Rows, bare, milliseconds, sta
 from benchmarks.meshing import CAVES
 
 _MODES = ("frustum", "occlusion")
+_SHADOW_CYCLE = 4
+"""A software adapter redraws a shadow map once in so many frames, so single frames differ in cost."""
 _VALLEY = 900, -2000
 """Between the mountains of seed 0."""
 
@@ -47,5 +49,7 @@ def run(options: Options) -> Rows:
             ]
             for world in worlds:
                 world.settle()
-            frustum, occlusion = milliseconds(*(world.step for world in worlds), rounds=5)
+            frustum, occlusion = milliseconds(
+                *(world.step for world in worlds), rounds=7, repeats=_SHADOW_CYCLE
+            )
         yield Row(f"A frame of the {preset} demo, with occlusion", occlusion, "ms", "frustum alone", frustum)
