@@ -7,10 +7,9 @@ import numpy as np
 import tussock as tk
 from benchmarks.harness import SIZE, Options, Row, Rows, bare, milliseconds, stand
 from benchmarks.meshing import CAVES
+from tussock.engine.render.shadows import SOFTWARE_PATIENCE
 
 _MODES = ("frustum", "occlusion")
-_SHADOW_CYCLE = 4
-"""A software adapter redraws a shadow map once in so many frames, so single frames differ in cost."""
 _VALLEY = 900, -2000
 """Between the mountains of seed 0."""
 
@@ -49,7 +48,8 @@ def run(options: Options) -> Rows:
             ]
             for world in worlds:
                 world.settle()
+            # Single frames differ in cost, so each turn spans a whole cycle of the shadow maps.
             frustum, occlusion = milliseconds(
-                *(world.step for world in worlds), rounds=7, repeats=_SHADOW_CYCLE
+                *(world.step for world in worlds), rounds=7, repeats=SOFTWARE_PATIENCE
             )
         yield Row(f"A frame of the {preset} demo, with occlusion", occlusion, "ms", "frustum alone", frustum)

@@ -20,7 +20,7 @@ DEPTH = 12000.0
 """Metres along the light that a map spans."""
 _STRIDES = 16
 """A map moves in steps of its side over this: whole texels, so that edges never crawl."""
-_SOFTWARE_PATIENCE = 4
+SOFTWARE_PATIENCE = 4
 """Frames that a software adapter lets pass before it shows swaying nearby, or any change farther off."""
 
 
@@ -77,7 +77,7 @@ class Shadows:
         self._caster_groups = [
             private.caster_group(resources.device, matrix) for matrix in self._caster_matrices
         ]
-        patience = _SOFTWARE_PATIENCE * resources.gpu.software
+        patience = SOFTWARE_PATIENCE * resources.gpu.software
         self._maps = [_Upkeep(patience, nearest=index == 0) for index in range(len(radii))]
         self._sun = b""
 
