@@ -4,8 +4,21 @@ Public names are those in `__all__`; docs/interface.md says what about them is p
 its Terrain, Input, Hud, Stats, hits, events and default systems, so their constructors may change.
 """
 
-from tussock.engine.ecs.components import Body, Chunk, Density, Geo, Mesh, Trampler, Transform, Viewer
-from tussock.engine.ecs.events import ChunkRemoved, ChunkShown, Edited
+from tussock.engine.ecs.components import (
+    Body,
+    Chunk,
+    Density,
+    Geo,
+    Hidden,
+    Mesh,
+    ReadMesh,
+    Regrow,
+    Remesh,
+    Trampler,
+    Transform,
+    Viewer,
+)
+from tussock.engine.ecs.events import ChunkChanged, ChunkRemoved, ChunkShown, Edited
 from tussock.engine.ecs.input import Input
 from tussock.engine.edits.shapes import Box, Capsule, Sphere
 from tussock.engine.errors import ConfigError, DeviceError, Error, SaveError, ShaderError
@@ -38,13 +51,18 @@ from tussock.engine.window.hud import Hud
 from tussock.stats import Stats
 from tussock.systems.bodies import MoveBodies
 from tussock.systems.chunks import StreamChunks
+from tussock.systems.chunks.build import GenerateGeo, MeshChunks, SampleDensity
+from tussock.systems.chunks.retire import RetireChunks
+from tussock.systems.chunks.select import SelectLod
+from tussock.systems.chunks.swap import SwapChunks
 from tussock.systems.digging import Dig
 from tussock.systems.drawing import Draw, TurnDay
-from tussock.systems.files import Autosave, ReloadShaders
 from tussock.systems.flying import Fly
 from tussock.systems.instances import RunInstances
+from tussock.systems.materials import ReloadShaders
 from tussock.systems.objects import PlaceObjects, Trample
-from tussock.systems.viewers import FollowViewers
+from tussock.systems.saves import Autosave
+from tussock.systems.terrain import FollowViewers
 from tussock.systems.walking import Walk
 from tussock.terrain import Hit, Hits, Terrain
 from tussock.world import World
@@ -56,6 +74,7 @@ __all__ = [
     "Box",
     "Capsule",
     "Chunk",
+    "ChunkChanged",
     "ChunkRemoved",
     "ChunkShown",
     "Coat",
@@ -72,9 +91,11 @@ __all__ = [
     "Flock",
     "Fly",
     "FollowViewers",
+    "GenerateGeo",
     "Geo",
     "GeoShader",
     "Heightmap",
+    "Hidden",
     "Hit",
     "Hits",
     "Hud",
@@ -83,15 +104,22 @@ __all__ = [
     "Landscape",
     "Material",
     "Mesh",
+    "MeshChunks",
     "MeshData",
     "MoveBodies",
     "PlaceObjects",
     "Pyramids",
     "Quads",
+    "ReadMesh",
+    "Regrow",
     "ReloadShaders",
+    "Remesh",
+    "RetireChunks",
     "RunInstances",
+    "SampleDensity",
     "SaveError",
     "Scatter",
+    "SelectLod",
     "ShaderError",
     "Shell",
     "Sky",
@@ -99,6 +127,7 @@ __all__ = [
     "Sphere",
     "Stats",
     "StreamChunks",
+    "SwapChunks",
     "Terrain",
     "Tessellate",
     "Trample",

@@ -3,8 +3,15 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 
-from tussock.engine.core import Core
-from tussock.engine.gpu.records import PAGE_BYTES
+from tussock.engine.ecs.app import App, Backlog
+from tussock.engine.ecs.components import Chunk
+from tussock.engine.ecs.context import EsperContext
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.readback import Readback
+from tussock.engine.gpu.records import FIRST_LAYER, GROUND, PAGE_BYTES, TILE
+from tussock.engine.render.renderer import WorldRenderer
+from tussock.engine.streaming.batch import Batches
+from tussock.engine.streaming.components import Shown
 
 
 @dataclass(frozen=True, eq=False)
@@ -15,7 +22,7 @@ class Stats(Mapping[str, int]):
         chunks: Displayed chunks that have a surface. Each is an entity.
         chunks_built: Chunks meshed since the world was made.
         pending: Work that streaming has left. 0 when settled.
-        triangles: All that are displayed, before culling: the sum of the next three.
+        triangles: All that are displayed and not Hidden, before culling: the sum of the next three.
         ground_triangles: Those of chunks, with their seams.
         horizon_triangles: Those of the horizon.
         geo_triangles: Those that geoshaders generated, with instances at their finest.
@@ -50,21 +57,21 @@ class Stats(Mapping[str, int]):
         return len(fields(self))
 
 
-def measure(core: Core) -> Stats:
-    core.picture.poll()
-    display = core.streamer.display
-    totals = display.totals
+def measure(app: App) -> Stats:
+    heap, renderer = app[Heap], app[WorldRenderer]
+    app[Readback].poll()
+    (_, ground), (_, horizon), (geo_pages, geo) = map(heap.totals, (GROUND, TILE, FIRST_LAYER))
     return Stats(
-        chunks=len(display.chunks.shown),
-        chunks_built=core.builder.chunks_built,
-        pending=core.pending,
-        triangles=totals.ground_triangles + totals.horizon_triangles + totals.geo_triangles,
-        ground_triangles=totals.ground_triangles,
-        horizon_triangles=totals.horizon_triangles,
-        geo_triangles=totals.geo_triangles,
-        triangles_drawn=core.picture.triangles_drawn,
-        draw_calls=core.picture.draw_calls,
-        heap_used_bytes=core.heap.used * PAGE_BYTES,
-        heap_capacity_bytes=core.heap.capacity * PAGE_BYTES,
-        geo_bytes=totals.geo_pages * PAGE_BYTES,
+        chunks=app[EsperContext].count(Chunk, Shown),
+        chunks_built=app[Batches].chunks_built,
+        pending=app[Backlog].pending,
+        triangles=ground + horizon + geo,
+        ground_triangles=ground,
+        horizon_triangles=horizon,
+        geo_triangles=geo,
+        triangles_drawn=renderer.triangles_drawn,
+        draw_calls=renderer.draw_calls,
+        heap_used_bytes=heap.used * PAGE_BYTES,
+        heap_capacity_bytes=heap.capacity * PAGE_BYTES,
+        geo_bytes=geo_pages * PAGE_BYTES,
     )

@@ -1,21 +1,33 @@
 """What a game does to the ground, and asks of it."""
 
-from collections.abc import Callable
+import reprlib
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
+import esper
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tussock.engine.core import Core
+from tussock.engine.ecs.app import App
+from tussock.engine.ecs.components import Chunk, Density
+from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import Edited, Events
-from tussock.engine.edits.shapes import Shape
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.lattice import box_points
+from tussock.engine.edits.shapes import Shape, checked_shape, touches
+from tussock.engine.edits.store import Change, EditStore
 from tussock.engine.errors import Error
 from tussock.engine.geo.export import read_grown
-from tussock.engine.gpu.records import SHOWN
+from tussock.engine.gpu.heap import Heap, is_drawn
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.records import CELLS
+from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.meshing.mesh_data import MeshData, joined, read_ground
+from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.settings.mistakes import unknown
+from tussock.engine.streaming.components import Shown
+from tussock.engine.streaming.mesh_reader import MeshReader
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,83 +67,103 @@ class Hits:
 class Terrain:
     """The ground of a World. Edits and queries work anywhere, loaded or not. Queries see edits at once."""
 
-    def __init__(self, core: Callable[[], Core], events: Events) -> None:
-        self._core = core
-        self._events = events
+    def __init__(self, app: App) -> None:
+        self._get = app.__getitem__
 
     def dig(self, shape: Shape) -> None:
         """Removes the ground inside a Sphere, Box or Capsule."""
-        self._apply(self._core().edits.dig(shape))
+        self._apply(self._get(EditStore).dig(shape))
 
     def fill(self, shape: Shape, material: str | None = None) -> None:
         """Makes a shape solid. Without a `material`, the materials' own rules decide."""
         index = None if material is None else self._index("fill", material)
-        self._apply(self._core().edits.fill(shape, index))
+        self._apply(self._get(EditStore).fill(shape, index))
 
     def paint(self, shape: Shape, material: str) -> None:
         """Gives the ground inside a shape a material, by name."""
-        self._apply(self._core().edits.paint(shape, self._index("paint", material)))
+        self._apply(self._get(EditStore).paint(shape, self._index("paint", material)))
 
     def smooth(self, shape: Shape, *, strength: float = 1.0) -> None:
         """Evens out the ground inside a shape, by a `strength` from 0 to 1."""
-        core = self._core()
-        self._apply(core.edits.smooth(shape, strength, core.ground.density_at))
+        self._apply(self._get(EditStore).smooth(shape, strength, self._get(Ground).density_at))
 
     def cut(self, shape: Shape, *, height: float = 0.2) -> None:
         """Cuts the grass inside a shape to this share of its height. 0 removes it, and 1 restores it."""
-        self._apply(self._core().edits.cut(shape, height))
+        self._apply(self._get(EditStore).cut(shape, height))
 
     def plant(self, shape: Shape, *, density: float = 1.0) -> None:
         """Sets how much of what its material grows stands inside a shape, from 0 to 1."""
-        self._apply(self._core().edits.plant(shape, density))
+        self._apply(self._get(EditStore).plant(shape, density))
 
     def undo(self) -> bool:
         """Takes back the last edit. False if there is none."""
-        return self._apply(self._core().edits.undo())
+        return self._apply(self._get(EditStore).undo())
 
     def redo(self) -> bool:
         """Makes the last undone edit again. False if there is none."""
-        return self._apply(self._core().edits.redo())
+        return self._apply(self._get(EditStore).redo())
 
     def density(self, points: ArrayLike) -> Any:
         """Positive in the ground, and about the distance to it: a float for one point, an array for many."""
-        return self._core().ground.density(points)
+        return self._get(Ground).density(points)
 
     def height(self, x: ArrayLike, z: ArrayLike) -> Any:
         """The height of the topmost ground, or NaN where there is none: a float, or an array for arrays."""
-        return self._core().ground.height(x, z)
+        return self._get(Ground).height(x, z)
 
     def raycast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = 1000.0) -> Any:
         """Where a ray first meets the ground: a Hit, or None. Arrays of origins or directions give Hits.
 
         A ray that starts inside the ground hits at distance 0.
         """
-        core = self._core()
-        found = core.ground.raycast(origin, direction, max_distance)
-        names = np.array([*(material.name for material in core.materials.materials), ""])
+        found = self._get(Ground).raycast(origin, direction, max_distance)
+        names = np.array([*(material.name for material in self._get(LiveMaterials).materials), ""])
         indices = np.full(found.hit.shape, -1)
         if found.hit.any():
-            indices[found.hit] = core.finder.find(found.position[found.hit], found.normal[found.hit])
+            indices[found.hit] = self._get(MaterialFinder).find(
+                found.position[found.hit], found.normal[found.hit]
+            )
         hits = Hits(*found, np.asarray(names[indices]))
         return hits if found.hit.ndim else hits[()]
 
-    def read_mesh(self, material: str | None = None) -> MeshData:
+    def read_mesh(self, material: str | None = None, within: Shape | None = None) -> MeshData:
         """The ground as now displayed, before culling: with seams, and without horizon or water.
 
         With a material's name, what its geoshaders generated, at rest. This waits for the GPU.
+
+        Args:
+            within: Only the chunks that touch this shape.
         """
-        core = self._core()
         index = None if material is None else self._index("read_mesh", material)
-        pages, owners, words = core.heap.read()
-        shown, voxel, colors = owners["state"] == SHOWN, core.source.voxel, core.materials.palette.colors
+        reader, geoshaders = self._get(MeshReader), self._get(LiveMaterials).geoshaders
+        pages, owners, words = self._get(Heap).read() if within is None else self._read_pages(within, index)
+        shown, voxel, colors = is_drawn(owners), reader.voxel, reader.colors
         if index is None:
             return read_ground(pages, words, shown, owners["seams"], voxel, colors)
-        garden = core.materials.garden
-        layers = [layer for layer in garden.layers if layer.material == index]
-        return joined([read_grown(garden, layer, pages, words, shown, voxel, colors) for layer in layers])
+        layers = [layer for layer in geoshaders.layers if layer.material == index]
+        return joined([read_grown(geoshaders, layer, pages, words, shown, voxel, colors) for layer in layers])
+
+    def read_density(self, entity: int) -> NDArray[np.float32]:
+        """A displayed chunk's (33, 33, 33) samples with their edits, indexed [x, y, z]. It may wait."""
+        with self._get(EsperContext).visit():
+            density = esper.try_component(entity, Density) if isinstance(entity, Integral) else None
+        if density is None:
+            raise Error(f"read_density: {reprlib.repr(entity)} is not the entity of a displayed chunk.")
+        shape = (CELLS + 1,) * 3
+        lattice = density.origin + density.stride * box_points((0, 0, 0), shape)
+        return self._get(Ground).density_at(lattice).reshape(shape)
+
+    def _read_pages(self, within: Shape, material: int | None) -> tuple[Records, Records, Records]:
+        shape, reader = checked_shape("read_mesh: within", within), self._get(MeshReader)
+        with self._get(EsperContext).visit():
+            chunks = [pair for _, pair in esper.get_components(Chunk, Shown)]
+        sides = np.array([CELLS << chunk.level for chunk, _ in chunks])[:, None] * reader.voxel
+        low = np.array([chunk.coord for chunk, _ in chunks]).reshape(-1, 3) * sides
+        touched = [chunks[row][1] for row in np.flatnonzero(touches(shape, low, low + sides))]
+        return reader.read([each.mesh if material is None else each.geo for each in touched])
 
     def _index(self, what: str, material: object) -> int:
-        names = [each.name for each in self._core().materials.materials]
+        names = [each.name for each in self._get(LiveMaterials).materials]
         name = getattr(material, "name", material)
         if not isinstance(name, str) or name not in names:
             raise Error(f"{what}: {unknown(name, names, 'material')}")
@@ -140,11 +172,8 @@ class Terrain:
     def _apply(self, change: Change | None) -> bool:
         if change is None:
             return False
-        core = self._core()
-        core.ground.invalidate(change)
-        core.streamer.rebuilds.invalidate((change.low, change.high))
-        low, high = (
-            tuple(value * core.source.voxel for value in corner) for corner in (change.low, change.high)
-        )
-        self._events.send(Edited(change.kind, low, high))
+        events, voxel = self._get(Events), self._get(EditStore).voxel_size
+        events.send(change)
+        low, high = (tuple(value * voxel for value in corner) for corner in (change.low, change.high))
+        events.send(Edited(change.kind, low, high))
         return True

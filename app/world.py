@@ -1,46 +1,61 @@
-"""The World, which wires the default systems together."""
+"""The World: the features that it is made of, and what a game asks of it."""
 
-import itertools
 import os
+import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
-from functools import partial
+from contextlib import closing, contextmanager
 from typing import Any, Self, TypeVar
 
 import esper
 import numpy as np
+import pygfx as gfx
 from numpy.typing import NDArray
 
-from tussock.engine.core import Core
-from tussock.engine.ecs.events import Edited, Events
+from tussock.engine.ecs.app import App, Backlog
+from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Schedule, SystemKey
-from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.loss import calling_on_loss, reporting_loss
-from tussock.engine.instances.roster import Roster
+from tussock.engine.gpu.loss import reporting_loss
+from tussock.engine.gpu.readback import Readback
 from tussock.engine.limits import check_number
+from tussock.engine.live_materials import LiveMaterials
+from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.sampler import Sampler
 from tussock.engine.queries.viewpoint import find_viewpoint
-from tussock.engine.settings import BaseGeoShader, Config, Sky, Wind
+from tussock.engine.render.daylight import Daylight
+from tussock.engine.render.frame import FrameState
+from tussock.engine.render.renderer import WorldRenderer
+from tussock.engine.settings import BaseGeoShader, Config, Wind
+from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.window.loop import run_frames
 from tussock.engine.window.screen import Screen, blank_target, checked_views
 from tussock.play import Playing, instead_of_window
-from tussock.saving import open_save, rescue
 from tussock.stats import Stats, measure
-from tussock.systems.bodies import MoveBodies
-from tussock.systems.chunks import StreamChunks
-from tussock.systems.drawing import Draw, TurnDay
-from tussock.systems.files import Autosave, ReloadShaders
-from tussock.systems.instances import RunInstances
-from tussock.systems.objects import PlaceObjects, Trample
-from tussock.systems.viewers import FollowViewers
+from tussock.systems.bodies import add_bodies
+from tussock.systems.chunks import StreamChunks, add_chunks
+from tussock.systems.drawing import add_renderer, add_screen
+from tussock.systems.horizon import add_horizon
+from tussock.systems.instances import add_instances
+from tussock.systems.materials import add_materials
+from tussock.systems.objects import add_objects
+from tussock.systems.processors import add_processors
+from tussock.systems.saves import add_saves, rescue
+from tussock.systems.shadows import add_shadows
+from tussock.systems.terrain import add_terrain
 from tussock.terrain import Terrain
 from tussock.tuning import retuned
 
 E = TypeVar("E")
 
-_numbers = itertools.count(1)
 _PARTS = frozenset({"config", "scene", "camera", "sun", "ambient", "terrain", "input", "hud"})
+_LIVE_SETTINGS = {
+    "sky": "To move the sun, set world.time_of_day.",
+    "materials": "To change a geoshader, call world.set_params.",
+}
+_PATIENCE = 16
+"""How often `settle` may come back to the same state, as when a game's handlers keep undoing its work."""
 
 
 class World:
@@ -78,57 +93,35 @@ class World:
         self.config = config
         target = blank_target(size)
         self._playing: Playing | None = None
-        self._schedule, self._events = Schedule(), Events()
-        self._name = f"tussock {next(_numbers)}"
-        get_gpu()
-        with ExitStack() as cleanup:
-            edits = EditStore(config.voxel_size)
-            core = Core(config, edits, target, cleanup)
-            self._screen = screen = Screen(core)
-            cleanup.callback(screen.detach)
+        gpu = get_gpu()
+        self._app = app = App()
+        self._schedule, self._events = app[Schedule], app[Events]
+        with app.cleanup:
+            for resource in (gpu, config, config._quality(gpu.software)):
+                app.insert(resource)
+            self.scene, self.camera = app.insert(gfx.Scene()), app.insert(gfx.PerspectiveCamera(60))
+            add_terrain(app)
+            add_chunks(app)
+            add_horizon(app)
+            add_renderer(app, target)
+            add_shadows(app)
+            add_materials(app)
+            add_bodies(app)
+            add_objects(app)
+            add_instances(app)
+            add_screen(app)
+            screen = app[Screen]
             if canvas is not None:
                 screen.attach(canvas)
-            self.input, self.hud = screen.input, screen.hud
-            self._file = None if save is None else open_save(save, config, edits)
-            if self._file is not None:
-                cleanup.callback(self._file.close)
-                cleanup.enter_context(calling_on_loss(partial(rescue, self._file)))
-            self._open: Core | None = core
-            self._data: dict[str, Any] = {} if self._file is None else self._file.data
-            self.terrain = Terrain(self._core, self._events)
-            self.scene, self.camera = core.picture.scene, core.picture.camera
-            self.sun, self.ambient = core.picture.daylight.sun, core.picture.daylight.ambient
-            self.camera.local.position, focus = find_viewpoint(config, core.sampler, core.ground)
-            self.camera.look_at(focus)
-            self._roster = Roster(core, config.seed)
-            cleanup.callback(self._roster.close)
-            self._events.add(Edited, self._roster.note_edit)
-            self._add_default_systems(core)
-            cleanup.callback(self._schedule.clear)
-            esper.switch_world(self._name)
-            cleanup.callback(self._delete_entities)
-            self._cleanup = cleanup.pop_all()
+            self._file = add_saves(app, save)
+            add_processors(app)
 
-    def _add_default_systems(self, core: Core) -> None:
-        day_length = self.config.sky.day_length if isinstance(self.config.sky, Sky) else None
-        stages: dict[str, list[esper.Processor]] = {
-            "fixed_update": [MoveBodies(core.ground)],
-            "update": [
-                TurnDay(core.picture.daylight, day_length),
-                ReloadShaders(core.materials),
-                Autosave(self._file),
-            ],
-            "streaming": [FollowViewers(core), StreamChunks(core, self._events)],
-            "render": [
-                PlaceObjects(self.scene),
-                Trample(core.picture.state),
-                RunInstances(self._roster, self._schedule.clock),
-                Draw(self._screen, self._schedule.clock),
-            ],
-        }
-        for stage, systems in stages.items():
-            for system in systems:
-                self.add_system(system, stage)
+            self._data: dict[str, Any] = {} if self._file is None else self._file.data
+            self.terrain, self.input, self.hud = Terrain(app), screen.input, screen.hud
+            self.sun, self.ambient = app[Daylight].sun, app[Daylight].ambient
+            self.camera.local.position, focus = find_viewpoint(config, app[Sampler], app[Ground])
+            self.camera.look_at(focus)
+            app.cleanup = app.cleanup.pop_all()
 
     def __enter__(self) -> Self:
         return self
@@ -142,6 +135,9 @@ class World:
             raise Error(
                 f"World.{name} cannot be replaced. Change the one that is there, or make another World."
             )
+        if name in Config.model_fields and name not in _PARTS and not hasattr(World, name):
+            cure = f"Make the World with Config({name}=...). {_LIVE_SETTINGS.get(name, '')}"
+            warnings.warn(f"Assigning world.{name} does not change the world. {cure}".strip(), stacklevel=2)
         super().__setattr__(name, value)
 
     @property
@@ -164,30 +160,30 @@ class World:
 
     @property
     def time_of_day(self) -> float:
-        """The hour, from 0 to 24. Setting it moves the sun and recolours the sky and both lights."""
-        return self._core().picture.daylight.hour
+        """The hour, from 0 to 24. GeoContext it moves the sun and recolours the sky and both lights."""
+        return self._app[Daylight].hour
 
     @time_of_day.setter
     def time_of_day(self, hour: float) -> None:
-        self._core().picture.daylight.hour = check_number("time_of_day", hour)
+        self._app[Daylight].hour = check_number("time_of_day", hour)
 
     @property
     def wind(self) -> Wind:
         """The wind. Assign another to change it."""
-        return self._core().picture.state.wind
+        return self._app[FrameState].wind
 
     @wind.setter
     def wind(self, wind: Wind) -> None:
-        self._core().picture.state.wind = Config(wind=wind).wind
+        self._app[FrameState].wind = Config(wind=wind).wind
 
     @property
     def debug(self) -> frozenset[str]:
         """The debug views that are on: any of "levels", "wireframe", "bounds" and "frozen". Assign others."""
-        return frozenset(self._core().picture.debug)
+        return frozenset(self._app[WorldRenderer].debug)
 
     @debug.setter
     def debug(self, views: Iterable[str]) -> None:
-        self._core().picture.debug = checked_views(views)
+        self._app[WorldRenderer].debug = checked_views(views)
 
     def run(self, *, title: str = "Tussock", controls: bool = True, quit_key: str | None = "escape") -> None:
         """Opens a window, or takes the world's canvas, and plays until it closes or `stop` is called.
@@ -212,7 +208,7 @@ class World:
                     run_frames(self._screen, str(title), game.frame, lambda: game.goes_on)
             finally:
                 self._playing = None
-        if self._file is not None and self._open is not None:
+        if self._file is not None and not self._app.context.closed:
             self._file.save()
 
     def stop(self) -> None:
@@ -223,35 +219,40 @@ class World:
     def step(self, dt: float = 1 / 60) -> None:
         """Runs one frame of `dt` seconds. It never waits for the GPU."""
         dt = check_number("step: dt", dt, 0, 1e6)
-        with self._running():
+        with self._running() as app:
+            app[Readback].poll()
             self._screen.begin_frame()
-            self._run(self._schedule.frame(dt))
+            app.context.run(self._schedule.frame(dt))
 
     def settle(self, *, progress: Callable[[Stats], object] | None = None) -> None:
         """Streams until nothing is pending, without advancing time. `progress` is called now and then."""
         if progress is not None and not callable(progress):
             raise Error(f"settle: progress must be a function that takes the Stats, not {progress!r}.")
-        with self._running() as core:
-            streaming = [s for s in self.systems["streaming"] if isinstance(s, FollowViewers | StreamChunks)]
+        with self._running() as app:
+            calls, visits = self._schedule.calls_in("settle"), Counter[object]()
+            if not any(isinstance(system, StreamChunks) for system, _ in calls):
+                # Any system of the stage may have it inside.
+                others = [(system, 0.0) for system in self.systems["streaming"]]
+                calls = others + [call for call in calls if call not in others]
             # The second round tells the anchors that the viewers have come to rest.
-            for done in itertools.count():
-                if done >= 2 and not (core.pending and len(streaming) == 2):
+            while visits.total() < 2 or (app[Backlog].pending and max(visits.values()) < _PATIENCE):
+                app.context.run(calls)
+                if app.context.closed:
                     return
-                self._run((system, 0.0) for system in streaming)
-                core.readback.poll(wait=True)
+                app[Readback].poll(wait=True)
+                visits[app[Backlog].pending, app[LodPlan].progress, app[Ground].blocks.arrivals] += 1
                 if progress is not None:
                     progress(self.stats())
 
     def screenshot(self) -> NDArray[np.uint8]:
         """Draws, and returns the picture as an (h, w, 4) array. Time does not advance."""
-        with self._running():
-            placing = PlaceObjects | Trample | RunInstances
-            self._run((s, 0.0) for s in self.systems["render"] if isinstance(s, placing))
-            return self._screen.snapshot(self.time)
+        with self._running() as app:
+            app.context.run(self._schedule.calls_in("screenshot"))
+            return app[Screen].snapshot(self.time)
 
     def stats(self) -> Stats:
         """Counts of chunks, triangles and memory. It never waits for the GPU."""
-        return measure(self._core())
+        return measure(self._app)
 
     @property
     def systems(self) -> dict[str, tuple[esper.Processor, ...]]:
@@ -274,7 +275,7 @@ class World:
             before: Instead, a system or its class to run just before, in that system's stage.
             after: The same, just after.
         """
-        self._core()
+        self._app.context.check_open()
         self._schedule.add(processor, stage, before, after)
 
     def remove_system(self, system: SystemKey) -> esper.Processor:
@@ -286,12 +287,16 @@ class World:
         return self._dismiss(self._schedule.replace(system, processor))
 
     def on(self, event: type[E], handler: Callable[[E], object]) -> None:
-        """Has `handler` called with every event of a class: ChunkShown, ChunkRemoved or Edited."""
+        """Has `handler` called with every event of a class: one of the engine's, or one given to `send`."""
         self._events.add(event, handler)
 
     def off(self, event: type[E], handler: Callable[[E], object]) -> None:
         """Undoes `on`."""
         self._events.remove(event, handler)
+
+    def send(self, event: object) -> None:
+        """Calls the handlers of an object's class with it, at once."""
+        self._app[Events].send(event)
 
     def set_params(self, target: str | BaseGeoShader, /, **values: object) -> None:
         """Changes a geoshader's settings, or a GeoShader's `params`, while the game runs.
@@ -299,12 +304,12 @@ class World:
         `target` is one of the Config's geoshaders, or the name of a material to change those that it carries.
         Geometry is regenerated only if `generate` reads a value that changed.
         """
-        live = self._core().materials
+        live = self._app[LiveMaterials]
         live.change(retuned(self.config.materials, live.materials, target, values))
 
     def save(self) -> None:
         """Returns once the edits and `data` are on disk."""
-        self._core()
+        self._app.context.check_open()
         if self._file is None:
             raise Error("save: this world has no file. Make it with World(save=path).")
         self._file.save()
@@ -312,46 +317,28 @@ class World:
     def close(self) -> None:
         """Saves, and frees the world's entities and GPU memory. Closing it again does nothing."""
         self.stop()
-        self._open = None
-        self._cleanup.close()
+        self._app.context.closed = True
+        self._app.cleanup.close()
 
-    def _core(self) -> Core:
-        if self._open is None:
-            raise Error("This World has been closed. Make a new one.")
-        return self._open
+    @property
+    def _screen(self) -> Screen:
+        return self._app[Screen]
 
     @contextmanager
-    def _running(self) -> Iterator[Core]:
+    def _running(self) -> Iterator[App]:
         """Whatever goes wrong in a frame, the edits are saved before the user hears of it."""
-        core = self._core()
+        context = self._app.context
+        context.check_open()
+        context.enter()
         try:
             with reporting_loss():
-                yield core
+                yield self._app
         except BaseException as error:
-            if self._file is not None and self._open is not None:
+            if self._file is not None and not context.closed:
                 rescue(self._file, error)
             raise
 
-    def _run(self, calls: Iterable[tuple[esper.Processor, float]]) -> None:
-        for system, dt in calls:
-            if self._open is None:
-                return
-            self._enter()
-            system.process(dt)
-
-    def _enter(self) -> None:
-        # A system may have made or stepped another world.
-        if esper.current_world != self._name:
-            esper.switch_world(self._name)
-        esper.clear_dead_entities()
-
     def _dismiss(self, system: esper.Processor) -> esper.Processor:
-        if self._open is not None and hasattr(system, "removed"):
-            self._enter()
+        if hasattr(system, "removed") and self._app.context.enter():
             system.removed()
         return system
-
-    def _delete_entities(self) -> None:
-        if esper.current_world == self._name:
-            esper.switch_world("default")
-        esper.delete_world(self._name)

@@ -7,7 +7,7 @@ import numpy as np
 import tussock as tk
 from benchmarks.harness import SIZE, Options, Row, Rows, bare, milliseconds, stand
 from benchmarks.meshing import CAVES
-from tussock.engine.render.shadows import SOFTWARE_PATIENCE
+from tussock.systems.shadows.maps import SOFTWARE_PATIENCE
 
 _MODES = ("frustum", "occlusion")
 _VALLEY = 900, -2000

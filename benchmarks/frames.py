@@ -3,6 +3,7 @@
 from functools import partial
 from typing import Any
 
+import esper
 import numpy as np
 import pygfx as gfx
 from rendercanvas.offscreen import RenderCanvas
@@ -13,16 +14,18 @@ from benchmarks.harness import (
     Options,
     Row,
     Rows,
+    app_of,
     bare,
-    core_of,
     lit_scene,
     milliseconds,
     pygfx_frame,
     stand,
 )
 from tussock.engine.geo import models
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import SHOWN
 from tussock.engine.meshing.mesh_data import read_ground
+from tussock.engine.streaming.dirty import DirtyRegions
 
 _RUN = 30
 """Frames in a turn. Python records one while the GPU draws the last, which a turn's first frame cannot."""
@@ -31,9 +34,9 @@ _RUN = 30
 def _as_meshes(world: tk.World) -> gfx.Scene:
     """Each chunk as a pygfx Mesh."""
     scene, material = lit_scene(), gfx.MeshPhongMaterial(color="#689637", side="front")
-    pages, owners, words = core_of(world).heap.read()
-    for build in core_of(world).streamer.display.chunks.shown.values():
-        wanted = (pages["owner"] == build.mesh.owner) & (owners["state"] == SHOWN)
+    pages, owners, words = app_of(world)[Heap].read()
+    for _, chunk in esper.get_component(tk.Mesh):
+        wanted = (pages["owner"] == chunk.owner) & (owners["state"] == SHOWN)
         mesh = read_ground(pages, words, wanted, owners["seams"], 1.0)
         geometry = gfx.Geometry(
             positions=mesh.positions.astype(np.float32), normals=mesh.normals, indices=mesh.indices
@@ -73,7 +76,7 @@ def _meadow() -> Rows:
         floor = gfx.Mesh(gfx.box_geometry(200, 0.01, 200), gfx.MeshPhongMaterial(color="#689637"))
 
         def regenerating() -> None:
-            core_of(world).streamer.regrow_all()
+            app_of(world)[DirtyRegions].regrow_all = True
             world.settle()
             world.step()
 

@@ -13,7 +13,7 @@ import pygfx as gfx
 import wgpu
 
 import tussock as tk
-from tussock.engine.core import Core
+from tussock.engine.ecs.app import App
 from tussock.engine.gpu.device import get_gpu
 
 SIZE = 960, 540
@@ -82,8 +82,8 @@ def milliseconds(
     return [1000 * median(taken[2:]) / repeats for taken in times]
 
 
-def core_of(world: tk.World) -> Core:
-    return world._core()
+def app_of(world: tk.World) -> App:
+    return world._app
 
 
 def bare(size: tuple[int, int] = SIZE, **keys: Any) -> tk.World:

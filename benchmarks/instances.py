@@ -4,7 +4,8 @@ import esper
 import numpy as np
 
 import tussock as tk
-from benchmarks.harness import Options, Row, Rows, bare, core_of, milliseconds
+from benchmarks.harness import Options, Row, Rows, app_of, bare, milliseconds
+from tussock.engine.gpu.resources import Resources
 
 _MILLION = 1_000_000
 _BEHIND = 0, 300, 3000
@@ -34,7 +35,7 @@ def _particles() -> Rows:
         _alone_with(tk.Instances(state, _BOUNCE)) as many,
         _alone_with(tk.Instances(state[:100], _BOUNCE)) as few,
     ):
-        resources = core_of(many).resources
+        resources = app_of(many)[Resources]
         buffer = resources.buffer("uploaded", position.nbytes)
 
         def with_numpy() -> None:

@@ -14,11 +14,13 @@ from vtkmodules.vtkCommonDataModel import vtkImageData
 from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D
 
 import tussock as tk
-from benchmarks.harness import PLAIN, Options, Row, Rows, bare, core_of, milliseconds
+from benchmarks.harness import PLAIN, Options, Row, Rows, app_of, bare, milliseconds
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import APRON, BATCH, NO_ROOM, SHEETS, Job
+from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.meshing.mesher import ChunkMesher
+from tussock.engine.meshing.sources import GpuTerrain
 
 _SMALL_BATCH = 32
 """The most that streaming starts in a frame."""
@@ -71,26 +73,25 @@ def _chunks(name: str, terrain: Any) -> Rows:
         jobs = Job.zeros(BATCH)
         jobs["origin"] = _finest_origins(world, on_ground=terrain is not CAVES)
         jobs["edits"], jobs["stitched"] = -1, True
-        resources = core_of(world).resources
+        resources = app_of(world)[Resources]
         heap = Heap(resources.scope(), 32)
-        mesher = ChunkMesher(heap, core_of(world).source, PLAIN)
+        mesher = ChunkMesher(heap, app_of(world)[GpuTerrain], PLAIN)
 
         def ours(count: int = BATCH, *, sample: bool = False) -> None:
             commands = Commands(resources.device)
             jobs["mesh"] = owner = heap.new_owner()
-            swept = heap.sweep(commands)
+            heap.sweep(commands)
             mesher.open(jobs[:count], [0] * count)
             if sample:
                 mesher.sample(commands, count)
             mesher.mesh(commands, count)
-            commands.submit()
-            heap.recycle(swept)
+            heap.submit(commands)
             heap.release(owner)
 
         # As in streaming, the first batch's status tells the heap how far its passes must look.
         ours(sample=True)
-        status, size = mesher.ledger.status
-        assert (mesher.ledger.settle(resources.read(status, np.uint8, size))["first"] != NO_ROOM).all()
+        status, size = mesher.allocator.status
+        assert (mesher.allocator.settle(resources.read(status, np.uint8, size))["first"] != NO_ROOM).all()
         samples = resources.device.queue.read_texture(
             {"texture": mesher.samples},
             {"bytes_per_row": 16 * APRON**2, "rows_per_image": SHEETS},

@@ -7,7 +7,8 @@ import esper
 import numpy as np
 
 import tussock as tk
-from benchmarks.harness import Options, Row, Rows, bare, core_of, milliseconds, stand, wait_for_gpu
+from benchmarks.harness import Options, Row, Rows, app_of, bare, milliseconds, stand, wait_for_gpu
+from tussock.engine.streaming.dirty import DirtyRegions
 
 
 def _edit_latency(world: tk.World) -> Rows:
@@ -22,7 +23,7 @@ def _edit_latency(world: tk.World) -> Rows:
         wait_for_gpu()
         start, first = time.perf_counter(), world.time
         world.terrain.dig(tk.Sphere((index - 4, world.terrain.height(index - 4, -8), -8), 2))
-        while core_of(world).streamer.rebuilds.pending:
+        while app_of(world)[DirtyRegions].pending:
             world.step()
         wait_for_gpu()
         times.append(1000 * (time.perf_counter() - start))

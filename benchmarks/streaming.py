@@ -5,7 +5,8 @@ import sys
 import time
 
 import tussock as tk
-from benchmarks.harness import Options, Row, Rows, bare, core_of, milliseconds
+from benchmarks.harness import Options, Row, Rows, app_of, bare, milliseconds
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import FIRST_LAYER, PAGE_BYTES, SHOWN
 
 _START = """
@@ -45,7 +46,7 @@ def _memory() -> Rows:
         )
     with tk.World(tk.Config(preset="low"), size=(64, 64)) as world:
         world.settle()
-        pages, owners, _ = core_of(world).heap.read()
+        pages, owners, _ = app_of(world)[Heap].read()
         grown = pages[(owners["state"] == SHOWN) & (pages["kind"] >= FIRST_LAYER)]
         used = (grown["fill"] * (24 - 8 * ((grown["kind"] - FIRST_LAYER) % 2))).sum()
         yield Row(

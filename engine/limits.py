@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.errors import Error
 
+MAX_MATERIALS = 80
 _MAX_METRES = 1e8
 _MAX_VOXELS = 1e9
 

@@ -1,19 +1,26 @@
 """Moves bodies over the terrain."""
 
+from dataclasses import dataclass
+
 import esper
 import numpy as np
 
+from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Body, Transform
 from tussock.engine.errors import Error
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.physics import step_bodies
 
 
+def add_bodies(app: App) -> None:
+    app.add_systems("fixed_update", MoveBodies)
+
+
+@dataclass(eq=False)
 class MoveBodies(esper.Processor):
     """Lets each entity with a Body and a Transform fall, walk, jump and slide, all in one numpy step."""
 
-    def __init__(self, ground: Ground) -> None:
-        self._ground = ground
+    _ground: Ground
 
     def process(self, dt: float) -> None:
         """Moves every body by one fixed step."""

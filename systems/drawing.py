@@ -1,18 +1,59 @@
 """Draws the frame, and turns the day."""
 
-import esper
+from dataclasses import dataclass, field
 
+import esper
+import pygfx as gfx
+
+from tussock.engine.ecs.app import App
+from tussock.engine.ecs.components import Chunk, Hidden
 from tussock.engine.ecs.schedule import Clock
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.render.daylight import Daylight
+from tussock.engine.render.frame import FrameState
+from tussock.engine.render.renderer import WorldRenderer
+from tussock.engine.settings import Config, Sky
+from tussock.engine.streaming.components import Shown
+from tussock.engine.window.bounds import ChunkBounds
 from tussock.engine.window.screen import Screen
 
 
+def add_renderer(app: App, target: gfx.Texture) -> None:
+    sky = app[Config].sky
+    app.insert(Daylight((sky if isinstance(sky, Sky) else Sky()).time_of_day))
+    app.add(FrameState)
+    app.add(WorldRenderer, target)
+    app.add_systems("update", TurnDay)
+    app.add_systems("render", HideChunks, also_in=("settle", "screenshot"))
+
+
+def add_screen(app: App) -> None:
+    app.add(ChunkBounds)
+    app.add(Screen)
+    app.add_systems("render", Draw)
+
+
+@dataclass(eq=False)
+class HideChunks(esper.Processor):
+    """Keeps the chunks that have Hidden from being drawn."""
+
+    _heap: Heap
+    _seen: object = field(default=None, init=False)
+
+    def process(self, dt: float) -> None:
+        # esper answers with the same list until some component changes.
+        before, self._seen = self._seen, (hidden := esper.get_components(Shown, Chunk, Hidden))
+        if hidden is not before and (hidden or before):
+            owners = [part.owner for _, (shown, _, _) in hidden for part in (shown.mesh, shown.geo)]
+            self._heap.mask(self, owners)
+
+
+@dataclass(eq=False)
 class Draw(esper.Processor):
     """Culls on the GPU, and has pygfx draw the scene."""
 
-    def __init__(self, screen: Screen, clock: Clock) -> None:
-        self._screen = screen
-        self._clock = clock
+    _screen: Screen
+    _clock: Clock
 
     def process(self, dt: float) -> None:
         """Draws one frame."""
@@ -25,7 +66,8 @@ class TurnDay(esper.Processor):
     _STEP_HOURS = 1 / 120
     """The sun moves in steps of an eighth of a degree. Between them, shadows stand quite still."""
 
-    def __init__(self, daylight: Daylight, day_length: float | None) -> None:
+    def __init__(self, daylight: Daylight, config: Config) -> None:
+        day_length = config.sky.day_length if isinstance(config.sky, Sky) else None
         self._daylight = daylight
         self._hours_a_second = 24 / day_length if day_length else 0.0
         self._owed = 0.0

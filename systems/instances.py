@@ -3,19 +3,27 @@
 import esper
 import numpy as np
 
+from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Transform
+from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Clock
+from tussock.engine.edits.store import Change
 from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records
 from tussock.engine.instances.component import Instances
-from tussock.engine.instances.roster import Roster, kinds
+from tussock.engine.instances.registry import InstanceRegistry, kinds
+
+
+def add_instances(app: App) -> None:
+    app[Events].add(Change, app.add(InstanceRegistry).invalidate)
+    app.add_systems("render", RunInstances, also_in=("screenshot",))
 
 
 class RunInstances(esper.Processor):
     """Steps every Instances, Emitter and Flock on the GPU, and shows it until its entity goes."""
 
-    def __init__(self, roster: Roster, clock: Clock) -> None:
-        self._roster = roster
+    def __init__(self, registry: InstanceRegistry, clock: Clock) -> None:
+        self._registry = registry
         self._clock = clock
 
     def process(self, dt: float) -> None:
@@ -27,10 +35,10 @@ class RunInstances(esper.Processor):
                     raise Error(f"One {kind.__name__} is on two entities. Make one for each.")
                 transform = esper.try_component(entity, Transform)
                 origins[component] = np.zeros(3) if transform is None else transform.position
-        self._roster.keep(origins)
+        self._registry.keep(origins)
         if origins and dt > 0:
-            self._roster.step(origins, self._clock.time, dt)
+            self._registry.step(origins, self._clock.time, dt)
 
     def removed(self) -> None:
         """Frees the instances and takes them out of the scene."""
-        self._roster.close()
+        self._registry.close()

@@ -4,9 +4,14 @@ import esper
 import numpy as np
 import pygfx as gfx
 
+from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Trampler, Transform
 from tussock.engine.errors import Error
 from tussock.engine.render.frame import FrameState
+
+
+def add_objects(app: App) -> None:
+    app.add_systems("render", PlaceObjects, Trample, also_in=("screenshot",))
 
 
 class PlaceObjects(esper.Processor):

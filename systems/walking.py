@@ -42,7 +42,7 @@ class Walk(esper.Processor):
         self.sensitivity = sensitivity
         self.body = Body(gravity=18.0)
         self.transform = Transform(world.camera.world.position - self._eye_offset)
-        self._entity: int | None = None
+        self._entity = 0
         self._eye = np.array(world.camera.world.position)
         world.input.capture_mouse = True
 
@@ -53,7 +53,7 @@ class Walk(esper.Processor):
     def process(self, dt: float) -> None:
         """Steers the body, and brings the camera to its eyes."""
         world, keys, pose = self._world, self._world.input, self._world.camera.world
-        if self._entity is None or not esper.entity_exists(self._entity):
+        if not self._has_entity():
             self._entity = esper.create_entity(self.transform, self.body, Trampler(0.9))
         if math.dist(pose.position, self._eye) > 1e-6:
             self.transform.position = pose.position - self._eye_offset
@@ -73,9 +73,13 @@ class Walk(esper.Processor):
             pose.position = eye + (pose.position - eye) * math.exp(-dt / _EASING_SECONDS)
         self._eye = np.array(pose.position)
 
+    def _has_entity(self) -> bool:
+        """After `esper.clear_database`, the id may be another entity's."""
+        mine = esper.try_component(self._entity, Body) is self.body
+        return mine or esper.try_component(self._entity, Transform) is self.transform
+
     def removed(self) -> None:
         """Deletes the player's entity."""
-        if self._entity is not None and esper.entity_exists(self._entity):
+        if self._has_entity():
             esper.delete_entity(self._entity, immediate=True)
-        self._entity = None
         self.body.velocity, self.body.walk = np.zeros(3), np.zeros(3)

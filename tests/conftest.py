@@ -1,6 +1,7 @@
 """Fixtures that the tests share."""
 
 import logging
+import weakref
 from pathlib import Path
 
 import esper
@@ -9,6 +10,7 @@ import wgpu
 from worlds import small
 
 import tussock as tk
+from tussock.engine.gpu import private
 
 
 @pytest.fixture(scope="session")
@@ -35,6 +37,26 @@ def undrawn_world(_undrawn):
     for kind in (tk.Flock, tk.Emitter):
         for entity, _ in esper.get_component(kind):
             esper.delete_entity(entity)
+
+
+@pytest.fixture
+def late_readbacks(monkeypatch):
+    """Call it with a number of frames, to have each readback arrive that late, as on a busy GPU."""
+    frames, asked, step, settled = [0], weakref.WeakKeyDictionary(), tk.World.step, private.has_settled
+
+    def counted(*arguments):
+        frames[0] += 1
+        step(*arguments)
+
+    def delay(by):
+        monkeypatch.setattr(tk.World, "step", counted)
+        monkeypatch.setattr(
+            private,
+            "has_settled",
+            lambda it: settled(it) and frames[0] >= asked.setdefault(it, frames[0]) + by,
+        )
+
+    return delay
 
 
 @pytest.fixture(autouse=True)

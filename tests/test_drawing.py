@@ -8,10 +8,10 @@ import pytest
 from worlds import aim, sky_pixels, small
 
 import tussock as tk
-from tussock.engine import core
-from tussock.engine.gpu.device import TIMESTAMPS
+from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.private import timestamp_period
-from tussock.engine.gpu.timing import TIMER
+from tussock.engine.gpu.readback import Readback
+from tussock.engine.gpu.timing import TIMER, TIMESTAMPS
 
 RIDGES = tk.Field(
     """fn density(p: vec3f) -> f32 {
@@ -120,6 +120,27 @@ def test_shadows_fall_where_the_sun_says_without_acne():
             assert metres[metres[:, 1] * side > 0].mean(axis=0) == pytest.approx((0, 5 * side), abs=0.4)
 
 
+@pytest.mark.parametrize("moved", ["instances", "vertices"])
+def test_far_shadows_follow_a_mesh_that_changes_without_moving(moved):
+    def shadow_at():
+        rows, columns = np.nonzero(world.screenshot()[..., 0] < lit[..., 0] - 20)
+        return (rows.mean() - 50) * 2 * 99.5 * np.tan(np.radians(30)) / 101
+
+    with small(at=(0, 100, 0), look=(0, 0, -1e-3), shadows=True, size=(101, 101), view_distance=200) as world:
+        world.settle()
+        world.sun.local.position = 100, 100, 0
+        lit = world.screenshot()
+        things = gfx.InstancedMesh(gfx.box_geometry(8, 8, 8), gfx.MeshBasicMaterial(), 1)
+        things.cast_shadow, things.local.position = True, (90, 90.5, 0)
+        world.scene.add(things)
+        assert shadow_at() == pytest.approx(0, abs=1.5)
+        if moved == "instances":
+            things.set_matrix_at(0, np.eye(4) + np.outer((0, 0, 20, 0), (0, 0, 0, 1)))
+        else:
+            things.geometry.positions.set_data(things.geometry.positions.data + np.float32((0, 0, 20)))
+        assert shadow_at() == pytest.approx(20, abs=1.5)
+
+
 def test_shadow_edges_do_not_crawl_as_the_camera_moves():
     with from_above(shadows=True, size=(100, 100)) as world:
         world.camera.fov, world.camera.width, world.camera.height = 0, 20, 20
@@ -169,7 +190,7 @@ def test_the_count_of_drawn_triangles_follows_the_camera_without_a_screenshot():
             world.camera.look_at(target)
             for _ in range(frames):
                 world.step()
-            world._core().picture.poll(wait=True)
+            world._app[Readback].poll(wait=True)
             assert (world.stats().triangles_drawn > 0) == sees_ground
 
 
@@ -200,8 +221,8 @@ def test_without_counted_draws_the_picture_is_the_same(monkeypatch):
             world.camera.look_at((40, 0, 0))
             return world.screenshot(), world.stats().triangles_drawn
 
-    counted, gpu = picture(), core.get_gpu()
-    monkeypatch.setattr(core, "get_gpu", lambda: replace(gpu, has_draw_count=False))
+    counted, gpu = picture(), get_gpu()
+    monkeypatch.setattr("tussock.world.get_gpu", lambda: replace(gpu, has_draw_count=False))
     uncounted = picture()
     assert np.array_equal(counted[0], uncounted[0]) and counted[1] == uncounted[1] > 0
 
@@ -259,9 +280,9 @@ def test_a_cave_is_dark():
 
 
 def test_each_pass_can_be_timed():
-    with from_above(shadows=True) as world, TIMER.measure(timestamp_period(core.get_gpu().device)) as times:
+    with from_above(shadows=True) as world, TIMER.measure(timestamp_period(get_gpu().device)) as times:
         world.step()
-    if TIMESTAMPS in core.get_gpu().device.features:
+    if TIMESTAMPS in get_gpu().device.features:
         assert {"render/cull.wgsl", "shadow map 0", "pygfx's passes"} <= times.keys()
     else:
         assert not times

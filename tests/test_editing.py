@@ -6,6 +6,7 @@ import pytest
 from worlds import PLANET, aim, enclosed_volume, is_closed, open_edges, small
 
 import tussock as tk
+from tussock.engine.queries.materials import MaterialFinder
 
 BALL = tk.Field("fn density(p: vec3f) -> f32 { return 50.0 - length(p); }", height_range=(-51, 51))
 LAYERED = [
@@ -113,7 +114,7 @@ def test_hits_and_vertices_have_the_material_that_rules_and_paint_give(x):
 def test_the_cpu_and_the_gpu_find_the_same_materials():
     materials = [material.replace(geoshader=None) for material in tk.Config().materials]
     with small(tk.Landscape(), materials=materials) as world:
-        finder, rng, seen = world._core().finder, np.random.default_rng(0), set()
+        finder, rng, seen = world._app[MaterialFinder], np.random.default_rng(0), set()
         for x, z in rng.uniform(-3000, 3000, (5, 2)):
             eye = np.array([x, world.terrain.height(x, z) + 10, z])
             world.camera.local.position = eye

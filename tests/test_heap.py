@@ -9,7 +9,7 @@ from worlds import small
 
 import tussock as tk
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.heap import Heap, Ledger
+from tussock.engine.gpu.heap import Allocator, Heap
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.records import BATCH, NO_ROOM, Claim, Page
@@ -22,7 +22,7 @@ def test_random_claims_and_releases_never_overlap_leak_or_half_allocate(seed):
     rng = np.random.default_rng(seed)
     with closing(Resources(get_gpu())) as resources, closing(Readback(resources)) as readback:
         heap = Heap(resources, 1)
-        ledger = Ledger(heap, resources, streams=3)
+        allocator = Allocator(heap, resources, streams=3)
         items, pages_held, outcomes = {}, {}, Counter()
         for _ in range(40):
             for owner in [owner for owner in items if rng.random() < 0.3]:
@@ -36,16 +36,16 @@ def test_random_claims_and_releases_never_overlap_leak_or_half_allocate(seed):
             )
             claims["reserve"][:, 0] = rng.choice((0, 40), len(claims))
             commands, settled = Commands(resources.device), []
-            swept = heap.sweep(commands)
-            ledger.open(claims)
-            ledger.allocate(commands)
-            readback.request(commands, [ledger.status], settled.append)
-            readback.submit(commands)
-            heap.recycle(swept)
+            heap.sweep(commands)
+            allocator.open(claims)
+            allocator.allocate(commands)
+            readback.request(commands, [allocator.status], settled.append)
+            heap.submit(commands)
+            readback.submitted()
             readback.poll(wait=True)
 
             free = heap.capacity - sum(pages_held.values())
-            for asked, answered in zip(claims, ledger.settle(settled[0]), strict=True):
+            for asked, answered in zip(claims, allocator.settle(settled[0]), strict=True):
                 wanted, owner = int(np.ceil(asked["count"] / asked["per_page"]).sum()), int(asked["owner"][0])
                 fits = wanted == 0 or wanted + asked["reserve"][0] <= free
                 assert ((answered["first"] != NO_ROOM) == fits).all()

@@ -3,7 +3,7 @@
 import esper
 import numpy as np
 import pytest
-from worlds import aim, area, leaked_sky, small
+from worlds import aim, area, drawn_tiles, leaked_sky, small
 
 import tussock as tk
 
@@ -59,7 +59,7 @@ def test_a_far_peak_stands_where_it_should():
 def test_flat_land_collapses_and_is_not_doubled():
     with small(tk.Heightmap(np.full((4, 4), 3.5)), view_distance=100, horizon_distance=8000) as world:
         world.settle()
-        tiles = len(world._core().streamer.display._visible_tiles)
+        tiles = len(drawn_tiles(world))
         # Two triangles and four skirts each.
         assert world.stats().horizon_triangles == 10 * tiles > 0
         mesh = world.terrain.read_mesh()

@@ -9,6 +9,7 @@ import pytest
 from worlds import small
 
 import tussock as tk
+from tussock.engine.gpu.resources import Resources
 
 DOT = np.dtype([("position", "f4", 3), ("value", "f4")])
 STILL = "fn update(me: Instance, dt: f32) -> Instance { return me; }"
@@ -114,7 +115,7 @@ def test_a_pile_up_is_cut_short(world):
 
 
 def test_buffers_go_with_the_component_or_the_entity(world):
-    resources, objects = world._core().picture.resources, len(world.scene.children)
+    resources, objects = world._app[Resources], len(world.scene.children)
     scopes = len(resources._scopes)
     entities = [esper.create_entity(tk.Instances(DOT, STILL, count=5)) for _ in range(2)]
     world.step()

@@ -6,6 +6,8 @@ import pytest
 from worlds import PLAIN, small
 
 import tussock as tk
+from tussock.engine.meshing.sources import GpuTerrain
+from tussock.engine.queries.sampler import Sampler
 
 
 def natural(seed=0, **settings):
@@ -17,7 +19,7 @@ def natural(seed=0, **settings):
 
 def heights(world, x, z):
     """Without caves and overhangs, and much quicker than `height` over a wide area."""
-    sampler = world._core().sampler
+    sampler = world._app[Sampler]
     points = np.stack(np.broadcast_arrays(x, 4000, z), axis=-1).astype(np.int64)
     return sampler.sample(points.reshape(-1, 3)).reshape(points.shape[:-1]) + 4000
 
@@ -42,7 +44,7 @@ def test_the_surface_keeps_within_its_bounds(settings):
     with natural(**settings) as world:
         found, source = (
             heights(world, *np.mgrid[-30_000:30_000:150, -30_000:30_000:150]),
-            world._core().source,
+            world._app[GpuTerrain],
         )
         assert source.bottom + 8 < found.min() and found.max() < source.top - 8
 

@@ -10,6 +10,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["shaders", "engine", "systems", "app", "demos"]
+ENGINE = """errors limits maps settings ecs edits gpu meshing geo queries saves streaming render
+    live_materials instances window""".split()
+"""The parts of engine/, each of which imports only from those before it."""
 
 
 def package_of(path):
@@ -33,7 +36,8 @@ def used_names(source, package):
             yield node.lineno, f"tussock.{node.attr}"
 
 
-def is_allowed(folder, name, public):
+def is_allowed(path, name, public):
+    folder, part = path.with_suffix("").parts[:2]
     top, *parts = name.split(".")
     if top != "tussock":
         # By its bare name, a folder can be imported in a checkout and nowhere else.
@@ -42,13 +46,15 @@ def is_allowed(folder, name, public):
     if folder == "demos":
         return not parts or target == "demos" or (len(parts) == 1 and parts[0] in public)
     if folder == target == "systems":
-        return False
+        return parts[1:2] == [part]
+    if folder == target == "engine" and parts[1:]:
+        return ENGINE.index(parts[1]) <= ENGINE.index(part)
     return LAYERS.index(target) <= LAYERS.index(folder)
 
 
 def breaches(path, source, public):
     names = used_names(source, package_of(path))
-    return [f"{path}:{line}: {name}" for line, name in names if not is_allowed(path.parts[0], name, public)]
+    return [f"{path}:{line}: {name}" for line, name in names if not is_allowed(path, name, public)]
 
 
 def public_names():
@@ -72,7 +78,9 @@ def test_imports_point_down(folder):
 @pytest.mark.parametrize(
     ("path", "source", "allowed"),
     [
-        ("engine/a.py", "from tussock.engine.b import c", True),
+        ("engine/geo/a.py", "from tussock.engine.gpu import c", True),
+        ("engine/gpu/a.py", "from tussock.engine.geo import c", False),
+        ("systems/a/b.py", "from tussock.systems.a.c import C", True),
         ("engine/a.py", "from tussock import shaders", True),
         ("engine/a.py", "from tussock import World", False),
         ("engine/a.py", "def f():\n    import tussock.systems.b", False),

@@ -8,6 +8,7 @@ from skimage import measure
 from worlds import area, corners, directed_edges, enclosed_volume, is_closed, small, welded
 
 import tussock as tk
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import GROUND, MOST_CHUNK_PAGES, VERTICES
 from tussock.engine.meshing import tables
 from tussock.engine.meshing import volume as volume_module
@@ -135,7 +136,7 @@ def test_each_page_is_bounded_exactly_by_its_triangles_and_their_normals():
     field = tk.Field("fn density(p: vec3f) -> f32 { return 9.0 * sin(p.x / 7.0) * sin(p.z / 9.0) - p.y; }")
     with small(field, view_distance=100) as world:
         world.settle()
-        pages, _, words = world._core().heap.read()
+        pages, _, words = world._app[Heap].read()
     numbers = np.flatnonzero((pages["owner"] != 0) & (pages["kind"] == GROUND))
     with_seams = numbers[pages["seams"][numbers, 0] < pages["fill"][numbers]]
     for number in [*numbers[:: len(numbers) // 15], *with_seams[:: len(with_seams) // 15]]:
@@ -153,7 +154,7 @@ def test_each_page_is_bounded_exactly_by_its_triangles_and_their_normals():
 def test_on_level_ground_each_page_is_a_compact_patch():
     with small() as world:
         world.settle()
-        pages = world._core().heap.read()[0]
+        pages = world._app[Heap].read()[0]
     pages = pages[(pages["owner"] != 0) & (pages["kind"] == GROUND) & (pages["seams"][:, 0] >= pages["fill"])]
     cells = (pages["high"] - pages["low"]) / pages["step"][:, None]
     # 85 cells lie across at most 10 rows of a strip, or fewer of two neighbouring strips.
@@ -166,7 +167,7 @@ def test_a_field_is_as_open_to_the_sky_with_one_material_as_with_two():
     for names in ("a", "ab"):
         with small(field, materials=[tk.Material(name) for name in names]) as world:
             world.settle()
-            pages, _, words = world._core().heap.read()
+            pages, _, words = world._app[Heap].read()
         used = np.arange(256) < (pages["fill"] * (pages["owner"] != 0) * (pages["kind"] == VERTICES))[:, None]
         places.append(np.sort(words[:, ::2][used]))
     assert np.array_equal(*places)

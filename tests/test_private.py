@@ -1,15 +1,19 @@
-"""What engine/gpu/private.py relies on in pygfx, wgpu and rendercanvas."""
+"""The private names that the engine relies on in pygfx, wgpu, rendercanvas and esper."""
 
 import re
+from contextlib import closing
 from pathlib import Path
 
+import esper
 import numpy as np
 import pygfx as gfx
 import pytest
 import wgpu
+from calls import Call
 from PIL import ImageFont
 from rendercanvas.offscreen import RenderCanvas
 
+from tussock.engine.ecs.context import EsperContext, esper_processors, skip_in_this_process
 from tussock.engine.gpu import private
 from tussock.engine.gpu.device import get_gpu
 
@@ -127,6 +131,20 @@ def test_a_canvas_is_driven_without_its_loop():
     assert log == ["w"]
     canvas.force_draw()
     assert log == ["w", "drawn"] and private.glfw_handle(canvas) is None
+
+
+def test_esper_lists_its_processors_and_counts_components_in_any_world():
+    with closing(context := EsperContext()):
+        first, second = Call(lambda _: skip_in_this_process({id(second)})), Call((log := []).append)
+        esper.add_processor(second)
+        esper.add_processor(first, priority=1)
+        esper.process("skipped")
+        assert esper_processors() == [first, second] and not log
+        esper.clear_database()
+        esper.create_entity(1, "a")
+        esper.create_entity(2)
+        esper.switch_world("default")
+        assert (context.count(int), context.count(int, str), context.count(float)) == (2, 1, 0)
 
 
 def test_the_font_is_there():

@@ -5,6 +5,7 @@ import pytest
 from worlds import small
 
 import tussock as tk
+from tussock.engine.render.renderer import WorldRenderer
 
 OPEN = 2.0
 # Hills, and poles that are thin enough to stand between the corners of a square.
@@ -24,7 +25,7 @@ def squares(depth, side):
 
 
 def depth_and_levels(world):
-    occlusion = world._core().picture._culler._occlusion
+    occlusion = world._app[WorldRenderer].culler._occlusion
     resources, (width, height, _) = occlusion.resources, occlusion.depth.size
     source = {"texture": occlusion.depth, "aspect": "depth-only"}
     data = resources.device.queue.read_texture(source, {"bytes_per_row": 4 * width}, occlusion.depth.size)

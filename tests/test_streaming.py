@@ -237,7 +237,7 @@ def test_50_worlds_free_their_gpu_memory():
         if len(worlds) == 5:
             early = held()
     assert held() - early < 2**20 and sizes[-1] - sizes[9] < 100 * 2**20
-    assert not [name for name in esper.list_worlds() if name in {each._name for each in worlds}]
+    assert not [name for name in esper.list_worlds() if name in {each._app.context.name for each in worlds}]
 
 
 def test_two_worlds_live_side_by_side():
@@ -255,7 +255,7 @@ def test_no_frame_waits_for_the_gpu(monkeypatch):
         eye = np.array([0, world.terrain.height(0, 0) + 2, 0])
         world.camera.local.position = eye
         world.settle()
-        monkeypatch.setattr(type(world._core().resources.device.queue), "read_buffer", None)
+        monkeypatch.setattr(type(wgpu.get_default_device().queue), "read_buffer", None)
         monkeypatch.setattr(wgpu.backends.wgpu_native._api.GPUPromise, "_sync_wait", None)
         built = world.stats().chunks_built
         assert world.terrain.raycast(eye, (0.3, -1, 0)).material == "plain"

@@ -1,9 +1,13 @@
 """Small worlds, and checks on meshes, that many tests share."""
 
+import esper
 import numpy as np
 
 import tussock as tk
 from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.heap import Heap, is_drawn
+from tussock.engine.streaming.components import Shown
+from tussock.engine.streaming.trees import LodNode
 
 MAGENTA = (255, 0, 255)
 FLAT = tk.Field("fn density(p: vec3f) -> f32 { return 0.5 - p.y; }", height_range=(0, 1))
@@ -28,6 +32,20 @@ def small(terrain=FLAT, size=(96, 64), save=None, at=(0, 4, 0), look=None, **key
 def aim(world, at, look):
     world.camera.local.position = at
     world.camera.look_at(look)
+
+
+def drawn_tiles(world):
+    pages, owners, _ = world._app[Heap].read()
+    drawn = set(pages["owner"][is_drawn(owners)].tolist())
+    shown = esper.get_components(LodNode, Shown)
+    return {place.node for _, (place, each) in shown if place.tree.flat and each.mesh.owner in drawn}
+
+
+def leaked_pages(world):
+    """Pages of a settled world that are taken on the GPU, or counted as used, and that no entity holds."""
+    heap, parts = world._app[Heap], [p for _, s in esper.get_component(Shown) for p in (s.mesh, s.geo)]
+    held, free = sum(part.pages for part in parts), int(heap.resources.read(heap.stack, np.uint32, 1)[0])
+    return abs(heap.capacity - free - held) + abs(heap.used - held)
 
 
 def sky_pixels(picture):

@@ -1,1 +1,1 @@
-"""Components, the schedule of systems, events and input. Needs no GPU."""
+"""Components, resources, the schedule of systems, events and input. Needs no GPU."""

@@ -52,6 +52,26 @@ class Geo:
     detail: int = 0
 
 
+@dataclass(frozen=True)
+class Remesh:
+    """Add it to a chunk's entity to have the chunk built again. It is removed once the new mesh shows."""
+
+
+@dataclass(frozen=True)
+class Regrow:
+    """As `Remesh`, but only what geoshaders grow on the chunk is made again."""
+
+
+@dataclass(frozen=True)
+class Hidden:
+    """While a chunk's entity has this, neither the chunk nor what grows on it is drawn."""
+
+
+@dataclass(frozen=True)
+class ReadMesh:
+    """While a chunk's entity has this, it also carries its ground as a `MeshData`, a few frames late."""
+
+
 def _vector(what: str, value: object) -> NDArray[np.float64]:
     vector = check_vectors(what, value)
     if vector.shape != (3,):

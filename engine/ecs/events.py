@@ -12,7 +12,15 @@ E = TypeVar("E")
 
 @dataclass(frozen=True)
 class ChunkShown:
-    """The `entity` of a `chunk` was made, and its ground is displayed."""
+    """A `chunk` is displayed, and its `entity` has got its Chunk, Density, Mesh and Geo."""
+
+    entity: int
+    chunk: Chunk
+
+
+@dataclass(frozen=True)
+class ChunkChanged:
+    """A displayed `chunk` has a new mesh. It keeps its `entity`."""
 
     entity: int
     chunk: Chunk
@@ -36,8 +44,8 @@ class Edited:
 
 
 def _check(what: str, kind: object, handler: object) -> None:
-    if not any(kind is sent for sent in (ChunkShown, ChunkRemoved, Edited)):
-        raise Error(f"{what}: expected an event class: ChunkShown, ChunkRemoved or Edited. Got {kind!r}.")
+    if not isinstance(kind, type) or kind.__module__ == Chunk.__module__:
+        raise Error(f"{what}: expected an event class, such as Edited or one of your own. Got {kind!r}.")
     if not callable(handler):
         raise Error(f"{what}: expected a function that takes the event, got {handler!r}.")
 
@@ -57,6 +65,9 @@ class Events:
         if handler not in self._handlers.get(kind, ()):
             raise Error(f"off: {handler!r} does not handle {kind!r}. Give what `on` was given.")
         self._handlers[kind].remove(handler)
+
+    def close(self) -> None:
+        self._handlers.clear()
 
     def send(self, event: object) -> None:
         for handler in tuple(self._handlers.get(type(event), ())):

@@ -1,5 +1,6 @@
 """The shapes that edits take, with their exact signed distances."""
 
+import reprlib
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
@@ -98,6 +99,20 @@ def distance(shape: Shape, x: Floats, y: Floats, z: Floats) -> Floats:
     """Metres to a shape's surface, negative inside, at world coordinates that broadcast together."""
     middle, _ = shape._bounds()
     return shape._distance(x - middle[0], y - middle[1], z - middle[2])
+
+
+def checked_shape(what: str, shape: object) -> Shape:
+    if not isinstance(shape, Shape):
+        raise Error(f"{what}: expected a Sphere, a Box or a Capsule, got {reprlib.repr(shape)}.")
+    return shape
+
+
+def touches(shape: Shape, low: Floats, high: Floats) -> NDArray[np.bool_]:
+    """Which of (n, 3) boxes a shape touches."""
+    # A box's nearest point to the shape is its nearest to the shape's centre, or to a point on its axis.
+    spine = np.linspace(shape.start, shape.end, 257) if isinstance(shape, Capsule) else bounds(shape)[:1]
+    x, y, z = np.clip(spine, low[:, None], high[:, None]).transpose(2, 0, 1)
+    return np.asarray(distance(shape, x, y, z).min(axis=1) <= 0)
 
 
 def _norm(x: Floats, y: Floats, z: Floats) -> Floats:

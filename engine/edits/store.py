@@ -4,7 +4,6 @@ Any sequence of digs and fills collapses to one clamp(density, low, high) a samp
 however many came before it.
 """
 
-import reprlib
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.edits.bricks import NO_MATERIAL, SAMPLE, UNTOUCHED, Bricks, Samples, copy_of, differs
 from tussock.engine.edits.lattice import Ints, Key, box_points
-from tussock.engine.edits.shapes import Floats, Shape, bounds, distance
+from tussock.engine.edits.shapes import Floats, Shape, bounds, checked_shape, distance
 from tussock.engine.edits.smoothing import smoothed
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_number, check_position
@@ -165,8 +164,7 @@ class EditStore:
         return self._finish(stroke, ground=False)
 
     def _begin(self, kind: str, shape: Shape, margin: int) -> _Stroke:
-        if not isinstance(shape, Shape):
-            raise Error(f"{kind}: expected a Sphere, a Box or a Capsule, got {reprlib.repr(shape)}.")
+        checked_shape(kind, shape)
         what, voxel = f"{kind}: the {type(shape).__name__}", self.voxel_size
         middle, half = bounds(shape)
         if half.max() > MAX_REACH * voxel * (1 + 1e-9):

@@ -5,9 +5,9 @@ from contextlib import closing
 import numpy as np
 from numpy.typing import NDArray
 
-from tussock.engine.geo.garden import Garden, Layer
-from tussock.engine.geo.grower import HALF_SPAN
+from tussock.engine.geo.geo_pass import HALF_SPAN
 from tussock.engine.geo.records import Corner
+from tussock.engine.geo.shader_set import GeoShaderSet, Layer
 from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.records import FIRST_LAYER, GROWN_PER_PAGE, INSTANCES_PER_PAGE
 from tussock.engine.gpu.scene import hook_space
@@ -26,11 +26,13 @@ def unpacked_steps(records: Records) -> Floats:
     return np.asarray((np.stack([x, x >> 14, x >> 28 | y << 4], axis=-1) & 0x3FFF) - float(HALF_SPAN))
 
 
-def at_rest(garden: Garden, layer: Layer, records: Records, positions: Floats, ground: Floats) -> MeshData:
+def at_rest(
+    geoshaders: GeoShaderSet, layer: Layer, records: Records, positions: Floats, ground: Floats
+) -> MeshData:
     """Runs a layer's hooks over stored vertices, shaped (n, 2), or instances, shaped (n, 4)."""
     if not len(records):
         return joined([])
-    program = garden.program_of(layer)
+    program = geoshaders.program_of(layer)
     instances = records.shape[1] == 4
     each = len(program.meshes[0].positions) if instances else 1
     items = Item.zeros(len(records))
@@ -68,7 +70,7 @@ def at_rest(garden: Garden, layer: Layer, records: Records, positions: Floats, g
 
 
 def read_grown(
-    garden: Garden,
+    geoshaders: GeoShaderSet,
     layer: Layer,
     pages: Records,
     words: Records,
@@ -91,5 +93,5 @@ def read_grown(
         order = np.lexsort((records[:, 0, -2], *positions.reshape(-1, 3 * vertices).T))
         records, positions = records[order].reshape(-1, width), positions[order].reshape(-1, 3)
         ground = blend_colors(records[:, 3], palette) if stream else palette[layer.material]
-        meshes.append(at_rest(garden, layer, records, positions, ground))
+        meshes.append(at_rest(geoshaders, layer, records, positions, ground))
     return joined(meshes)

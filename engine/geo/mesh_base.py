@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.geo.export import at_rest, unpacked_steps
-from tussock.engine.geo.garden import Garden, Setting
-from tussock.engine.geo.grower import packing_step, report_faults
+from tussock.engine.geo.geo_pass import packing_step, report_faults
 from tussock.engine.geo.records import MeshJob
+from tussock.engine.geo.shader_set import GeoContext, GeoShaderSet
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
@@ -25,10 +25,10 @@ MAX_BASE_TRIANGLES = 2**20
 
 
 @dataclass
-class Grown:
+class GeneratedMesh:
     """A geoshader's output over a mesh, still packed and on the GPU."""
 
-    garden: Garden
+    geoshaders: GeoShaderSet
     centre: Records
     step: float
     triangles: int
@@ -91,13 +91,13 @@ def grow_on_mesh(
     viewer: ArrayLike = (0, 0, 0),
     detail: int = 0,
     seed: int = 0,
-) -> Grown:
+) -> GeneratedMesh:
     """Grows the material's one geoshader. It waits for the GPU, to size the output exactly."""
     corners = _corners(base, weights)
     edge = float(_edge_lengths(corners).max(initial=0))
-    setting = Setting(seed, PRESETS["low"].geo_distance, edge, names_materials=False)
-    garden = Garden(resources, [material], setting)
-    (layer,), (program,) = garden.layers, garden.programs
+    context = GeoContext(seed, PRESETS["low"].geo_distance, edge, names_materials=False)
+    geoshaders = GeoShaderSet(resources, [material], context)
+    (layer,), (program,) = geoshaders.layers, geoshaders.programs
     corners = _split(what, corners, layer.shader.max_edge or np.inf)
 
     points = corners[..., :3].reshape(-1, 3) if len(corners) else np.zeros((1, 3))
@@ -140,7 +140,7 @@ def grow_on_mesh(
         buffers = run(totals, write=True)
         written = resources.read(tallies, np.uint32, 4 * len(corners)).reshape(-1, 4)
         report_faults(layer, int(np.bitwise_or.reduce(counted[:, 2] | written[:, 2])))
-    return Grown(garden, centre, step, int(totals[0]), int(totals[1]), *buffers)
+    return GeneratedMesh(geoshaders, centre, step, int(totals[0]), int(totals[1]), *buffers)
 
 
 def lone_material(what: str, geoshader: BaseGeoShader, **keys: object) -> Material:
@@ -180,12 +180,12 @@ def geoshade(
             resources.read(grown.triangle_buffer, np.uint32, 6 * grown.triangles).reshape(-1, 2),
             resources.read(grown.instance_buffer, np.uint32, 4 * grown.instances).reshape(-1, 4),
         )
-        garden, ground = grown.garden, np.array(linear(material.color))
+        geoshaders, ground = grown.geoshaders, np.array(linear(material.color))
         return joined(
             [
                 at_rest(
-                    garden,
-                    garden.layers[0],
+                    geoshaders,
+                    geoshaders.layers[0],
                     records,
                     grown.centre + unpacked_steps(records) * grown.step,
                     ground,

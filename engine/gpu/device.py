@@ -6,13 +6,13 @@ import tempfile
 from dataclasses import dataclass
 from functools import cache
 
-import pygfx  # noqa: F401  (importing it asks the default device for the features it needs)
 import wgpu
 
 from tussock.engine.errors import DeviceError
+from tussock.engine.gpu.private import shortcut_type_lookups
+from tussock.engine.gpu.timing import TIMESTAMPS
 
 DRAW_COUNT = "multi-draw-indirect-count"
-TIMESTAMPS = "timestamp-query"
 
 _ADVICE = {
     "linux": "Install your GPU's Vulkan driver, or a software one: on Debian or Ubuntu, "
@@ -39,6 +39,7 @@ class Gpu:
 @cache
 def get_gpu() -> Gpu:
     """The default device, made now unless the game made it first."""
+    shortcut_type_lookups()
     if sys.platform == "linux":
         # Without this, probing for Wayland prints errors that mean nothing.
         os.environ.setdefault("XDG_RUNTIME_DIR", tempfile.gettempdir())

@@ -1,5 +1,7 @@
 """One buffer of fixed-size pages holds all geometry. Pages are taken and freed on the GPU."""
 
+from collections.abc import Collection, Hashable
+
 import numpy as np
 import wgpu
 
@@ -12,13 +14,13 @@ from tussock.engine.gpu.records import (
     KINDS,
     MOST_CHUNK_PAGES,
     NO_ROOM,
-    NOTES_A_ROW,
     PAGE_BYTES,
     RELEASED,
+    SCRATCH_WIDTH,
     SHOWN,
     VERTICES_PER_PAGE,
+    AllocationHead,
     Claim,
-    LedgerHead,
     Owner,
     Page,
 )
@@ -29,6 +31,8 @@ from tussock.engine.gpu.wgsl import compose
 MEGABYTE = 2**20
 _SPARE_OWNERS = 4096
 """An owner that is kept holds a page at least. These are for builds still under way."""
+_SIZE = np.dtype([("kind", "i4"), ("pages", "i4"), ("triangles", "i8", 4)])
+"""What an owner holds. The triangles are its own, then those of each seam."""
 
 
 class Heap:
@@ -45,19 +49,27 @@ class Heap:
         self.capacity = max(1, int(megabytes * MEGABYTE) // PAGE_BYTES)
         self.touched = 0
         """No page from here on has been reported in use, so passes over pages stop here."""
+        self.version = 0
+        """Grows whenever what is drawn may have changed."""
         self.buffer = resources.buffer("heap", self.capacity * PAGE_BYTES, "STORAGE|INDEX|VERTEX")
         self.pages = resources.buffer("pages", self.capacity * Page.size)
-        notes = VERTICES_PER_PAGE * min(self.capacity, BATCH * MOST_CHUNK_PAGES)
+        words = VERTICES_PER_PAGE * min(self.capacity, BATCH * MOST_CHUNK_PAGES)
         resources.texture(
-            "notes", (NOTES_A_ROW, groups(notes, NOTES_A_ROW), 1), "r32uint", usage="STORAGE_BINDING|COPY_DST"
+            "scratch",
+            (SCRATCH_WIDTH, groups(words, SCRATCH_WIDTH), 1),
+            "r32uint",
+            usage="STORAGE_BINDING|COPY_DST",
         )
         # The stack's top comes first, and page 0 is on top.
         self.stack = resources.buffer("free", np.arange(self.capacity, -1, -1, dtype=np.uint32))
         self._owners = Owner.zeros(self.capacity + _SPARE_OWNERS)
         self._owner_buffer = resources.buffer("owners", self._owners.nbytes)
+        self._sizes = np.zeros(len(self._owners), _SIZE)
+        self._masks: dict[Hashable, int] = {}
         self._next_owner = 1
         self._unused: list[int] = []
         self._released: list[int] = []
+        self._swept = 0
         self._changed = False
         self._first_job = 0
         self._held: dict[int, Records] = {}
@@ -70,20 +82,48 @@ class Heap:
             self._unused.append(self._next_owner)
             self._next_owner += 1
         owner = self._unused.pop()
-        self._set(owner, HIDDEN, 0)
+        self._owners[owner] = HIDDEN, 0, 0, self._owners["job"][owner]
+        self._changed = True
         return owner
 
-    def show(self, owner: int, seams: int = 0) -> None:
-        self._set(owner, SHOWN, seams)
+    def describe(self, owner: int, kind: int, pages: int, triangles: tuple[int, ...]) -> None:
+        """Records what `totals` will count for an owner."""
+        self._sizes[owner] = kind, pages, triangles
 
-    def hide(self, owner: int) -> None:
-        self._set(owner, HIDDEN, 0)
+    def show(self, *owners: int, state: int = SHOWN) -> None:
+        for owner in filter(None, owners):
+            self._set("state", owner, state)
 
-    def release(self, owner: int) -> None:
-        """Its pages vanish at the next `upload` and are free after the next `sweep`."""
-        self._set(owner, RELEASED, 0)
-        self._released.append(owner)
-        self.pages_by_kind -= self._held.pop(owner, 0)
+    def set_seams(self, owner: int, seams: int) -> None:
+        if self._owners["seams"][owner] != seams:
+            self._set("seams", owner, seams)
+
+    def mask(self, reason: Hashable, owners: Collection[int]) -> None:
+        """Keeps these owners from being drawn, in place of those given before for the same reason."""
+        bit = np.uint32(1 << self._masks.setdefault(reason, len(self._masks)))
+        before = self._owners["masks"][: self._next_owner]
+        masks = before & ~bit
+        masks[list(owners)] |= bit
+        if (masks != before).any():
+            self._set("masks", slice(len(masks)), masks)
+
+    def release(self, *owners: int) -> None:
+        """Their pages vanish at the next `upload` and are free after the next `sweep`. 0 is no owner."""
+        for owner in filter(None, owners):
+            self._set("state", owner, RELEASED)
+            self._released.append(owner)
+            self.pages_by_kind -= self._held.pop(owner, 0)
+
+    def release_all_but(self, kept: Collection[int]) -> None:
+        """Of the owners that are known to hold pages."""
+        self.release(*self._held.keys() - kept)
+
+    def totals(self, kind: int) -> tuple[int, int]:
+        """The pages and the triangles that are drawn, of the owners described as one kind."""
+        owners, sizes = self._owners[: self._next_owner], self._sizes[: self._next_owner]
+        chosen = is_drawn(owners) & (sizes["kind"] == kind)
+        counted = (owners["seams"][chosen, None] << 1 | 1) >> np.arange(4) & 1
+        return int(sizes["pages"][chosen].sum()), int((sizes["triangles"][chosen] * counted).sum())
 
     def mark_jobs(self, owners: Records) -> int:
         """Numbers a batch's owners, so that a pass can find their pages. Returns the first number."""
@@ -115,29 +155,39 @@ class Heap:
             self.resources.write(self._owner_buffer, self._owners[: self._next_owner])
             self._changed = False
 
-    def sweep(self, commands: Commands) -> list[int]:
-        """Frees released pages. Give the result to `recycle` once `commands` are submitted."""
-        self.upload()
-        released, self._released = self._released, []
-        if released:
+    def sweep(self, commands: Commands) -> None:
+        """Records the pass that frees released pages. Give the same `commands` to `submit`, or drop them."""
+        self._swept = len(self._released)
+        if self._swept:
             self._release.run(commands, groups(self.touched, 256))
-        return released
 
-    def recycle(self, swept: list[int]) -> None:
-        self._unused += swept
+    def submit(self, commands: Commands) -> None:
+        self.upload()
+        commands.submit()
+        self._unused += self._released[: self._swept]
+        del self._released[: self._swept]
+        self._swept = 0
 
     def read(self) -> tuple[Records, Records, Records]:
         """The page table, each page's owner, and each page's words. Waits for the GPU."""
         pages = self.resources.read(self.pages, Page.dtype, self.touched)
         words = self.resources.read(self.buffer, np.uint32, self.touched * PAGE_BYTES // 4)
-        return pages, self._owners[pages["owner"]], words.reshape(-1, PAGE_BYTES // 4)
+        return pages, self.owners_of(pages), words.reshape(-1, PAGE_BYTES // 4)
 
-    def _set(self, owner: int, state: int, seams: int) -> None:
-        self._owners[owner] = state, seams, self._owners["job"][owner]
+    def owners_of(self, pages: Records) -> Records:
+        return np.asarray(self._owners[pages["owner"]])
+
+    def _set(self, field: str, owners: int | slice, value: int | Records) -> None:
+        self._owners[field][owners] = value
         self._changed = True
+        self.version += 1
 
 
-class Ledger:
+def is_drawn(owners: Records) -> Records:
+    return np.asarray((owners["state"] == SHOWN) & (owners["masks"] == 0))
+
+
+class Allocator:
     """A batch's claims on the heap: `streams` of them a job, granted all together or not at all.
 
     A counting pass fills in each claim's count, `allocate` finds its pages, and a writing pass fills them.
@@ -148,7 +198,7 @@ class Ledger:
         self._resources = resources
         self._streams = streams
         self._jobs = 0
-        self._buffer = resources.buffer("ledger", LedgerHead.size + BATCH * streams * Claim.size)
+        self._buffer = resources.buffer("allocator", AllocationHead.size + BATCH * streams * Claim.size)
         self._sizes = resources.buffer("page_groups", 16, "STORAGE|INDIRECT")
         self._allocate = Kernel(resources, compose("heap/allocate.wgsl"))
         self._assign = Kernel(resources, compose("heap/assign.wgsl"))
@@ -156,7 +206,7 @@ class Ledger:
     def open(self, claims: Records) -> None:
         """Starts a batch, with claims shaped (jobs, streams)."""
         self._jobs = len(claims)
-        head = np.array([(self._jobs, self._streams, 0, 0)], LedgerHead.dtype)
+        head = np.array([(self._jobs, self._streams, 0, 0)], AllocationHead.dtype)
         self._resources.write(
             self._buffer, np.concatenate([head.view(np.uint8), claims.reshape(-1).view(np.uint8)])
         )
@@ -172,13 +222,13 @@ class Ledger:
     @property
     def status(self) -> tuple[wgpu.GPUBuffer, int]:
         """What to read back for `settle`."""
-        return self._buffer, LedgerHead.size + self._jobs * self._streams * Claim.size
+        return self._buffer, AllocationHead.size + self._jobs * self._streams * Claim.size
 
     def settle(self, status: Bytes) -> Records:
         """The claims, as the GPU left them."""
-        low = int(status[: LedgerHead.size].view(LedgerHead.dtype)["low"][0])
+        low = int(status[: AllocationHead.size].view(AllocationHead.dtype)["low"][0])
         self._heap.touched = max(self._heap.touched, self._heap.capacity - low)
-        claims = status[LedgerHead.size :].view(Claim.dtype).reshape(-1, self._streams)
+        claims = status[AllocationHead.size :].view(Claim.dtype).reshape(-1, self._streams)
         self._heap.account(claims)
         return claims
 

@@ -71,8 +71,8 @@ class Readback:
                 parcel.promise.sync_wait()
             except RuntimeError as error:
                 raise DeviceError(f"The GPU device was lost ({error}). Start the game again.") from error
-            self._parcels.popleft()
-            data = np.frombuffer(parcel.staging.read_mapped(0, sum(parcel.sizes)), np.uint8)
+            size = sum(self._parcels.popleft().sizes)
+            data = np.frombuffer(parcel.staging.read_mapped(0, size or 4), np.uint8)[:size]
             parcel.staging.unmap()
             self._idle[parcel.staging.size].append(parcel.staging)
             parcel.deliver(*np.split(data, np.cumsum(parcel.sizes[:-1], dtype=int)))

@@ -1,5 +1,6 @@
 """The constants and structs that every part of the engine shares with WGSL."""
 
+from tussock.engine import limits
 from tussock.engine.gpu.layout import Struct
 
 CELLS = 32
@@ -16,7 +17,7 @@ WRAP = 4096.0
 """Hooks see x and z less a multiple of this many metres, so that f32 stays precise anywhere."""
 
 PAGE_BYTES = 2048
-NOTES_A_ROW = 8192
+SCRATCH_WIDTH = 8192
 NO_ROOM = 0xFFFFFFFF
 
 # What a page holds. Each geoshader layer has two kinds from FIRST_LAYER on: triangles, then instances.
@@ -30,7 +31,7 @@ HIDDEN, SHOWN, RELEASED = range(3)
 
 EDGE_STEPS = 1024
 """A ground vertex sits on a lattice edge, at a multiple of 1 / EDGE_STEPS along it."""
-MAX_MATERIALS = 80
+MAX_MATERIALS = limits.MAX_MATERIALS
 BLEND_STEPS = 10
 """Two materials and the second's share fit 16 bits: 80 * 80 * 10 values."""
 MAX_LAYERS = 128
@@ -38,6 +39,8 @@ KINDS = FIRST_LAYER + 2 * MAX_LAYERS
 MAX_OUTPUT = 4096
 """Triangles and instances from one base triangle."""
 TOO_MANY, TOO_FAR, TOO_LONG = 1, 2, 4
+ON_MODEL = False
+"""True only where a shader grows on one of the game's meshes."""
 
 Page = Struct(
     "Page",
@@ -60,6 +63,7 @@ Page = Struct(
 Owner = Struct(
     "Owner",
     state="u32",
+    masks="u32",  # a bit for each reason not to draw it, though it is SHOWN
     seams="u32",  # a bit for each axis whose seam shows
     job="u32",  # the last job to grow on it: the batch's number times BATCH, plus the job's
 ).share()
@@ -80,8 +84,8 @@ Claim = Struct(
     farthest="f32",
 ).share()
 
-LedgerHead = Struct(
-    "LedgerHead",
+AllocationHead = Struct(
+    "AllocationHead",
     jobs="u32",
     streams="u32",  # claims a job
     low="u32",  # where the pages that this batch took start in the free stack
@@ -101,7 +105,7 @@ Job = Struct(
     near="f32",  # no viewer is nearer than this
 ).share()
 
-Terrain = Struct(
+TerrainRecord = Struct(
     "Terrain",
     voxel="f32",
     seed="u32",
@@ -118,8 +122,8 @@ Terrain = Struct(
     caves="f32",
 ).share()
 
-Soil = Struct(
-    "Soil",
+PackedColumn = Struct(
+    "PackedColumn",
     height="f32",
     steepness="f32",
     biome="u32",  # four weights, a byte each

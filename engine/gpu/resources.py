@@ -25,8 +25,10 @@ class Resources:
         self._scopes: list[Resources] = []
 
     def __getitem__(self, name: str) -> Resource:
-        if name in self._named or self._parent is None:
+        if name in self._named:
             return self._named[name]
+        if self._parent is None:
+            raise LookupError(f'No GPU resource is called "{name}".')
         return self._parent[name]
 
     def __setitem__(self, name: str, resource: Resource) -> None:

@@ -11,7 +11,7 @@ import wgpu
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.timing import TIMER
-from tussock.engine.gpu.wgsl import Binding, Source
+from tussock.engine.gpu.wgsl import Binding, ShaderSource
 
 VIEW_STRIDE = 256
 """The uniform named `view` takes a dynamic offset, a multiple of this."""
@@ -41,7 +41,7 @@ def _layout_entry(binding: Binding) -> dict[str, Any]:
 class Shader:
     """A compiled module and its one bind group layout. Get one from `compile_shader`."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ShaderSource) -> None:
         self.source = source
         self._device = device = get_gpu().device
         try:
@@ -98,7 +98,7 @@ class Shader:
 
 
 @lru_cache(maxsize=256)
-def compile_shader(source: Source) -> Shader:
+def compile_shader(source: ShaderSource) -> Shader:
     """Worlds differ mostly in data, so they share what has been compiled."""
     return Shader(source)
 
@@ -142,7 +142,7 @@ class Commands:
 class Kernel:
     """A compute shader bound to its resources."""
 
-    def __init__(self, resources: Resources, source: Source) -> None:
+    def __init__(self, resources: Resources, source: ShaderSource) -> None:
         shader = compile_shader(source)
         self._label = source.label
         self._pipeline = shader.compute_pipeline

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 import wgpu
 
-from tussock.engine.gpu.device import TIMESTAMPS, get_gpu
-
+TIMESTAMPS = "timestamp-query"
 _MAX_PASSES = 2048
 
 
@@ -40,7 +39,7 @@ class PassTimer:
             return buffers
         marks = []
         for end in ("beginning_of_pass_write_index", "end_of_pass_write_index"):
-            encoder = get_gpu().device.create_command_encoder()
+            encoder = wgpu.get_default_device().create_command_encoder()
             encoder.begin_compute_pass(timestamp_writes={"query_set": self._queries, end: writes[end]}).end()
             marks.append(encoder.finish())
         return [marks[0], *buffers, marks[1]]
@@ -51,7 +50,7 @@ class PassTimer:
 
         `period` is the nanoseconds in one of the device's ticks.
         """
-        device = get_gpu().device
+        device = wgpu.get_default_device()
         times: dict[str, float] = defaultdict(float)
         if TIMESTAMPS in device.features:
             self._queries = device.create_query_set(type="timestamp", count=2 * _MAX_PASSES)

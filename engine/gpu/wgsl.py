@@ -4,7 +4,7 @@ Our files may use four things beyond WGSL:
 
     #include "folder/file.wgsl"   that file, once
     #include name                 a shared struct, or a part given to `compose`
-    #if NAME, #else, #endif       by the truth of a constant given to `compose`
+    #if NAME, #else, #endif       by the truth of a constant, which `compose` must be given
     var<...> name: Type;          at the margin and with no @binding: numbered here, bound by name
 """
 
@@ -62,7 +62,7 @@ class Binding:
 
 
 @dataclass(frozen=True)
-class Source:
+class ShaderSource:
     """Finished WGSL, with what it binds and which lines a user wrote."""
 
     label: str
@@ -101,7 +101,7 @@ def _literal(value: float) -> str:
     return f"{value}u" if isinstance(value, int) else f"{value!r}f"
 
 
-def compose(path: str, parts: Mapping[str, Part] | None = None, **constants: float) -> Source:
+def compose(path: str, parts: Mapping[str, Part] | None = None, **constants: float) -> ShaderSource:
     """Assembles the file at `path`. Integers become u32 constants, floats f32 and flags bool."""
     named = tuple((name, _hashable(part)) for name, part in (parts or {}).items())
     return _compose(path, named, **constants)
@@ -114,8 +114,9 @@ def _hashable(part: Part) -> Part:
 
 
 @lru_cache(maxsize=256, typed=True)
-def _compose(path: str, parts: tuple[tuple[str, Part], ...], /, **constants: float) -> Source:
+def _compose(path: str, parts: tuple[tuple[str, Part], ...], /, **constants: float) -> ShaderSource:
     seen: set[str] = set()
+    constants = {**CONSTANTS, **constants}
     known: dict[str, Part] = {**Struct.shared, **dict(parts)}
 
     def expand(part: Part) -> Iterator[tuple[str, Origin]]:
@@ -136,7 +137,9 @@ def _compose(path: str, parts: tuple[tuple[str, Part], ...], /, **constants: flo
         for line in text.split("\n"):
             directive, _, name = line.partition(" ")
             if directive == "#if":
-                conditions.append(bool(constants.get(name)))
+                if name not in constants:
+                    raise LookupError(f"{path}: `#if {name}` names no constant that `compose` was given.")
+                conditions.append(bool(constants[name]))
             elif directive == "#else":
                 conditions[-1] = not conditions[-1]
             elif directive == "#endif":
@@ -149,7 +152,7 @@ def _compose(path: str, parts: tuple[tuple[str, Part], ...], /, **constants: flo
                 seen.add(name)
                 yield from expand(read(name.strip('"')) if name.startswith('"') else known[name])
 
-    header = [f"const {name} = {_literal(value)};" for name, value in {**CONSTANTS, **constants}.items()]
+    header = [f"const {name} = {_literal(value)};" for name, value in constants.items()]
     lines, origins = map(list, zip(*expand([*header, include(path)]), strict=True))
     ours = frozenset(found[1] for line in lines if (found := _DECLARED.match(line)))
     for number, origin in enumerate(origins):
@@ -165,4 +168,4 @@ def _compose(path: str, parts: tuple[tuple[str, Part], ...], /, **constants: flo
     order = sorted(declared, key=lambda number: not declared[number].is_uniform_struct)
     for index, number in enumerate(order):
         lines[number] = f"@group(0) @binding({index}) {lines[number]}"
-    return Source(path, "\n".join(lines), tuple(declared[number] for number in order), tuple(origins))
+    return ShaderSource(path, "\n".join(lines), tuple(declared[number] for number in order), tuple(origins))

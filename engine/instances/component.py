@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.instances.crowd import Crowd
 from tussock.engine.instances.params import LiveParams
-from tussock.engine.instances.program import Program
-from tussock.engine.instances.shape import Shape
+from tussock.engine.instances.program import InstanceProgram
+from tussock.engine.instances.shape import InstanceShape
+from tussock.engine.instances.simulation import InstanceSimulation
 from tussock.engine.instances.state import laid_out
 from tussock.engine.settings import ColorLike, to_color
 from tussock.engine.settings.checks import Check, T, flag, number, optional, whole
@@ -64,12 +64,12 @@ class Instances:
         owner = type(self).__name__
         with at(owner):
             layout, self._given = laid_out(state, count)
-            self._program = Program(
+            self._program = InstanceProgram(
                 owner,
                 checked("wgsl", to_wgsl, wgsl),
                 layout,
                 checked("params", LiveParams, {} if params is None else params),
-                Shape(shape, texture, len(self._given)),
+                InstanceShape(shape, texture, len(self._given)),
                 checked("size", number(0, 1e4), size),
                 checked("color", to_color, color),
                 checked("blend", flag, blend),
@@ -77,7 +77,7 @@ class Instances:
                 checked("neighbour_radius", optional(number(1e-3, 1e4)), neighbour_radius),
                 checked("ground_reach", number(0, MAX_GROUND_REACH), ground_reach),
             )
-        self._crowd: Crowd | None = None
+        self._simulation: InstanceSimulation | None = None
 
     @property
     def count(self) -> int:
@@ -94,7 +94,9 @@ class Instances:
 
         While the component is in no world, it is the state that was given and written.
         """
-        return self._program.layout.plain(self._given if self._crowd is None else self._crowd.read())
+        return self._program.layout.plain(
+            self._given if self._simulation is None else self._simulation.read()
+        )
 
     def write(self, state: NDArray[Any], *, start: int = 0) -> None:
         """Replaces the state of `len(state)` instances, from the one at `start`."""
@@ -107,8 +109,8 @@ class Instances:
                     "For another count, make a new component."
                 )
         self._given[start : start + len(rows)] = rows
-        if self._crowd is not None:
-            self._crowd.write(rows, start)
+        if self._simulation is not None:
+            self._simulation.write(rows, start)
 
     def before_step(self, dt: float, origin: NDArray[np.float64]) -> None:
         """Called before each update, with the Transform's position. A subclass may set `params` here."""

@@ -12,24 +12,26 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.instances.program import Program
+from tussock.engine.instances.program import InstanceProgram
 from tussock.engine.instances.shape import MeshCorner
-from tussock.engine.render.painter import Painter, Pass
-from tussock.engine.render.picture import Picture
+from tussock.engine.render.pipeline import DrawPipeline, DrawTarget
+from tussock.engine.render.renderer import Drawable, WorldRenderer
 
 _POSE_BYTES = 32
 
 
-class DrawnInstances(private.Drawn):
+class DrawnInstances(Drawable):
     """`pose` is given the eye, and records the pass that fills `poses` and `marks`."""
 
     def __init__(
-        self, resources: Resources, program: Program, count: int, pose: Callable[[Commands, Records], None]
+        self,
+        resources: Resources,
+        program: InstanceProgram,
+        count: int,
+        pose: Callable[[Commands, Records], None],
     ) -> None:
         super().__init__("instances", private.TRANSPARENT if program.blend else private.OPAQUE)
         self.cast_shadow = program.cast_shadow
-        self.version = 0
-        """Changes with the state, so that kept shadow maps are drawn again."""
         self._resources = resources
         self._shape = shape = program.shape
         self._count = count
@@ -45,18 +47,18 @@ class DrawnInstances(private.Drawn):
         self._tally, self._list = Kernel(resources, tally), Kernel(resources, compose("instances/list.wgsl"))
         parts = {"MeshCorner": MeshCorner}
         source = partial(compose, "instances/draw.wgsl", parts, BLENDED=program.blend, **shape.constants)
-        self._painter = Painter(resources, source, two_sided=True, blended=program.blend)
-        self._caster = Painter(resources, source, two_sided=True, clips=True)
+        self._pipeline = DrawPipeline(resources, source, two_sided=True, blended=program.blend)
+        self._caster = DrawPipeline(resources, source, two_sided=True, clips=True)
 
-    def prepare(self, picture: Picture, commands: Commands) -> None:
-        self._picture = picture
+    def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
+        self._renderer = renderer
         commands.encoder.clear_buffer(self._marks)
-        self._pose(commands, picture.eye)
+        self._pose(commands, renderer.eye)
         self._tally.run(commands, 1)
         self._list.run(commands, groups(self._marks.size // 4))
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
-        self._painter.select(self._picture.target(encoder))
+        self._pipeline.select(self._renderer.target(encoder))
         indexed = self._shape.indexed
         if indexed:
             encoder.set_index_buffer(self._resources["mesh_indices"], "uint32")
@@ -71,7 +73,7 @@ class DrawnInstances(private.Drawn):
         else:
             encoder.draw_indirect(self._sizes, 0)
 
-    def cast(self, target: Pass) -> None:
+    def cast(self, target: DrawTarget) -> None:
         if not self.cast_shadow:
             return
         self._caster.select(target)

@@ -6,12 +6,12 @@ from itertools import product
 import numpy as np
 
 from tussock.engine.edits.bricks import BRICK, LEVELS, SAMPLE
-from tussock.engine.edits.store import EditStore
+from tussock.engine.edits.store import Change, EditStore
 from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.meshing.sources import Source
+from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.columns import SEARCH
 
 MAP_SIDE = 96
@@ -25,8 +25,8 @@ _BRICKS_A_SIDE = MAP_SIDE // BRICK
 _BRICK_LAYERS = 128
 _NO_EDIT = -(2**30)
 
-GroundSurvey = Struct(
-    "GroundSurvey",  # in samples of the map's level
+GroundMapJob = Struct(
+    "GroundMapJob",  # in samples of the map's level
     corner="vec3i",  # its y is the entity's
     stride="i32",  # voxels a sample
     top="i32",
@@ -39,7 +39,7 @@ GroundSurvey = Struct(
 class GroundMap:
     """Binds `ground_map`. Its `corner` is in world metres, and its samples are `spacing` apart."""
 
-    def __init__(self, resources: Resources, source: Source, edits: EditStore, reach: float) -> None:
+    def __init__(self, resources: Resources, source: GpuTerrain, edits: EditStore, reach: float) -> None:
         self._level = min(max(math.ceil(math.log2(reach / (_REACH * source.voxel))), 0), LEVELS - 1)
         self.spacing = source.voxel * 2**self._level
         self.corner = np.zeros(3)
@@ -50,11 +50,11 @@ class GroundMap:
         self._scope: Resources | None = None
         self._room = 0
         resources.buffer("ground_map", 16 * MAP_SIDE**2)
-        self._survey = resources.buffer("survey", GroundSurvey.size, "UNIFORM")
+        self._job = resources.buffer("job", GroundMapJob.size, "UNIFORM")
         self._table = resources.buffer("brick_table", 4 * _BRICKS_A_SIDE**2 * (_BRICK_LAYERS + 1))
 
-    def invalidate(self, low: tuple[float, ...], high: tuple[float, ...]) -> None:
-        """Call when the ground has changed between these corners."""
+    def invalidate(self, change: Change) -> None:
+        low, high = np.multiply((change.low, change.high), self._source.voxel)
         side = MAP_SIDE * self.spacing
         if all(low[axis] <= self.corner[axis] + side and high[axis] >= self.corner[axis] for axis in (0, 2)):
             self._centre = None
@@ -69,18 +69,18 @@ class GroundMap:
         corner = self._centre - (MAP_SIDE // 2, 0, MAP_SIDE // 2)
         self.corner = corner * self.spacing
 
-        survey, source = GroundSurvey.zeros(), self._source
-        survey["corner"], survey["stride"] = corner, 2**self._level
-        survey["first_layer"] = first_layer = int(corner[1]) // BRICK - _BRICK_LAYERS // 2
+        job, source = GroundMapJob.zeros(), self._source
+        job["corner"], job["stride"] = corner, 2**self._level
+        job["first_layer"] = first_layer = int(corner[1]) // BRICK - _BRICK_LAYERS // 2
         lowest_edit = self._upload_edits(int(corner[0]), first_layer, int(corner[2]))
         search = SEARCH * source.voxel
         top = min(source.top, origin[1] + search) if not source.heightfield else source.top
-        survey["top"] = math.ceil(top / self.spacing) + 2
+        job["top"] = math.ceil(top / self.spacing) + 2
         bottom = max(source.bottom, min(origin[1], top) - search)
-        survey["bottom"] = min(math.floor(bottom / self.spacing), lowest_edit, survey["top"]) - 2
+        job["bottom"] = min(math.floor(bottom / self.spacing), lowest_edit, job["top"]) - 2
         # A Volume's densities need not be distances, so they say nothing of how far a surface is.
-        survey["longest_stride"] = BRICK if source.extent is None else 1
-        self._resources.write(self._survey, survey)
+        job["longest_stride"] = BRICK if source.extent is None else 1
+        self._resources.write(self._job, job)
         self._kernel.run(commands, groups(MAP_SIDE**2))
 
     def _upload_edits(self, x: int, first_layer: int, z: int) -> int:
@@ -111,7 +111,7 @@ class GroundMap:
         self._samples = self._scope.buffer("brick_samples", 4 * BRICK**3 * self._room)
         source = compose(
             "instances/map_ground.wgsl",
-            {**self._source.parts, "GroundSurvey": GroundSurvey},
+            {**self._source.parts, "GroundMapJob": GroundMapJob},
             HEIGHTFIELD=self._source.heightfield,
             MAP_SIDE=MAP_SIDE,
             NO_GROUND=NO_GROUND,

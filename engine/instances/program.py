@@ -6,11 +6,11 @@ from functools import cached_property
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.shader import compile_shader
 from tussock.engine.gpu.user_code import UserCode
-from tussock.engine.gpu.wgsl import Part, Source, compose
+from tussock.engine.gpu.wgsl import Part, ShaderSource, compose
 from tussock.engine.instances.ground import MAP_SIDE, NO_GROUND
 from tussock.engine.instances.params import LiveParams
-from tussock.engine.instances.shape import Shape
-from tussock.engine.instances.state import Layout
+from tussock.engine.instances.shape import InstanceShape
+from tussock.engine.instances.state import StateLayout
 from tussock.engine.render.records import CULL_NOTHING
 from tussock.engine.settings import Color, Wgsl
 
@@ -42,14 +42,14 @@ _CONVENTIONS = {
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class InstanceProgram:
     """Everything about some instances but their state. Making one compiles it, and raises any mistake."""
 
     owner: str
     wgsl: Wgsl
-    layout: Layout
+    layout: StateLayout
     params: LiveParams
-    shape: Shape
+    shape: InstanceShape
     size: float
     color: Color
     blend: bool
@@ -110,7 +110,7 @@ class Program:
             bucket_mask="u32",
         )
 
-    def source(self, name: str) -> Source:
+    def source(self, name: str) -> ShaderSource:
         """The pass "link", "update" or "look"."""
         kinds = self.layout.kinds
         parts: dict[str, Part] = {

@@ -23,7 +23,7 @@ _LONGEST_UNROLLED = 192
 """A mesh with no more corners is repeated within one draw, since an instanced draw has a cost an instance."""
 
 
-class Shape:
+class InstanceShape:
     """`corners` is how many are drawn for an instance, and `extent` how far they reach at size 1."""
 
     def __init__(self, shape: object, texture: object, count: int) -> None:

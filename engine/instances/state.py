@@ -17,7 +17,7 @@ MAX_INSTANCE_BYTES = 1024
 _EXAMPLE = '[("position", "f4", 3), ("age", "f4")]'
 
 
-class Layout:
+class StateLayout:
     """`dtype` is the user's, and `struct` holds the same fields with WGSL's alignment."""
 
     def __init__(self, dtype: np.dtype[Any]) -> None:
@@ -61,7 +61,7 @@ class Layout:
         return rows
 
 
-def laid_out(state: Any, count: object) -> tuple[Layout, Records]:
+def laid_out(state: Any, count: object) -> tuple[StateLayout, Records]:
     """The layout and the first state, from a structured array, or from a dtype and a count."""
     is_array = isinstance(state, np.ndarray)
     if is_array != (count is None):
@@ -70,7 +70,7 @@ def laid_out(state: Any, count: object) -> tuple[Layout, Records]:
         rows = whole(0, MAX_COUNT)(state.size if is_array else count)
     with at("state"):
         try:
-            layout = Layout(state.dtype if is_array else np.dtype(state))
+            layout = StateLayout(state.dtype if is_array else np.dtype(state))
         except (TypeError, ValueError):
             raise ConfigError(f"{show(state)} is no dtype. Write one such as {_EXAMPLE}.") from None
         if rows * layout.struct.size > MAX_STATE_BYTES:

@@ -1,11 +1,12 @@
 """The compute passes that turn a batch of jobs into ground in the heap."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import partial
 
 import wgpu
 
-from tussock.engine.gpu.heap import Heap, Ledger
+from tussock.engine.gpu.heap import Allocator, Heap
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import (
     APRON,
@@ -13,7 +14,6 @@ from tussock.engine.gpu.records import (
     CELLS,
     GROUND,
     SHEETS,
-    TILE,
     TRIANGLES_PER_PAGE,
     VERTICES,
     VERTICES_PER_PAGE,
@@ -25,7 +25,7 @@ from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose, include
 from tussock.engine.meshing import tables
 from tussock.engine.meshing.rules import material_parts
-from tussock.engine.meshing.sources import Source
+from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.settings import Material
 
 _COLUMNS = (CELLS + 1) ** 2
@@ -52,16 +52,16 @@ def measuring(resources: Resources, measure: str) -> Kernel:
     return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=_lanes(resources)))
 
 
-class _Surfaces:
-    """What chunks and tiles share: jobs in, and a claim for vertices and one for triangles out."""
+class Mesher(ABC):
+    """What chunks and horizon tiles share: jobs in, and a claim for vertices and one for triangles out."""
 
     kind: int
 
     def __init__(self, heap: Heap, most_jobs: int = BATCH) -> None:
         self.resources = heap.resources.scope()
-        self.ledger = Ledger(heap, self.resources, streams=2)
+        self.allocator = Allocator(heap, self.resources, streams=2)
         self._jobs = self.resources.buffer("jobs", BATCH * Job.size, "UNIFORM")
-        _layers(self.resources, "soils", (APRON, APRON, most_jobs), "rgba32uint")
+        _layers(self.resources, "column_cache", (APRON, APRON, most_jobs), "rgba32uint")
 
     def open(self, jobs: Records, reserves: Sequence[int]) -> None:
         """Starts a batch. Each job must leave its reserve of pages free."""
@@ -72,17 +72,26 @@ class _Surfaces:
         claims["kind"] = VERTICES, self.kind
         claims["per_page"] = VERTICES_PER_PAGE, TRIANGLES_PER_PAGE
         claims["reserve"][:, 0] = reserves
-        self.ledger.open(claims)
+        self.allocator.open(claims)
         self.resources.write(self._jobs, jobs)
 
+    @abstractmethod
+    def use_materials(self, materials: Sequence[Material]) -> None: ...
 
-class ChunkMesher(_Surfaces):
+    @abstractmethod
+    def sample(self, commands: Commands, count: int) -> None: ...
+
+    @abstractmethod
+    def mesh(self, commands: Commands, count: int) -> None: ...
+
+
+class ChunkMesher(Mesher):
     """Density, then indexed marching cubes with seams. Reads `edits` from the heap's resources."""
 
     kind = GROUND
 
     def __init__(
-        self, heap: Heap, source: Source, materials: Sequence[Material], most_jobs: int = BATCH
+        self, heap: Heap, source: GpuTerrain, materials: Sequence[Material], most_jobs: int = BATCH
     ) -> None:
         super().__init__(heap, most_jobs)
         resources = self.resources
@@ -109,7 +118,7 @@ class ChunkMesher(_Surfaces):
     def use_materials(self, materials: Sequence[Material]) -> None:
         parts = {**self._source.parts, **material_parts(materials)}
         flags = {"HEIGHTFIELD": self._source.heightfield, "MATERIALS": len(materials) > 1}
-        flags["SOILS"] = any(flags.values())
+        flags |= {"CACHED_COLUMNS": any(flags.values()), "SAMPLING": False}
         source = partial(compose, "meshing/vertices.wgsl", parts, LANES=_lanes(self.resources), **flags)
         self._vertices = {
             edited: Kernel(self.resources, source(DEPTHS=edited or self._source.heightfield))
@@ -133,39 +142,9 @@ class ChunkMesher(_Surfaces):
     def mesh(self, commands: Commands, count: int) -> None:
         self._signs.run(commands, groups(_COLUMNS), count)
         self._count.run(commands, count)
-        self.ledger.allocate(commands)
+        self.allocator.allocate(commands)
         self._list.run(commands, count)
         self._stitch.run(commands, count)
         pages_at_once = 1 if self.resources.gpu.software else 16
         self._vertices[self._edited].run(commands, pages_at_once, count)
-        self.ledger.for_each_page(commands, self._triangles)
-
-
-class TileMesher(_Surfaces):
-    """Adaptive heightfield tiles with skirts, for the horizon."""
-
-    kind = TILE
-
-    def __init__(self, heap: Heap, source: Source, materials: Sequence[Material]) -> None:
-        super().__init__(heap)
-        self._heights = Kernel(
-            self.resources,
-            compose("meshing/tile_heights.wgsl", source.parts, SAMPLING=True, HEIGHTFIELD=True),
-        )
-        self._measure = measuring(self.resources, "meshing/tile_measure.wgsl")
-        self.use_materials(materials)
-
-    def use_materials(self, materials: Sequence[Material]) -> None:
-        self._count, self._write = (
-            Kernel(self.resources, compose("meshing/tile_mesh.wgsl", material_parts(materials), WRITE=write))
-            for write in (False, True)
-        )
-
-    def sample(self, commands: Commands, count: int) -> None:
-        self._heights.run(commands, groups(APRON**2), count)
-
-    def mesh(self, commands: Commands, count: int) -> None:
-        self._count.run(commands, count)
-        self.ledger.allocate(commands)
-        self._write.run(commands, count)
-        self.ledger.for_each_page(commands, self._measure)
+        self.allocator.for_each_page(commands, self._triangles)

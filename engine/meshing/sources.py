@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.records import Terrain
+from tussock.engine.gpu.records import TerrainRecord
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import Part, include
@@ -18,7 +18,7 @@ _SKIRT_ROOM = 400.0
 
 
 @dataclass
-class Source:
+class GpuTerrain:
     """A terrain's WGSL and its bounds, in metres."""
 
     parts: dict[str, Part]
@@ -30,7 +30,7 @@ class Source:
     """Whether the GPU can survey each column's bounds, and mesh a horizon."""
     extent: tuple[int, ...] | None = None
     """A Volume's samples along each axis."""
-    record: Records = field(default_factory=Terrain.zeros)
+    record: Records = field(default_factory=TerrainRecord.zeros)
 
     def may_cross(self, low: tuple[int, ...], size: int) -> bool:
         """Whether a surface may lie in the cube of `size` voxels at the lattice point `low`."""
@@ -44,7 +44,7 @@ def salt(*values: object) -> int:
     return zlib.crc32(repr(values).encode())
 
 
-def load_source(resources: Resources, config: Config) -> Source:
+def load_source(resources: Resources, config: Config) -> GpuTerrain:
     """Binds `terrain`, and whatever data the source reads."""
     source = _describe(resources, config.terrain, config.voxel_size)
     record = source.record
@@ -61,10 +61,14 @@ def load_source(resources: Resources, config: Config) -> Source:
     return source
 
 
-def _describe(resources: Resources, terrain: Landscape | Heightmap | Volume | Field, voxel: float) -> Source:
+def _describe(
+    resources: Resources, terrain: Landscape | Heightmap | Volume | Field, voxel: float
+) -> GpuTerrain:
     if isinstance(terrain, Landscape):
         top = 160 + 1.2 * terrain.mountain_height
-        source = Source({"source": include("terrain/landscape.wgsl")}, voxel, -75.0, top, heightfield=True)
+        source = GpuTerrain(
+            {"source": include("terrain/landscape.wgsl")}, voxel, -75.0, top, heightfield=True
+        )
         for key in ("mountain_height", "sea", "forest", "caves"):
             source.record[key] = getattr(terrain, key)
         return source
@@ -78,7 +82,7 @@ def _describe(resources: Resources, terrain: Landscape | Heightmap | Volume | Fi
         # The spline, and its run-out past the edge, overshoot by less than this many of the largest step.
         slack = 3 * max(float(np.abs(np.diff(heights, axis=axis)).max()) for axis in (0, 1)) + voxel
         parts: dict[str, Part] = {"source": include("terrain/heightmap.wgsl")}
-        source = Source(parts, voxel, low - slack, high + slack, heightfield=True)
+        source = GpuTerrain(parts, voxel, low - slack, high + slack, heightfield=True)
         source.record["spacing"] = terrain.spacing
         source.record["outside"] = np.median(np.r_[heights[0], heights[-1], heights[:, 0], heights[:, -1]])
         return source
@@ -87,9 +91,9 @@ def _describe(resources: Resources, terrain: Landscape | Heightmap | Volume | Fi
         array = terrain.array
         resources.write_texels(resources.texture("volume", array.shape[::-1], "r32float", view="3d"), array)
         parts = {"source": include("terrain/volume.wgsl")}
-        return Source(parts, voxel, -voxel, array.shape[1] * voxel, extent=array.shape)
+        return GpuTerrain(parts, voxel, -voxel, array.shape[1] * voxel, extent=array.shape)
 
     code = UserCode.of(terrain.wgsl, "terrain.wgsl", visible=FIELD_PUBLIC)
     code.require("fn density(p: vec3f) -> f32")
     low, high = terrain.height_range or (-math.inf, math.inf)
-    return Source({"source": include("terrain/field.wgsl"), "user": code}, voxel, low, high)
+    return GpuTerrain({"source": include("terrain/field.wgsl"), "user": code}, voxel, low, high)

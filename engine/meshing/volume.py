@@ -109,7 +109,7 @@ class _Batches:
         jobs["origin"], jobs["mesh"], jobs["edits"] = batch, (owner := heap.new_owner()), -1
 
         def arrive(status: Bytes, table: Bytes, words: Bytes) -> None:
-            claims = mesher.ledger.settle(status)
+            claims = mesher.allocator.settle(status)
             self._waiting.extend(jobs["origin"][claims["first"][:, 0] == NO_ROOM])
             self._size = min(
                 max(len(batch) * heap.capacity // int(pages_of(claims).sum() + 1), 1), _MOST_CHUNKS
@@ -118,13 +118,13 @@ class _Batches:
             heap.release(owner)
 
         commands = Commands(heap.resources.device)
-        swept = heap.sweep(commands)
+        heap.sweep(commands)
         mesher.open(jobs, [0] * len(jobs))
         mesher.mesh(commands, len(jobs))
         whole = [(buffer, buffer.size) for buffer in (heap.pages, heap.buffer)]
-        self._readback.request(commands, [mesher.ledger.status, *whole], arrive)
-        self._readback.submit(commands)
-        heap.recycle(swept)
+        self._readback.request(commands, [mesher.allocator.status, *whole], arrive)
+        heap.submit(commands)
+        self._readback.submitted()
 
 
 def _copy_samples(volume: Records, origin: Records, block: Records) -> None:

@@ -10,7 +10,7 @@ from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, ov
 from tussock.engine.edits.store import Change, EditStore
 from tussock.engine.queries.columns import Columns
 from tussock.engine.queries.pool import SIDE, Pool
-from tussock.engine.queries.source import BLOCK, Source
+from tussock.engine.queries.source import BLOCK, DensitySource
 
 Floats = NDArray[np.float64]
 Densities = NDArray[np.float32]
@@ -59,12 +59,13 @@ def gradient(corners: NDArray[np.floating], x: Floats, y: Floats, z: Floats) -> 
 class Blocks:
     """The edited ground, in lattice units."""
 
-    def __init__(self, source: Source, edits: EditStore, voxel_size: float) -> None:
+    def __init__(self, source: DensitySource, edits: EditStore, voxel_size: float) -> None:
         self._source = source
         self.edits = edits
         self.pool = Pool()
         self.columns = Columns(source, edits, voxel_size)
         self.requested: set[Key] = set()
+        self.arrivals = 0
         self._missed: dict[Key, int] = {}
 
     def read(self, starts: Ints, pattern: Pattern) -> Densities:
@@ -174,6 +175,7 @@ class Blocks:
         self.request([key for key in keys if self._missed.setdefault(key, frame) < frame], 2)
 
     def _arrive(self, key: Key, density: Densities) -> None:
+        self.arrivals += 1
         self.requested.discard(key)
         self._store(key, density)
 

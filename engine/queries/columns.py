@@ -8,7 +8,7 @@ import numpy as np
 
 from tussock.engine.edits.bricks import BRICK
 from tussock.engine.edits.store import EditStore
-from tussock.engine.queries.source import BLOCK, Source
+from tussock.engine.queries.source import BLOCK, DensitySource
 
 ColumnKey = tuple[int, int]
 
@@ -31,7 +31,7 @@ class Column:
 class Columns:
     """A bounded cache of the source's spans."""
 
-    def __init__(self, source: Source, edits: EditStore, voxel_size: float) -> None:
+    def __init__(self, source: DensitySource, edits: EditStore, voxel_size: float) -> None:
         self._source, self._edits, self._voxel = source, edits, voxel_size
         self.known: dict[ColumnKey, Column] = {}
         self.requested: set[ColumnKey] = set()

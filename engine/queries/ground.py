@@ -14,7 +14,7 @@ from tussock.engine.queries import rays
 from tussock.engine.queries.blocks import POINT, Blocks, Densities, Floats
 from tussock.engine.queries.heights import heights
 from tussock.engine.queries.prefetch import Prefetch
-from tussock.engine.queries.source import BLOCK, Source
+from tussock.engine.queries.source import BLOCK, DensitySource
 from tussock.engine.queries.tracing import unit
 
 _POINTS_A_BATCH = 1 << 17
@@ -32,7 +32,7 @@ class RayHits(NamedTuple):
 class Ground:
     """Answers queries anywhere, with every edit applied. Within 32 voxels of a viewer it never waits."""
 
-    def __init__(self, source: Source, edits: EditStore, voxel_size: float) -> None:
+    def __init__(self, source: DensitySource, edits: EditStore, voxel_size: float) -> None:
         self.voxel_size = voxel_size
         self.blocks = Blocks(source, edits, voxel_size)
         self._prefetch = Prefetch(self.blocks)

@@ -10,13 +10,13 @@ from numpy.typing import NDArray
 from tussock.engine.edits.lattice import unique_rows
 from tussock.engine.edits.store import NO_MATERIAL, EditStore
 from tussock.engine.gpu.layout import Records, Struct, round_up
-from tussock.engine.gpu.records import Soil
+from tussock.engine.gpu.records import PackedColumn
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.rules import material_code, material_parts, rule_table
-from tussock.engine.meshing.sources import Source
+from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.queries.source import BLOCK
 from tussock.engine.settings import Material
@@ -28,9 +28,9 @@ _AT_ONCE = 2**18
 
 
 class MaterialFinder:
-    """Applies the rules on the CPU where the soil is at hand. Elsewhere, and for hooks, it asks the GPU."""
+    """Applies the rules on the CPU where the columns are cached. Elsewhere, and for hooks, asks the GPU."""
 
-    def __init__(self, resources: Resources, source: Source, sampler: Sampler, edits: EditStore) -> None:
+    def __init__(self, resources: Resources, source: GpuTerrain, sampler: Sampler, edits: EditStore) -> None:
         self._resources = resources
         self._source = source
         self._sampler = sampler
@@ -50,14 +50,19 @@ class MaterialFinder:
         found = samples["material"].astype(np.int64)
         cells = np.floor(at).astype(np.int64)
         columns, which = unique_rows(cells[:, ::2] // BLOCK)
-        soils = [self._sampler.soils.get((x, z)) for x, z in columns.tolist()]
-        known = np.array([soil is not None and not self._hooked for soil in soils], bool)[which]
+        column_cache = [self._sampler.column_cache.get((x, z)) for x, z in columns.tolist()]
+        known = np.array([packed is not None and not self._hooked for packed in column_cache], bool)[which]
         if not self._source.heightfield and any(material.depth for material in self._materials):
             # Such a source's depth is its unedited density, which edited blocks do not keep.
             known &= samples["high"] > 6e4
 
         if (near := known & (found == NO_MATERIAL)).any():
-            table = np.array([Soil.zeros(BLOCK + 1, BLOCK + 1) if soil is None else soil for soil in soils])
+            table = np.array(
+                [
+                    PackedColumn.zeros(BLOCK + 1, BLOCK + 1) if packed is None else packed
+                    for packed in column_cache
+                ]
+            )
             found[near] = self._by_rules(table, which[near], at[near], normals[near])
         far = np.flatnonzero(found == NO_MATERIAL)
         for rows in np.split(far, range(_AT_ONCE, len(far), _AT_ONCE)) if len(far) else ():
@@ -71,11 +76,11 @@ class MaterialFinder:
         y = at[:, 1] * self._source.voxel
         biome, wobble, depth = np.zeros((len(at), 4)), np.zeros(len(at)), np.zeros(len(at))
         for i, k in product((0, 1), repeat=2):
-            soil = table[which, x + i, z + k]
+            packed = table[which, x + i, z + k]
             weight = (1 - abs(within[:, 0] - i)) * (1 - abs(within[:, 2] - k))
-            biome += weight[:, None] * (soil["biome"][:, None] >> np.arange(0, 32, 8) & 255) / 255
-            wobble += weight * soil["rest"].astype(np.int16) / 32767
-            depth += weight * (soil["height"] - y) * soil["steepness"]
+            biome += weight[:, None] * (packed["biome"][:, None] >> np.arange(0, 32, 8) & 255) / 255
+            wobble += weight * packed["rest"].astype(np.int16) / 32767
+            depth += weight * (packed["height"] - y) * packed["steepness"]
 
         rules = self._rules
         site = np.stack([y, np.degrees(np.arccos(normals[:, 1].clip(-1, 1))), depth.clip(0)], axis=1)

@@ -1,4 +1,4 @@
-"""Samples unedited terrain on the GPU for the queries. It is their `Source`."""
+"""Samples unedited terrain on the GPU for the queries. It is their `DensitySource`."""
 
 import math
 from collections.abc import Callable
@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes, Readback
-from tussock.engine.gpu.records import Soil
+from tussock.engine.gpu.records import PackedColumn
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.meshing.sources import Source
-from tussock.engine.meshing.survey import Surveyor
+from tussock.engine.meshing.height_bounds import HeightBoundsPass
+from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.source import BLOCK
 
 Key = tuple[int, int, int]
@@ -23,24 +23,28 @@ Key = tuple[int, int, int]
 _SIDE = BLOCK + 1
 _BLOCKS_AT_ONCE = 8
 _POINTS_AT_ONCE = 2**16
-_SOILS_KEPT = 256
+_COLUMNS_KEPT = 256
 
 
 class Sampler:
     def __init__(
-        self, resources: Resources, readback: Readback, source: Source, surveyor: Surveyor | None
+        self,
+        bounds_pass: HeightBoundsPass | None,
+        resources: Resources,
+        readback: Readback,
+        source: GpuTerrain,
     ) -> None:
         self.top, self.bottom = source.top, source.bottom
-        self.soils: dict[tuple[int, int], Records] = {}
-        """The soil, indexed [x, z], of the columns that blocks were last fetched from."""
+        self.column_cache: dict[tuple[int, int], Records] = {}
+        """The PackedColumns, indexed [x, z], under the blocks that were last fetched."""
         self._resources = resources = resources.scope()
         self._readback = readback
         self._waited = Readback(resources)
         self._source = source
-        self._surveyor = surveyor
+        self._bounds_pass = bounds_pass
         self._requests = resources.buffer("requests", 16 * _POINTS_AT_ONCE)
         self._densities = resources.buffer("densities", 4 * _BLOCKS_AT_ONCE * _SIDE**3)
-        self._soils = resources.buffer("soils", Soil.size * _POINTS_AT_ONCE)
+        self._column_cache = resources.buffer("column_cache", PackedColumn.size * _POINTS_AT_ONCE)
 
     def close(self) -> None:
         self._waited.close()
@@ -65,26 +69,26 @@ class Sampler:
         for start in range(0, len(keys), _BLOCKS_AT_ONCE):
             part = keys[start : start + _BLOCKS_AT_ONCE]
 
-            def deliver(densities: Bytes, soils: Bytes, part: list[Key] = part) -> None:
+            def deliver(densities: Bytes, column_cache: Bytes, part: list[Key] = part) -> None:
                 blocks = densities.view(np.float32).reshape(-1, _SIDE, _SIDE, _SIDE).swapaxes(2, 3)
-                for key, block, soil in zip(part, blocks, soils.reshape(len(part), -1), strict=True):
-                    self._keep_soil((key[0], key[2]), soil)
+                for key, block, packed in zip(part, blocks, column_cache.reshape(len(part), -1), strict=True):
+                    self._keep_columns((key[0], key[2]), packed)
                     done(key, block)
 
             commands = self._ask(np.array(part) * BLOCK)
             self._blocks.run(commands, groups(_SIDE**2), len(part))
             results: list[tuple[wgpu.GPUBuffer, int]] = [
                 (self._densities, 4 * len(part) * _SIDE**3),
-                (self._soils, Soil.size * len(part) * _SIDE**2),
+                (self._column_cache, PackedColumn.size * len(part) * _SIDE**2),
             ]
             self._readback.request(commands, results, deliver)
             self._readback.submit(commands)
 
-    def _keep_soil(self, column: tuple[int, int], soil: Bytes) -> None:
-        self.soils.pop(column, None)
-        self.soils[column] = soil.copy().view(Soil.dtype).reshape(_SIDE, _SIDE)
-        if len(self.soils) > _SOILS_KEPT:
-            del self.soils[next(iter(self.soils))]
+    def _keep_columns(self, column: tuple[int, int], packed: Bytes) -> None:
+        self.column_cache.pop(column, None)
+        self.column_cache[column] = packed.copy().view(PackedColumn.dtype).reshape(_SIDE, _SIDE)
+        if len(self.column_cache) > _COLUMNS_KEPT:
+            del self.column_cache[next(iter(self.column_cache))]
 
     def sample(self, lattice: NDArray[np.int64]) -> NDArray[np.float32]:
         densities = np.empty(len(lattice), np.float32)
@@ -101,22 +105,22 @@ class Sampler:
     def request_spans(
         self, keys: list[tuple[int, int]], done: Callable[[tuple[int, int], tuple[float, float]], None]
     ) -> None:
-        self._survey(self._readback, keys, done)
+        self._find_spans(self._readback, keys, done)
 
     def spans(self, keys: NDArray[np.int64]) -> NDArray[np.floating]:
         found: list[tuple[float, float]] = []
-        self._survey(self._waited, [(x, z) for x, z in keys.tolist()], lambda _, span: found.append(span))
+        self._find_spans(self._waited, [(x, z) for x, z in keys.tolist()], lambda _, span: found.append(span))
         self._waited.poll(wait=True)
         return np.array(found).reshape(-1, 2)
 
-    def _survey(
+    def _find_spans(
         self,
         readback: Readback,
         keys: list[tuple[int, int]],
         done: Callable[[tuple[int, int], tuple[float, float]], None],
     ) -> None:
-        if self._surveyor is not None:
-            self._surveyor.request(
+        if self._bounds_pass is not None:
+            self._bounds_pass.request(
                 readback, [(0, *key) for key in keys], lambda column, span: done(column[1:], span)
             )
             return

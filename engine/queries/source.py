@@ -10,7 +10,7 @@ BLOCK = 32
 """Cells along the edge of a block. It holds one more sample than that, so every cell lies in one block."""
 
 
-class Source(Protocol):
+class DensitySource(Protocol):
     """Samples unedited terrain, on the lattice of the finest level.
 
     A span (low, high) belongs to the 33 x 33 column of the lattice that starts at 32 * (bx, bz). Its samples

@@ -13,10 +13,10 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.wgsl import include
 from tussock.engine.meshing.mesh_data import joined
-from tussock.engine.render.lists import grown_painter
-from tussock.engine.render.painter import Pass
-from tussock.engine.render.picture import Picture
+from tussock.engine.render.lists import grown_pipeline
+from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import Placement
+from tussock.engine.render.renderer import Drawable, WorldRenderer
 from tussock.engine.settings import BaseGeoShader, ColorLike, Material, Model, linear
 
 
@@ -38,58 +38,58 @@ class Coat(gfx.Group):  # type: ignore[misc]
         geoshade(joined([]), geoshader)
 
 
-class _Growth(private.Drawn):
+class _Growth(Drawable):
     """What a Coat draws. As a child, it keeps the renderer's calls out of the public interface."""
 
     def __init__(self, base: Model, settings: Material) -> None:
         super().__init__("growth", private.OPAQUE)
         self._base, self._settings = base, settings
-        self._picture: Picture | None = None
+        self._renderer: WorldRenderer | None = None
 
-    def prepare(self, picture: Picture, commands: Commands) -> None:
-        if picture is not self._picture:
-            self._grow(picture)
+    def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
+        if renderer is not self._renderer:
+            self._grow(renderer)
         self.cast_shadow = self.parent.cast_shadow
         matrix = self.world.matrix.copy()
-        matrix[:3, 3] -= picture.eye + picture.shift
+        matrix[:3, 3] -= renderer.eye + renderer.shift
         self._placement["matrix"] = matrix.T
         self._placement["eye"] = np.linalg.pinv(matrix)[:3, 3]
-        picture.resources.write(self._buffer, self._placement)
+        renderer.resources.write(self._buffer, self._placement)
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
-        assert self._picture is not None
-        self._paint(self._picture.target(encoder))
+        assert self._renderer is not None
+        self._draw_into(self._renderer.target(encoder))
 
-    def cast(self, target: Pass) -> None:
+    def cast(self, target: DrawTarget) -> None:
         if self.cast_shadow:
-            self._paint(target)
+            self._draw_into(target)
 
-    def _grow(self, picture: Picture) -> None:
-        resources: Resources = picture.resources.scope()
+    def _grow(self, renderer: WorldRenderer) -> None:
+        resources: Resources = renderer.resources.scope()
         weakref.finalize(self, resources.close)
         self._grown = grown = grow_on_mesh(resources, "Coat", self._base, self._settings)
-        (program,) = grown.garden.programs
+        (program,) = grown.geoshaders.programs
         self._placement = Placement.zeros()
         self._placement["centre"], self._placement["step"] = grown.centre, grown.step
         self._placement["color"] = linear(self._settings.color)
         self._buffer = program.resources.buffer("placement", Placement.size)
         parts: Any = {"store": include("render/on_model.wgsl")}
-        self._painters = [
-            grown_painter(program.resources, program, parts, instances=kind, ON_MODEL=True)
+        self._pipelines = [
+            grown_pipeline(program.resources, program, parts, instances=kind, ON_MODEL=True)
             for kind in (False, True)
         ]
         if grown.instances:
             self._indices = program.resources.buffer("mesh_indices", program.meshes[0].indices, "INDEX")
             self._index_count = program.meshes[0].indices.size
-        self._picture = picture
+        self._renderer = renderer
 
-    def _paint(self, target: Pass) -> None:
+    def _draw_into(self, target: DrawTarget) -> None:
         grown, encoder = self._grown, target.encoder
         if grown.triangles:
-            self._painters[0].select(target)
+            self._pipelines[0].select(target)
             encoder.set_vertex_buffer(0, grown.triangle_buffer)
             encoder.draw(3 * grown.triangles)
         if grown.instances:
-            self._painters[1].select(target)
+            self._pipelines[1].select(target)
             encoder.set_index_buffer(self._indices, "uint32")
             encoder.draw_indexed(self._index_count, grown.instances)

@@ -1,6 +1,6 @@
 """Culls the heap's pages on the GPU, and draws what is left with one call a list."""
 
-from collections.abc import Callable
+from collections.abc import Container
 from typing import Any
 
 import numpy as np
@@ -14,7 +14,7 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.render.lists import MOST_BANDS, DrawList, DrawLists
-from tussock.engine.render.painter import Pass
+from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import CULL_NOTHING, CULL_UNSEEN, Route
 
 _DRAW_BYTES = 20
@@ -37,7 +37,7 @@ class Culler:
         self._counts = resources.buffer("draw_counts", 4 * (KINDS + 2 * MOST_BANDS), "STORAGE|INDIRECT")
         self.drawn = resources.buffer("drawn", 4)
         resources.buffer("seen", 4 * heap.capacity)
-        self._cull = Kernel(resources, compose("render/cull.wgsl", **_MODES))
+        self._cull = Kernel(resources, compose("render/cull.wgsl", OCCLUSION=False, **_MODES))
         self._occlusion: _Occlusion | None = None
         self._placed: list[tuple[DrawList, int, int, int]] = []
         self._key: Any = None
@@ -90,18 +90,19 @@ class Culler:
             _, _, start, room = self._placed[-1]
             commands.encoder.clear_buffer(self._draws, 0, _DRAW_BYTES * max(start + room, 1))
 
-    def draw(self, target: Pass, wanted: Callable[[DrawList], bool]) -> None:
+    def draw(self, target: DrawTarget, parts: Container[bool], smallest: float = -1) -> None:
+        """Draws the lists whose `grown` is among `parts`, and whose shadows are larger than `smallest`."""
         encoder = target.encoder
         encoder.set_vertex_buffer(0, self._heap.buffer)
         for draw_list, number, start, room in self._placed:
-            if not wanted(draw_list):
+            if draw_list.grown not in parts or draw_list.shadow_size <= smallest:
                 continue
             # The second phase draws too little for its order to matter.
             bands = 1 if target.shadow or self._second_phase else draw_list.bands
             self.calls += bands
             if not room:
                 continue
-            draw_list.painter.select(target)
+            draw_list.pipeline.select(target)
             encoder.set_index_buffer(
                 self._lists.in_order if ("WIREFRAME", True) in target.flags else draw_list.indices, "uint32"
             )
@@ -119,7 +120,7 @@ class Culler:
 
 
 class _Occlusion:
-    """The depth pyramid of one depth buffer, and the pass that culls against it."""
+    """The depth pyramid (Hi-Z) of one depth buffer, and the pass that culls against it."""
 
     def __init__(self, resources: Resources, depth: wgpu.GPUTexture) -> None:
         self.resources = resources

@@ -1,4 +1,4 @@
-"""Fills in what shaders know of one frame: the eye, the weather and the tramplers."""
+"""Fills in what shaders know of one frame: the eye, the wind, the haze (distance fog) and the tramplers."""
 
 import math
 
@@ -7,8 +7,8 @@ import numpy as np
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import WRAP
 from tussock.engine.gpu.scene import MAX_TRAMPLERS, Frame, hook_space
-from tussock.engine.meshing.sources import Source, salt
-from tussock.engine.settings import Config, Landscape, Sky, Wind, linear
+from tussock.engine.meshing.sources import GpuTerrain, salt
+from tussock.engine.settings import Config, Landscape, Quality, Sky, Wind, linear
 
 _HOUR = 3600.0
 _HAZE_METRES = 4500.0
@@ -20,7 +20,7 @@ _ORIGIN_STEP = 256
 class FrameState:
     """`record` is the Frame. The rest may be changed between draws."""
 
-    def __init__(self, config: Config, source: Source, *, reach: float, geo_distance: float) -> None:
+    def __init__(self, config: Config, source: GpuTerrain, quality: Quality) -> None:
         self.record = record = Frame.zeros()
         self.wind: Wind = config.wind
         self.tramplers = np.zeros((0, 4))
@@ -29,7 +29,7 @@ class FrameState:
         self._time = 0.0
         self._travel = np.zeros(2)
         self._cloud_start = np.array(divmod(salt(config.seed) % 2**24, 2**12))
-        record["voxel"], record["reach"], record["geo_distance"] = config.voxel_size, reach, geo_distance
+        record["voxel"], record["geo_distance"] = config.voxel_size, quality.geo_distance
         record["sea_level"], record["haze_base"] = (
             config.sea_level or 0,
             source.bottom if source.heightfield else 0,

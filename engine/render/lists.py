@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import wgpu
 
-from tussock.engine.geo.garden import ENDLESS, Garden, Program
+from tussock.engine.geo.shader_set import ENDLESS, GeoProgram, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import (
@@ -20,10 +20,10 @@ from tussock.engine.gpu.records import (
     VERTICES_PER_PAGE,
 )
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.wgsl import Part, Source, compose, include
+from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
-from tussock.engine.render.painter import Painter
 from tussock.engine.render.palette import Palette, is_dressed
+from tussock.engine.render.pipeline import DrawPipeline
 from tussock.engine.render.records import Route
 from tussock.engine.settings import Material, Quality
 
@@ -38,7 +38,7 @@ _FINER_THAN_TRIANGLES = "HAZE", "WATER", "SHADOWS", "LAMPS", "MOTTLED", "CHANNEL
 @dataclass
 class DrawList:
     kinds: list[int]
-    painter: Painter
+    pipeline: DrawPipeline
     indices: wgpu.GPUBuffer
     grown: bool
     shadow_size: float = ENDLESS
@@ -46,7 +46,7 @@ class DrawList:
     bands: int = 1
 
 
-def _ground_source(parts: dict[str, Part], **constants: float) -> Source:
+def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
     if constants["TILES"]:
         # The horizon lies beyond the shadow maps and the lamps.
         constants |= {"SHADOWS": False, "LAMPS": False}
@@ -54,9 +54,9 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> Source:
     return compose("render/ground.wgsl", parts, LIT_BY_VERTEX=by_vertex, **constants)
 
 
-def grown_painter(
-    resources: Resources, program: Program, parts: dict[str, Part], *, instances: bool, **constants: float
-) -> Painter:
+def grown_pipeline(
+    resources: Resources, program: GeoProgram, parts: dict[str, Part], *, instances: bool, **constants: float
+) -> DrawPipeline:
     """Draws a program's triangles or its instances. `parts` names the store that they are kept in."""
     shades = "shade" in program.code.declared
     small = max(layer.shader.reach for layer in program.layers) <= _LIT_BY_VERTEX_REACH
@@ -70,59 +70,59 @@ def grown_painter(
         SHADES_BY_LAYER=shades and len(program.layers) > 1,
         **constants,
     )
-    return Painter(
+    return DrawPipeline(
         resources, source, packed_vertices=not instances, two_sided=program.shader.two_sided, clips=shades
     )
 
 
 class DrawLists:
-    """The lists for some materials and their garden, and the routes that lead pages to them."""
+    """The lists for some materials and their geoshaders, and the routes that lead pages to them."""
 
     def __init__(
         self,
         heap: Heap,
         palette: Palette,
         materials: Sequence[Material],
-        garden: Garden,
+        geoshaders: GeoShaderSet,
         quality: Quality,
         *,
         horizon: bool,
     ) -> None:
-        self.garden = garden
+        self.geoshaders = geoshaders
         self._routes = Route.zeros(KINDS)
         self._routes["index_count"] = 3
         self._routes["distance"] = self._routes["shadow_distance"] = self._routes["size"] = ENDLESS
         self._heap = heap
-        self.in_order = garden.resources.buffer(
+        self.in_order = geoshaders.resources.buffer(
             "in_order", np.arange(PAGE_BYTES // 4, dtype=np.uint32), "INDEX"
         )
         parts, constants = palette.shading(materials)
 
         # Grown geometry goes first: it hides the ground, whose pixels cost more.
         self.lists: list[DrawList] = []
-        for program in garden.programs:
+        for program in geoshaders.programs:
             on_dressed = any(is_dressed(materials[layer.material]) for layer in program.layers)
             carriers = {layer.material for layer in program.layers}
             store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
-            self._add_program(program, store, {**constants, "GROWS_ON_DRESSED": on_dressed})
+            self._add_program(program, store, {**constants, "GROWS_ON_DRESSED": on_dressed, "TILES": False})
         for kind in (GROUND, TILE)[: 1 + horizon]:
-            source = partial(_ground_source, parts, TILES=kind == TILE, **constants)
-            painter = Painter(heap.resources, source, packed_vertices=True)
+            source = partial(_ground_source, parts, TILES=kind == TILE, GROWS_ON_DRESSED=False, **constants)
+            pipeline = DrawPipeline(heap.resources, source, packed_vertices=True)
             # Without counted draws every band would be walked to its end, which costs more than it saves.
             bands = MOST_BANDS if heap.resources.gpu.has_draw_count else 1
-            self.lists.append(DrawList([kind], painter, heap.buffer, False, bands=bands))
+            self.lists.append(DrawList([kind], pipeline, heap.buffer, False, bands=bands))
         self._routes["band_distance"] = quality.view_distance / 24
         self._routes["band_distance"][TILE] = 0.6 * quality.view_distance
 
-    def _add_program(self, program: Program, parts: dict[str, Part], constants: dict[str, float]) -> None:
+    def _add_program(self, program: GeoProgram, parts: dict[str, Part], constants: dict[str, float]) -> None:
         kinds = [FIRST_LAYER + 2 * layer.index for layer in program.layers]
         shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
             self._routes["stride"][kinds] = VERTICES_PER_PAGE
-            painter = grown_painter(
+            pipeline = grown_pipeline(
                 program.resources, program, parts, instances=False, BATCHED=False, **constants
             )
-            self.lists.append(DrawList(kinds, painter, self.in_order, True, shadows))
+            self.lists.append(DrawList(kinds, pipeline, self.in_order, True, shadows))
         if program.emits_instances:
             kinds = [kind + 1 for kind in kinds]
             corners = program.corner_count
@@ -144,21 +144,21 @@ class DrawLists:
             indices = program.resources.buffer(
                 "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
             )
-            painter = grown_painter(
+            pipeline = grown_pipeline(
                 program.resources, program, parts, instances=True, BATCHED=batched, **constants
             )
-            self.lists.append(DrawList(kinds, painter, indices, True, shadows))
+            self.lists.append(DrawList(kinds, pipeline, indices, True, shadows))
 
     def routes(self, geo_share: float) -> Records:
         """Every route, but for where its list lies."""
         routes = self._routes
         routes["share"][:FIRST_LAYER], routes["share"][FIRST_LAYER:] = 1, geo_share
-        for program in self.garden.programs:
+        for program in self.geoshaders.programs:
             moves = "animate" in program.code.declared
             for layer in program.layers:
                 pair, reach = routes[FIRST_LAYER + 2 * layer.index :][:2], layer.shader.reach
                 pair["margin"] = 2 * reach * moves, reach
                 pair["size"], pair["distance"] = reach, layer.distance
-                pair["shadow_distance"] = self.garden.shadow_distance(layer)
+                pair["shadow_distance"] = self.geoshaders.shadow_distance(layer)
                 pair["mesh_distance"] = layer.shader.coarse_distance
         return routes

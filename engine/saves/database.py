@@ -27,7 +27,7 @@ _TABLES = (
 )
 
 
-class Terrain(NamedTuple):
+class SavedTerrain(NamedTuple):
     """What a save's edits were made on."""
 
     fingerprint: str
@@ -41,7 +41,7 @@ class Database:
     A path that holds nothing yet becomes an empty save made on `terrain`.
     """
 
-    def __init__(self, path: Path, terrain: Terrain) -> None:
+    def __init__(self, path: Path, terrain: SavedTerrain) -> None:
         self._path = path
         self.terrain = terrain
         self.data = b"{}"
@@ -140,7 +140,7 @@ class Database:
             raise Damage("it is cut short")
         match parse(self._get("terrain")):
             case {"fingerprint": str(fingerprint), "summary": str(summary), "voxel_size": float(voxel_size)}:
-                self.terrain = Terrain(fingerprint, summary, voxel_size)
+                self.terrain = SavedTerrain(fingerprint, summary, voxel_size)
             case _:
                 raise Damage("it does not say what terrain it was made on")
         self.data = self._get("data")

@@ -14,7 +14,7 @@ from tussock.engine.edits.bricks import BRICK, NO_MATERIAL, Samples
 from tussock.engine.edits.lattice import Key
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import SaveError
-from tussock.engine.saves.database import MAX_DATA_BYTES, Database, Terrain
+from tussock.engine.saves.database import MAX_DATA_BYTES, Database, SavedTerrain
 from tussock.engine.saves.records import Damage, Unstorable, encode_entry, pack, parse, unpack
 
 AUTOSAVE_SECONDS = 3.0
@@ -45,7 +45,7 @@ class SaveFile:
             ) from error
         self.data: dict[str, Any] = {}
         """The game's own JSON values, saved with the edits."""
-        self._terrain = Terrain(terrain, summary, float(voxel_size))
+        self._terrain = SavedTerrain(terrain, summary, float(voxel_size))
         self._materials, self._edits = list(materials), edits
         # While the background thread runs, it alone touches the database and these.
         self._unsaved: dict[Key, Samples | None] = {}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Self, get_args
 import pydantic
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.gpu.records import MAX_MATERIALS
+from tussock.engine.limits import MAX_MATERIALS
 from tussock.engine.settings import scenery, toml
 from tussock.engine.settings.base import Settings, checked, from_table, kind_of, table
 from tussock.engine.settings.checks import FARTHEST, choice, flag, number, optional, positive, several, whole

@@ -6,6 +6,7 @@ of its sides, and any detail from 1 up makes touching leaves differ by one level
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -28,10 +29,11 @@ class Anchors:
 
     def __init__(self) -> None:
         self.points: dict[int, Point] = {}
+        self.moved = False
+        """Whether any has moved since the layout was planned."""
         self._travelling: dict[int, Point] = {}
 
-    def follow(self, viewers: dict[int, Point]) -> bool:
-        """Says whether any anchor moved."""
+    def follow(self, viewers: dict[int, Point]) -> None:
         before, self.points, travelling = self.points, {}, {}
         for key, position in viewers.items():
             anchor = before.get(key, position)
@@ -42,7 +44,7 @@ class Anchors:
             if strayed or (key in self._travelling and not arrived):
                 travelling[key] = position
         self._travelling = travelling
-        return self.points != before
+        self.moved |= self.points != before
 
     def distances(
         self, low: NDArray[np.int64], sides: NDArray[np.int64]
@@ -60,67 +62,50 @@ class Anchors:
 
 
 @dataclass(frozen=True)
-class Layout:
+class LodLayout:
     """The wanted roots and split nodes of one tree, as blocks of nodes."""
 
     roots: frozenset[Block] = frozenset()
     split: frozenset[Block] = frozenset()
 
 
-def nodes(blocks: frozenset[Block]) -> set[Node]:
-    return {node for level, *ranges in blocks for node in product((level,), *ranges)}  # type: ignore[misc]
+@lru_cache(maxsize=8)
+def nodes(blocks: frozenset[Block]) -> frozenset[Node]:
+    return frozenset(node for level, *spans in blocks for node in product((level,), *spans))  # type: ignore[misc]
 
 
-def _block(level: int, point: Point, reach: float, ys: range | None = None) -> Block:
+def block_around(level: int, point: Point, reach: float, ys: range | None = None) -> Block:
     size = side(level)
     x, y, z = (range(math.floor((p - reach) / size), math.floor((p + reach) / size) + 1) for p in point)
     return level, x, ys or y, z
 
 
-@dataclass(frozen=True)
+@dataclass
 class Reach:
     """How far the trees extend."""
 
     view: float
-    horizon: float
-    """0 for none."""
     detail: float
     bottom: float
     top: float
+    horizon: float = 0.0
+    """0 for none."""
 
     @property
     def root_level(self) -> int:
         """So that the view spans a few roots, and more than those that are split."""
         return max(0, math.ceil(math.log2(self.view / (3 * self.detail * CELLS))))
 
-    def chunks(self, points: list[Point], detail: float, finest: int) -> Layout:
+    def chunks(self, points: list[Point], detail: float, finest: int) -> LodLayout:
         level = self.root_level
-        roots = {_block(level, point, self.view) for point in points}
+        roots = {block_around(level, point, self.view) for point in points}
         if self.horizon:
             # A column of roots replaces a tile, so it must hold all the ground there.
             ys = range(math.floor(self.bottom / side(level)), math.floor(self.top / side(level)) + 1)
-            roots |= {_block(level, point, self.view, ys) for point in points}
+            roots |= {block_around(level, point, self.view, ys) for point in points}
         split = {
-            _block(up, point, detail * side(up)) for point in points for up in range(finest + 1, level + 1)
-        }
-        return Layout(frozenset(roots), frozenset(split))
-
-    def tiles(self, points: list[Point], detail: float) -> Layout:
-        if not detail:
-            return Layout()
-        finest = top = self.root_level
-
-        def splits_within(level: int, detail: float = detail) -> float:
-            """The first split reaches as far as the chunks, so that every column of roots has its tile."""
-            return self.view + detail * (side(level) - side(finest + 1))
-
-        # The roots' level must not depend on the detail allowed, or old and new roots would overlap.
-        while splits_within(top + 1, HORIZON_DETAIL * self.detail) <= self.horizon:
-            top += 1
-        flat = range(1)
-        split = {
-            _block(up, point, splits_within(up), flat)
+            block_around(up, point, detail * side(up))
             for point in points
-            for up in range(finest + 1, top + 1)
+            for up in range(finest + 1, level + 1)
         }
-        return Layout(frozenset(_block(top, point, self.horizon, flat) for point in points), frozenset(split))
+        return LodLayout(frozenset(roots), frozenset(split))

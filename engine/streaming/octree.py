@@ -4,14 +4,14 @@ A node is (level, x, y, z). It is CELLS << level voxels wide and starts at its c
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import product
 
 from tussock.engine.gpu.records import CELLS
 
 Node = tuple[int, int, int, int]
-Box = tuple[Sequence[float], Sequence[float]]
-"""Its lowest and highest lattice point."""
+Aabb = tuple[Sequence[float], Sequence[float]]
+"""An axis-aligned bounding box (AABB): its lowest and highest lattice point."""
 
 
 def side(level: int) -> int:
@@ -27,16 +27,20 @@ def parent(node: Node) -> Node:
     return node[0] + 1, node[1] >> 1, node[2] >> 1, node[3] >> 1
 
 
-def samples(node: Node, box: Box) -> bool:
+def samples(node: Node, box: Aabb) -> bool:
     """Whether the node's samples, apron included, reach into the box."""
-    stride = 1 << node[0]
-    return all(
-        start - stride <= high and start + (CELLS + 1) * stride >= low
-        for start, low, high in zip(origin(node), *box, strict=True)
+    (level, x, y, z), (low, high) = node, box
+    return (
+        (x * CELLS - 1 << level) <= high[0]
+        and ((x + 1) * CELLS + 1 << level) >= low[0]
+        and (z * CELLS - 1 << level) <= high[2]
+        and ((z + 1) * CELLS + 1 << level) >= low[2]
+        and (y * CELLS - 1 << level) <= high[1]
+        and ((y + 1) * CELLS + 1 << level) >= low[1]
     )
 
 
-class Tree:
+class Octree:
     """What is displayed. A `flat` tree has y = 0 throughout."""
 
     def __init__(self, *, flat: bool = False) -> None:
@@ -44,6 +48,8 @@ class Tree:
         self.roots: set[Node] = set()
         self.leaves: set[Node] = set()
         self.split: set[Node] = set()
+        self.reshaped: set[Node] = set()
+        """The nodes that were added, removed, split or merged since this was last emptied."""
         self._leaned_on: Counter[Node] = Counter()
         self._offsets = list(product((0, 1), (0,) if flat else (0, 1), (0, 1)))
 
@@ -66,16 +72,19 @@ class Tree:
         return node not in self._leaned_on
 
     def add_root(self, node: Node) -> None:
+        self.reshaped.add(node)
         self.roots.add(node)
         self.leaves.add(node)
 
     def divide(self, node: Node) -> None:
+        self.reshaped.add(node)
         self.leaves.remove(node)
         self.leaves.update(self.children(node))
         self.split.add(node)
         self._leaned_on.update(self._supports(node))
 
     def merge(self, node: Node) -> None:
+        self.reshaped.add(node)
         self.leaves.difference_update(self.children(node))
         self.leaves.add(node)
         self.split.remove(node)
@@ -91,11 +100,12 @@ class Tree:
         for node in reversed(nodes):
             if node in self.split:
                 self.merge(node)
+        self.reshaped.add(root)
         self.leaves.remove(root)
         self.roots.remove(root)
         return leaves
 
-    def spare_roots(self, wanted: set[Node]) -> set[Node]:
+    def spare_roots(self, wanted: Set[Node]) -> set[Node]:
         """The unwanted roots that no root that stays is leaning on."""
         spare = self.roots - wanted
         waiting = list(self.roots - spare) if any(root in self._leaned_on for root in spare) else []
@@ -106,12 +116,15 @@ class Tree:
                 waiting += needed
         return spare
 
-    def walk(self, node: Node, box: Box | None = None) -> Iterator[Node]:
+    def walk(self, node: Node, box: Aabb | None = None) -> Iterator[Node]:
         """A node and its descendants, parents first; or those of them that sample a box."""
         if box is None or samples(node, box):
             yield node
             for child in self.children(node) if node in self.split else ():
                 yield from self.walk(child, box)
+
+    def leaves_in(self, boxes: list[Aabb]) -> set[Node]:
+        return {node for box in boxes for root in self.roots for node in self.walk(root, box)} & self.leaves
 
     def seams(self, leaf: Node) -> int:
         """A bit for each axis along which the leaf meets a coarser one."""

@@ -2,10 +2,13 @@
 
 from itertools import product
 
+import esper
 import numpy as np
 import pygfx as gfx
 
-from tussock.engine.core import Core
+from tussock.engine.ecs.components import Chunk
+from tussock.engine.render.renderer import WorldRenderer
+from tussock.engine.settings import Config
 from tussock.engine.streaming.octree import side
 
 _EDGES = np.array(
@@ -21,15 +24,16 @@ _EDGES = np.array(
 class ChunkBounds:
     """Lines in the scene around every displayed chunk, coloured by its level."""
 
-    def __init__(self, core: Core) -> None:
-        self._core = core
+    def __init__(self, renderer: WorldRenderer, config: Config) -> None:
+        self._renderer = renderer
+        self._voxel = config.voxel_size
         self._lines: gfx.Line | None = None
-        self._version = -1
+        self._version: object = None
 
     def update(self) -> None:
         """Follows the display while the view is on."""
-        picture, display = self._core.picture, self._core.streamer.display
-        if "bounds" not in picture.debug or not display.chunks.shown:
+        renderer = self._renderer
+        if "bounds" not in renderer.debug or not (chunks := esper.get_component(Chunk)):
             if self._lines is not None:
                 self._lines.visible = False
             return
@@ -37,16 +41,16 @@ class ChunkBounds:
             self._lines = gfx.Line(
                 None, gfx.LineThinSegmentMaterial(color_mode="vertex"), name="chunk bounds"
             )
-            picture.scene.add(self._lines)
+            renderer.scene.add(self._lines)
         self._lines.visible = True
-        if self._version != display.version:
-            self._version = display.version
-            nodes = np.array(list(display.chunks.shown))
-            sides = np.array([side(level) for level in nodes[:, 0].tolist()]) * self._core.source.voxel
+        if self._version != renderer.version:
+            self._version = renderer.version
+            nodes = np.array([(chunk.level, *chunk.coord) for _, chunk in chunks])
+            sides = np.array([side(level) for level in nodes[:, 0].tolist()]) * self._voxel
             ends = ((nodes[:, None, 1:] + _EDGES) * sides[:, None, None]).reshape(-1, 3)
             # The hues of the "levels" view, brighter.
             hues = 0.6 + 0.4 * np.cos(1.1 * nodes[:, :1] + (0, 2.1, 4.2))
-            self._lines.local.position = near = picture.camera.world.position
+            self._lines.local.position = near = renderer.camera.world.position
             self._lines.geometry = gfx.Geometry(
                 positions=(ends - near).astype(np.float32),
                 colors=hues.astype(np.float32).repeat(len(_EDGES), axis=0),

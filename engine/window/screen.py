@@ -8,10 +8,11 @@ import pygfx as gfx
 from numpy.typing import NDArray
 from rendercanvas import BaseRenderCanvas
 
-from tussock.engine.core import Core
 from tussock.engine.ecs.input import Input, begin_frame
 from tussock.engine.errors import DeviceError, Error
+from tussock.engine.gpu.readback import Readback
 from tussock.engine.limits import check_number, check_position
+from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings.checks import choice, is_list
 from tussock.engine.settings.mistakes import at
 from tussock.engine.window.bounds import ChunkBounds
@@ -44,15 +45,14 @@ class Screen:
     `hud` is the game's text. `hints` is the engine's own, which gives way to it and stays out of screenshots.
     """
 
-    def __init__(self, core: Core) -> None:
+    def __init__(self, world: WorldRenderer, bounds: ChunkBounds, readback: Readback) -> None:
         self.input, self.hud, self.hints = Input(), Hud(), Hud()
         self.canvas: Any = None
         self.listener: Listener | None = None
-        self._core = core
-        self._renderer = core.picture.renderer
+        self._world, self._bounds, self._readback = world, bounds, readback
+        self._renderer = world.renderer
         self._texture = self._renderer.target
-        self._bounds = ChunkBounds(core)
-        self._overlay = Overlay(core.resources)
+        self._overlay = Overlay(world.resources)
         self._renderer.over_picture = self._overlay.record
 
     @property
@@ -76,7 +76,7 @@ class Screen:
             self._renderer.retarget(canvas)
         except RuntimeError as error:
             raise DeviceError(
-                f"{self._core.resources.gpu.name} cannot draw into this window or canvas ({error}). "
+                f"{self._world.resources.gpu.name} cannot draw into this window or canvas ({error}). "
                 "Use another driver, or a World with no canvas and its screenshot()."
             ) from error
         self.canvas, self.listener = canvas, Listener(canvas, self.input)
@@ -88,6 +88,8 @@ class Screen:
             self._renderer.retarget(self._texture)
             self.canvas = self.listener = None
 
+    close = detach
+
     def begin_frame(self) -> None:
         if self.listener is not None:
             self.listener.poll()
@@ -96,14 +98,16 @@ class Screen:
     def draw(self, time: float) -> None:
         """One frame, unless nobody could see it."""
         if not self.hidden:
-            self._paint(time, self.hints, at_once=False)
+            self._draw_into(time, self.hints, at_once=False)
             if self.canvas is not None:
                 self.canvas.request_draw()
 
     def snapshot(self, time: float) -> NDArray[np.uint8]:
         """Draws a frame and waits for it."""
         check_position(
-            "The camera's position", self._core.picture.camera.world.position, self._core.source.voxel
+            "The camera's position",
+            self._world.camera.world.position,
+            float(self._world.state.record["voxel"]),
         )
         hidden = self.hidden
         try:
@@ -112,17 +116,17 @@ class Screen:
             # A window that shows hints would flicker if it got this frame, which has none.
             self._renderer.withholds = bool(self.hints.crosshair or texts_of(self.hints))
             self._renderer.keeps = True
-            self._paint(time, Hud(), at_once=True)
-            self._core.picture.poll(wait=True)
+            self._draw_into(time, Hud(), at_once=True)
+            self._readback.poll(wait=True)
             return self._renderer.snapshot()
         finally:
             self._renderer.keeps = self._renderer.withholds = False
             if hidden and not self.canvas.get_closed():
                 self._renderer.retarget(self.canvas)
 
-    def _paint(self, time: float, hints: Hud, *, at_once: bool) -> None:
+    def _draw_into(self, time: float, hints: Hud, *, at_once: bool) -> None:
         texts, aimed = texts_of(hints) | texts_of(self.hud), bool(hints.crosshair or self.hud.crosshair)
         size, scale = self._renderer.physical_size, self._renderer.pixel_ratio
         self._overlay.update(texts, aimed, size, scale, at_once=at_once)
         self._bounds.update()
-        self._core.draw(time, still=at_once)
+        self._world.draw(time, still=at_once)

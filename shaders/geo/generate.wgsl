@@ -5,7 +5,7 @@
 #include "geo/emitting.wgsl"
 #include "geo/pieces.wgsl"
 #include "heap/stack.wgsl"
-#include "heap/notes.wgsl"
+#include "heap/scratch.wgsl"
 #include "terrain/edits.wgsl"
 #include "common/dispatch.wgsl"
 
@@ -32,7 +32,7 @@ fn growth(position: vec3f) -> Growth {
 
 // An address, and in y whether to use it: not if the job was refused, or emits more than it counted.
 fn next_address(stream: u32, words: u32) -> vec2u {
-    let entry = &ledger.claims[claim + stream];
+    let entry = &allocator.claims[claim + stream];
     let index = atomicAdd(&(*entry).written, 1u);
     let granted = (*entry).first != NO_ROOM && index < atomicLoad(&(*entry).count);
     return vec2u(item_address(select(0u, (*entry).first, granted), select(0u, index, granted), words), u32(granted));
@@ -115,13 +115,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     enter_layer(index);
     let most_cuts = plan.cuts[index];
     let own = thread - plan.ranges[index].x;
-    let address = note_at(plan.ranges[index].z + own / (most_cuts * most_cuts));
+    let address = scratch_at(plan.ranges[index].z + own / (most_cuts * most_cuts));
     let job_index = pages[address / PAGE_WORDS].job;
     job = jobs[job_index];
     if job.near >= layer.distance * plan.share {
         return;
     }
-    claim = job_index * ledger.head.streams + 3u * index;
+    claim = job_index * allocator.head.streams + 3u * index;
     cell = f32(1u << job.level) * plan.voxel;
     viewpoint = job.viewer;
     unwrap = unwrap_of(job.origin, job.corner, plan.voxel);
@@ -131,12 +131,12 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     if any(piece >= vec2f(cuts)) {
         return;
     }
-    grow(piece_of(base, piece, cuts), job.corner + f32(CELLS / 2u) * cell, ledger.claims[claim].step * plan.voxel);
+    grow(piece_of(base, piece, cuts), job.corner + f32(CELLS / 2u) * cell, allocator.claims[claim].step * plan.voxel);
 #if WRITE
 #else
-    atomicAdd(&ledger.claims[claim].count, emitted.x);
-    atomicAdd(&ledger.claims[claim + 1u].count, emitted.y - emitted_nearby);
-    atomicAdd(&ledger.claims[claim + 2u].count, emitted_nearby);
+    atomicAdd(&allocator.claims[claim].count, emitted.x);
+    atomicAdd(&allocator.claims[claim + 1u].count, emitted.y - emitted_nearby);
+    atomicAdd(&allocator.claims[claim + 2u].count, emitted_nearby);
 #endif
-    atomicOr(&ledger.claims[claim].faults, faults);
+    atomicOr(&allocator.claims[claim].faults, faults);
 }

@@ -2,7 +2,7 @@
 // The first run counts each group. After plan.wgsl, a run with WRITE gives each triangle the next place in its group.
 
 #include "geo/sorting.wgsl"
-#include "heap/notes.wgsl"
+#include "heap/scratch.wgsl"
 
 var<storage> heap: array<u32>;
 var<storage> base_pages: array<u32>;
@@ -28,7 +28,7 @@ fn main(@builtin(workgroup_id) id: vec3u, @builtin(local_invocation_index) lane:
         let group = group_of(address);
         if group < MAX_MATERIALS && near < distances[group].x {
 #if WRITE
-            put_note(atomicAdd(&plan.cursors[group], 1u), address);
+            put_scratch(atomicAdd(&plan.cursors[group], 1u), address);
 #else
             atomicAdd(&plan.counts[group], 1u);
 #endif

@@ -8,10 +8,10 @@ var<storage, read_write> pages: array<Page>;
 
 @compute @workgroup_size(1)
 fn main(@builtin(workgroup_id) group: vec3u) {
-    let position = ledger.head.low + group_index(group);
-    if position < ledger.head.high {
+    let position = allocator.head.low + group_index(group);
+    if position < allocator.head.high {
         let page = &pages[free.list[position]];
-        let claim = &ledger.claims[(*page).claim];
+        let claim = &allocator.claims[(*page).claim];
         let start = (*page).rank * (*claim).per_page;
         (*page).fill = min((*page).fill, max(atomicLoad(&(*claim).written), start) - start);
     }

@@ -7,8 +7,8 @@ const LANES = 16u;
 
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let index = group.y * ledger.head.streams + group.x;
-    let claim = &ledger.claims[index];
+    let index = group.y * allocator.head.streams + group.x;
+    let claim = &allocator.claims[index];
     let granted = select(pages_wanted(index), 0u, (*claim).first == NO_ROOM);
     for (var rank = lane; rank < granted; rank += LANES) {
         let start = rank * (*claim).per_page;

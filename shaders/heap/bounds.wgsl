@@ -29,9 +29,9 @@ fn triangle_extent(a: vec3f, b: vec3f, c: vec3f) -> Extent {
 
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
-    let position = ledger.head.low + group_index(group);
-    let page = free.list[min(position, ledger.head.high - 1u)];
-    let items = select(0u, pages[page].fill, position < ledger.head.high);
+    let position = allocator.head.low + group_index(group);
+    let page = free.list[min(position, allocator.head.high - 1u)];
+    let items = select(0u, pages[page].fill, position < allocator.head.high);
     let extent = measure_share(page, lane, items);
     lows[lane] = extent.low;
     lows[lane + LANES] = -extent.high;

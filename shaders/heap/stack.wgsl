@@ -2,19 +2,19 @@
 // A claim's pages stay listed in the stack, just above its top, until the next release.
 
 #include Claim
-#include LedgerHead
+#include AllocationHead
 
 struct FreeStack { top: atomic<u32>, list: array<u32> }
-struct Ledger { head: LedgerHead, claims: array<Claim> }
+struct Allocator { head: AllocationHead, claims: array<Claim> }
 
 var<storage, read_write> free: FreeStack;
-var<storage, read_write> ledger: Ledger;
+var<storage, read_write> allocator: Allocator;
 
 const PAGE_WORDS = PAGE_BYTES / 4u;
 
 fn pages_wanted(claim: u32) -> u32 {
-    let per_page = ledger.claims[claim].per_page;
-    return (atomicLoad(&ledger.claims[claim].count) + per_page - 1u) / per_page;
+    let per_page = allocator.claims[claim].per_page;
+    return (atomicLoad(&allocator.claims[claim].count) + per_page - 1u) / per_page;
 }
 
 // The heap word at which item `index` starts, for a claim whose pages are listed from `first`.

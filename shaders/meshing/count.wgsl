@@ -45,8 +45,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
             total += counts[item];
         }
         let seams = job * ITEMS + STRIP_ROWS + vec3u(0u, 1u, 2u) * SEAM_ROWS;
-        ledger.claims[2u * job + 1u].seams = vec3u(offsets[seams.x].y, offsets[seams.y].y, offsets[seams.z].y);
-        atomicStore(&ledger.claims[2u * job].count, total.x);
-        atomicStore(&ledger.claims[2u * job + 1u].count, total.y);
+        allocator.claims[2u * job + 1u].seams = vec3u(offsets[seams.x].y, offsets[seams.y].y, offsets[seams.z].y);
+        atomicStore(&allocator.claims[2u * job].count, total.x);
+        atomicStore(&allocator.claims[2u * job + 1u].count, total.y);
     }
 }

@@ -1,9 +1,9 @@
-// Samples the source. One thread a column, apron included. Writes `density` and `soils`.
+// Samples the source. One thread a column, apron included. Writes `density` and `column_cache`.
 
 #include "meshing/chunk.wgsl"
-#include "meshing/soils.wgsl"
+#include "meshing/column_cache.wgsl"
 #include "terrain/source.wgsl"
-#include "terrain/soil.wgsl"
+#include "terrain/packed_column.wgsl"
 
 var density: texture_storage_2d_array<rgba32float, write>;
 
@@ -25,7 +25,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
     let local = vec2i(vec2u(id.x % APRON, id.x / APRON)) - 1;
     let xz = job.origin.xz + local * stride;
     let column = source_column(xz);
-    put_soil(group.y, local, soil_of(column));
+    cache_column(group.y, local, pack_column(column));
 
 #if HEIGHTFIELD
     for (var sheet = 0u; sheet < SHEETS; sheet++) {

@@ -1,4 +1,4 @@
-// Writes the seams' triangles as the numbers of their vertices, and notes their coarse edges.
+// Writes the seams' triangles as the numbers of their vertices, and lists their coarse edges.
 // One workgroup a chunk, and one thread a row of coarse cells.
 
 #include "meshing/seams.wgsl"
@@ -58,14 +58,14 @@ fn write_seam_triangles(job: u32, row: SeamRow, first_page: u32, offset: vec2u) 
     }
 }
 
-fn list_coarse_edges(row: SeamRow, first_note: u32) {
-    var note = first_note;
+fn list_coarse_edges(row: SeamRow, scratch_start: u32) {
+    var next_word = scratch_start;
     for (var cells = row.cells; cells != 0u; cells &= cells - 1u) {
         let u = firstTrailingBit(cells);
         for (var left = seam_word(row, u, 0u) >> 16u; left != 0u; left &= left - 1u) {
             let edge = chunk_edge(row, u, FINE_EDGES + firstTrailingBit(left));
-            put_note(note, pack_edge(edge.xyz, edge.w) | COARSE_EDGE);
-            note++;
+            put_scratch(next_word, pack_edge(edge.xyz, edge.w) | COARSE_EDGE);
+            next_word++;
         }
     }
 }
@@ -78,6 +78,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let row = seam_row(job, lane);
         let offset = offsets[job * ITEMS + STRIP_ROWS + lane];
         write_seam_triangles(job, row, claimed.y, offset);
-        list_coarse_edges(row, first_notes(claimed).x + offset.x);
+        list_coarse_edges(row, scratch_starts(claimed).x + offset.x);
     }
 }

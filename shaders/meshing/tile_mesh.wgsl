@@ -5,7 +5,7 @@
 // border to below its lowest point, and close the steps to other tiles and to the voxels.
 
 #include "meshing/chunk.wgsl"
-#include "meshing/soils.wgsl"
+#include "meshing/column_cache.wgsl"
 #include "heap/stack.wgsl"
 #include "terrain/placement.wgsl"
 #include Terrain
@@ -31,8 +31,8 @@ var<private> job: u32;
 var<private> cell: f32;
 var<private> first_pages: vec2u;
 
-fn soil_at(xz: vec2i) -> Soil { return soil_in(job, xz); }
-fn height_at(xz: vec2i) -> f32 { return soil_at(xz).height; }
+fn packed_at(xz: vec2i) -> PackedColumn { return cached_column(job, xz); }
+fn height_at(xz: vec2i) -> f32 { return packed_at(xz).height; }
 fn slot(xz: vec2i) -> u32 { return u32(xz.y) * CORNERS + u32(xz.x); }
 fn column_at(index: u32) -> vec2i { return vec2i(vec2u(index % CORNERS, index / CORNERS)); }
 fn on_border(xz: vec2i) -> bool { return any(xz == vec2i()) || any(xz == vec2i(i32(CELLS))); }
@@ -69,7 +69,7 @@ fn mark_rough(xz: vec2i) {
 }
 
 fn varies(xz: vec2i) -> bool {
-    return terrain.uses_biomes != 0u && soil_at(xz).biome != soil_at(xz + 1).biome && height_at(xz) != height_at(xz + 1);
+    return terrain.uses_biomes != 0u && packed_at(xz).biome != packed_at(xz + 1).biome && height_at(xz) != height_at(xz + 1);
 }
 
 // The side of the leaf whose first corner is `xz`, or 0 when no leaf starts there.
@@ -96,14 +96,14 @@ fn is_fan(origin: vec2i, size: i32) -> bool {
 
 fn write_vertex(number: u32, xz: vec2i, height: u32) {
 #if WRITE
-    let soil = soil_at(xz);
+    let packed = packed_at(xz);
     let ahead = vec2f(height_at(xz + vec2i(1, 0)), height_at(xz + vec2i(0, 1)));
     let behind = vec2f(height_at(xz - vec2i(1, 0)), height_at(xz - vec2i(0, 1)));
     let normal = normalize(vec3f(behind.x - ahead.x, 2.0 * cell, behind.y - ahead.y));
-    let position = vec3f(jobs[job].corner.x + f32(xz.x) * cell, soil.height, jobs[job].corner.z + f32(xz.y) * cell);
-    let rest = unpack2x16snorm(soil.rest);
-    let blend = place_materials(site_at(position, normal, 0.0, unpack4x8unorm(soil.biome)), rest.x, cell, terrain.materials);
-    let crease = saturate(0.8 * (dot(ahead + behind, vec2f(1.0)) - 4.0 * soil.height) / cell);
+    let position = vec3f(jobs[job].corner.x + f32(xz.x) * cell, packed.height, jobs[job].corner.z + f32(xz.y) * cell);
+    let rest = unpack2x16snorm(packed.rest);
+    let blend = place_materials(site_at(position, normal, 0.0, unpack4x8unorm(packed.biome)), rest.x, cell, terrain.materials);
+    let crease = saturate(0.8 * (dot(ahead + behind, vec2f(1.0)) - 4.0 * packed.height) / cell);
     let vertex = pack_ground(slot(xz) | (height << 11u), normal, blend, rest.y * (1.0 - 0.6 * crease));
     let address = item_address(first_pages.x, number, 2u);
     heap[address] = vertex.x;
@@ -158,7 +158,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     job = group.x;
     cell = f32(1u << jobs[job].level) * terrain.voxel;
     unwrap = unwrap_of(jobs[job].origin, jobs[job].corner, terrain.voxel);
-    first_pages = vec2u(ledger.claims[2u * job].first, ledger.claims[2u * job + 1u].first);
+    first_pages = vec2u(allocator.claims[2u * job].first, allocator.claims[2u * job + 1u].first);
     let columns = select(COLUMNS, 0u, first_pages.x == NO_ROOM);
 
     // Some drivers do not clear workgroup memory.
@@ -200,8 +200,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     workgroupBarrier();
     if lane == 0u && !WRITE {
         let triangles = atomicLoad(&triangle_count);
-        atomicStore(&ledger.claims[2u * job].count, atomicLoad(&vertex_count));
-        atomicStore(&ledger.claims[2u * job + 1u].count, triangles);
-        ledger.claims[2u * job + 1u].seams = vec3u(triangles);
+        atomicStore(&allocator.claims[2u * job].count, atomicLoad(&vertex_count));
+        atomicStore(&allocator.claims[2u * job + 1u].count, triangles);
+        allocator.claims[2u * job + 1u].seams = vec3u(triangles);
     }
 }

@@ -1,4 +1,4 @@
-// For heap/bounds.wgsl: turns the notes on a page into triangles, and measures them while they are at hand.
+// For heap/bounds.wgsl: turns a page's scratch words into triangles, and measures them while they are at hand.
 
 #include "meshing/crossings.wgsl"
 #include "meshing/output.wgsl"
@@ -15,9 +15,9 @@ fn cell_edge(cell: vec3u, edge: u32) -> vec4u {
 
 // Writes the triangle of a chunk's three `vertices`. They go by their heap addresses, so one draw can span any
 // chunks. Returns those addresses, and the way along each vertex's edge.
-fn write_triangle(address: u32, first_note: u32, vertices: vec3u) -> array<vec3u, 2> {
-    let at = first_note + vertices;
-    let made = vec3u(note_at(at.x), note_at(at.y), note_at(at.z));
+fn write_triangle(address: u32, scratch_start: u32, vertices: vec3u) -> array<vec3u, 2> {
+    let at = scratch_start + vertices;
+    let made = vec3u(scratch_at(at.x), scratch_at(at.y), scratch_at(at.z));
     let corners = made / EDGE_STEPS * VERTICES_PER_PAGE + vertices % VERTICES_PER_PAGE;
     heap[address] = corners.x;
     heap[address + 1u] = corners.y;
@@ -28,14 +28,14 @@ fn write_triangle(address: u32, first_note: u32, vertices: vec3u) -> array<vec3u
 fn measure_share(page: u32, lane: u32, items: u32) -> Extent {
     let job = pages[page].job;
     let own = min(pages[page].seams.x, items);
-    let first = first_notes(first_pages(job)) + vec2u(0u, pages[page].rank * TRIANGLES_PER_PAGE);
+    let first = scratch_starts(first_pages(job)) + vec2u(0u, pages[page].rank * TRIANGLES_PER_PAGE);
     var extent = NOTHING;
     for (var item = lane; item < own; item += LANES) {
-        let note = note_at(first.y + item);
-        let cell = (vec3u(note) >> vec3u(16u, 21u, 26u)) % CELLS;
-        let a = cell_edge(cell, note);
-        let b = cell_edge(cell, note >> 4u);
-        let c = cell_edge(cell, note >> 8u);
+        let listed = scratch_at(first.y + item);
+        let cell = (vec3u(listed) >> vec3u(16u, 21u, 26u)) % CELLS;
+        let a = cell_edge(cell, listed);
+        let b = cell_edge(cell, listed >> 4u);
+        let c = cell_edge(cell, listed >> 8u);
         let vertices = vec3u(vertex_on(job, a), vertex_on(job, b), vertex_on(job, c));
         let steps = write_triangle(page * PAGE_WORDS + 3u * item, first.x, vertices)[1];
         extent = merged(extent, triangle_extent(on_edge(a, steps.x), on_edge(b, steps.y), on_edge(c, steps.z)));

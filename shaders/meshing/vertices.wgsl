@@ -2,10 +2,10 @@
 // The threads of a row of workgroups share one chunk's vertices.
 
 #include "meshing/samples.wgsl"
-#include "meshing/soils.wgsl"
+#include "meshing/column_cache.wgsl"
 #include "meshing/output.wgsl"
 #include "terrain/source.wgsl"
-#include "terrain/soil.wgsl"
+#include "terrain/packed_column.wgsl"
 #include "terrain/edits.wgsl"
 #include "terrain/placement.wgsl"
 
@@ -46,11 +46,11 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     let normal = direction_of(select(-gradient, outward, all(gradient == vec3f())));
     let crease = saturate(1.6 * shape.w / max(length(gradient), 1e-20));
 
-#if SOILS
-    let a = soil_in(index, point.xz);
-    let b = soil_in(index, point.xz + along.xz);
+#if CACHED_COLUMNS
+    let a = cached_column(index, point.xz);
+    let b = cached_column(index, point.xz + along.xz);
 #else
-    let a = soil_of(Column(0.0, 0.0, 0.0, 0.0, vec4f(), 0.0, 1.0));
+    let a = pack_column(Column(0.0, 0.0, 0.0, 0.0, vec4f(), 0.0, 1.0));
     let b = a;
 #endif
     let lattice = job.origin + (point << vec3u(job.level));
@@ -86,16 +86,16 @@ fn main(
     @builtin(local_invocation_index) lane: u32, @builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) size: vec3u,
 ) {
     let first = first_pages(group.y);
-    let first_note = first_notes(first).x;
-    let count = select(atomicLoad(&ledger.claims[2u * group.y].count), 0u, first.x == NO_ROOM);
+    let scratch_start = scratch_starts(first).x;
+    let count = select(atomicLoad(&allocator.claims[2u * group.y].count), 0u, first.x == NO_ROOM);
     let job = jobs[group.y];
     for (var rank = group.x; rank * VERTICES_PER_PAGE < count; rank += size.x) {
         let page = free.list[first.x + rank];
         let end = min(count, (rank + 1u) * VERTICES_PER_PAGE);
         for (var number = rank * VERTICES_PER_PAGE + lane; number < end; number += LANES) {
-            let vertex = make_vertex(group.y, job, note_at(first_note + number));
+            let vertex = make_vertex(group.y, job, scratch_at(scratch_start + number));
             heap[page * VERTICES_PER_PAGE + number % VERTICES_PER_PAGE] = vertex;
-            put_note(first_note + number, page * EDGE_STEPS + steps_along(vertex.x));
+            put_scratch(scratch_start + number, page * EDGE_STEPS + steps_along(vertex.x));
         }
     }
 }

@@ -95,7 +95,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let away = length(max(max(box.low - view.eye, view.eye - box.high) + route.margin, vec3f()));
     let limit = select(route.distance, route.shadow_distance * f32(route.size > 6.0 * view.texel), view.texel > 0.0);
 
-    var visible = owner.state == SHOWN && route.room > 0u && away < limit * route.share;
+    var visible = owner.state == SHOWN && owner.masks == 0u && route.room > 0u && away < limit * route.share;
     visible = visible && (page.farthest == 0.0 || away < page.farthest);
     visible = visible && (view.mode == CULL_NOTHING || (in_frustum(box) && !faces_away(page, box)));
     // Near pages that have just come into view are the best guess at what hides the rest.

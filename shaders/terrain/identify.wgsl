@@ -1,7 +1,7 @@
 // The prevailing material at points on the ground, for queries. One thread a point.
 
 #include "terrain/source.wgsl"
-#include "terrain/soil.wgsl"
+#include "terrain/packed_column.wgsl"
 #include "terrain/placement.wgsl"
 
 // `position` is as hooks see it, and lies `within` of the way across the cell at `cell`.
@@ -24,7 +24,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         let column = source_column(point.cell.xz + vec2i(offset.xz));
         biome += weight * column.biome;
         wobble += weight * column.wobble;
-        depth += weight * depth_at(point.cell + vec3i(offset), soil_of(column));
+        depth += weight * depth_at(point.cell + vec3i(offset), pack_column(column));
     }
     let site = site_at(point.position, point.normal, depth, biome);
     found[id.x] = place_materials(site, wobble, terrain.voxel, terrain.materials).first;

@@ -1,0 +1,78 @@
+"""A World's own esper world. Every use of esper's private names is here, and is tested."""
+
+import itertools
+from collections.abc import Container, Iterable, Iterator
+from contextlib import contextmanager
+
+import esper
+
+from tussock.engine.errors import Error
+
+_PREFIX = "tussock "
+_numbers = itertools.count(1)
+
+
+class EsperContext:
+    """Making one makes its esper world the current one, and closing it returns to the one before."""
+
+    def __init__(self) -> None:
+        self.name = f"{_PREFIX}{next(_numbers)}"
+        self.closed = False
+        self._outer = esper.current_world
+        esper.switch_world(self.name)
+        self._by_component = esper._components
+
+    def check_open(self) -> None:
+        if self.closed:
+            raise Error("This World has been closed. Make a new one.")
+
+    def count(self, kind: type, *others: type) -> int:
+        """How many entities have all these components. Unlike a query, it visits none of them in Python."""
+        entities = self._by_component.get(kind, set())
+        for other in others:
+            entities = entities & self._by_component.get(other, set())
+        return len(entities)
+
+    def enter(self) -> bool:
+        """Makes it current, unless it is closed. A system or a handler may have stepped another world."""
+        if not self.closed:
+            if esper.current_world != self.name:
+                esper.switch_world(self.name)
+            esper.clear_dead_entities()
+        return not self.closed
+
+    @contextmanager
+    def visit(self) -> Iterator[None]:
+        """Makes it current for a moment."""
+        before = esper.current_world
+        esper.switch_world(self.name)
+        try:
+            yield
+        finally:
+            esper.switch_world(before)
+
+    def run(self, calls: Iterable[tuple[esper.Processor, float]]) -> None:
+        for system, dt in calls:
+            if not self.enter():
+                return
+            system.process(dt)
+
+    def close(self) -> None:
+        self.closed = True
+        if esper.current_world == self.name:
+            others = [name for name in esper.list_worlds() if name != self.name]
+            ours = [name for name in others if name.startswith(_PREFIX)]
+            esper.switch_world(self._outer if self._outer in others else ["default", *ours][-1])
+        esper.delete_world(self.name)
+        self._by_component = {}
+
+
+def esper_processors() -> list[esper.Processor]:
+    """What `esper.add_processor` was given in the current world, in the order of their priorities."""
+    return list(esper._processors)
+
+
+def skip_in_this_process(ids: Container[int]) -> None:
+    """From within `esper.process`: leaves the processors with these `id`s out of that one call."""
+    running, esper._processors = esper._processors, list(esper._processors)
+    running[:] = [processor for processor in running if id(processor) not in ids]

@@ -1,0 +1,208 @@
+"""A world's geoshaders on the GPU: layers, which are data, and the few programs that they share."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tussock.engine.errors import ConfigError
+from tussock.engine.geo import models
+from tussock.engine.geo.hooks import geoshader_code
+from tussock.engine.geo.recipes import recipe
+from tussock.engine.geo.records import Corner, LayerRecord, program_struct
+from tussock.engine.gpu.layout import Records, Struct
+from tussock.engine.gpu.records import MAX_LAYERS
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.wgsl import Part, ShaderSource, compose
+from tussock.engine.meshing.mesh_data import to_linear
+from tussock.engine.meshing.sources import salt
+from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Model
+from tussock.engine.settings.params import wgsl_kinds
+
+ENDLESS = 1e9
+_UNIFORM_BYTES = 2**16
+
+
+@dataclass(frozen=True)
+class Layer:
+    """One geoshader on one material."""
+
+    index: int
+    material: int
+    name: str
+    """What messages call it."""
+    salt: int
+    shader: GeoShader
+    farthest: float
+
+    @property
+    def distance(self) -> float:
+        return min(self.shader.distance, self.farthest) if self.shader.distance else ENDLESS
+
+
+def _params_struct(shader: GeoShader) -> Struct:
+    kinds = dict(sorted(wgsl_kinds(shader.params).items()))
+    # The last member gives the struct the alignment of an item in a uniform array.
+    return Struct("Params", **kinds, **{max(kinds, key=len, default="") + "_end": "vec4f"})
+
+
+def _program_key(shader: GeoShader) -> Hashable:
+    return (
+        shader.wgsl,
+        _params_struct(shader).wgsl,
+        shader._meshes,
+        shader.texture,
+        shader.two_sided,
+        shader.cast_shadow,
+    )
+
+
+class GeoProgram:
+    """The code, meshes and image that some layers share."""
+
+    def __init__(self, resources: Resources, index: int, layers: list[Layer]) -> None:
+        self.index = index
+        self.layers = layers
+        self.shader = shader = layers[0].shader
+        self.code = geoshader_code(shader.wgsl, layers[0].name)
+        self.meshes = [level for mesh in shader._meshes for level in models.levels(mesh)][:4]
+        self.emits_instances = self.code.uses("emit_instance") or self.code.uses("emit_nearby")
+        if self.emits_instances and not self.meshes:
+            raise self.code.error("it calls emit_instance, so the GeoShader needs a `geometry` to draw")
+        self.resources = resources = resources.scope()
+        params = _params_struct(shader)
+        self._structs = [params, program_struct(params, len(layers))]
+        if self._structs[1].size > _UNIFORM_BYTES:
+            raise ConfigError(
+                f"{layers[0].name}: the parameters of the {len(layers)} geoshaders with this WGSL take more "
+                f"than {_UNIFORM_BYTES // 1024} KiB. Use fewer."
+            )
+        self._buffer = resources.buffer("program", self._structs[1].size, "UNIFORM")
+        self.write_params()
+
+        corners = (
+            np.concatenate([*map(_corners, self.meshes)], dtype=Corner.dtype)
+            if self.meshes
+            else Corner.zeros(1)
+        )
+        self.corner_count = len(corners)
+        resources.buffer("mesh_corners", corners)
+        pixels = np.full((1, 1, 4), 255, np.uint8) if shader.texture is None else shader.texture.pixels
+        resources.write_texels(
+            resources.texture("image", (*pixels.shape[1::-1], 1), "rgba8unorm"), pixels[None]
+        )
+
+    def source(self, path: str, parts: dict[str, Part] | None = None, **constants: float) -> ShaderSource:
+        """One of our passes with this program's hooks in it."""
+        hooks = {f"HAS_{hook.upper()}": hook in self.code.declared for hook in ("expand", "animate", "shade")}
+        parts = {**(parts or {}), "user": self.code, "Program": self._structs}
+        return compose(path, parts, LAYERS=len(self.layers), **hooks, **constants)
+
+    def write_params(self) -> None:
+        record = self._structs[1].zeros()
+        record["index"], record["first_layer"] = self.index, self.layers[0].index
+        for row, layer in zip(record["params"], self.layers, strict=True):
+            record["materials"][layer.material // 32] |= 1 << layer.material % 32
+            for name, value in layer.shader.params.items():
+                row[name] = value
+        self.resources.write(self._buffer, record)
+
+
+def _corners(mesh: Model) -> Records:
+    corners = Corner.zeros(len(mesh.positions))
+    corners["position"], corners["normal"] = mesh.positions, mesh.normals
+    corners["color"] = -1 if mesh.colors is None else to_linear(mesh.colors)
+    corners["uv"] = 0 if mesh.texcoords is None else mesh.texcoords
+    return corners
+
+
+@dataclass(frozen=True)
+class GeoContext:
+    """What a geoshader's recipe depends on beyond its own settings."""
+
+    seed: int
+    near: float
+    """Metres within which generated geometry has full detail."""
+    edge: float
+    """The longest edge that a base triangle can have."""
+    farthest: float = ENDLESS
+    """What fades must have faded by here, or it would end in a line where the bare horizon begins."""
+    names_materials: bool = True
+    """Whether messages say which material carries a geoshader."""
+
+
+class GeoShaderSet:
+    """Every layer of some materials, in the materials' order, with their programs."""
+
+    def __init__(self, resources: Resources, materials: Sequence[Material], context: GeoContext) -> None:
+        self.context = context
+        self.layers: list[Layer] = []
+        self._settings: list[BaseGeoShader] = []
+        for index, material in enumerate(materials):
+            for position, settings in enumerate(material.geoshaders):
+                shader = recipe(settings, context.near, context.edge)
+                seed = salt(context.seed, material.name, position)
+                name = type(settings).__name__ + f' of material "{material.name}"' * context.names_materials
+                self.layers.append(Layer(len(self.layers), index, name, seed, shader, context.farthest))
+                self._settings.append(settings)
+        if len(self.layers) > MAX_LAYERS:
+            raise ConfigError(
+                f"materials: they carry {len(self.layers)} geoshaders. The most is {MAX_LAYERS}."
+            )
+        self.resources = resources
+        self._buffer = self.resources.buffer("layers", MAX_LAYERS * LayerRecord.size, "UNIFORM")
+        shared: dict[Hashable, list[Layer]] = {}
+        for layer in self.layers:
+            shared.setdefault(_program_key(layer.shader), []).append(layer)
+        self.programs = [
+            GeoProgram(self.resources, index, layers) for index, layers in enumerate(shared.values())
+        ]
+        self._write_layers()
+
+    def program_of(self, layer: Layer) -> GeoProgram:
+        return next(program for program in self.programs if layer in program.layers)
+
+    def retune(self, materials: Sequence[Material]) -> bool | None:
+        """Takes new parameters, and says whether they change what is generated. None if programs change."""
+        given = [settings for material in materials for settings in material.geoshaders]
+        changed = [
+            (layer, recipe(new, self.context.near, self.context.edge))
+            for layer, old, new in zip(self.layers, self._settings, given, strict=True)
+            if new is not old
+        ]
+        if any(_program_key(shader) != _program_key(layer.shader) for layer, shader in changed):
+            return None
+        stale = False
+        for layer, shader in changed:
+            program, old = self.program_of(layer), layer.shader
+            read = program.code.words_reached_from("generate")
+            stale |= any(name in read and value != old.params[name] for name, value in shader.params.items())
+            stale |= (shader.distance, shader.max_edge) != (old.distance, old.max_edge)
+            # Reach bounds what may be emitted. Roots stay within it as it changes, and triangles may not.
+            stale |= shader.reach != old.reach and "emit" in read
+            new = replace(layer, shader=shader)
+            self.layers[layer.index] = program.layers[program.layers.index(layer)] = new
+            program.write_params()
+        self._settings = given
+        self._write_layers()
+        return stale
+
+    @property
+    def following_distance(self) -> float:
+        """Metres within which what grows depends on where the viewer stands."""
+        return max((layer.distance for layer in self.layers if layer.shader.follows_viewer), default=0.0)
+
+    def shadow_distance(self, layer: Layer) -> float:
+        """Small things cast shadows only nearby."""
+        return (
+            min(layer.distance, self.context.near * max(0.7, 0.7 * layer.shader.reach**2))
+            * layer.shader.cast_shadow
+        )
+
+    def _write_layers(self) -> None:
+        records = LayerRecord.zeros(MAX_LAYERS)
+        for program in self.programs:
+            for slot, layer in enumerate(program.layers):
+                reaches = layer.shader.reach, layer.distance, self.shadow_distance(layer)
+                records[layer.index] = layer.material, program.index, slot, layer.salt, *reaches
+        self.resources.write(self._buffer, records)

@@ -1,0 +1,103 @@
+"""What to give up when the heap is full, and when to take it back."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+
+from tussock.engine.gpu.heap import MEGABYTE, Heap
+from tussock.engine.gpu.records import PAGE_BYTES
+from tussock.engine.settings import Config
+from tussock.engine.streaming.layout import HORIZON_DETAIL, Anchors, Point, Reach
+
+
+@dataclass(frozen=True)
+class Allowance:
+    geo_share: float
+    """How much of its distance each geoshader keeps."""
+    detail: float
+    finest: int
+    """The finest level of chunks."""
+    horizon: float
+    """The horizon's detail, or 0 for none."""
+
+
+class HeapBudget:
+    """A ladder of allowances: generated geometry goes first, from afar; then detail and the horizon."""
+
+    def __init__(self, heap: Heap, reach: Reach, anchors: Anchors, config: Config) -> None:
+        self.megabytes = heap.capacity * PAGE_BYTES / MEGABYTE
+        self.rung = 0
+        self.shedding = False
+        """While true, only work that frees memory is started."""
+        self.freed = False
+        """Whether such work has shown since the heap was last found full."""
+        self._heap = heap
+        self._reach = reach
+        self._anchors = anchors
+        self._grows = any(material.geoshaders for material in config.materials)
+        self._warned = False
+        self._failed_at: list[Point] | None = None
+        self._used_then: int | None = None
+        self._scene: object = None
+        self._tried: set[int] = set()
+        """The rungs that were climbed to in `_scene`, and have not been seen to fit."""
+
+    @cached_property
+    def _ladder(self) -> list[Allowance]:
+        reach, shares = self._reach, (1.0, 0.5, 0.25, 0.125, 0.0) if self._grows else (1.0,)
+        finests, horizon = range(reach.root_level + 1), float(reach.horizon > 0)
+        ladder = [
+            Allowance(share, reach.detail, 0, horizon * HORIZON_DETAIL * reach.detail) for share in shares
+        ]
+        ladder += [Allowance(shares[-1], 1.0, finest, horizon) for finest in finests[:2]]
+        ladder += [Allowance(shares[-1], 1.0, finest, 0.0) for finest in finests[ladder[-1].finest :]]
+        return list(dict.fromkeys(ladder))
+
+    @property
+    def allowance(self) -> Allowance:
+        return self._ladder[self.rung]
+
+    @property
+    def reach(self) -> float:
+        """How far the ground extends, in voxels."""
+        return self._reach.horizon if self.allowance.horizon else self._reach.view
+
+    def shed(self) -> bool:
+        """Steps down, unless there is nothing left to give up."""
+        self._failed_at, self._used_then = list(self._anchors.points.values()), None
+        if self.rung + 1 == len(self._ladder):
+            return False
+        self.rung += 1
+        if not self._warned:
+            self._warned = True
+            warnings.warn(
+                f"The heap of {self.megabytes:g} MB is full, so distant generated geometry and then detail "
+                "are left out. Raise heap_megabytes, or lower view_distance.",
+                stacklevel=2,
+            )
+        return True
+
+    def recover(self, edits: int, *, eagerly: bool) -> bool:
+        """Call when streaming rests. Steps up if the viewers have left, or memory was freed, since it shed.
+
+        `eagerly`, it steps up unless that has failed with these very viewers and this count of `edits`.
+        A failed try flickers, but a settled world then does not depend on the way there.
+        """
+        points = list(self._anchors.points.values())
+        if self._scene != (points, edits):
+            self._scene, self._tried = (points, edits), set()
+        if self._failed_at is None:
+            self._tried.discard(self.rung)
+        if self.rung == 0:
+            return False
+        if self._failed_at is not None:
+            used, stride = self._heap.used, self._reach.view / 4
+            self._used_then = used if self._used_then is None else self._used_then
+            left = any(all(math.dist(then, now) > stride for now in points) for then in self._failed_at)
+            if not (left or used < 0.8 * self._used_then or (eagerly and self.rung - 1 not in self._tried)):
+                return False
+        self._failed_at = None
+        self.rung -= 1
+        self._tried.add(self.rung)
+        return True

@@ -1,0 +1,69 @@
+"""Where the displayed ground is behind the edits, and which detail its generated geometry should have."""
+
+import numpy as np
+
+from tussock.engine.edits.store import Change
+from tussock.engine.geo.geo_pass import GeoPass
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.records import CELLS
+from tussock.engine.meshing.sources import GpuTerrain
+from tussock.engine.streaming.layout import SLACK, Anchors
+from tussock.engine.streaming.octree import Aabb, Node, samples
+
+_COARSEST_DETAIL = 15
+
+
+class DirtyRegions:
+    """All that some edits touch is shown at once. Later edits wait, so that no two such sets overlap."""
+
+    def __init__(self) -> None:
+        self.waiting: list[Aabb] = []
+        self.building: list[Aabb] = []
+        self.mown: list[Aabb] = []
+        """Where only what grows has changed."""
+        self.remesh_all = self.regrow_all = False
+        self.edits = 0
+        """How many there have been."""
+
+    @property
+    def pending(self) -> int:
+        return len(self.waiting) + len(self.building) + len(self.mown) + self.remesh_all + self.regrow_all
+
+    def add(self, change: Change) -> None:
+        (self.waiting if change.ground else self.mown).append((change.low, change.high))
+        self.edits += 1
+
+    def holds_back(self, *nodes: Node) -> bool:
+        """Whether showing these now would put edited ground beside ground that is not yet."""
+        return any(samples(node, box) for box in self.waiting + self.building for node in nodes)
+
+
+def take_merged(boxes: list[Aabb]) -> list[Aabb]:
+    """Empties a list into fewer boxes that cover the same, so that many strokes walk the tree few times."""
+    hulls: dict[tuple[float, ...], Aabb] = {}
+    for low, high in boxes:
+        key = tuple(value // 32 for value in low)
+        known_low, known_high = hulls.get(key, (low, high))
+        hulls[key] = tuple(map(min, low, known_low)), tuple(map(max, high, known_high))
+    boxes.clear()
+    return list(hulls.values())
+
+
+class GeoDetail:
+    """`geo_pass` is None in a world with no geoshaders, and another one whenever their code changes."""
+
+    def __init__(self, anchors: Anchors, terrain: GpuTerrain) -> None:
+        self.geo_pass: GeoPass | None = None
+        self.voxel = terrain.voxel
+        self._anchors = anchors
+
+    def wanted(self, nodes: list[Node]) -> tuple[Records, Records]:
+        """The detail that each node's generated geometry should have, and the anchor nearest to it."""
+        table = np.array(nodes)
+        sides = CELLS << table[:, 0]
+        near, viewers = self._anchors.distances(table[:, 1:] * sides[:, None], sides)
+        # A coarse chunk near a viewer is about to be split, so it grows only what it would from afar.
+        near = np.maximum(near, (sides - SLACK) * (sides > CELLS))
+        full_detail = np.inf if self.geo_pass is None else self.geo_pass.geoshaders.context.near
+        steps = np.log2(np.maximum(near * self.voxel / full_detail, 1))
+        return np.minimum(steps.astype(np.int64), _COARSEST_DETAIL), viewers

@@ -1,0 +1,161 @@
+"""The changes of level of detail (LoD) that lead from what is displayed to what is wanted."""
+
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.height_bounds import HeightBounds
+from tussock.engine.streaming.layout import Anchors, nodes
+from tussock.engine.streaming.octree import Node
+from tussock.engine.streaming.trees import ChunkTree, LodTree
+
+
+@dataclass(unsafe_hash=True)
+class LodChange(ABC):
+    """Puts the leaves that it `needs` in the place of others, all at once, so that the ground stays whole."""
+
+    reserve: ClassVar[float] = 0.0
+    """The share of the heap that its builds must leave free."""
+
+    tree: LodTree
+    node: Node
+    needs: tuple[Node, ...]
+    ordered: bool = field(default=False, compare=False)
+    """Whether each of `needs` has its entity, or was found to have no surface."""
+
+    def is_due(self) -> bool:
+        """Whether the tree has reached the point where its builds are worth making."""
+        return True
+
+    def keeps_balance(self) -> bool:
+        """Whether touching leaves would still differ by one level at most."""
+        return True
+
+    @abstractmethod
+    def apply(self) -> list[Node]:
+        """Changes the tree, and returns the leaves that go."""
+
+
+class Split(LodChange):
+    reserve = 1 / 8
+
+    def is_due(self) -> bool:
+        return self.node in self.tree.leaves
+
+    def keeps_balance(self) -> bool:
+        return self.tree.can_split(self.node)
+
+    def apply(self) -> list[Node]:
+        self.tree.divide(self.node)
+        return [self.node]
+
+
+class Merge(LodChange):
+    def is_due(self) -> bool:
+        return self.tree.leaves.issuperset(self.tree.children(self.node))
+
+    def keeps_balance(self) -> bool:
+        return self.tree.can_merge(self.node)
+
+    def apply(self) -> list[Node]:
+        self.tree.merge(self.node)
+        return self.tree.children(self.node)
+
+
+class AddRoots(LodChange):
+    """The missing roots of one column."""
+
+    reserve = 1 / 32
+
+    def apply(self) -> list[Node]:
+        for root in self.needs:
+            self.tree.add_root(root)
+        return []
+
+
+class LodPlan:
+    """The `changes` that are left to make to all the `trees`, most urgent first."""
+
+    def __init__(self, chunks: ChunkTree, anchors: Anchors, budget: HeapBudget, bounds: HeightBounds) -> None:
+        self.trees: list[LodTree] = [chunks]
+        self.changes: list[LodChange] = []
+        self.version = 0
+        """Grows whenever the anchors, the trees or what they show have changed."""
+        self.planned = self.swapped = False
+        """Whether this frame has made a new plan, and whether it has made a change."""
+        self._chunks = chunks
+        self._anchors = anchors
+        self._budget = budget
+        self._bounds = bounds
+
+    @property
+    def outdated(self) -> bool:
+        return self._anchors.moved
+
+    @property
+    def progress(self) -> object:
+        """Stays the same while no change is made, and nothing is learnt that one waits for."""
+        return len(self.changes), self._budget.rung, self._budget.shedding, self._bounds.arrivals
+
+    @property
+    def awaits_bounds(self) -> bool:
+        return bool(self.changes) and self._bounds.busy
+
+    def update(self, *, anyway: bool = False) -> bool:
+        """Plans again if the wanted layout has changed, and says whether it did."""
+        self._anchors.moved = False
+        self.version += 1
+        points = list(self._anchors.points.values())
+        layouts = [tree.wanted(points, self._budget.allowance) for tree in self.trees]
+        if not anyway and layouts == [tree.layout for tree in self.trees]:
+            return False
+        for tree, layout in zip(self.trees, layouts, strict=True):
+            tree.layout = layout
+        self.drop_spare_roots()
+        under_way = {change: change for change in self.changes if change.ordered}
+        changes = [change for tree in self.trees for change in _differences(tree)]
+        self.changes = [under_way.get(change, change) for change in sorted(changes, key=self._priority)]
+        for tree in self.trees:
+            needed = [node for change in self.changes if change.tree is tree for node in change.needs]
+            for node in (tree.entities.keys() - tree.leaves).difference(needed):
+                tree.retire(node)
+            if tree is self._chunks:
+                self._bounds.want(needed)
+        return True
+
+    def drop_spare_roots(self, *, everything: bool = False) -> bool:
+        """Retires whatever has left the view. That needs no build, so it happens at once."""
+        dropped = False
+        for tree in self.trees:
+            spare = set(tree.roots) if everything else tree.spare_roots(nodes(tree.layout.roots))
+            for judge in self.trees if spare and not everything else ():
+                spare = judge.lets_go(tree, spare)
+            for root in spare:
+                dropped = True
+                for leaf in tree.remove_root(root):
+                    tree.retire(leaf)
+        return dropped
+
+    def start_over(self) -> None:
+        """Has SelectLod look at every change again."""
+        for change in self.changes:
+            change.ordered = False
+
+    def _priority(self, change: LodChange) -> tuple[int, float]:
+        """Ground where there is none, then merges, which free memory, then splits; the nearest first."""
+        rank = 1 if isinstance(change, Merge) else 2 * (isinstance(change, Split) and not change.tree.flat)
+        return rank, self._anchors.distance_to(change.node) / (1 if rank else 2 ** change.node[0])
+
+
+def _differences(tree: LodTree) -> list[LodChange]:
+    split = nodes(tree.layout.split)
+    columns: defaultdict[Node, list[Node]] = defaultdict(list)
+    for root in sorted(nodes(tree.layout.roots) - tree.roots):
+        columns[root[0], root[1], 0, root[3]].append(root)
+    return [
+        *(AddRoots(tree, node, tuple(roots)) for node, roots in columns.items()),
+        *(Merge(tree, node, (node,)) for node in tree.split - split),
+        *(Split(tree, node, tuple(tree.children(node))) for node in split - tree.split),
+    ]

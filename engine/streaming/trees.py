@@ -1,0 +1,130 @@
+"""Octrees whose nodes lead to entities, and the few moves that change an entity's state."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import esper
+
+from tussock.engine.ecs.components import Regrow, Remesh
+from tussock.engine.edits.bricks import Samples
+from tussock.engine.edits.store import EditStore
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.records import APRON, CELLS, HIDDEN
+from tussock.engine.meshing.mesher import ChunkMesher, Mesher
+from tussock.engine.streaming.budget import Allowance
+from tussock.engine.streaming.components import (
+    BuildOrder,
+    Built,
+    InFlight,
+    Queued,
+    Refused,
+    Retired,
+    Shown,
+    Urgency,
+)
+from tussock.engine.streaming.height_bounds import HeightBounds
+from tussock.engine.streaming.layout import LodLayout, Point, Reach
+from tussock.engine.streaming.octree import Node, Octree
+
+if TYPE_CHECKING:
+    from tussock.engine.streaming.lod import LodChange
+
+
+@dataclass(frozen=True, eq=False)
+class LodNode:
+    """The component that says which node of which tree an entity is."""
+
+    tree: "LodTree"
+    node: Node
+
+
+class LodTree(Octree, ABC):
+    """An index from node to entity. A leaf with no surface has no entity."""
+
+    def __init__(self, heap: Heap, mesher: Mesher, *, flat: bool = False) -> None:
+        super().__init__(flat=flat)
+        self.mesher = mesher
+        self.layout = LodLayout()
+        """What the viewers want, as last planned."""
+        self.entities: dict[Node, int] = {}
+        self.population = 0
+        """How many entities it has, retired ones included, unless a game has deleted some."""
+        self._heap = heap
+
+    @abstractmethod
+    def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout: ...
+
+    def needs_mesh(self, node: Node) -> bool | None:
+        """Whether a node may hold a surface. None while that is not known."""
+        return True
+
+    def edits_in(self, node: Node) -> Samples | None:
+        return None
+
+    def allows(self, change: "LodChange") -> bool:
+        """Each tree is asked before a change to any tree shows."""
+        return True
+
+    def lets_go(self, tree: "LodTree", spare: set[Node]) -> set[Node]:
+        """Each tree is asked which of any tree's unwanted roots may go."""
+        return spare
+
+    def find(self, node: Node) -> int | None:
+        """A node's entity, unless it was deleted. After `esper.clear_database`, its id may be another's."""
+        entity = self.entities.get(node, 0)
+        place = esper.try_component(entity, LodNode)
+        return entity if place and place.node == node and place.tree is self else None
+
+    def order(self, node: Node, urgency: Urgency, reserve: float = 0.0, *, ground: bool = True) -> None:
+        """Asks for a node to be built, in place of any earlier order. It gets an entity if it has none."""
+        if (entity := self.find(node)) is None:
+            entity = self.entities[node] = esper.create_entity(LodNode(self, node))
+            self.population += 1
+        tags = [esper.try_component(entity, kind) for kind in ((Remesh, Regrow) if ground else (Regrow,))]
+        self.queue(entity, BuildOrder(urgency, self.edits_in(node), [*filter(None, tags)], reserve, ground))
+
+    def queue(self, entity: int, order: BuildOrder) -> None:
+        """Starts an order afresh. It is copied, so a result that is still in flight is dropped."""
+        self.cancel(entity)
+        esper.add_component(entity, replace(order))
+        esper.add_component(entity, Queued())
+
+    def cancel(self, entity: int) -> None:
+        if esper.try_remove_component(entity, BuildOrder):
+            for state in (Queued, InFlight, Refused):
+                esper.try_remove_component(entity, state)
+            if built := esper.try_remove_component(entity, Built):
+                self._heap.release(built.mesh.owner, built.geo.owner)
+
+    def retire(self, node: Node) -> None:
+        """Takes a node's entity out of the index, and leaves it to RetireChunks."""
+        if (entity := self.find(node)) is not None:
+            self.cancel(entity)
+            esper.add_component(entity, Retired())
+            if shown := esper.try_component(entity, Shown):
+                self._heap.show(shown.mesh.owner, shown.geo.owner, state=HIDDEN)
+        self.entities.pop(node, None)
+
+
+class ChunkTree(LodTree):
+    def __init__(
+        self, heap: Heap, mesher: ChunkMesher, reach: Reach, edits: EditStore, bounds: HeightBounds
+    ) -> None:
+        super().__init__(heap, mesher)
+        self._reach = reach
+        self._edits = edits
+        self._bounds = bounds
+
+    def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout:
+        return self._reach.chunks(points, allowance.detail, allowance.finest)
+
+    def needs_mesh(self, node: Node) -> bool | None:
+        return self._edits.touches(node[0], _apron_start(node), APRON) or self._bounds.may_cross(node)
+
+    def edits_in(self, node: Node) -> Samples | None:
+        return self._edits.region(node[0], _apron_start(node), APRON)
+
+
+def _apron_start(node: Node) -> tuple[int, int, int]:
+    return node[1] * CELLS - 1, node[2] * CELLS - 1, node[3] * CELLS - 1

@@ -1,0 +1,30 @@
+// Copies the pages of some owners side by side, to be read back. One thread a page.
+// The `job` of each copy is the page that it came from.
+
+#include Page
+
+const PAGE_VECTORS = PAGE_BYTES / 16u;
+
+var<storage> pages: array<Page>;
+var<storage> heap: array<vec4u>;
+var<storage> wanted_owners: array<u32>;
+var<storage, read_write> copy_count: atomic<u32>;
+var<storage, read_write> copied_pages: array<Page>;
+var<storage, read_write> copied_words: array<vec4u>;
+
+@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if id.x >= arrayLength(&pages) {
+        return;
+    }
+    var page = pages[id.x];
+    if page.owner >= arrayLength(&wanted_owners) || wanted_owners[page.owner] == 0u {
+        return;
+    }
+    let copy = atomicAdd(&copy_count, 1u);
+    page.job = id.x;
+    copied_pages[copy] = page;
+    for (var i = 0u; i < PAGE_VECTORS; i++) {
+        copied_words[copy * PAGE_VECTORS + i] = heap[id.x * PAGE_VECTORS + i];
+    }
+}

@@ -1,0 +1,79 @@
+"""The heap is kept from filling up."""
+
+import esper
+
+from tussock.engine.ecs.app import Backlog
+from tussock.engine.errors import ConfigError
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.shader import Commands
+from tussock.engine.streaming.batch import Batches
+from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.components import BuildOrder, Refused, Shown, Urgency
+from tussock.engine.streaming.dirty import DirtyRegions
+from tussock.engine.streaming.layout import nodes
+from tussock.engine.streaming.lod import LodPlan
+from tussock.engine.streaming.trees import LodNode
+
+
+class BalanceHeap(esper.Processor):
+    """Sheds detail when the heap has refused a build, and takes it back when streaming rests."""
+
+    def __init__(
+        self,
+        budget: HeapBudget,
+        plan: LodPlan,
+        batches: Batches,
+        dirty: DirtyRegions,
+        heap: Heap,
+        backlog: Backlog,
+    ) -> None:
+        self._budget = budget
+        self._plan = plan
+        self._batches = batches
+        self._dirty = dirty
+        self._heap = heap
+        self._backlog = backlog
+        self._geo_share = 1.0
+        backlog.append(lambda: budget.shedding)
+
+    def process(self, dt: float) -> None:
+        if self._batches.in_flight or self._plan.swapped or self._plan.planned:
+            return
+        if refused := esper.get_components(BuildOrder, Refused):
+            self._make_room(asked_for_more=any(order.reserve for _, (order, _) in refused))
+        elif self._budget.shedding:
+            self._budget.shedding = self._plan.awaits_bounds
+        if (self._heap.has_released or self._budget.rung) and not self._backlog.pending:
+            if self._heap.has_released:
+                self._heap.sweep(commands := Commands(self._heap.resources.device))
+                self._heap.submit(commands)
+            if self._budget.recover(self._dirty.edits, eagerly=not dt):
+                self._take_allowance()
+
+    def _make_room(self, *, asked_for_more: bool) -> None:
+        """Drops all that waits to be shown, so that work which frees memory can go first."""
+        budget, plan = self._budget, self._plan
+        for entity, (place, order) in esper.get_components(LodNode, BuildOrder):
+            if order.urgency is Urgency.LOD:
+                place.tree.retire(place.node)
+            elif order.answers and order.urgency is Urgency.REFRESH and esper.has_component(entity, Shown):
+                place.tree.cancel(entity)  # Its tags will order it again.
+            else:
+                place.tree.queue(entity, order)
+        plan.start_over()
+        # Work that frees memory may have been refused only because more of it was under way.
+        worth_retrying = budget.freed and not asked_for_more
+        budget.freed, budget.shedding = False, True
+        if not worth_retrying and not budget.shed():
+            if not any(tree.split - nodes(tree.layout.split) for tree in plan.trees):
+                raise ConfigError(
+                    f"heap_megabytes: {budget.megabytes:g} is too small for even the coarsest ground. "
+                    "Raise it, or lower view_distance and horizon_distance."
+                )
+            plan.drop_spare_roots(everything=True)  # Not even a merge fits, so all is built anew.
+        self._take_allowance()
+
+    def _take_allowance(self) -> None:
+        before, self._geo_share = self._geo_share, self._budget.allowance.geo_share
+        self._dirty.regrow_all |= before != self._geo_share
+        self._plan.update(anyway=True)

@@ -1,0 +1,82 @@
+"""How SwapChunks takes an entity from Built to Shown."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+import esper
+
+from tussock.engine.ecs.components import Chunk, Density, Regrow
+from tussock.engine.ecs.context import EsperContext
+from tussock.engine.ecs.events import ChunkChanged, ChunkShown, Events
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.streaming.components import BuildOrder, Built, Shown
+from tussock.engine.streaming.lod import LodPlan
+from tussock.engine.streaming.octree import Node, origin
+from tussock.engine.streaming.trees import ChunkTree, LodTree
+
+
+@dataclass(eq=False)
+class ChunkDisplay:
+    _plan: LodPlan
+    _chunks: ChunkTree
+    _heap: Heap
+    _events: Events
+    _context: EsperContext
+    _unsent: deque[ChunkShown | ChunkChanged] = field(default_factory=deque, init=False)
+    _unstitched: set[Node] = field(default_factory=set, init=False)
+
+    def show(self, tree: LodTree, nodes: list[Node]) -> None:
+        """Puts the entities of these nodes, which are all Built, in the place of what they showed."""
+        self._plan.version += 1
+        for node in nodes:
+            if (entity := tree.find(node)) is None:
+                continue
+            order = esper.component_for_entity(entity, BuildOrder)
+            built, before = esper.component_for_entity(entity, Built), esper.try_component(entity, Shown)
+            if order.ground and not built.mesh.owner:
+                tree.retire(node)
+                continue
+            shown = Shown(before.mesh if before and not order.ground else built.mesh, built.geo, built.viewer)
+            if before:
+                self._heap.release(before.mesh.owner * order.ground, before.geo.owner)
+            self._heap.show(shown.mesh.owner, shown.geo.owner)
+            esper.remove_component(entity, BuildOrder)
+            esper.remove_component(entity, Built)
+            esper.add_component(entity, shown)
+            if tree is self._chunks:
+                self._publish(entity, node, order, shown)
+
+    def _publish(self, entity: int, node: Node, order: BuildOrder, shown: Shown) -> None:
+        """Brings the components that a game sees up to date."""
+        known = esper.try_component(entity, Chunk)
+        chunk, density = (
+            known or Chunk(node[1:], node[0]),
+            Density(origin(node), 1 << node[0], order.edits is not None),
+        )
+        for component in (chunk, density, shown.mesh, shown.geo):
+            esper.add_component(entity, component)
+        for tag in order.answers:
+            if esper.try_component(entity, type(tag)) is tag:
+                esper.remove_component(entity, type(tag))
+        if order.outgrown:
+            esper.add_component(entity, Regrow())
+        if order.ground:
+            self._unstitched.add(node)
+            self._unsent.append((ChunkChanged if known else ChunkShown)(entity, chunk))
+
+    def stitch(self) -> None:
+        """Switches seams on and off to suit the tree as it now is."""
+        chunks = self._chunks
+        for node in self._unstitched.union(*map(chunks.finer_neighbours, chunks.reshaped)):
+            if shown := esper.try_component(chunks.find(node) or 0, Shown):
+                self._heap.set_seams(shown.mesh.owner, chunks.seams(node))
+        self._unstitched.clear()
+        for tree in self._plan.trees:
+            tree.reshaped.clear()
+
+    def send_events(self) -> None:
+        """A handler may do anything. One that raises leaves the rest for the next frame."""
+        while self._unsent and self._context.enter():
+            event = self._unsent.popleft()
+            if esper.try_component(event.entity, Chunk) is event.chunk:
+                self._events.send(event)

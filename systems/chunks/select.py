@@ -1,0 +1,51 @@
+"""The viewers decide which nodes get entities."""
+
+import time
+from dataclasses import dataclass
+
+import esper
+
+from tussock.engine.ecs.context import EsperContext
+from tussock.engine.streaming.batch import PYTHON_SHARE, most_builds
+from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.components import Queued, Refused, Urgency
+from tussock.engine.streaming.height_bounds import HeightBounds
+from tussock.engine.streaming.lod import LodPlan
+
+
+@dataclass(eq=False)
+class SelectLod(esper.Processor):
+    """Chooses each place's level of detail, and makes entities for the most urgent missing chunks."""
+
+    _plan: LodPlan
+    _bounds: HeightBounds
+    _budget: HeapBudget
+    _context: EsperContext
+
+    def process(self, dt: float) -> None:
+        """Follows the viewers, and fills the queue up to one batch."""
+        plan = self._plan
+        # Planning takes a frame's share of Python, unless that would leave every frame to it.
+        plan.planned = plan.outdated and plan.update() and dt > 0 and not plan.planned
+        if not plan.changes or plan.planned or self._context.count(Refused):
+            return
+        self._bounds.request(3 * most_builds(dt))
+        room, deadline = (
+            most_builds(dt) - self._context.count(Queued),
+            time.perf_counter() + PYTHON_SHARE * dt,
+        )
+        for change in plan.changes:
+            if room <= 0:
+                break
+            if change.ordered or not change.is_due() or (self._budget.shedding and change.reserve):
+                continue
+            tree = change.tree
+            missing = {node: tree.needs_mesh(node) for node in change.needs if tree.find(node) is None}
+            if None in missing.values():
+                continue
+            for node in filter(missing.get, missing):
+                tree.order(node, Urgency.LOD, change.reserve)
+                room -= 1
+            change.ordered = True
+            if dt and time.perf_counter() > deadline:
+                break

@@ -1,0 +1,82 @@
+"""What has been built is shown."""
+
+import time
+from dataclasses import dataclass
+
+import esper
+
+from tussock.engine.streaming.batch import PYTHON_SHARE
+from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.components import BuildOrder, Built, Urgency
+from tussock.engine.streaming.dirty import DirtyRegions
+from tussock.engine.streaming.lod import LodChange, LodPlan
+from tussock.engine.streaming.octree import Node
+from tussock.engine.streaming.trees import ChunkTree, LodNode, LodTree
+from tussock.systems.chunks.display import ChunkDisplay
+
+
+@dataclass(eq=False)
+class SwapChunks(esper.Processor):
+    """Shows each edit, split or merge at once when all its parts are built, and sends the events."""
+
+    _plan: LodPlan
+    _chunks: ChunkTree
+    _dirty: DirtyRegions
+    _budget: HeapBudget
+    _display: ChunkDisplay
+
+    def process(self, dt: float) -> None:
+        """Every change takes effect at the next draw, so those of one frame show together."""
+        self._swap_edits()
+        self._swap_refreshed()
+        self._swap_levels(dt)
+        self._display.stitch()
+        self._display.send_events()
+
+    def _swap_edits(self) -> None:
+        if self._dirty.building:
+            orders = esper.get_components(LodNode, BuildOrder)
+            nodes = [place.node for _, (place, order) in orders if order.urgency is Urgency.EDIT]
+            if self._are_built(self._chunks, nodes):
+                self._dirty.building = []
+                self._display.show(self._chunks, nodes)
+
+    def _swap_refreshed(self) -> None:
+        for _, (place, order, _) in esper.get_components(LodNode, BuildOrder, Built):
+            if order.urgency is Urgency.REFRESH and not (order.ground and self._held(place.tree, place.node)):
+                self._display.show(place.tree, [place.node])
+                self._budget.freed = True
+
+    def _swap_levels(self, dt: float) -> None:
+        plan, made, deadline = self._plan, list[LodChange](), time.perf_counter() + PYTHON_SHARE * dt
+        for change in plan.changes:
+            if not (change.ordered and self._is_ready(change)):
+                continue
+            for leaf in change.apply():
+                change.tree.retire(leaf)
+            self._display.show(change.tree, list(change.needs))
+            self._budget.freed |= not change.reserve
+            made.append(change)
+            if dt and time.perf_counter() > deadline:
+                break
+        plan.swapped = bool(made)
+        if made:
+            done = set(map(id, made))
+            plan.changes = [change for change in plan.changes if id(change) not in done]
+            if plan.drop_spare_roots():
+                plan.update(anyway=True)
+
+    def _is_ready(self, change: LodChange) -> bool:
+        return (
+            self._are_built(change.tree, [node for node in change.needs if node in change.tree.entities])
+            and change.is_due()
+            and change.keeps_balance()
+            and all(tree.allows(change) for tree in self._plan.trees)
+            and not self._held(change.tree, change.node, *change.needs)
+        )
+
+    def _are_built(self, tree: LodTree, nodes: list[Node]) -> bool:
+        return all(esper.try_component(tree.find(node) or 0, Built) for node in nodes)
+
+    def _held(self, tree: LodTree, *nodes: Node) -> bool:
+        return tree is self._chunks and self._dirty.holds_back(*nodes)

@@ -1,0 +1,81 @@
+"""Which tiles are wanted, and how they give way to chunks: a column of roots hides the tile under it."""
+
+from dataclasses import dataclass, field
+
+import esper
+
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.streaming.budget import Allowance
+from tussock.engine.streaming.components import Shown
+from tussock.engine.streaming.layout import HORIZON_DETAIL, LodLayout, Point, Reach, block_around, nodes
+from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge
+from tussock.engine.streaming.octree import Node, side
+from tussock.engine.streaming.trees import ChunkTree, LodTree
+from tussock.systems.horizon.mesher import TileMesher
+
+
+class TileTree(LodTree):
+    def __init__(self, heap: Heap, mesher: TileMesher, reach: Reach, chunks: ChunkTree) -> None:
+        super().__init__(heap, mesher, flat=True)
+        self._reach = reach
+        self._chunks = chunks
+        # The roots' level must not depend on the detail allowed, or old and new roots would overlap.
+        self._top = reach.root_level
+        while self._splits_within(self._top + 1, HORIZON_DETAIL * reach.detail) <= reach.horizon:
+            self._top += 1
+
+    def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout:
+        if not allowance.horizon:
+            return LodLayout()
+        roots = {block_around(self._top, point, self._reach.horizon, range(1)) for point in points}
+        split = {
+            block_around(level, point, self._splits_within(level, allowance.horizon), range(1))
+            for point in points
+            for level in range(self._reach.root_level + 1, self._top + 1)
+        }
+        return LodLayout(frozenset(roots), frozenset(split))
+
+    def under_chunks(self) -> set[Node]:
+        """The tiles, of every level, that chunks stand on."""
+        tiles = finer = {(level, x, 0, z) for level, x, _, z in self._chunks.roots}
+        for _ in range(self._reach.root_level, self._top):
+            finer = {(level + 1, x >> 1, 0, z >> 1) for level, x, _, z in finer}
+            tiles = tiles | finer
+        return tiles
+
+    def allows(self, change: LodChange) -> bool:
+        if change.tree is self:
+            return not (isinstance(change, Merge) and change.node in self.under_chunks())
+        return not (isinstance(change, AddRoots) and self.layout.roots) or change.node in self.leaves
+
+    def lets_go(self, tree: LodTree, spare: set[Node]) -> set[Node]:
+        if not self.layout.roots:
+            return spare
+        if tree is self:
+            return spare if spare.isdisjoint(self.under_chunks()) else set()
+        # A column goes as a whole, or its tile would stay hidden over a gap.
+        staying = {(x, z) for _, x, _, z in nodes(tree.layout.roots)}
+        while held := {(x, z) for _, x, _, z in tree.roots - spare} - staying:
+            staying |= held
+            spare = tree.spare_roots(tree.roots - {root for root in spare if (root[1], root[3]) not in held})
+        return spare
+
+    def _splits_within(self, level: int, detail: float) -> float:
+        """The first split reaches as far as the chunks, so that every column of roots has its tile."""
+        return self._reach.view + detail * (side(level) - side(self._reach.root_level + 1))
+
+
+@dataclass(eq=False)
+class CoverTiles(esper.Processor):
+    """Hides the tiles that chunks stand on, and shows those that they have left."""
+
+    _tiles: TileTree
+    _plan: LodPlan
+    _heap: Heap
+    _version: int = field(default=0, init=False)
+
+    def process(self, dt: float) -> None:
+        if self._version != self._plan.version:
+            self._version, tiles = self._plan.version, self._tiles
+            covered = (esper.try_component(tiles.find(node) or 0, Shown) for node in tiles.under_chunks())
+            self._heap.mask(self, [shown.mesh.owner for shown in covered if shown])

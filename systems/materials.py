@@ -1,0 +1,52 @@
+"""Materials and their geoshaders, which can change while the game runs."""
+
+import warnings
+from typing import TypeVar
+
+import esper
+
+from tussock.engine.ecs.app import App
+from tussock.engine.errors import Error
+from tussock.engine.live_materials import LiveMaterials
+from tussock.engine.settings import Settings, Wgsl
+from tussock.engine.settings.files import stamp
+
+S = TypeVar("S", bound=Settings)
+
+
+def add_materials(app: App) -> None:
+    app.add(LiveMaterials)
+    app.add_systems("update", ReloadShaders)
+
+
+class ReloadShaders(esper.Processor):
+    """Reloads each WGSL file of a material or geoshader when it is saved. A broken one gives a warning."""
+
+    def __init__(self, live: LiveMaterials) -> None:
+        self._live = live
+        holders = [each for material in live.materials for each in (material, *material.geoshaders)]
+        paths = {wgsl.path for each in holders if (wgsl := getattr(each, "wgsl", None)) and wgsl.path}
+        self._stamps = {path: stamp(path) for path in paths}
+
+    def process(self, dt: float) -> None:
+        """Reloads the files that have changed."""
+        for path, before in self._stamps.items():
+            # Some editors remove a file for a moment while they save it.
+            if (now := stamp(path)) is not None and now != before:
+                self._stamps[path] = now
+                try:
+                    self._reload(Wgsl("", path).reread())
+                except Error as error:
+                    warnings.warn(f"{error}\nThe last good version stays in use.", stacklevel=1)
+
+    def _reload(self, wgsl: Wgsl) -> None:
+        def renewed(settings: S) -> S:
+            old = getattr(settings, "wgsl", None)
+            return settings.replace(wgsl=wgsl) if old and old.path == wgsl.path and old != wgsl else settings
+
+        self._live.change(
+            [
+                renewed(each).replace(geoshader=[*map(renewed, each.geoshaders)])
+                for each in self._live.materials
+            ]
+        )

@@ -1,0 +1,63 @@
+"""Runs the processors that a game gives to esper itself."""
+
+import inspect
+import math
+import re
+
+import esper
+
+from tussock.engine.ecs.app import App
+from tussock.engine.ecs.context import esper_processors, skip_in_this_process
+from tussock.engine.ecs.schedule import Schedule, accepts
+
+_TAKES_TIME = re.compile(r"\((?:\)|\*|_?(?:dt|delta|elapsed|seconds|time))")
+
+
+def add_processors(app: App) -> None:
+    app.add_systems("update", RunProcessors)
+
+
+class _Lookout(esper.Processor):
+    """The first of esper's processors, which only the game's own call of `esper.process` reaches."""
+
+    def __init__(self) -> None:
+        self.called = False
+        self.ran: set[int] = set()
+        """The `id`s of the processors that have run in this frame already."""
+
+    def process(self, *args: object, **kwargs: object) -> None:
+        self.called = True
+        if self.ran:
+            skip_in_this_process(self.ran)
+            self.ran = set()
+
+
+class RunProcessors(esper.Processor):
+    """Runs what `esper.add_processor` was given, until the game first calls `esper.process` itself."""
+
+    def __init__(self, schedule: Schedule) -> None:
+        self._schedule = schedule
+        self._lookout = _Lookout()
+        self._arguments: dict[type, int | None] = {}
+        esper.add_processor(self._lookout, math.inf)  # type: ignore[arg-type]
+
+    def process(self, dt: float) -> None:
+        lookout, world = self._lookout, esper.current_world
+        lookout.ran = set()
+        for processor in esper_processors():
+            if lookout.called or esper.current_world != world:
+                return
+            if processor is not lookout and processor not in self._schedule:
+                if (count := self._count_arguments(processor)) is not None:
+                    lookout.ran.add(id(processor))
+                    processor.process(*[dt][:count])
+
+    def _count_arguments(self, processor: esper.Processor) -> int | None:
+        """1 for `dt`, 0 for none, or None to leave it alone."""
+        kind, call = type(processor), processor.process
+        if kind not in self._arguments:
+            self._arguments[kind] = 1 if accepts(call, 0.0) else 0 if accepts(call) else None
+            # The game may be about to call it with something else, so it gets one frame to do that.
+            if not _TAKES_TIME.match(str(inspect.signature(call))):
+                return None
+        return self._arguments[kind]
