@@ -28,7 +28,8 @@ class Stats(Mapping[str, int]):
         geo_triangles: Those that geoshaders generated, with instances at their finest.
         triangles_drawn: What culling left for the camera in a recent frame. It is counted in a screenshot,
             in the frame after each call of `stats`, and otherwise four times a second at 60 frames.
-        draw_calls: The engine's, for the camera in the latest frame.
+        draw_calls: Those that the engine handed the driver in the latest frame, shadow maps included.
+            A multi-draw whose count the GPU gives is one. The game's own pygfx objects are left out.
         heap_used_bytes: Pages in use.
         heap_capacity_bytes: All pages.
         geo_bytes: The pages of displayed generated geometry.
@@ -70,7 +71,7 @@ def measure(app: App) -> Stats:
         horizon_triangles=horizon,
         geo_triangles=geo,
         triangles_drawn=renderer.triangles_drawn,
-        draw_calls=renderer.draw_calls,
+        draw_calls=renderer.draws.calls,
         heap_used_bytes=heap.used * PAGE_BYTES,
         heap_capacity_bytes=heap.capacity * PAGE_BYTES,
         geo_bytes=geo_pages * PAGE_BYTES,

@@ -2,15 +2,15 @@
 
 import reprlib
 from dataclasses import dataclass
+from itertools import compress
 from numbers import Integral
 from typing import Any
 
-import esper
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.ecs.app import App
-from tussock.engine.ecs.components import Chunk, Density
+from tussock.engine.ecs.components import Density
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import Edited, Events
 from tussock.engine.edits.lattice import box_points
@@ -28,6 +28,8 @@ from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.settings.mistakes import unknown
 from tussock.engine.streaming.components import Shown
 from tussock.engine.streaming.mesh_reader import MeshReader
+from tussock.engine.streaming.trees import ChunkTree
+from tussock.engine.threads import locked
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,52 +67,66 @@ class Hits:
 
 
 class Terrain:
-    """The ground of a World. Edits and queries work anywhere, loaded or not. Queries see edits at once."""
+    """The ground of a World. Edits and queries work anywhere, loaded or not. Queries see edits at once.
+
+    Any thread may call these methods.
+    """
 
     def __init__(self, app: App) -> None:
         self._get = app.__getitem__
 
+    @locked
     def dig(self, shape: Shape) -> None:
         """Removes the ground inside a Sphere, Box or Capsule."""
         self._apply(self._get(EditStore).dig(shape))
 
+    @locked
     def fill(self, shape: Shape, material: str | None = None) -> None:
         """Makes a shape solid. Without a `material`, the materials' own rules decide."""
         index = None if material is None else self._index("fill", material)
         self._apply(self._get(EditStore).fill(shape, index))
 
+    @locked
     def paint(self, shape: Shape, material: str) -> None:
         """Gives the ground inside a shape a material, by name."""
         self._apply(self._get(EditStore).paint(shape, self._index("paint", material)))
 
+    @locked
     def smooth(self, shape: Shape, *, strength: float = 1.0) -> None:
         """Evens out the ground inside a shape, by a `strength` from 0 to 1."""
         self._apply(self._get(EditStore).smooth(shape, strength, self._get(Ground).density_at))
 
+    @locked
     def cut(self, shape: Shape, *, height: float = 0.2) -> None:
         """Cuts the grass inside a shape to this share of its height. 0 removes it, and 1 restores it."""
         self._apply(self._get(EditStore).cut(shape, height))
 
+    @locked
     def plant(self, shape: Shape, *, density: float = 1.0) -> None:
         """Sets how much of what its material grows stands inside a shape, from 0 to 1."""
         self._apply(self._get(EditStore).plant(shape, density))
 
+    @locked
     def undo(self) -> bool:
         """Takes back the last edit. False if there is none."""
         return self._apply(self._get(EditStore).undo())
 
+    @locked
     def redo(self) -> bool:
         """Makes the last undone edit again. False if there is none."""
         return self._apply(self._get(EditStore).redo())
 
+    @locked
     def density(self, points: ArrayLike) -> Any:
         """Positive in the ground, and about the distance to it: a float for one point, an array for many."""
         return self._get(Ground).density(points)
 
+    @locked
     def height(self, x: ArrayLike, z: ArrayLike) -> Any:
         """The height of the topmost ground, or NaN where there is none: a float, or an array for arrays."""
         return self._get(Ground).height(x, z)
 
+    @locked
     def raycast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = 1000.0) -> Any:
         """Where a ray first meets the ground: a Hit, or None. Arrays of origins or directions give Hits.
 
@@ -126,6 +142,7 @@ class Terrain:
         hits = Hits(*found, np.asarray(names[indices]))
         return hits if found.hit.ndim else hits[()]
 
+    @locked
     def read_mesh(self, material: str | None = None, within: Shape | None = None) -> MeshData:
         """The ground as now displayed, before culling: with seams, and without horizon or water.
 
@@ -143,10 +160,10 @@ class Terrain:
         layers = [layer for layer in geoshaders.layers if layer.material == index]
         return joined([read_grown(geoshaders, layer, pages, words, shown, voxel, colors) for layer in layers])
 
+    @locked
     def read_density(self, entity: int) -> NDArray[np.float32]:
         """A displayed chunk's (33, 33, 33) samples with their edits, indexed [x, y, z]. It may wait."""
-        with self._get(EsperContext).visit():
-            density = esper.try_component(entity, Density) if isinstance(entity, Integral) else None
+        density = self._get(EsperContext).component(entity, Density) if isinstance(entity, Integral) else None
         if density is None:
             raise Error(f"read_density: {reprlib.repr(entity)} is not the entity of a displayed chunk.")
         shape = (CELLS + 1,) * 3
@@ -155,11 +172,14 @@ class Terrain:
 
     def _read_pages(self, within: Shape, material: int | None) -> tuple[Records, Records, Records]:
         shape, reader = checked_shape("read_mesh: within", within), self._get(MeshReader)
-        with self._get(EsperContext).visit():
-            chunks = [pair for _, pair in esper.get_components(Chunk, Shown)]
-        sides = np.array([CELLS << chunk.level for chunk, _ in chunks])[:, None] * reader.voxel
-        low = np.array([chunk.coord for chunk, _ in chunks]).reshape(-1, 3) * sides
-        touched = [chunks[row][1] for row in np.flatnonzero(touches(shape, low, low + sides))]
+        context, entities = self._get(EsperContext), self._get(ChunkTree).entities
+        shown = {
+            node: each for node, entity in entities.items() if (each := context.component(entity, Shown))
+        }
+        nodes = np.array(list(shown), np.int64).reshape(-1, 4)
+        sides = CELLS * 2.0 ** nodes[:, :1] * reader.voxel
+        low = np.asarray(nodes[:, 1:] * sides, np.float64)
+        touched = compress(shown.values(), touches(shape, low, low + sides))
         return reader.read([each.mesh if material is None else each.geo for each in touched])
 
     def _index(self, what: str, material: object) -> int:

@@ -1,5 +1,6 @@
 """The World: the features that it is made of, and what a game asks of it."""
 
+import itertools
 import os
 import warnings
 from collections import Counter
@@ -18,7 +19,9 @@ from tussock.engine.ecs.schedule import Schedule, SystemKey
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.loss import reporting_loss
+from tussock.engine.gpu.pacing import FramePacer
 from tussock.engine.gpu.readback import Readback
+from tussock.engine.gpu.resources import Resources
 from tussock.engine.limits import check_number
 from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.queries.ground import Ground
@@ -29,6 +32,8 @@ from tussock.engine.render.frame import FrameState
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import BaseGeoShader, Config, Wind
 from tussock.engine.streaming.lod import LodPlan
+from tussock.engine.threads import LOCK, locked
+from tussock.engine.window.loading import Progress
 from tussock.engine.window.loop import run_frames
 from tussock.engine.window.screen import Screen, blank_target, checked_views
 from tussock.play import Playing, instead_of_window
@@ -78,6 +83,7 @@ class World:
         hud: Text on the screen.
     """
 
+    @locked
     def __init__(
         self,
         config: Config | None = None,
@@ -97,7 +103,7 @@ class World:
         self._app = app = App()
         self._schedule, self._events = app[Schedule], app[Events]
         with app.cleanup:
-            for resource in (gpu, config, config._quality(gpu.software)):
+            for resource in (gpu, config, config._quality(gpu.tuning.preset)):
                 app.insert(resource)
             self.scene, self.camera = app.insert(gfx.Scene()), app.insert(gfx.PerspectiveCamera(60))
             add_terrain(app)
@@ -188,6 +194,7 @@ class World:
     def run(self, *, title: str = "Tussock", controls: bool = True, quit_key: str | None = "escape") -> None:
         """Opens a window, or takes the world's canvas, and plays until it closes or `stop` is called.
 
+        It first shows progress while shaders compile and the ground loads.
         However it ends, the edits are saved. Afterwards the world can be used as before.
 
         Args:
@@ -197,7 +204,7 @@ class World:
         if self._playing is not None:
             raise Error("run: this world is running already. Call run() once, and stop() to end it.")
         with (
-            self._running(),
+            self._guarded() as app,
             closing(Playing(self, self._screen, controls=controls, quit_key=quit_key)) as game,
         ):
             self._playing = game
@@ -205,11 +212,18 @@ class World:
                 if (stand_in := instead_of_window.get()) is not None:
                     stand_in(self)
                 else:
-                    run_frames(self._screen, str(title), game.frame, lambda: game.goes_on)
+                    run_frames(
+                        self._screen,
+                        app[FramePacer],
+                        str(title),
+                        self._loading(),
+                        game.frame,
+                        lambda: game.goes_on,
+                    )
             finally:
                 self._playing = None
         if self._file is not None and not self._app.context.closed:
-            self._file.save()
+            self.save()
 
     def stop(self) -> None:
         """Makes `run` return after this frame. At any other time it does nothing."""
@@ -217,32 +231,25 @@ class World:
             self._playing.goes_on = False
 
     def step(self, dt: float = 1 / 60) -> None:
-        """Runs one frame of `dt` seconds. It never waits for the GPU."""
+        """Runs one frame of `dt` seconds. It waits only while the GPU is two whole frames behind."""
         dt = check_number("step: dt", dt, 0, 1e6)
         with self._running() as app:
+            (pacer := app[FramePacer]).wait_for_room()
             app[Readback].poll()
             self._screen.begin_frame()
             app.context.run(self._schedule.frame(dt))
+            pacer.end_frame()
 
     def settle(self, *, progress: Callable[[Stats], object] | None = None) -> None:
         """Streams until nothing is pending, without advancing time. `progress` is called now and then."""
         if progress is not None and not callable(progress):
             raise Error(f"settle: progress must be a function that takes the Stats, not {progress!r}.")
-        with self._running() as app:
-            calls, visits = self._schedule.calls_in("settle"), Counter[object]()
-            if not any(isinstance(system, StreamChunks) for system, _ in calls):
-                # Any system of the stage may have it inside.
-                others = [(system, 0.0) for system in self.systems["streaming"]]
-                calls = others + [call for call in calls if call not in others]
-            # The second round tells the anchors that the viewers have come to rest.
-            while visits.total() < 2 or (app[Backlog].pending and max(visits.values()) < _PATIENCE):
-                app.context.run(calls)
-                if app.context.closed:
-                    return
-                app[Readback].poll(wait=True)
-                visits[app[Backlog].pending, app[LodPlan].progress, app[Ground].blocks.arrivals] += 1
+        with self._running():
+            for _ in self._settling():
                 if progress is not None:
-                    progress(self.stats())
+                    stats = self.stats()
+                    with LOCK.released():
+                        progress(stats)
 
     def screenshot(self) -> NDArray[np.uint8]:
         """Draws, and returns the picture as an (h, w, 4) array. Time does not advance."""
@@ -250,6 +257,7 @@ class World:
             app.context.run(self._schedule.calls_in("screenshot"))
             return app[Screen].snapshot(self.time)
 
+    @locked
     def stats(self) -> Stats:
         """Counts of chunks, triangles and memory. It never waits for the GPU."""
         return measure(self._app)
@@ -298,6 +306,7 @@ class World:
         """Calls the handlers of an object's class with it, at once."""
         self._app[Events].send(event)
 
+    @locked
     def set_params(self, target: str | BaseGeoShader, /, **values: object) -> None:
         """Changes a geoshader's settings, or a GeoShader's `params`, while the game runs.
 
@@ -307,6 +316,7 @@ class World:
         live = self._app[LiveMaterials]
         live.change(retuned(self.config.materials, live.materials, target, values))
 
+    @locked
     def save(self) -> None:
         """Returns once the edits and `data` are on disk."""
         self._app.context.check_open()
@@ -317,8 +327,38 @@ class World:
     def close(self) -> None:
         """Saves, and frees the world's entities and GPU memory. Closing it again does nothing."""
         self.stop()
-        self._app.context.closed = True
-        self._app.cleanup.close()
+        if not LOCK.forked:  # The GPU and the save are the parent process's.
+            with LOCK:
+                self._app.context.closed = True
+                self._app.cleanup.close()
+
+    def _settling(self) -> Iterator[None]:
+        """Streams, and yields after each round."""
+        app, calls, visits = self._app, self._schedule.calls_in("settle"), Counter[object]()
+        if not any(isinstance(system, StreamChunks) for system, _ in calls):
+            # Any system of the stage may have it inside.
+            others = [(system, 0.0) for system in self.systems["streaming"]]
+            calls = others + [call for call in calls if call not in others]
+        # The second round tells the anchors that the viewers have come to rest.
+        for done in itertools.count():
+            with LOCK:
+                if done >= 2 and not (app[Backlog].pending and max(visits.values()) < _PATIENCE):
+                    return
+                app.context.run(calls)
+                if app.context.closed:
+                    return
+                app[Readback].poll(wait=True)
+                visits[app[Backlog].pending, app[LodPlan].progress, app[Ground].blocks.arrivals] += 1
+            yield
+
+    def _loading(self) -> Iterator[Progress]:
+        """Compiles and streams, so that the first frame shows ground."""
+        compiling = self._app[Resources].compile_pending()
+        while (share := locked(next)(compiling, None)) is not None:
+            yield "Compiling shaders", share / 2
+        for _ in self._settling():
+            if (stats := self.stats()).pending:
+                yield "Loading the ground", 1 - stats.pending / (stats.chunks_built + stats.pending) / 2
 
     @property
     def _screen(self) -> Screen:
@@ -326,8 +366,16 @@ class World:
 
     @contextmanager
     def _running(self) -> Iterator[App]:
+        with LOCK, self._guarded() as app:
+            for _ in app[Resources].compile_pending():
+                pass
+            yield app
+
+    @contextmanager
+    def _guarded(self) -> Iterator[App]:
         """Whatever goes wrong in a frame, the edits are saved before the user hears of it."""
         context = self._app.context
+        LOCK.refuse_if_forked()
         context.check_open()
         context.enter()
         try:
@@ -335,7 +383,7 @@ class World:
                 yield self._app
         except BaseException as error:
             if self._file is not None and not context.closed:
-                rescue(self._file, error)
+                locked(rescue)(self._file, error)
             raise
 
     def _dismiss(self, system: esper.Processor) -> esper.Processor:

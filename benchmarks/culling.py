@@ -7,7 +7,7 @@ import numpy as np
 import tussock as tk
 from benchmarks.harness import SIZE, Options, Row, Rows, bare, milliseconds, stand
 from benchmarks.meshing import CAVES
-from tussock.systems.shadows.maps import SOFTWARE_PATIENCE
+from tussock.engine.gpu.tuning import SOFTWARE
 
 _MODES = ("frustum", "occlusion")
 _VALLEY = 900, -2000
@@ -50,6 +50,6 @@ def run(options: Options) -> Rows:
                 world.settle()
             # Single frames differ in cost, so each turn spans a whole cycle of the shadow maps.
             frustum, occlusion = milliseconds(
-                *(world.step for world in worlds), rounds=7, repeats=SOFTWARE_PATIENCE
+                *(world.step for world in worlds), rounds=7, repeats=SOFTWARE.shadow_frames
             )
         yield Row(f"A frame of the {preset} demo, with occlusion", occlusion, "ms", "frustum alone", frustum)

@@ -35,7 +35,7 @@ class LiveMaterials:
     materials: Sequence[Material] = field(init=False)
 
     def __post_init__(self) -> None:
-        self._install(self._config.materials, remesh=False)
+        self._install(self._config.materials, remesh=False, at_once=False)
 
     @property
     def geoshaders(self) -> GeoShaderSet:
@@ -50,12 +50,12 @@ class LiveMaterials:
         else:
             old = self.geoshaders
             stale = any(a.geoshader != b.geoshader for a, b in zip(self.materials, materials, strict=True))
-            self._install(materials, remesh=_placing(materials) != _placing(self.materials))
+            self._install(materials, remesh=_placing(materials) != _placing(self.materials), at_once=True)
             self._batches.discard()
             old.resources.close()
         self._dirty.regrow_all |= stale
 
-    def _install(self, materials: Sequence[Material], *, remesh: bool) -> None:
+    def _install(self, materials: Sequence[Material], *, remesh: bool, at_once: bool) -> None:
         heap, quality, voxel = self._heap, self._quality, self._config.voxel_size
         horizon = any(tree.flat for tree in self._plan.trees)
         # Generated geometry is seen on cells up to four voxels wide.
@@ -69,6 +69,8 @@ class LiveMaterials:
             geo_pass = GeoPass(heap, geoshaders, voxel) if geoshaders.layers else None
             lists = DrawLists(heap, self._palette, materials, geoshaders, quality, horizon=horizon)
             self._renderer.check(lists)
+            for _ in resources.compile_pending() if at_once else ():
+                pass
             for tree in self._plan.trees if remesh else ():
                 tree.mesher.use_materials(materials)
         except BaseException:

@@ -10,6 +10,7 @@ from tussock.engine.ecs.components import Body, Transform
 from tussock.engine.errors import Error
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.physics import step_bodies
+from tussock.engine.threads import locked
 
 
 def add_bodies(app: App) -> None:
@@ -22,6 +23,7 @@ class MoveBodies(esper.Processor):
 
     _ground: Ground
 
+    @locked
     def process(self, dt: float) -> None:
         """Moves every body by one fixed step."""
         pairs = [pair for _, pair in esper.get_components(Transform, Body)]

@@ -14,6 +14,7 @@ from tussock.engine.render.frame import FrameState
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import Config, Sky
 from tussock.engine.streaming.components import Shown
+from tussock.engine.threads import locked
 from tussock.engine.window.bounds import ChunkBounds
 from tussock.engine.window.screen import Screen
 
@@ -40,6 +41,7 @@ class HideChunks(esper.Processor):
     _heap: Heap
     _seen: object = field(default=None, init=False)
 
+    @locked
     def process(self, dt: float) -> None:
         # esper answers with the same list until some component changes.
         before, self._seen = self._seen, (hidden := esper.get_components(Shown, Chunk, Hidden))
@@ -55,6 +57,7 @@ class Draw(esper.Processor):
     _screen: Screen
     _clock: Clock
 
+    @locked
     def process(self, dt: float) -> None:
         """Draws one frame."""
         self._screen.draw(self._clock.time)
@@ -72,6 +75,7 @@ class TurnDay(esper.Processor):
         self._hours_a_second = 24 / day_length if day_length else 0.0
         self._owed = 0.0
 
+    @locked
     def process(self, dt: float) -> None:
         """Advances the hour."""
         self._owed += dt * self._hours_a_second

@@ -12,6 +12,7 @@ from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records
 from tussock.engine.instances.component import Instances
 from tussock.engine.instances.registry import InstanceRegistry, kinds
+from tussock.engine.threads import locked
 
 
 def add_instances(app: App) -> None:
@@ -26,6 +27,7 @@ class RunInstances(esper.Processor):
         self._registry = registry
         self._clock = clock
 
+    @locked
     def process(self, dt: float) -> None:
         """Steps the instances, unless `dt` is 0."""
         origins: dict[Instances, Records] = {}
@@ -39,6 +41,7 @@ class RunInstances(esper.Processor):
         if origins and dt > 0:
             self._registry.step(origins, self._clock.time, dt)
 
+    @locked
     def removed(self) -> None:
         """Frees the instances and takes them out of the scene."""
         self._registry.close()

@@ -10,6 +10,7 @@ from tussock.engine.errors import Error
 from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.settings import Settings, Wgsl
 from tussock.engine.settings.files import stamp
+from tussock.engine.threads import locked
 
 S = TypeVar("S", bound=Settings)
 
@@ -28,6 +29,7 @@ class ReloadShaders(esper.Processor):
         paths = {wgsl.path for each in holders if (wgsl := getattr(each, "wgsl", None)) and wgsl.path}
         self._stamps = {path: stamp(path) for path in paths}
 
+    @locked
     def process(self, dt: float) -> None:
         """Reloads the files that have changed."""
         for path, before in self._stamps.items():

@@ -8,6 +8,7 @@ from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Trampler, Transform
 from tussock.engine.errors import Error
 from tussock.engine.render.frame import FrameState
+from tussock.engine.threads import locked
 
 
 def add_objects(app: App) -> None:
@@ -21,6 +22,7 @@ class PlaceObjects(esper.Processor):
         self._scene = scene
         self._added: set[gfx.WorldObject] = set()
 
+    @locked
     def process(self, dt: float) -> None:
         """Adds, moves and removes the objects."""
         carried = set()
@@ -48,6 +50,7 @@ class Trample(esper.Processor):
     def __init__(self, state: FrameState) -> None:
         self._state = state
 
+    @locked
     def process(self, dt: float) -> None:
         """Collects the tramplers."""
         found = esper.get_components(Transform, Trampler)

@@ -15,6 +15,7 @@ from tussock.engine.errors import Error
 from tussock.engine.gpu.loss import calling_on_loss
 from tussock.engine.saves.file import SaveFile
 from tussock.engine.settings import Config
+from tussock.engine.threads import locked
 
 _rescuing = threading.Lock()
 """wgpu may report a lost device from a thread of its own."""
@@ -53,6 +54,7 @@ class Autosave(esper.Processor):
 
     _file: SaveFile | None
 
+    @locked
     def process(self, dt: float) -> None:
         """Starts a write, if one is due."""
         if self._file is not None:

@@ -12,6 +12,7 @@ from tussock.engine.ecs.events import Events
 from tussock.engine.edits.store import Change, EditStore
 from tussock.engine.gpu.device import Gpu
 from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.pacing import FramePacer
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import bind_scene
@@ -24,6 +25,7 @@ from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config, Quality
 from tussock.engine.streaming.layout import Anchors
+from tussock.engine.threads import locked
 
 _CAMERA = 0
 
@@ -31,6 +33,7 @@ _CAMERA = 0
 def add_terrain(app: App) -> None:
     config, resources = app[Config], app.insert(Resources(app[Gpu]))
     app.add(Readback)
+    app.add(FramePacer)
     app.insert(Heap(resources, app[Quality].heap_megabytes))
     terrain = app.insert(load_source(resources, config))
     resources.buffer("rules", rule_table(config.materials), "UNIFORM")
@@ -52,6 +55,7 @@ class FollowViewers(esper.Processor):
     _anchors: Anchors
     _ground: Ground
 
+    @locked
     def process(self, dt: float) -> None:
         """Passes on the viewers' positions."""
         voxel = self._ground.voxel_size

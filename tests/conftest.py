@@ -1,16 +1,16 @@
 """Fixtures that the tests share."""
 
 import logging
-import weakref
+from functools import partial
 from pathlib import Path
 
 import esper
 import pytest
 import wgpu
+from adapters import LIKE, delay_readbacks, pretend
 from worlds import small
 
 import tussock as tk
-from tussock.engine.gpu import private
 
 
 @pytest.fixture(scope="session")
@@ -39,24 +39,25 @@ def undrawn_world(_undrawn):
             esper.delete_entity(entity)
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--like", choices=list(LIKE), help="take the engine's path for such a GPU, with late readbacks"
+    )
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _like(request):
+    with pytest.MonkeyPatch.context() as patch:
+        if name := request.config.getoption("like"):
+            pretend(patch, **LIKE[name])
+            delay_readbacks(patch, 2)
+        yield
+
+
 @pytest.fixture
 def late_readbacks(monkeypatch):
     """Call it with a number of frames, to have each readback arrive that late, as on a busy GPU."""
-    frames, asked, step, settled = [0], weakref.WeakKeyDictionary(), tk.World.step, private.has_settled
-
-    def counted(*arguments):
-        frames[0] += 1
-        step(*arguments)
-
-    def delay(by):
-        monkeypatch.setattr(tk.World, "step", counted)
-        monkeypatch.setattr(
-            private,
-            "has_settled",
-            lambda it: settled(it) and frames[0] >= asked.setdefault(it, frames[0]) + by,
-        )
-
-    return delay
+    return partial(delay_readbacks, monkeypatch)
 
 
 @pytest.fixture(autouse=True)

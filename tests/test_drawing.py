@@ -1,10 +1,9 @@
 """The terrain in a pygfx scene: depth, lights, shadows, culling, water, and far from the origin."""
 
-from dataclasses import replace
-
 import numpy as np
 import pygfx as gfx
 import pytest
+from adapters import pretend
 from worlds import aim, sky_pixels, small
 
 import tussock as tk
@@ -194,7 +193,8 @@ def test_the_count_of_drawn_triangles_follows_the_camera_without_a_screenshot():
             assert (world.stats().triangles_drawn > 0) == sees_ground
 
 
-def test_ground_that_is_lit_at_its_vertices_looks_as_it_does_lit_at_each_pixel():
+def test_ground_that_is_lit_at_its_vertices_looks_as_it_does_lit_at_each_pixel(monkeypatch):
+    pretend(monkeypatch, software=True)
     materials = [tk.Material("low", color="#689637"), tk.Material("high", color="#a09080", height=(30, 99))]
     with small(RIDGES, at=(0, 70, 0), look=(40, 20, 9), size=(320, 180), materials=materials) as world:
         world.settle()
@@ -211,20 +211,6 @@ def test_pages_that_face_away_are_culled():
             sky_pixels(world.screenshot()).all()
             and world.stats().triangles_drawn < 0.01 * world.stats().triangles
         )
-
-
-def test_without_counted_draws_the_picture_is_the_same(monkeypatch):
-    def picture():
-        with small(RIDGES, at=(0, 70, 0), view_distance=150, culling="occlusion", shadows=True) as world:
-            world.settle()
-            world.screenshot()
-            world.camera.look_at((40, 0, 0))
-            return world.screenshot(), world.stats().triangles_drawn
-
-    counted, gpu = picture(), get_gpu()
-    monkeypatch.setattr("tussock.world.get_gpu", lambda: replace(gpu, has_draw_count=False))
-    uncounted = picture()
-    assert np.array_equal(counted[0], uncounted[0]) and counted[1] == uncounted[1] > 0
 
 
 def test_draw_calls_do_not_depend_on_the_chunks():

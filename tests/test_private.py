@@ -14,7 +14,7 @@ from PIL import ImageFont
 from rendercanvas.offscreen import RenderCanvas
 
 from tussock.engine.ecs.context import EsperContext, esper_processors, skip_in_this_process
-from tussock.engine.gpu import private
+from tussock.engine.gpu import native, private
 from tussock.engine.gpu.device import get_gpu
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -36,12 +36,10 @@ def test_a_buffer_maps_by_polling_alone():
     buffer = device.create_buffer(size=4, usage="MAP_READ|COPY_DST")
     device.queue.write_buffer(buffer, 0, b"abcd")
     device.queue.submit([])
-    promise = private.map_without_waiting(buffer)
-    private.poll(device)
-    private.wait_until_settled(promise)
-    assert private.has_settled(promise) and not private.has_settled(None)
-    promise.sync_wait()
-    assert bytes(buffer.read_mapped()) == b"abcd"
+    mapping, fence = native.Mapping(device, buffer), native.Fence(device)
+    fence.wait()
+    assert mapping.is_set and mapping.take(3).tobytes() == b"abc"
+    assert native.Mapping(device, buffer).take(4).tobytes() == b"abcd"
 
 
 def test_drawn_objects_are_sorted_hidden_and_given_the_pass(renderer):
@@ -156,4 +154,7 @@ def test_no_other_module_imports_the_libraries_insides():
     sources = [
         path for folder in ("app", "demos", "engine", "systems") for path in (ROOT / folder).rglob("*.py")
     ]
-    assert [path.name for path in sources if insides.search(path.read_text("utf-8"))] == ["private.py"]
+    assert {path.name for path in sources if insides.search(path.read_text("utf-8"))} == {
+        "native.py",
+        "private.py",
+    }

@@ -128,9 +128,9 @@ def test_defaults_follow_the_terrain_until_given():
 
 
 def test_given_keys_win_over_the_preset():
-    assert s.Config()._quality(software=True) == s.PRESETS["low"]
-    assert s.Config()._quality(software=False) == s.PRESETS["medium"]
-    quality = s.Config(preset="HIGH", horizon_distance=0, shadows=False)._quality(software=True)
+    assert s.Config()._quality("low") == s.PRESETS["low"]
+    assert s.Config()._quality("medium") == s.PRESETS["medium"]
+    quality = s.Config(preset="HIGH", horizon_distance=0, shadows=False)._quality("low")
     assert (quality.preset, quality.horizon_distance, quality.shadows) == ("high", 0, False)
     assert quality.view_distance == s.PRESETS["high"].view_distance
 

@@ -33,7 +33,7 @@ def examine() -> None:
     _say("Display", f"none ({no_display})" if no_display else "found")
     gpu = get_gpu()
     _say("Adapter", gpu.name + (", in software" if gpu.software else ""))
-    _say("Preset", Config()._quality(gpu.software).preset)
+    _say("Preset", gpu.tuning.preset)
     for name, needed in _LIMITS.items():
         _say("Limit", f"{name} {gpu.device.limits[name]:,} (needs {needed:,})")
     faults = [f"{name} is too low" for name, needed in _LIMITS.items() if gpu.device.limits[name] < needed]

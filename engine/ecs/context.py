@@ -1,12 +1,15 @@
 """A World's own esper world. Every use of esper's private names is here, and is tested."""
 
 import itertools
-from collections.abc import Container, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Container, Iterable
+from typing import TypeVar
 
 import esper
 
 from tussock.engine.errors import Error
+from tussock.engine.threads import LOCK
+
+T = TypeVar("T")
 
 _PREFIX = "tussock "
 _numbers = itertools.count(1)
@@ -20,7 +23,7 @@ class EsperContext:
         self.closed = False
         self._outer = esper.current_world
         esper.switch_world(self.name)
-        self._by_component = esper._components
+        self._by_component, self._by_entity = esper._components, esper._entities
 
     def check_open(self) -> None:
         if self.closed:
@@ -33,6 +36,11 @@ class EsperContext:
             entities = entities & self._by_component.get(other, set())
         return len(entities)
 
+    def component(self, entity: int, kind: type[T]) -> T | None:
+        """As `esper.try_component`, from any thread and whichever world is current."""
+        found: T | None = self._by_entity.get(entity, {}).get(kind)
+        return found
+
     def enter(self) -> bool:
         """Makes it current, unless it is closed. A system or a handler may have stepped another world."""
         if not self.closed:
@@ -41,21 +49,16 @@ class EsperContext:
             esper.clear_dead_entities()
         return not self.closed
 
-    @contextmanager
-    def visit(self) -> Iterator[None]:
-        """Makes it current for a moment."""
-        before = esper.current_world
-        esper.switch_world(self.name)
-        try:
-            yield
-        finally:
-            esper.switch_world(before)
-
     def run(self, calls: Iterable[tuple[esper.Processor, float]]) -> None:
+        """Other threads may use the engine while a game's own system runs."""
         for system, dt in calls:
             if not self.enter():
                 return
-            system.process(dt)
+            if hasattr(system.process, "locked"):
+                system.process(dt)
+            else:
+                with LOCK.released():
+                    system.process(dt)
 
     def close(self) -> None:
         self.closed = True
@@ -64,7 +67,7 @@ class EsperContext:
             ours = [name for name in others if name.startswith(_PREFIX)]
             esper.switch_world(self._outer if self._outer in others else ["default", *ours][-1])
         esper.delete_world(self.name)
-        self._by_component = {}
+        self._by_component, self._by_entity = {}, {}
 
 
 def esper_processors() -> list[esper.Processor]:

@@ -9,6 +9,7 @@ import esper
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.errors import Error
 from tussock.engine.settings.checks import choice
+from tussock.engine.threads import locked
 
 STAGES = ("input", "fixed_update", "update", "streaming", "render")
 FIXED_STEP = 1 / 60
@@ -54,6 +55,7 @@ class SystemGroup(esper.Processor):
         """Its members, in the order in which they run."""
         return tuple(self._systems)
 
+    @locked
     def process(self, dt: float) -> None:
         """Runs each member once."""
         self._context.run((system, dt) for system in self.systems if system in self._systems)

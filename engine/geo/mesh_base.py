@@ -20,6 +20,7 @@ from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.limits import check_finite, check_number, check_position
 from tussock.engine.meshing.mesh_data import MeshData, joined
 from tussock.engine.settings import PRESETS, BaseGeoShader, Material, Model, linear
+from tussock.engine.threads import locked
 
 MAX_BASE_TRIANGLES = 2**20
 
@@ -149,6 +150,7 @@ def lone_material(what: str, geoshader: BaseGeoShader, **keys: object) -> Materi
     return Material("base", geoshader=geoshader).replace(**keys)
 
 
+@locked
 def geoshade(
     geometry: object,
     geoshader: BaseGeoShader,

@@ -11,6 +11,8 @@ import wgpu
 from tussock.engine.errors import DeviceError
 from tussock.engine.gpu.private import shortcut_type_lookups
 from tussock.engine.gpu.timing import TIMESTAMPS
+from tussock.engine.gpu.tuning import HARDWARE, SOFTWARE, Tuning
+from tussock.engine.threads import LOCK, locked
 
 DRAW_COUNT = "multi-draw-indirect-count"
 
@@ -31,11 +33,16 @@ class Gpu:
     has_draw_count: bool
 
     @property
+    def tuning(self) -> Tuning:
+        return SOFTWARE if self.software else HARDWARE
+
+    @property
     def largest_binding(self) -> int:
         limits = self.device.limits
         return int(min(limits["max-storage-buffer-binding-size"], limits["max-buffer-size"]))
 
 
+@locked
 @cache
 def get_gpu() -> Gpu:
     """The default device, made now unless the game made it first."""
@@ -52,6 +59,8 @@ def get_gpu() -> Gpu:
         device = wgpu.get_default_device()
     except (RuntimeError, wgpu.GPUError) as error:
         raise DeviceError(f"No usable GPU adapter was found. {advice}") from error
+    if hasattr(os, "register_at_fork"):
+        os.register_at_fork(after_in_child=LOCK.note_fork)
     info = device.adapter.info
     if info["backend_type"] not in ("Vulkan", "Metal", "D3D12"):
         raise DeviceError(f"No usable GPU adapter was found: {info['device']} offers only OpenGL. {advice}")

@@ -1,4 +1,4 @@
-"""Every use of a private name of wgpu (with its cffi), pygfx or rendercanvas.
+"""Every use of a private name of pygfx or rendercanvas and, but for native.py, of wgpu with its cffi.
 
 pyproject.toml bounds their versions, and tests/test_private.py checks what is relied on here.
 """
@@ -47,27 +47,9 @@ def shortcut_type_lookups() -> None:
     parser.parse_type = parse_type
 
 
-def map_without_waiting(buffer: wgpu.GPUBuffer) -> Any:
-    """A plain "READ" submits once more, which on some drivers waits for all earlier work."""
-    return buffer.map_async("READ_NOSYNC")
-
-
-def has_settled(promise: Any) -> bool:
-    return promise is not None and bool(promise._thread_event.is_set())
-
-
-def wait_until_settled(promise: Any) -> None:
-    """A buffer must outlive its callback. A lost device may never call it, hence the limit."""
-    promise._thread_event.wait(10)
-
-
 def timestamp_period(device: Any) -> float:
     """Nanoseconds a tick."""
     return float(native.lib.wgpuQueueGetTimestampPeriod(device.queue._internal))
-
-
-def poll(device: Any) -> None:
-    device._poll()
 
 
 class Drawn(gfx.WorldObject):  # type: ignore[misc]
@@ -173,6 +155,8 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
     over_picture: Callable[[wgpu.GPUTextureView], list[wgpu.GPUCommandBuffer]] | None = None
     keeps = False
     """While true, frames reach `snapshot`. Otherwise one that needs no effects goes straight to a window."""
+    finishing_draws = 0
+    """How many draws the effects and the copy to the canvas took in the latest frame."""
     withholds = False
     """While true, frames do not reach the target. Nor are they ever copied to a mere texture."""
 
@@ -203,6 +187,15 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
         """
         super().render(scene, camera, clear=True, flush=False)
 
+    def render_blank(self, color: tuple[float, ...]) -> None:
+        """Draws nothing but `over_picture`, on a background in linear RGBA."""
+        kept = self.before_passes, self._blender.background
+        self.before_passes, self._blender.background = None, color
+        try:
+            self.render(gfx.Scene(), gfx.NDCCamera())
+        finally:
+            self.before_passes, self._blender.background = kept
+
     def snapshot(self) -> NDArray[np.uint8]:
         texture = self._blender.get_texture(self._name_of_texture_with_effects or "color")
         channels = [texture.format.index(channel) for channel in "rgba"]
@@ -225,13 +218,19 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
             recorded += self.over_picture(
                 blender.get_texture_view("color", wgpu.TextureUsage.RENDER_ATTACHMENT)
             )
+        self.finishing_draws = 0
         if has_effects or (shown and blender.window is None):
             recorded.append(self._record_flush(shown))
         blender.window, self._renders_since_last_flush = None, 0
         return recorded
 
+    def has_surface(self) -> bool:
+        """False while a window has no texture to give: on macOS when it is covered, or in a resize."""
+        with suppress(wgpu.DrawCancelled):
+            return isinstance(self._target, gfx.Texture) or bool(self._canvas_context.get_current_texture())
+        return False
+
     def _window_view(self) -> wgpu.GPUTextureView | None:
-        # A window that is covered, or in the middle of a resize, has no texture to give.
         with suppress(wgpu.DrawCancelled):
             texture: wgpu.GPUTexture = self._canvas_context.get_current_texture()
             if (texture.format, texture.size[:2]) == (COLOR_FORMAT, self._blender.size):
@@ -249,12 +248,14 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
             depth = view("depth") if effect.USES_DEPTH else None
             effect.render(encoder, view(latest), depth, view(spare, wgpu.TextureUsage.RENDER_ATTACHMENT))
             latest, spare = spare, latest
+            self.finishing_draws += 1
         self._name_of_texture_with_effects = latest
         if shown:
             with suppress(wgpu.DrawCancelled):
                 target = self._canvas_context.get_current_texture().create_view()
                 self._output_pass.gamma = self._gamma_correction_srgb
                 self._output_pass.render(encoder, view(latest), None, target)
+                self.finishing_draws += 1
         return encoder.finish()
 
     def release(self) -> None:

@@ -3,14 +3,12 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import wgpu
 from numpy.typing import NDArray
 
-from tussock.engine.errors import DeviceError
-from tussock.engine.gpu import private
+from tussock.engine.gpu import native
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 
@@ -22,7 +20,7 @@ class _Parcel:
     staging: wgpu.GPUBuffer
     sizes: list[int]
     deliver: Callable[..., None]
-    promise: Any = None
+    mapping: native.Mapping | None = None
 
 
 class Readback:
@@ -58,29 +56,21 @@ class Readback:
     def submitted(self) -> None:
         """Call once the commands of every request have been submitted."""
         for parcel in self._parcels:
-            if parcel.promise is None:
-                parcel.promise = private.map_without_waiting(parcel.staging)
+            if parcel.mapping is None:
+                parcel.mapping = native.Mapping(self._device, parcel.staging)
 
     def poll(self, *, wait: bool = False) -> None:
         """Delivers what has arrived, or with `wait`, everything."""
-        if self._parcels and not wait:
-            private.poll(self._device)
-        while self._parcels and (wait or private.has_settled(self._parcels[0].promise)):
-            parcel = self._parcels[0]
-            try:
-                parcel.promise.sync_wait()
-            except RuntimeError as error:
-                raise DeviceError(f"The GPU device was lost ({error}). Start the game again.") from error
-            size = sum(self._parcels.popleft().sizes)
-            data = np.frombuffer(parcel.staging.read_mapped(0, size or 4), np.uint8)[:size]
-            parcel.staging.unmap()
+        if self._parcels:
+            native.poll(self._device)
+        while self._parcels and (mapping := self._parcels[0].mapping) and (wait or mapping.is_set):
+            data = mapping.take(sum(self._parcels[0].sizes))
+            parcel = self._parcels.popleft()
             self._idle[parcel.staging.size].append(parcel.staging)
             parcel.deliver(*np.split(data, np.cumsum(parcel.sizes[:-1], dtype=int)))
 
     def close(self) -> None:
         for parcel in self._parcels:
-            if parcel.promise is not None:
-                private.wait_until_settled(parcel.promise)
             parcel.staging.destroy()
         for buffers in self._idle.values():
             for buffer in buffers:

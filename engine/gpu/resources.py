@@ -1,6 +1,7 @@
 """Named GPU buffers and textures with one lifetime."""
 
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.gpu.device import Gpu
 from tussock.engine.gpu.layout import round_up
+from tussock.engine.gpu.native import Mapping
 
 Resource: TypeAlias = wgpu.GPUBuffer | wgpu.GPUTextureView | wgpu.GPUSampler
 
@@ -19,6 +21,10 @@ class Resources:
     def __init__(self, gpu: Gpu, parent: "Resources | None" = None) -> None:
         self.gpu = gpu
         self.device = gpu.device
+        self.closed = False
+        self.uncompiled: deque[tuple[Resources, Callable[[], object]]] = (
+            parent.uncompiled if parent else deque()
+        )
         self._parent = parent
         self._named: dict[str, Resource] = {}
         self._owned: list[wgpu.GPUBuffer | wgpu.GPUTexture] = []
@@ -100,10 +106,32 @@ class Resources:
         """Waits for the GPU. Only explicit calls may use this, never a frame."""
         if count == 0:
             return np.zeros(0, dtype)
-        data = self.device.queue.read_buffer(buffer, 0, count * np.dtype(dtype).itemsize)
+        size = count * np.dtype(dtype).itemsize
+        staging = self.device.create_buffer(size=size, usage="MAP_READ|COPY_DST")
+        encoder = self.device.create_command_encoder()
+        encoder.copy_buffer_to_buffer(buffer, 0, staging, 0, size)
+        self.device.queue.submit([encoder.finish()])
+        data = Mapping(self.device, staging).take(size)
+        staging.destroy()
         return np.frombuffer(data, dtype)
 
+    def compile_later(self, job: Callable[[], object]) -> None:
+        """A driver can take many seconds over a world's shaders, so that waits until a window can say so."""
+        self.uncompiled.append((self, job))
+
+    def compile_pending(self) -> Iterator[float]:
+        """Runs the jobs of all scopes, and before each yields the share that is done."""
+        total = len(self.uncompiled)
+        while self.uncompiled:
+            yield max(1 - len(self.uncompiled) / total, 0)
+            scope, job = self.uncompiled.popleft()
+            if not scope.closed:
+                job()
+
     def close(self) -> None:
+        self.closed = True
+        if self._parent is None:
+            self.uncompiled.clear()
         for scope in list(self._scopes):
             scope.close()
         for resource in self._owned:

@@ -88,9 +88,7 @@ def bind_scene(resources: Resources) -> None:
     texture = resources.texture("grain_texture", (_GRAIN_TEXELS, _GRAIN_TEXELS, 1), "rgba8unorm", mips=mips)
     write_mips(resources, texture, _grain())
     resources["tiling"] = smooth_sampler(resources)
-    # Blending between mip levels doubles a software adapter's cost, and noise hides the steps.
-    between = "nearest" if resources.gpu.software else "linear"
-    resources["grain_sampler"] = smooth_sampler(resources, between_mips=between)
+    resources["grain_sampler"] = smooth_sampler(resources, between_mips=resources.gpu.tuning.noise_mips)
     at_rest = Frame.zeros()
     at_rest["voxel"] = at_rest["wind_scale"] = at_rest["geo_share"] = 1
     at_rest["geo_distance"] = 1e9

@@ -70,6 +70,10 @@ class Shader:
             entries.append({"binding": index, "resource": resource})
         return self._device.create_bind_group(layout=self._group_layout, entries=entries)
 
+    @property
+    def has_compute_pipeline(self) -> bool:
+        return "compute_pipeline" in vars(self)
+
     @cached_property
     def compute_pipeline(self) -> wgpu.GPUComputePipeline:
         try:
@@ -145,7 +149,9 @@ class Kernel:
     def __init__(self, resources: Resources, source: ShaderSource) -> None:
         shader = compile_shader(source)
         self._label = source.label
-        self._pipeline = shader.compute_pipeline
+        self._shader = shader
+        if not shader.has_compute_pipeline:
+            resources.compile_later(lambda: shader.compute_pipeline)
         self._group = shader.bind(resources)
 
     def run(self, commands: Commands, x: int, y: int = 1, *, view: int | None = None) -> None:
@@ -157,7 +163,7 @@ class Kernel:
 
     def _select(self, commands: Commands, view: int | None) -> wgpu.GPUComputePassEncoder:
         compute = commands.compute(self._label)
-        compute.set_pipeline(self._pipeline)
+        compute.set_pipeline(self._shader.compute_pipeline)
         compute.set_bind_group(0, self._group, [] if view is None else [view * VIEW_STRIDE])
         return compute
 

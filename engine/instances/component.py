@@ -17,6 +17,7 @@ from tussock.engine.settings.checks import Check, T, flag, number, optional, who
 from tussock.engine.settings.images import ImageLike
 from tussock.engine.settings.mistakes import at
 from tussock.engine.settings.wgsl import WgslLike, to_wgsl
+from tussock.engine.threads import locked
 
 MAX_GROUND_REACH = 2048.0
 
@@ -89,6 +90,7 @@ class Instances:
         """What the code reads as `params`. Set an item to change it."""
         return self._program.params
 
+    @locked
     def read(self) -> NDArray[Any]:
         """A copy of the state. This waits for the GPU.
 
@@ -98,6 +100,7 @@ class Instances:
             self._given if self._simulation is None else self._simulation.read()
         )
 
+    @locked
     def write(self, state: NDArray[Any], *, start: int = 0) -> None:
         """Replaces the state of `len(state)` instances, from the one at `start`."""
         with at(type(self).__name__), at("write"):

@@ -36,11 +36,6 @@ EDITED_BATCH = 32
 """The most chunks in a batch where any has edits, which take twice the room of their samples."""
 
 
-def _lanes(resources: Resources) -> int:
-    """The threads that share a page. A software adapter pays for idle threads, and a GPU for too few."""
-    return 8 if resources.gpu.software else 32
-
-
 def _layers(resources: Resources, name: str, size: tuple[int, int, int], format: str) -> wgpu.GPUTexture:
     """Scratch data, with a layer a job."""
     return resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
@@ -49,7 +44,7 @@ def _layers(resources: Resources, name: str, size: tuple[int, int, int], format:
 def measuring(resources: Resources, measure: str) -> Kernel:
     """The pass that bounds new pages, with the shader at `measure` to read their items."""
     parts = {"measure": include(measure)}
-    return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=_lanes(resources)))
+    return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=resources.gpu.tuning.page_threads))
 
 
 class Mesher(ABC):
@@ -119,7 +114,9 @@ class ChunkMesher(Mesher):
         parts = {**self._source.parts, **material_parts(materials)}
         flags = {"HEIGHTFIELD": self._source.heightfield, "MATERIALS": len(materials) > 1}
         flags |= {"CACHED_COLUMNS": any(flags.values()), "SAMPLING": False}
-        source = partial(compose, "meshing/vertices.wgsl", parts, LANES=_lanes(self.resources), **flags)
+        source = partial(
+            compose, "meshing/vertices.wgsl", parts, LANES=self.resources.gpu.tuning.page_threads, **flags
+        )
         self._vertices = {
             edited: Kernel(self.resources, source(DEPTHS=edited or self._source.heightfield))
             for edited in (False, True)
@@ -145,6 +142,5 @@ class ChunkMesher(Mesher):
         self.allocator.allocate(commands)
         self._list.run(commands, count)
         self._stitch.run(commands, count)
-        pages_at_once = 1 if self.resources.gpu.software else 16
-        self._vertices[self._edited].run(commands, pages_at_once, count)
+        self._vertices[self._edited].run(commands, self.resources.gpu.tuning.vertex_workgroups, count)
         self.allocator.for_each_page(commands, self._triangles)

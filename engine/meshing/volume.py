@@ -24,6 +24,7 @@ from tussock.engine.meshing.welding import Welder
 from tussock.engine.settings import Config, Material, Volume
 from tussock.engine.settings.arrays import require_finite
 from tussock.engine.settings.terrain import density_array
+from tussock.engine.threads import locked
 
 _WORST_CHUNK_MEGABYTES = MOST_CHUNK_PAGES * PAGE_BYTES / MEGABYTE
 _MOST_MEGABYTES = 7.5
@@ -33,6 +34,7 @@ _MOST_CHUNKS = 64
 _AIR = -1.0
 
 
+@locked
 def mesh_volume(array: ArrayLike) -> MeshData:
     """The surface of a 3D array of densities, indexed [x, y, z], in the array's own coordinates.
 

@@ -75,7 +75,7 @@ class _Growth(Drawable):
         self._buffer = program.resources.buffer("placement", Placement.size)
         parts: Any = {"store": include("render/on_model.wgsl")}
         self._pipelines = [
-            grown_pipeline(program.resources, program, parts, instances=kind, ON_MODEL=True)
+            grown_pipeline(program.resources, program, parts, instances=kind, ON_MODEL=True, COMPACTED=False)
             for kind in (False, True)
         ]
         if grown.instances:

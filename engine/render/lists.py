@@ -1,4 +1,4 @@
-"""The draw lists: each takes some kinds of page, and is drawn with one call however many it holds."""
+"""The draw lists: each takes some kinds of page, and is drawn with a few calls however many it holds."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -23,19 +23,22 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
 from tussock.engine.render.palette import Palette, is_dressed
-from tussock.engine.render.pipeline import DrawPipeline
+from tussock.engine.render.pipeline import ADDRESSES, PACKED_VERTICES, DrawPipeline
 from tussock.engine.render.records import Route
 from tussock.engine.settings import Material, Quality
 
 MOST_BANDS = 5
+MOST_LEVELS = 4
 _BATCHED_CORNERS = 512
 """A mesh with more vertices than this is instanced."""
+_GROUP_CORNERS = 256
+"""Compacted draws batch as many copies as fit in this many vertices, since tiny instances idle a GPU."""
 _LIT_BY_VERTEX_REACH = 2.0
 _FINER_THAN_TRIANGLES = "HAZE", "WATER", "SHADOWS", "LAMPS", "MOTTLED", "CHANNELS", "LEVELS", "WIREFRAME"
 """Ground with none of these is lit at its vertices."""
 
 
-@dataclass
+@dataclass(eq=False)
 class DrawList:
     kinds: list[int]
     pipeline: DrawPipeline
@@ -43,7 +46,11 @@ class DrawList:
     grown: bool
     shadow_size: float = ENDLESS
     """How large its largest shadow is. A coarse map leaves out small ones."""
-    bands: int = 1
+    levels: Sequence[tuple[int, int]] = ()
+    """For instances: where each level of the mesh starts among the `indices`, and how many it has."""
+    copies: int = 0
+    """How many copies of the mesh those indices hold."""
+    wireframe_indices: wgpu.GPUBuffer | None = None
 
 
 def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
@@ -70,8 +77,9 @@ def grown_pipeline(
         SHADES_BY_LAYER=shades and len(program.layers) > 1,
         **constants,
     )
+    vertex_buffer = PACKED_VERTICES if not instances else ADDRESSES if constants["COMPACTED"] else None
     return DrawPipeline(
-        resources, source, packed_vertices=not instances, two_sided=program.shader.two_sided, clips=shades
+        resources, source, vertex_buffer=vertex_buffer, two_sided=program.shader.two_sided, clips=shades
     )
 
 
@@ -93,7 +101,7 @@ class DrawLists:
         self._routes["index_count"] = 3
         self._routes["distance"] = self._routes["shadow_distance"] = self._routes["size"] = ENDLESS
         self._heap = heap
-        self.in_order = geoshaders.resources.buffer(
+        self._in_order = geoshaders.resources.buffer(
             "in_order", np.arange(PAGE_BYTES // 4, dtype=np.uint32), "INDEX"
         )
         parts, constants = palette.shading(materials)
@@ -104,13 +112,22 @@ class DrawLists:
             on_dressed = any(is_dressed(materials[layer.material]) for layer in program.layers)
             carriers = {layer.material for layer in program.layers}
             store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
-            self._add_program(program, store, {**constants, "GROWS_ON_DRESSED": on_dressed, "TILES": False})
+            self._add_program(
+                program,
+                store,
+                {
+                    **constants,
+                    "GROWS_ON_DRESSED": on_dressed,
+                    "TILES": False,
+                    "COMPACTED": not heap.resources.gpu.has_draw_count,
+                },
+            )
         for kind in (GROUND, TILE)[: 1 + horizon]:
             source = partial(_ground_source, parts, TILES=kind == TILE, GROWS_ON_DRESSED=False, **constants)
-            pipeline = DrawPipeline(heap.resources, source, packed_vertices=True)
-            # Without counted draws every band would be walked to its end, which costs more than it saves.
-            bands = MOST_BANDS if heap.resources.gpu.has_draw_count else 1
-            self.lists.append(DrawList([kind], pipeline, heap.buffer, False, bands=bands))
+            pipeline = DrawPipeline(heap.resources, source, vertex_buffer=PACKED_VERTICES)
+            self.lists.append(
+                DrawList([kind], pipeline, heap.buffer, False, wireframe_indices=self._in_order)
+            )
         self._routes["band_distance"] = quality.view_distance / 24
         self._routes["band_distance"][TILE] = 0.6 * quality.view_distance
 
@@ -122,32 +139,36 @@ class DrawLists:
             pipeline = grown_pipeline(
                 program.resources, program, parts, instances=False, BATCHED=False, **constants
             )
-            self.lists.append(DrawList(kinds, pipeline, self.in_order, True, shadows))
+            self.lists.append(DrawList(kinds, pipeline, self._in_order, True, shadows))
         if program.emits_instances:
             kinds = [kind + 1 for kind in kinds]
             corners = program.corner_count
-            batched = (
-                corners <= _BATCHED_CORNERS and corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
-            )
-            copies = INSTANCES_PER_PAGE if batched else 1
+            if constants["COMPACTED"]:
+                batched, copies = True, 1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1
+                copies = min(copies, INSTANCES_PER_PAGE)
+            else:
+                addressable = corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
+                batched = corners <= _BATCHED_CORNERS and addressable
+                copies = INSTANCES_PER_PAGE if batched else 1
             starts = np.cumsum([0, *(len(mesh.positions) for mesh in program.meshes)])
             levels = [
                 (mesh.indices.reshape(-1) + start + corners * np.arange(copies)[:, None]).reshape(-1)
                 for mesh, start in zip(program.meshes, starts, strict=False)
             ]
             sizes = np.array([len(level) for level in levels])
-            chosen = np.minimum(np.arange(4), len(levels) - 1)
+            chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
             self._routes["first_index"][kinds] = (sizes.cumsum() - sizes)[chosen]
             self._routes["index_count"][kinds] = sizes[chosen] // copies
             self._routes["stride"][kinds] = corners * copies
-            self._routes["instanced"][kinds] = not batched
+            self._routes["copies"][kinds] = copies
             indices = program.resources.buffer(
                 "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
             )
             pipeline = grown_pipeline(
                 program.resources, program, parts, instances=True, BATCHED=batched, **constants
             )
-            self.lists.append(DrawList(kinds, pipeline, indices, True, shadows))
+            spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))
+            self.lists.append(DrawList(kinds, pipeline, indices, True, shadows, spans, copies))
 
     def routes(self, geo_share: float) -> Records:
         """Every route, but for where its list lies."""

@@ -8,7 +8,7 @@ import wgpu
 
 from tussock.engine.gpu.private import COLOR_FORMAT, DEPTH_FORMAT
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.shader import VIEW_STRIDE, compile_shader
+from tussock.engine.gpu.shader import VIEW_STRIDE, Shader, compile_shader
 from tussock.engine.gpu.wgsl import ShaderSource
 
 Flags = tuple[tuple[str, float], ...]
@@ -17,12 +17,22 @@ _FRAME_FLAGS = dict.fromkeys(
     ("HAZE", "WATER", "SHADOWS", "SOFT_SHADOWS", "LAMPS", "LEVELS", "WIREFRAME"), False
 )
 """What a frame may switch on."""
-_PACKED_VERTICES = {
+PACKED_VERTICES = {
     "array_stride": 8,
     "step_mode": "vertex",
     "attributes": [{"format": "uint32x2", "offset": 0, "shader_location": 0}],
 }
+ADDRESSES = {
+    "array_stride": 4,
+    "step_mode": "instance",
+    "attributes": [{"format": "uint32", "offset": 0, "shader_location": 0}],
+}
 _OVER = {"src_factor": "one", "dst_factor": "one-minus-src-alpha", "operation": "add"}
+
+
+@dataclass
+class DrawCount:
+    calls: int = 0
 
 
 @dataclass(frozen=True)
@@ -33,6 +43,7 @@ class DrawTarget:
     view: int
     flags: Flags
     """The constants that shaders are specialised with."""
+    count: DrawCount
     shadow: bool = False
 
 
@@ -48,7 +59,7 @@ class DrawPipeline:
         resources: Resources,
         source: Callable[..., ShaderSource],
         *,
-        packed_vertices: bool = False,
+        vertex_buffer: dict[str, Any] | None = None,
         two_sided: bool = False,
         blended: bool = False,
         writes_depth: bool = True,
@@ -56,17 +67,24 @@ class DrawPipeline:
     ) -> None:
         self._resources = resources
         self._source = source
-        self._buffers = [_PACKED_VERTICES] * packed_vertices
+        self._buffers = [vertex_buffer] if vertex_buffer else []
         self._cull_mode = "none" if two_sided else "back"
         self._blend = {"color": _OVER, "alpha": _OVER} if blended else None
         self._writes_depth = writes_depth and not blended
         self._clips = clips
         self._variants: dict[Any, tuple[wgpu.GPURenderPipeline, wgpu.GPUBindGroup]] = {}
 
+    def validate(self, flags: Flags) -> None:
+        """Raises any mistake in a user's code. That is quick, where `prepare` takes the driver's compiler."""
+        self._shader(flags, False)
+
+    def _shader(self, flags: Flags, shadow: bool) -> Shader:
+        return compile_shader(self._source(**_FRAME_FLAGS | dict(flags), SHADOW_PASS=shadow))
+
     def prepare(self, flags: Flags, shadow: bool = False) -> tuple[wgpu.GPURenderPipeline, wgpu.GPUBindGroup]:
-        """Compiles a variant. Call it up front, so that a mistake in a user's code is raised there."""
+        """Compiles a variant."""
         if (flags, shadow) not in self._variants:
-            shader = compile_shader(self._source(**_FRAME_FLAGS | dict(flags), SHADOW_PASS=shadow))
+            shader = self._shader(flags, shadow)
             state: dict[str, Any] = {
                 "vertex": {"entry_point": "vertex_main", "buffers": self._buffers},
                 "primitive": {"cull_mode": self._cull_mode},
@@ -84,7 +102,9 @@ class DrawPipeline:
             self._variants[flags, shadow] = shader.render_pipeline(**state), shader.bind(self._resources)
         return self._variants[flags, shadow]
 
-    def select(self, target: DrawTarget) -> None:
+    def select(self, target: DrawTarget, draws: int = 1) -> None:
+        """Call it before so many `draws`."""
+        target.count.calls += draws
         pipeline, group = self.prepare(target.flags, target.shadow)
         target.encoder.set_pipeline(pipeline)
         target.encoder.set_bind_group(0, group, [target.view * VIEW_STRIDE])

@@ -26,15 +26,15 @@ Route = Struct(
     start="u32",  # its list's place among the draws
     room="u32",
     stride="u32",  # vertices a page; 0 when the page itself holds the indices
-    instanced="u32",
+    copies="u32",  # of its mesh that one instance draws; 0 for triangles
     margin="f32",
     size="f32",
     share="f32",
     distance="f32",
     shadow_distance="f32",
     mesh_distance="f32",
-    bands="u32",  # lists, each for pages twice as far as the last, so that near ones are drawn first
-    band_distance="f32",
+    parts="u32",  # of its list: see engine/render/draws.py
+    band_distance="f32",  # each band is for pages twice as far as the last, so that near ones are drawn first
 ).share()
 
 Look = Struct(

@@ -19,7 +19,7 @@ from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
 from tussock.engine.render.lights import write_lights
 from tussock.engine.render.lists import DrawLists
-from tussock.engine.render.pipeline import DrawPipeline, DrawTarget, Flags
+from tussock.engine.render.pipeline import DrawCount, DrawPipeline, DrawTarget, Flags
 from tussock.engine.render.records import CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN, View
 from tussock.engine.render.viewing import CameraView, shift_for, shifted
 from tussock.engine.settings import Config, Quality, Sky, linear
@@ -80,7 +80,8 @@ class WorldRenderer:
         )
         self.renderer.before_passes = self._record
         self.debug: set[str] = set()
-        self.draw_calls = self._triangles_drawn = self._until_count = 0
+        self.draws = DrawCount()
+        self._triangles_drawn = self._until_count = 0
         self.eye = self.shift = np.zeros(3)
         """The eye in the world, and what the scene has been moved by for this draw."""
         self.still = False
@@ -95,11 +96,10 @@ class WorldRenderer:
         resources["drawn"] = self.culler.drawn  # Drawables add their triangles to it too.
         self._camera_view = CameraView(camera)
         self._lists_used = 0
-        # A software adapter pays for code that it skips, so it gets lamps once there are some.
         self.specialise(
             HAZE=isinstance(config.sky, Sky),
             WATER=config.sea_level is not None,
-            LAMPS=not resources.gpu.software,
+            LAMPS=resources.gpu.tuning.lamps_from_start,
         )
 
         self._ground = _Part("terrain", private.OPAQUE, partial(self._draw_heap, False))
@@ -131,9 +131,12 @@ class WorldRenderer:
         return frozenset(part is self._grown for part in (self._ground, self._grown) if part in stage.drawn)
 
     def check(self, lists: DrawLists) -> None:
-        """Compiles the lists' shaders, so that a mistake in a user's code is raised here."""
-        for draw_list in lists.lists:
-            draw_list.pipeline.prepare(self.flags)
+        """Raises any mistake in a user's code, and leaves the lists' pipelines to `compile_pending`."""
+        for each in lists.lists:
+            each.pipeline.validate(self.flags)
+            lists.geoshaders.resources.compile_later(partial(each.pipeline.prepare, self.flags))
+            if dict(self.flags).get("SHADOWS") and each.shadow_size:
+                lists.geoshaders.resources.compile_later(partial(each.pipeline.prepare, (), shadow=True))
 
     def use_lists(self, lists: DrawLists) -> None:
         self._lists = lists
@@ -141,15 +144,14 @@ class WorldRenderer:
         self._lists_used += 1
 
     def target(self, encoder: wgpu.GPURenderPassEncoder) -> DrawTarget:
-        """For one draw call of a `Drawn` object into the camera's view."""
-        self.culler.calls += 1
-        return DrawTarget(encoder, 0, self.flags)
+        """For a `Drawn` object that draws into the camera's view."""
+        return DrawTarget(encoder, 0, self.flags, self.draws)
 
     def draw(self, time: float, *, still: bool) -> None:
         record, geo_share = self.state.record, self._budget.allowance.geo_share
         self.state.advance(time)
         record["geo_share"], record["reach"] = geo_share, self._budget.reach * record["voxel"]
-        self.still, self.culler.calls = still, 0
+        self.still, self.draws.calls = still, 0
         self.culler.route(self._lists, geo_share)
         self._heap.upload()
         self.eye = np.array(self.camera.world.position)
@@ -157,16 +159,17 @@ class WorldRenderer:
         with shifted(self.scene, self.camera, self.shift):
             self.renderer.render(self.scene, self.camera)
         self._readback.submitted()
-        self.draw_calls = self.culler.calls
+        self.draws.calls += self.renderer.finishing_draws
 
     def close(self) -> None:
         self.renderer.release()
         self.scene.clear()
 
-    def _backdrop(self, name: str, vertices: int, queue: int, **options: bool) -> private.Drawn:
+    def _backdrop(self, name: str, vertices: int, queue: int, **options: Any) -> private.Drawn:
         pipeline = DrawPipeline(
             self.resources, partial(compose, f"render/{name}.wgsl"), two_sided=True, **options
         )
+        self.resources.compile_later(lambda: pipeline.prepare(self.flags))
 
         def draw(encoder: wgpu.GPURenderPassEncoder) -> None:
             pipeline.select(self.target(encoder))
@@ -178,7 +181,7 @@ class WorldRenderer:
         debug = tuple(
             (name.upper(), True) for name in ("levels", "wireframe") if name in self.debug and not grown
         )
-        self.culler.draw(DrawTarget(encoder, 0, self.flags + debug), [grown])
+        self.culler.draw(DrawTarget(encoder, 0, self.flags + debug, self.draws), [grown])
 
     def _record(self, stage: private.Stage) -> wgpu.GPUCommandBuffer:
         record, culler = self.state.record, self.culler

@@ -51,7 +51,7 @@ class SaveFile:
         self._unsaved: dict[Key, Samples | None] = {}
         self._failure: Exception | None = None
         self._thread: threading.Thread | None = None
-        self._open, self._finished = True, False
+        self._open, self._finished, self._process = True, False, os.getpid()
         self._database = Database(self.path, self._terrain)
         try:
             self._check_terrain()
@@ -88,7 +88,8 @@ class SaveFile:
 
     def close(self) -> None:
         """Save, and let go of the file even if that fails. After a failure, closing again tries again."""
-        if self._finished:
+        # A forked process inherits this call at its exit, and must leave the file to its parent.
+        if self._finished or os.getpid() != self._process:
             return
         try:
             mistake = self._flush()
@@ -178,7 +179,8 @@ class SaveFile:
         return mistake
 
     def _reopen(self) -> None:
-        if self._finished:
+        # A forked process inherits this call at its exit, and must leave the file to its parent.
+        if self._finished or os.getpid() != self._process:
             raise SaveError(f"{self.path}: it is closed. Make and save changes before closing the world.")
         old, new = self._database, Database(self.path, self._terrain)
         if (new.terrain, new.checksums, new.data) != (old.terrain, old.checksums, old.data):

@@ -139,12 +139,12 @@ class Config(Settings):
             lines.append("# preset: low on a software adapter, else medium")
         for key in _PRESET_KEYS:
             if key != "preset" and key in Config.model_fields and getattr(self, key) is None:
-                low, usual = (toml.spell(getattr(self._quality(software), key)) for software in (True, False))
+                low, usual = (toml.spell(getattr(self._quality(name), key)) for name in ("low", "medium"))
                 lines.append(f"# {key}: {low if low == usual else f'{low} or {usual}'}, from the preset")
         return "\n".join([*lines, *toml.describe(self), ""])
 
-    def _quality(self, software: bool) -> Quality:
-        """The preset's values, overridden by the keys that were given. `software` describes the adapter."""
-        preset = PRESETS[self.preset or ("low" if software else "medium")]
+    def _quality(self, usual: Preset) -> Quality:
+        """The preset's values, overridden by the keys that were given. `usual` is the adapter's preset."""
+        preset = PRESETS[self.preset or usual]
         given = {key: value for key, value in self if key in _PRESET_KEYS and value is not None}
         return dataclasses.replace(preset, **given)

@@ -12,14 +12,14 @@ from tussock.engine.gpu.shader import Commands
 from tussock.engine.streaming.components import BuildOrder
 from tussock.engine.streaming.trees import LodTree
 
-MOST_A_FRAME = 32
+_MOST_A_FRAME = 32
 PYTHON_SHARE = 0.03
 """How much of a frame SelectLod, and then SwapChunks, may spend once it has dealt with one change."""
 
 
 def most_builds(dt: float) -> int:
     """A `dt` of 0 is `World.settle`, which has no frame to keep up."""
-    return MOST_A_FRAME if dt else BATCH
+    return _MOST_A_FRAME if dt else BATCH
 
 
 @dataclass(eq=False)

@@ -49,3 +49,15 @@ def crosshair(scale: float) -> Image.Image:
         pen.rectangle((inset, 6 + inset, 15 - inset, 9 - inset), ink)
         pen.rectangle((6 + inset, inset, 9 - inset, 15 - inset), ink)
     return image.resize((16 * unit, 16 * unit), Image.Resampling.NEAREST)
+
+
+def progress_bar(text: str, share: float, scale: float, room: tuple[int, int]) -> Image.Image:
+    """A line of text over a bar that is filled to a `share` from 0 to 1."""
+    width, thickness = max(min(round(320 * scale), room[0]), 1), max(round(6 * scale), 1)
+    words = lettered(Text(text, 16, (0.9, 0.93, 0.96)), scale, room, centred=True)
+    image = Image.new("RGBA", (max(width, words.width), words.height + 2 * thickness))
+    image.paste(words, ((image.width - words.width) // 2, 0))
+    pen, top = ImageDraw.Draw(image), words.height + thickness
+    pen.rectangle((0, top, image.width, image.height), (58, 66, 80, 255))
+    pen.rectangle((0, top, round(share * image.width), image.height), (140, 196, 90, 255))
+    return image

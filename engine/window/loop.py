@@ -3,10 +3,12 @@
 import signal
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from tussock.engine.gpu import private
+from tussock.engine.gpu.pacing import FramePacer
+from tussock.engine.window.loading import Progress, show_loading
 from tussock.engine.window.native import open_window
 from tussock.engine.window.screen import Screen
 
@@ -16,9 +18,14 @@ _SHORTEST_FRAME, _HIDDEN_FRAME = 1 / 300, 1 / 20
 
 
 def run_frames(
-    screen: Screen, title: str, step: Callable[[float], None], goes_on: Callable[[], bool]
+    screen: Screen,
+    pacer: FramePacer,
+    title: str,
+    loading: Iterable[Progress],
+    step: Callable[[float], None],
+    goes_on: Callable[[], bool],
 ) -> None:
-    """Steps until the canvas closes or `goes_on` says no. Without a canvas, a window is opened for the while.
+    """Loads, then steps until the canvas closes or `goes_on` says no. Without a canvas, it opens a window.
 
     Frames run outside the canvas's draw callback, where rendercanvas would only log an exception.
     """
@@ -31,15 +38,21 @@ def run_frames(
         canvas = screen.canvas
         cleanup.enter_context(private.draw_callback_suspended(canvas))
         signals = cleanup.enter_context(_signals_deferred())
+
+        def playing() -> bool:
+            return goes_on() and not signals and not canvas.get_closed()
+
+        show_loading(screen, loading, playing)
         before = time.perf_counter() - 1 / 60
-        while goes_on() and not signals and not canvas.get_closed():
+        while playing():
+            pacer.wait_for_room()
             private.process_events(canvas)
             if canvas.get_closed():
                 break
             now = time.perf_counter()
             step(min(now - before, _LONGEST_FRAME))
-            if not (hidden := screen.hidden) and not canvas.get_closed():
-                canvas.force_draw()
+            if not (hidden := screen.hidden or screen.unseen):
+                screen.present()
             before = now
             time.sleep(max(now + (_HIDDEN_FRAME if hidden else _SHORTEST_FRAME) - time.perf_counter(), 0))
 

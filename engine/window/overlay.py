@@ -12,7 +12,7 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, compile_shader
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.window.hud import PLACES, Text
-from tussock.engine.window.lettering import crosshair, lettered
+from tussock.engine.window.lettering import crosshair, lettered, progress_bar
 
 _REFRESH_SECONDS = 0.25
 """Lettering takes milliseconds, so text that changes every frame is redrawn only this often."""
@@ -57,6 +57,19 @@ class Overlay:
             image.thumbnail(room)
             x, y = int((room[0] - image.width) * across), int((room[1] - image.height) * down)
             self._labels[place] = self._upload(text, image, margin + x, margin + y)
+
+    @property
+    def draws(self) -> int:
+        return len(self._labels)
+
+    def show_progress(self, text: str, share: float, size: tuple[int, int], scale: float) -> None:
+        """Shows a progress bar alone, until the next `update`."""
+        self.update({}, False, size, scale, at_once=True)
+        image = progress_bar(text, share, scale, size)
+        image.thumbnail(size)
+        self._labels["progress"] = self._upload(
+            None, image, (size[0] - image.width) // 2, (size[1] - image.height) // 2
+        )
 
     def record(self, picture: wgpu.GPUTextureView) -> list[wgpu.GPUCommandBuffer]:
         """The commands that draw the labels over `picture`."""

@@ -15,6 +15,7 @@ from tussock.engine.limits import check_number, check_position
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings.checks import choice, is_list
 from tussock.engine.settings.mistakes import at
+from tussock.engine.threads import locked
 from tussock.engine.window.bounds import ChunkBounds
 from tussock.engine.window.hud import Hud, texts_of
 from tussock.engine.window.listener import Listener
@@ -22,6 +23,7 @@ from tussock.engine.window.overlay import Overlay
 
 DEBUG_VIEWS = ("levels", "wireframe", "bounds", "frozen")
 LARGEST_SIDE = 8192
+_LOADING_BACKGROUND = 0.0044, 0.006, 0.0103, 1.0
 
 
 def blank_target(size: Any) -> gfx.Texture:
@@ -48,6 +50,8 @@ class Screen:
     def __init__(self, world: WorldRenderer, bounds: ChunkBounds, readback: Readback) -> None:
         self.input, self.hud, self.hints = Input(), Hud(), Hud()
         self.canvas: Any = None
+        self.unseen = False
+        """Whether the latest frame was not drawn, because the canvas was hidden or covered."""
         self.listener: Listener | None = None
         self._world, self._bounds, self._readback = world, bounds, readback
         self._renderer = world.renderer
@@ -97,10 +101,27 @@ class Screen:
 
     def draw(self, time: float) -> None:
         """One frame, unless nobody could see it."""
-        if not self.hidden:
+        if self._can_draw():
             self._draw_into(time, self.hints, at_once=False)
-            if self.canvas is not None:
-                self.canvas.request_draw()
+        if self.canvas is not None and not self.hidden:
+            self.canvas.request_draw()
+
+    @locked
+    def draw_progress(self, text: str, share: float) -> bool:
+        """Draws a progress bar in place of the world, and says whether anybody could see it."""
+        if can_draw := self._can_draw():
+            self._overlay.show_progress(text, share, self._renderer.physical_size, self._renderer.pixel_ratio)
+            self._renderer.render_blank(_LOADING_BACKGROUND)
+        return can_draw
+
+    @locked
+    def present(self) -> None:
+        if not self.canvas.get_closed():
+            self.canvas.force_draw()
+
+    def _can_draw(self) -> bool:
+        self.unseen = self.hidden or not self._renderer.has_surface()
+        return not self.unseen
 
     def snapshot(self, time: float) -> NDArray[np.uint8]:
         """Draws a frame and waits for it."""
@@ -130,3 +151,4 @@ class Screen:
         self._overlay.update(texts, aimed, size, scale, at_once=at_once)
         self._bounds.update()
         self._world.draw(time, still=at_once)
+        self._world.draws.calls += self._overlay.draws

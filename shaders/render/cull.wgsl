@@ -1,4 +1,4 @@
-// Turns each page that can be seen into an indirect draw. One thread a page.
+// Hands each page that can be seen to the part `output`, which has it drawn. One thread a page.
 // With OCCLUSION it is the second phase: it tests against the depth that the first phase drew,
 // draws what that phase missed, and remembers what was seen for the next frame's first phase.
 
@@ -6,20 +6,19 @@
 #include Page
 #include Owner
 #include Route
+#include output
 
+const PAGE_WORDS = PAGE_BYTES / 4u;
 const UNTESTED = 0u;
 const SEEN = 1u;
 const OCCLUDED = 2u;
 const NEAR_VOXELS = 40.0;
 
-struct Draw { count: u32, instances: u32, first: u32, base: u32, first_instance: u32 }
-struct Box { low: vec3f, high: vec3f }
+struct Aabb { low: vec3f, high: vec3f }
 
 var<storage> pages: array<Page>;
 var<storage> owners: array<Owner>;
 var<uniform> routes: array<Route, KINDS>;
-var<storage, read_write> draws: array<Draw>;
-var<storage, read_write> draw_counts: array<atomic<u32>>;
 var<storage, read_write> drawn: atomic<u32>;
 var<storage, read_write> seen: array<u32>;
 
@@ -27,36 +26,26 @@ var<storage, read_write> seen: array<u32>;
 #include "render/occlusion.wgsl"
 #endif
 
-fn is_behind(plane: vec4f, box: Box) -> bool {
+fn is_behind(plane: vec4f, box: Aabb) -> bool {
     return dot(plane.xyz, select(box.low, box.high, plane.xyz > vec3f())) + plane.w < 0.0;
 }
 
-fn in_frustum(box: Box) -> bool {
+fn in_frustum(box: Aabb) -> bool {
     let m = transpose(view.cull_matrix);
     return !(is_behind(m[3] + m[0], box) | is_behind(m[3] - m[0], box) | is_behind(m[3] + m[1], box)
         | is_behind(m[3] - m[1], box) | is_behind(m[2], box));
 }
 
 // Whether every normal in the page's range points away from the viewer, from every point in its box.
-fn faces_away(page: Page, box: Box) -> bool {
+fn faces_away(page: Page, box: Aabb) -> bool {
     let a = view.toward.xyz - box.low * view.toward.w;
     let b = view.toward.xyz - box.high * view.toward.w;
     let most = max(max(page.facing_low * a, page.facing_low * b), max(page.facing_high * a, page.facing_high * b));
     return most.x + most.y + most.z < -1e-3 * length(a);
 }
 
-fn add_draw(route: Route, band: u32, count: u32, instances: u32, first: u32, base: u32) {
-    if count > 0u {
-        let index = atomicAdd(&draw_counts[route.list + band], 1u);
-        if index < route.room {
-            draws[route.start + band * route.room + index] = Draw(count, instances, first, base, 0u);
-            atomicAdd(&drawn, count / 3u * instances * view.counted);
-        }
-    }
-}
-
 // A page's triangles are the chunk's own, then those of its three seams. Those shown make two runs at most.
-fn runs(page: Page, seams: u32) -> vec4u {
+fn shown_items(page: Page, seams: u32) -> vec4u {
     let ends = vec4u(page.seams, page.fill);
     let shown = countTrailingZeros(~seams);
     let later = seams >> shown;
@@ -64,20 +53,21 @@ fn runs(page: Page, seams: u32) -> vec4u {
     return vec4u(0u, ends[shown], ends[start], ends[max(start, 32u - countLeadingZeros(seams))]);
 }
 
+// Vertices a page, or 0 when the page itself holds the indices.
+fn stride_of(route: Route) -> u32 {
+    return select(route.stride, view.unindexed * PAGE_WORDS, route.stride == 0u);
+}
+
 fn draw_page(index: u32, page: Page, route: Route, seams: u32, away: f32) {
     let level = dot(vec3u(vec3f(away) >= route.mesh_distance * vec3f(1.0, 3.0, 9.0)), vec3u(1u));
-#if OCCLUSION
-    let band = 0u;
-#else
-    let band = min(u32(log2(away / route.band_distance + 1.0)), select(route.bands - 1u, 0u, view.texel > 0.0));
-#endif
-    let mesh = vec2u(route.first_index[level], route.index_count[level]);
-    let run = select(vec4u(0u, page.fill, 0u, 0u), runs(page, seams), page.kind == GROUND) * mesh.y;
-    let stride = select(route.stride, view.unindexed * (PAGE_BYTES / 4u), route.stride == 0u);
-    let first = mesh.x + select(0u, index * (PAGE_BYTES / 4u), stride == 0u);
-    let count = select(run.y, mesh.y, route.instanced != 0u);
-    add_draw(route, band, count, select(1u, page.fill, route.instanced != 0u), first, index * stride);
-    add_draw(route, band, run.w - run.z, 1u, first + run.z, index * stride);
+    let ends = select(vec4u(0u, page.fill, 0u, 0u), shown_items(page, seams), page.kind == GROUND);
+    if ends.y > 0u {
+        add_run(index, route, ends.xy, level, away);
+    }
+    if ends.w > ends.z {
+        add_run(index, route, vec2u(ends.z, ends.w - ends.z), level, away);
+    }
+    atomicAdd(&drawn, (ends.y + ends.w - ends.z) * route.index_count[level] / 3u * view.counted);
 }
 
 @compute @workgroup_size(64)
@@ -90,7 +80,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let route = routes[page.kind];
     // The last term allows for rounding in the distance.
     let margin = route.margin + 0.01 * page.step * frame.voxel;
-    let box = Box(from_eye(page.origin, page.low) - margin, from_eye(page.origin, page.high) + margin);
+    let box = Aabb(from_eye(page.origin, page.low) - margin, from_eye(page.origin, page.high) + margin);
     // To the nearest stored position, before anything moves it.
     let away = length(max(max(box.low - view.eye, view.eye - box.high) + route.margin, vec3f()));
     let limit = select(route.distance, route.shadow_distance * f32(route.size > 6.0 * view.texel), view.texel > 0.0);

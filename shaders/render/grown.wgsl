@@ -68,8 +68,20 @@ fn varyings_of(at_rest: Point, root: vec3f) -> Varyings {
 
 #if INSTANCES
 @vertex
+#if COMPACTED
+// Each instance draws a few copies, from the address `first`. Those past the page's last one collapse.
+fn vertex_main(@builtin(vertex_index) vertex: u32, @location(0) first: u32) -> Varyings {
+    let address = first + vertex / CORNER_COUNT;
+    if address % INSTANCES_PER_PAGE >= pages[address / INSTANCES_PER_PAGE].fill {
+        var nothing: Varyings;
+        nothing.clip = vec4f(2.0, 2.0, 2.0, 1.0);
+        return nothing;
+    }
+    let stored = stored_instance(address, 0u);
+#else
 fn vertex_main(@builtin(vertex_index) vertex: u32, @builtin(instance_index) instance: u32) -> Varyings {
     let stored = stored_instance(vertex / CORNER_COUNT, instance);
+#endif
     let ground = ground_under(stored.record.w, stored.position, vertex_normal(stored.record.xy));
     let point = instance_point(stored.record, stored.position, ground, vertex % CORNER_COUNT);
     return varyings_of(point, stored.from_eye);

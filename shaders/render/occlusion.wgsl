@@ -24,7 +24,7 @@ fn all_hide(number: u32, start: vec2u, end: vec2u, depth: f32) -> bool {
     return hidden;
 }
 
-fn is_occluded(box: Box) -> bool {
+fn is_occluded(box: Aabb) -> bool {
     var low = vec3f(1e30);
     var high = vec3f(-1e30);
     for (var corner = 0u; corner < 8u; corner++) {

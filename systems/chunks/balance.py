@@ -13,6 +13,7 @@ from tussock.engine.streaming.dirty import DirtyRegions
 from tussock.engine.streaming.layout import nodes
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.trees import LodNode
+from tussock.engine.threads import locked
 
 
 class BalanceHeap(esper.Processor):
@@ -36,6 +37,7 @@ class BalanceHeap(esper.Processor):
         self._geo_share = 1.0
         backlog.append(lambda: budget.shedding)
 
+    @locked
     def process(self, dt: float) -> None:
         if self._batches.in_flight or self._plan.swapped or self._plan.planned:
             return

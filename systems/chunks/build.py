@@ -14,6 +14,7 @@ from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, InFlight, Queued
 from tussock.engine.streaming.dirty import GeoDetail
 from tussock.engine.streaming.trees import ChunkTree
+from tussock.engine.threads import locked
 
 
 @dataclass(eq=False)
@@ -23,6 +24,7 @@ class SampleDensity(esper.Processor):
     _batches: Batches
     _resources: Resources
 
+    @locked
     def process(self, dt: float) -> None:
         """Records the passes for this frame's batch."""
         for batch in self._batches.open:
@@ -43,6 +45,7 @@ class MeshChunks(esper.Processor):
 
     _batches: Batches
 
+    @locked
     def process(self, dt: float) -> None:
         """Records the passes for this frame's batch."""
         for batch in self._batches.open:
@@ -61,6 +64,7 @@ class GenerateGeo(esper.Processor):
     _budget: HeapBudget
     _heap: Heap
 
+    @locked
     def process(self, dt: float) -> None:
         """Records the passes for this frame's batch, unless it is out of every geoshader's reach."""
         geo_pass = self._detail.geo_pass
@@ -85,6 +89,7 @@ class SubmitBatch(esper.Processor):
     _readback: Readback
     _heap: Heap
 
+    @locked
     def process(self, dt: float) -> None:
         batches = self._batches
         if not (batches.open and all(batch.meshed for batch in batches.open)):

@@ -13,6 +13,7 @@ from tussock.engine.streaming.components import BuildOrder, Built, Shown
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Node, origin
 from tussock.engine.streaming.trees import ChunkTree, LodTree
+from tussock.engine.threads import LOCK
 
 
 @dataclass(eq=False)
@@ -79,4 +80,5 @@ class ChunkDisplay:
         while self._unsent and self._context.enter():
             event = self._unsent.popleft()
             if esper.try_component(event.entity, Chunk) is event.chunk:
-                self._events.send(event)
+                with LOCK.released():
+                    self._events.send(event)

@@ -13,6 +13,7 @@ from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail, take_merged
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Aabb, samples
 from tussock.engine.streaming.trees import ChunkTree, LodNode
+from tussock.engine.threads import locked
 
 
 @dataclass(eq=False)
@@ -23,6 +24,7 @@ class InvalidateChunks(esper.Processor):
     _chunks: ChunkTree
     _plan: LodPlan
 
+    @locked
     def process(self, dt: float) -> None:
         dirty = self._dirty
         if dirty.remesh_all:
@@ -76,6 +78,7 @@ class ReviewGeoDetail(esper.Processor):
         self._reviewed = plan.version
         backlog.append(lambda: int(self._reviewed != plan.version))
 
+    @locked
     def process(self, dt: float) -> None:
         before, self._reviewed = self._reviewed, self._plan.version
         if before == self._reviewed or self._detail.geo_pass is None:

@@ -12,6 +12,7 @@ from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.records import FIRST_LAYER, NO_ROOM
 from tussock.engine.streaming.batch import Batch, Batches
 from tussock.engine.streaming.components import BuildOrder, Built, InFlight, Refused
+from tussock.engine.threads import locked
 
 
 @dataclass(eq=False)
@@ -22,6 +23,7 @@ class PollReadback(esper.Processor):
     _batches: Batches
     _heap: Heap
 
+    @locked
     def process(self, dt: float) -> None:
         self._readback.poll()
         while self._batches.arrived:

@@ -12,6 +12,7 @@ from tussock.engine.ecs.context import EsperContext
 from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.streaming.mesh_reader import MeshReader
 from tussock.engine.streaming.trees import LodNode
+from tussock.engine.threads import locked
 
 _MOST_A_FRAME = 8
 
@@ -39,6 +40,7 @@ class ReadMeshes(esper.Processor):
 
         backlog.append(pending)
 
+    @locked
     def process(self, dt: float) -> None:
         while self._arrived:
             self._in_flight -= 1

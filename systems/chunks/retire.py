@@ -12,6 +12,7 @@ from tussock.engine.streaming.components import Built, Retired, Shown, Urgency
 from tussock.engine.streaming.layout import Anchors
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.trees import LodNode
+from tussock.engine.threads import LOCK, locked
 
 
 @dataclass(eq=False)
@@ -24,6 +25,7 @@ class RetireChunks(esper.Processor):
     _events: Events
     _context: EsperContext
 
+    @locked
     def process(self, dt: float) -> None:
         """Deletes each replaced chunk, and has each deleted one that is still wanted built again."""
         for entity, (place, _) in esper.get_components(LodNode, Retired):
@@ -40,7 +42,8 @@ class RetireChunks(esper.Processor):
             self._heap.release(shown.mesh.owner, shown.geo.owner)
         try:
             if chunk := esper.try_component(entity, Chunk):
-                self._events.send(ChunkRemoved(entity, chunk))
+                with LOCK.released():
+                    self._events.send(ChunkRemoved(entity, chunk))
         finally:
             # The handler may have deleted it, cleared the database or closed the world.
             if self._context.enter() and esper.try_component(entity, LodNode) is place:

@@ -12,7 +12,7 @@ from tussock.engine.gpu.records import BATCH, Job
 from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.meshing.mesher import EDITED_BATCH
-from tussock.engine.streaming.batch import MOST_A_FRAME, Batch, Batches, most_builds
+from tussock.engine.streaming.batch import Batch, Batches, most_builds
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Queued, Refused, Shown, Urgency
 from tussock.engine.streaming.dirty import GeoDetail
@@ -20,10 +20,10 @@ from tussock.engine.streaming.layout import Reach
 from tussock.engine.streaming.lod import LodPlan, Split
 from tussock.engine.streaming.octree import Node, origin
 from tussock.engine.streaming.trees import LodNode, LodTree
+from tussock.engine.threads import locked
 
 _MOST_IN_FLIGHT = 3
-_SOFTWARE_CHUNK_SECONDS = 0.003
-"""Roughly what a chunk costs a software adapter, which must also draw."""
+_FEWEST_A_FRAME = 8
 
 
 @dataclass(eq=False)
@@ -38,6 +38,7 @@ class ScheduleChunks(esper.Processor):
     _heap: Heap
     _context: EsperContext
 
+    @locked
     def process(self, dt: float) -> None:
         self._batches.discard()
         if self._context.count(Refused):
@@ -55,10 +56,9 @@ class ScheduleChunks(esper.Processor):
             self._batches.open = [self._batch(tree, members) for tree, members in picked.items()]
 
     def _room(self, dt: float) -> int:
-        """How many chunks to build. A software adapter spends half as long on them as the frame took."""
-        if dt and self._heap.resources.gpu.software:
-            return min(max(round(dt / 2 / _SOFTWARE_CHUNK_SECONDS), 8), MOST_A_FRAME)
-        return most_builds(dt)
+        """How many chunks to build: as many as take half as long as the frame did."""
+        affordable = round(dt / 2 / self._heap.resources.gpu.tuning.chunk_seconds)
+        return min(max(affordable, _FEWEST_A_FRAME), most_builds(dt)) if dt else most_builds(dt)
 
     def _order_tagged(self, room: int) -> None:
         """Turns the tags of the nearest chunks into orders."""

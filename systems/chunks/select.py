@@ -11,6 +11,7 @@ from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import Queued, Refused, Urgency
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.lod import LodPlan
+from tussock.engine.threads import locked
 
 
 @dataclass(eq=False)
@@ -22,6 +23,7 @@ class SelectLod(esper.Processor):
     _budget: HeapBudget
     _context: EsperContext
 
+    @locked
     def process(self, dt: float) -> None:
         """Follows the viewers, and fills the queue up to one batch."""
         plan = self._plan

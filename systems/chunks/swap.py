@@ -12,6 +12,7 @@ from tussock.engine.streaming.dirty import DirtyRegions
 from tussock.engine.streaming.lod import LodChange, LodPlan
 from tussock.engine.streaming.octree import Node
 from tussock.engine.streaming.trees import ChunkTree, LodNode, LodTree
+from tussock.engine.threads import locked
 from tussock.systems.chunks.display import ChunkDisplay
 
 
@@ -25,6 +26,7 @@ class SwapChunks(esper.Processor):
     _budget: HeapBudget
     _display: ChunkDisplay
 
+    @locked
     def process(self, dt: float) -> None:
         """Every change takes effect at the next draw, so those of one frame show together."""
         self._swap_edits()

@@ -11,6 +11,7 @@ from tussock.engine.streaming.layout import HORIZON_DETAIL, LodLayout, Point, Re
 from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge
 from tussock.engine.streaming.octree import Node, side
 from tussock.engine.streaming.trees import ChunkTree, LodTree
+from tussock.engine.threads import locked
 from tussock.systems.horizon.mesher import TileMesher
 
 
@@ -74,6 +75,7 @@ class CoverTiles(esper.Processor):
     _heap: Heap
     _version: int = field(default=0, init=False)
 
+    @locked
     def process(self, dt: float) -> None:
         if self._version != self._plan.version:
             self._version, tiles = self._plan.version, self._tiles

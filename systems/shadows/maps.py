@@ -23,8 +23,6 @@ DEPTH = 12000.0
 """Metres along the light that a map spans."""
 _STRIDES = 16
 """A map moves in steps of its side over this: whole texels, so that edges never crawl."""
-SOFTWARE_PATIENCE = 4
-"""Frames that a software adapter lets pass before it shows swaying nearby, or any change farther off."""
 
 
 @dataclass
@@ -82,7 +80,7 @@ class ShadowMaps:
         self._caster_groups = [
             private.caster_group(resources.device, matrix) for matrix in self._caster_matrices
         ]
-        patience = SOFTWARE_PATIENCE * resources.gpu.software
+        patience = resources.gpu.tuning.shadow_frames
         self._maps = [_Upkeep(patience, nearest=index == 0) for index in range(len(radii))]
         self._sun = b""
 
@@ -95,18 +93,16 @@ class ShadowMaps:
             [(each.world.matrix.tobytes(), each.version) for each in drawables],
             [_pose(caster) for caster in stage.shadow_casters],
         )
-        # Only the camera's draws count, so that the figure does not depend on which maps were kept.
-        views, calls = renderer.views[1 : 1 + len(self._radii)], culler.calls
+        views = renderer.views[1 : 1 + len(self._radii)]
         for index in self._aim(renderer.state.record, views, renderer.eye, contents, at_once=renderer.still):
             culler.cull(commands, 1 + index)
             with self._drawing(
                 commands, index, stage.shadow_casters, renderer.eye + renderer.shift
             ) as encoder:
-                target = DrawTarget(encoder, 1 + index, (), shadow=True)
+                target = DrawTarget(encoder, 1 + index, (), renderer.draws, shadow=True)
                 culler.draw(target, parts, smallest=6 * float(views["texel"][index]))
                 for drawable in drawables:
                     drawable.cast(target)
-        culler.calls = calls
 
     def _aim(
         self, frame: Records, views: Records, eye: Records, contents: object, *, at_once: bool

@@ -1,0 +1,27 @@
+"""All that depends on whether the adapter is a GPU or runs on the CPU."""
+
+from dataclasses import dataclass
+
+from tussock.engine.settings.presets import Preset
+
+
+@dataclass(frozen=True)
+class Tuning:
+    preset: Preset
+    """For a Config that names none."""
+    page_threads: int
+    """Threads that share a page. A CPU pays for idle threads, and a GPU for too few."""
+    vertex_workgroups: int
+    """Workgroups that share a chunk's vertices."""
+    chunk_seconds: float
+    """Roughly what building a chunk takes. Streaming spends half a frame, within its bounds."""
+    shadow_frames: int
+    """Frames that may pass before shadows show swaying nearby, or any change farther off."""
+    noise_mips: str
+    """The filter between the noise's mip levels. Blending doubles a CPU's cost, and noise hides the steps."""
+    lamps_from_start: bool
+    """Whether shaders have lamps before the scene does. A CPU pays for code that it skips."""
+
+
+HARDWARE = Tuning("medium", 32, 16, 0.00001, 0, "linear", lamps_from_start=True)
+SOFTWARE = Tuning("low", 8, 1, 0.003, 4, "nearest", lamps_from_start=False)

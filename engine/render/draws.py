@@ -1,0 +1,167 @@
+"""Two ways from the pages that culling keeps to the driver. Its draws never grow with the pages."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+import wgpu
+from wgpu.backends.wgpu_native import extras
+
+from tussock.engine.gpu.layout import Records, Struct, round_up
+from tussock.engine.gpu.records import GROUND, INSTANCES_PER_PAGE, KINDS, PAGE_BYTES
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands, Kernel
+from tussock.engine.gpu.wgsl import ShaderSource, compose, include
+from tussock.engine.render.lists import MOST_BANDS, MOST_LEVELS, DrawList
+from tussock.engine.render.pipeline import DrawTarget
+from tussock.engine.render.records import CULL_NOTHING, CULL_UNSEEN
+
+DrawArguments = Struct(
+    "DrawArguments", count="u32", instances="u32", first="u32", base="u32", first_instance="u32"
+).share()
+Run = Struct("Run", first="u32", count="u32", place="u32", step="u32").share()
+
+_ROOM_STEP = 64
+"""Lists grow in steps of so many pages, so that the routes seldom change."""
+_COMPACTING_WORKGROUPS = 1024
+
+
+@dataclass
+class Slots:
+    """Where a list's draws lie: `count` parts, numbered from `number`, each with `room`, from `start`."""
+
+    draw_list: DrawList
+    number: int
+    count: int
+    start: int
+    room: int
+
+
+class Draws(ABC):
+    """The `output` of the culling pass, and how it is drawn."""
+
+    output: str
+
+    def __init__(self, resources: Resources, capacity: int) -> None:
+        self._resources = resources
+
+    def culling_source(self, *, occlusion: bool) -> ShaderSource:
+        modes = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
+        return compose("render/cull.wgsl", {"output": include(self.output)}, OCCLUSION=occlusion, **modes)
+
+    def place(self, lists: list[DrawList], pages_by_kind: list[int]) -> list[Slots]:
+        """Gives each list room for all the pages that it might draw."""
+        placed, number, start = [], 0, 0
+        for each in lists:
+            count, room = self._parts(each, round_up(sum(pages_by_kind[k] for k in each.kinds), _ROOM_STEP))
+            placed.append(Slots(each, number, count, start, room))
+            number, start = number + count, start + count * room
+        return placed
+
+    @abstractmethod
+    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
+        """How many parts a list has, and the room in each."""
+
+    def use(self, placed: list[Slots]) -> None:  # noqa: B027
+        """Called when the places have changed."""
+
+    @abstractmethod
+    def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None: ...
+
+    @abstractmethod
+    def draw(self, target: DrawTarget, slots: Slots, *, near_first: bool) -> int:
+        """Returns how many draw calls it made."""
+
+
+class CountedDraws(Draws):
+    """A draw a page, in one multi-draw whose count the GPU gives. A part is a band of distance."""
+
+    output = "render/counted_draws.wgsl"
+
+    def __init__(self, resources: Resources, capacity: int) -> None:
+        super().__init__(resources, capacity)
+        room = MOST_BANDS * (2 * capacity + 2 * _ROOM_STEP * KINDS)
+        self._draws = resources.buffer("draws", DrawArguments.size * room, "STORAGE|INDIRECT")
+        self._counts = resources.buffer("draw_counts", 4 * (KINDS + 2 * MOST_BANDS), "STORAGE|INDIRECT")
+
+    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
+        # A page of ground may need two draws, because of its seams.
+        return 1 if draw_list.grown else MOST_BANDS, pages * (1 + (GROUND in draw_list.kinds))
+
+    def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None:
+        commands.encoder.clear_buffer(self._counts)
+        kernel.run(commands, workgroups, view=view)
+
+    def draw(self, target: DrawTarget, slots: Slots, *, near_first: bool) -> int:
+        wireframe = ("WIREFRAME", True) in target.flags
+        indices = slots.draw_list.wireframe_indices if wireframe else slots.draw_list.indices
+        target.encoder.set_index_buffer(indices, "uint32")
+        for band in (bands := range(slots.count if near_first else 1)):
+            extras.multi_draw_indexed_indirect_count(
+                target.encoder,
+                self._draws,
+                offset=DrawArguments.size * (slots.start + band * slots.room),
+                count_buffer=self._counts,
+                count_buffer_offset=4 * (slots.number + band),
+                max_count=slots.room,
+            )
+        return len(bands)
+
+
+class CompactedDraws(Draws):
+    """For Metal and D3D12. A pass gathers what the pages hold into one buffer, which plain draws then read.
+
+    It gathers the indices of triangles, and the addresses of instances. A part is a level of their mesh.
+    """
+
+    output = "render/compacted_draws.wgsl"
+
+    def __init__(self, resources: Resources, capacity: int) -> None:
+        super().__init__(resources, capacity)
+        resources.buffer("runs", Run.size * 2 * capacity)
+        # One more comes first, whose `count` is that of the runs.
+        size = DrawArguments.size * (1 + MOST_LEVELS * KINDS)
+        self._arguments = resources.buffer("arguments", size, "STORAGE|INDIRECT")
+        self._empty_arguments = resources.buffer("empty_arguments", size)
+        self._scope = resources.scope()
+        self._make_room(4)
+
+    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
+        if draw_list.levels:
+            return len(draw_list.levels), pages * INSTANCES_PER_PAGE // draw_list.copies
+        return 1, pages * PAGE_BYTES // 4
+
+    def use(self, placed: list[Slots]) -> None:
+        rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0)]
+        for slots in placed:
+            levels = [(count, 0, first, 0, 0) for first, count in slots.draw_list.levels]
+            rows += levels or [(0, 1, slots.start, 0, 0)]
+        arguments: Records = np.array(rows, DrawArguments.dtype)
+        self._resources.write(self._empty_arguments, arguments)
+        self._used = arguments.nbytes
+        if (size := 4 * sum(slots.count * slots.room for slots in placed)) > self._gathered.size:
+            self._make_room(min(size + size // 2, self._resources.gpu.largest_binding))
+
+    def _make_room(self, size: int) -> None:
+        self._scope.close()
+        self._scope = self._resources.scope()
+        self._gathered: wgpu.GPUBuffer = self._scope.buffer(
+            "gathered", size // 16 * 16, "STORAGE|INDEX|VERTEX"
+        )
+        self._compact = Kernel(self._scope, compose("render/compact.wgsl"))
+
+    def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None:
+        commands.encoder.copy_buffer_to_buffer(self._empty_arguments, 0, self._arguments, 0, self._used)
+        kernel.run(commands, workgroups, view=view)
+        self._compact.run(commands, min(16 * workgroups, _COMPACTING_WORKGROUPS))
+
+    def draw(self, target: DrawTarget, slots: Slots, *, near_first: bool) -> int:
+        encoder, draw_list = target.encoder, slots.draw_list
+        encoder.set_index_buffer(draw_list.indices if draw_list.levels else self._gathered, "uint32")
+        for part in range(slots.count):
+            if draw_list.levels:
+                encoder.set_vertex_buffer(
+                    0, self._gathered, 4 * (slots.start + part * slots.room), 4 * slots.room
+                )
+            encoder.draw_indexed_indirect(self._arguments, DrawArguments.size * (1 + slots.number + part))
+        return slots.count

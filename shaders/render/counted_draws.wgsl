@@ -1,0 +1,23 @@
+// For render/cull.wgsl: adds an indirect draw for each page to its list.
+
+#include DrawArguments
+
+var<storage, read_write> draws: array<DrawArguments>;
+var<storage, read_write> draw_counts: array<atomic<u32>>;
+
+// Draws `run.y` items from item `run.x` of a page.
+fn add_run(page: u32, route: Route, run: vec2u, level: u32, away: f32) {
+#if OCCLUSION
+    let band = 0u;
+#else
+    let band = min(u32(log2(away / route.band_distance + 1.0)), select(route.parts - 1u, 0u, view.texel > 0.0));
+#endif
+    let each = route.index_count[level];
+    let stride = stride_of(route);
+    let first = route.first_index[level] + run.x * each + select(0u, page * PAGE_WORDS, stride == 0u);
+    let sizes = select(vec2u(run.y * each, 1u), vec2u(each, run.y), route.copies == 1u);
+    let index = atomicAdd(&draw_counts[route.list + band], 1u);
+    if index < route.room {
+        draws[route.start + band * route.room + index] = DrawArguments(sizes.x, sizes.y, first, page * stride, 0u);
+    }
+}
