@@ -179,8 +179,7 @@ class SaveFile:
         return mistake
 
     def _reopen(self) -> None:
-        # A forked process inherits this call at its exit, and must leave the file to its parent.
-        if self._finished or os.getpid() != self._process:
+        if self._finished:
             raise SaveError(f"{self.path}: it is closed. Make and save changes before closing the world.")
         old, new = self._database, Database(self.path, self._terrain)
         if (new.terrain, new.checksums, new.data) != (old.terrain, old.checksums, old.data):

@@ -30,7 +30,7 @@ def _source(value: object) -> Path | NDArray[Any]:
     if isinstance(value, str | os.PathLike):
         return find_file(value)
     if np.ma.is_masked(value):
-        raise ConfigError("the array has masked samples. DrawTarget array.filled(-32768) with nodata=-32768.")
+        raise ConfigError("the array has masked samples. Pass array.filled(-32768) with nodata=-32768.")
     array = numeric(value)
     check_shape(array.shape)
     require_finite(array)
