@@ -1,11 +1,13 @@
 """The SQLite file of a save: recognising it, checking it, and changing it all at once or not at all."""
 
+import io
 import json
+import os
 import sqlite3
 import struct
 import zlib
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -125,11 +127,7 @@ class Database:
             raise Damage("its header is wrong")
 
     def _check_contents(self) -> None:
-        # With exactly our tables, no view or trigger from the file can run.
-        if (
-            tuple(sql for (sql,) in self._db.execute("SELECT sql FROM sqlite_master ORDER BY name"))
-            != _TABLES
-        ):
+        if not _has_our_tables(self._db):
             raise Damage("its tables are not those of a save")
         if self._db.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
             raise Damage("its pages are inconsistent")
@@ -194,6 +192,25 @@ class Database:
             yield
         except (Damage, OSError, MemoryError, UnicodeDecodeError, sqlite3.Error) as error:
             raise SaveError(f"{self._path}: {_explain(action, error)}") from error
+
+
+def peek_terrain(path: str | os.PathLike[str]) -> SavedTerrain | None:
+    """What a save was made on, without locking or changing it. None for anything but a readable save."""
+    with suppress(Exception):  # Opening it for good will name whatever is wrong.
+        place = Path(path).expanduser().resolve()
+        with place.open("rb") if place.is_file() else io.BytesIO() as file:
+            if file.read(72)[68:] != _APPLICATION:
+                return None
+        with closing(sqlite3.connect(f"{place.as_uri()}?immutable=1", uri=True)) as db:
+            if _has_our_tables(db):
+                (text,) = db.execute("SELECT json FROM documents WHERE name = 'terrain'").fetchone()
+                return SavedTerrain(**json.loads(text))
+    return None
+
+
+def _has_our_tables(db: sqlite3.Connection) -> bool:
+    """With exactly these, no view or trigger from the file can run."""
+    return tuple(sql for (sql,) in db.execute("SELECT sql FROM sqlite_master ORDER BY name")) == _TABLES
 
 
 def _contents(checksums: Mapping[Key, int]) -> dict[str, int]:
