@@ -15,7 +15,18 @@ from benchmarks.harness import Options, Row
 from tussock.engine.gpu.device import get_gpu
 
 # Mesa's software driver stamps compute passes rightly only until it has drawn, so "passes" goes first.
-NAMES = ("passes", "meshing", "frames", "python", "overlap", "streaming", "culling", "play", "instances")
+NAMES = (
+    "passes",
+    "meshing",
+    "frames",
+    "python",
+    "overlap",
+    "streaming",
+    "culling",
+    "play",
+    "instances",
+    "saves",
+)
 
 
 def _number(value: float | None) -> str:

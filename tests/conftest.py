@@ -1,10 +1,14 @@
 """Fixtures that the tests share."""
 
+import faulthandler
 import logging
+import sys
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import esper
+import psutil
 import pytest
 import wgpu
 from adapters import LIKE, delay_readbacks, pretend
@@ -58,6 +62,19 @@ def _like(request):
 def late_readbacks(monkeypatch):
     """Call it with a number of frames, to have each readback arrive that late, as on a busy GPU."""
     return partial(delay_readbacks, monkeypatch)
+
+
+@pytest.fixture
+def capped():
+    """For fuzzing: a test that takes another gigabyte gets MemoryError, and one that hangs ends the run."""
+    resource = pytest.importorskip("resource")
+    limits = resource.getrlimit(resource.RLIMIT_AS)
+    with suppress(ValueError):  # macOS has no such cap.
+        resource.setrlimit(resource.RLIMIT_AS, (psutil.Process().memory_info().vms + 2**30, limits[1]))
+    faulthandler.dump_traceback_later(300, exit=True, file=sys.__stderr__)
+    yield
+    faulthandler.cancel_dump_traceback_later()
+    resource.setrlimit(resource.RLIMIT_AS, limits)
 
 
 @pytest.fixture(autouse=True)

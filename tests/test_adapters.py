@@ -117,6 +117,7 @@ def test_no_thread_makes_a_blocking_poll_while_the_world_steps(monkeypatch):
     blocking, poll = [], _api.libf.wgpuDevicePoll
     with small(HILLS, at=(300, 18, 300), culling="occlusion", **SCENE) as world:
         world.on(tk.ChunkShown, lambda event: esper.add_component(event.entity, tk.ReadMesh()))
+        world.settle()
         monkeypatch.setattr(_api.libf, "wgpuDevicePoll", lambda *a: (blocking.append(a[1]), poll(*a))[1])
         for frame in range(30):
             world.camera.local.x += 5

@@ -38,7 +38,7 @@ def test_a_buffer_maps_by_polling_alone():
     device.queue.submit([])
     mapping, fence = native.Mapping(device, buffer), native.Fence(device)
     fence.wait()
-    assert mapping.is_set and mapping.take(3).tobytes() == b"abc"
+    assert native.Signal.is_set.fget(mapping) and mapping.take(3).tobytes() == b"abc"
     assert native.Mapping(device, buffer).take(4).tobytes() == b"abcd"
 
 

@@ -48,6 +48,14 @@ def make_fixture(path):
     return edits
 
 
+def open_and_close(path, **changes):
+    """The save, and its edits with every brick read."""
+    save, edits = open_save(path, **changes)
+    edits.at(16 * edits.bricks._index.within((-(2**30),) * 3, (2**30,) * 3))
+    save.close()
+    return save, edits
+
+
 def contents(edits, level=0):
     return edits.region(level, (-24, -24, -24), 48).tobytes()
 
@@ -95,8 +103,7 @@ def path(tmp_path):
 
 
 def test_format_1_opens_with_materials_in_any_order(path):
-    save, edits = open_save(path, materials=["clay", "new", "grass", "stone"])
-    save.close()
+    save, edits = open_and_close(path, materials=["clay", "new", "grass", "stone"])
     dug, filled, painted, cut, bare = edits.at([(0, 0, 0), (12, 2, 0), (-12, 0, 0), (0, 0, 12), (0, 0, -12)])
     assert (dug["high"], filled["low"], filled["material"], painted["material"]) == (-4, 2.5, 3, 0)
     assert (cut["cut"], bare["growth"]) == (255, 0)
@@ -117,8 +124,7 @@ def test_a_new_save_round_trips_at_every_level(tmp_path, exists):
     save.save()
     edits.undo()
     save.close()
-    save, edits = open_save(path)
-    save.close()
+    save, edits = open_and_close(path)
     assert len(edits.bricks) == len(made.bricks)
     with closing(sqlite3.connect(path)) as db:
         assert db.execute("PRAGMA auto_vacuum").fetchone() == (1,)
@@ -170,10 +176,9 @@ def test_wrong_files_and_paths_are_refused(path):
     assert list(path.parent.iterdir()) == [path]
 
 
-def test_fuzzed_files_load_unharmed_or_are_refused(path):
+def test_fuzzed_files_load_unharmed_or_are_refused(path, capped):
     rng, whole = np.random.default_rng(8), np.frombuffer(FIXTURE.read_bytes(), np.uint8)
-    save, edits = open_save(path)
-    save.close()
+    save, edits = open_and_close(path)
     expected, used, refusals = (contents(edits), save.data), np.flatnonzero(whole), 0
     for _ in range(300):
         broken = whole.copy()
@@ -181,11 +186,10 @@ def test_fuzzed_files_load_unharmed_or_are_refused(path):
         broken[places] = rng.integers(0, 256, len(places))
         path.write_bytes(broken.tobytes())
         try:
-            save, edits = open_save(path)
+            save, edits = open_and_close(path)
         except SaveError:
             refusals += 1
         else:
-            save.close()
             assert (contents(edits), save.data) == expected
         assert path.read_bytes() == broken.tobytes()
     assert refusals > 150
@@ -218,8 +222,7 @@ for n in range(save.data.get("n", 0) + 1, 10**6):
             finally:
                 game.kill()
             finished = int((first + game.stdout.read()).split()[-1])
-        save, edits = open_save(path)
-        save.close()
+        save, edits = open_and_close(path)
         count = save.data["n"]
         assert count in (finished, finished + 1)
         assert edits.at([(100 * n, 0, 0) for n in range(1, count + 2)])["high"].tolist() == [-3] * count + [
@@ -230,8 +233,7 @@ for n in range(save.data.get("n", 0) + 1, 10**6):
 def test_a_game_that_never_closes_is_saved_at_exit(path):
     with child(path, "edits.dig(Sphere((99, 0, 0), 2)); save.data['score'] = 4") as game:
         assert game.wait() == 0
-    save, edits = open_save(path)
-    save.close()
+    save, edits = open_and_close(path)
     assert (edits.at([(99, 0, 0)])["high"], save.data["score"]) == (-2, 4)
 
 
@@ -266,8 +268,7 @@ def test_a_full_disk_changes_nothing_and_loses_nothing(path, monkeypatch):
         open_save(path.with_name("new"))
     assert list(path.parent.iterdir()) == [path]
     save.close()
-    save, loaded = open_save(path)
-    save.close()
+    save, loaded = open_and_close(path)
     assert loaded.region(0, (60, -40, -40), 80).tobytes() == edits.region(0, (60, -40, -40), 80).tobytes()
 
 
@@ -282,6 +283,5 @@ def test_unstorable_data_is_named_and_the_rest_is_saved(path, value):
     save.data.update(score=value, level=(np.int64(2), np.float32(0.5)))
     with pytest.raises(SaveError, match=r"world\.data\['score'\]"):
         save.close()
-    save, edits = open_save(path)
-    save.close()
+    save, edits = open_and_close(path)
     assert (save.data["score"], save.data["level"], edits.at([(99, 0, 0)])["high"]) == (3, [2, 0.5], -2)

@@ -1,12 +1,15 @@
 """Sparse storage of edited samples, with a subsampled copy for each level of detail."""
 
 import math
-from collections.abc import Sequence
+import zlib
+from collections import OrderedDict
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tussock.engine.edits.lattice import Ints, Key, keys_between, overlap, unique_rows
+from tussock.engine.edits.index import BrickIndex
+from tussock.engine.edits.lattice import Ints, Key, hash_rows, keys_between, overlap, unique_rows
 
 SAMPLE = np.dtype(
     [("low", "<f2"), ("high", "<f2"), ("material", "u1"), ("cut", "u1"), ("growth", "u1"), ("spare", "u1")]
@@ -16,8 +19,12 @@ UNTOUCHED = np.array((-65504, 65504, NO_MATERIAL, 0, 255, 0), SAMPLE)
 BRICK = 16
 BRICK_SHAPE = (BRICK, BRICK, BRICK)
 LEVELS = 20
+CACHED_BRICKS = 1536
+"""48 MiB, which holds the largest edit."""
+_ENDLESS = 2**40
 
 Samples = NDArray[np.void]
+Words = NDArray[np.uint64]
 
 # numpy copies and compares a sample many times faster as one word than field by field.
 _BLANK = UNTOUCHED.view(np.uint64)[()]
@@ -34,96 +41,158 @@ def copy_of(samples: Samples) -> Samples:
     return samples.view(np.uint64).copy().view(SAMPLE)
 
 
+def inflate(brick: Samples | bytes) -> Samples:
+    """The samples of what `Bricks.snapshot` gave."""
+    if isinstance(brick, bytes):
+        return np.frombuffer(bytearray(zlib.decompress(brick)), SAMPLE).reshape(BRICK_SHAPE)
+    return brick
+
+
 class Bricks:
     """Cubes of 16³ samples, kept only where something is edited.
 
-    Level L holds every 2**L-th sample of level 0, so a read costs the same at every level.
+    Those used lately are in a cache. The others are in the save or, until they are, compressed in memory.
+    Level L holds every 2**L-th sample of level 0. It is only ever cached, and made when it is missed.
     """
 
     def __init__(self) -> None:
-        self._levels: list[dict[Key, NDArray[np.uint64]]] = [{} for _ in range(LEVELS)]
-        self._columns: dict[tuple[int, int], set[int]] = {}
         self.dirty: set[Key] = set()
         """The bricks of level 0 written since a save last emptied this set."""
         self.top = -math.inf
         """No edited sample lies above this lattice height."""
+        self._index = BrickIndex()
+        self._cache: OrderedDict[tuple[int, Key], Words] = OrderedDict()
+        self._unsaved: dict[Key, bytes | None] = {}
+        """The bricks that the save lacks, each compressed if it has left the cache since it was written."""
 
     def __len__(self) -> int:
-        return len(self._levels[0])
+        return len(self._index)
 
-    def get(self, key: Key) -> Samples | None:
-        """A copy of one brick of level 0, or None where nothing is edited."""
-        brick = self._levels[0].get(key)
-        return None if brick is None else brick.copy().view(SAMPLE)
+    def attach(self, keys: Ints, load: Callable[[Key], Samples]) -> None:
+        """Takes the (n, 3) keys of a save's bricks, and the function that reads one, before any edit."""
+        self._index, self._load = BrickIndex(keys), load
+        if len(keys):
+            self.top = (int(keys[:, 1].max()) + 1) * BRICK - 1
+
+    def snapshot(self, key: Key) -> Samples | bytes | None:
+        """A copy of a dirty brick for another thread to `inflate`, or None if it is untouched again."""
+        if key not in self._unsaved:
+            return None
+        return self._unsaved[key] or self._cache[0, key].copy().view(SAMPLE)
+
+    def note_saved(self, keys: Iterable[Key]) -> None:
+        """Their snapshots are in the save, so they can be dropped from memory."""
+        for key in keys:
+            if key not in self.dirty:
+                self._unsaved.pop(key, None)
 
     def touches(self, level: int, start: Sequence[int], shape: Sequence[int]) -> bool:
         """Whether a box overlaps any brick."""
-        bricks = self._levels[level]
-        return bool(bricks) and not bricks.keys().isdisjoint(keys_between(start, _last(start, shape), BRICK))
+        return len(self._index) > 0 and len(self._under(level, start, shape)) > 0
 
     def heights(self, x: int, z: int, size: int) -> set[int]:
         """The y keys of the bricks of level 0 above and below a square of the lattice."""
-        if not self._columns:
+        if not self._index:
             return set()
-        keys = keys_between((x, 0, z), (x + size - 1, 0, z + size - 1), BRICK)
-        return {j for i, _, k in keys for j in self._columns.get((i, k), ())}
+        return set(self._under(0, (x, -_ENDLESS, z), (size, 2 * _ENDLESS, size))[:, 1].tolist())
 
     def read(self, level: int, start: Sequence[int], shape: Sequence[int]) -> Samples:
         """A copy of a box of samples."""
-        bricks, words = self._levels[level], np.full(shape, _BLANK)
-        for key in keys_between(start, _last(start, shape), BRICK):
-            if (brick := bricks.get(key)) is not None:
-                in_box, in_brick = overlap(start, shape, [k * BRICK for k in key], BRICK_SHAPE)
-                words[in_box] = brick[in_brick]
+        words = np.full(shape, _BLANK)
+        for key in _as_keys(self._under(level, start, shape) >> level):
+            in_box, in_brick = overlap(start, shape, [k * BRICK for k in key], BRICK_SHAPE)
+            words[in_box] = self._brick(level, key)[in_brick]
         return words.view(SAMPLE)
 
     def at(self, lattice: Ints) -> Samples:
         """The samples at (n, 3) points of level 0."""
-        bricks, words = self._levels[0], np.full(len(lattice), _BLANK)
-        if bricks and len(lattice):
+        words = np.full(len(lattice), _BLANK)
+        if len(self._index) and len(lattice):
             keys, which = unique_rows(lattice // BRICK)
-            found = [bricks.get(tuple(key)) for key in keys.tolist()]
-            rows = np.flatnonzero(np.array([brick is not None for brick in found])[which])
+            near = self._index.within(keys.min(axis=0).tolist(), keys.max(axis=0).tolist())
+            rows = np.flatnonzero(np.isin(hash_rows(keys), hash_rows(near))[which])
             rows = rows[np.argsort(which[rows], kind="stable")]
-            for group in np.split(rows, np.flatnonzero(np.diff(which[rows])) + 1):
-                if len(group) and (brick := found[which[group[0]]]) is not None:
-                    words[group] = brick[tuple((lattice[group] % BRICK).T)]
+            for group in np.split(rows, np.flatnonzero(np.diff(which[rows])) + 1) if len(rows) else ():
+                brick = self._brick(0, tuple(keys[which[group[0]]].tolist()))
+                words[group] = brick[tuple((lattice[group] % BRICK).T)]
         return words.view(SAMPLE)
 
     def write(self, start: Sequence[int], samples: Samples) -> None:
         """Replace a box of samples of level 0, and those of them that coarser levels share."""
         words = samples.view(np.uint64)
-        for level in range(LEVELS):
-            for key in keys_between(start, _last(start, words.shape), BRICK):
-                in_box, in_brick = overlap(start, words.shape, [k * BRICK for k in key], BRICK_SHAPE)
-                self._write_brick(level, key, in_brick, words[in_box])
+        self._write_finest(start, words)
+        for level in range(1, LEVELS):
             words = words[start[0] % 2 :: 2, start[1] % 2 :: 2, start[2] % 2 :: 2]
             start = [(s + 1) // 2 for s in start]
             if not words.size:
                 break
+            for key in keys_between(start, _last(start, words.shape), BRICK):
+                if (brick := self._cache.get((level, key))) is not None:
+                    in_box, in_brick = overlap(start, words.shape, [k * BRICK for k in key], BRICK_SHAPE)
+                    brick[in_brick] = words[in_box]
 
-    def _write_brick(self, level: int, key: Key, part: tuple[slice, ...], words: NDArray[np.uint64]) -> None:
-        bricks, blank = self._levels[level], not (words != _BLANK).any()
-        if key not in bricks:
-            if blank:
-                return
-            bricks[key] = np.full(BRICK_SHAPE, _BLANK)
-        bricks[key][part] = words
-        if blank and not (bricks[key] != _BLANK).any():
-            del bricks[key]
-        if level == 0:
-            self._index(key)
+    def _write_finest(self, start: Sequence[int], words: Words) -> None:
+        known, added, removed = _as_keys(self._under(0, start, words.shape)), [], []
+        for key in keys_between(start, _last(start, words.shape), BRICK):
+            in_box, in_brick = overlap(start, words.shape, [k * BRICK for k in key], BRICK_SHAPE)
+            blank = not (words[in_box] != _BLANK).any()
+            if key in known:
+                brick = self._brick(0, key)
+            elif blank:
+                continue
+            else:
+                brick = self._keep(0, key, np.full(BRICK_SHAPE, _BLANK))
+                added.append(key)
+                self.top = max(self.top, (key[1] + 1) * BRICK - 1)
+            brick[in_brick] = words[in_box]
+            self.dirty.add(key)
+            self._unsaved[key] = None
+            if blank and not (brick != _BLANK).any():
+                del self._cache[0, key], self._unsaved[key]
+                removed.append(key)
+        self._index.add(added)
+        self._index.remove(removed)
 
-    def _index(self, key: Key) -> None:
-        i, j, k = key
-        self.dirty.add(key)
-        if key in self._levels[0]:
-            self._columns.setdefault((i, k), set()).add(j)
-            self.top = max(self.top, (j + 1) * BRICK - 1)
-        else:
-            self._columns[i, k].discard(j)
-            if not self._columns[i, k]:
-                del self._columns[i, k]
+    def _under(self, level: int, start: Sequence[int], shape: Sequence[int]) -> Ints:
+        """The keys of the bricks of level 0 in a box of a level's lattice."""
+        low, high = ([(each << level) // BRICK for each in corner] for corner in (start, _last(start, shape)))
+        return self._index.within(low, high)
+
+    def _brick(self, level: int, key: Key) -> Words:
+        if (brick := self._cache.get((level, key))) is not None:
+            self._cache.move_to_end((level, key))
+            return brick
+        if level:
+            return self._keep(level, key, self._subsample(level, key))
+        packed = self._unsaved.get(key)
+        return self._keep(0, key, (inflate(packed) if packed else self._load(key)).view(np.uint64))
+
+    def _subsample(self, level: int, key: Key) -> Words:
+        words, stride, corner = np.full(BRICK_SHAPE, _BLANK), 1 << level, np.multiply(key, BRICK)
+        finest = self._under(level, corner.tolist(), BRICK_SHAPE)
+        skips = -finest * BRICK % stride
+        # At the coarsest levels, most bricks lie between the samples.
+        sampled = (skips < BRICK).all(axis=1)
+        starts = (finest * BRICK + skips >> level) - corner
+        for fine, skip, start in zip(
+            *(each[sampled].tolist() for each in (finest, skips, starts)), strict=True
+        ):
+            part = self._brick(0, tuple(fine))[tuple(slice(each, None, stride) for each in skip)]
+            words[tuple(slice(at, at + size) for at, size in zip(start, part.shape, strict=True))] = part
+        return words
+
+    def _keep(self, level: int, key: Key, brick: Words) -> Words:
+        self._cache[level, key] = brick
+        while len(self._cache) > CACHED_BRICKS:
+            (old_level, old), words = next(iter(self._cache.items()))
+            if old_level == 0 and old in self._unsaved and not self._unsaved[old]:
+                self._unsaved[old] = zlib.compress(words.data, 1)
+            del self._cache[old_level, old]
+        return brick
+
+
+def _as_keys(rows: Ints) -> set[Key]:
+    return set(map(tuple, rows.tolist()))
 
 
 def _last(start: Sequence[int], shape: Sequence[int]) -> Key:

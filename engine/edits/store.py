@@ -192,7 +192,7 @@ class EditStore:
         low, high = (x + i.start, y + j.start, z + k.start), (x + i.stop - 1, y + j.stop - 1, z + k.stop - 1)
         change = Change(stroke.kind, low, high, ground)
         self.bricks.write(low, stroke.samples[part])
-        self._remember(_Step(change, copy_of(stroke.before[part])))
+        self._remember(_Step(change, _kept(stroke.before[part])))
         return change
 
     def _remember(self, step: _Step) -> None:
@@ -205,11 +205,17 @@ class EditStore:
     def _travel(self, kind: str, source: deque[_Step], target: deque[_Step]) -> Change | None:
         if not source:
             return None
-        step = source.pop()
-        change = step.change
-        target.append(_Step(change, self.bricks.read(0, change.low, step.samples.shape)))
-        self.bricks.write(change.low, step.samples)
+        change = source[-1].change
+        target.append(_Step(change, _kept(self.bricks.read(0, change.low, source[-1].samples.shape))))
+        self.bricks.write(change.low, source.pop().samples)
         return Change(kind, change.low, change.high, change.ground)
+
+
+def _kept(samples: Samples) -> Samples:
+    """A copy for the history. Most edits are of untouched ground, which then takes no memory."""
+    return (
+        copy_of(samples) if differs(samples, UNTOUCHED).any() else np.broadcast_to(UNTOUCHED, samples.shape)
+    )
 
 
 def _check_material(kind: str, material: int) -> int:

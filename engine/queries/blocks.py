@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
+from tussock.engine.edits.bricks import Samples
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, overlap, unique_rows
 from tussock.engine.edits.store import Change, EditStore
 from tussock.engine.queries.columns import Columns
@@ -109,6 +110,8 @@ class Blocks:
         # A viewer's requests are urgent, so that bodies cannot crowd them out.
         room = _MAX_REQUESTED + (most if urgent else 0) - len(self.requested)
         if batch := list(islice(absent, max(0, min(most, room)))):
+            for key in batch:  # A damaged save raises now, and not among the deliveries of a later frame.
+                self.edits.region(0, [k * BLOCK for k in key], SIDE)
             self.requested.update(batch)
             self._source.request_blocks(batch, self._arrive if urgent else self._arrive_and_hold)
 
@@ -136,7 +139,10 @@ class Blocks:
         shape = [high - low + 1 for low, high in zip(change.low, change.high, strict=True)]
         for key in keys_between([low - 1 for low in change.low], change.high, BLOCK):
             if key in self.pool.slots:
-                self._apply_edits(key, change.low, shape)
+                in_block, in_change = overlap([k * BLOCK for k in key], _SHAPE, change.low, shape)
+                corner = [low + part.start for low, part in zip(change.low, in_change, strict=True)]
+                size = [part.stop - part.start for part in in_change]
+                self._apply_edits(key, in_block, self.edits.bricks.read(0, corner, size))
                 self.pool.classify(self.pool.slots[key])
 
     def _gather(self, slots: Ints, starts: Ints, pattern: Pattern) -> Densities:
@@ -187,19 +193,19 @@ class Blocks:
     def _store(self, key: Key, density: Densities) -> None:
         if key in self.pool.slots:
             return
+        # First, since a damaged save raises here.
+        origin = [k * BLOCK for k in key]
+        samples = self.edits.region(0, origin, SIDE)
         slot = self.pool.add(key)
         self.pool.density[slot] = density
         if (column := self.columns.known.get((key[0], key[2]))) and density.max() <= 0:
             column.air.add(key[1])
-        if self.is_edited(key):
-            self._apply_edits(key, [k * BLOCK for k in key], _SHAPE)
+        if samples is not None:
+            self._apply_edits(key, (slice(None),) * 3, samples)
         self.pool.classify(slot)
 
-    def _apply_edits(self, key: Key, start: Sequence[int], shape: Sequence[int]) -> None:
-        density, origin = self.pool.density[self.pool.slots[key]], [k * BLOCK for k in key]
+    def _apply_edits(self, key: Key, part: tuple[slice, ...], samples: Samples) -> None:
+        density = self.pool.density[self.pool.slots[key]]
         if key not in self.pool.unedited:
             self.pool.unedited[key] = density.copy()
-        part, _ = overlap(origin, _SHAPE, start, shape)
-        corner = [o + p.start for o, p in zip(origin, part, strict=True)]
-        samples = self.edits.bricks.read(0, corner, density[part].shape)
         density[part] = np.clip(self.pool.unedited[key][part], samples["low"], samples["high"])

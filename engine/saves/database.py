@@ -1,26 +1,36 @@
 """The SQLite file of a save: recognising it, checking it, and changing it all at once or not at all."""
 
+import errno
 import io
 import json
 import os
 import sqlite3
 import struct
+import threading
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import ExitStack, closing, suppress
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from tussock.engine.edits.lattice import Key
+import numpy as np
+
+from tussock.engine.edits.lattice import Ints, Key
 from tussock.engine.errors import SaveError
+from tussock.engine.saves.checking import BRICK_ROWS, Checker, check_pages, checked_record
+from tussock.engine.saves.failures import explained
 from tussock.engine.saves.lock import WriterLock
-from tussock.engine.saves.records import Damage, Record, parse
+from tussock.engine.saves.records import Damage, Record, parse, unpack
 
 FORMAT = 1
 MAX_DATA_BYTES = 64 << 20
+CHECKED_AT_OPEN = 40 << 20
+"""A larger file is checked in the background."""
 
 _APPLICATION = b"Tusk"
 _MAGIC = b"SQLite format 3\0"
+_UNPACKED_AT_OPEN = 256
 _MAX_KEY = 1 << 27
 _TABLES = (
     "CREATE TABLE bricks (x INTEGER, y INTEGER, z INTEGER, materials BLOB, samples BLOB, checksum INTEGER, "
@@ -38,7 +48,7 @@ class SavedTerrain(NamedTuple):
 
 
 class Database:
-    """An open, locked and checked save. One thread at a time may use it.
+    """An open and locked save. One thread may write it while another reads.
 
     A path that holds nothing yet becomes an empty save made on `terrain`.
     """
@@ -47,10 +57,15 @@ class Database:
         self._path = path
         self.terrain = terrain
         self.data = b"{}"
-        self.checksums: dict[Key, int] = {}
-        with self._explained("open"), ExitStack() as stack:
+        self.contents = {"bricks": 0, "sum": 0}
+        """The count of the bricks, and the sum of their checksums."""
+        self.unwritable: str | None = None
+        """Why it cannot be written, if that is known."""
+        self._turn = threading.Lock()
+        self._checker: Checker | None = None
+        with explained(path, "open"), ExitStack() as stack:
             self._check_place()
-            stack.callback(WriterLock(path).release)
+            self._lock(stack)
             if path.exists():
                 self._check_header()
             else:
@@ -66,38 +81,87 @@ class Database:
             ):
                 self._db.execute(f"PRAGMA {setting}")
             if self._db.execute("PRAGMA page_count").fetchone()[0]:
-                self._check_contents()
+                self._check_contents(stack)
             else:
                 self._create()
             self._resources = stack.pop_all()
 
-    @contextmanager
-    def records(self) -> Iterator[Iterator[tuple[Key, Record]]]:
-        """Every brick. Damage raised while they are read is reported as this file's."""
-        with self._explained("open"):
-            yield self._records()
+    def keys(self) -> Ints:
+        """Those of all the bricks, as an (n, 3) array."""
+        with self._turn:
+            try:
+                numbers = np.fromiter(
+                    chain.from_iterable(self._db.execute("SELECT x, y, z FROM bricks")), np.int64
+                )
+            except (TypeError, ValueError) as error:
+                raise Damage("a brick lies outside the world") from error
+        if len(numbers) and not -_MAX_KEY <= numbers.min() <= numbers.max() <= _MAX_KEY:
+            raise Damage("a brick lies outside the world")
+        if len(numbers) != 3 * self.contents["bricks"]:
+            raise Damage("some of its bricks are missing or altered")
+        return numbers.reshape(-1, 3)
+
+    def painted(self) -> list[Record]:
+        """A brick for each list of materials that any has."""
+        with self._turn:
+            rows = self._db.execute("SELECT x, y, z FROM bricks GROUP BY materials").fetchall()
+        return [self.read(key) for key in rows]
+
+    def read(self, key: Key) -> Record:
+        with self._turn:
+            row = self._db.execute(f"{BRICK_ROWS} WHERE (x, y, z) = (?, ?, ?)", key).fetchone()
+        if row is None:
+            raise Damage(f"brick {key} is missing")
+        return checked_record(row)
+
+    def report_damage(self) -> None:
+        """Raises, once, what the check in the background has found."""
+        if self._checker is not None:
+            with explained(self._path, "check"):
+                self._checker.report()
 
     def write(self, bricks: Mapping[Key, Record | None], data: bytes) -> None:
         """Replace bricks, remove those given as None, and replace the game's data, in one transaction."""
-        checksums = dict(self.checksums)
-        with self._explained("write"), self._db:
-            self._db.execute("BEGIN IMMEDIATE")
-            for key, record in bricks.items():
-                if record is None:
-                    checksums.pop(key, None)
-                    self._db.execute("DELETE FROM bricks WHERE (x, y, z) = (?, ?, ?)", key)
-                else:
-                    checksums[key] = record.checksum(key)
-                    row = (*key, *record, checksums[key])
-                    self._db.execute("REPLACE INTO bricks VALUES (?, ?, ?, ?, ?, ?)", row)
-            self._put("contents", json.dumps(_contents(checksums)).encode())
-            if data != self.data:
-                self._put("data", data)
-        self.checksums, self.data = checksums, data
+        count, total = self.contents["bricks"], self.contents["sum"]
+        with explained(self._path, "write"):
+            if self._checker is not None:
+                self._checker.require_sound_pages()
+            with self._turn, self._db:
+                self._db.execute("BEGIN IMMEDIATE")
+                for key, record in bricks.items():
+                    for (old,) in self._db.execute(
+                        "SELECT checksum FROM bricks WHERE (x, y, z) = (?, ?, ?)", key
+                    ):
+                        if not isinstance(old, int):
+                            raise Damage(f"brick {key} fails its checksum")
+                        count, total = count - 1, total - old
+                    if record is None:
+                        self._db.execute("DELETE FROM bricks WHERE (x, y, z) = (?, ?, ?)", key)
+                    else:
+                        row = (*key, *record, checksum := record.checksum(key))
+                        self._db.execute("REPLACE INTO bricks VALUES (?, ?, ?, ?, ?, ?)", row)
+                        count, total = count + 1, total + checksum
+                contents = {"bricks": count, "sum": total % 2**32}
+                self._put("contents", json.dumps(contents).encode())
+                if data != self.data:
+                    self._put("data", data)
+        self.contents, self.data = contents, data
 
     def close(self) -> None:
         """Close the file and release its lock."""
         self._resources.close()
+
+    def _lock(self, stack: ExitStack) -> None:
+        """A save that cannot be written is still read, without the lock."""
+        if self._path.exists() and not os.access(self._path, os.W_OK):
+            self.unwritable = "it is read-only"
+            return
+        try:
+            stack.callback(WriterLock(self._path).release)
+        except OSError as error:
+            if error.errno not in (errno.EACCES, errno.EPERM, errno.EROFS) or not self._path.exists():
+                raise
+            self.unwritable = "its folder cannot be written"
 
     def _check_place(self) -> None:
         if not self._path.parent.is_dir():
@@ -126,11 +190,9 @@ class Database:
         if version < 1 or header[18:20] not in (b"\1\1", b"\2\2"):
             raise Damage("its header is wrong")
 
-    def _check_contents(self) -> None:
+    def _check_contents(self, stack: ExitStack) -> None:
         if not _has_our_tables(self._db):
             raise Damage("its tables are not those of a save")
-        if self._db.execute("PRAGMA integrity_check(1)").fetchone() != ("ok",):
-            raise Damage("its pages are inconsistent")
         size, pages = (
             self._db.execute(f"PRAGMA {name}").fetchone()[0] for name in ("page_size", "page_count")
         )
@@ -142,25 +204,25 @@ class Database:
             case _:
                 raise Damage("it does not say what terrain it was made on")
         self.data = self._get("data")
-        for x, y, z, checksum in self._db.execute("SELECT x, y, z, checksum FROM bricks"):
-            if (
-                not all(isinstance(n, int) for n in (x, y, z, checksum))
-                or max(map(abs, (x, y, z))) > _MAX_KEY
-            ):
-                raise Damage("a brick lies outside the world")
-            self.checksums[x, y, z] = checksum
-        if parse(self._get("contents")) != _contents(self.checksums):
-            raise Damage("some of its bricks are missing or altered")
-
-    def _records(self) -> Iterator[tuple[Key, Record]]:
-        for x, y, z, *blobs, checksum in self._db.execute("SELECT * FROM bricks"):
-            key, record = (x, y, z), Record(*blobs)
-            if not all(isinstance(blob, bytes) for blob in blobs) or record.checksum(key) != checksum:
-                raise Damage(f"brick {key} fails its checksum")
-            yield key, record
+        match parse(self._get("contents")):
+            case {"bricks": int(count), "sum": int(total)}:
+                self.contents = {"bricks": count, "sum": total}
+            case _:
+                raise Damage("it does not say what it holds")
+        if size * pages <= CHECKED_AT_OPEN:
+            check_pages(self._db, self.contents)
+            for number, row in enumerate(self._db.execute(BRICK_ROWS)):
+                record = checked_record(row)
+                if number < _UNPACKED_AT_OPEN:
+                    unpack(record)
+        else:
+            self._checker = Checker(self._path, self.contents, self._db, self._turn)
+            stack.callback(self._checker.stop)
 
     def _create(self) -> None:
-        with self._explained("create"), self._db:
+        with explained(self._path, "create"), self._db:
+            # A brick then fits in its row. In smaller pages, most would take a further page each.
+            self._db.execute("PRAGMA page_size = 16384")
             self._db.execute("BEGIN")
             # Free pages are not journalled, so only without them does a failed write restore every byte.
             self._db.execute("PRAGMA auto_vacuum = FULL")
@@ -169,7 +231,7 @@ class Database:
             for table in _TABLES:
                 self._db.execute(table)
             self._put("terrain", json.dumps(self.terrain._asdict()).encode())
-            self._put("contents", json.dumps(_contents({})).encode())
+            self._put("contents", json.dumps(self.contents).encode())
             self._put("data", self.data)
 
     def _remove_if_empty(self) -> None:
@@ -185,13 +247,6 @@ class Database:
             case (bytes(text), checksum) if zlib.crc32(text) == checksum:
                 return text
         raise Damage(f"its {name} record is missing or fails its checksum")
-
-    @contextmanager
-    def _explained(self, action: str) -> Iterator[None]:
-        try:
-            yield
-        except (Damage, OSError, MemoryError, UnicodeDecodeError, sqlite3.Error) as error:
-            raise SaveError(f"{self._path}: {_explain(action, error)}") from error
 
 
 def peek_terrain(path: str | os.PathLike[str]) -> SavedTerrain | None:
@@ -211,27 +266,3 @@ def peek_terrain(path: str | os.PathLike[str]) -> SavedTerrain | None:
 def _has_our_tables(db: sqlite3.Connection) -> bool:
     """With exactly these, no view or trigger from the file can run."""
     return tuple(sql for (sql,) in db.execute("SELECT sql FROM sqlite_master ORDER BY name")) == _TABLES
-
-
-def _contents(checksums: Mapping[Key, int]) -> dict[str, int]:
-    return {"bricks": len(checksums), "sum": sum(checksums.values()) % 2**32}
-
-
-def _explain(action: str, error: Exception) -> str:
-    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-    if isinstance(error, BlockingIOError) or code in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_LOCKED):
-        return "it is in use by another world or program. Close that one, or save elsewhere."
-    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
-        return f"cannot {action} it: the disk is full or failing ({error}). Free some space and try again."
-    if isinstance(error, OSError) or code in (
-        sqlite3.SQLITE_CANTOPEN,
-        sqlite3.SQLITE_READONLY,
-        sqlite3.SQLITE_PERM,
-    ):
-        reason = getattr(error, "strerror", None) or error
-        return (
-            f"cannot {action} it ({reason}). Check that it and its folder are there, writable and have room."
-        )
-    if isinstance(error, MemoryError):
-        return f"there is not enough memory to {action} it. Close other programs and try again."
-    return f"the save is damaged: {error}. Restore a backup, or move it away to start afresh."

@@ -4,24 +4,26 @@ import atexit
 import os
 import threading
 import time
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from tussock.engine.edits.bricks import BRICK, NO_MATERIAL, Samples
+from tussock.engine.edits.bricks import NO_MATERIAL, Samples, inflate
 from tussock.engine.edits.lattice import Key
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import SaveError
 from tussock.engine.saves.database import MAX_DATA_BYTES, Database, SavedTerrain
-from tussock.engine.saves.records import Damage, Unstorable, encode_entry, pack, parse, unpack
+from tussock.engine.saves.failures import explained
+from tussock.engine.saves.records import Damage, Unstorable, encode_entry, material_names, pack, parse, unpack
 
 AUTOSAVE_SECONDS = 3.0
 
 
 class SaveFile:
-    """Opens or creates the save at `path`, as its only writer, and loads it into `edits`.
+    """Opens or creates the save at `path`, as its only writer, and has `edits` read from it.
 
     `terrain` is the fingerprint of the world's terrain, and `summary` describes that in messages.
     `materials` names the world's materials in order.
@@ -47,8 +49,10 @@ class SaveFile:
         """The game's own JSON values, saved with the edits."""
         self._terrain = SavedTerrain(terrain, summary, float(voxel_size))
         self._materials, self._edits = list(materials), edits
-        # While the background thread runs, it alone touches the database and these.
-        self._unsaved: dict[Key, Samples | None] = {}
+        self._indices = {name: index for index, name in enumerate(materials[:NO_MATERIAL])}
+        # While the background thread runs, it alone writes the database and touches these.
+        self._unsaved: dict[Key, Samples | bytes | None] = {}
+        self._written: list[Key] = []
         self._failure: Exception | None = None
         self._thread: threading.Thread | None = None
         self._open, self._finished, self._process = True, False, os.getpid()
@@ -56,6 +60,11 @@ class SaveFile:
         try:
             self._check_terrain()
             self._load()
+            if reason := self._database.unwritable:
+                cure = "Make it writable, or copy it elsewhere."
+                warnings.warn(
+                    f"{self.path}: changes will not be saved, because {reason}. {cure}", stacklevel=1
+                )
         except BaseException:
             self._database.close()
             raise
@@ -69,7 +78,8 @@ class SaveFile:
                 return
             if failure := self._join():
                 raise failure
-        if time.monotonic() < self._due or not self._open:
+        self._database.report_damage()
+        if time.monotonic() < self._due or not self._open or self._database.unwritable:
             return
         self._due = time.monotonic() + AUTOSAVE_SECONDS
         data, mistake = self._collect()
@@ -117,9 +127,7 @@ class SaveFile:
             )
 
     def _load(self) -> None:
-        indices = {name: index for index, name in enumerate(self._materials[:NO_MATERIAL])}
-        bricks, missing = {}, set[str]()
-        with self._database.records() as records:
+        with explained(self.path, "open"):
             data = parse(self._database.data)
             if not isinstance(data, dict):
                 raise Damage("the game's data is not a dict")
@@ -127,27 +135,31 @@ class SaveFile:
                 self._entries = {key: encode_entry(key, value) for key, value in data.items()}
             except Unstorable as error:
                 raise Damage("the game's data holds a value that cannot have been saved") from error
-            for key, record in records:
-                bricks[key], names = unpack(record)
-                missing.update(name for name in names if name not in indices)
-                ours = np.full(256, NO_MATERIAL, np.uint8)
-                ours[: len(names)] = [indices.get(name, NO_MATERIAL) for name in names]
-                bricks[key]["material"] = ours[bricks[key]["material"]]
-        if missing:
-            raise SaveError(
-                f"{self.path}: its ground is painted with {', '.join(map(repr, sorted(missing)))}, "
-                "which this world lacks. Add a material of each name to the settings."
-            )
+            painted = {name for each in self._database.painted() for name in material_names(each.materials)}
+            if missing := painted - self._indices.keys():
+                raise SaveError(
+                    f"{self.path}: its ground is painted with {', '.join(map(repr, sorted(missing)))}, "
+                    "which this world lacks. Add a material of each name to the settings."
+                )
+            self._edits.bricks.attach(self._database.keys(), self._read_brick)
         self.data = data
-        while bricks:
-            key, brick = bricks.popitem()
-            self._edits.bricks.write([k * BRICK for k in key], brick)
-            self._edits.bricks.dirty.discard(key)
+
+    def _read_brick(self, key: Key) -> Samples:
+        with explained(self.path, "read"):
+            record = self._database.read(key)
+            try:
+                brick, names = unpack(record)
+            except Damage as error:
+                raise Damage(f"at {key}, {error}") from error
+        ours = np.full(256, NO_MATERIAL, np.uint8)
+        ours[: len(names)] = [self._indices.get(name, NO_MATERIAL) for name in names]
+        brick["material"] = ours[brick["material"]]
+        return brick
 
     def _collect(self) -> tuple[bytes, SaveError | None]:
         """Copy the changed bricks aside, and return the game's data as JSON, with what is wrong with it."""
         bricks = self._edits.bricks
-        self._unsaved.update((key, bricks.get(key)) for key in bricks.dirty)
+        self._unsaved.update((key, bricks.snapshot(key)) for key in bricks.dirty)
         bricks.dirty.clear()
         entries, mistakes = {}, []
         if isinstance(self.data, dict):
@@ -173,33 +185,40 @@ class SaveFile:
         self._join()
         data, mistake = self._collect()
         if self._unsaved or data != self._database.data:
-            if not self._open:
+            if not self._open or self._database.unwritable:
                 self._reopen()
+            if reason := self._database.unwritable:
+                raise SaveError(f"{self.path}: cannot write it, because {reason}. Mend that, and save again.")
             self._write(data)
+            self._join()
         return mistake
 
     def _reopen(self) -> None:
         if self._finished:
             raise SaveError(f"{self.path}: it is closed. Make and save changes before closing the world.")
         old, new = self._database, Database(self.path, self._terrain)
-        if (new.terrain, new.checksums, new.data) != (old.terrain, old.checksums, old.data):
+        if (new.terrain, new.contents, new.data) != (old.terrain, old.contents, old.data):
             new.close()
-            raise SaveError(
-                f"{self.path}: it has changed since this world closed it. Open it in a new world."
-            )
+            raise SaveError(f"{self.path}: it has changed since this world read it. Open it in a new world.")
+        old.close()
         self._database, self._open = new, True
 
     def _join(self) -> Exception | None:
         if self._thread is not None:
             self._thread.join()
+        self._edits.bricks.note_saved(self._written)
+        self._written = []
         failure, self._failure, self._thread = self._failure, None, None
         return failure
 
     def _write(self, data: bytes) -> None:
-        records = {
-            k: None if brick is None else pack(brick, self._materials) for k, brick in self._unsaved.items()
-        }
+        with explained(self.path, "write"):
+            records = {
+                key: None if brick is None else pack(inflate(brick), self._materials)
+                for key, brick in self._unsaved.items()
+            }
         self._database.write(records, data)
+        self._written += self._unsaved
         self._unsaved.clear()
 
     def _write_in_background(self, data: bytes) -> None:

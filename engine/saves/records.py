@@ -52,18 +52,25 @@ def unpack(record: Record) -> tuple[Samples, list[str]]:
     try:
         raw = inflater.decompress(record.samples, _BRICK_BYTES + 1)
     except zlib.error as error:
+        if str(error).startswith("Error -4"):  # Z_MEM_ERROR
+            raise MemoryError from error
         raise Damage("a brick does not decompress") from error
     if len(raw) != _BRICK_BYTES or not inflater.eof:
         raise Damage("a brick has the wrong size")
     planes = np.frombuffer(raw, np.uint8).reshape(SAMPLE.itemsize, -1)
-    brick, names = planes.T.copy().view(SAMPLE).reshape(BRICK_SHAPE), parse(record.materials)
-    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
-        raise Damage("a brick's materials are not names")
+    brick, names = planes.T.copy().view(SAMPLE).reshape(BRICK_SHAPE), material_names(record.materials)
     low, high, paint = brick["low"], brick["high"], brick["material"]
     ordered = np.isfinite(low).all() and np.isfinite(high).all() and (low <= high).all()
     if not ordered or len(names) > NO_MATERIAL or (paint[paint != NO_MATERIAL] >= len(names)).any():
         raise Damage("a brick holds impossible samples")
     return brick, names
+
+
+def material_names(text: bytes) -> list[str]:
+    names = parse(text)
+    if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
+        raise Damage("a brick's materials are not names")
+    return names
 
 
 def parse(text: bytes) -> object:

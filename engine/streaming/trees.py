@@ -78,11 +78,12 @@ class LodTree(Octree, ABC):
 
     def order(self, node: Node, urgency: Urgency, reserve: float = 0.0, *, ground: bool = True) -> None:
         """Asks for a node to be built, in place of any earlier order. It gets an entity if it has none."""
+        edits = self.edits_in(node)  # First, since a damaged save raises here.
         if (entity := self.find(node)) is None:
             entity = self.entities[node] = esper.create_entity(LodNode(self, node))
             self.population += 1
         tags = [esper.try_component(entity, kind) for kind in ((Remesh, Regrow) if ground else (Regrow,))]
-        self.queue(entity, BuildOrder(urgency, self.edits_in(node), [*filter(None, tags)], reserve, ground))
+        self.queue(entity, BuildOrder(urgency, edits, [*filter(None, tags)], reserve, ground))
 
     def queue(self, entity: int, order: BuildOrder) -> None:
         """Starts an order afresh. It is copied, so a result that is still in flight is dropped."""
