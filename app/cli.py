@@ -15,6 +15,7 @@ from tussock.commands.doctor import examine
 from tussock.commands.export import export_region
 from tussock.commands.loading import load_config
 from tussock.commands.new import write_game
+from tussock.commands.report import write_report
 from tussock.engine.errors import Error
 
 app = typer.Typer(
@@ -107,9 +108,14 @@ def export(
 
 
 @app.command()
-def doctor() -> None:
+def doctor(
+    report: Annotated[Path | None, _option("FILE", "Also write all that a bug report needs.")] = None,
+) -> None:
     """Show the adapter and its limits, run a self-test, and say what to install."""
-    examine()
+    if report is None:
+        examine()
+    else:
+        write_report(report)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
