@@ -8,6 +8,7 @@ from PIL import Image
 
 import tussock as tk
 
+# Name the game's files from HERE, and `pyinstaller main.py` makes a program that finds them.
 HERE = Path(__file__).parent
 
 

@@ -1,0 +1,1 @@
+"""Runs before PyInstaller looks for Tussock."""

@@ -1,0 +1,1 @@
+"""Runs before PyInstaller follows the imports of Tussock."""

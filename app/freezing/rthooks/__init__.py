@@ -1,0 +1,1 @@
+"""Runs in the frozen game, before its script."""
