@@ -30,6 +30,7 @@ from tussock.engine.queries.viewpoint import find_viewpoint
 from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
 from tussock.engine.render.renderer import WorldRenderer
+from tussock.engine.saves.frozen import lasting_path
 from tussock.engine.settings import BaseGeoShader, Config, Wind
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.threads import LOCK, locked
@@ -96,6 +97,7 @@ class World:
             raise ConfigError(
                 f"World: expected a Config, got {config!r}. Config.load(path) reads one from a file."
             )
+        save = lasting_path(save)
         self.config = config
         target = blank_target(size)
         self._playing: Playing | None = None

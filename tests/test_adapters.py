@@ -191,6 +191,8 @@ def test_the_window_shows_progress_and_then_opens_on_ground(monkeypatch):
     *loading, first = shown
     filled = [(picture == (140, 196, 90)).all(axis=-1).sum() for picture in loading]
     assert (
-        len(set(filled)) > 5 and filled == sorted(filled) and all(each[0, 0].max() < 40 for each in loading)
+        len(set(filled)) > 5
+        and filled == sorted(filled)
+        and all(each[0, 0].tolist() == [14, 18, 26] for each in loading)
     )
     assert (first.argmax(axis=-1) == 0).all()

@@ -10,7 +10,8 @@ from PyInstaller.depend.analysis import PyiModuleGraph
 from worlds import small
 
 import tussock as tk
-from tussock.freezing import dependencies, hook_dirs, layout, private, saves
+from tussock.engine.saves import frozen
+from tussock.freezing import dependencies, hook_dirs, layout, private
 from tussock.freezing.assets import find_assets
 
 
@@ -105,17 +106,16 @@ def test_the_hooks_find_the_whole_checkout(tmp_path):
 
 
 def test_a_game_is_named_after_its_program_or_else_its_folder():
-    assert saves.game_name("main", Path("games/crystals/main.py")) == "crystals"
-    assert saves.game_name("Starfall", Path("games/src/main.py")) == "Starfall"
+    assert frozen.game_name("main", Path("games/crystals/main.py")) == "crystals"
+    assert frozen.game_name("Starfall", Path("games/src/main.py")) == "Starfall"
 
 
 def test_a_save_in_the_bundle_goes_to_the_players_folder_and_any_other_stays(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(saves, "user_data_path", lambda name, **_: tmp_path / "data" / name)
-    monkeypatch.setattr(tk.World, "__init__", tk.World.__init__)
+    monkeypatch.setattr("platformdirs.user_data_path", lambda name, **_: tmp_path / "data" / name)
     bundle = tmp_path / "bundle"
-    write(bundle, {saves.NAME_FILE: "crystals"})
-    saves.redirect_saves(bundle)
+    write(bundle, {frozen.NAME_FILE: "crystals"})
+    monkeypatch.setattr("sys._MEIPASS", str(bundle), raising=False)
     for save in (bundle / "slots/1.tussock", "own.tussock", None):
         small(save=save).close()
     found = sorted(path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.tussock"))
@@ -123,4 +123,4 @@ def test_a_save_in_the_bundle_goes_to_the_players_folder_and_any_other_stays(tmp
 
     write(tmp_path, {"data/tussock/crystals/taken": ""})
     with pytest.raises(tk.SaveError, match="cannot make"):
-        saves.lasting_path(bundle / "taken/1.tussock", bundle)
+        frozen.lasting_path(bundle / "taken/1.tussock")

@@ -34,6 +34,8 @@ class Inspect(esper.Processor):
                 world.debug ^= {view}
         if turn := keys.held("e") - keys.held("q"):
             world.time_of_day += turn * _HOURS_A_SECOND * dt
+        if world.time == dt:  # The first frame comes after the loading.
+            self._since = time.perf_counter()
         self._frames += 1
         if (elapsed := time.perf_counter() - self._since) > _FIGURES_SECONDS:
             self._show(elapsed / self._frames)

@@ -1,7 +1,6 @@
 """PyInstaller's hooks, so that a plain `pyinstaller main.py` gives a game that runs.
 
 PyInstaller finds this folder through an entry point, and dictates the names of the hooks and subfolders.
-Of this package, only `saves` runs in the frozen game.
 """
 
 from pathlib import Path

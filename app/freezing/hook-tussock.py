@@ -8,7 +8,8 @@ from typing import Any
 import PyInstaller
 from PyInstaller.config import CONF
 
-from tussock.freezing import dependencies, layout, private, saves
+from tussock.engine.saves import frozen
+from tussock.freezing import dependencies, layout, private
 from tussock.freezing.assets import find_assets
 
 _log = logging.getLogger("PyInstaller.tussock")
@@ -43,7 +44,7 @@ def _add_game(api: Any) -> None:
         _log.info("Tussock: adding the game's %s", place)
         api.add_datas([(str(asset), str(place.parent))])
 
-    name = saves.game_name(CONF["specnm"], script)
+    name = frozen.game_name(CONF["specnm"], script)
     _log.info("Tussock: the game's folder of saves is called %s", name)
-    (work / saves.NAME_FILE).write_text(name, encoding="utf-8")
-    api.add_datas([(str(work / saves.NAME_FILE), ".")])
+    (work / frozen.NAME_FILE).write_text(name, encoding="utf-8")
+    api.add_datas([(str(work / frozen.NAME_FILE), ".")])

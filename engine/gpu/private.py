@@ -59,7 +59,7 @@ class Drawn(gfx.WorldObject):  # type: ignore[misc]
         super().__init__(None, _DrawnMaterial(alpha_mode="solid", render_queue=queue), name=name)
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
-        raise NotImplementedError
+        """Subclasses record their draws here."""
 
 
 @dataclass
@@ -192,7 +192,8 @@ class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
         kept = self.before_passes, self._blender.background
         self.before_passes, self._blender.background = None, color
         try:
-            self.render(gfx.Scene(), gfx.NDCCamera())
+            # With nothing at all to draw, pygfx would not clear the picture.
+            self.render(gfx.Scene().add(Drawn("blank", OPAQUE)), gfx.NDCCamera())
         finally:
             self.before_passes, self._blender.background = kept
 

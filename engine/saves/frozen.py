@@ -4,16 +4,11 @@ Beside its script means inside its bundle, which an update replaces, a player ma
 and a one-file program deletes when it ends. So such a save goes to the player's data folder.
 """
 
-import functools
-import inspect
 import os
+import sys
 from pathlib import Path
-from typing import Any
-
-from platformdirs import user_data_path
 
 from tussock.engine.errors import SaveError
-from tussock.world import World
 
 NAME_FILE = "tussock-game.txt"
 """In the bundle: the name of the game's folder of saves."""
@@ -24,11 +19,15 @@ def game_name(program: str, script: Path) -> str:
     return (script.parent.name or program) if program in ("main", "__main__") else program
 
 
-def lasting_path(save: str | os.PathLike[str], bundle: Path) -> Path:
+def lasting_path(save: str | os.PathLike[str] | None) -> str | os.PathLike[str] | None:
     """For a path in the bundle, its counterpart in the player's data folder. Any other stays as it is."""
-    path, bundle = Path(os.path.realpath(save)), bundle.resolve()
+    if not (hasattr(sys, "_MEIPASS") and isinstance(save, str | os.PathLike)):
+        return save
+    path, bundle = Path(os.path.realpath(save)), Path(sys._MEIPASS).resolve()
     if not path.is_relative_to(bundle):
-        return Path(save)
+        return save
+    from platformdirs import user_data_path
+
     name = (bundle / NAME_FILE).read_text(encoding="utf-8")
     path = user_data_path("tussock", appauthor=False) / name / path.relative_to(bundle)
     try:
@@ -38,17 +37,3 @@ def lasting_path(save: str | os.PathLike[str], bundle: Path) -> Path:
             f"{path.parent}: cannot make this folder for the save ({error.strerror}). Mend that."
         ) from None
     return path
-
-
-def redirect_saves(bundle: Path) -> None:
-    """Has every World from now on pass its `save` through `lasting_path`."""
-    construct = World.__init__
-
-    @functools.wraps(construct)
-    def construct_frozen(*arguments: Any, **keywords: Any) -> None:
-        call = inspect.signature(construct).bind(*arguments, **keywords)
-        if isinstance(save := call.arguments.get("save"), str | os.PathLike):
-            call.arguments["save"] = lasting_path(save, bundle)
-        construct(*call.args, **call.kwargs)
-
-    World.__init__ = construct_frozen  # type: ignore[method-assign]

@@ -1,1 +1,0 @@
-"""Runs in the frozen game, before its script."""
