@@ -190,9 +190,6 @@ def test_the_window_shows_progress_and_then_opens_on_ground(monkeypatch):
         assert world.time == pytest.approx(1 / 60, abs=0.01) and world.stats().pending == 0
     *loading, first = shown
     filled = [(picture == (140, 196, 90)).all(axis=-1).sum() for picture in loading]
-    assert (
-        len(set(filled)) > 5
-        and filled == sorted(filled)
-        and all(each[0, 0].tolist() == [14, 18, 26] for each in loading)
-    )
+    assert len(set(filled)) > 5 and filled == sorted(filled)
+    assert all(each[0, 0].tolist() == [14, 18, 26] for each in loading)
     assert (first.argmax(axis=-1) == 0).all()
