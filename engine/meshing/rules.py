@@ -57,9 +57,9 @@ def material_code(materials: Sequence[Material]) -> dict[int, UserCode]:
     return codes
 
 
-def _cases(codes: dict[int, UserCode], hook: str) -> Part:
+def _calls(codes: dict[int, UserCode], hook: str) -> Part:
     return [
-        f"case {index}u: {{ return {code.prefix}{hook}(argument); }}"
+        f"if material == {index}u {{ return {code.prefix}{hook}(argument); }}"
         for index, code in codes.items()
         if hook in code.declared
     ]
@@ -70,6 +70,6 @@ def material_parts(materials: Sequence[Material], only: Container[int] | None = 
     codes = {index: code for index, code in material_code(materials).items() if only is None or index in only}
     return {
         "material_code": list(codes.values()),
-        "place_cases": _cases(codes, "place"),
-        "surface_cases": _cases(codes, "surface"),
+        "place_calls": _calls(codes, "place"),
+        "surface_calls": _calls(codes, "surface"),
     }

@@ -62,5 +62,6 @@ fn trample(position: vec3f) -> vec3f {
 }
 
 fn srgb(color: vec3f) -> vec3f {
-    return select(pow((color + 0.055) / 1.055, vec3f(2.4)), color / 12.92, color <= vec3f(0.04045));
+    let curved = pow(max((color + 0.055) / 1.055, vec3f(1e-6)), vec3f(2.4));
+    return select(curved, color / 12.92, color <= vec3f(0.04045));
 }

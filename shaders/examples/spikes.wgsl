@@ -2,7 +2,8 @@
 
 fn generate(base: Triangle) {
     let middle = (base.position[0] + base.position[1] + base.position[2]) / 3.0;
-    let tip = middle + base.normal[0] * params.height * pow(random(base.seed, 0u), 3.0);
+    let luck = random(base.seed, 0u);
+    let tip = middle + base.normal[0] * params.height * (luck * luck * luck);
     for (var i = 0; i < 3; i++) {
         let a = mix(middle, base.position[i], 0.5);
         let b = mix(middle, base.position[(i + 1) % 3], 0.5);

@@ -64,7 +64,7 @@ fn animate(at_rest: Point) -> Point {
     let detail = detail_at(at_rest.root);
     let point = simplified(at_rest, detail);
     let rank = f32((point.data >> 16u) & 0xffu) / 32.0;
-    let size = saturate((rank - detail) / 0.35) * sqrt(fade_at(point.root));
+    let size = saturate((rank - detail) / 0.35) * sqrt(max(fade_at(point.root), 0.0));
     let gust = wind(point.root);
     let flutter = 1.0 + 0.25 * sin(4.0 * time() + f32(point.data & 0xffu));
     let push = gust * flutter + 3.5 * trample(point.root);

@@ -7,7 +7,8 @@ fn shade(pixel: Pixel) -> vec4f {
     let luck = unpack4x8unorm(hash(u32(floor(p.x) + 16.0 * row + 99.0)));
     let within = fract(p) - 0.5;
     let along = normalize(luck.xy - 0.499);
-    let leaf = abs(dot(within, vec2f(-along.y, along.x))) < 0.36 - 1.25 * pow(abs(dot(within, along)), 2.0);
+    let lengthwise = dot(within, along);
+    let leaf = abs(dot(within, vec2f(-along.y, along.x))) < 0.36 - 1.25 * lengthwise * lengthwise;
     let from_centre = length(pixel.uv - within / 3.0);
     let kept = length(pixel.uv) < 0.3 || (leaf && from_centre < 0.92);
     return vec4f(pixel.color * select(1.0, 0.85 + 0.45 * luck.z, length(pixel.uv) > 0.1), f32(kept));

@@ -14,7 +14,7 @@ fn surface_point(a: Corner, b: Corner, c: Corner, w: vec3f) -> Vertex {
     let slope = vec3f(noise(flat + vec3f(0.5, 0.0, 0.0), 2.5) - drift, 0.0, noise(flat + vec3f(0.0, 0.0, 0.5), 2.5) - drift);
     let thickness = cover * (0.4 + 0.6 * drift);
     let tilted = normal - 1.2 * min(params.depth, 1.0) * cover * slope;
-    let steps = vec2u(round(vec2f(31.0 * sqrt(thickness), 7.0 * dot(vec3f(a.openness, b.openness, c.openness), w))));
+    let steps = vec2u(round(vec2f(31.0 * sqrt(max(thickness, 0.0)), 7.0 * dot(vec3f(a.openness, b.openness, c.openness), w))));
     return Vertex(flat + normal * params.depth * thickness, tilted, steps.x | (steps.y << 5u));
 }
 

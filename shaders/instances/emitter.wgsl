@@ -15,7 +15,8 @@ fn three(source: u32, first: u32) -> vec3f {
 fn in_ball(u: vec3f) -> vec3f {
     let y = 2.0 * u.x - 1.0;
     let around = 2.0 * PI * u.y;
-    return pow(u.z + 1e-9, 1.0 / 3.0) * vec3f(sqrt(1.0 - y * y) * vec2f(cos(around), sin(around)), y).xzy;
+    let ring = sqrt(max(1.0 - y * y, 0.0));
+    return pow(max(u.z, 1e-9), 1.0 / 3.0) * vec3f(ring * vec2f(cos(around), sin(around)), y).xzy;
 }
 
 // A burst's xyz is its place, and its w how many are born in it and in those before it.

@@ -19,10 +19,14 @@ const LARGEST = 5u;
 const TOLERANCE = 0.06;
 const SKIRT_CELLS = 4.0;
 
-// The word for a square's centre says whether the square must be split.
-var<workgroup> rough: array<atomic<u32>, COLUMNS>;
-// Zero for an unused column, then one more than its vertex's number.
-var<workgroup> numbers: array<atomic<u32>, COLUMNS>;
+// A column has two bits in these arrays: with a word for each, FXC takes most of a minute over this shader.
+const WORDS = (COLUMNS + 15u) / 16u;
+// The low bit for a square's centre says whether the square must be split.
+var<workgroup> rough: array<atomic<u32>, WORDS>;
+// A bit for each vertex. A column on the border has a second, at the foot of the skirt.
+var<workgroup> used: array<atomic<u32>, WORDS>;
+// The number of the first vertex in each word of `used`.
+var<workgroup> firsts: array<u32, WORDS>;
 var<workgroup> lowest: atomic<u32>;
 var<workgroup> vertex_count: atomic<u32>;
 var<workgroup> triangle_count: atomic<u32>;
@@ -36,8 +40,15 @@ fn height_at(xz: vec2i) -> f32 { return packed_at(xz).height; }
 fn slot(xz: vec2i) -> u32 { return u32(xz.y) * CORNERS + u32(xz.x); }
 fn column_at(index: u32) -> vec2i { return vec2i(vec2u(index % CORNERS, index / CORNERS)); }
 fn on_border(xz: vec2i) -> bool { return any(xz == vec2i()) || any(xz == vec2i(i32(CELLS))); }
-fn is_used(xz: vec2i) -> bool { return atomicLoad(&numbers[slot(xz)]) != 0u; }
-fn number_of(xz: vec2i) -> u32 { return atomicLoad(&numbers[slot(xz)]) - 1u; }
+fn word_of(xz: vec2i) -> u32 { return slot(xz) >> 4u; }
+fn bit_of(xz: vec2i) -> u32 { return 1u << (2u * (slot(xz) & 15u)); }
+fn is_rough(xz: vec2i) -> bool { return (atomicLoad(&rough[word_of(xz)]) & bit_of(xz)) != 0u; }
+fn is_used(xz: vec2i) -> bool { return (atomicLoad(&used[word_of(xz)]) & bit_of(xz)) != 0u; }
+fn mark_used(xz: vec2i) { atomicOr(&used[word_of(xz)], bit_of(xz) * select(1u, 3u, on_border(xz))); }
+
+fn number_of(xz: vec2i) -> u32 {
+    return firsts[word_of(xz)] + countOneBits(atomicLoad(&used[word_of(xz)]) & (bit_of(xz) - 1u));
+}
 
 fn quantised(height: f32) -> u32 {
     let range = terrain.tile_range;
@@ -63,7 +74,7 @@ fn mark_rough(xz: vec2i) {
         let h = vec4f(height_at(o), height_at(o + vec2i(size, 0)), height_at(o + vec2i(0, size)), height_at(o + size));
         let error = abs(mix(mix(h.x, h.y, t.x), mix(h.z, h.w, t.x), t.y) - height) + 0.125 * abs(h.x + h.w - h.y - h.z);
         if error > tolerance || shift > largest {
-            atomicStore(&rough[slot(o + size / 2)], 1u);
+            atomicOr(&rough[word_of(o + size / 2)], bit_of(o + size / 2));
         }
     }
 }
@@ -75,7 +86,7 @@ fn varies(xz: vec2i) -> bool {
 // The side of the leaf whose first corner is `xz`, or 0 when no leaf starts there.
 fn leaf_at(xz: vec2i) -> i32 {
     var shift = LARGEST;
-    while shift > 0u && atomicLoad(&rough[slot(square_around(xz, shift) + i32(1u << shift) / 2)]) != 0u {
+    while shift > 0u && is_rough(square_around(xz, shift) + i32(1u << shift) / 2) {
         shift--;
     }
     return select(0, i32(1u << shift), all(square_around(xz, shift) == xz));
@@ -111,11 +122,9 @@ fn write_vertex(number: u32, xz: vec2i, height: u32) {
 #endif
 }
 
-// A column on the border has a second vertex, at the foot of the skirt.
-fn add_vertex(xz: vec2i) {
+fn write_column(xz: vec2i) {
     let count = 1u + u32(on_border(xz));
-    let number = atomicAdd(&vertex_count, count);
-    atomicStore(&numbers[slot(xz)], number + 1u);
+    let number = number_of(xz);
     for (var foot = 0u; foot < count; foot++) {
         write_vertex(number + foot, xz, select(quantised(height_at(xz)), 0xffffu - atomicLoad(&lowest), foot == 1u));
     }
@@ -162,9 +171,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let columns = select(COLUMNS, 0u, first_pages.x == NO_ROOM);
 
     // Some drivers do not clear workgroup memory.
-    for (var i = lane; i < COLUMNS; i += LANES) {
+    for (var i = lane; i < WORDS; i += LANES) {
         atomicStore(&rough[i], 0u);
-        atomicStore(&numbers[i], 0u);
+        atomicStore(&used[i], 0u);
     }
     atomicStore(&lowest, 0u);
     atomicStore(&vertex_count, 0u);
@@ -177,24 +186,25 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     for (var i = lane; i < columns; i += LANES) {
         let size = leaf_at(column_at(i));
         for (var k = 0; k < 4 * size; k += size) {
-            atomicStore(&numbers[slot(rim(column_at(i), size, k))], 1u);
+            mark_used(rim(column_at(i), size, k));
         }
     }
     workgroupBarrier();
     for (var i = lane; i < columns; i += LANES) {
         let size = leaf_at(column_at(i));
         if size > 1 && is_fan(column_at(i), size) {
-            atomicStore(&numbers[slot(column_at(i) + size / 2)], 1u);
+            mark_used(column_at(i) + size / 2);
         }
     }
     workgroupBarrier();
-    for (var i = lane; i < columns; i += LANES) {
-        if is_used(column_at(i)) {
-            add_vertex(column_at(i));
-        }
+    for (var i = lane; i < WORDS; i += LANES) {
+        firsts[i] = atomicAdd(&vertex_count, countOneBits(atomicLoad(&used[i])));
     }
     workgroupBarrier();
     for (var i = lane; i < columns; i += LANES) {
+        if WRITE && is_used(column_at(i)) {
+            write_column(column_at(i));
+        }
         add_leaf(column_at(i), leaf_at(column_at(i)));
     }
     workgroupBarrier();

@@ -41,7 +41,8 @@ fn lamplight(position: vec3f, normal: vec3f) -> vec3f {
         let lamp = frame.lamps[i];
         let offset = select(lamp.position - position, -lamp.direction, lamp.range < 0.0);
         let away = max(length(offset), 1e-4);
-        let edge = select(1.0, saturate(1.0 - pow(away / lamp.range, 4.0)), lamp.range > 0.0);
+        let spent = away / max(lamp.range, away);
+        let edge = select(1.0, 1.0 - (spent * spent) * (spent * spent), lamp.range > 0.0);
         let cone = saturate((dot(-offset / away, lamp.direction) - lamp.cone.x) / max(lamp.cone.y - lamp.cone.x, 1e-4));
         let strength = edge * edge * cone * cone * (3.0 - 2.0 * cone) / max(pow(away, lamp.decay), 0.01);
         sum += lamp.color * strength * saturate(dot(normal, offset / away));

@@ -32,7 +32,8 @@ fn lights_of(direction: vec3f) -> vec3f {
     let cell = floor(direction * 110.0);
     let luck = unpack4x8unorm(hash_cell(vec3i(cell), 0u));
     let from_star = distance(direction, normalize(cell + 0.3 + 0.4 * luck.xyz)) / max(frame.pixel, 0.001);
-    let star = saturate(1.0 - from_star) * pow(saturate(20.0 * luck.w - 19.0), 4.0);
+    let bright = saturate(20.0 * luck.w - 19.0);
+    let star = saturate(1.0 - from_star) * (bright * bright) * (bright * bright);
     let shown = sun * vec3f(9.0, 7.0, 4.5) * (1.0 - frame.night) + frame.night * vec3f(0.8, 0.85, 1.0) * (moon + star);
     return shown * smoothstep(0.0, 0.03, direction.y);
 }

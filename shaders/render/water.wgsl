@@ -43,7 +43,7 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let bounced = reflect(direction, normal);
     let glancing = (1.0 - facing) * (1.0 - facing);
     let fresnel = 0.05 + 0.62 * glancing * glancing * (1.0 - facing);
-    let glint = pow(saturate(dot(bounced, frame.sun)), 300.0) * sunlit(in.position, vec3f(0.0, 1.0, 0.0), 0.5);
+    let glint = pow(clamp(dot(bounced, frame.sun), 1e-6, 1.0), 300.0) * sunlit(in.position, vec3f(0.0, 1.0, 0.0), 0.5);
     let sky = sky_color(vec3f(bounced.x, abs(bounced.y) + 0.06, bounced.z));
     let cover = saturate(fresnel + glint);
     return vec4f(tone_mapped(hazed(sky + frame.sunlight * glint, in.position)), 1.0) * cover;

@@ -9,16 +9,13 @@ struct Surface { position: vec3f, normal: vec3f, color: vec3f, glow: vec3f, foot
 
 #include material_code
 
+// The calls are `if`s. With no hooks, a switch would have only its default, and FXC then misses the return.
 fn placed_by_hook(material: u32, argument: Site) -> f32 {
-    switch material {
-#include place_cases
-        default: { return 1.0; }
-    }
+#include place_calls
+    return 1.0;
 }
 
 fn dressed_by_hook(material: u32, argument: Surface) -> Surface {
-    switch material {
-#include surface_cases
-        default: { return argument; }
-    }
+#include surface_calls
+    return argument;
 }

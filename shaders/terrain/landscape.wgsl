@@ -49,7 +49,7 @@ fn massif(spot: Spot, warp: vec2f) -> f32 {
     let horn = saturate(1.0 - distance(place, vec2f(-350.0, -2150.0)) / 1100.0);
     let spine = max(main * (0.25 + 0.55 * spur), 1.25 * horn * horn + 0.1 * spur);
     let ridges = 0.1 + 0.18 * spur + min(spine, 1.0) * (0.62 + 0.1 * arete) + 0.07 * arete * (1.0 - 0.7 * spine);
-    return rugged * sqrt(rugged) * ridges * smoothstep(-0.1, 0.5, continent(spot, warp));
+    return rugged * sqrt(max(rugged, 0.0)) * ridges * smoothstep(-0.1, 0.5, continent(spot, warp));
 }
 
 // Waves in [-1, 1] whose crests run down `slope`, a cell of 2^shift metres apart; and their own slope a cell.
@@ -148,6 +148,7 @@ fn source_density(at: vec3i, column: Column) -> f32 {
     let tunnel = 34.0 * length(vec2f(noise3(spot, 6u, y / 34.0, 2u), noise3(turned(spot), 7u, y / 22.0, 3u)));
     let width = 5.5 * cavernous * saturate((y - column.low) / 6.0) * max(roofless, smoothstep(5.0, 15.0, depth));
     let solid = depth + shelf;
-    let wall = tunnel - width + 40.0 * pow(1.0 - width / 5.5, 4.0);
+    let closed = 1.0 - width / 5.5;
+    let wall = tunnel - width + 40.0 * (closed * closed) * (closed * closed);
     return min(solid, wall);
 }
