@@ -1,9 +1,10 @@
 """Sets up what Tussock needs, then runs one of:
 
-    python run.py demo [ARGS]     the demo; ARGS go to `tussock demo`
-    python run.py test [ARGS]     the tests; ARGS go to pytest
-    python run.py bench [ARGS]    the benchmarks
-    python run.py lint            ruff, mypy and the check of the folder layers
+    python run.py demo [ARGS]            the demo; ARGS go to `tussock demo`
+    python run.py test [ARGS]            the tests; ARGS go to pytest
+    python run.py bench [ARGS]           the benchmarks
+    python run.py portability [CHECKS]   other platforms' shader compilers, and Vulkan's validation
+    python run.py lint                   ruff, mypy and the check of the folder layers
 
 Python packages go into .venv, beside this file.
 """
@@ -31,6 +32,7 @@ REQUIREMENTS = {
     "test": "requirements-dev.txt",
     "lint": "requirements-dev.txt",
     "bench": "requirements-bench.txt",
+    "portability": "requirements.txt",
 }
 DRIVER_PACKAGES = ["mesa-vulkan-drivers", "libvulkan1"]
 WINDOW_PACKAGES = [
@@ -207,7 +209,7 @@ def link_tree() -> Path:
 
 def lint() -> int:
     """Runs every check, also after one has failed."""
-    typed = [link_tree(), ROOT / "run.py", *(ROOT / "benchmarks").glob("*.py")]
+    typed = [link_tree(), ROOT / "run.py", ROOT / "benchmarks", ROOT / "portability"]
     checks = [
         ["ruff", "check"],
         ["ruff", "format", "--check"],
@@ -224,7 +226,8 @@ def main(arguments: list[str]) -> int:
         print(__doc__)
         return 0
     if command not in REQUIREMENTS or (command == "lint" and rest):
-        raise SetupError(f'unknown command "{" ".join(arguments)}". Use demo, test, bench or lint.')
+        given = " ".join(arguments)
+        raise SetupError(f'unknown command "{given}". Use demo, test, bench, portability or lint.')
     if sys.version_info < OLDEST_PYTHON:
         raise SetupError(f"this is Python {platform.python_version()}. Run this with Python 3.11 or later.")
     make_environment()
@@ -237,6 +240,8 @@ def main(arguments: list[str]) -> int:
         return call(SCRIPTS / "tussock", "demo", *rest)
     if command == "bench":
         return call(PYTHON, "-m", "benchmarks", *rest, cwd=ROOT)
+    if command == "portability":
+        return call(PYTHON, "-m", "portability", *rest, cwd=ROOT)
     install_window_tools()
     # Compiling shaders takes one core, so two processes are quicker even on a software adapter.
     return call(PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=loadfile", *rest, cwd=ROOT)

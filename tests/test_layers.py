@@ -41,7 +41,7 @@ def is_allowed(path, name, public):
     top, *parts = name.split(".")
     if top != "tussock":
         # By its bare name, a folder can be imported in a checkout and nowhere else.
-        return top not in [*LAYERS, "tests", "benchmarks"]
+        return top not in [*LAYERS, "tests", "benchmarks", "portability"]
     target = parts[0] if parts and parts[0] in LAYERS else "app"
     if folder == "demos":
         return not parts or target == "demos" or (len(parts) == 1 and parts[0] in public)

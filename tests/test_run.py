@@ -61,6 +61,11 @@ def test_other_systems_are_told_what_to_install(run, calls, monkeypatch, capsys)
     assert "no GPU adapter. Install" in capsys.readouterr().err
 
 
+def test_the_portability_checks_get_their_names_and_a_driver(run, calls):
+    assert run.main(["portability", "tint", "msl"]) == 0
+    assert calls[-1].endswith("-m portability tint msl") and "mesa-vulkan-drivers" in calls[-2]
+
+
 def test_a_ready_machine_installs_nothing(run, calls, monkeypatch):
     monkeypatch.setattr(run, "succeeds", lambda *command: True)
     monkeypatch.setattr(run, "is_installed", lambda package: True)
@@ -71,7 +76,7 @@ def test_a_ready_machine_installs_nothing(run, calls, monkeypatch):
 def test_exit_codes(run):
     assert run.call(sys.executable, "-c", "raise SystemExit(5)") == 5
     wrong = subprocess.run([sys.executable, ROOT / "run.py", "dmeo"], capture_output=True, text=True)
-    assert wrong.returncode == 2 and "Use demo, test, bench or lint" in wrong.stderr
+    assert wrong.returncode == 2 and "Use demo, test, bench, portability or lint" in wrong.stderr
 
 
 def test_the_probe_notices_a_missing_or_different_package(run):

@@ -1,0 +1,1 @@
+"""Checks of Tussock against the compilers and drivers of other machines: `python run.py portability`."""
