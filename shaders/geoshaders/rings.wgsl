@@ -68,38 +68,44 @@ fn tessellate(base: Triangle, levels: vec3f, spacing: f32) {
     if inner.count == 1 && cut_for(max(levels.x, max(levels.y, levels.z)), spacing).count > 1 {
         inner = Cut(2, 2.0);
     }
+    // One loop for the rings of all three sides: FXC's time multiplies with each loop that it finds in another.
+    let rings = max(inner.count / 2, 1);
     var centre: array<Vertex, 3>;
-    for (var index = 0; index < 3; index++) {
-        let side = side_of(base, index);
-        for (var ring = 0; 2 * ring + 2 <= inner.count; ring++) {
-            var outer = inner;
-            if ring == 0 {
-                outer = cut_for(levels[index], spacing);
-            }
-            strip(side, outer, inner, ring);
+    var part = 0;
+    while part < 3 * rings {
+        let index = i32(part >= rings) + i32(part >= 2 * rings);
+        let ring = part - index * rings;
+        var outer = inner;
+        if ring == 0 {
+            outer = cut_for(levels[index], spacing);
         }
-        let last = offset_in(inner, inner.count / 2);
-        centre[index] = ring_point(side, 0.5 + last, last);
+        centre[index] = strip(side_of(base, index), outer, inner, ring);
+        part++;
     }
     if inner.count % 2 == 1 {
         emit(centre[0], centre[1], centre[2]);
     }
 }
 
-// The triangles between one side of a ring and the same side of the next ring in.
-fn strip(side: Side, outer: Cut, inner: Cut, ring: i32) {
+// The triangles between one side of a ring and the same side of the next ring in, whose first point it returns.
+// An uncut triangle has no next ring: it gets no strip, and its own corner back.
+fn strip(side: Side, outer: Cut, inner: Cut, ring: i32) -> Vertex {
     let insets = 0.5 + vec2f(offset_in(inner, ring), offset_in(inner, ring + 1));
-    let end = vec2i(outer.count - ring, inner.count - ring - 1);
+    let end = select(vec2i(outer.count - ring, inner.count - ring - 1), vec2i(), inner.count == 1);
     // The first two steps only find the start of each side. One call of ring_point compiles faster than three.
     var at = vec2i(ring - 1, ring);
     var outside: Vertex;
     var inside: Vertex;
-    for (var steps = 0; any(at < end); steps++) {
+    var first: Vertex;
+    var steps = 0;
+    while any(at < end) {
         let ahead = vec2f(offset_in(outer, at.x + 1), offset_in(inner, at.y + 1));
         let outer_moves = select(at.y == end.y || (at.x < end.x && ahead.x <= ahead.y), steps == 0, steps < 2);
         let next = ring_point(side, select(insets.y, insets.x, outer_moves), select(ahead.y, ahead.x, outer_moves));
         if steps >= 2 {
             emit(outside, next, inside);
+        } else {
+            first = next;
         }
         if outer_moves {
             outside = next;
@@ -108,7 +114,9 @@ fn strip(side: Side, outer: Cut, inner: Cut, ring: i32) {
             inside = next;
             at.y++;
         }
+        steps++;
     }
+    return first;
 }
 
 // Coarser with distance, but for an edge on a chunk's border, whose neighbour may have another detail.

@@ -105,7 +105,13 @@ fn is_fan(origin: vec2i, size: i32) -> bool {
     return corners > 4;
 }
 
-fn write_vertex(number: u32, xz: vec2i, height: u32) {
+fn store_vertex(number: u32, vertex: vec2u, height: u32) {
+    let address = item_address(first_pages.x, number, 2u);
+    heap[address] = vertex.x | (height << 11u);
+    heap[address + 1u] = vertex.y;
+}
+
+fn write_column(xz: vec2i) {
 #if WRITE
     let packed = packed_at(xz);
     let ahead = vec2f(height_at(xz + vec2i(1, 0)), height_at(xz + vec2i(0, 1)));
@@ -115,19 +121,13 @@ fn write_vertex(number: u32, xz: vec2i, height: u32) {
     let rest = unpack2x16snorm(packed.rest);
     let blend = place_materials(site_at(position, normal, 0.0, unpack4x8unorm(packed.biome)), rest.x, cell, terrain.materials);
     let crease = saturate(0.8 * (dot(ahead + behind, vec2f(1.0)) - 4.0 * packed.height) / cell);
-    let vertex = pack_ground(slot(xz) | (height << 11u), normal, blend, rest.y * (1.0 - 0.6 * crease));
-    let address = item_address(first_pages.x, number, 2u);
-    heap[address] = vertex.x;
-    heap[address + 1u] = vertex.y;
-#endif
-}
-
-fn write_column(xz: vec2i) {
-    let count = 1u + u32(on_border(xz));
+    let vertex = pack_ground(slot(xz), normal, blend, rest.y * (1.0 - 0.6 * crease));
     let number = number_of(xz);
-    for (var foot = 0u; foot < count; foot++) {
-        write_vertex(number + foot, xz, select(quantised(height_at(xz)), 0xffffu - atomicLoad(&lowest), foot == 1u));
+    store_vertex(number, vertex, quantised(packed.height));
+    if on_border(xz) {
+        store_vertex(number + 1u, vertex, 0xffffu - atomicLoad(&lowest));
     }
+#endif
 }
 
 fn add_triangle(a: u32, b: u32, c: u32) {
