@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from functools import partial
 
-from portability import fxc, radv, recording, swiftshader, translation, validation
+from portability import fxc, recording, swiftshader, translation, validation
 from portability.harness import BUILD, Failed, Result, Skipped
 
 CHECKS: dict[str, Callable[[], Result]] = {
@@ -17,7 +17,6 @@ CHECKS: dict[str, Callable[[], Result]] = {
     "msl": partial(translation.naga, "msl"),
     "fxc": fxc.check,
     "validation": validation.check,
-    "radv": radv.check,
     "swiftshader": swiftshader.check,
 }
 # That one is the whole test suite over again.

@@ -103,5 +103,10 @@ def _inspect(world: tk.World) -> None:
         world.screenshot()
 
 
+def main(scene: str, adapter: str) -> None:
+    """Here the draws are real, so a device without counted ones cannot pose as having them."""
+    play(scene, adapter if get_gpu().has_draw_count else adapter.replace("-counted", "-uncounted"))
+
+
 if __name__ == "__main__":
-    play(*sys.argv[1:])
+    main(*sys.argv[1:])

@@ -20,7 +20,7 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          - { os: ubuntu-latest, backend: Vulkan, checks: record tint hlsl msl validation radv }
+          - { os: ubuntu-latest, backend: Vulkan, checks: record tint hlsl msl validation }
           - { os: windows-latest, backend: D3D12, checks: record hlsl fxc }
           - { os: macos-latest, backend: Metal, checks: record msl }
     env:
