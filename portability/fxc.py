@@ -16,6 +16,8 @@ from portability.translation import naga
 
 MOST_SECONDS = 5.0
 """Of CPU time, for all the entry points of a module."""
+_TRIES = 3
+"""On a busy machine, even CPU time varies by a third."""
 _ZIG = "ziglang==0.17.0"
 # Its wheel carries Microsoft's DLL, version 10.0.26100. Wine's own DLL of that name is a different compiler,
 # and the one in Qt's wheels is too old for shader model 5.1.
@@ -109,19 +111,19 @@ def check() -> Result:
         for module in modules()
         if (source := BUILD / "hlsl" / f"{module.stem}.hlsl").exists()
     }
-    _compile(loader, [job for entries in jobs.values() for job in entries])
-    times, doubtful = dict[str, float](), list[Job]()
-    for name, entries in jobs.items():
-        outcomes = [job.outcome() for job in entries]
-        times[name] = sum(seconds for seconds, _ in outcomes)
-        found = [errors for _, errors in outcomes if errors]
-        if times[name] > MOST_SECONDS:
-            found.append(f"it took {times[name]:.1f} s, and the limit is {MOST_SECONDS:g} s.")
-        if found:
-            faults += [f"{name}: {fault}" for fault in found]
-            doubtful += entries
-    for job in doubtful:
-        job.log.unlink(missing_ok=True)  # Only a pass is kept, so that a slow moment is not.
+    times = dict[str, float]()
+    for _ in range(_TRIES):
+        _compile(loader, [job for entries in jobs.values() for job in entries])
+        times = {name: sum(job.outcome()[0] for job in entries) for name, entries in jobs.items()}
+        errors = {name: "".join(job.outcome()[1] for job in entries) for name, entries in jobs.items()}
+        # Only the logs of a pass are kept, so the rest are compiled again.
+        doubtful = [name for name in jobs if errors[name] or times[name] > MOST_SECONDS]
+        for name in doubtful:
+            for job in jobs[name]:
+                job.log.unlink(missing_ok=True)
+    for name in doubtful:
+        too_slow = f"it took {times[name]:.1f} s, and the limit is {MOST_SECONDS:g} s."
+        faults.append(f"{name}: {errors[name] or too_slow}")
     slowest = ", ".join(
         f"{name} {times[name]:.1f} s" for name in sorted(times, key=times.__getitem__)[:-4:-1]
     )

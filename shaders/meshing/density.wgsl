@@ -38,9 +38,11 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(workgroup_id) group: 
         let sheet = sheet_of(y);
         let heights = heights_in(sheet);
         var four = plain_four(job, column, sheet);
-        for (; y <= min(heights.w, last); y++) {
+        // A `for` gets a flag for its first turn in HLSL, which has FXC go over the body again.
+        while y <= min(heights.w, last) {
             let sample = full_density(vec3i(xz.x, job.origin.y + y * stride, xz.y), column);
             four = select(four, vec4f(sample), heights == vec4i(y));
+            y++;
         }
         textureStore(density, density_texel(local, sheet), group.y, four);
     }

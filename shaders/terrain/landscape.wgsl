@@ -102,13 +102,8 @@ fn source_column(xz: vec2i) -> Column {
     let coast = select(60.0 * inland / (1.0 - inland), 32.0 * inland / (1.0 + inland), inland > 0.0);
 
     let step = 12.0;
-    // Here, a step along x and a step along z. A loop is compiled once, where three calls take FXC seconds.
-    var masses = vec3f();
-    for (var i = 0u; i < 3u; i++) {
-        masses = vec3f(masses.yz, massif(spot, warp + select(vec2f(), vec2f(step), vec2u(i) == vec2u(1u, 2u))));
-    }
-    let bulk = masses.x;
-    let ahead = masses.yz;
+    let bulk = massif(spot, warp);
+    let ahead = vec2f(massif(spot, warp + vec2f(step, 0.0)), massif(spot, warp + vec2f(0.0, step)));
     let worn = erosion(spot, (ahead - bulk) * (terrain.mountain_height / step));
     let mountains = (terrain.mountain_height * bulk + worn.x) * smoothstep(-0.15, 0.25, inland);
     let rugged = saturate(mountains / 200.0);
