@@ -1,4 +1,4 @@
-"""Compiles each entry point with FXC, which is wgpu's compiler on D3D12: natively on Windows, or under Wine."""
+"""Compiles each entry point with FXC, wgpu's compiler on D3D12: natively on Windows, or under Wine."""
 
 import hashlib
 import platform
