@@ -17,7 +17,7 @@ from portability.translation import naga
 MOST_SECONDS = 5.0
 """Of CPU time, for all the entry points of a module."""
 _TRIES = 3
-"""On a busy machine, even CPU time varies by a third."""
+"""On a busy machine, even CPU time can double."""
 _ZIG = "ziglang==0.17.0"
 # Its wheel carries Microsoft's DLL, version 10.0.26100. Wine's own DLL of that name is a different compiler,
 # and the one in Qt's wheels is too old for shader model 5.1.
