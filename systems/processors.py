@@ -7,7 +7,7 @@ import re
 import esper
 
 from tussock.engine.ecs.app import App
-from tussock.engine.ecs.context import esper_processors, skip_in_this_process
+from tussock.engine.ecs.context import EsperContext, esper_processors, skip_in_this_process
 from tussock.engine.ecs.schedule import Schedule, accepts
 
 _TAKES_TIME = re.compile(r"\((?:\)|\*|_?(?:dt|delta|elapsed|seconds|time))")
@@ -35,17 +35,18 @@ class _Lookout(esper.Processor):
 class RunProcessors(esper.Processor):
     """Runs what `esper.add_processor` was given, until the game first calls `esper.process` itself."""
 
-    def __init__(self, schedule: Schedule) -> None:
+    def __init__(self, schedule: Schedule, context: EsperContext) -> None:
+        self._context = context
         self._schedule = schedule
         self._lookout = _Lookout()
         self._arguments: dict[type, int | None] = {}
         esper.add_processor(self._lookout, math.inf)  # type: ignore[arg-type]
 
     def process(self, dt: float) -> None:
-        lookout, world = self._lookout, esper.current_world
+        lookout = self._lookout
         lookout.ran = set()
         for processor in esper_processors():
-            if lookout.called or esper.current_world != world:
+            if lookout.called or not self._context.enter():
                 return
             if processor is not lookout and processor not in self._schedule:
                 if (count := self._count_arguments(processor)) is not None:

@@ -1,5 +1,6 @@
 """The one wgpu device, shared with pygfx."""
 
+import atexit
 import os
 import sys
 import tempfile
@@ -9,6 +10,7 @@ from functools import cache
 import wgpu
 
 from tussock.engine.errors import DeviceError
+from tussock.engine.gpu.native import finish
 from tussock.engine.gpu.private import shortcut_type_lookups
 from tussock.engine.gpu.timing import TIMESTAMPS
 from tussock.engine.gpu.tuning import HARDWARE, SOFTWARE, Tuning
@@ -59,6 +61,7 @@ def get_gpu() -> Gpu:
         device = wgpu.get_default_device()
     except (RuntimeError, wgpu.GPUError) as error:
         raise DeviceError(f"No usable GPU adapter was found. {advice}") from error
+    atexit.register(finish, device)
     if hasattr(os, "register_at_fork"):
         os.register_at_fork(after_in_child=LOCK.note_fork)
     info = device.adapter.info

@@ -7,6 +7,7 @@ so Python and the GPU would take turns. tests/test_private.py checks what is rel
 import itertools
 import time
 import weakref
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from wgpu.backends.wgpu_native._api import libf
 from wgpu.backends.wgpu_native._ffi import ffi, lib
 
 from tussock.engine.errors import DeviceError
+from tussock.engine.threads import LOCK
 
 _numbers = itertools.count(1)
 _unanswered: weakref.WeakValueDictionary[int, "Signal"] = weakref.WeakValueDictionary()
@@ -88,3 +90,10 @@ class Mapping(Signal):
 def poll(device: wgpu.GPUDevice) -> None:
     """Sets the signals whose time has come, and never waits."""
     device._poll(False)
+
+
+def finish(device: wgpu.GPUDevice) -> None:
+    """Call at exit. Otherwise wgpu would answer the last signals while Python is taking itself apart."""
+    if not LOCK.forked:
+        with suppress(wgpu.GPUError, RuntimeError):
+            device._poll(True)
