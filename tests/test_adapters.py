@@ -46,7 +46,8 @@ def test_without_counted_draws_the_picture_is_the_same(monkeypatch, culling):
     compacted = tour(culling=culling)
     # The order of drawing decides between surfaces at the same depth.
     assert (counted[0] != compacted[0]).any(axis=-1).mean() < 1e-3 and counted[0].std() > 20
-    assert compacted[1] == pytest.approx(counted[1], rel=0.01) and counted[1] > 0
+    # Pages are culled whole, and which triangles share one depends on the order of the GPU's threads.
+    assert compacted[1] == pytest.approx(counted[1], rel=0.08) and counted[1] > 0
 
 
 def test_a_gpus_tuning_gives_the_same_ground_and_nearly_the_same_picture(monkeypatch):
