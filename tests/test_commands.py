@@ -178,7 +178,7 @@ def test_export_reads_back_with_edits_and_linear_colours(name, x):
     assert ground.area == pytest.approx(24**2 + np.pi * 4**2, rel=0.02)
     shading = ground.vertex_normals[ground.faces].mean(axis=1)
     assert (shading * ground.face_normals).sum(axis=1).min() > 0.7
-    assert np.abs(ground.visual.vertex_colors[:, :3] - 255 * 0.2159).max() < 1
+    assert np.abs(ground.visual.vertex_attributes["color"][:, :3] - 255 * 0.2159).max() < 1
 
 
 def test_export_adds_generated_geometry_on_request(monkeypatch):

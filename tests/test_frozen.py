@@ -28,6 +28,8 @@ land, twin = (
     tk.Heightmap(here / name, metres_per_pixel=2, height_range=(0, 20)) for name in ("art/a.png", "art/a.tif")
 )
 assert (land.heights == twin.heights).all()
+for name in ("a.stl", "signpost-draco.glb", "signpost-meshopt.glb"):
+    tk.Scatter(here / "art" / name)
 grass = tk.Material("grass", geoshader=tk.Scatter(geometry=here / "art/a.glb", density=0.05))
 config = tk.Config(terrain=land, materials=[grass], view_distance=48, preset="low")
 with tk.World(config, size=(64, 64), save=here / "save.tussock") as world:
@@ -75,5 +77,8 @@ def test_one_file_reads_heightmaps_and_models_and_keeps_its_save():
     Image.fromarray(heights).save("game/art/a.png")
     tifffile.imwrite("game/art/a.tif", heights, compression="lzw")
     trimesh.creation.box().export("game/art/a.glb")
+    trimesh.creation.box().export("game/art/a.stl")
+    for name in ("signpost-draco.glb", "signpost-meshopt.glb"):
+        shutil.copy(Path(__file__).parent / "fixtures" / "models" / name, "game/art")
     freeze("--onefile")
     assert [run("given/main"), run("given/main")] == ["1 True\n", "2 True\n"]

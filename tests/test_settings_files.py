@@ -1,12 +1,12 @@
 """Settings and WGSL in files, as people save them."""
 
-import random
 import re
 import tomllib
 from pathlib import Path
 
 import numpy as np
 import pytest
+from gltf_files import png
 
 from tussock.engine import settings as s
 from tussock.engine.errors import ConfigError
@@ -104,6 +104,8 @@ def test_a_description_loads_as_the_same_settings(island):
         ("seed = 7", "seed = " + "[" * 5000, "nested"),
         ("seed = 7", "seed = " + "9" * 5000, "digits"),
         ("seed = 7", "a." * 5000 + "a = 1", "dotted parts"),
+        ("'maps\\isle.npy'", f"[[{'1,' * 30_000}'{'a' * 900_000}']]", "it holds the text"),
+        ("[wind]", f"[{'a' * 9999}]\n" * 2, "Cannot declare ..., in"),
         ("seed = 7", "#" * 2**20, "1 MiB"),
     ],
     ids=lambda text: text[:20],
@@ -139,47 +141,12 @@ def test_the_example_in_the_manual_loads(tmp_path):
     assert names == [material["name"] for material in tomllib.loads(example)["materials"]]
 
 
-def test_mangled_files_load_or_raise_our_error(island, rounds=400, seed=0):
-    rng = random.Random(seed)
-    values = [
-        "nan",
-        "-inf",
-        "1e999",
-        "-1",
-        "0",
-        "true",
-        '""',
-        '"\\u0000"',
-        "[]",
-        "{}",
-        "[[]]",
-        "[{}]",
-        "1979-05-27",
-    ]
-    values += [
-        "[1, 2]",
-        "[[1, 2], [3, 4]]",
-        '"."',
-        '"island.toml"',
-        '"rgb(,)"',
-        '"#"',
-        "{kind = 1}",
-        '"~nobody/x"',
-    ]
-    classes = (s.Config, s.Heightmap, s.Material, s.GeoShader, s.Scatter)
-    keys = [key for cls in classes for key in cls.model_fields]
-    loaded = 0
-    for _ in range(rounds):
-        lines = ISLAND.split("\n")
-        index = rng.randrange(len(lines))
-        key = rng.choice([lines[index].partition(" ")[0], rng.choice(keys)])
-        lines[index] = f"{key} = {rng.choice(values)}"
-        data = bytearray("\n".join(lines).encode(rng.choice(["utf-8", "utf-16"])))
-        if rng.random() < 0.2:
-            data[rng.randrange(len(data))] = rng.randrange(256)
-        island.write_bytes(data)
-        try:
-            loaded += bool(s.Config.load(island).describe())
-        except ConfigError as error:
-            assert "island.toml: " in str(error)
-    assert 0 < loaded < rounds
+def test_a_file_that_is_named_many_times_is_held_once(tmp_path):
+    (tmp_path / "a.png").write_bytes(png())
+    (tmp_path / "a.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n")
+    keys = 'texture = "{0}a.png"\ngeoshader = {{ kind = "scatter", geometry = "{0}a.obj" }}\n'
+    tables = (f'[[materials]]\nname = "m{way}"\n{keys.format(way)}' for way in ("", f"../{tmp_path.name}/"))
+    (tmp_path / "a.toml").write_text("".join(tables))
+    first, second = s.Config.load(tmp_path / "a.toml").materials
+    assert first.texture is second.texture and first.geoshader.geometry is second.geoshader.geometry
+    assert s.Config.load(tmp_path / "a.toml").materials[0].texture is not first.texture

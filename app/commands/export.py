@@ -10,11 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from tussock.commands.gltf import GROUND, encode_gltf
 from tussock.commands.output import check_writable, settle_visibly, write_whole
 from tussock.engine.errors import Error, SaveError
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.limits import check_number, check_position
-from tussock.engine.meshing.mesh_data import MeshData, to_linear
+from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.settings import Config, Heightmap, Landscape, Volume
 from tussock.world import World
 
@@ -59,7 +60,7 @@ def export_region(
                 f"{_MOST_GENERATED:,}. Lower --radius."
             )
         growers = [material.name for material in config.materials if generated and material.geoshaders]
-        parts = {"ground": None} | {f"generated on {name}": name for name in growers}
+        parts = {GROUND: None} | {f"generated on {name}": name for name in growers}
         reach = np.array([radius, np.inf if columns else radius, radius])
         meshes = {
             label: _cropped(world.terrain.read_mesh(name), centre, reach) for label, name in parts.items()
@@ -67,7 +68,7 @@ def export_region(
     if not (meshes := {label: mesh for label, mesh in meshes.items() if len(mesh.indices)}):
         place = ",".join(f"{part:g}" for part in centre)
         raise Error(f"export: there is no surface within {radius:g} m of {place}. Change --at or --radius.")
-    write_whole(out, _gltf(meshes, np.round(eye), binary=out.suffix.lower() == ".glb"))
+    write_whole(out, encode_gltf(meshes, np.round(eye), binary=out.suffix.lower() == ".glb"))
     print(f"Wrote {sum(len(mesh.indices) for mesh in meshes.values()):,} triangles to {out.absolute()}")
 
 
@@ -127,27 +128,3 @@ def _cropped(mesh: MeshData, centre: Floats, reach: Floats) -> MeshData:
     )
     colors = None if mesh.colors is None else mesh.colors[used]
     return MeshData(mesh.positions[used], mesh.normals[used], indices.reshape(-1, 3).astype(np.int32), colors)
-
-
-def _gltf(meshes: dict[str, MeshData], origin: Floats, *, binary: bool) -> bytes:
-    """glTF's vertices are float32, so they are relative to `origin`, which the nodes hold exactly."""
-    # Importing trimesh takes a while, and the other commands do without it.
-    import trimesh
-    from trimesh.exchange import gltf
-
-    scene, placement = trimesh.Scene(), np.eye(4)
-    placement[:3, 3] = origin
-    for name, mesh in meshes.items():
-        colors = None if mesh.colors is None else np.rint(255 * to_linear(mesh.colors)).astype(np.uint8)
-        part = trimesh.Trimesh(
-            mesh.positions - origin,
-            mesh.indices,
-            vertex_normals=mesh.normals,
-            vertex_colors=colors,
-            process=False,
-        )
-        scene.add_geometry(part, node_name=name, geom_name=name, transform=placement)
-    if binary:
-        return bytes(gltf.export_glb(scene, include_normals=True))  # type: ignore[no-untyped-call]
-    files = gltf.export_gltf(scene, include_normals=True, embed_buffers=True)  # type: ignore[no-untyped-call]
-    return bytes(files["model.gltf"])

@@ -12,7 +12,8 @@ from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.records import FIRST_LAYER, GROWN_PER_PAGE, INSTANCES_PER_PAGE
 from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands, Kernel, groups
-from tussock.engine.meshing.mesh_data import MeshData, blend_colors, in_order, joined, to_srgb
+from tussock.engine.meshing.mesh_data import MeshData, blend_colors, in_order, joined
+from tussock.engine.settings.colors import to_srgb
 
 Floats = NDArray[np.floating]
 

@@ -173,7 +173,7 @@ def _(blades: Blades, near: float, edge: float) -> GeoShader:
 @recipe.register
 def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
     name = scatter.geometry if isinstance(scatter.geometry, str) else None
-    meshes = models.levels(scatter.geometry)
+    meshes = models.levels(scatter._upright)
     radius = max(float(np.linalg.norm(mesh.positions, axis=1).max()) for mesh in meshes) * scatter.scale[1]
     height = max(float(meshes[0].positions[:, 1].max()) * scatter.scale[1], 1e-3)
     cuttable = height <= _CUTTABLE_HEIGHT and name != "rock"

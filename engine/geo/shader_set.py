@@ -14,9 +14,9 @@ from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.records import MAX_LAYERS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose
-from tussock.engine.meshing.mesh_data import to_linear
 from tussock.engine.meshing.sources import salt
 from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Model
+from tussock.engine.settings.colors import to_linear
 from tussock.engine.settings.params import wgsl_kinds
 
 ENDLESS = 1e9

@@ -6,9 +6,9 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.textures import resized, side_for, smooth_sampler, write_mips
-from tussock.engine.meshing.mesh_data import to_linear, to_srgb
 from tussock.engine.settings import Image, Model
 from tussock.engine.settings.checks import choice, is_list, several
+from tussock.engine.settings.colors import to_linear, to_srgb
 from tussock.engine.settings.images import to_image
 from tussock.engine.settings.mistakes import at
 from tussock.engine.settings.models import to_instance_model
@@ -62,7 +62,8 @@ class InstanceShape:
     def bind(self, resources: Resources) -> None:
         """Binds what shaders/instances/draw.wgsl reads of it, and `mesh_indices` if it is indexed."""
         if self._frames:
-            baked = np.stack([_corners(frame) for frame in self._frames], dtype=MeshCorner.dtype)
+            textured = self._image is not None
+            baked = np.stack([_corners(frame, textured) for frame in self._frames], dtype=MeshCorner.dtype)
             indices = self._frames[0].indices.reshape(-1)
             resources.buffer("corners", baked if self.indexed else baked[:, indices])
             if self.indexed:
@@ -88,10 +89,11 @@ def _frames(shape: object) -> tuple[Model, ...]:
     return frames
 
 
-def _corners(frame: Model) -> Records:
+def _corners(frame: Model, textured: bool) -> Records:
     corners = MeshCorner.zeros(len(frame.positions))
     corners["position"], corners["normal"] = frame.positions, frame.normals
-    corners["color"] = 1 if frame.colors is None else to_linear(frame.colors)
+    colors = frame.tints() if textured else frame.colors
+    corners["color"] = 1 if colors is None else to_linear(colors)
     if frame.texcoords is not None:
         corners["u"], corners["v"] = frame.texcoords.T
     return corners

@@ -17,6 +17,7 @@ from tussock.engine.gpu.records import (
     TRIANGLES_PER_PAGE,
     VERTICES_PER_PAGE,
 )
+from tussock.engine.settings.colors import to_srgb
 
 EDGE_MASK = 0x1FFFF
 
@@ -49,15 +50,6 @@ def joined(meshes: Sequence[MeshData]) -> MeshData:
         ),
         np.concatenate([np.zeros((0, 3), np.float32), *colors]) if len(colors) == len(meshes) else None,
     )
-
-
-def to_srgb(linear: NDArray[np.floating]) -> NDArray[np.float32]:
-    c = np.clip(linear, 0, 1)
-    return np.asarray(np.where(c <= 0.0031308, 12.92 * c, 1.055 * c ** (1 / 2.4) - 0.055), np.float32)
-
-
-def to_linear(srgb: NDArray[np.floating]) -> NDArray[np.float32]:
-    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4).astype(np.float32)
 
 
 @cache

@@ -8,7 +8,7 @@ import pygfx as gfx
 
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.private import SteadyLight
-from tussock.engine.meshing.mesh_data import to_srgb
+from tussock.engine.settings.colors import to_srgb
 
 _LATITUDE = math.radians(42)
 _DECLINATION = math.radians(10)

@@ -8,10 +8,10 @@ from tussock.engine.gpu.records import MAX_MATERIALS, WRAP
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.textures import resized, side_for, write_mips
 from tussock.engine.gpu.wgsl import Part
-from tussock.engine.meshing.mesh_data import to_linear, to_srgb
 from tussock.engine.meshing.rules import material_code, material_parts
 from tussock.engine.render.records import Look
 from tussock.engine.settings import Image, Material, linear
+from tussock.engine.settings.colors import to_linear, to_srgb
 
 _CHANNELS = 4
 

@@ -12,6 +12,7 @@ from tussock.engine.settings.mistakes import show
 
 def numeric(value: object) -> NDArray[Any]:
     """`value` as an array of real numbers, without a copy where possible."""
+    _refuse_text(value)
     try:
         array = np.asarray(value)
     except (ValueError, TypeError):
@@ -21,6 +22,21 @@ def numeric(value: object) -> NDArray[Any]:
     if array.dtype.kind not in "biuf":
         raise ConfigError(f"expected an array of real numbers, got one of {array.dtype}.")
     return array
+
+
+def _refuse_text(value: object) -> None:
+    """numpy would make every item of nested lists as wide as the longest text, which can take terabytes."""
+    waiting, seen = [value], set()
+    while waiting:
+        items = waiting.pop()
+        if isinstance(items, list | tuple) and id(items) not in seen:
+            seen.add(id(items))
+            kinds = set(map(type, items))
+            if str in kinds:
+                text = next(item for item in items if isinstance(item, str))
+                raise ConfigError(f"expected an array of real numbers, and it holds the text {show(text)}.")
+            if kinds & {list, tuple}:
+                waiting += items
 
 
 def require_finite(array: NDArray[Any]) -> None:

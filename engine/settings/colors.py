@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Annotated, Any, TypeAlias
 
+import numpy as np
 import pygfx
+from numpy.typing import NDArray
 from pygfx.utils.color import NAMED_COLORS
 
 from tussock.engine.errors import ConfigError
@@ -47,6 +49,21 @@ def linear(color: Color) -> Color:
     """The linear RGB of an sRGB colour."""
     red, green, blue = (c / 12.92 if c <= 0.04045 else ((c + 0.055) / 1.055) ** 2.4 for c in color)
     return red, green, blue
+
+
+def to_srgb(linear: NDArray[np.floating]) -> NDArray[np.float32]:
+    c = np.clip(linear, 0, 1)
+    return np.asarray(np.where(c <= 0.0031308, 12.92 * c, 1.055 * c ** (1 / 2.4) - 0.055), np.float32)
+
+
+def to_linear(srgb: NDArray[np.floating]) -> NDArray[np.float32]:
+    return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4).astype(np.float32)
+
+
+def multiply(first: NDArray[np.floating], second: NDArray[np.floating]) -> NDArray[np.float32]:
+    """The product of sRGB colours in linear light. White changes nothing, not even by rounding."""
+    product = to_srgb(to_linear(first) * to_linear(second))
+    return np.where(second == 1, first, np.where(first == 1, second, product)).astype(np.float32)
 
 
 OptionalColor: TypeAlias = Annotated[Color | None, checked(checks.optional(to_color))]

@@ -12,7 +12,7 @@ from tussock.engine.settings import scenery, toml
 from tussock.engine.settings.base import Settings, checked, from_table, kind_of, table
 from tussock.engine.settings.checks import FARTHEST, choice, flag, number, optional, positive, several, whole
 from tussock.engine.settings.colors import Color, ColorLike, to_color
-from tussock.engine.settings.files import PathLike, find_file, paths_relative_to, read_text
+from tussock.engine.settings.files import PathLike, find_file, paths_relative_to, read_text, sharing_files
 from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.materials import Material
 from tussock.engine.settings.mistakes import Mistake, show
@@ -127,7 +127,7 @@ class Config(Settings):
         file = find_file(path)
         text = read_text(file)
         try:
-            with paths_relative_to(file.parent):
+            with paths_relative_to(file.parent), sharing_files():
                 return from_table(cls, toml.parse(text))
         except ConfigError as error:
             raise ConfigError(f"{path}: {error}") from None

@@ -2,16 +2,17 @@
 
 import codecs
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.settings.mistakes import nearest, show
 
+T = TypeVar("T")
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 2**20
@@ -25,6 +26,7 @@ _MARKS = (
 )
 
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
+_loaded: ContextVar[dict[object, Any]] = ContextVar("loaded")
 
 
 @contextmanager
@@ -35,6 +37,27 @@ def paths_relative_to(folder: Path) -> Iterator[None]:
         yield
     finally:
         _folder.reset(token)
+
+
+@contextmanager
+def sharing_files() -> Iterator[None]:
+    """Makes `load_file` read each file once. A short text can name one large picture hundreds of times."""
+    token = _loaded.set({})
+    try:
+        yield
+    finally:
+        _loaded.reset(token)
+
+
+def load_file(value: object, reader: Callable[[Path], T]) -> T:
+    """What `reader` makes of the file that `value` names. That may be shared, so it must be immutable."""
+    path, loaded = find_file(value), _loaded.get({})
+    # Files that it names in turn are found from where it seems to be, not from where a link leads.
+    key = reader, path.parent.resolve(), path.name
+    if key not in loaded:
+        loaded[key] = reader(path)
+    result: T = loaded[key]
+    return result
 
 
 def find_file(value: object) -> Path:

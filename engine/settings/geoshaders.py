@@ -19,6 +19,7 @@ from tussock.engine.settings.checks import (
 )
 from tussock.engine.settings.colors import ColorLike, OptionalColor
 from tussock.engine.settings.images import ImageLike, OptionalImage
+from tussock.engine.settings.mistakes import Mistake
 from tussock.engine.settings.models import Model, to_instance_model
 from tussock.engine.settings.params import Params, ParamValue, to_params
 from tussock.engine.settings.wgsl import OptionalWgsl, RequiredWgsl, WgslLike
@@ -26,6 +27,7 @@ from tussock.engine.settings.wgsl import OptionalWgsl, RequiredWgsl, WgslLike
 Smoothing: TypeAlias = Literal["flat", "phong", "pn"]
 Spacing: TypeAlias = Literal["integer", "power_of_two", "fractional_odd", "fractional_even"]
 Adaptive: TypeAlias = Literal["none", "length", "distance", "screen", "weight"]
+UpAxis: TypeAlias = Literal["y", "z"]
 
 _Size: TypeAlias = Annotated[float, checked(positive(100))]
 _Offset: TypeAlias = Annotated[float, checked(number(-100, 100))]
@@ -199,6 +201,7 @@ class Scatter(BaseGeoShader):
 
     Args:
         geometry: "broadleaf", "conifer", "bush", "flower" or "rock"; a model file; or a `pygfx.Geometry`.
+        up: The model's axis that points up: "y", or "z" for one from a program such as Blender.
         scale: The (low, high) between which each copy's size is drawn, or one number.
         align: From 0, upright, to 1, along the ground's normal.
         sway: How much the wind bends it.
@@ -209,6 +212,7 @@ class Scatter(BaseGeoShader):
     _positional = ("geometry",)
 
     geometry: Annotated[Model | str, checked(to_instance_model)]
+    up: Annotated[UpAxis, checked(choice(*get_args(UpAxis)))] = "y"
     density: _Density = 0.02
     scale: Annotated[Span, checked(_scale)] = (0.8, 1.25)
     align: Annotated[float, checked(number(0, 1))] = 0.0
@@ -223,6 +227,7 @@ class Scatter(BaseGeoShader):
             self,
             geometry: object,
             *,
+            up: str = ...,
             density: float = ...,
             scale: float | Sequence[float] = ...,
             align: float = ...,
@@ -232,6 +237,16 @@ class Scatter(BaseGeoShader):
             map_size: float = ...,
             distance: float | None = ...,
         ) -> None: ...
+
+    def _check_together(self) -> None:
+        if self.up != "y" and isinstance(self.geometry, str):
+            raise Mistake("up", f'the built-in "{self.geometry}" stands upright already. Leave it out.')
+
+    @property
+    def _upright(self) -> Model | str:
+        """The geometry, with y up."""
+        model = self.geometry
+        return model.from_z_up() if self.up == "z" and isinstance(model, Model) else model
 
 
 class GeoShader(BaseGeoShader):

@@ -16,11 +16,11 @@ from tussock.engine.maps.decoding import decoding
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
 from tussock.engine.settings.base import checked
 from tussock.engine.settings.checks import optional
-from tussock.engine.settings.files import PathLike, find_file
+from tussock.engine.settings.files import PathLike, load_file
 
 MAX_SIDE = 8192
 
-_FORMATS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "DDS", "PPM", "TGA")
+FORMATS = ("PNG", "JPEG", "BMP", "GIF", "TIFF", "WEBP", "DDS", "PPM", "TGA")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,10 +52,13 @@ def to_image(value: object) -> Image:
         return Image(_rgba(_decode(value)))
     if not isinstance(value, str | os.PathLike):
         return Image(_rgba(numeric(value)))
-    path = find_file(value)
+    return load_file(value, _read)
+
+
+def _read(path: Path) -> Image:
     with (
         decoding(path, "a picture, such as a PNG or JPEG"),
-        PIL.Image.open(path, formats=_FORMATS) as picture,
+        PIL.Image.open(path, formats=FORMATS) as picture,
     ):
         return Image(_rgba(_decode(picture)), path)
 

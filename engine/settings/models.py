@@ -1,10 +1,10 @@
 """Triangle meshes that users hand over: as pygfx geometry, as arrays or as a file."""
 
 import os
+import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -14,8 +14,10 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.maps.decoding import decoding
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
 from tussock.engine.settings.checks import choice
-from tussock.engine.settings.files import find_file
+from tussock.engine.settings.files import load_file
 from tussock.engine.settings.mistakes import at, show
+from tussock.engine.settings.model_files import read_model
+from tussock.engine.settings.model_parts import ModelPart
 
 MODELS = ("broadleaf", "conifer", "bush", "flower", "rock")
 """The names of the built-in models."""
@@ -25,7 +27,11 @@ MAX_INSTANCE_VERTICES = 65536
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Read-only triangles: `positions` and unit `normals` (n, 3), `indices` (m, 3), sRGB `colors` (n, 3)."""
+    """Read-only triangles: `positions` and unit `normals` (n, 3), `indices` (m, 3), sRGB `colors` (n, 3).
+
+    A file's materials and textures are in `parts`. Its `colors` have them baked in, and its `texcoords`
+    are those of each part's colour texture.
+    """
 
     positions: NDArray[np.float64] = field(repr=False)
     normals: NDArray[np.float32] = field(repr=False)
@@ -33,6 +39,7 @@ class Model:
     colors: NDArray[np.float32] | None = field(default=None, repr=False)
     texcoords: NDArray[np.float32] | None = field(default=None, repr=False)
     path: Path | None = None
+    parts: tuple[ModelPart, ...] = field(default=(), repr=False)
 
     @staticmethod
     def of(source: object) -> "Model":
@@ -40,7 +47,7 @@ class Model:
         if isinstance(source, Model):
             return source
         if isinstance(source, str | os.PathLike):
-            return _read(find_file(source))
+            return load_file(source, _read)
         if getattr(source, "positions", None) is None:
             raise ConfigError(
                 f"expected a pygfx.Geometry or another object with positions, got {show(source)}."
@@ -60,9 +67,19 @@ class Model:
             uv = frozen(_rows(source, "texcoords", (2,), len(positions)), np.float32) if has_uv else None
         return Model(frozen(positions), frozen(normals, np.float32), frozen(indices, np.uint32), colors, uv)
 
+    def from_z_up(self) -> "Model":
+        """A copy turned about x, so that what lay along z lies along y."""
+        positions, normals = (rows[:, [0, 2, 1]] * (1, 1, -1) for rows in (self.positions, self.normals))
+        return replace(self, positions=frozen(positions), normals=frozen(normals, np.float32))
+
+    def tints(self) -> NDArray[np.float32] | None:
+        """The `colors` without any texture baked in, for whatever draws a texture itself."""
+        return np.concatenate([part.tints() for part in self.parts]) if self.parts else self.colors
+
     @cached_property
     def _digest(self) -> str:
-        return digest(self.positions, self.normals, self.indices, self.colors, self.texcoords)
+        parts = (part.digest() for part in self.parts)
+        return digest(self.positions, self.normals, self.indices, self.colors, self.texcoords, *parts)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._digest == other._digest
@@ -87,11 +104,12 @@ def to_instance_model(value: object) -> Model | str:
 
 
 def _read(path: Path) -> Model:
-    # Importing trimesh takes a while, and few worlds need it.
-    from tussock.engine.settings.model_files import read_model
-
     with decoding(path, "a model, such as a .glb, .obj, .ply or .stl"):
-        return replace(Model.of(SimpleNamespace(**read_model(path))), path=path)
+        meshes, omissions = read_model(path)
+        model = replace(Model.of(meshes), path=path, parts=meshes.parts)
+    for omission in omissions:
+        warnings.warn(f"{path}: {omission}", stacklevel=1)
+    return model
 
 
 def _array(source: object, name: str) -> NDArray[Any]:

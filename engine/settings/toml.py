@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -47,7 +48,8 @@ def parse(text: str) -> dict[str, Any]:
         found = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(found[1]) - 1] if found else text.rstrip().rpartition("\n")[2]
         cure = next((cure for slip, cure in _CURES if re.search(slip, line[:200])), "Mend the TOML there.")
-        raise ConfigError(f"{error}, in {show(line.strip())}. {cure}") from None
+        cause = textwrap.shorten(str(error), 200, placeholder=" ...")
+        raise ConfigError(f"{cause}, in {show(line.strip())}. {cure}") from None
     except (RecursionError, ValueError):
         raise ConfigError(
             "a value is nested too deeply or has too many digits. Is it the right file?"
