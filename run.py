@@ -50,8 +50,10 @@ WINDOW_PACKAGES = [
 # Each of these runs in the virtual environment, and answers with its exit code.
 HAS_PINS = """import sys, importlib.metadata as m
 sys.exit(any(m.version(name) != version for name, version in (pin.split("==") for pin in sys.argv[1:])))"""
-HAS_CHECKOUT = """import os, sys, importlib.util as u
-sys.exit(not os.path.samefile(u.find_spec("tussock").origin, sys.argv[1]))"""
+HAS_CHECKOUT = """import os, sys, importlib.util as u, importlib.metadata as m
+installed = next(file for file in m.files("tussock") if file.name == "RECORD").locate()
+outdated = os.path.getmtime(installed) < os.path.getmtime(sys.argv[2])
+sys.exit(outdated or not os.path.samefile(u.find_spec("tussock").origin, sys.argv[1]))"""
 HAS_ADAPTER = """import sys, wgpu
 sys.exit(all(a.info["backend_type"] == "OpenGL" for a in wgpu.gpu.enumerate_adapters_sync()))"""
 
@@ -151,7 +153,7 @@ def install_packages(requirements: Path) -> None:
     if not succeeds(PYTHON, "-I", "-c", HAS_PINS, *pins(requirements)):
         say(f"installing the packages in {requirements.name}")
         wanted.append(["-r", requirements])
-    if not succeeds(PYTHON, "-I", "-c", HAS_CHECKOUT, ROOT / "app" / "__init__.py"):
+    if not succeeds(PYTHON, "-I", "-c", HAS_CHECKOUT, ROOT / "app" / "__init__.py", ROOT / "pyproject.toml"):
         wanted.append(["--no-deps", "-e", ROOT])
     for arguments in wanted:
         if call(PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *arguments) != 0:

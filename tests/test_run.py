@@ -86,6 +86,14 @@ def test_the_probe_notices_a_missing_or_different_package(run):
     assert not run.succeeds(*probe, "not-installed==1.0")
 
 
+def test_the_probe_notices_a_changed_pyproject(run, tmp_path):
+    probe = (sys.executable, "-I", "-c", run.HAS_CHECKOUT, ROOT / "app" / "__init__.py", tmp_path / "toml")
+    (tmp_path / "toml").touch()
+    assert not run.succeeds(*probe)
+    os.utime(tmp_path / "toml", (0, 0))
+    assert run.succeeds(*probe)
+
+
 @pytest.mark.parametrize("can_link", [True, False])
 def test_the_tree_follows_the_source(run, tmp_path, monkeypatch, can_link):
     def refuse(*args, **kwargs):
