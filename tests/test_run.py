@@ -113,8 +113,11 @@ def test_the_tree_follows_the_source(run, tmp_path, monkeypatch, can_link):
     assert os.listdir(tree / "engine") == ["new.py"]
 
 
-def test_the_pins_satisfy_pyproject(run):
-    pinned = dict(pin.split("==") for pin in run.pins(ROOT / "requirements.txt"))
+def test_the_pins_satisfy_pyproject():
+    lines = (ROOT / "requirements.txt").read_text("utf-8").splitlines()
+    pins = [Requirement(line) for line in lines if not line.startswith("#")]
+    here = [pin for pin in pins if not pin.marker or pin.marker.evaluate()]
+    pinned = {pin.name: str(pin.specifier).removeprefix("==") for pin in here}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     for wanted in map(Requirement, project["dependencies"]):
         assert pinned[canonicalize_name(wanted.name)] in wanted.specifier
