@@ -3,9 +3,9 @@
 import io
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -32,14 +32,37 @@ def _option(metavar: str, help: str, panel: str | None = None) -> object:
 
 
 _MAP = "For a heightmap file"
-_DEMOS = f"A settings file, a heightmap, or one of: {', '.join(bundled.names())}."
+_DEMOS = f"A settings file, a heightmap or its tiles, or one of: {', '.join(bundled.names())}."
 _Source = Annotated[str, typer.Argument(metavar="WORLD.toml", help="A settings file, or a heightmap.")]
 _Seed = Annotated[int | None, _option("N", "Picks the landscape.")]
+_Spacing = Annotated[str | None, _option("M", "The spacing, or X,Z.", _MAP)]
+_HeightRange = Annotated[str | None, _option("LOW,HIGH", "Metres of black and white.", _MAP)]
+_HeightUnit = Annotated[str | None, _option("UNIT", "metres, feet or us_feet.", _MAP)]
+_Shape = Annotated[str | None, _option("ROWS,COLUMNS", "Of a raw file.", _MAP)]
+_ByteOrder = Annotated[str | None, _option("ORDER", "little or big, of a raw file.", _MAP)]
+_Dtype = Annotated[str | None, _option("TYPE", "Of a raw file's samples.", _MAP)]
+_Encoding = Annotated[str | None, _option("NAME", "How colours hold heights.", _MAP)]
+_Key = Annotated[str | None, _option("NAME", "Which part of an .npz, .zip or .exr file.", _MAP)]
+_Nodata = Annotated[float | None, _option("VALUE", "What marks a void.", _MAP)]
+_Legacy = Annotated[bool, typer.Option("--legacy", help="Read it as Tussock 1.0 did.", rich_help_panel=_MAP)]
+
+
+def _map_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys of a `Heightmap`, from a command's flags of the same names."""
+    return {
+        key: flags[key] for key in ("height_unit", "byte_order", "dtype", "encoding", "key", "nodata")
+    } | {
+        "metres_per_pixel": values.spacing(flags["metres_per_pixel"]),
+        "height_range": values.numbers("--height-range", flags["height_range"], "LOW,HIGH"),
+        "shape": values.whole_pair("--shape", flags["shape"], "ROWS,COLUMNS"),
+        "legacy": flags["legacy"] or None,
+    }
 
 
 @app.command()
 def demo(
-    source: Annotated[str | None, typer.Argument(metavar="WORLD", help=_DEMOS)] = None,
+    context: typer.Context,
+    source: Annotated[list[str] | None, typer.Argument(metavar="WORLD", help=_DEMOS)] = None,
     preset: Annotated[str | None, _option("P", "low, medium or high.")] = None,
     seed: _Seed = None,
     at: Annotated[str | None, _option("X,Y,Z", "Where the camera starts.")] = None,
@@ -48,40 +71,50 @@ def demo(
     time: Annotated[str | None, _option("HOUR", "The time of day, as 17.5 or 17:30.")] = None,
     screenshot: Annotated[Path | None, _option("OUT.png", "Write a picture, and open no window.")] = None,
     save: Annotated[Path | None, _option("FILE", "Load and keep edits in this file.")] = None,
-    metres_per_pixel: Annotated[str | None, _option("M", "The spacing, or X,Z.", _MAP)] = None,
-    height_range: Annotated[str | None, _option("LOW,HIGH", "Metres of black and white.", _MAP)] = None,
-    shape: Annotated[str | None, _option("ROWS,COLUMNS", "Of a raw file.", _MAP)] = None,
-    byte_order: Annotated[str | None, _option("ORDER", "little or big, of a raw file.", _MAP)] = None,
-    dtype: Annotated[str | None, _option("TYPE", "Of a raw file's samples.", _MAP)] = None,
-    encoding: Annotated[str | None, _option("NAME", "How colours hold heights.", _MAP)] = None,
-    key: Annotated[str | None, _option("NAME", "Which array of an .npz file.", _MAP)] = None,
-    nodata: Annotated[float | None, _option("VALUE", "What marks a void.", _MAP)] = None,
+    metres_per_pixel: _Spacing = None,
+    height_range: _HeightRange = None,
+    height_unit: _HeightUnit = None,
+    shape: _Shape = None,
+    byte_order: _ByteOrder = None,
+    dtype: _Dtype = None,
+    encoding: _Encoding = None,
+    key: _Key = None,
+    nodata: _Nodata = None,
+    legacy: _Legacy = False,
 ) -> None:
     """Walk, fly and dig in a world, or write a picture of it."""
     eye, focus = values.numbers("--at", at, "X,Y,Z"), values.numbers("--look", look, "X,Y,Z")
     pixels, hour = values.size("960x540" if size is None else size), values.hour(time)
-    map_keys = {
-        "metres_per_pixel": values.spacing(metres_per_pixel),
-        "height_range": values.numbers("--height-range", height_range, "LOW,HIGH"),
-        "shape": values.whole_pair("--shape", shape, "ROWS,COLUMNS"),
-        "byte_order": byte_order,
-        "dtype": dtype,
-        "encoding": encoding,
-        "key": key,
-        "nodata": nodata,
-    }
-    if name := bundled.find(source):
+    map_keys = _map_keys(context.params)
+    if source and len(source) == 1 and (name := bundled.find(source[0])):
         flags = dict(preset=preset, seed=seed, at=eye, look=focus, size=size, time=hour, save=save)
         bundled.start(name, screenshot, {**flags, **map_keys})
         return
-    config = load_config(source, demos=bundled.names(), map_keys=map_keys, preset=preset, seed=seed)
+    config = load_config(
+        source, demos=bundled.names(), map_keys=map_keys, save=save, preset=preset, seed=seed
+    )
     show_demo(config, size=pixels, at=eye, look=focus, hour=hour, screenshot=screenshot, save=save)
 
 
 @app.command()
-def check(source: _Source) -> None:
-    """Print the settings as understood, or what is wrong with them. Needs no GPU."""
-    print(load_config(source).describe(), end="")
+def check(
+    context: typer.Context,
+    source: Annotated[
+        list[str], typer.Argument(metavar="WORLD", help="A settings file, or a heightmap or its tiles.")
+    ],
+    metres_per_pixel: _Spacing = None,
+    height_range: _HeightRange = None,
+    height_unit: _HeightUnit = None,
+    shape: _Shape = None,
+    byte_order: _ByteOrder = None,
+    dtype: _Dtype = None,
+    encoding: _Encoding = None,
+    key: _Key = None,
+    nodata: _Nodata = None,
+    legacy: _Legacy = False,
+) -> None:
+    """Print the settings or the map as understood, or what is wrong with them. Needs no GPU."""
+    print(load_config(source, map_keys=_map_keys(context.params)).describe(), end="")
 
 
 @app.command()
@@ -103,7 +136,12 @@ def export(
     """Write a region of a world as glTF, with colours."""
     centre = values.numbers("--at", at, "X,Y,Z")
     export_region(
-        load_config(source, seed=seed), out, at=centre, radius=radius, save=save, generated=generated
+        load_config(source, save=save, seed=seed),
+        out,
+        at=centre,
+        radius=radius,
+        save=save,
+        generated=generated,
     )
 
 

@@ -47,7 +47,7 @@ from tussock.systems.instances import add_instances
 from tussock.systems.materials import add_materials
 from tussock.systems.objects import add_objects
 from tussock.systems.processors import add_processors
-from tussock.systems.saves import add_saves, rescue
+from tussock.systems.saves import add_saves, on_saved_ground, rescue
 from tussock.systems.shadows import add_shadows
 from tussock.systems.terrain import add_terrain
 from tussock.terrain import Terrain
@@ -98,7 +98,7 @@ class World:
                 f"World: expected a Config, got {config!r}. Config.load(path) reads one from a file."
             )
         save = lasting_path(save)
-        self.config = config
+        self.config = config = on_saved_ground(config, save)
         target = blank_target(size)
         self._playing: Playing | None = None
         gpu = get_gpu()

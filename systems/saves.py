@@ -3,22 +3,56 @@
 import os
 import threading
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import esper
 
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.schedule import Schedule
 from tussock.engine.edits.store import EditStore
-from tussock.engine.errors import Error
+from tussock.engine.errors import ConfigError, Error
 from tussock.engine.gpu.loss import calling_on_loss
+from tussock.engine.saves.database import peek_terrain
 from tussock.engine.saves.file import SaveFile
-from tussock.engine.settings import Config
+from tussock.engine.settings import Config, Heightmap
 from tussock.engine.threads import locked
 
 _rescuing = threading.Lock()
 """wgpu may report a lost device from a thread of its own."""
+
+
+def on_saved_ground(
+    config: Config,
+    path: str | os.PathLike[str] | None,
+    reread: Callable[[Heightmap], Heightmap] = lambda heightmap: heightmap.replace(legacy=True),
+) -> Config:
+    """The settings to open a save with: those given, unless Tussock 1.0 made it on a misreading of their map.
+
+    Edits are only meaningful on the ground that they were made in, so that is what such a save gets.
+    """
+    ours = config.terrain
+    if path is None or not isinstance(ours, Heightmap) or not isinstance(ours.source, Path) or ours.legacy:
+        return config
+    if (saved := peek_terrain(path)) is None or saved.fingerprint == ours._fingerprint(config.seed):
+        return config
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            theirs = reread(ours)
+    except ConfigError:
+        return config
+    if saved.fingerprint != theirs._fingerprint(config.seed):
+        return config
+    warnings.warn(
+        f"{os.fspath(path)}: this save was made when Tussock misread {ours.source.name}, so it opens on the "
+        f"ground that it was made on: {theirs._summary(config.seed)}. Read correctly, that is "
+        f"{ours._summary(config.seed)}. To start afresh on the corrected map, move the save away or name a "
+        "new one. To stay on the old ground without this warning, give the heightmap legacy = true.",
+        stacklevel=1,
+    )
+    return config.replace(terrain=theirs)
 
 
 def add_saves(app: App, path: str | os.PathLike[str] | None) -> SaveFile | None:

@@ -26,6 +26,12 @@ def real_data():
     return folder
 
 
+@pytest.fixture
+def scratch_folder(tmp_path, monkeypatch):
+    """Makes an empty folder the working directory."""
+    monkeypatch.chdir(tmp_path)
+
+
 @pytest.fixture(scope="module")
 def _undrawn():
     with small() as world:

@@ -8,9 +8,12 @@ import numpy as np
 import PIL.Image
 import pytest
 import tifffile
+from maps import refuses
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.settings import Heightmap
+
+pytestmark = pytest.mark.usefixtures("scratch_folder")
 
 
 def hills(rows=40, columns=56):
@@ -36,19 +39,9 @@ def png_bytes(pixels, size=None):
     return b"\x89PNG\r\n\x1a\n" + b"".join(framed)
 
 
-@pytest.fixture(autouse=True)
-def _scratch_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 def write(name, data):
     Path(name).write_bytes(data if isinstance(data, bytes) else data.tobytes())
     return name
-
-
-def refuses(pattern, source, **keys):
-    with pytest.raises(ConfigError, match=pattern):
-        Heightmap(source, **keys)
 
 
 @pytest.mark.parametrize("grey", [SHALLOW, DEEP], ids=["8", "16"])
@@ -123,6 +116,7 @@ def test_tiff_of_other_layouts():
         ((0.00001, 0.00001), (1024, 0, 1, 1), (1, 1)),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*height_unit")
 def test_geotiff_spacing(scale, keys, spacing):
     tags = [
         (33550, "d", 3, (*scale, 0)),
@@ -229,15 +223,15 @@ def test_pickles_are_never_loaded():
 
 
 def test_size_is_judged_from_the_header():
-    refuses("from 2 to 8192", write("map.png", png_bytes(DEEP, size=(50000, 50000))))
+    refuses("from 2 to 16385", write("map.png", png_bytes(DEEP, size=(50000, 50000))))
     with open("map.npy", "wb") as file:
         np.lib.format.write_array_header_1_0(
-            file, {"descr": "<f4", "fortran_order": False, "shape": (9999, 9999)}
+            file, {"descr": "<f4", "fortran_order": False, "shape": (19999, 19999)}
         )
-    refuses("from 2 to 8192", "map.npy")
-    tifffile.imwrite("map.tif", shape=(2, 9000), dtype="u1")
-    refuses("from 2 to 8192", "map.tif")
-    refuses("from 2 to 8192", np.zeros((1, 5)))
+    refuses("from 2 to 16385", "map.npy")
+    tifffile.imwrite("map.tif", shape=(2, 19000), dtype="u1")
+    refuses("from 2 to 16385", "map.tif")
+    refuses("from 2 to 16385", np.zeros((1, 5)))
 
 
 def sample_files():

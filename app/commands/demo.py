@@ -9,8 +9,10 @@ import numpy as np
 
 from tussock.commands.output import picture_path, write_picture
 from tussock.engine.errors import Error
+from tussock.engine.gpu.device import get_gpu
 from tussock.engine.limits import check_position
-from tussock.engine.settings import Config
+from tussock.engine.queries.outlook import find_outlook, tallest_growth
+from tussock.engine.settings import Config, Heightmap
 from tussock.engine.window.screen import DEBUG_VIEWS
 from tussock.world import World
 
@@ -73,6 +75,8 @@ def show_demo(
             check_position(flag, point, config.voxel_size)
     picture = picture_path(screenshot, "tussock")
     with World(config, size=size, save=save) as world:
+        if isinstance(config.terrain, Heightmap):
+            _face_the_peak(world)
         _aim(world, at, look)
         if hour is not None:
             world.time_of_day = hour
@@ -81,6 +85,15 @@ def show_demo(
             world.run()
         else:
             write_picture(world, picture)
+
+
+def _face_the_peak(world: World) -> None:
+    quality = world.config._quality(get_gpu().tuning.preset)
+    eye, focus = find_outlook(world.config, max(quality.view_distance, quality.horizon_distance))
+    # Between its samples, the smooth surface can rise above them all.
+    eye[1] = np.fmax(eye[1], world.terrain.height(eye[0], eye[2]) + tallest_growth(world.config) + 2)
+    world.camera.local.position = eye
+    world.camera.look_at(focus)
 
 
 def _aim(world: World, at: Point | None, look: Point | None) -> None:

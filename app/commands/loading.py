@@ -12,11 +12,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.maps.raster import Hints
-from tussock.engine.maps.reading import SUFFIXES, read_raster
+from tussock.engine.maps.reading import SUFFIXES, format_of
 from tussock.engine.settings import Config, Heightmap
 from tussock.engine.settings.checks import FARTHEST
+from tussock.engine.settings.files import find_file, read_text
 from tussock.engine.settings.mistakes import unknown
+from tussock.systems.saves import on_saved_ground
 
 _HIGHEST_SUMMIT = 9000
 """Sixteen-bit samples that stay below this are taken for metres."""
@@ -26,59 +27,97 @@ _LEAST_WIDTH, _MOST_RELIEF = 4096.0, 2000.0
 
 
 def load_config(
-    source: str | None, *, demos: Sequence[str] = (), map_keys: Mapping[str, Any] | None = None, **keys: Any
+    source: str | Sequence[str] | None,
+    *,
+    demos: Sequence[str] = (),
+    map_keys: Mapping[str, Any] | None = None,
+    save: Path | None = None,
+    **keys: Any,
 ) -> Config:
-    """`keys` override the settings, and `map_keys` go to a heightmap. Those that are None were not given."""
+    """`keys` override the settings, and `map_keys` go to a heightmap. Those that are None were not given.
+
+    Several sources are the tiles of one map. Given a `save`, the ground is that which it was made on.
+    """
+    names = [source] if isinstance(source, str) else list(source or ())
     hints = {key: value for key, value in (map_keys or {}).items() if value is not None}
-    if source is not None and Path(source).suffix.lower() in (*SUFFIXES, ".zip"):
-        config = Config(terrain=_heightmap(source, hints))
-    elif hints:
+    given = {key: value for key, value in keys.items() if value is not None}
+    if len(names) > 1 or (names and _is_heightmap(names[0])):
+        files = names if len(names) > 1 else names[0]
+        config = Config(terrain=_heightmap(files, hints), **given)
+        # A scale that was guessed from misread samples is part of the misreading.
+        return on_saved_ground(config, save, lambda _: _heightmap(files, hints | {"legacy": True}, say=False))
+    if hints:
         raise ConfigError(
             f"{_flag(min(hints))} applies to a heightmap file. Name one, or set the key under [terrain]."
         )
-    elif source is None:
-        config = Config()
-    elif demos and re.fullmatch(r"\w+", source) and not os.path.exists(source):
-        raise ConfigError(f"{unknown(source, demos, 'demo')} A settings file's name ends in .toml.")
-    else:
-        config = Config.load(source)
-    given = {key: value for key, value in keys.items() if value is not None}
-    return config.replace(**given) if given else config
+    config = _settings(names[0], demos) if names else Config()
+    return on_saved_ground(config.replace(**given) if given else config, save)
+
+
+def _is_heightmap(name: str) -> bool:
+    if (suffix := Path(name).suffix.lower()) in (*SUFFIXES, ".toml"):
+        return suffix != ".toml"
+    try:
+        return format_of(find_file(name)) is not None
+    except (ConfigError, OSError):
+        return False
+
+
+def _settings(name: str, demos: Sequence[str]) -> Config:
+    if demos and re.fullmatch(r"\w+", name) and not os.path.exists(name):
+        raise ConfigError(f"{unknown(name, demos, 'demo')} A settings file's name ends in .toml.")
+    path = find_file(name)
+    if ".toml" not in path.name.lower() and not _looks_like_settings(path):
+        raise ConfigError(
+            f"{name}: not a kind of file that can be read. A settings file's name ends in .toml, and a "
+            f"heightmap's in one of {', '.join(SUFFIXES)}. Name the map itself, or convert it to GeoTIFF."
+        )
+    return Config.load(name)
+
+
+def _looks_like_settings(path: Path) -> bool:
+    """Whether a file is text that sets one of our keys, or none at all."""
+    try:
+        text = read_text(path)
+    except ConfigError:
+        return False
+    lines = [line.strip() for line in text.split("\n") if line.strip() and not line.lstrip().startswith("#")]
+    setting = re.compile(rf"""[\[\s"']*({"|".join(Config.model_fields)})["'\s]*[=.\]]""")
+    return not lines or any(setting.match(line) for line in lines)
 
 
 def _flag(key: str) -> str:
     return "--" + key.replace("_", "-")
 
 
-def _heightmap(source: str, keys: dict[str, Any]) -> Heightmap:
+def _heightmap(source: str | list[str], keys: dict[str, Any], *, say: bool = True) -> Heightmap:
     try:
         heightmap = Heightmap(source, **keys)
     except ConfigError as error:
-        message = ConfigError(str(error).removeprefix("Heightmap.source: "))
+        message = ConfigError(re.sub(r"^Heightmap\.source(\[\d+\])?: ", "", str(error)))
         named = [key for key in Heightmap.model_fields if re.search(rf"\b{key}\b", str(message))]
         if flags := [_flag(key) for key in named if key != "source"]:
-            message.add_note(f"For `tussock demo`, that is {' or '.join(flags)}.")
+            message.add_note(f"For `tussock demo` and `tussock check`, that is {' or '.join(flags)}.")
         raise message from None
     if not (guess := guess_scale(heightmap)):
         return heightmap
     spelled = (f"{_flag(key)} {','.join(f'{v:g}' for v in np.ravel(value))}" for key, value in guess.items())
-    print(f"{Path(source).name} does not state its scale. Taking {' '.join(spelled)}.", file=sys.stderr)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # The first reading has reported the voids.
-        return heightmap.replace(**guess)
+    if say:
+        print(f"{heightmap._name} does not state its scale. Taking {' '.join(spelled)}.", file=sys.stderr)
+    del heightmap  # A large map should not be in memory twice.
+    with warnings.catch_warnings(action="ignore"):  # The first reading has given the warnings.
+        return Heightmap(source, **keys | guess)
 
 
 def guess_scale(heightmap: Heightmap) -> dict[str, Any]:
     """Values for the keys that neither the file nor the user gave, such that the slopes look like land."""
-    assert isinstance(heightmap.source, Path)
     if heightmap.metres_per_pixel is not None and heightmap.height_range is not None:
         return {}
-    hints = Hints(heightmap.shape, heightmap.byte_order, heightmap.dtype, heightmap.encoding, heightmap.key)
-    raster, heights = read_raster(heightmap.source, hints), heightmap.heights
-    low, high, step = float(heights.min()), float(heights.max()), _steep_step(heights)
-    has_spacing = heightmap.metres_per_pixel is not None or raster.spacing is not None
+    ground, heights = heightmap._ground, heightmap.heights
+    low, high, step = ground.low, ground.high, _steep_step(heights)
+    has_spacing = heightmap.metres_per_pixel is not None or ground.account.spacing is not None
     guess: dict[str, Any] = {}
-    if not (white := _white(heightmap, raster.samples.dtype, low, high)):
+    if ground.account.in_metres or not (white := _white(ground.account.dtype, low, high)):
         if not has_spacing and step > 2 * _STEEP:
             guess["metres_per_pixel"] = _rounded(min(step / _STEEP, 100_000))
         return guess
@@ -92,10 +131,8 @@ def guess_scale(heightmap: Heightmap) -> dict[str, Any]:
     return guess | {"height_range": (floor, floor + span)}
 
 
-def _white(heightmap: Heightmap, dtype: np.dtype[Any], low: float, high: float) -> float | None:
+def _white(dtype: np.dtype[Any], low: float, high: float) -> float | None:
     """The brightest value, for samples that are shades of grey. None for metres."""
-    if heightmap.height_range is not None or heightmap.encoding in ("terrain_rgb", "terrarium"):
-        return None
     if dtype.kind == "f":
         return 1 if 0 <= low < high <= 1 else None
     if dtype.kind == "u" and (dtype.itemsize == 1 or (dtype.itemsize == 2 and high > _HIGHEST_SUMMIT)):

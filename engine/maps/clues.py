@@ -5,25 +5,32 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tussock.engine.maps.raster import MAX_SIDE
+from tussock.engine.maps.raster import MAX_SIDE, strips
 
 _LINES_SAMPLED = 128
 _CLEARLY = 1.6
 """How many times rougher one reading must be than another to be ruled out."""
+_A_LITTLE = 1.1
 _LEAP = 60000
 _MOST_OBLONG = 8
 
 
 def byte_order(little: NDArray[Any], big: NDArray[Any]) -> str | None:
     """Which of two readings of the same bytes is right, or None if the samples do not show it."""
-    if np.array_equal(little, big):
+    if all(np.array_equal(little[rows], big[rows]) for rows in strips(little.shape)):
         return "little"
     as_little, as_big = _roughness(little), _roughness(big)
     if as_big > as_little * _CLEARLY:
         return "little"
     # Eight-bit data shifted up into a little-endian file reads as smooth, low, big-endian ground.
-    could_be_shifted = big.itemsize == 2 and len(np.unique(big.view(np.uint8)[:, ::2])) <= 2
-    return "big" if as_little > as_big * _CLEARLY and not could_be_shifted else None
+    return "big" if as_little > as_big * _CLEARLY and not _could_be_shifted(big) else None
+
+
+def sample_size(data: NDArray[np.uint8]) -> int:
+    """How many bytes a sample takes, of 1, 2 and 4: a byte is most like the same byte of the next sample."""
+    picks = np.linspace(0, len(data) - 8, 4099).astype(np.intp)[:, None] + np.arange(4)
+    steps = {size: np.abs(data[picks + size].astype(np.int64) - data[picks]).mean() for size in (1, 2, 4)}
+    return next(size for size, step in steps.items() if step <= _A_LITTLE * min(steps.values()))
 
 
 def looks_signed(samples: NDArray[Any]) -> bool:
@@ -47,6 +54,17 @@ def is_sheared(square: NDArray[Any]) -> bool:
     along, down = step(1), step(side)
     widths = (width for width in range(side // _MOST_OBLONG, widest + 1) if flat.size % width == 0)
     return any(along / 3 < step(width) < min(along * 3, down / _CLEARLY) for width in widths)
+
+
+def _could_be_shifted(big: NDArray[Any]) -> bool:
+    if big.itemsize != 2:
+        return False
+    seen: set[int] = set()
+    for rows in strips(big.shape):
+        seen.update(np.unique(big[rows].view(np.uint8)[:, ::2]).tolist())
+        if len(seen) > 2:
+            return False
+    return True
 
 
 def _steps(samples: NDArray[Any]) -> NDArray[np.int64]:

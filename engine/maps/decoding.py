@@ -1,5 +1,7 @@
 """The boundary between other libraries' decoders and the user."""
 
+import codecs
+import errno
 import logging
 import warnings
 from collections.abc import Iterator
@@ -11,6 +13,14 @@ from PIL.Image import DecompressionBombError, DecompressionBombWarning
 
 from tussock.engine.errors import ConfigError
 
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
 
 @contextmanager
 def decoding(path: Path, what: str) -> Iterator[None]:
@@ -19,6 +29,7 @@ def decoding(path: Path, what: str) -> Iterator[None]:
         with (
             warnings.catch_warnings(action="ignore"),
             np.errstate(all="ignore"),
+            _quiet("rasterio"),
             _quiet("tifffile"),
             _quiet("trimesh"),
         ):
@@ -30,12 +41,30 @@ def decoding(path: Path, what: str) -> Iterator[None]:
         raise ConfigError(f"{path}: the image is too large. Scale it down to 8192 pixels a side.") from None
     except PermissionError as error:
         raise ConfigError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from None
+    except MemoryError:
+        raise ConfigError(
+            f"{path}: there is not enough memory to read it. Close other programs, or use a smaller file."
+        ) from None
     except Exception as error:  # Decoders promise no particular type for a damaged file.
+        if getattr(error, "errno", None) == errno.ENOSPC:
+            raise ConfigError(f"{path}: the temporary folder has no room for it. Free some space.") from None
         detail = str(error)[:200] or type(error).__name__
         raise ConfigError(
             f"{path}: cannot be read as {what} ({detail}). "
             "It may be damaged or truncated: export or copy it again."
         ) from error
+
+
+def text_encoding(data: bytes) -> str:
+    """The codec for text that begins with these bytes."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Source text is mostly ASCII, so in UTF-16 most of every second byte is zero.
+    even, odd = data[0::2].count(0), data[1::2].count(0)
+    if max(even, odd) * 8 > len(data):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
 
 
 @contextmanager

@@ -1,17 +1,26 @@
 """What every heightmap reader takes and gives."""
 
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
-from typing import Any
+from pathlib import Path
+from typing import Any, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.maps.earth import Placement, Unit
 
-MAX_SIDE = 8192
+MAX_SIDE = 16385
 
 CHANNELS = ("red", "green", "blue", "alpha")
 ENCODINGS = ("terrain_rgb", "terrarium", "grey", *CHANNELS)
 RAW_TYPES = ("uint8", "uint16", "int16", "float32")
+USUAL_VOIDS = (-32768.0, -32767.0)
+"""Elevation files often use these for voids without saying so, and no ground lies so low."""
+
+_STRIP_SAMPLES = 2**19
 
 
 @dataclass(frozen=True)
@@ -24,16 +33,51 @@ class Hints:
     encoding: str | None = None
     key: str | None = None
     nodata: float | None = None
+    height_range: tuple[float, float] | None = None
+    height_unit: str | None = None
+    legacy: bool | None = None
+
+
+@dataclass(frozen=True)
+class LazyRows:
+    """Stands in for an array that is too large to hold twice: a slice of rows is read when it is taken."""
+
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    read: Callable[[int, int], NDArray[Any]]
+    """Gives the rows from a start up to a stop."""
+
+    def __getitem__(self, rows: slice) -> NDArray[Any]:
+        return self.read(*rows.indices(self.shape[0])[:2])
+
+
+Samples: TypeAlias = NDArray[Any] | LazyRows
 
 
 @dataclass(frozen=True)
 class Raster:
     """A file's samples, (rows, columns) or (rows, columns, channels), and what it says of them."""
 
-    samples: NDArray[Any]
+    samples: Samples
+    format: str
+    """What to call this kind of file in a report."""
+    placement: Placement | None = None
     spacing: tuple[float, float] | None = None
+    """Metres between columns and between rows, where they are not to be taken from `placement`."""
     voids: tuple[float, ...] = ()
     """Values that mark a missing sample."""
+    mask: Samples | None = None
+    """Zero where a sample is missing."""
+    scale: float = 1.0
+    offset: float = 0.0
+    unit: Unit | None = None
+    """That of `sample * scale + offset`."""
+    doubts: tuple[str, ...] = ()
+    """What had to be assumed, for warnings."""
+
+
+Reader: TypeAlias = Callable[[Path, Hints, ExitStack], Raster]
+"""Whatever the samples are read from stays open until the stack is closed."""
 
 
 def check_shape(shape: tuple[int, ...]) -> None:
@@ -46,3 +90,23 @@ def check_shape(shape: tuple[int, ...]) -> None:
             f"the map is {columns} x {rows} samples. "
             f"Each side must be from 2 to {MAX_SIDE}: crop or resample it."
         )
+
+
+def strips(shape: tuple[int, ...]) -> Iterator[slice]:
+    """Runs of rows, few enough that temporaries stay small. Each starts at a multiple of 8."""
+    step = 8 * max(_STRIP_SAMPLES // (8 * shape[1]), 1)
+    return (slice(start, min(start + step, shape[0])) for start in range(0, shape[0], step))
+
+
+def rows_in_file(path: Path, shape: tuple[int, ...], dtype: np.dtype[Any], start: int = 0) -> LazyRows:
+    """Samples that lie row after row in a file, from the byte `start` on."""
+    width = int(np.prod(shape[1:]))
+    needed, size = start + shape[0] * width * dtype.itemsize, path.stat().st_size
+    if size < needed:
+        raise ConfigError(f"truncated: {size:,} bytes of {needed:,}. Export or copy it again.")
+
+    def read(first: int, stop: int) -> NDArray[Any]:
+        flat = np.fromfile(path, dtype, (stop - first) * width, offset=start + first * width * dtype.itemsize)
+        return flat.reshape(stop - first, *shape[1:])
+
+    return LazyRows(shape, dtype, read)

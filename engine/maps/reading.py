@@ -1,59 +1,119 @@
 """Choosing the reader for a heightmap file."""
 
-from collections.abc import Callable
+import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.maps import terragen
+from tussock.engine.maps.archives import unpack_gzip, unpack_zip
 from tussock.engine.maps.decoding import decoding
-from tussock.engine.maps.numpy_files import read_archive, read_array
-from tussock.engine.maps.png import read_png
-from tussock.engine.maps.raster import Hints, Raster
+from tussock.engine.maps.exr import read_exr
+from tussock.engine.maps.numpy_files import read_array, read_arrays
+from tussock.engine.maps.pictures import read_picture
+from tussock.engine.maps.raster import Hints, Raster, Reader
 from tussock.engine.maps.raw import RAW_SUFFIXES, read_hgt, read_raw
-from tussock.engine.maps.tiff import read_tiff
+from tussock.engine.maps.sidecars import find_sidecars
 
-SUFFIXES = (".png", ".tif", ".tiff", ".hgt", *RAW_SUFFIXES, ".npy", ".npz")
+_GIS = (".tif", ".tiff", ".asc", ".bil", ".flt", ".xyz", ".img")
+_PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".tga")
+_OTHERS = (".ter", ".exr", *RAW_SUFFIXES, ".npy", ".npz")
+_ARCHIVES = (".zip", ".gz")
+SUFFIXES = (".hgt", *_GIS, *_OTHERS, *_PICTURES, *_ARCHIVES)
 """How the names of heightmap files end, in lower case."""
 
-_SIGNATURES = (
-    (read_png, (b"\x89PNG\r\n\x1a\n",)),
-    (read_tiff, (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")),
-    (read_array, (b"\x93NUMPY",)),
-    (read_archive, (b"PK\3\4", b"PK\5\6")),
-)
+# An archive that has elevation data may have a preview too, or the same data as text.
+_PREFERENCE = ((".hgt", ".tif", ".tiff", ".bil", ".flt", ".img"), _GIS, _OTHERS, (".png",), _PICTURES)
+_SIGNATURES = {
+    ".png": (b"\x89PNG\r\n\x1a\n",),
+    ".tif": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+    ".npy": (b"\x93NUMPY",),
+    ".npz": (b"PK\3\4", b"PK\5\6"),
+    ".ter": (terragen.SIGNATURE,),
+    ".exr": (b"v/1\1",),
+    ".img": (b"EHFA_HEADER_TAG",),
+}
+_SHORT_SIGNATURES = {".jpg": (b"\xff\xd8\xff",), ".bmp": (b"BM",)}
+"""These could begin other files by chance, so they count only among pictures."""
+_READERS: dict[str, Reader] = {
+    ".hgt": read_hgt,
+    **dict.fromkeys(RAW_SUFFIXES, read_raw),
+    ".npy": read_array,
+    ".npz": read_arrays,
+    ".ter": terragen.read_terragen,
+    ".exr": read_exr,
+}
 
 
-def read_raster(path: Path, hints: Hints) -> Raster:
-    """The samples in a heightmap file."""
+def open_rasters(path: Path, hints: Hints, stack: ExitStack) -> list[tuple[Path, Raster]]:
+    """The map in a file, or the maps in an archive, each with its place for messages."""
+    files = {path: path}
     with decoding(path, "a heightmap"):
-        reader = _reader(path)
-        if hints.key is not None and reader is not read_archive:
-            raise ConfigError("key applies to .npz files only. Leave it out.")
-        for key in ("shape", "byte_order", "dtype"):
-            if getattr(hints, key) is not None and reader not in (read_raw, read_hgt):
-                raise ConfigError(
-                    f"{key} applies to raw files only, and this file states its own. Leave it out."
+        if (kind := format_of(path)) in _ARCHIVES:
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="tussock-")))
+            if kind == ".gz":
+                files = {path: unpack_gzip(path, folder)}
+            else:
+                unpacked = unpack_zip(path, folder, _PREFERENCE, hints.key)
+                files, hints = (
+                    {path / name: file for name, file in unpacked.items()},
+                    replace(hints, key=None),
                 )
-        return reader(path, hints)
+    rasters = []
+    for place, file in files.items():
+        with decoding(place, "a heightmap"):
+            rasters.append((place, _open(file, hints, stack)))
+    return rasters
 
 
-def _reader(path: Path) -> Callable[[Path, Hints], Raster]:
-    """Goes by the content, except for raw samples, which may begin with any bytes."""
+def format_of(path: Path) -> str | None:
+    """The usual suffix of a file's format. It goes by the content, unless any bytes can begin the format."""
     with path.open("rb") as file:
-        start = file.read(8)
+        start = file.read(16)
     suffix = path.suffix.lower()
-    if not start:
-        raise ConfigError("the file is empty. Export or copy it again.")
-    if suffix == ".hgt":
-        return read_hgt
-    if suffix in RAW_SUFFIXES:
-        return read_raw
-    if suffix == ".zip":
-        raise ConfigError("this is an archive. Unpack it, and name the heightmap inside.")
-    for reader, signatures in _SIGNATURES:
+    if suffix in (".hgt", *RAW_SUFFIXES, ".zip"):
+        return suffix
+    for kind, signatures in (_SIGNATURES | (_SHORT_SIGNATURES if suffix in _PICTURES else {})).items():
         if start.startswith(signatures):
-            return reader
-    if suffix in SUFFIXES:
+            return kind
+    return suffix if suffix in (".asc", ".bil", ".flt", ".xyz", ".img", ".tga", ".gz") else None
+
+
+def _open(path: Path, hints: Hints, stack: ExitStack) -> Raster:
+    if not path.stat().st_size:
+        raise ConfigError("the file is empty. Export or copy it again.")
+    kind, suffix = format_of(path), path.suffix.lower()
+    if kind is None and suffix in SUFFIXES:
         raise ConfigError(f"its content is not that of a {suffix} file. Export or copy it again.")
-    raise ConfigError(
-        f"not a kind of heightmap that can be read. Convert it to one of {', '.join(SUFFIXES)}."
-    )
+    if kind is None or kind in _ARCHIVES:
+        raise ConfigError(
+            f"not a kind of heightmap that can be read. Convert it to one of {', '.join(SUFFIXES)}."
+        )
+    _check_hints(kind, hints)
+    if kind in _READERS:
+        return _READERS[kind](path, hints, stack)
+    if kind == ".tif" and hints.legacy:
+        from tussock.engine.maps.legacy import read_legacy_tiff
+
+        return read_legacy_tiff(path, hints, stack)
+    if kind in _GIS:
+        return _read_gis(path, hints, stack, kind)
+    picture = read_picture(path, hints, stack, kind)
+    if hints.legacy or kind == ".tga" or find_sidecars(path).keys().isdisjoint((".wld", ".aux.xml")):
+        return picture
+    return replace(_read_gis(path, hints, stack, kind), samples=picture.samples)
+
+
+def _read_gis(path: Path, hints: Hints, stack: ExitStack, kind: str) -> Raster:
+    from tussock.engine.maps.gis import read_gis
+
+    return read_gis(path, hints, stack, kind)
+
+
+def _check_hints(kind: str, hints: Hints) -> None:
+    if hints.key is not None and kind not in (".npz", ".exr"):
+        raise ConfigError("key applies to .npz, .zip and .exr files only. Leave it out.")
+    for key in ("shape", "byte_order", "dtype"):
+        if getattr(hints, key) is not None and kind not in (".hgt", *RAW_SUFFIXES):
+            raise ConfigError(f"{key} applies to raw files only, and this file states its own. Leave it out.")

@@ -5,12 +5,15 @@ import zlib
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import TerrainRecord
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import Part, include
+from tussock.engine.maps.raster import strips
+from tussock.engine.meshing.height_texture import load_heights
 from tussock.engine.meshing.rules import FIELD_PUBLIC
 from tussock.engine.settings import Config, Field, Heightmap, Landscape, Volume
 
@@ -74,16 +77,13 @@ def _describe(
         return source
 
     if isinstance(terrain, Heightmap):
-        heights = terrain.heights
-        resources.write_texels(
-            resources.texture("heights", (*heights.shape[::-1], 1), "r32float"), heights[None]
-        )
-        low, high = float(heights.min()), float(heights.max())
+        heights, spacing, texture = load_heights(resources, terrain)
         # The spline, and its run-out past the edge, overshoot by less than this many of the largest step.
-        slack = 3 * max(float(np.abs(np.diff(heights, axis=axis)).max()) for axis in (0, 1)) + voxel
-        parts: dict[str, Part] = {"source": include("terrain/heightmap.wgsl")}
-        source = GpuTerrain(parts, voxel, low - slack, high + slack, heightfield=True)
-        source.record["spacing"] = terrain.spacing
+        slack = 3 * _largest_step(heights) + voxel
+        parts: dict[str, Part] = {"source": include("terrain/heightmap.wgsl"), "height_texture": texture}
+        low, high = terrain._ground.low - slack, terrain._ground.high + slack
+        source = GpuTerrain(parts, voxel, low, high, heightfield=True)
+        source.record["spacing"] = spacing
         source.record["outside"] = np.median(np.r_[heights[0], heights[-1], heights[:, 0], heights[:, -1]])
         return source
 
@@ -97,3 +97,9 @@ def _describe(
     code.require("fn density(p: vec3f) -> f32")
     low, high = terrain.height_range or (-math.inf, math.inf)
     return GpuTerrain({"source": include("terrain/field.wgsl"), "user": code}, voxel, low, high)
+
+
+def _largest_step(heights: NDArray[np.float32]) -> float:
+    """The greatest difference between neighbours."""
+    overlapping = (heights[max(rows.start - 1, 0) : rows.stop] for rows in strips(heights.shape))
+    return max(float(np.abs(np.diff(strip, axis=axis)).max()) for strip in overlapping for axis in (0, 1))

@@ -64,8 +64,10 @@ def _on_a_brow(
 def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:
     heights, spacing = heightmap.heights, np.array(heightmap.spacing)
     last = np.array(heights.shape[::-1]) - 1
-    peak = np.array(np.unravel_index(heights.argmax(), heights.shape)[::-1])
-    relief = float(heights.max() - heights.min())
+    # `argmax` would copy the whole of a read-only array.
+    row = heights.max(axis=1).argmax()
+    peak, top = np.array([heights[row].argmax(), row]), heights[row].max()
+    relief = float(top - heights.min())
     away = np.clip(2.8 * relief, 4 * spacing.max(), 0.4 * (last * spacing).min())
     # Of the places around the peak, the best is the one that sees it clearly from the least height.
     angles = np.linspace(0, 2 * np.pi, 32, endpoint=False)
@@ -73,10 +75,10 @@ def _toward_the_peak(heightmap: Heightmap) -> tuple[Floats, Floats]:
     outside = ((places < 0) | (places > last)).any(axis=1)
     along = np.linspace(0, 0.6, 24)[:, None]
     columns, rows = np.clip(places + along[..., None] * (peak - places), 0, last).round().astype(int).T
-    shoulder = float(heights.max()) - 0.25 * relief
+    shoulder = float(top) - 0.25 * relief
     needed = ((heights[rows, columns].T - along * shoulder) / (1 - along)).max(axis=0)
     # From the north-west, the default afternoon sun lights it from the side.
     best = np.argmin(needed + relief * np.cos(angles - 1.0) + outside * 10 * (relief + 1))
     (x, z), (peak_x, peak_z) = (columns[best, 0], rows[best, 0]) * spacing, peak * spacing
     eye = np.array([x, needed[best] + 0.06 * away + _EYE_HEIGHT, z])
-    return eye, np.array([peak_x, heights.max() - 0.6 * relief, peak_z])
+    return eye, np.array([peak_x, top - 0.6 * relief, peak_z])

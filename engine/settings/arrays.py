@@ -41,11 +41,9 @@ def _refuse_text(value: object) -> None:
 
 def require_finite(array: NDArray[Any]) -> None:
     """Refuses NaN, infinity and what float32 cannot hold, naming the first such index."""
-    if array.dtype.kind != "f":
-        return
-    good = np.abs(array) <= np.finfo(np.float32).max
-    if not good.all():
-        index = np.unravel_index(np.argmin(good), array.shape)
+    largest = np.finfo(np.float32).max
+    if array.dtype.kind == "f" and array.size and not -largest <= array.min() <= array.max() <= largest:
+        index = np.unravel_index(np.argmin(np.abs(array) <= largest), array.shape)
         what = "NaN" if np.isnan(array[index]) else str(array[index])
         raise ConfigError(f"the array holds {what} at {[int(i) for i in index]}. Use finite numbers only.")
 

@@ -135,6 +135,8 @@ class Config(Settings):
     def describe(self) -> str:
         """The settings as understood, as TOML. Comments show what the preset and the terrain add."""
         lines = [f"# The ground is {self.terrain._summary(self.seed)}."]
+        if isinstance(self.terrain, Heightmap):
+            lines += [f"#   {fact}" for fact in self.terrain._report()]
         if self.preset is None:
             lines.append("# preset: low on a software adapter, else medium")
         for key in _PRESET_KEYS:

@@ -1,6 +1,5 @@
 """Finding the files that settings name, and reading text however it was saved."""
 
-import codecs
 import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,20 +9,13 @@ from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.maps.decoding import text_encoding
 from tussock.engine.settings.mistakes import nearest, show
 
 T = TypeVar("T")
 PathLike: TypeAlias = str | os.PathLike[str]
 
 MAX_TEXT_BYTES = 2**20
-
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 
 _folder: ContextVar[Path] = ContextVar("folder", default=Path())
 _loaded: ContextVar[dict[object, Any]] = ContextVar("loaded")
@@ -95,7 +87,7 @@ def read_text(path: PathLike) -> str:
         raise ConfigError(f"{path}: cannot be read ({error.strerror}).") from None
     if len(data) > MAX_TEXT_BYTES:
         raise ConfigError(f"{path}: larger than 1 MiB, the most for a text file. Is it the right file?")
-    encoding = _encoding(data)
+    encoding = text_encoding(data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -112,17 +104,6 @@ def read_text(path: PathLike) -> str:
 def tidy_text(text: str) -> str:
     """Text without a byte-order mark or DOS's end mark, and with `\\n` line ends."""
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Source text is mostly ASCII, so in UTF-16 most of every second byte is zero.
-    even, odd = data[0::2].count(0), data[1::2].count(0)
-    if max(even, odd) * 8 > len(data):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    return "utf-8"
 
 
 def stamp(path: Path) -> tuple[int, int, int] | None:

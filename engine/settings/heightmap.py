@@ -3,7 +3,7 @@
 import os
 import warnings
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -12,10 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.maps.heights import to_metres
-from tussock.engine.maps.raster import ENCODINGS, MAX_SIDE, RAW_TYPES, Hints, Raster, check_shape
-from tussock.engine.maps.reading import read_raster
-from tussock.engine.maps.voids import fill_voids
+from tussock.engine.maps.archives import MAX_TILES
+from tussock.engine.maps.earth import UNITS
+from tussock.engine.maps.elevation import Account, read_elevation
+from tussock.engine.maps.heights import PACKED
+from tussock.engine.maps.raster import ENCODINGS, MAX_SIDE, RAW_TYPES, Hints, check_shape
+from tussock.engine.maps.voids import Voids, fill_voids
 from tussock.engine.settings import checks
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
 from tussock.engine.settings.base import Settings, checked
@@ -26,9 +28,11 @@ from tussock.engine.settings.mistakes import Mistake, at
 _FILE_KEYS = ("shape", "byte_order", "dtype", "key")
 
 
-def _source(value: object) -> Path | NDArray[Any]:
+def _source(value: object) -> Path | tuple[Path, ...] | NDArray[Any]:
     if isinstance(value, str | os.PathLike):
         return find_file(value)
+    if isinstance(value, list | tuple) and value and isinstance(value[0], str | os.PathLike):
+        return several(find_file, 1, MAX_TILES)(value)
     if np.ma.is_masked(value):
         raise ConfigError("the array has masked samples. Pass array.filled(-32768) with nodata=-32768.")
     array = numeric(value)
@@ -47,27 +51,33 @@ class _Ground:
     heights: NDArray[np.float32]
     spacing: tuple[float, float]
     digest: str
+    low: float
+    high: float
+    voids: int
+    account: Account
 
 
 class Heightmap(Settings):
     """Ground through a grid of heights: row r, column c lies at x = c * spacing[0], z = r * spacing[1].
 
     Args:
-        source: A 2D array, or the path of a PNG, TIFF, .hgt, .r16, .r32, .raw, .npy or .npz file.
+        source: A 2D array, the path of an elevation file or a picture, or a list of neighbouring tiles.
         metres_per_pixel: The spacing, as one number or (x, z). By default what the file says, or else 1.
         height_range: The (low, high) metres that an integer type's full range, or floats from 0 to 1,
-            stand for. Without it the values are metres.
+            stand for. It overrides any scale that the file states.
+        height_unit: "metres", "feet" or "us_feet". By default what the file says, or else metres.
         shape: The (rows, columns) of a raw file that is not square.
         byte_order: "little" or "big", for a raw file whose samples do not show it.
         dtype: The type of a raw file's samples, such as "int16".
         encoding: How a colour image holds heights: "terrain_rgb", "terrarium", "grey", or one channel.
-        key: Which array of an .npz file to read.
+        key: Which array of an .npz file, channel of an .exr file or members of a .zip file to read.
         nodata: The value that marks a void. Voids are filled from their surroundings.
+        legacy: Whether to read the file as Tussock 1.0 did, for the sake of a save that was made on that.
     """
 
     _positional = ("source",)
 
-    source: Annotated[Path | NDArray[Any], checked(_source)]
+    source: Annotated[Path | tuple[Path, ...] | NDArray[Any], checked(_source)]
     metres_per_pixel: Annotated[float | tuple[float, float] | None, checked(optional(_spacing))] = None
     height_range: Annotated[Span | None, checked(optional(span(number(-FARTHEST, FARTHEST))))] = None
     shape: Annotated[tuple[int, int] | None, checked(optional(several(whole(2, MAX_SIDE), 2, 2)))] = None
@@ -76,12 +86,14 @@ class Heightmap(Settings):
     encoding: Annotated[str | None, checked(optional(choice(*ENCODINGS)))] = None
     key: Annotated[str | None, checked(optional(checks.name))] = None
     nodata: Annotated[float | None, checked(optional(number(-1e308, 1e308)))] = None
+    height_unit: Annotated[str | None, checked(optional(choice(*UNITS)))] = None
+    legacy: Annotated[bool | None, checked(optional(checks.flag))] = None
 
     if TYPE_CHECKING:
 
         def __init__(
             self,
-            source: PathLike | ArrayLike,
+            source: PathLike | Sequence[PathLike] | ArrayLike,
             *,
             metres_per_pixel: float | Sequence[float] | None = ...,
             height_range: Sequence[float] | None = ...,
@@ -91,6 +103,8 @@ class Heightmap(Settings):
             encoding: str | None = ...,
             key: str | None = ...,
             nodata: float | None = ...,
+            height_unit: str | None = ...,
+            legacy: bool | None = ...,
         ) -> None: ...
 
     @property
@@ -110,42 +124,70 @@ class Heightmap(Settings):
     def _summary(self, seed: int) -> str:
         """A few words on this ground, for messages."""
         rows, columns = self.heights.shape
-        origin = f" from {self.source.name}" if isinstance(self.source, Path) else ""
+        origin = f" from {self._name}" if self._files else ""
         return (
             f"a heightmap{origin} of {columns} x {rows} samples, {self.spacing[0]:g} x {self.spacing[1]:g} m "
-            f"apart, {self.heights.min():g} to {self.heights.max():g} m high ({self._ground.digest[:8]})"
+            f"apart, {self._ground.low:g} to {self._ground.high:g} m high ({self._ground.digest[:8]})"
         )
+
+    def _report(self) -> list[str]:
+        """How the source was understood, a fact a line."""
+        ground, account, (x, z) = self._ground, self._ground.account, self.spacing
+        rows, columns = self.heights.shape
+        stated = "from the file" if account.spacing else "by default"
+        return [
+            f"format: {account.format}",
+            f"size: {columns} x {rows} samples, {(columns - 1) * x:,.6g} x {(rows - 1) * z:,.6g} m",
+            f"spacing: {x:g} x {z:g} m, {'from metres_per_pixel' if self.metres_per_pixel else stated}",
+            f"units across: {account.across}",
+            f"units up: {account.up}",
+            f"range: {ground.low:g} to {ground.high:g} m",
+            f"voids: {f'{ground.voids:,}, filled from their surroundings' if ground.voids else 'none'}",
+            f"orientation: {account.orientation}",
+        ]
+
+    @property
+    def _files(self) -> tuple[Path, ...]:
+        if isinstance(self.source, np.ndarray):
+            return ()
+        return self.source if isinstance(self.source, tuple) else (self.source,)
+
+    @property
+    def _name(self) -> str:
+        """The source's files, for messages."""
+        first, *others = self._files
+        return first.name + f" and {len(others)} more" * bool(others)
 
     def _identity(self) -> Hashable:
         return self._ground.digest
 
     def _check_together(self) -> None:
         for key in _FILE_KEYS:
-            if getattr(self, key) is not None and not isinstance(self.source, Path):
+            if getattr(self, key) is not None and not self._files:
                 raise Mistake(key, "applies to a file, and the source is an array. Leave it out.")
+        if self.height_unit is not None and (self.height_range or self.encoding in PACKED):
+            other = "height_range" if self.height_range else f'encoding "{self.encoding}"'
+            raise Mistake("height_unit", f"{other} gives metres already. Leave one of them out.")
         with at("source"):
             _ = self._ground
 
     @cached_property
     def _ground(self) -> _Ground:
-        hints = Hints(self.shape, self.byte_order, self.dtype, self.encoding, self.key, self.nodata)
-        if isinstance(self.source, Path):
-            raster, place = read_raster(self.source, hints), f"{self.source}: "
-        else:
-            raster, place = Raster(self.source), ""
-        try:
-            heights = to_metres(raster, hints, self.height_range)
-        except ConfigError as error:
-            raise ConfigError(f"{place}{error}") from None
-        step = self.metres_per_pixel or raster.spacing or 1.0
+        hints = Hints(**{field.name: getattr(self, field.name) for field in fields(Hints)})
+        heights, account = read_elevation(
+            self.source if isinstance(self.source, np.ndarray) else self._files, hints
+        )
+        step = self.metres_per_pixel or account.spacing or 1.0
         spacing = step if isinstance(step, tuple) else (step, step)
-        voids = np.isnan(heights)
-        heights[voids] = 0
-        # Taken before filling, so that a better way to fill would not orphan saves.
-        fingerprint = digest("heightmap", spacing, heights, np.packbits(voids))
-        if count := np.count_nonzero(voids):
-            message = f"{place}filled {count:,} voids among {voids.size:,} samples from their surroundings."
-            warnings.warn(message, stacklevel=1)
-            heights = fill_voids(heights, voids)
+        voids = Voids.take(heights)
+        fingerprint = digest("heightmap", spacing, heights, voids.bits)
+        for doubt in account.doubts:
+            warnings.warn(doubt, stacklevel=1)
+        if voids.count:
+            place = f"{self._files[0].parent / self._name}: " if self._files else ""
+            message = f"filled {voids.count:,} voids among {heights.size:,} samples from their surroundings."
+            warnings.warn(place + message, stacklevel=1)
+            fill_voids(heights, voids)
         heights.flags.writeable = False
-        return _Ground(heights, spacing, fingerprint)
+        low, high = float(heights.min()), float(heights.max())
+        return _Ground(heights, spacing, fingerprint, low, high, voids.count, account)

@@ -16,7 +16,7 @@ def default_materials(terrain: TerrainSource) -> tuple[Material, ...]:
     if isinstance(terrain, Landscape):
         return _countryside(snow_line=50 + 0.42 * max(terrain.mountain_height, 250))
     if isinstance(terrain, Heightmap):
-        return _uplands(float(terrain.heights.min()), float(terrain.heights.max()))
+        return _uplands(terrain._ground.low, terrain._ground.high)
     return Material("grass", color="#5d8a35", variation=0.5), _rock(slope=(48, 180)), *_underground()
 
 

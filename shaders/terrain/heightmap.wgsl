@@ -1,7 +1,7 @@
 // The source for a grid of heights: a Catmull-Rom surface, which passes through every sample.
 // Beyond the grid its edge eases to one level, `terrain.outside`.
 
-var heights: texture_2d<f32>;
+#include height_texture
 
 // Weights of four samples in a row for the value, and for its slope.
 fn spline(t: f32) -> mat2x4f {
@@ -18,15 +18,12 @@ fn spline(t: f32) -> mat2x4f {
 fn height_row(x: i32, z: i32, last: vec2i) -> vec4f {
     let xs = clamp(x + vec4i(-1, 0, 1, 2), vec4i(), vec4i(last.x));
     let row = clamp(z, 0, last.y);
-    let h = vec4f(
-        textureLoad(heights, vec2i(xs.x, row), 0).x, textureLoad(heights, vec2i(xs.y, row), 0).x,
-        textureLoad(heights, vec2i(xs.z, row), 0).x, textureLoad(heights, vec2i(xs.w, row), 0).x,
-    );
+    let h = vec4f(map_height(xs.x, row), map_height(xs.y, row), map_height(xs.z, row), map_height(xs.w, row));
     return vec4f(select(h.x, 2.0 * h.y - h.z, x == 0), h.yz, select(h.w, 2.0 * h.z - h.y, x + 1 == last.x));
 }
 
 fn source_column(xz: vec2i) -> Column {
-    let last = vec2i(textureDimensions(heights)) - 1;
+    let last = map_size() - 1;
     let p = vec2f(xz) * terrain.voxel / terrain.spacing;
     let inside = clamp(p, vec2f(), vec2f(last));
     let cell = min(vec2i(inside), last - 1);
