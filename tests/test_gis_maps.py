@@ -224,7 +224,6 @@ def test_a_virtual_raster_is_refused_under_any_name(server):
     assert not was_called()
 
 
-@pytest.mark.filterwarnings("ignore:.*ignored")
 @pytest.mark.parametrize(("name", "driver"), [("a.tif", "GTiff"), ("a.asc", "AAIGrid"), ("a.img", "HFA")])
 def test_sidecars_lead_nowhere(server, name, driver):
     url, was_called = server
@@ -239,7 +238,8 @@ def test_sidecars_lead_nowhere(server, name, driver):
         (".prj", url),
     ]:
         Path(name + ending).write_text(text)
-        reads_as(name, HILL)
+        with pytest.warns(UserWarning, match="msk was ignored"):
+            reads_as(name, HILL)
         assert not was_called(), ending
 
 
