@@ -31,6 +31,7 @@ def install(site, name, files, requires=()):
 
 def test_assets_are_found_and_saves_environments_and_outputs_are_not(tmp_path):
     assets = ["world.toml", "a.wgsl", "maps/N44W072.HGT", "maps/deep/é.png", "tree.gltf", "tree.bin"]
+    assets += ["maps/a.flt", "maps/a.HDR", "maps/a.prj", "maps/b.tfw", "maps/b.tif.aux.xml", "maps/c.hgt.zip"]
     others = """main.py pyproject.toml keys.json save.tussock save.tussock-journal .git/a.png build/a.png
         dist/main/world.toml env/pyvenv.cfg env/a.png conda/conda-meta/a conda/a.png out/a.png""".split()
     write(tmp_path, dict.fromkeys(assets + others, ""))

@@ -7,9 +7,11 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import OpenEXR
 import pytest
 import tifffile
 import trimesh
+from maps import write_gis
 from PIL import Image
 
 import tussock as tk
@@ -30,6 +32,8 @@ land, twin = (
 assert (land.heights == twin.heights).all()
 for name in ("a.stl", "signpost-draco.glb", "signpost-meshopt.glb"):
     tk.Scatter(here / "art" / name)
+assert round(tk.Heightmap(here / "art/feet.tif").spacing[0], 3) == 3.048
+assert tk.Heightmap(here / "art/a.exr").heights.max() == land.heights.shape[0] * 1000 - 1000
 grass = tk.Material("grass", geoshader=tk.Scatter(geometry=here / "art/a.glb", density=0.05))
 config = tk.Config(terrain=land, materials=[grass], view_distance=48, preset="low")
 with tk.World(config, size=(64, 64), save=here / "save.tussock") as world:
@@ -76,6 +80,8 @@ def test_one_file_reads_heightmaps_and_models_and_keeps_its_save():
     heights = (np.indices((64, 64)).sum(axis=0) * 500).astype(np.uint16)
     Image.fromarray(heights).save("game/art/a.png")
     tifffile.imwrite("game/art/a.tif", heights, compression="lzw")
+    write_gis("game/art/feet.tif", heights, crs="EPSG:2263+6360")
+    OpenEXR.File({}, {"Y": heights.astype("f4")}).write("game/art/a.exr")
     trimesh.creation.box().export("game/art/a.glb")
     trimesh.creation.box().export("game/art/a.stl")
     for name in ("signpost-draco.glb", "signpost-meshopt.glb"):

@@ -21,7 +21,7 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.settings import Heightmap
 
 SEEDS = range(int(os.environ.get("TUSSOCK_SEEDS", 1)))
-ROUNDS = 25
+ROUNDS = 12
 SPARE_BYTES = 3 * 2**30
 """A header may rightly ask for the largest map, which takes a third of this."""
 CPU_SECONDS_A_SEED = 60

@@ -90,7 +90,7 @@ def test_the_commands_guess_the_scale_that_they_guessed_then(monkeypatch, capsys
         assert main(f"export scaled.tif a.glb --at 40,0,50 --radius 8 --save {save}".split()) == 0
     messages = capsys.readouterr().err
     assert (
-        messages.count("warning: guessed.tussock: this save was made when") == messages.count("warning") == 2
+        messages.count("warning: guessed.tussock: this save was made when") == messages.count("warning:") == 2
     )
     assert shown[0].legacy and shown[0].height_range is not None
     assert len(trimesh.load("a.glb").to_mesh().faces) > 100

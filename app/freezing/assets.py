@@ -4,7 +4,7 @@ import os
 from collections.abc import Collection, Iterator
 from pathlib import Path
 
-from tussock.engine.maps import reading
+from tussock.engine.maps import reading, sidecars
 from tussock.engine.settings import model_files
 
 SUFFIXES = frozenset(
@@ -12,6 +12,7 @@ SUFFIXES = frozenset(
         *(".toml", ".wgsl"),
         *(".png", ".jpg", ".jpeg", ".webp", ".bmp", ".gif", ".tga"),
         *reading.SUFFIXES,
+        *sidecars.SUFFIXES,
         *model_files.SUFFIXES,
         *(".bin", ".mtl"),  # What .gltf and .obj files refer to.
         *(".wav", ".ogg", ".mp3", ".flac", ".ttf", ".otf"),
@@ -33,7 +34,7 @@ def find_assets(folder: Path, skipped: Collection[Path] = ()) -> Iterator[Path]:
         if path.is_dir():
             if path.resolve() not in skipped and not _is_environment(path):
                 yield from find_assets(path, skipped)
-        elif path.suffix.lower() in SUFFIXES and path.is_file() and not _is_save(path):
+        elif path.name.lower().endswith(tuple(SUFFIXES)) and path.is_file() and not _is_save(path):
             yield path
 
 

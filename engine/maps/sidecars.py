@@ -12,6 +12,12 @@ from pathlib import Path
 from tussock.engine.errors import ConfigError
 from tussock.engine.maps.decoding import text_encoding
 
+SUFFIXES = (
+    *(".wld", ".tfw", ".tifw", ".tiffw", ".pgw", ".pngw", ".jgw", ".jpgw", ".jpegw"),
+    *(".bpw", ".bmpw", ".blw", ".bilw", ".prj", ".hdr", ".ige", ".aux.xml", ".msk"),
+)
+"""How the names of sidecars usually end, in lower case."""
+
 _LONGEST_TEXT = 2**24
 
 

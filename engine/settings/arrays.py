@@ -61,9 +61,9 @@ def digest(*parts: object) -> str:
     for part in parts:
         if isinstance(part, np.ndarray):
             sha.update(f"{part.dtype.name}{part.shape}".encode())
-            for slab in np.array_split(part, 1 + part.nbytes // 2**24):
+            for slab in np.array_split(part, 1 + part.nbytes // 2**18):
                 # Adding zero turns -0.0 into 0.0.
-                sha.update(np.ascontiguousarray(slab + 0, dtype=part.dtype.newbyteorder("<")).tobytes())
+                sha.update(np.ascontiguousarray(slab + 0, dtype=part.dtype.newbyteorder("<")).data)
         else:
             sha.update(ascii(part).encode())
         sha.update(b";")
