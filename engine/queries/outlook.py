@@ -15,13 +15,13 @@ _NEAREST, _FARTHEST = 60.0, 7000.0
 _BEARINGS, _STEPS = 32, 512
 _SUMMIT = 0.97
 """The share of the way beyond which the ground is the peak itself."""
-_BELOW_THE_PEAK = math.radians(9)
+_OFF_CENTRE = math.radians(10)
 
 
 def find_outlook(config: Config, reach: float) -> tuple[Floats, Floats]:
     """An eye above the ground, the water and all that grows, and a point to look at.
 
-    The peak is well within `reach` metres of the eye, and a little above the middle of the picture.
+    The peak is well within `reach` metres of the eye, and near the middle of the picture.
     """
     heightmap = config.terrain
     assert isinstance(heightmap, Heightmap)
@@ -44,7 +44,9 @@ def find_outlook(config: Config, reach: float) -> tuple[Floats, Floats]:
     # From the north-west, the default afternoon sun lights it from the side.
     best = np.argmin(needed + 0.3 * (relief + 1) * np.cos(angles - 1.0) + outside)
     eye = np.array([places[best, 0], needed[best] + 0.06 * away + 2 * config.voxel_size, places[best, 1]])
-    pitch = math.atan2(top - eye[1], away) - _BELOW_THE_PEAK
+    # A peak that lies well below the eye goes below the middle, to bring the horizon into the picture.
+    to_peak = math.atan2(top - eye[1], away)
+    pitch = min(max(to_peak - _OFF_CENTRE, -_OFF_CENTRE), to_peak + _OFF_CENTRE)
     return eye, np.array([peak[0], eye[1] + away * math.tan(max(pitch, -1.5)), peak[1]])
 
 
