@@ -50,6 +50,7 @@ from tussock.engine.settings import (
 from tussock.engine.window.hud import Hud
 from tussock.stats import Stats
 from tussock.systems.bodies import MoveBodies
+from tussock.systems.cameras import Follow, Orbit
 from tussock.systems.chunks import StreamChunks
 from tussock.systems.chunks.build import GenerateGeo, MeshChunks, SampleDensity
 from tussock.systems.chunks.retire import RetireChunks
@@ -90,6 +91,7 @@ __all__ = [
     "Field",
     "Flock",
     "Fly",
+    "Follow",
     "FollowViewers",
     "GenerateGeo",
     "Geo",
@@ -107,6 +109,7 @@ __all__ = [
     "MeshChunks",
     "MeshData",
     "MoveBodies",
+    "Orbit",
     "PlaceObjects",
     "Pyramids",
     "Quads",

@@ -9,6 +9,7 @@ import esper
 from tussock.engine.ecs.input import checked_key
 from tussock.engine.window.hud import Hud
 from tussock.engine.window.screen import Screen
+from tussock.systems.cameras import Follow, Orbit
 from tussock.systems.digging import Dig
 from tussock.systems.flying import Fly
 from tussock.systems.walking import Walk
@@ -68,7 +69,7 @@ class Playing:
         self._quit_key = None if quit_key is None else checked_key("run: quit_key", quit_key)
         self._captured_before = world.input.capture_mouse
         self._controls = None
-        if controls and not self._has(Fly, Walk):
+        if controls and not self._has(Fly, Walk, Orbit, Follow):
             self._controls = DefaultControls(world, digs=not self._has(Dig))
             world.add_system(self._controls)
 

@@ -200,7 +200,7 @@ class World:
         However it ends, the edits are saved. Afterwards the world can be used as before.
 
         Args:
-            controls: Whether a game that has added neither Fly nor Walk gets the default controls.
+            controls: Whether a game that has added no Fly, Walk, Orbit or Follow gets the default controls.
             quit_key: The key that ends it, or None. While the mouse is captured, Escape only frees that.
         """
         if self._playing is not None:
@@ -258,6 +258,10 @@ class World:
         with self._running() as app:
             app.context.run(self._schedule.calls_in("screenshot"))
             return app[Screen].snapshot(self.time)
+
+    def pointer_ray(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """The (origin, direction) under the mouse or, while that is captured, in the middle of the view."""
+        return self._screen.pointer_ray()
 
     @locked
     def stats(self) -> Stats:

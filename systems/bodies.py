@@ -10,6 +10,8 @@ from tussock.engine.ecs.components import Body, Transform
 from tussock.engine.errors import Error
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.physics import step_bodies
+from tussock.engine.queries.swimming import swim
+from tussock.engine.settings import Config
 from tussock.engine.threads import locked
 
 
@@ -19,9 +21,10 @@ def add_bodies(app: App) -> None:
 
 @dataclass(eq=False)
 class MoveBodies(esper.Processor):
-    """Lets each entity with a Body and a Transform fall, walk, jump and slide, all in one numpy step."""
+    """Lets each entity with a Body and a Transform fall, walk, jump, slide and swim, in one numpy step."""
 
     _ground: Ground
+    _config: Config
 
     @locked
     def process(self, dt: float) -> None:
@@ -34,14 +37,23 @@ class MoveBodies(esper.Processor):
             velocity = np.array([body.velocity for _, body in pairs], float).reshape(len(pairs), 3)
             walk = np.array([body.walk for _, body in pairs], float).reshape(len(pairs), 3)
             numbers = np.array(
-                [(b.radius, b.height, b.jump, b.gravity, b.max_slope, b.grounded) for _, b in pairs], float
+                [
+                    (b.radius, b.height, b.jump, b.gravity, b.max_slope, b.step, b.swims, b.grounded)
+                    for _, b in pairs
+                ],
+                float,
             )
         except (TypeError, ValueError, OverflowError):
             raise Error(
                 "A Body's velocity and walk must each be (x, y, z), and its other fields numbers."
             ) from None
-        radius, height, jump, gravity, max_slope, was_grounded = numbers.T
-        grounded = was_grounded > 0
+        radius, height, jump, gravity, max_slope, step, swims, was_grounded = numbers.T
+        grounded, afloat = was_grounded > 0, np.zeros(len(pairs), bool)
+        if self._config.sea_level is not None and swims.any():
+            depth = (self._config.sea_level - position[:, 1]) * (swims > 0)
+            afloat = swim(
+                dt, depth=depth, height=height, velocity=velocity, walk=walk, jump=jump, gravity=gravity
+            )
         step_bodies(
             self._ground,
             dt,
@@ -54,9 +66,10 @@ class MoveBodies(esper.Processor):
             gravity=gravity,
             max_slope=max_slope,
             grounded=grounded,
+            step=step,
         )
-        for (transform, body), at, speed, stands in zip(
-            pairs, position, velocity, grounded.tolist(), strict=True
+        for (transform, body), at, speed, stands, floats in zip(
+            pairs, position, velocity, grounded.tolist(), afloat.tolist(), strict=True
         ):
             transform.position[:] = at
-            body.velocity, body.grounded, body.jump = speed, stands, 0.0
+            body.velocity, body.grounded, body.swimming, body.jump = speed, stands, floats, 0.0

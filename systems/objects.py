@@ -16,7 +16,7 @@ def add_objects(app: App) -> None:
 
 
 class PlaceObjects(esper.Processor):
-    """Puts the pygfx object of each Transform into the scene and at its position, until the entity goes."""
+    """Puts the pygfx object of each Transform into the scene and in its pose, until the entity goes."""
 
     def __init__(self, scene: gfx.Scene) -> None:
         self._scene = scene
@@ -38,6 +38,8 @@ class PlaceObjects(esper.Processor):
             place = thing.local if thing.parent is self._scene else thing.world
             if (place.position != transform.position).any():
                 place.position = transform.position
+            if transform.rotation is not None and (place.rotation != transform.rotation).any():
+                place.rotation = transform.rotation
         for thing in self._added - carried:
             if thing.parent is self._scene:
                 self._scene.remove(thing)

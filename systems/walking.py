@@ -14,6 +14,16 @@ _EYE_SHARE = 1.7 / 1.8
 _EASING_SECONDS = 0.025
 """The camera trails the body by this much, which hides the fixed steps on a faster screen."""
 _SPRINT = 1.8
+_HEADROOM = 0.3 * np.array([[0, 1, 0], [0.7, 0.7, 0], [-0.7, 0.7, 0], [0, 0.7, 0.7], [0, 0.7, -0.7]])
+"""These must be in the air around the eye, or the camera's near plane would cut through a roof."""
+
+
+def _ducking(world: Playable, eye: NDArray[np.float64], most: float) -> float:
+    """How far the eye must go down to have its headroom."""
+    drops = np.linspace(0, most, 8)
+    solid = world.terrain.density(eye + _HEADROOM - drops[:, None, None] * (0, 1, 0)).max(axis=1)
+    first = int((solid <= 0).argmax())
+    return float(np.interp(0, solid[[first, first - 1]], drops[[first, first - 1]])) if first else 0.0
 
 
 class Walk(esper.Processor):
@@ -23,10 +33,12 @@ class Walk(esper.Processor):
         speed: Metres a second.
         jump: The speed of take-off.
         sensitivity: Degrees of turn for each pixel of mouse movement.
+        swims: Whether the player floats in the sea, or walks along its floor.
 
     Attributes:
         transform: The player's feet.
-        body: The player's Body. With a Trampler, the two make an entity for as long as this system runs.
+        body: The player's Body, whose gravity is 18, since jumps under the Earth's feel slow.
+            With a Trampler, the two make an entity for as long as this system runs.
     """
 
     speed = Number(0, 1000)
@@ -34,13 +46,19 @@ class Walk(esper.Processor):
     sensitivity = Number(0, 90)
 
     def __init__(
-        self, world: Playable, *, speed: float = 4.5, jump: float = 6.5, sensitivity: float = 0.12
+        self,
+        world: Playable,
+        *,
+        speed: float = 4.5,
+        jump: float = 6.5,
+        sensitivity: float = 0.12,
+        swims: bool = False,
     ) -> None:
         self._world = checked_world("Walk", world)
         self.speed = speed
         self.jump = jump
         self.sensitivity = sensitivity
-        self.body = Body(gravity=18.0)
+        self.body = Body(gravity=18.0, swims=swims)
         self.transform = Transform(world.camera.world.position - self._eye_offset)
         self._entity = 0
         self._eye = np.array(world.camera.world.position)
@@ -69,6 +87,9 @@ class Walk(esper.Processor):
             self.body.jump = self.jump
 
         eye = self.transform.position + self._eye_offset
+        # A body that neither stands nor moves is waiting for its ground, and so would this query.
+        if self.body.grounded or np.any(self.body.velocity):
+            eye[1] -= _ducking(world, eye, _EYE_SHARE * self.body.height / 2)
         if math.dist(eye, pose.position) > 1e-4:
             pose.position = eye + (pose.position - eye) * math.exp(-dt / _EASING_SECONDS)
         self._eye = np.array(pose.position)

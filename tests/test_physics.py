@@ -16,13 +16,13 @@ class Crowd:
         self.velocity = np.zeros_like(self.position) + velocity
         self.grounded = np.zeros(len(positions), bool)
 
-    def run(self, steps, walk=(0, 0, 0), jump=0, radius=0.4):
+    def run(self, steps, walk=(0, 0, 0), jump=0, radius=0.4, step=0.45):
         """Returns the positions after each step, and keeps `grounded` after each in `contact`."""
         path, contact, waits = [], [], self.scene.waits
         state = {"position": self.position, "velocity": self.velocity, "grounded": self.grounded}
         for _ in range(steps):
             self.scene.frame()
-            settings = {"radius": radius, "height": 1.8, "gravity": 10, "max_slope": 45}
+            settings = {"radius": radius, "height": 1.8, "gravity": 10, "max_slope": 45, "step": step}
             step_bodies(self.scene.ground, 1 / 60, walk=walk, jump=jump, **settings, **state)
             path.append(self.position.copy())
             contact.append(self.grounded.copy())
@@ -148,6 +148,59 @@ def test_buried_bodies_come_out_and_undermined_ones_fall():
     scene.edit("dig", Sphere((40, 0, 0), 3))
     assert crowd.run(150)[-1] == pytest.approx(np.array([(0, 0, 0), (20, 3, 0), (40, -3, 0)]), abs=0.05)
     assert crowd.grounded.all()
+
+
+@pytest.mark.parametrize("voxel", [0.1, 0.25, 0.5])
+@pytest.mark.parametrize("heading", [0, 0.8])
+def test_a_ledge_is_walked_up_only_if_it_is_within_a_step(voxel, heading):
+    rises = 0.2, 0.4, 0.9, 1.5
+
+    def kerbs(x, y, z):
+        rise = np.take(rises, (z // 16).astype(int), mode="clip")
+        return np.maximum(0.03 - y, np.minimum(rise + 0.03 - y, x - 1))
+
+    scene, walk = Scene(kerbs, voxel=voxel), (2 * np.cos(heading), 0, 2 * np.sin(heading))
+    for step, climbed in ((0.45, 2), (0.95, 3)):
+        crowd = Crowd(scene, *[(0, 0.03, 16 * n + 4) for n in range(4)])
+        crowd.run(30, step=step)
+        path = crowd.run(100, walk, step=step)
+        assert path[-1, :, 1] == pytest.approx(0.03 + np.multiply(rises, np.arange(4) < climbed), abs=0.06)
+        assert (path[-1, :climbed, 0] > 1.8).all() and (path[-1, climbed:, 0] < 1).all()
+        assert crowd.contact.all()
+
+
+def test_no_step_is_taken_under_a_roof_that_is_too_low_for_it():
+    def doorway(x, y, z):
+        return np.maximum(np.maximum(0.03 - y, np.minimum(0.33 - y, x - 1)), y - 2.0)
+
+    crowd = Crowd(Scene(doorway, voxel=0.1), (0, 0.03, 0))
+    crowd.run(30)
+    assert crowd.run(90, (2, 0, 0))[-1, 0, 0] < 1.1
+
+
+@pytest.mark.parametrize(("voxel", "radius", "depth"), [(1, 1.8, 1), (1, 4, 2), (0.5, 1.8, 1)])
+def test_a_body_that_pushes_against_the_side_of_a_pit_holds_still(voxel, radius, depth):
+    scene, angles = flat(voxel), np.arange(0, 6.2, 0.3)
+    scene.edit("dig", Sphere((0.3, -depth, 0.2), radius))
+    crowd, walk = (
+        Crowd(scene, *[(0.3, -depth, 0.2)] * len(angles)),
+        4.5 * np.c_[np.cos(angles), 0 * angles, np.sin(angles)],
+    )
+    crowd.run(200, walk)
+    assert np.ptp(crowd.run(10, walk), axis=0).max() < 0.001
+    scene.edit("dig", Box((0, -8, 0), 16))
+    assert crowd.run(30, walk)[-1, :, 1].max() < -depth - 1.5
+
+
+@pytest.mark.parametrize("radius", [2, 3.5, 7])
+def test_a_body_buried_in_a_cave_comes_out_in_the_cave(radius):
+    scene = flat()
+    scene.edit("dig", Box((0, -27.7, 0), (30, 4, 30)))
+    crowd = Crowd(scene, (0, -29.6, 0))
+    crowd.run(30)
+    scene.edit("fill", Sphere((0, -28.7, 0), radius), None)
+    x, y, z = crowd.run(90)[-1, 0]
+    assert y == pytest.approx(-29.7, abs=0.3) and radius - 0.6 < np.hypot(x, z) < radius + 2
 
 
 def test_random_walks_through_dug_ground_never_enter_it():

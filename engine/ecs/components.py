@@ -1,5 +1,6 @@
 """Plain data that entities carry."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.errors import Error
-from tussock.engine.limits import check_number, check_vectors
+from tussock.engine.limits import check_finite, check_number, check_vectors
 
 
 @dataclass(frozen=True)
@@ -82,11 +83,14 @@ def _vector(what: str, value: object) -> NDArray[np.float64]:
 class Transform:
     """Where an entity is. A pygfx `object` that it carries joins the scene and follows it."""
 
-    __slots__ = ("_position", "object")
+    __slots__ = ("_position", "_rotation", "object")
 
-    def __init__(self, position: ArrayLike = (0, 0, 0), object: Any = None) -> None:
+    def __init__(
+        self, position: ArrayLike = (0, 0, 0), object: Any = None, rotation: ArrayLike | None = None
+    ) -> None:
         self.position = position
         self.object = object
+        self.rotation = rotation
 
     @property
     def position(self) -> NDArray[np.float64]:
@@ -96,6 +100,18 @@ class Transform:
     @position.setter
     def position(self, value: ArrayLike) -> None:
         self._position = _vector("Transform.position", value)
+
+    @property
+    def rotation(self) -> NDArray[np.float64] | None:
+        """A unit quaternion (x, y, z, w), as in pygfx. With None, the object's own rotation is left alone."""
+        return self._rotation
+
+    @rotation.setter
+    def rotation(self, value: ArrayLike | None) -> None:
+        turn = None if value is None else check_finite("Transform.rotation", value)
+        if turn is not None and (turn.shape != (4,) or not turn.any()):
+            raise Error("Transform.rotation: expected a quaternion (x, y, z, w). No turn is (0, 0, 0, 1).")
+        self._rotation = None if turn is None else turn / math.hypot(*turn)
 
     def __repr__(self) -> str:
         return f"Transform({tuple(self._position.tolist())})"
@@ -113,7 +129,10 @@ class Body:
         jump: Set a speed, and the body takes off with it if it is on the ground. It then returns to 0.
         gravity: Metres a second squared, downward.
         max_slope: The steepest ground that it can stand on and climb, in degrees.
+        step: The highest ledge that it walks up, in metres. By default a quarter of its first height.
+        swims: Whether it floats in the sea. There, `jump` makes it leap and `walk` is slower.
         grounded: Whether it stands on such ground.
+        swimming: Whether it is afloat.
     """
 
     radius: float = 0.4
@@ -123,7 +142,10 @@ class Body:
     jump: float = 0.0
     gravity: float = 9.81
     max_slope: float = 50.0
+    step: Any = None
+    swims: bool = False
     grounded: bool = field(default=False, init=False)
+    swimming: bool = field(default=False, init=False)
 
     def __post_init__(self) -> None:
         self.radius = check_number("Body.radius", self.radius, 0.001, 1000)
@@ -133,6 +155,9 @@ class Body:
         self.jump = check_number("Body.jump", self.jump)
         self.gravity = check_number("Body.gravity", self.gravity)
         self.max_slope = check_number("Body.max_slope", self.max_slope, 0, 90)
+        self.step = check_number("Body.step", self.height / 4 if self.step is None else self.step, 0, 1000)
+        if not isinstance(self.swims, bool | np.bool_):
+            raise Error(f"Body.swims: expected True or False, got {self.swims!r}.")
 
 
 @dataclass

@@ -20,7 +20,8 @@ LEVEL = np.array([1.0, 0.0, 1.0])
 SKIN = 0.02
 """How far above the feet the spine begins, in voxels."""
 ESCAPE = 4.0
-"""How far a buried body moves in one step at most, in voxels."""
+"""How far a body with no room near it rises in one step, in voxels."""
+_FARTHEST_ESCAPE = 16
 
 _COMPASS = np.array([[1.0, 0, 0], [-1, 0, 0], [0, 0, 1], [0, 0, -1]])
 _LAG = 0.25  # Voxels that a point of the spine may trail behind its body in one move.
@@ -29,12 +30,20 @@ _CEILING = -0.7  # A normal's y below this is left to the head, and does not pus
 
 def _escapes() -> Floats:
     """Places to try for a buried body, best first. Up counts as nearer than sideways or down."""
-    ways = unit(np.vstack([UP, _COMPASS, _COMPASS + _COMPASS[[2, 3, 1, 0]], -UP]))
-    offsets = (ESCAPE * 0.6 ** np.arange(10)[:, None, None] * ways).reshape(-1, 3)
-    return offsets[np.argsort(lengths(offsets) * np.where(offsets[:, 1] > 0, 1, 2.5), kind="stable")]
+    around = unit(np.vstack([_COMPASS, _COMPASS + _COMPASS[[2, 3, 1, 0]]]))
+    # A little up as well, since a floor curves up toward whatever was put on it.
+    ways = unit(np.vstack([UP, around, around + 0.05 * UP, around + 0.2 * UP, -UP]))
+    reaches = np.r_[ESCAPE * 0.6 ** np.arange(10), np.arange(ESCAPE + 1, _FARTHEST_ESCAPE + 1)]
+    offsets = (reaches[:, None, None] * ways).reshape(-1, 3)
+    return offsets[
+        np.argsort(
+            lengths(offsets) * np.where(offsets[:, ::2].any(axis=1) | (offsets[:, 1] < 0), 2.5, 1),
+            kind="stable",
+        )
+    ]
 
 
-_ESCAPES = _escapes().reshape(5, -1, 3)
+_ESCAPES = np.array_split(_escapes(), [20, 80, 200])
 
 
 @dataclass
@@ -49,6 +58,8 @@ class Bodies:
     height: Floats
     footing: Floats
     """The least y of a normal that each body can stand on."""
+    step: Floats
+    """The highest ledge that each body walks up."""
     joints: int
     """Points along the spine."""
     feelers: int
@@ -102,7 +113,8 @@ class Bodies:
         lines = reach[:, None, None] * _COMPASS
         along = np.arange(1, self.feelers + 1)[:, None] / self.feelers
         felt = self.blocks.density(centres[:, :, None, None] + lines[:, None, :, None] * along) > 0
-        body, joint, way = np.nonzero(felt.any(axis=-1))
+        # What is lower than a step is left to the feet.
+        body, joint, way = np.nonzero(felt.any(axis=-1) & (rises > self.step[rows, None])[..., None])
         share, normal = self.sweep(centres[body, joint], lines[body, way])
         wall = np.isfinite(share) & (normal[:, 1] < self.footing[rows[body]]) & (normal[:, 1] > _CEILING)
         body, way, normal = body[wall], way[wall], unit(normal[wall] * LEVEL)
@@ -111,14 +123,17 @@ class Bodies:
     def free(self) -> Flags:
         """Move buried bodies toward the nearest room, or else upward, and return which were not buried."""
         height = self.height - 2 * SKIN  # Brushing a ceiling is not burial.
-        clear = self._fits(self.position, height)
+        clear = self.fits(self.position, height)
         rows = np.flatnonzero(~clear)
         self.grounded[rows] = False
+        if len(rows):  # Each waits where it is until the ground around it has arrived.
+            feet, reach = self.position[rows], _FARTHEST_ESCAPE + 1
+            rows = rows[self.blocks.ready(feet - reach, feet + reach + height[rows, None] * UP)]
         for offsets in _ESCAPES:
             if not len(rows):
                 break
             places = (self.position[rows, None] + offsets).reshape(-1, 3)
-            fits = self._fits(places, height[rows].repeat(len(offsets))).reshape(len(rows), -1)
+            fits = self.fits(places, height[rows].repeat(len(offsets))).reshape(len(rows), -1)
             found = fits.any(axis=1)
             self.position[rows[found]] += offsets[fits[found].argmax(axis=1)]
             rows = rows[~found]
@@ -126,6 +141,6 @@ class Bodies:
         self.velocity[rows] = 0
         return clear
 
-    def _fits(self, feet: Floats, height: Floats) -> Flags:
+    def fits(self, feet: Floats, height: Floats) -> Flags:
         fits: Flags = self.blocks.density(self.spine(feet, height)).max(axis=1) <= 0
         return fits

@@ -21,6 +21,10 @@ _SLOPE_TOLERANCE = 0.5  # Degrees, so that a slope of exactly max_slope can be c
 _GAP = 5e-4  # Voxels left between a spine and what it meets.
 _TOE = 0.1  # Voxels from a steep place within which footing still counts.
 _SLIDES = 4
+_HEADWAY = 0.01
+"""A walker that gets less than this share of its way stands still, or it would shake between two facets."""
+_LEDGE_PROBES = np.linspace(0, 1, 7)
+_BEVEL = 1.5  # Voxels over which sampling smears the face of a ledge.
 _LOOK_AHEAD_STEPS, _LOOK_AHEAD_VOXELS = 30, 40
 
 
@@ -37,12 +41,13 @@ def step_bodies(
     gravity: ArrayLike,
     max_slope: ArrayLike,
     grounded: Flags,
+    step: ArrayLike = 0.0,
 ) -> None:
     """Advance n bodies by `dt`, updating `position` (their feet), `velocity` and `grounded` in place.
 
-    `walk` is the wanted level velocity, `jump` the take-off speed or 0, `gravity` the downward acceleration
-    and `max_slope` in degrees. These and the sizes are given for each body or once for all. A body whose
-    ground has not arrived keeps its place and its velocity, so this never waits.
+    `walk` is the wanted level velocity, `jump` the take-off speed or 0, `gravity` the downward acceleration,
+    `max_slope` in degrees and `step` the highest ledge. All are given for each body or once for all. A body
+    whose ground has not arrived keeps its place and its velocity, so this never waits.
     """
     count, voxel = len(position), ground.voxel_size
     if not count:
@@ -50,6 +55,7 @@ def step_bodies(
     feet = check_position("Body position", position, voxel) / voxel
     radii = _each("radius", radius, count, 0, MAX_SIZE * voxel) / voxel
     heights = _each("height", height, count, 0, MAX_SIZE * voxel) / voxel
+    ledges = np.minimum(_each("step", step, count, 0) / voxel, heights)
     footing = np.cos(
         np.radians(np.minimum(_each("max_slope", max_slope, count, 0, 90) + _SLOPE_TOLERANCE, 89))
     )
@@ -63,14 +69,14 @@ def step_bodies(
     fall = np.clip(fall, -MAX_MOVE, MAX_MOVE)
     grounded &= (moves[:, 1] <= 0) & (fall >= 0)
 
-    ready = _ready(ground.blocks, feet, moves, 2 * radii + np.abs(fall), heights)
+    ready = _ready(ground.blocks, feet, moves, 2 * radii + ledges + np.abs(fall), heights)
     # Like sizes go together, so that one giant does not multiply the work for all.
     joints, feelers = np.maximum(np.ceil(heights), 2) + 2, np.maximum(np.ceil(2 * radii), 1)
     sizes = (joints * 1024 + np.minimum(feelers, 16)).astype(np.int64)
     for size in np.unique(sizes[ready]).tolist():
         rows = np.flatnonzero(ready & (sizes == size))
         state = feet[rows], moves[rows], grounded[rows], radii[rows], heights[rows], footing[rows]
-        bodies = Bodies(ground.blocks, *state, joints=size // 1024, feelers=size % 1024)
+        bodies = Bodies(ground.blocks, *state, ledges[rows], joints=size // 1024, feelers=size % 1024)
         _step(bodies, fall[rows])
         # Adding the difference leaves a resting body's position the same to the last bit.
         position[rows] += (bodies.position - feet[rows]) * voxel
@@ -117,15 +123,18 @@ def _step(bodies: Bodies, fall: Floats) -> None:
     pull = np.where(walking, 0, fall[rows])
     moves[:, 1] -= pull / 2
     bodies.velocity[rows, 1] -= pull
-    _keep_off_walls(bodies, rows, moves)
+    wanted = moves * LEVEL
+    crowded = _keep_off_walls(bodies, rows, moves)
 
     resting = walking & (lengths(moves) < _GAP) & ~bodies.velocity[rows].any(axis=1)
     if resting.any():
         resting[resting] = bodies.blocks.density(bodies.position[rows[resting]] - SKIN * UP) > 0
-        rows, moves, walking = rows[~resting], moves[~resting], walking[~resting]
+        rows, moves, wanted = rows[~resting], moves[~resting], wanted[~resting]
+        walking, crowded = walking[~resting], crowded[~resting]
     if not len(rows):
         return
-    stride = lengths(moves * LEVEL)
+    start, level = bodies.position[rows], moves * LEVEL
+    stride = lengths(level)
     if walking.any():
         normal = -unit(bodies.blocks.gradient(bodies.position[rows] + SKIN / 2 * UP))
         follows = walking & (normal[:, 1] >= bodies.footing[rows])
@@ -136,14 +145,50 @@ def _step(bodies: Bodies, fall: Floats) -> None:
     falling = bodies.velocity[rows, 1] <= 0
     _find_footing(bodies, rows[falling], stick[falling])
 
+    blocked = (
+        walking & (dot(bodies.position[rows] - start, level) < 0.95 * stride**2) & (bodies.step[rows] > 0)
+    )
+    if blocked.any():
+        _step_up(bodies, rows[blocked], start[blocked], level[blocked])
+    stuck = walking & ~crowded & (dot(bodies.position[rows] - start, wanted) < _HEADWAY * dot(wanted, wanted))
+    if stuck.any():
+        stuck[stuck] = bodies.blocks.density(start[stuck] - SKIN * UP) > 0
+        rows = rows[stuck]
+        bodies.position[rows], bodies.velocity[rows], bodies.grounded[rows] = start[stuck], 0, True
 
-def _keep_off_walls(bodies: Bodies, rows: Ints, moves: Floats) -> None:
-    """Bend the moves, and the velocities, so that each body ends a radius away from the walls near it."""
+
+def _step_up(bodies: Bodies, rows: Ints, start: Floats, moves: Floats) -> None:
+    """Walks each body up the face in its way, if there is footing on top that is within its `step`."""
+    step, count = bodies.step[rows], len(_LEDGE_PROBES)
+    ahead = moves[:, None] + unit(moves)[:, None] * _BEVEL * _LEDGE_PROBES[:, None]
+    probes = start[:, None] + ahead + (step + SKIN)[:, None, None] * UP
+    depth = (step + 2 * SKIN).repeat(count)
+    share, normal = bodies.sweep(probes.reshape(-1, 3), -depth[:, None] * UP)
+    heights = probes[..., 1] - (share * depth).reshape(-1, count)
+    low_enough = np.logical_and.accumulate(share.reshape(-1, count) > 0, axis=1)
+    gentle = normal[:, 1].reshape(-1, count) >= bodies.footing[rows, None]
+    tops = low_enough & gentle & (heights > start[:, 1:2] + SKIN)
+
+    places = start + moves
+    places[:, 1] = np.maximum(heights[:, 0], start[:, 1])
+    # A fast body must not step through a thin wall.
+    met, _ = bodies.sweep(probes[:, 0] - moves, moves)
+    climbs = tops.any(axis=1) & np.isinf(met) & bodies.fits(places, bodies.height[rows])
+    rows = rows[climbs]
+    bodies.position[rows], bodies.velocity[rows], bodies.grounded[rows] = places[climbs], moves[climbs], True
+
+
+def _keep_off_walls(bodies: Bodies, rows: Ints, moves: Floats) -> Flags:
+    """Bend the moves, and the velocities, so that each body ends a radius away from the walls near it.
+
+    Returns which bodies were well inside that radius.
+    """
     body, normal, gap = bodies.walls(rows, moves)
     if len(body):
         pressed = dot(moves[body], normal) < -gap
         _relax(moves, body, normal, gap)
         _relax(bodies.velocity, rows[body[pressed]], normal[pressed], np.zeros(pressed.sum()))
+    return np.bincount(body[gap < -bodies.radius[rows[body]] / 3], minlength=len(rows)) > 0
 
 
 def _relax(vectors: Floats, owner: Ints, normal: Floats, gap: Floats) -> None:

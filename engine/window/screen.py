@@ -94,6 +94,19 @@ class Screen:
 
     close = detach
 
+    def pointer_ray(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        size = np.maximum(self.size if self.canvas is None else self.canvas.get_logical_size(), 1)
+        captured = self.listener is not None and self.listener.captured
+        x, y = (0, 0) if captured else (2 * np.divide(self.input.pointer, size) - 1) * (1, -1)
+        camera = self._world.camera
+        camera.set_view_size(*size)
+        projection, pose = camera.projection_matrix, camera.world
+        offset = pose.right * x / projection[0, 0] + pose.up * y / projection[1, 1]
+        if projection[3, 3]:  # It is orthographic.
+            return pose.position + offset, np.array(pose.forward)
+        way = pose.forward + offset
+        return np.array(pose.position), way / np.linalg.norm(way)
+
     def begin_frame(self) -> None:
         if self.listener is not None:
             self.listener.poll()
