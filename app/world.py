@@ -30,6 +30,7 @@ from tussock.engine.queries.viewpoint import find_viewpoint
 from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
 from tussock.engine.render.renderer import WorldRenderer
+from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.frozen import lasting_path
 from tussock.engine.settings import BaseGeoShader, Config, Wind
 from tussock.engine.streaming.lod import LodPlan
@@ -323,8 +324,19 @@ class World:
         live.change(retuned(self.config.materials, live.materials, target, values))
 
     @locked
+    def persist(self, *dataclasses: type) -> list[int]:
+        """Saves each entity that has one of these components, with the engine's own components on it.
+
+        Those that are in the save already are made again, and returned so that the game can give them their
+        pygfx objects. Their ids are new.
+        """
+        entities = self._app[SavedEntities]
+        self._app.context.enter()
+        return entities.persist(dataclasses)
+
+    @locked
     def save(self) -> None:
-        """Returns once the edits and `data` are on disk."""
+        """Returns once the edits, `data` and persisted entities are on disk."""
         self._app.context.check_open()
         if self._file is None:
             raise Error("save: this world has no file. Make it with World(save=path).")

@@ -133,7 +133,7 @@ class Follow(_Boom):
         sensitivity: float = 0.12,
     ) -> None:
         super().__init__(world, distance, sensitivity)
-        if not (isinstance(entity, int | np.integer) and esper.try_component(entity, Transform)):
+        if not isinstance(entity, int | np.integer) or esper.try_component(entity, Transform) is None:
             raise Error(f"Follow: {entity!r} is not an entity with a Transform.")
         self.entity, self.height = entity, height
         world.input.capture_mouse = True

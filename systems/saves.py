@@ -16,6 +16,7 @@ from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.gpu.loss import calling_on_loss
 from tussock.engine.saves.database import peek_terrain
+from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.file import SaveFile
 from tussock.engine.settings import Config, Heightmap
 from tussock.engine.threads import locked
@@ -57,7 +58,7 @@ def on_saved_ground(
 
 def add_saves(app: App, path: str | os.PathLike[str] | None) -> SaveFile | None:
     """Opens or makes the save, if there is a path, and loads its edits."""
-    config, file = app[Config], None
+    config, entities, file = app[Config], app.add(SavedEntities), None
     if path is not None:
         file = SaveFile(
             path,
@@ -66,6 +67,7 @@ def add_saves(app: App, path: str | os.PathLike[str] | None) -> SaveFile | None:
             voxel_size=config.voxel_size,
             materials=[material.name for material in config.materials],
             edits=app[EditStore],
+            entities=entities,
         )
         app.cleanup.enter_context(calling_on_loss(partial(rescue, app.insert(file))))
     app[Schedule].add(Autosave(file), "update")

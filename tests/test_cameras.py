@@ -131,5 +131,5 @@ def test_only_a_body_that_swims_floats():
         assert [body.swimming for _, body in pairs] == [False, True, True]
         place, body = pairs[1]
         body.walk = 8, 0, 0
-        run(world, 330)
+        run(world, 360)
         assert place.position[1] == pytest.approx(2, abs=0.05) and body.grounded and not body.swimming

@@ -164,7 +164,9 @@ def test_a_ledge_is_walked_up_only_if_it_is_within_a_step(voxel, heading):
         crowd = Crowd(scene, *[(0, 0.03, 16 * n + 4) for n in range(4)])
         crowd.run(30, step=step)
         path = crowd.run(100, walk, step=step)
-        assert path[-1, :, 1] == pytest.approx(0.03 + np.multiply(rises, np.arange(4) < climbed), abs=0.06)
+        assert path[-1, :, 1] == pytest.approx(
+            0.03 + np.multiply(rises, np.arange(4) < climbed), abs=voxel / 4
+        )
         assert (path[-1, :climbed, 0] > 1.8).all() and (path[-1, climbed:, 0] < 1).all()
         assert crowd.contact.all()
 

@@ -140,7 +140,8 @@ def test_other_settings_are_refused(path):
 @pytest.mark.parametrize(
     ("script", "message"),
     [
-        ("PRAGMA user_version = 2", "newer save format 2"),
+        ("PRAGMA user_version = 3", "newer save format 3"),
+        ("PRAGMA user_version = 2", "entities record is missing"),
         ("PRAGMA application_id = 0; PRAGMA journal_mode = WAL", "not a Tussock save"),
         ("DELETE FROM bricks WHERE x = 0", "damaged"),
         ("UPDATE bricks SET x = x + 100", "damaged"),

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Container, Iterable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import esper
 
@@ -24,6 +24,7 @@ class EsperContext:
         self._outer = esper.current_world
         esper.switch_world(self.name)
         self._by_component, self._by_entity = esper._components, esper._entities
+        self._dead = esper._dead_entities
 
     def check_open(self) -> None:
         if self.closed:
@@ -40,6 +41,11 @@ class EsperContext:
         """As `esper.try_component`, from any thread and whichever world is current."""
         found: T | None = self._by_entity.get(entity, {}).get(kind)
         return found
+
+    def components_of_any(self, kinds: Iterable[type]) -> list[dict[type, Any]]:
+        """For each living entity that has any of these, oldest first: its components by class."""
+        entities = set[int]().union(*(self._by_component.get(kind, ()) for kind in kinds)) - self._dead
+        return [dict(found) for entity in sorted(entities) if (found := self._by_entity.get(entity))]
 
     def enter(self) -> bool:
         """Makes it current, unless it is closed. A system or a handler may have stepped another world."""

@@ -34,7 +34,7 @@ def _escapes() -> Floats:
     # A little up as well, since a floor curves up toward whatever was put on it.
     ways = unit(np.vstack([UP, around, around + 0.05 * UP, around + 0.2 * UP, -UP]))
     reaches = np.r_[ESCAPE * 0.6 ** np.arange(10), np.arange(ESCAPE + 1, _FARTHEST_ESCAPE + 1)]
-    offsets = (reaches[:, None, None] * ways).reshape(-1, 3)
+    offsets: Floats = (reaches[:, None, None] * ways).reshape(-1, 3)
     return offsets[
         np.argsort(
             lengths(offsets) * np.where(offsets[:, ::2].any(axis=1) | (offsets[:, 1] < 0), 2.5, 1),

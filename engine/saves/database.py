@@ -23,7 +23,9 @@ from tussock.engine.saves.failures import explained
 from tussock.engine.saves.lock import WriterLock
 from tussock.engine.saves.records import Damage, Record, parse, unpack
 
-FORMAT = 1
+FORMAT = 2
+"""The newest. A save stays in format 1, which release 1 reads too, until it has entities to hold."""
+NO_ENTITIES = b"[]"
 MAX_DATA_BYTES = 64 << 20
 CHECKED_AT_OPEN = 40 << 20
 """A larger file is checked in the background."""
@@ -56,7 +58,7 @@ class Database:
     def __init__(self, path: Path, terrain: SavedTerrain) -> None:
         self._path = path
         self.terrain = terrain
-        self.data = b"{}"
+        self.data, self.entities = b"{}", NO_ENTITIES
         self.contents = {"bricks": 0, "sum": 0}
         """The count of the bricks, and the sum of their checksums."""
         self.unwritable: str | None = None
@@ -120,8 +122,8 @@ class Database:
             with explained(self._path, "check"):
                 self._checker.report()
 
-    def write(self, bricks: Mapping[Key, Record | None], data: bytes) -> None:
-        """Replace bricks, remove those given as None, and replace the game's data, in one transaction."""
+    def write(self, bricks: Mapping[Key, Record | None], data: bytes, entities: bytes = NO_ENTITIES) -> None:
+        """Replace bricks, the game's data and its entities in one transaction. A brick of None is removed."""
         count, total = self.contents["bricks"], self.contents["sum"]
         with explained(self._path, "write"):
             if self._checker is not None:
@@ -145,7 +147,10 @@ class Database:
                 self._put("contents", json.dumps(contents).encode())
                 if data != self.data:
                     self._put("data", data)
-        self.contents, self.data = contents, data
+                if entities != self.entities:
+                    self._db.execute(f"PRAGMA user_version = {FORMAT}")
+                    self._put("entities", entities)
+        self.contents, self.data, self.entities = contents, data, entities
 
     def close(self) -> None:
         """Close the file and release its lock."""
@@ -184,7 +189,7 @@ class Database:
         (version,) = struct.unpack(">i", header[60:64])
         if version > FORMAT:
             raise SaveError(
-                f"{self._path}: it has the newer save format {version}, and this Tussock reads "
+                f"{self._path}: it has the newer save format {version}, and this Tussock reads up to "
                 f"format {FORMAT}. Upgrade Tussock to open it."
             )
         if version < 1 or header[18:20] not in (b"\1\1", b"\2\2"):
@@ -204,6 +209,9 @@ class Database:
             case _:
                 raise Damage("it does not say what terrain it was made on")
         self.data = self._get("data")
+        has_entities = self._db.execute("SELECT 1 FROM documents WHERE name = 'entities'").fetchone()
+        if has_entities or self._db.execute("PRAGMA user_version").fetchone()[0] > 1:
+            self.entities = self._get("entities")
         match parse(self._get("contents")):
             case {"bricks": int(count), "sum": int(total)}:
                 self.contents = {"bricks": count, "sum": total}
@@ -227,7 +235,7 @@ class Database:
             # Free pages are not journalled, so only without them does a failed write restore every byte.
             self._db.execute("PRAGMA auto_vacuum = FULL")
             self._db.execute(f"PRAGMA application_id = {int.from_bytes(_APPLICATION)}")
-            self._db.execute(f"PRAGMA user_version = {FORMAT}")
+            self._db.execute("PRAGMA user_version = 1")
             for table in _TABLES:
                 self._db.execute(table)
             self._put("terrain", json.dumps(self.terrain._asdict()).encode())

@@ -16,10 +16,14 @@ from tussock.engine.edits.lattice import Key
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import SaveError
 from tussock.engine.saves.database import MAX_DATA_BYTES, Database, SavedTerrain
+from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.failures import explained
 from tussock.engine.saves.records import Damage, Unstorable, encode_entry, material_names, pack, parse, unpack
 
 AUTOSAVE_SECONDS = 3.0
+
+Documents = tuple[bytes, bytes]
+"""The game's data and its entities, as JSON."""
 
 
 class SaveFile:
@@ -38,6 +42,7 @@ class SaveFile:
         voxel_size: float,
         materials: Sequence[str],
         edits: EditStore,
+        entities: SavedEntities | None = None,
     ) -> None:
         try:
             self.path = Path(path).expanduser().resolve()
@@ -48,7 +53,7 @@ class SaveFile:
         self.data: dict[str, Any] = {}
         """The game's own JSON values, saved with the edits."""
         self._terrain = SavedTerrain(terrain, summary, float(voxel_size))
-        self._materials, self._edits = list(materials), edits
+        self._materials, self._edits, self._entities = list(materials), edits, entities
         self._indices = {name: index for index, name in enumerate(materials[:NO_MATERIAL])}
         # While the background thread runs, it alone writes the database and touches these.
         self._unsaved: dict[Key, Samples | bytes | None] = {}
@@ -83,7 +88,7 @@ class SaveFile:
             return
         self._due = time.monotonic() + AUTOSAVE_SECONDS
         data, mistake = self._collect()
-        if self._unsaved or data != self._database.data:
+        if self._unsaved or data != (self._database.data, self._database.entities):
             self._thread = threading.Thread(
                 target=self._write_in_background, args=(data,), name="tussock-save"
             )
@@ -141,6 +146,9 @@ class SaveFile:
                     f"{self.path}: its ground is painted with {', '.join(map(repr, sorted(missing)))}, "
                     "which this world lacks. Add a material of each name to the settings."
                 )
+            self._entities_text = self._database.entities
+            if self._entities is not None:
+                self._entities.load(self._entities_text)
             self._edits.bricks.attach(self._database.keys(), self._read_brick)
         self.data = data
 
@@ -156,8 +164,8 @@ class SaveFile:
         brick["material"] = ours[brick["material"]]
         return brick
 
-    def _collect(self) -> tuple[bytes, SaveError | None]:
-        """Copy the changed bricks aside, and return the game's data as JSON, with what is wrong with it."""
+    def _collect(self) -> tuple[Documents, SaveError | None]:
+        """Copy the changed bricks aside, and return the game's data and entities, with any mistake."""
         bricks = self._edits.bricks
         self._unsaved.update((key, bricks.snapshot(key)) for key in bricks.dirty)
         bricks.dirty.clear()
@@ -178,13 +186,19 @@ class SaveFile:
                 )
         else:
             mistakes.append(f"world.data is of type {type(self.data).__name__}. Make it a dict.")
+        # A close that is tried again comes after the entities have gone.
+        if self._entities is not None and self._open:
+            if len(text := self._entities.encode(mistakes)) <= MAX_DATA_BYTES:
+                self._entities_text = text
+            else:
+                mistakes.append(f"its entities are over {MAX_DATA_BYTES >> 20} MiB as JSON. Persist fewer.")
         mistake = SaveError(f"{self.path}: {mistakes[0]} Everything else is saved.") if mistakes else None
-        return ("{" + ", ".join(self._entries.values()) + "}").encode(), mistake
+        return (("{" + ", ".join(self._entries.values()) + "}").encode(), self._entities_text), mistake
 
     def _flush(self) -> SaveError | None:
         self._join()
         data, mistake = self._collect()
-        if self._unsaved or data != self._database.data:
+        if self._unsaved or data != (self._database.data, self._database.entities):
             if not self._open or self._database.unwritable:
                 self._reopen()
             if reason := self._database.unwritable:
@@ -197,7 +211,9 @@ class SaveFile:
         if self._finished:
             raise SaveError(f"{self.path}: it is closed. Make and save changes before closing the world.")
         old, new = self._database, Database(self.path, self._terrain)
-        if (new.terrain, new.contents, new.data) != (old.terrain, old.contents, old.data):
+        if any(
+            getattr(new, part) != getattr(old, part) for part in ("terrain", "contents", "data", "entities")
+        ):
             new.close()
             raise SaveError(f"{self.path}: it has changed since this world read it. Open it in a new world.")
         old.close()
@@ -211,17 +227,17 @@ class SaveFile:
         failure, self._failure, self._thread = self._failure, None, None
         return failure
 
-    def _write(self, data: bytes) -> None:
+    def _write(self, data: Documents) -> None:
         with explained(self.path, "write"):
             records = {
                 key: None if brick is None else pack(inflate(brick), self._materials)
                 for key, brick in self._unsaved.items()
             }
-        self._database.write(records, data)
+        self._database.write(records, *data)
         self._written += self._unsaved
         self._unsaved.clear()
 
-    def _write_in_background(self, data: bytes) -> None:
+    def _write_in_background(self, data: Documents) -> None:
         try:
             self._write(data)
         except Exception as error:

@@ -1,4 +1,4 @@
-"""Bricks and the game's data as the bytes of format 1. docs/saves.md describes them."""
+"""Bricks and the game's data as the bytes of a save. docs/saves.md describes them."""
 
 import json
 import math
@@ -13,7 +13,7 @@ from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE, NO_MATERIAL, SAMPLE,
 from tussock.engine.edits.lattice import Key
 
 _BRICK_BYTES = BRICK**3 * SAMPLE.itemsize
-_MAX_DEPTH = 100
+MAX_DEPTH = 100
 
 
 class Damage(Exception):
@@ -97,8 +97,8 @@ def _plain(value: object, place: str, depth: int) -> object:
         raise Unstorable(f"{place} is {value}. Store a finite number, or None.")
     if value is None or isinstance(value, str | int | float):
         return value
-    if depth > _MAX_DEPTH:
-        raise Unstorable(f"{place[:60]}... contains itself, or is nested over {_MAX_DEPTH} deep. Flatten it.")
+    if depth > MAX_DEPTH:
+        raise Unstorable(f"{place[:60]}... contains itself, or is nested over {MAX_DEPTH} deep. Flatten it.")
     if isinstance(value, list | tuple):
         return [_plain(item, f"{place}[{index}]", depth + 1) for index, item in enumerate(value)]
     if isinstance(value, dict):

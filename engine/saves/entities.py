@@ -1,0 +1,132 @@
+"""The entities that a game has asked to keep in its save."""
+
+import dataclasses
+import json
+from dataclasses import dataclass
+from typing import Any
+
+import esper
+
+from tussock.engine.ecs.components import Body, Trampler, Transform, Viewer
+from tussock.engine.ecs.context import EsperContext
+from tussock.engine.errors import Error
+from tussock.engine.saves.records import Damage, Unstorable, parse
+from tussock.engine.saves.values import Classes, classes_within, decode_fields, encode_fields
+
+Stored = dict[str, dict[str, Any]]
+"""An entity: each component's fields, by the name of its class."""
+
+_OURS = "tussock."
+"""What the names of the engine's own components start with. No class's own name can."""
+_ENGINE_COMPONENTS = (Body, Trampler, Viewer)
+
+
+@dataclass
+class Dormant:
+    """Saved components of an entity whose classes have not been named yet. They are saved as they are."""
+
+    components: Stored
+
+
+class SavedEntities:
+    def __init__(self, context: EsperContext) -> None:
+        self._context = context
+        self._kinds: Classes = {}
+        self._classes: Classes = {}
+        self._unclaimed: list[Stored] = []
+
+    def load(self, text: bytes) -> None:
+        stored = parse(text)
+        if not isinstance(stored, list) or not all(
+            isinstance(entity, dict) and all(isinstance(fields, dict) for fields in entity.values())
+            for entity in stored
+        ):
+            raise Damage("its entities are not a list of components")
+        self._unclaimed = stored
+
+    def persist(self, kinds: tuple[type, ...]) -> list[int]:
+        """Saves entities with these components from now on, and returns those that it brings back."""
+        classes = dict(self._classes)
+        for kind in kinds:
+            if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)) or kind.__module__.startswith(
+                "tussock.engine"
+            ):
+                raise Error(f"persist: expected a dataclass of the game's own, got {kind!r}.")
+            try:
+                classes_within(kind, classes)
+            except Unstorable as error:
+                raise Error(f"persist: {error}") from None
+        named = {kind.__name__: kind for kind in kinds}
+
+        # All are made before anything changes, so that a constructor that raises loses nothing.
+        def made(stored: Stored) -> list[object]:
+            return [
+                _component(name, stored[name], named[name], classes) for name in stored.keys() & named.keys()
+            ]
+
+        woken = [(entity, each, made(each.components)) for entity, each in esper.get_component(Dormant)]
+        claimed = [
+            (each, made(each) + _engine_components(each))
+            for each in self._unclaimed
+            if each.keys() & named.keys()
+        ]
+        self._kinds, self._classes = self._kinds | named, classes
+        self._unclaimed = [each for each in self._unclaimed if not each.keys() & named.keys()]
+        for entity, dormant, components in woken:
+            dormant.components = self._unnamed(dormant.components)
+            for component in components:
+                esper.add_component(entity, component)
+        return [entity for entity, _, components in woken if components] + [
+            self._create(components, self._unnamed(stored)) for stored, components in claimed
+        ]
+
+    def encode(self, mistakes: list[str]) -> bytes:
+        entities = list(self._unclaimed)
+        for components in self._context.components_of_any([*self._kinds.values(), Dormant]):
+            stored: Stored = dict(components[Dormant].components) if Dormant in components else {}
+            for name, kind in self._kinds.items():
+                if kind in components:
+                    stored[name] = encode_fields(components[kind], self._classes, mistakes)
+            if not stored:
+                continue
+            for kind in _ENGINE_COMPONENTS:
+                if kind in components:
+                    stored[_OURS + kind.__name__] = encode_fields(components[kind], {}, mistakes)
+            if (place := components.get(Transform)) is not None:
+                stored[f"{_OURS}Transform"] = encode_fields(
+                    _Pose(place.position, place.rotation), {}, mistakes
+                )
+            entities.append(stored)
+        return json.dumps(entities, separators=(",", ":")).encode()
+
+    def _create(self, components: list[object], rest: Stored) -> int:
+        return esper.create_entity(*components, Dormant(rest)) if rest else esper.create_entity(*components)
+
+    def _unnamed(self, stored: Stored) -> Stored:
+        return {
+            name: fields for name, fields in stored.items() if name not in self._kinds and "." not in name
+        }
+
+
+@dataclass
+class _Pose:
+    position: Any
+    rotation: Any = None
+
+
+def _engine_components(stored: Stored) -> list[object]:
+    kinds = {_OURS + kind.__name__: kind for kind in _ENGINE_COMPONENTS}
+    components = [_component(name, stored[name], kinds[name], {}) for name in stored.keys() & kinds.keys()]
+    if (fields := stored.get(f"{_OURS}Transform")) is not None:
+        pose = _component("Transform", fields, _Pose, {})
+        components.append(Transform(pose.position, rotation=pose.rotation))
+    return components
+
+
+def _component(name: str, fields: dict[str, Any], kind: type, classes: Classes) -> Any:
+    try:
+        return decode_fields(kind, fields, classes)
+    except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as error:
+        raise Error(
+            f"persist: the saved {name} cannot be made again ({error}). It stays in the save."
+        ) from error
