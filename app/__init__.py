@@ -4,6 +4,7 @@ Public names are those in `__all__`; docs/interface.md says what about them is p
 its Terrain, Input, Hud, Stats, hits, events and default systems, so their constructors may change.
 """
 
+from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.components import (
     Body,
     Chunk,
@@ -79,6 +80,7 @@ __all__ = [
     "ChunkRemoved",
     "ChunkShown",
     "Coat",
+    "Collider",
     "Config",
     "ConfigError",
     "Density",

@@ -34,12 +34,16 @@ from tussock.engine.threads import locked
 
 @dataclass(frozen=True, eq=False)
 class Hit:
-    """Where a ray met the ground: `position`, unit `normal`, `distance` and the `material`'s name."""
+    """Where a ray met the ground: `position`, unit `normal`, `distance` and the `material`'s name.
+
+    Where it met a collider instead, `entity` is that one's, and `material` is "". Otherwise it is None.
+    """
 
     position: NDArray[np.float64]
     normal: NDArray[np.float64]
     distance: float
     material: str
+    entity: int | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +51,7 @@ class Hits:
     """What many rays met, as arrays. Indexing or iterating gives a Hit, or None for a miss.
 
     Where `hit` is False, `position` and `normal` are NaN, `distance` is infinite and `material` is "".
+    `entity` holds None except where a collider was met.
     """
 
     hit: NDArray[np.bool_]
@@ -54,6 +59,7 @@ class Hits:
     normal: NDArray[np.float64]
     distance: NDArray[np.float64]
     material: NDArray[np.str_]
+    entity: NDArray[np.object_]
 
     def __len__(self) -> int:
         return len(self.hit)
@@ -61,9 +67,8 @@ class Hits:
     def __getitem__(self, index: int | tuple[int, ...]) -> Hit | None:
         if not self.hit[index]:
             return None
-        return Hit(
-            self.position[index], self.normal[index], float(self.distance[index]), str(self.material[index])
-        )
+        distance, material = float(self.distance[index]), str(self.material[index])
+        return Hit(self.position[index], self.normal[index], distance, material, self.entity[index])
 
 
 class Terrain:
@@ -132,6 +137,10 @@ class Terrain:
 
         A ray that starts inside the ground hits at distance 0.
         """
+        hits = self._cast(origin, direction, max_distance)
+        return hits if hits.hit.ndim else hits[()]
+
+    def _cast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike) -> Hits:
         found = self._get(Ground).raycast(origin, direction, max_distance)
         names = np.array([*(material.name for material in self._get(LiveMaterials).materials), ""])
         indices = np.full(found.hit.shape, -1)
@@ -139,8 +148,7 @@ class Terrain:
             indices[found.hit] = self._get(MaterialFinder).find(
                 found.position[found.hit], found.normal[found.hit]
             )
-        hits = Hits(*found, np.asarray(names[indices]))
-        return hits if found.hit.ndim else hits[()]
+        return Hits(*found, np.asarray(names[indices]), np.full(found.hit.shape, None))
 
     @locked
     def read_mesh(self, material: str | None = None, within: Shape | None = None) -> MeshData:

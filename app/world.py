@@ -11,9 +11,11 @@ from typing import Any, Self, TypeVar
 import esper
 import numpy as np
 import pygfx as gfx
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.app import App, Backlog
+from tussock.engine.ecs.components import Transform
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Schedule, SystemKey
 from tussock.engine.errors import ConfigError, Error
@@ -38,10 +40,12 @@ from tussock.engine.threads import LOCK, locked
 from tussock.engine.window.loading import Progress
 from tussock.engine.window.loop import run_frames
 from tussock.engine.window.screen import Screen, blank_target, checked_views
+from tussock.picking import cast_rays
 from tussock.play import Playing, instead_of_window
 from tussock.stats import Stats, measure
 from tussock.systems.bodies import add_bodies
 from tussock.systems.chunks import StreamChunks, add_chunks
+from tussock.systems.colliders import add_colliders
 from tussock.systems.drawing import add_renderer, add_screen
 from tussock.systems.horizon import add_horizon
 from tussock.systems.instances import add_instances
@@ -116,6 +120,7 @@ class World:
             add_shadows(app)
             add_materials(app)
             add_bodies(app)
+            add_colliders(app)
             add_objects(app)
             add_instances(app)
             add_screen(app)
@@ -259,6 +264,15 @@ class World:
         with self._running() as app:
             app.context.run(self._schedule.calls_in("screenshot"))
             return app[Screen].snapshot(self.time)
+
+    @locked
+    def raycast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = 1000.0) -> Any:
+        """As `terrain.raycast`, but it also meets colliders, except for a shape that it starts inside."""
+        found = self._app.context.components_of_any([Collider])
+        solid = [
+            (entity, (has[Transform], has[Collider])) for entity, has in found.items() if Transform in has
+        ]
+        return cast_rays(self.terrain, solid, origin, direction, max_distance)
 
     def pointer_ray(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The (origin, direction) under the mouse or, while that is captured, in the middle of the view."""

@@ -10,8 +10,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["shaders", "engine", "systems", "app", "demos"]
-ENGINE = """errors limits threads maps settings ecs edits gpu meshing geo queries saves streaming render
-    live_materials instances window""".split()
+ENGINE = """errors limits threads maps settings ecs edits gpu meshing geo queries colliders saves
+    streaming render live_materials instances window""".split()
 """The parts of engine/, each of which imports only from those before it."""
 
 

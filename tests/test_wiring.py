@@ -39,7 +39,16 @@ def test_a_feature_that_lacks_another():
 
 
 def test_the_engine_works_without_its_optional_features(monkeypatch):
-    for feature in ("horizon", "shadows", "bodies", "objects", "instances", "saves", "processors"):
+    for feature in (
+        "horizon",
+        "shadows",
+        "bodies",
+        "colliders",
+        "objects",
+        "instances",
+        "saves",
+        "processors",
+    ):
         monkeypatch.setattr(f"tussock.world.add_{feature}", lambda *_: None)
     with small(
         tk.Landscape(), at=(0, 90, 0), look=(0, 0, 1), materials=PLAIN, horizon_distance=900, shadows=True

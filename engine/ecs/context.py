@@ -42,10 +42,10 @@ class EsperContext:
         found: T | None = self._by_entity.get(entity, {}).get(kind)
         return found
 
-    def components_of_any(self, kinds: Iterable[type]) -> list[dict[type, Any]]:
+    def components_of_any(self, kinds: Iterable[type]) -> dict[int, dict[type, Any]]:
         """For each living entity that has any of these, oldest first: its components by class."""
         entities = set[int]().union(*(self._by_component.get(kind, ()) for kind in kinds)) - self._dead
-        return [dict(found) for entity in sorted(entities) if (found := self._by_entity.get(entity))]
+        return {entity: dict(found) for entity in sorted(entities) if (found := self._by_entity.get(entity))}
 
     def enter(self) -> bool:
         """Makes it current, unless it is closed. A system or a handler may have stepped another world."""

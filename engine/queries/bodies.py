@@ -35,12 +35,8 @@ def _escapes() -> Floats:
     ways = unit(np.vstack([UP, around, around + 0.05 * UP, around + 0.2 * UP, -UP]))
     reaches = np.r_[ESCAPE * 0.6 ** np.arange(10), np.arange(ESCAPE + 1, _FARTHEST_ESCAPE + 1)]
     offsets: Floats = (reaches[:, None, None] * ways).reshape(-1, 3)
-    return offsets[
-        np.argsort(
-            lengths(offsets) * np.where(offsets[:, ::2].any(axis=1) | (offsets[:, 1] < 0), 2.5, 1),
-            kind="stable",
-        )
-    ]
+    upward = (offsets[:, 1] > 0) & ~offsets[:, ::2].any(axis=1)
+    return offsets[np.argsort(lengths(offsets) * np.where(upward, 1, 2.5), kind="stable")]
 
 
 _ESCAPES = np.array_split(_escapes(), [20, 80, 200])

@@ -2,13 +2,18 @@
 
 import dataclasses
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any
 
 import esper
 
+from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.components import Body, Trampler, Transform, Viewer
 from tussock.engine.ecs.context import EsperContext
+from tussock.engine.edits.shapes import Box, Capsule, Shape, Sphere
 from tussock.engine.errors import Error
 from tussock.engine.saves.records import Damage, Unstorable, parse
 from tussock.engine.saves.values import Classes, classes_within, decode_fields, encode_fields
@@ -19,6 +24,10 @@ Stored = dict[str, dict[str, Any]]
 _OURS = "tussock."
 """What the names of the engine's own components start with. No class's own name can."""
 _ENGINE_COMPONENTS = (Body, Trampler, Viewer)
+_SHAPES: dict[str, Any] = {
+    "mesh": lambda positions, indices: SimpleNamespace(positions=positions, indices=indices),
+    **{kind.__name__: kind for kind in (Sphere, Box, Capsule)},
+}
 
 
 @dataclass
@@ -82,7 +91,7 @@ class SavedEntities:
 
     def encode(self, mistakes: list[str]) -> bytes:
         entities = list(self._unclaimed)
-        for components in self._context.components_of_any([*self._kinds.values(), Dormant]):
+        for components in self._context.components_of_any([*self._kinds.values(), Dormant]).values():
             stored: Stored = dict(components[Dormant].components) if Dormant in components else {}
             for name, kind in self._kinds.items():
                 if kind in components:
@@ -96,6 +105,8 @@ class SavedEntities:
                 stored[f"{_OURS}Transform"] = encode_fields(
                     _Pose(place.position, place.rotation), {}, mistakes
                 )
+            if (collider := components.get(Collider)) is not None:
+                stored[f"{_OURS}Collider"] = encode_fields(_Solid.of(collider), {}, mistakes)
             entities.append(stored)
         return json.dumps(entities, separators=(",", ":")).encode()
 
@@ -114,18 +125,43 @@ class _Pose:
     rotation: Any = None
 
 
+@dataclass
+class _Solid:
+    kind: str
+    arguments: tuple[Any, ...]
+
+    @classmethod
+    def of(cls, collider: Collider) -> "_Solid":
+        shape: Any = collider.shape
+        if isinstance(shape, Shape):
+            return cls(type(shape).__name__, tuple(vars(shape).values()))
+        return cls("mesh", (shape.positions, shape.indices))
+
+    def collider(self) -> Collider:
+        return Collider(_SHAPES[self.kind](*self.arguments))
+
+
 def _engine_components(stored: Stored) -> list[object]:
     kinds = {_OURS + kind.__name__: kind for kind in _ENGINE_COMPONENTS}
     components = [_component(name, stored[name], kinds[name], {}) for name in stored.keys() & kinds.keys()]
     if (fields := stored.get(f"{_OURS}Transform")) is not None:
         pose = _component("Transform", fields, _Pose, {})
         components.append(Transform(pose.position, rotation=pose.rotation))
+    if (fields := stored.get(f"{_OURS}Collider")) is not None:
+        with _explained("Collider"):
+            components.append(decode_fields(_Solid, fields, {}).collider())
     return components
 
 
 def _component(name: str, fields: dict[str, Any], kind: type, classes: Classes) -> Any:
-    try:
+    with _explained(name):
         return decode_fields(kind, fields, classes)
+
+
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
+    try:
+        yield
     except (ArithmeticError, LookupError, RecursionError, TypeError, ValueError) as error:
         raise Error(
             f"persist: the saved {name} cannot be made again ({error}). It stays in the save."

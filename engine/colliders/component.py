@@ -1,0 +1,56 @@
+"""The component that makes an entity solid."""
+
+import numpy as np
+import pylinalg as la
+
+from tussock.engine.edits.shapes import Box, Capsule, Floats, Shape, Sphere
+from tussock.engine.errors import ConfigError, Error
+from tussock.engine.settings import Model
+
+MAX_TRIANGLES = 20_000
+
+
+class Collider:
+    """Makes an entity with a Transform solid: bodies stand on it, ride it and slide round it.
+
+    Args:
+        shape: A Sphere, Box or Capsule in the entity's own space; or a `pygfx.Geometry`, a `MeshData` or a
+            model file. To change it, add another Collider.
+    """
+
+    def __init__(self, shape: object) -> None:
+        self._shape: Shape | Model
+        self._triangles: Floats | None = None
+        # Each shape is all within a radius of some box, which has a centre, half its edges, and axes.
+        centre, half, radius, self._axes = np.zeros(3), np.zeros(3), 0.0, np.eye(3)
+        if isinstance(shape, Sphere):
+            centre, radius = np.array(shape.centre), shape.radius
+        elif isinstance(shape, Box):
+            centre, half = np.array(shape.centre), np.divide(shape.size, 2)
+        elif isinstance(shape, Capsule):
+            centre, way = np.add(shape.start, shape.end) / 2, np.subtract(shape.end, shape.start)
+            half, radius = np.array([0, np.linalg.norm(way) / 2, 0]), shape.radius
+            if way.any():
+                self._axes = la.mat_from_quat(la.quat_from_vecs((0, 1, 0), way), dtype=float)[:3, :3]
+        else:
+            shape = _model(shape)
+            corners = shape.positions.astype(np.float64)[shape.indices]
+            low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
+            centre, half = (low + high) / 2, (high - low) / 2
+            self._triangles = corners - centre
+        self._shape, self._numbers = shape, (*centre.tolist(), *half.tolist(), radius)
+
+    @property
+    def shape(self) -> object:
+        """The Sphere, Box or Capsule, or the mesh as it is kept."""
+        return self._shape
+
+
+def _model(shape: object) -> Model:
+    try:
+        model = Model.of(shape)
+    except ConfigError as error:
+        raise Error(f"Collider: expected a Sphere, a Box, a Capsule or a mesh. {error}") from None
+    if not 0 < len(model.indices) <= MAX_TRIANGLES:
+        raise Error(f"Collider: the mesh has {len(model.indices):,} triangles. Give 1 to {MAX_TRIANGLES:,}.")
+    return model

@@ -1,0 +1,103 @@
+"""Keeps bodies out of colliders. To them a body is a capsule: a row of balls from its feet to its head."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tussock.engine.colliders.solids import Solids
+from tussock.engine.edits.lattice import Ints
+from tussock.engine.edits.shapes import Floats
+from tussock.engine.queries.bodies import LEVEL, UP, Flags
+from tussock.engine.queries.tracing import dot, lengths, unit
+
+_MOST_BALLS, _MOST_SUBSTEPS, _PASSES = 8, 64, 3
+_SKIN = 0.002
+"""Metres. A floor this near the feet is stood on."""
+
+
+@dataclass
+class Capsules:
+    """The bodies near some collider. `position` and `velocity` are changed in place."""
+
+    position: Floats
+    velocity: Floats
+    radius: Floats
+    height: Floats
+    footing: Floats
+    """The least y of a normal that each can stand on."""
+    step: Floats
+    """The highest ledge that each may mount now."""
+
+
+class Contacts:
+    """Moves `bodies` against the colliders that `pairs` gives for each: (index of the body, row of `solids`).
+
+    `share` is how much of each pair's sideways overlap its body takes, and `pushes` sums what is left for
+    each collider. `floor` is the row that each body stands on, or -1.
+    """
+
+    def __init__(self, solids: Solids, bodies: Capsules, pairs: tuple[Ints, Ints], share: Floats) -> None:
+        self.floor = np.full(len(bodies.position), -1)
+        self.pushes = np.zeros((len(solids.entities), 3))
+        self._solids, self._bodies = solids, bodies
+        self._radius = radius = np.clip(bodies.radius, 0.01, np.maximum(bodies.height / 2, 0.01))
+        spine = np.maximum(bodies.height - 2 * radius, 0)
+        balls = int(min(np.ceil(spine / radius).max() + 1, _MOST_BALLS))
+        self._body, self._row, self._share = (each.repeat(balls) for each in (*pairs, share))
+        self._rise = radius[self._body] + spine[self._body] * np.tile(np.linspace(0, 1, balls), len(share))
+
+    def move(self, moves: Floats) -> None:
+        """In parts that are short enough not to pass through anything."""
+        parts = np.ceil(lengths(moves) / (self._radius / 2)).clip(1, _MOST_SUBSTEPS)
+        for part in range(int(parts.max())):
+            self._bodies.position += moves * ((part < parts) / parts)[:, None]
+            for _ in range(_PASSES):
+                if not self._separate(part < parts):
+                    break
+
+    def stick(self, depth: Floats) -> None:
+        """Sets bodies down on a floor that is within `depth` below them, so that they follow slopes."""
+        bodies, chosen = self._bodies, (depth > 0) & (self.floor < 0)
+        if chosen.any():
+            before = bodies.position.copy(), bodies.velocity.copy()
+            self.move(-(np.minimum(depth, bodies.step + _SKIN) * chosen)[:, None] * UP)
+            missed = chosen & (self.floor < 0)
+            bodies.position[missed], bodies.velocity[missed] = before[0][missed], before[1][missed]
+
+    def _separate(self, moving: Flags) -> bool:
+        """Undoes each body's deepest overlap. Says whether any had one."""
+        bodies, radius = self._bodies, self._radius[self._body]
+        centres = bodies.position[self._body] + self._rise[:, None] * UP
+        distance, normal = self._solids.distance(self._row, centres, radius + _SKIN)
+        depth = np.where(moving[self._body], radius - distance, -np.inf)
+        order = np.lexsort((-depth, self._body))
+        pair = order[np.r_[True, np.diff(self._body[order]) != 0]]
+        if not len(pair := pair[depth[pair] > -_SKIN]):
+            return False
+        body, row, radius, normal, distance = (
+            self._body[pair],
+            self._row[pair],
+            radius[pair],
+            normal[pair],
+            distance[pair],
+        )
+        depth, touch = np.maximum(depth[pair], 0), centres[pair] - distance[:, None] * normal
+
+        # An edge that is within a step of the feet is a floor too, if what lies beyond it faces up.
+        beyond = touch + 0.02 * UP - 0.01 * unit(normal * LEVEL)
+        gap, top = self._solids.distance(row, beyond, radius)
+        ledge = (touch[:, 1] - bodies.position[body, 1] <= bodies.step[body]) & (bodies.step[body] > 0)
+        ledge &= (top[:, 1] >= bodies.footing[body]) & (gap > 0) & (self._share[pair] == 1)
+        floor = (normal[:, 1] >= bodies.footing[body]) | (ledge & (normal[:, 1] >= 0) & (distance > 0))
+        aside = distance * lengths(normal * LEVEL)
+        lift = np.sqrt(np.maximum(radius**2 - aside**2, 0)) - distance * normal[:, 1]
+
+        # A steep slope pushes sideways alone, so that walking into it never lifts a body.
+        way = np.where(normal[:, 1:2] > 0, unit(normal * LEVEL), normal)
+        push = way * (depth / np.maximum(dot(way, normal), 0.5) * ~floor)[:, None]
+        bodies.position[body] += push * self._share[pair, None] + (np.maximum(lift, 0) * floor)[:, None] * UP
+        np.add.at(self.pushes, row, push * LEVEL * (self._share[pair, None] - 1))
+        bodies.velocity[body] -= way * (np.minimum(dot(bodies.velocity[body], way), 0) * ~floor)[:, None]
+        lands = floor & (bodies.velocity[body, 1] <= 0)
+        bodies.velocity[body[lands], 1], self.floor[body[lands]] = 0, row[lands]
+        return bool((depth > 1e-9).any())

@@ -1,0 +1,111 @@
+"""The colliders of one moment, as arrays in world space."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pylinalg as la
+
+from tussock.engine.colliders import triangles
+from tussock.engine.colliders.component import Collider
+from tussock.engine.ecs.components import Transform
+from tussock.engine.edits.lattice import Ints
+from tussock.engine.edits.shapes import Floats
+from tussock.engine.queries.tracing import dot, lengths, unit
+
+_TOUCH = 1e-6
+_NEWTON_STEPS = 24
+_PAIRS_AT_ONCE = 2**18
+
+
+class Solids:
+    """Row i of each array is `entities[i]`."""
+
+    def __init__(self, found: Sequence[tuple[int, tuple[Transform, Collider]]]) -> None:
+        self.entities = np.array([entity for entity, _ in found], np.int64)
+        self.origins = np.array([place.position for _, (place, _) in found])
+        quaternions = [(0, 0, 0, 1) if place.rotation is None else place.rotation for _, (place, _) in found]
+        self.turns: Floats = la.mat_from_quat(np.array(quaternions, float), dtype=float)[:, :3, :3]
+        colliders = [collider for _, (_, collider) in found]
+        numbers = np.array([each._numbers for each in colliders])
+        self._centres = self.origins + _turned(self.turns, numbers[:, :3])
+        self._axes = self.turns @ np.array([each._axes for each in colliders])
+        self._halves, self._radii = numbers[:, 3:6], numbers[:, 6]
+        self._extents = _turned(np.abs(self._axes), self._halves) + self._radii[:, None]
+        self._meshes = {
+            row: each._triangles for row, each in enumerate(colliders) if each._triangles is not None
+        }
+
+    def overlapping(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
+        """The pairs (box, row) whose AABBs overlap, for (n, 3) boxes. It sweeps along x."""
+        order, width = np.argsort(low[:, 0]), (high[:, 0] - low[:, 0]).max()
+        ours = self._centres - self._extents, self._centres + self._extents
+        starts = low[order, 0].searchsorted(ours[0][:, 0] - width)
+        counts = low[order, 0].searchsorted(ours[1][:, 0], "right") - starts
+        rows = np.arange(len(counts)).repeat(counts)
+        boxes = order[np.arange(len(rows)) + (starts - counts.cumsum() + counts).repeat(counts)]
+        overlap = ((low[boxes] <= ours[1][rows]) & (high[boxes] >= ours[0][rows])).all(axis=1)
+        return boxes[overlap], rows[overlap]
+
+    def distance(self, rows: Ints, points: Floats, reach: Floats) -> tuple[Floats, Floats]:
+        """From each point to its row's surface, and the way out. A mesh is met only within `reach`."""
+        local = self._local(rows, points - self._centres[rows])
+        distance, normal = self._to_box(rows, local)
+        for pair in (
+            np.flatnonzero(np.isin(rows, list(self._meshes)) & (distance < reach)) if self._meshes else ()
+        ):
+            nearest = triangles.nearest_on(self._meshes[rows[pair]], local[pair], reach[pair])
+            distance[pair] = np.inf if nearest is None else np.linalg.norm(local[pair] - nearest)
+            if 0 < distance[pair] < np.inf:
+                normal[pair] = (local[pair] - nearest) / distance[pair]
+        return distance, _turned(self._axes[rows], normal)
+
+    def raycast(self, origins: Floats, directions: Floats, reach: Floats) -> tuple[Floats, Floats, Ints]:
+        """For each ray: how far it goes, or infinity; the normal there; and the row that it meets."""
+        distance, normal = np.full(len(origins), np.inf), np.zeros((len(origins), 3))
+        met, step = np.zeros(len(origins), np.int64), max(_PAIRS_AT_ONCE // len(self.entities), 1)
+        for start in range(0, len(origins), step):
+            offsets = self._centres - origins[start : start + step, None]
+            ways = directions[start : start + step, None]
+            along = (offsets * ways).sum(axis=2).clip(0, reach[start : start + step, None])
+            rays, rows = np.nonzero(
+                np.linalg.norm(offsets - along[..., None] * ways, axis=2) <= lengths(self._extents)
+            )
+            rays += start
+            found, normals = self._trace(rows, origins[rays], directions[rays])
+            np.minimum.at(distance, rays, np.where(found <= reach[rays], found, np.inf))
+            first = found == distance[rays]
+            normal[rays[first]], met[rays[first]] = normals[first], rows[first]
+        return distance, normal, met
+
+    def _trace(self, rows: Ints, origins: Floats, directions: Floats) -> tuple[Floats, Floats]:
+        """Along a ray the distance to a convex shape is convex, so Newton's method never steps past it."""
+        origins, directions = self._local(rows, origins - self._centres[rows]), self._local(rows, directions)
+        travelled, (gap, normal) = np.zeros(len(rows)), self._to_box(rows, origins)
+        outside = gap > _TOUCH
+        for _ in range(_NEWTON_STEPS):
+            closing = -dot(normal, directions)
+            if not (going := (gap > _TOUCH) & (closing > 1e-9)).any():
+                break
+            travelled[going] += (gap[going] - _TOUCH / 2) / closing[going]
+            gap, normal = self._to_box(rows, origins + travelled[:, None] * directions)
+        travelled[~outside | (gap > _TOUCH)] = np.inf
+        for pair in np.flatnonzero(np.isin(rows, list(self._meshes))):
+            travelled[pair], normal[pair] = triangles.first_hit(
+                self._meshes[rows[pair]], origins[pair], directions[pair]
+            )
+        return travelled, _turned(self._axes[rows], normal)
+
+    def _local(self, rows: Ints, vectors: Floats) -> Floats:
+        return _turned(self._axes[rows].transpose(0, 2, 1), vectors)
+
+    def _to_box(self, rows: Ints, points: Floats) -> tuple[Floats, Floats]:
+        beyond = np.abs(points) - self._halves[rows]
+        outside = np.maximum(beyond, 0)
+        way = np.where(outside.any(axis=1, keepdims=True), unit(outside), np.eye(3)[beyond.argmax(axis=1)])
+        return lengths(outside) + np.minimum(beyond.max(axis=1), 0) - self._radii[rows], np.copysign(
+            way, points
+        )
+
+
+def _turned(matrices: Floats, vectors: Floats) -> Floats:
+    return np.asarray((matrices @ vectors[..., None])[..., 0])

@@ -1,0 +1,128 @@
+"""Colliders: bodies stand on them, ride them, and push each other."""
+
+from dataclasses import dataclass, field
+
+import esper
+import numpy as np
+import pylinalg as la
+
+from tussock.engine.colliders.component import Collider
+from tussock.engine.colliders.contacts import Capsules, Contacts
+from tussock.engine.colliders.solids import Solids
+from tussock.engine.ecs.app import App
+from tussock.engine.ecs.components import Body, Transform
+from tussock.engine.ecs.schedule import Schedule
+from tussock.engine.edits.shapes import Floats
+from tussock.engine.queries.bodies import LEVEL, SKIN, UP
+from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.tracing import lengths
+from tussock.engine.threads import locked
+
+
+def add_colliders(app: App) -> None:
+    """Add it after the bodies, whose step over the ground its two systems surround."""
+    app.add(Riders)
+    first = next(iter(app[Schedule].listing()["fixed_update"]), None)
+    app[Schedule].add(app.make(CarryRiders), "fixed_update", before=first)
+    app.add_systems("fixed_update", MeetColliders)
+
+
+@dataclass
+class Riders:
+    """What the two systems share. A Body is a key by its identity."""
+
+    seats: dict[Body, tuple[int, Collider, Floats, Floats]] = field(default_factory=dict, kw_only=True)
+    """The entity under each rider, its Collider, and the place in that entity's space and in the world."""
+    starts: dict[Body, tuple[Floats, bool]] = field(default_factory=dict, kw_only=True)
+    """Where each body began this step, and whether it stood."""
+
+
+@dataclass(eq=False)
+class CarryRiders(esper.Processor):
+    """Moves each body as far as the collider under it has moved."""
+
+    _riders: Riders
+
+    @locked
+    def process(self, dt: float) -> None:
+        riders, bodies = self._riders, esper.get_components(Transform, Body)
+        if not esper.get_component(Collider):
+            riders.seats, riders.starts = {}, {}
+            return
+        for _, (place, body) in bodies if riders.seats else ():
+            if seat := riders.seats.get(body):
+                entity, collider, local, before = seat
+                floor = esper.try_components(entity, Transform, Collider)
+                if floor and floor[1] is collider:
+                    place.position += floor[0].position + _turn_of(floor[0]) @ local - before
+        riders.starts = {body: (place.position.copy(), body.grounded) for _, (place, body) in bodies}
+
+
+@dataclass(eq=False)
+class MeetColliders(esper.Processor):
+    """Takes each body along the way that it has just come again, now with the colliders in it."""
+
+    _riders: Riders
+    _ground: Ground
+
+    @locked
+    def process(self, dt: float) -> None:
+        riders, found = self._riders, esper.get_components(Transform, Collider)
+        bodies = [
+            (entity, *pair)
+            for entity, pair in esper.get_components(Transform, Body)
+            if pair[1] in riders.starts
+        ]
+        riders.seats = {}
+        if not (found and bodies):
+            return
+        solids, entities = Solids(found), np.array([entity for entity, _, _ in bodies])
+        start = np.array([riders.starts[body][0] for _, _, body in bodies])
+        end = np.array([place.position for _, place, _ in bodies])
+        sizes = np.array([(b.radius, b.height, b.max_slope, b.step) for _, _, b in bodies], float)
+        margin = (2 * sizes[:, 0] + sizes[:, 3])[:, None]
+        low, high = np.minimum(start, end) - margin, np.maximum(start, end) + margin + sizes[:, 1:2] * UP
+        which, rows = solids.overlapping(low, high)
+        others = entities[which] != solids.entities[rows]
+        near, which = np.unique(which[others], return_inverse=True)
+        if not len(near):
+            return
+        rows, chosen = rows[others], [bodies[index] for index in near.tolist()]
+        stood = np.array([riders.starts[body][1] for _, _, body in chosen])
+        radius, height, max_slope, step = sizes[near].T
+        velocity, moves = np.array([body.velocity for _, _, body in chosen], float), end[near] - start[near]
+        capsules = Capsules(
+            start[near], velocity, radius, height, np.cos(np.radians(max_slope)), step * stood
+        )
+        contacts = Contacts(
+            solids, capsules, (which, rows), np.where(np.isin(solids.entities[rows], entities), 0.5, 1)
+        )
+        contacts.move(moves)
+        loose = stood & (velocity[:, 1] <= 0) & ~np.array([body.grounded for _, _, body in chosen])
+        contacts.stick(loose * (3 * lengths(moves * LEVEL) + SKIN))
+
+        for (_, place, body), at, speed, row in zip(
+            chosen, capsules.position, velocity, contacts.floor, strict=True
+        ):
+            self._put(place, body, at)
+            body.velocity, body.grounded = speed, body.grounded or bool(row >= 0)
+            if row >= 0:
+                local = solids.turns[row].T @ (place.position - solids.origins[row])
+                riders.seats[body] = found[row][0], found[row][1][1], local, place.position.copy()
+        for row in np.flatnonzero(contacts.pushes.any(axis=1)).tolist():
+            entity, (place, _) = found[row]
+            self._put(place, esper.component_for_entity(entity, Body), place.position + contacts.pushes[row])
+
+    def _put(self, place: Transform, body: Body, at: Floats) -> None:
+        """Moves a body there, unless that is well inside the ground, or that has not arrived."""
+        if np.abs(at - place.position).max() > 1e-9:
+            points, blocks = (
+                (at + np.outer((0.5, 1), body.height * UP)) / self._ground.voxel_size,
+                self._ground.blocks,
+            )
+            if blocks.ready(points[:1], points[1:])[0] and blocks.density(points).max() <= 0:
+                place.position[:] = at
+
+
+def _turn_of(place: Transform) -> Floats:
+    return np.eye(3) if place.rotation is None else la.mat_from_quat(place.rotation, dtype=float)[:3, :3]
