@@ -43,7 +43,11 @@ class Contacts:
         self._radius = radius = np.clip(bodies.radius, 0.01, np.maximum(bodies.height / 2, 0.01))
         spine = np.maximum(bodies.height - 2 * radius, 0)
         balls = int(min(np.ceil(spine / radius).max() + 1, _MOST_BALLS))
-        self._body, self._row, self._share = (each.repeat(balls) for each in (*pairs, share))
+        self._body, self._row, self._share = (
+            pairs[0].repeat(balls),
+            pairs[1].repeat(balls),
+            share.repeat(balls),
+        )
         self._rise = radius[self._body] + spine[self._body] * np.tile(np.linspace(0, 1, balls), len(share))
 
     def move(self, moves: Floats) -> None:
