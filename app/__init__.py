@@ -30,6 +30,7 @@ from tussock.engine.instances.flock import Flock
 from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.meshing.volume import mesh_volume
 from tussock.engine.render.coat import Coat
+from tussock.engine.rigid.component import Collided, RigidBody
 from tussock.engine.settings import (
     Blades,
     Config,
@@ -63,6 +64,7 @@ from tussock.systems.flying import Fly
 from tussock.systems.instances import RunInstances
 from tussock.systems.materials import ReloadShaders
 from tussock.systems.objects import PlaceObjects, Trample
+from tussock.systems.rigid import MoveRigidBodies
 from tussock.systems.saves import Autosave
 from tussock.systems.terrain import FollowViewers
 from tussock.systems.walking import Walk
@@ -80,7 +82,10 @@ __all__ = [
     "ChunkRemoved",
     "ChunkShown",
     "Coat",
+    "Collided",
     "Collider",
+    "RigidBody",
+    "MoveRigidBodies",
     "Config",
     "ConfigError",
     "Density",

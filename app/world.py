@@ -53,6 +53,7 @@ from tussock.systems.materials import add_materials
 from tussock.systems.objects import add_objects
 from tussock.systems.processors import add_processors
 from tussock.systems.saves import add_saves, on_saved_ground, rescue
+from tussock.systems.rigid import Physics, add_rigid_bodies
 from tussock.systems.shadows import add_shadows
 from tussock.systems.terrain import add_terrain
 from tussock.terrain import Terrain
@@ -121,6 +122,7 @@ class World:
             add_materials(app)
             add_bodies(app)
             add_colliders(app)
+            add_rigid_bodies(app)
             add_objects(app)
             add_instances(app)
             add_screen(app)
@@ -314,6 +316,11 @@ class World:
     def replace_system(self, system: SystemKey, processor: esper.Processor) -> esper.Processor:
         """Puts `processor` in the place of a system, which is removed and returned."""
         return self._dismiss(self._schedule.replace(system, processor))
+
+    @property
+    def physics(self) -> Physics:
+        """The way to Rapier's own joints and vehicles."""
+        return self._app[Physics]
 
     def on(self, event: type[E], handler: Callable[[E], object]) -> None:
         """Has `handler` called with every event of a class: one of the engine's, or one given to `send`."""

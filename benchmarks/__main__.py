@@ -25,6 +25,7 @@ NAMES = (
     "culling",
     "play",
     "instances",
+    "rigid",
     "saves",
 )
 

@@ -16,7 +16,10 @@ from tussock.engine.edits.shapes import Floats
 from tussock.engine.queries.bodies import LEVEL, SKIN, UP
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.tracing import lengths
+from tussock.engine.rigid.component import RigidBody
 from tussock.engine.threads import locked
+
+PUSH_NEWTONS = 400.0
 
 
 def add_colliders(app: App) -> None:
@@ -112,6 +115,9 @@ class MeetColliders(esper.Processor):
         for row in np.flatnonzero(contacts.pushes.any(axis=1)).tolist():
             entity, (place, _) = found[row]
             self._put(place, esper.component_for_entity(entity, Body), place.position + contacts.pushes[row])
+        for index in np.flatnonzero(contacts.wall >= 0).tolist():
+            if rigid := esper.try_component(found[contacts.wall[index]][0], RigidBody):
+                _shove(rigid, chosen[index][2], contacts.into_wall[index], dt)
 
     def _put(self, place: Transform, body: Body, at: Floats) -> None:
         """Moves a body there, unless that is well inside the ground, or that has not arrived."""
@@ -122,6 +128,12 @@ class MeetColliders(esper.Processor):
             )
             if blocks.ready(points[:1], points[1:])[0] and blocks.density(points).max() <= 0:
                 place.position[:] = at
+
+
+def _shove(rigid: RigidBody, body: Body, way: Floats, dt: float) -> None:
+    """Speeds a rigid body up toward the pace of the body that walks into it."""
+    lacking = np.subtract(body.walk, rigid.velocity) @ way
+    rigid.velocity = rigid.velocity + way * np.clip(lacking, 0, PUSH_NEWTONS * dt / rigid.mass)
 
 
 def _turn_of(place: Transform) -> Floats:

@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["shaders", "engine", "systems", "app", "demos"]
-ENGINE = """errors limits threads maps settings ecs edits gpu meshing geo queries colliders saves
+ENGINE = """errors limits threads maps settings ecs edits gpu meshing geo queries colliders rigid saves
     streaming render live_materials instances window""".split()
 """The parts of engine/, each of which imports only from those before it."""
 

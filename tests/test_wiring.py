@@ -44,6 +44,7 @@ def test_the_engine_works_without_its_optional_features(monkeypatch):
         "shadows",
         "bodies",
         "colliders",
+        "rigid_bodies",
         "objects",
         "instances",
         "saves",

@@ -1,5 +1,7 @@
 """The component that makes an entity solid."""
 
+import math
+
 import numpy as np
 import pylinalg as la
 
@@ -44,6 +46,11 @@ class Collider:
     def shape(self) -> object:
         """The Sphere, Box or Capsule, or the mesh as it is kept."""
         return self._shape
+
+    @property
+    def reach(self) -> float:
+        """No point of the shape is farther than this from the entity's position."""
+        return math.hypot(*self._numbers[:3]) + math.hypot(*self._numbers[3:6]) + float(self._numbers[6])
 
 
 def _model(shape: object) -> Model:

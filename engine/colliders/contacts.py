@@ -33,11 +33,13 @@ class Contacts:
     """Moves `bodies` against the colliders that `pairs` gives for each: (index of the body, row of `solids`).
 
     `share` is how much of each pair's sideways overlap its body takes, and `pushes` sums what is left for
-    each collider. `floor` is the row that each body stands on, or -1.
+    each collider. `floor` is the row that each body stands on, and `wall` the row that it walked into, or -1.
+    `into_wall` is the direction in which it did.
     """
 
     def __init__(self, solids: Solids, bodies: Capsules, pairs: tuple[Ints, Ints], share: Floats) -> None:
         self.floor = np.full(len(bodies.position), -1)
+        self.wall, self.into_wall = self.floor.copy(), np.zeros_like(bodies.position)
         self.pushes = np.zeros((len(solids.entities), 3))
         self._solids, self._bodies = solids, bodies
         self._radius = radius = np.clip(bodies.radius, 0.01, np.maximum(bodies.height / 2, 0.01))
@@ -102,6 +104,7 @@ class Contacts:
         bodies.position[body] += push * self._share[pair, None] + (np.maximum(lift, 0) * floor)[:, None] * UP
         np.add.at(self.pushes, row, push * LEVEL * (self._share[pair, None] - 1))
         bodies.velocity[body] -= way * (np.minimum(dot(bodies.velocity[body], way), 0) * ~floor)[:, None]
+        self.wall[body[~floor]], self.into_wall[body[~floor]] = row[~floor], -way[~floor] * LEVEL
         lands = floor & (bodies.velocity[body, 1] <= 0)
         bodies.velocity[body[lands], 1], self.floor[body[lands]] = 0, row[lands]
         return bool((depth > 1e-9).any())

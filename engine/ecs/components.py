@@ -73,7 +73,7 @@ class ReadMesh:
     """While a chunk's entity has this, it also carries its ground as a `MeshData`, a few frames late."""
 
 
-def _vector(what: str, value: object) -> NDArray[np.float64]:
+def vector(what: str, value: object) -> NDArray[np.float64]:
     vector = check_vectors(what, value)
     if vector.shape != (3,):
         raise Error(f"{what}: expected one (x, y, z), got shape {vector.shape}.")
@@ -99,7 +99,7 @@ class Transform:
 
     @position.setter
     def position(self, value: ArrayLike) -> None:
-        self._position = _vector("Transform.position", value)
+        self._position = vector("Transform.position", value)
 
     @property
     def rotation(self) -> NDArray[np.float64] | None:
@@ -150,8 +150,8 @@ class Body:
     def __post_init__(self) -> None:
         self.radius = check_number("Body.radius", self.radius, 0.001, 1000)
         self.height = check_number("Body.height", self.height, 0.001, 1000)
-        self.velocity = _vector("Body.velocity", self.velocity)
-        self.walk = _vector("Body.walk", self.walk)
+        self.velocity = vector("Body.velocity", self.velocity)
+        self.walk = vector("Body.walk", self.walk)
         self.jump = check_number("Body.jump", self.jump)
         self.gravity = check_number("Body.gravity", self.gravity)
         self.max_slope = check_number("Body.max_slope", self.max_slope, 0, 90)

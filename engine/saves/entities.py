@@ -15,6 +15,7 @@ from tussock.engine.ecs.components import Body, Trampler, Transform, Viewer
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.edits.shapes import Box, Capsule, Shape, Sphere
 from tussock.engine.errors import Error
+from tussock.engine.rigid.component import RigidBody
 from tussock.engine.saves.records import Damage, Unstorable, parse
 from tussock.engine.saves.values import Classes, classes_within, decode_fields, encode_fields
 
@@ -23,7 +24,7 @@ Stored = dict[str, dict[str, Any]]
 
 _OURS = "tussock."
 """What the names of the engine's own components start with. No class's own name can."""
-_ENGINE_COMPONENTS = (Body, Trampler, Viewer)
+_ENGINE_COMPONENTS = (Body, RigidBody, Trampler, Viewer)
 _SHAPES: dict[str, Any] = {
     "mesh": lambda positions, indices: SimpleNamespace(positions=positions, indices=indices),
     **{kind.__name__: kind for kind in (Sphere, Box, Capsule)},

@@ -1,0 +1,1 @@
+"""Rigid bodies. Rapier moves them, and only rapier.py imports it."""

@@ -1,0 +1,142 @@
+"""Every call to Rapier. It computes in 32 bits, so its coordinates are counted from a nearby origin."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from tussock.engine.colliders.component import Collider
+from tussock.engine.edits.lattice import Ints
+from tussock.engine.edits.shapes import Box, Capsule, Floats, Sphere
+from tussock.engine.errors import Error
+from tussock.engine.rigid.component import Collided, require_rapier
+
+GRAVITY = 9.81
+POSITION, ROTATION, VELOCITY, SPIN, MATTER = slice(3), slice(3, 7), slice(7, 10), slice(10, 13), slice(13, 16)
+"""The columns of a body's state. MATTER is its mass, friction and bounce."""
+_LEAST_HIT = 0.5
+"""Metres a second. A contact that changes a body's speed by less in a step sends no event."""
+
+
+class Rapier:
+    """A `rapier3d.PhysicsWorld`, with a body for each entity that has a Collider."""
+
+    def __init__(self, step: float) -> None:
+        require_rapier("world.physics")
+        import rapier3d
+
+        self._api: Any = rapier3d
+        self.world: Any = rapier3d.PhysicsWorld(gravity=(0, -GRAVITY, 0))
+        self.world.integration_parameters.dt = self._step = step
+        # With one, a fast ball loses the rest of its step at each edge that it rolls over.
+        self.world.integration_parameters.max_ccd_substeps = 4
+        self.world.event_handler = self._events = rapier3d.ChannelEventCollector()
+        self.origin: Floats = np.zeros(3)
+        self.handles: dict[int, Any] = {}
+        self._bodies: dict[int, Any] = {}
+        self._pressed: set[tuple[int, int | None]] = set()
+
+    def add(self, entity: int, collider: Collider, state: Floats, dynamic: bool) -> None:
+        api = self._api
+        body = (
+            api.RigidBody.dynamic().ccd_enabled(True) if dynamic else api.RigidBody.kinematic_position_based()
+        )
+        shape = self._shape(collider, dynamic).user_data(entity)
+        if dynamic:
+            shape = shape.active_events(api.ActiveEvents.CONTACT_FORCE_EVENTS)
+            shape = shape.restitution_combine_rule(api.CoefficientCombineRule.MAX)
+            shape = shape.friction_combine_rule(api.CoefficientCombineRule.MIN)
+        self.handles[entity] = self.world.add_body(body.user_data(entity), [shape.friction(100)])
+        self._bodies[entity] = self.world.rigid_bodies[self.handles[entity]]
+        self.write(entity, state, np.full_like(state, np.nan))
+
+    def remove(self, entity: int) -> None:
+        del self._bodies[entity]
+        self.world.remove_body(self.handles.pop(entity))
+
+    def write(self, entity: int, state: Floats, before: Floats) -> None:
+        """Gives a body those parts of its state that differ from `before`."""
+        body, changed = self._bodies[entity], state != before
+        if changed[POSITION].any() or changed[ROTATION].any():
+            x, y, z, w = state[ROTATION].tolist()
+            turn = self._api.Rotation3.from_quaternion(w, x, y, z)
+            pose = self._api.Isometry3(tuple((state[POSITION] - self.origin).tolist()), turn)
+            # A platform that is moved a little sweeps there, and carries what lies on it.
+            if body.is_kinematic and np.linalg.norm(state[POSITION] - before[POSITION]) < 2:
+                body.set_next_kinematic_position(pose)
+            else:
+                body.position = pose
+        if body.is_dynamic:
+            if changed[VELOCITY].any() or changed[SPIN].any():
+                body.linvel, body.angvel = tuple(state[VELOCITY].tolist()), tuple(state[SPIN].tolist())
+            if changed[MATTER].any():
+                shape = self.world.colliders[body.colliders[0]]
+                shape.mass, shape.friction, shape.restitution = state[MATTER].tolist()
+                shape.contact_force_event_threshold = state[MATTER][0] * _LEAST_HIT / self._step
+                body.recompute_mass_properties_from_colliders(self.world.colliders)
+        body.wake_up()
+
+    def enable(self, entity: int, enabled: bool) -> None:
+        self._bodies[entity].is_enabled = enabled
+        self._bodies[entity].wake_up()
+
+    def sleeps(self, entity: int) -> bool:
+        return bool(self._bodies[entity].is_sleeping)
+
+    def add_ground(self, corner: Floats, vertices: Floats, triangles: Ints) -> Any:
+        mesh = self._mesh(vertices, triangles, self._api.TriMeshFlags.FIX_INTERNAL_EDGES).friction(100)
+        return self.world.add_collider(mesh.translation(tuple((corner - self.origin).tolist())))
+
+    def remove_ground(self, handle: Any) -> None:
+        self.world.remove_collider(handle)
+
+    def step(self) -> tuple[list[int], Floats]:
+        """Gives the entities that are awake, and their states up to SPIN."""
+        self.world.step()
+        bodies = self.world.rigid_bodies
+        awake = [body for handle in self.world.active_bodies() if (body := bodies[handle]).is_dynamic]
+        numbers: list[float] = []
+        for body in awake:
+            numbers += body.translation.to_tuple() + body.rotation.quaternion
+            numbers += body.linvel.to_tuple() + body.angvel.to_tuple()
+        states = np.array(numbers).reshape(len(awake), SPIN.stop)
+        states[:, POSITION] += self.origin
+        states[:, ROTATION] = np.roll(states[:, ROTATION], -1, axis=1)
+        return [body.user_data for body in awake], states
+
+    def collisions(self) -> Iterator[Collided]:
+        """The hard contacts of the last step that were not hard in the step before."""
+        before, self._pressed, colliders = self._pressed, set(), self.world.colliders
+        for event in self._events.drain_contact_force_events():
+            one, two = colliders[event.collider1].user_data, colliders[event.collider2].user_data
+            if not one or not self._bodies[one].is_dynamic:
+                one, two = two, one
+            parties = one, two or None
+            if parties not in before and parties not in self._pressed:
+                point = self._point(event.collider1, event.collider2)
+                yield Collided(*parties, point, event.total_force_magnitude * self._step)
+            self._pressed.add(parties)
+
+    def _point(self, one: Any, two: Any) -> tuple[float, ...]:
+        pair = self.world.narrow_phase.contact_pair(one, two)
+        contact, pose = pair.find_deepest_contact(), self.world.colliders[pair.collider1].position
+        point = pose.transform_point(contact.local_p1) if contact else pose.translation
+        return tuple((self.origin + tuple(point)).tolist())
+
+    def _shape(self, collider: Collider, dynamic: bool) -> Any:
+        shape: Any = collider.shape
+        build = self._api.Collider
+        if isinstance(shape, Sphere):
+            return build.ball(shape.radius).translation(tuple(shape.centre))
+        if isinstance(shape, Box):
+            return build.cuboid(*np.divide(shape.size, 2).tolist()).translation(tuple(shape.centre))
+        if isinstance(shape, Capsule):
+            return build.capsule_from_endpoints(tuple(shape.start), tuple(shape.end), shape.radius)
+        if not dynamic:
+            return self._mesh(shape.positions, shape.indices, None)
+        if np.linalg.matrix_rank(shape.positions - shape.positions[0], tol=1e-5) < 3:
+            raise Error("RigidBody: its Collider's mesh is flat, so it has no volume. Use a thin Box.")
+        return build.convex_hull(np.array(shape.positions, np.float32))
+
+    def _mesh(self, vertices: Floats, triangles: Ints, flags: Any) -> Any:
+        return self._api.Collider.trimesh(vertices.astype(np.float32), triangles.astype(np.uint32), flags)

@@ -1,0 +1,76 @@
+"""One step of every rigid body, and the rule that a body waits for its ground."""
+
+import numpy as np
+
+from tussock.engine.edits.shapes import Floats
+from tussock.engine.edits.store import Change
+from tussock.engine.queries.ground import Ground
+from tussock.engine.rigid.component import Collided
+from tussock.engine.rigid.ground import GroundColliders
+from tussock.engine.rigid.mirror import Mirror
+from tussock.engine.rigid.rapier import POSITION, VELOCITY, Rapier
+
+RANGE = 4096.0
+"""Metres from the origin, along each axis, past which a body waits."""
+_ORIGIN_STEP = 1024.0
+_MARGIN, _LOOK_AHEAD, _FASTEST = 1.0, 0.5, 400.0
+_SWEEP_STEPS = 120
+
+
+class Simulation:
+    def __init__(self, ground: Ground, step: float) -> None:
+        self.rapier, self._step, self._steps = Rapier(step), step, 0
+        self._mirror, self.ground = Mirror(self.rapier), GroundColliders(ground, self.rapier)
+        self._spans = np.zeros((0, 6), np.int64)
+        """The patches that each row needs."""
+        self._stale, self._waiting = np.zeros(0, bool), np.zeros(0, bool)
+
+    def relink(self) -> None:
+        if (rows := self._mirror.relink()) is not None:
+            # A new row is -1, which picks the value put last.
+            self._spans = np.vstack([self._spans, np.zeros(6, np.int64)])[rows]
+            self._stale, self._waiting = (
+                np.append(self._stale, True)[rows],
+                np.append(self._waiting, False)[rows],
+            )
+
+    def step(self, viewer: Floats) -> list[Collided]:
+        self.relink()
+        self._mirror.push()
+        if np.abs(viewer - self.rapier.origin).max() > _ORIGIN_STEP:
+            self._move_origin(np.round(viewer / _ORIGIN_STEP) * _ORIGIN_STEP)
+        self._lay_ground()
+        self._mirror.pull(*self.rapier.step())
+        self._steps += 1
+        if self._steps % _SWEEP_STEPS == 0:
+            self.ground.keep_only(self._spans[self._mirror.dynamic])
+        return list(self.rapier.collisions())
+
+    def edited(self, change: Change) -> None:
+        if change.ground and change.kind != "paint":
+            span = self.ground.drop_edited(np.array(change.low), np.array(change.high))
+            self._stale |= ((self._spans[:, :3] <= span[3:]) & (self._spans[:, 3:] >= span[:3])).all(axis=1)
+
+    def _lay_ground(self) -> None:
+        mirror = self._mirror
+        position, velocity = mirror.states[:, POSITION], mirror.states[:, VELOCITY].clip(-_FASTEST, _FASTEST)
+        room = (mirror.reach * mirror.dynamic)[:, None] + _MARGIN + 2 * self._step * np.abs(velocity)
+        spans = self.ground.spans(position - room, position + room)
+        in_range = np.abs(position - self.rapier.origin).max(axis=1, initial=0) <= RANGE
+        stale = (self._stale | (spans != self._spans).any(axis=1)) & mirror.dynamic
+        waiting = ~in_range
+        if len(rows := np.flatnonzero(stale & in_range)):
+            waiting[rows] = ~self.ground.build(spans[rows])
+            ahead = position[rows] + velocity[rows] * _LOOK_AHEAD
+            self.ground.request(self.ground.spans(ahead - room[rows], ahead + room[rows]))
+        # This wakes them too, so those whose ground was edited find out whether it still holds them.
+        for row in np.flatnonzero((waiting != self._waiting) | (self._stale & mirror.dynamic)).tolist():
+            self.rapier.enable(mirror.links[row].entity, not waiting[row])
+        self._spans, self._waiting, self._stale = spans, waiting, waiting & in_range
+        self._spans[~in_range] = (0, 0, 0, -1, -1, -1)
+
+    def _move_origin(self, origin: Floats) -> None:
+        self.ground.keep_only(self._spans[:0])
+        self.rapier.origin, self._stale = origin, np.ones_like(self._stale)
+        for link, state in zip(self._mirror.links, self._mirror.states, strict=True):
+            self.rapier.write(link.entity, state, np.full_like(state, np.nan))

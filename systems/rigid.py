@@ -1,0 +1,73 @@
+"""Rigid bodies. Rapier is imported when a world first has one."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import esper
+import numpy as np
+import pygfx as gfx
+
+from tussock.engine.ecs.app import App
+from tussock.engine.ecs.events import Events
+from tussock.engine.ecs.schedule import FIXED_STEP
+from tussock.engine.edits.shapes import Floats
+from tussock.engine.edits.store import Change
+from tussock.engine.errors import Error
+from tussock.engine.queries.ground import Ground
+from tussock.engine.rigid.component import RigidBody
+from tussock.engine.rigid.simulation import Simulation
+from tussock.engine.threads import locked
+
+
+def add_rigid_bodies(app: App) -> None:
+    app.add(Physics)
+    app.add_systems("fixed_update", MoveRigidBodies)
+
+
+class Physics:
+    """`world.physics`: the way to Rapier's own joints and vehicles."""
+
+    def __init__(self, ground: Ground, events: Events) -> None:
+        self._ground, self._events = ground, events
+        self._started: Simulation | None = None
+
+    @property
+    def rapier(self) -> Any:
+        """The `rapier3d.PhysicsWorld`. The engine steps it."""
+        return self._simulation().rapier.world
+
+    @property
+    def origin(self) -> Floats:
+        """The point of the world that is Rapier's (0, 0, 0). It keeps near the camera."""
+        return self._simulation().rapier.origin.copy()
+
+    @locked
+    def handle(self, entity: int) -> Any:
+        """The `rapier3d.RigidBodyHandle` of an entity. It lasts until one of its components is replaced."""
+        simulation = self._simulation()
+        simulation.relink()
+        if entity not in simulation.rapier.handles:
+            raise Error(f"physics.handle: entity {entity!r} needs a Transform and a Collider.")
+        return simulation.rapier.handles[entity]
+
+    def _simulation(self) -> Simulation:
+        if self._started is None:
+            self._started = Simulation(self._ground, FIXED_STEP)
+            self._events.add(Change, self._started.edited)
+        return self._started
+
+
+@dataclass(eq=False)
+class MoveRigidBodies(esper.Processor):
+    """Steps each entity with a RigidBody, a Collider and a Transform, and sends `Collided`."""
+
+    _physics: Physics
+    _events: Events
+    _camera: gfx.PerspectiveCamera
+
+    @locked
+    def process(self, dt: float) -> None:
+        """Moves every rigid body by one fixed step."""
+        if self._physics._started or esper.get_component(RigidBody):
+            for event in self._physics._simulation().step(np.array(self._camera.world.position)):
+                self._events.send(event)
