@@ -52,8 +52,8 @@ from tussock.systems.instances import add_instances
 from tussock.systems.materials import add_materials
 from tussock.systems.objects import add_objects
 from tussock.systems.processors import add_processors
-from tussock.systems.saves import add_saves, on_saved_ground, rescue
 from tussock.systems.rigid import Physics, add_rigid_bodies
+from tussock.systems.saves import add_saves, on_saved_ground, rescue
 from tussock.systems.shadows import add_shadows
 from tussock.systems.terrain import add_terrain
 from tussock.terrain import Terrain

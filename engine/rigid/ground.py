@@ -16,7 +16,8 @@ _PATCHES_A_STEP = 48
 
 
 def _keys(span: list[int]) -> list[Key]:
-    return list(product(*(range(low, high + 1) for low, high in zip(span[:3], span[3:], strict=True))))
+    x, y, z = (range(low, high + 1) for low, high in zip(span[:3], span[3:], strict=True))
+    return list(product(x, y, z))
 
 
 class GroundColliders:
@@ -27,15 +28,13 @@ class GroundColliders:
         self._patches: dict[Key, Any] = {}
         """Each patch's collider, or None where it has no surface."""
 
-    def __len__(self) -> int:
-        return len(self._patches)
-
     def spans(self, low: Floats, high: Floats) -> Ints:
         return np.floor(np.hstack([low, high]) / (PATCH * self._voxel)).astype(np.int64)
 
     def request(self, spans: Ints) -> NDArray[np.bool_]:
         """Asks for the samples of these spans, and says which have them all."""
-        return self._blocks.ready(spans[:, :3] * PATCH - APRON * 1.0, (spans[:, 3:] + 1.0) * PATCH + APRON)
+        corners = (spans * PATCH).astype(np.float64)
+        return self._blocks.ready(corners[:, :3] - APRON, corners[:, 3:] + PATCH + APRON)
 
     def build(self, spans: Ints) -> NDArray[np.bool_]:
         """Builds what it can of these spans without waiting, and says which are complete."""

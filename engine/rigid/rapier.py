@@ -26,11 +26,11 @@ class Rapier:
         import rapier3d
 
         self._api: Any = rapier3d
-        self.world: Any = rapier3d.PhysicsWorld(gravity=(0, -GRAVITY, 0))
+        self.world: Any = self._api.PhysicsWorld(gravity=(0, -GRAVITY, 0))
         self.world.integration_parameters.dt = self._step = step
         # With one, a fast ball loses the rest of its step at each edge that it rolls over.
         self.world.integration_parameters.max_ccd_substeps = 4
-        self.world.event_handler = self._events = rapier3d.ChannelEventCollector()
+        self.world.event_handler = self._events = self._api.ChannelEventCollector()
         self.origin: Floats = np.zeros(3)
         self.handles: dict[int, Any] = {}
         self._bodies: dict[int, Any] = {}
