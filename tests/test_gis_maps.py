@@ -238,7 +238,7 @@ def test_sidecars_lead_nowhere(server, name, driver):
         (".prj", url),
     ]:
         Path(name + ending).write_text(text)
-        with pytest.warns(UserWarning, match="msk was ignored"):
+        with pytest.warns(UserWarning, match="was ignored"):
             reads_as(name, HILL)
         assert not was_called(), ending
 
