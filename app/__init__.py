@@ -21,7 +21,6 @@ from tussock.engine.ecs.components import (
 )
 from tussock.engine.ecs.events import ChunkChanged, ChunkRemoved, ChunkShown, Edited
 from tussock.engine.ecs.input import Input
-from tussock.engine.edits.shapes import Box, Capsule, Sphere
 from tussock.engine.errors import ConfigError, DeviceError, Error, SaveError, ShaderError
 from tussock.engine.geo.mesh_base import geoshade
 from tussock.engine.instances.component import Instances
@@ -29,6 +28,8 @@ from tussock.engine.instances.emitter import Emitter
 from tussock.engine.instances.flock import Flock
 from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.meshing.volume import mesh_volume
+from tussock.engine.props.prop import Prop
+from tussock.engine.props.props import Props
 from tussock.engine.render.coat import Coat
 from tussock.engine.rigid.component import Collided, RigidBody
 from tussock.engine.settings import (
@@ -49,6 +50,7 @@ from tussock.engine.settings import (
     Volume,
     Wind,
 )
+from tussock.engine.shapes import Box, Capsule, Sphere
 from tussock.engine.window.hud import Hud
 from tussock.stats import Stats
 from tussock.systems.bodies import MoveBodies
@@ -118,6 +120,8 @@ __all__ = [
     "MoveBodies",
     "Orbit",
     "PlaceObjects",
+    "Prop",
+    "Props",
     "Pyramids",
     "Quads",
     "ReadMesh",

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
 
 instead_of_window: ContextVar[Callable[["World"], None] | None] = ContextVar("instead", default=None)
 """What `World.run` calls in place of playing. With it, the command line takes a picture of any demo."""
+default_swimming: ContextVar[bool] = ContextVar("swimming", default=False)
+"""Whether the default controls swim, as the demo's do."""
 
 _STANDING = 2.5
 """A camera within this many metres above the ground starts out walking."""
@@ -32,11 +34,11 @@ _DIG_KEYS = "left button dig  ·  right button fill  ·  Z undo"
 class DefaultControls(esper.Processor):
     """Walks or flies, and digs unless the game has a Dig of its own."""
 
-    def __init__(self, world: "World", *, digs: bool) -> None:
+    def __init__(self, world: "World", *, digs: bool, swims: bool) -> None:
         eye, voxel = world.camera.world.position, world.config.voxel_size
         below = world.terrain.raycast(eye, (0, -1, 0), 2000.0)
         self._world = world
-        self._walk = Walk(world)
+        self._walk = Walk(world, swims=swims)
         self._fly = Fly(world, speed=max(12.0, 0.25 * below.distance if below else 0))
         self._dig = Dig(world, radius=1.8 * max(voxel, 0.5), reach=24 * max(voxel, 0.5)) if digs else None
         self._mover: Walk | Fly = self._walk if below and 0 < below.distance < _STANDING else self._fly
@@ -70,7 +72,7 @@ class Playing:
         self._captured_before = world.input.capture_mouse
         self._controls = None
         if controls and not self._has(Fly, Walk, Orbit, Follow):
-            self._controls = DefaultControls(world, digs=not self._has(Dig))
+            self._controls = DefaultControls(world, digs=not self._has(Dig), swims=default_swimming.get())
             world.add_system(self._controls)
 
     def frame(self, dt: float) -> None:

@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Density
 from tussock.engine.ecs.context import EsperContext
-from tussock.engine.ecs.events import Edited, Events
+from tussock.engine.ecs.events import Events
 from tussock.engine.edits.lattice import box_points
-from tussock.engine.edits.shapes import Shape, checked_shape, touches
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.store import Change, EditStore, announce
 from tussock.engine.errors import Error
 from tussock.engine.geo.export import read_grown
 from tussock.engine.gpu.heap import Heap, is_drawn
@@ -23,9 +22,11 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import CELLS
 from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.meshing.mesh_data import MeshData, joined, read_ground
+from tussock.engine.props.prop import Prop
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.settings.mistakes import unknown
+from tussock.engine.shapes import Shape, checked_shape, touches
 from tussock.engine.streaming.components import Shown
 from tussock.engine.streaming.mesh_reader import MeshReader
 from tussock.engine.streaming.trees import ChunkTree
@@ -36,7 +37,8 @@ from tussock.engine.threads import locked
 class Hit:
     """Where a ray met the ground: `position`, unit `normal`, `distance` and the `material`'s name.
 
-    Where it met a collider instead, `entity` is that one's, and `material` is "". Otherwise it is None.
+    Where it met a collider or a solid prop instead, `entity` or `prop` says which, and `material` is "".
+    Otherwise they are None.
     """
 
     position: NDArray[np.float64]
@@ -44,6 +46,7 @@ class Hit:
     distance: float
     material: str
     entity: int | None = None
+    prop: Prop | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +54,7 @@ class Hits:
     """What many rays met, as arrays. Indexing or iterating gives a Hit, or None for a miss.
 
     Where `hit` is False, `position` and `normal` are NaN, `distance` is infinite and `material` is "".
-    `entity` holds None except where a collider was met.
+    `entity` and `prop` hold None except where a collider or a prop was met.
     """
 
     hit: NDArray[np.bool_]
@@ -60,6 +63,7 @@ class Hits:
     distance: NDArray[np.float64]
     material: NDArray[np.str_]
     entity: NDArray[np.object_]
+    prop: NDArray[np.object_]
 
     def __len__(self) -> int:
         return len(self.hit)
@@ -68,7 +72,9 @@ class Hits:
         if not self.hit[index]:
             return None
         distance, material = float(self.distance[index]), str(self.material[index])
-        return Hit(self.position[index], self.normal[index], distance, material, self.entity[index])
+        return Hit(
+            self.position[index], self.normal[index], distance, material, self.entity[index], self.prop[index]
+        )
 
 
 class Terrain:
@@ -148,7 +154,7 @@ class Terrain:
             indices[found.hit] = self._get(MaterialFinder).find(
                 found.position[found.hit], found.normal[found.hit]
             )
-        return Hits(*found, np.asarray(names[indices]), np.full(found.hit.shape, None))
+        return Hits(*found, np.asarray(names[indices]), *(np.full(found.hit.shape, None) for _ in range(2)))
 
     @locked
     def read_mesh(self, material: str | None = None, within: Shape | None = None) -> MeshData:
@@ -198,10 +204,6 @@ class Terrain:
         return names.index(name)
 
     def _apply(self, change: Change | None) -> bool:
-        if change is None:
-            return False
-        events, voxel = self._get(Events), self._get(EditStore).voxel_size
-        events.send(change)
-        low, high = (tuple(value * voxel for value in corner) for corner in (change.low, change.high))
-        events.send(Edited(change.kind, low, high))
-        return True
+        if change is not None:
+            announce(change, self._get(EditStore).voxel_size, self._get(Events))
+        return change is not None

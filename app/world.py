@@ -26,6 +26,7 @@ from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.limits import check_number
 from tussock.engine.live_materials import LiveMaterials
+from tussock.engine.props.props import Props
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.queries.viewpoint import find_viewpoint
@@ -52,7 +53,8 @@ from tussock.systems.instances import add_instances
 from tussock.systems.materials import add_materials
 from tussock.systems.objects import add_objects
 from tussock.systems.processors import add_processors
-from tussock.systems.rigid import Physics, add_rigid_bodies
+from tussock.systems.props import add_props
+from tussock.systems.rigid import add_rigid_bodies
 from tussock.systems.saves import add_saves, on_saved_ground, rescue
 from tussock.systems.shadows import add_shadows
 from tussock.systems.terrain import add_terrain
@@ -86,6 +88,8 @@ class World:
         scene: The pygfx scene, which holds the terrain, the sky, and the lights `sun` and `ambient`.
         camera: The pygfx camera. It starts on the ground, facing a view.
         terrain: Edits and queries.
+        props: The trees, rocks and other copies that Scatters have put on the ground.
+        physics: The way to Rapier's own joints and vehicles.
         input: The keyboard and the mouse.
         hud: Text on the screen.
     """
@@ -122,7 +126,8 @@ class World:
             add_materials(app)
             add_bodies(app)
             add_colliders(app)
-            add_rigid_bodies(app)
+            self.physics = add_rigid_bodies(app)
+            self.props = add_props(app)
             add_objects(app)
             add_instances(app)
             add_screen(app)
@@ -176,7 +181,7 @@ class World:
 
     @property
     def time_of_day(self) -> float:
-        """The hour, from 0 to 24. GeoContext it moves the sun and recolours the sky and both lights."""
+        """The hour, from 0 to 24. Setting it moves the sun and recolours the sky and both lights."""
         return self._app[Daylight].hour
 
     @time_of_day.setter
@@ -269,12 +274,12 @@ class World:
 
     @locked
     def raycast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = 1000.0) -> Any:
-        """As `terrain.raycast`, but it also meets colliders, except for a shape that it starts inside."""
+        """As `terrain.raycast`, but it also meets solid props and colliders, unless it starts inside one."""
         found = self._app.context.components_of_any([Collider])
         solid = [
             (entity, (has[Transform], has[Collider])) for entity, has in found.items() if Transform in has
         ]
-        return cast_rays(self.terrain, solid, origin, direction, max_distance)
+        return cast_rays(self.terrain, self._app[Props], solid, origin, direction, max_distance)
 
     def pointer_ray(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The (origin, direction) under the mouse or, while that is captured, in the middle of the view."""
@@ -316,11 +321,6 @@ class World:
     def replace_system(self, system: SystemKey, processor: esper.Processor) -> esper.Processor:
         """Puts `processor` in the place of a system, which is removed and returned."""
         return self._dismiss(self._schedule.replace(system, processor))
-
-    @property
-    def physics(self) -> Physics:
-        """The way to Rapier's own joints and vehicles."""
-        return self._app[Physics]
 
     def on(self, event: type[E], handler: Callable[[E], object]) -> None:
         """Has `handler` called with every event of a class: one of the engine's, or one given to `send`."""

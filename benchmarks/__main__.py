@@ -25,6 +25,7 @@ NAMES = (
     "culling",
     "play",
     "instances",
+    "bodies",
     "rigid",
     "saves",
 )

@@ -46,7 +46,7 @@ def _write(path: Path, digs: int) -> None:
         for (i, j, k), record in holes[number % len(holes)].items()
     }
     database = Database(path, SavedTerrain(tk.Field(_FLAT)._fingerprint(0), "a Field", 1.0))
-    database.write(records, b"{}")
+    database.write(records, database.documents)
     database.close()
 
 

@@ -31,7 +31,7 @@ def config(preset: str | None) -> tk.Config:
     meadow = [
         tk.Blades(density=34, height=0.55, tip_color="#c6d664"),
         tk.Scatter("flower", density=0.5, sway=0.3),
-        tk.Scatter("conifer", density=0.003, scale=(0.5, 0.9), sway=0.04),
+        tk.Scatter("conifer", density=0.003, scale=(0.5, 0.9), sway=0.04, solid=True),
     ]
     return tk.Config(
         terrain=tk.Field(shader("game/island"), height_range=(-2, 9)),
@@ -163,7 +163,7 @@ def main(*, preset: str | None = None, save: Path = Path("starfall.tussock")) ->
             world.camera.look_at(np.insert(SITES[0], 1, world.data["stars"][0][1] + 1))
         for (x, z), (stage, ground) in zip(SITES, world.data["stars"], strict=True):
             place_star(x, z, stage, ground)
-        world.add_system(tk.Walk(world, speed=5.5, jump=8.5))
+        world.add_system(tk.Walk(world, speed=5.5, jump=8.5, swims=True))
         world.add_system(Tools(world))
         world.add_system(Quest(world))
         keys = "WASD walk  ·  Space jump\nright button mow\nleft button dig"

@@ -8,15 +8,16 @@ import pylinalg as la
 
 from tussock.engine.colliders.component import Collider
 from tussock.engine.colliders.contacts import Capsules, Contacts
+from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Body, Transform
 from tussock.engine.ecs.schedule import Schedule
-from tussock.engine.edits.shapes import Floats
 from tussock.engine.queries.bodies import LEVEL, SKIN, UP
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.tracing import lengths
 from tussock.engine.rigid.component import RigidBody
+from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
 
 PUSH_NEWTONS = 400.0
@@ -25,6 +26,7 @@ PUSH_NEWTONS = 400.0
 def add_colliders(app: App) -> None:
     """Add it after the bodies, whose step over the ground its two systems surround."""
     app.add(Riders)
+    app.insert(Obstacles())
     first = next(iter(app[Schedule].listing()["fixed_update"]), None)
     app[Schedule].add(app.make(CarryRiders), "fixed_update", before=first)
     app.add_systems("fixed_update", MeetColliders)
@@ -45,11 +47,12 @@ class CarryRiders(esper.Processor):
     """Moves each body as far as the collider under it has moved."""
 
     _riders: Riders
+    _obstacles: Obstacles
 
     @locked
     def process(self, dt: float) -> None:
         riders, bodies = self._riders, esper.get_components(Transform, Body)
-        if not esper.get_component(Collider):
+        if not (esper.get_component(Collider) or self._obstacles.any):
             riders.seats, riders.starts = {}, {}
             return
         for _, (place, body) in bodies if riders.seats else ():
@@ -63,9 +66,10 @@ class CarryRiders(esper.Processor):
 
 @dataclass(eq=False)
 class MeetColliders(esper.Processor):
-    """Takes each body along the way that it has just come again, now with the colliders in it."""
+    """Takes each body along the way that it has just come again, now with colliders and obstacles in it."""
 
     _riders: Riders
+    _obstacles: Obstacles
     _ground: Ground
 
     @locked
@@ -77,14 +81,17 @@ class MeetColliders(esper.Processor):
             if pair[1] in riders.starts
         ]
         riders.seats = {}
-        if not (found and bodies):
+        if not bodies:
             return
-        solids, entities = Solids(found), np.array([entity for entity, _, _ in bodies])
+        entities = np.array([entity for entity, _, _ in bodies])
         start = np.array([riders.starts[body][0] for _, _, body in bodies])
         end = np.array([place.position for _, place, _ in bodies])
         sizes = np.array([(b.radius, b.height, b.max_slope, b.step) for _, _, b in bodies], float)
         margin = (2 * sizes[:, 0] + sizes[:, 3])[:, None]
         low, high = np.minimum(start, end) - margin, np.maximum(start, end) + margin + sizes[:, 1:2] * UP
+        obstacles = self._obstacles.near(self, end, float((high - low).max()))
+        if (solids := Solids.joined([Solids.of(found), obstacles])) is None:
+            return
         which, rows = solids.overlapping(low, high)
         others = entities[which] != solids.entities[rows]
         near, which = np.unique(which[others], return_inverse=True)
@@ -104,30 +111,30 @@ class MeetColliders(esper.Processor):
         loose = stood & (velocity[:, 1] <= 0) & ~np.array([body.grounded for _, _, body in chosen])
         contacts.stick(loose * (3 * lengths(moves * LEVEL) + SKIN))
 
-        for (_, place, body), at, speed, row in zip(
-            chosen, capsules.position, velocity, contacts.floor, strict=True
-        ):
-            self._put(place, body, at)
-            body.velocity, body.grounded = speed, body.grounded or bool(row >= 0)
-            if row >= 0:
+        self._put([place for _, place, _ in chosen], capsules.position, height)
+        for (_, place, body), speed, row in zip(chosen, velocity, contacts.floor.tolist(), strict=True):
+            body.velocity, body.grounded = speed, body.grounded or row >= 0
+            if 0 <= row < len(found):
                 local = solids.turns[row].T @ (place.position - solids.origins[row])
                 riders.seats[body] = found[row][0], found[row][1][1], local, place.position.copy()
-        for row in np.flatnonzero(contacts.pushes.any(axis=1)).tolist():
-            entity, (place, _) = found[row]
-            self._put(place, esper.component_for_entity(entity, Body), place.position + contacts.pushes[row])
-        for index in np.flatnonzero(contacts.wall >= 0).tolist():
+        if len(pushed := np.flatnonzero(contacts.pushes.any(axis=1))):
+            places = [found[row][1][0] for row in pushed]
+            heights = np.array([esper.component_for_entity(found[row][0], Body).height for row in pushed])
+            self._put(places, contacts.pushes[pushed] + [place.position for place in places], heights)
+        for index in np.flatnonzero((contacts.wall >= 0) & (contacts.wall < len(found))).tolist():
             if rigid := esper.try_component(found[contacts.wall[index]][0], RigidBody):
                 _shove(rigid, chosen[index][2], contacts.into_wall[index], dt)
 
-    def _put(self, place: Transform, body: Body, at: Floats) -> None:
-        """Moves a body there, unless that is well inside the ground, or that has not arrived."""
-        if np.abs(at - place.position).max() > 1e-9:
-            points, blocks = (
-                (at + np.outer((0.5, 1), body.height * UP)) / self._ground.voxel_size,
-                self._ground.blocks,
-            )
-            if blocks.ready(points[:1], points[1:])[0] and blocks.density(points).max() <= 0:
-                place.position[:] = at
+    def _put(self, places: list[Transform], feet: Floats, heights: Floats) -> None:
+        """Moves each body there, unless that is well inside the ground, or that has not arrived."""
+        rows = np.flatnonzero(np.abs(feet - [place.position for place in places]).max(axis=1) > 1e-9)
+        if not len(rows):
+            return
+        blocks, rises = self._ground.blocks, np.outer(heights[rows], (0.5, 1))[..., None] * UP
+        points = (feet[rows, None] + rises) / self._ground.voxel_size
+        if (ready := blocks.ready(points[:, 0], points[:, 1])).any():
+            for row in rows[ready][blocks.density(points[ready]).max(axis=1) <= 0].tolist():
+                places[row].position[:] = feet[row]
 
 
 def _shove(rigid: RigidBody, body: Body, way: Floats, dt: float) -> None:

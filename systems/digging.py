@@ -5,9 +5,9 @@ import numpy as np
 
 from tussock.engine.ecs.attributes import Number
 from tussock.engine.ecs.player import Playable, checked_world
-from tussock.engine.edits.shapes import Sphere
 from tussock.engine.errors import Error
 from tussock.engine.settings.mistakes import unknown
+from tussock.engine.shapes import Sphere
 
 _REPEAT_SECONDS = 0.25
 _PLAYER_RADIUS, _EYE_TO_KNEE = 0.4, 1.3

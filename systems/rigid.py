@@ -7,28 +7,31 @@ import esper
 import numpy as np
 import pygfx as gfx
 
+from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import FIXED_STEP
-from tussock.engine.edits.shapes import Floats
 from tussock.engine.edits.store import Change
 from tussock.engine.errors import Error
 from tussock.engine.queries.ground import Ground
 from tussock.engine.rigid.component import RigidBody
 from tussock.engine.rigid.simulation import Simulation
+from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
 
 
-def add_rigid_bodies(app: App) -> None:
-    app.add(Physics)
+def add_rigid_bodies(app: App) -> "Physics":
+    """Add it after the colliders."""
+    physics = app.add(Physics)
     app.add_systems("fixed_update", MoveRigidBodies)
+    return physics
 
 
 class Physics:
     """`world.physics`: the way to Rapier's own joints and vehicles."""
 
-    def __init__(self, ground: Ground, events: Events) -> None:
-        self._ground, self._events = ground, events
+    def __init__(self, ground: Ground, obstacles: Obstacles, events: Events) -> None:
+        self._ground, self._obstacles, self._events = ground, obstacles, events
         self._started: Simulation | None = None
 
     @property
@@ -52,7 +55,7 @@ class Physics:
 
     def _simulation(self) -> Simulation:
         if self._started is None:
-            self._started = Simulation(self._ground, FIXED_STEP)
+            self._started = Simulation(self._ground, self._obstacles, FIXED_STEP)
             self._events.add(Change, self._started.edited)
         return self._started
 

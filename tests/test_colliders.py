@@ -11,7 +11,7 @@ from calls import Call
 from worlds import small
 
 import tussock as tk
-from tussock.engine.edits.shapes import distance
+from tussock.engine.shapes import distance
 
 FLOOR = 0.5
 

@@ -7,10 +7,10 @@ import pytest
 
 from tussock.engine.edits import store as store_module
 from tussock.engine.edits.lattice import box_points
-from tussock.engine.edits.shapes import Box, Capsule, Sphere, distance
 from tussock.engine.edits.store import UNTOUCHED, EditStore
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position, world_limit
+from tussock.engine.shapes import Box, Capsule, Sphere, distance
 
 
 def random_shape(rng, around=0.0):

@@ -7,9 +7,9 @@ from skimage.measure import marching_cubes
 from test_field_source import Scene, hills, hilly
 
 from tussock.engine.edits.lattice import box_points
-from tussock.engine.edits.shapes import Box, Sphere
 from tussock.engine.errors import Error
 from tussock.engine.queries import pool
+from tussock.engine.shapes import Box, Sphere
 
 DOWN = (0, -1, 0)
 

@@ -46,8 +46,8 @@ class Bell:
     pitch: float = 440.0
 
 
-def opened(path):
-    return small(save=path, view_distance=8)
+def opened(path, **keys):
+    return small(save=path, view_distance=8, **keys)
 
 
 def the(kind):
@@ -63,8 +63,13 @@ def format_of(path):
 MEMORY = {(1, 2): {"x"}, "far": -math.inf, "list": [None, True, 2**70, frozenset([0.5])], "tuple": ()}
 
 
+WOODS = [tk.Material("plain", geoshader=tk.Scatter("conifer", density=0.05))]
+
+
 def make_fixture(path):
-    with opened(path) as world:
+    with opened(path, materials=WOODS) as world:
+        world.settle()
+        world.props.remove(world.props.near((0, 0, 0), 8)[-1])
         world.persist(Goat, Bell)
         goat = Goat("Zoë", Mood.CROSS, [Item("hat", 0.2)], MEMORY)
         goat.age = 3
@@ -92,6 +97,15 @@ def test_an_entity_returns_with_the_engines_components(tmp_path, fresh):
         assert (body.height, body.step, body.swims) == (1, 0.25, True)
         assert world.terrain.height(0, 0) == pytest.approx(-2.5, abs=0.1)
     assert format_of(path) == 2 and (not fresh or path.read_bytes() == before)
+
+
+def test_format_2_has_a_removed_prop(tmp_path):
+    found = []
+    for path in (tmp_path / "new", shutil.copy(FORMAT_2, tmp_path)):
+        with opened(path, materials=WOODS) as world:
+            world.settle()
+            found.append({prop.id for prop in world.props.near((0, 0, 0), 8)})
+    assert len(found[0] - found[1]) == 1 and found[1] < found[0]
 
 
 def test_arrays_keep_their_type_and_shape(tmp_path):
@@ -196,7 +210,7 @@ def test_a_kill_during_the_migration_leaves_the_save_whole(tmp_path, delay):
     code = """
 text = b'[{"Goat": {"name": "' + b"x" * 30_000_000 + b'"}}]'
 print(flush=True)
-save._database.write({}, save._database.data, text)
+save._database.write({}, save._database.documents._replace(entities=text))
 time.sleep(60)
 """
     with child(path, code) as game:
@@ -205,4 +219,4 @@ time.sleep(60)
         game.kill()
     save, edits = open_and_close(path)
     assert (save.data["score"], edits.at([(0, 0, 0)])["high"]) == (3, -4)
-    assert (format_of(path), len(save._database.entities)) in ((1, 2), (2, 30_000_024))
+    assert (format_of(path), len(save._database.documents.entities)) in ((1, 2), (2, 30_000_024))

@@ -13,13 +13,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tussock.engine.edits.shapes import Box, Sphere
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import SaveError
 from tussock.engine.saves import file as file_module
 from tussock.engine.saves.file import SaveFile
 from tussock.engine.saves.records import Record
 from tussock.engine.settings import Field
+from tussock.engine.shapes import Box, Sphere
 
 FIXTURE = Path(__file__).parent / "fixtures" / "format1.tussock"
 FLAT = Field("fn density(p: vec3f) -> f32 { return -p.y; }")._fingerprint(0)
@@ -158,7 +158,7 @@ def test_altered_databases_are_refused(path, script, message):
 @pytest.mark.parametrize("raw", [bytes(1 << 22), bytes(100), b"\xff" * 32768], ids=["huge", "short", "nan"])
 def test_a_checksum_does_not_excuse_a_bad_brick(path, raw):
     save, _ = open_save(path)
-    save._database.write({(9, 9, 9): Record(b"[]", zlib.compress(raw))}, b"{}")
+    save._database.write({(9, 9, 9): Record(b"[]", zlib.compress(raw))}, save._database.documents)
     save._database.close()
     save._finished = True
     refused(path, "damaged")

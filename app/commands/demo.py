@@ -2,6 +2,7 @@
 
 import math
 import time
+from contextvars import copy_context
 from pathlib import Path
 
 import esper
@@ -12,14 +13,17 @@ from tussock.engine.errors import Error
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.limits import check_position
 from tussock.engine.queries.outlook import find_outlook, tallest_growth
-from tussock.engine.settings import Config, Heightmap
+from tussock.engine.settings import Config, Heightmap, Scatter
+from tussock.engine.settings.scenery import default_materials
 from tussock.engine.window.screen import DEBUG_VIEWS
+from tussock.play import default_swimming
 from tussock.world import World
 
 Point = tuple[float, ...]
 
 _HOURS_A_SECOND = 2.0
 _FIGURES_SECONDS = 0.5
+_SOLID = ("broadleaf", "conifer", "rock")
 
 
 class Inspect(esper.Processor):
@@ -74,7 +78,7 @@ def show_demo(
         if point is not None:
             check_position(flag, point, config.voxel_size)
     picture = picture_path(screenshot, "tussock")
-    with World(config, size=size, save=save) as world:
+    with World(_with_solid_scenery(config), size=size, save=save) as world:
         if isinstance(config.terrain, Heightmap):
             _face_the_peak(world)
         _aim(world, at, look)
@@ -82,9 +86,27 @@ def show_demo(
             world.time_of_day = hour
         if picture is None:
             world.add_system(Inspect(world))
-            world.run()
+            context = copy_context()
+            context.run(default_swimming.set, True)
+            context.run(world.run)
         else:
             write_picture(world, picture)
+
+
+def _with_solid_scenery(config: Config) -> Config:
+    """The default materials' trees and rocks stop the player. A settings file's own are left as they are."""
+    if config.materials != default_materials(config.terrain):
+        return config
+    materials = [
+        material.replace(
+            geoshader=[
+                each.replace(solid=True) if isinstance(each, Scatter) and each.geometry in _SOLID else each
+                for each in material.geoshaders
+            ]
+        )
+        for material in config.materials
+    ]
+    return config.replace(materials=materials)
 
 
 def _face_the_peak(world: World) -> None:

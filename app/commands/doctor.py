@@ -8,11 +8,11 @@ from importlib import metadata
 
 import numpy as np
 
-from tussock.engine.edits.shapes import Sphere
 from tussock.engine.errors import DeviceError
 from tussock.engine.gpu.device import Gpu, get_gpu
 from tussock.engine.meshing.volume import mesh_volume
 from tussock.engine.settings import Config, Material, Volume
+from tussock.engine.shapes import Sphere
 from tussock.engine.window.native import missing_display
 from tussock.world import World
 

@@ -39,7 +39,7 @@ def main() -> None:
             ground = world.terrain.height(x, z)
             world.terrain.dig(tk.Sphere((x, ground + 0.5, z), 4))
             world.camera.look_at((x, ground + 0.5, z))
-        world.add_system(tk.Walk(world))
+        world.add_system(tk.Walk(world, swims=True))
         world.add_system(tk.Dig(world, reach=8, material="soil"))
         world.add_system(Prospect(world), before=tk.Dig)
         world.hud.show(

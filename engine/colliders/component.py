@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pylinalg as la
 
-from tussock.engine.edits.shapes import Box, Capsule, Floats, Shape, Sphere
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.settings import Model
+from tussock.engine.shapes import Box, Capsule, Floats, Shape, Sphere
 
 MAX_TRIANGLES = 20_000
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.edits.lattice import Ints
-from tussock.engine.edits.shapes import Floats
 from tussock.engine.queries.bodies import LEVEL, UP, Flags
 from tussock.engine.queries.tracing import dot, lengths, unit
+from tussock.engine.shapes import Floats
 
 _MOST_BALLS, _MOST_SUBSTEPS, _PASSES = 8, 64, 3
 _SKIN = 0.002

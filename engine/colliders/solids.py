@@ -1,6 +1,7 @@
 """The colliders of one moment, as arrays in world space."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 import pylinalg as la
@@ -9,31 +10,77 @@ from tussock.engine.colliders import triangles
 from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.components import Transform
 from tussock.engine.edits.lattice import Ints
-from tussock.engine.edits.shapes import Floats
 from tussock.engine.queries.tracing import dot, lengths, unit
+from tussock.engine.shapes import Floats
 
 _TOUCH = 1e-6
 _NEWTON_STEPS = 24
 _PAIRS_AT_ONCE = 2**18
 
 
+@dataclass(eq=False)
 class Solids:
-    """Row i of each array is `entities[i]`."""
+    """Row i of each array is `entities[i]`, which is 0 for what is no entity.
 
-    def __init__(self, found: Sequence[tuple[int, tuple[Transform, Collider]]]) -> None:
-        self.entities = np.array([entity for entity, _ in found], np.int64)
-        self.origins = np.array([place.position for _, (place, _) in found])
-        quaternions = [(0, 0, 0, 1) if place.rotation is None else place.rotation for _, (place, _) in found]
-        self.turns: Floats = la.mat_from_quat(np.array(quaternions, float), dtype=float)[:, :3, :3]
-        colliders = [collider for _, (_, collider) in found]
-        numbers = np.array([each._numbers for each in colliders])
-        self._centres = self.origins + _turned(self.turns, numbers[:, :3])
-        self._axes = self.turns @ np.array([each._axes for each in colliders])
-        self._halves, self._radii = numbers[:, 3:6], numbers[:, 6]
-        self._extents = _turned(np.abs(self._axes), self._halves) + self._radii[:, None]
-        self._meshes = {
+    Each is all within a radius of a box, or else a mesh inside that box.
+    """
+
+    entities: Ints
+    origins: Floats
+    turns: Floats
+    _centres: Floats
+    _axes: Floats
+    _halves: Floats
+    _radii: Floats
+    _extents: Floats
+    _meshes: dict[int, Floats]
+
+    @classmethod
+    def of(cls, found: Sequence[tuple[int, tuple[Transform, Collider]]]) -> "Solids | None":
+        if not found:
+            return None
+        places, colliders = zip(*(pair for _, pair in found), strict=True)
+        quaternions = [(0, 0, 0, 1) if place.rotation is None else place.rotation for place in places]
+        solids = cls._placed(
+            np.array([place.position for place in places]),
+            la.mat_from_quat(np.array(quaternions, float), dtype=float)[:, :3, :3],
+            np.array([each._numbers for each in colliders]),
+            np.array([each._axes for each in colliders]),
+        )
+        solids.entities[:] = [entity for entity, _ in found]
+        solids._meshes = {
             row: each._triangles for row, each in enumerate(colliders) if each._triangles is not None
         }
+        return solids
+
+    @classmethod
+    def copies(cls, collider: Collider, origins: Floats, turns: Floats, scales: Floats) -> "Solids":
+        """One shape in many places."""
+        return cls._placed(origins, turns, np.outer(scales, collider._numbers), collider._axes)
+
+    @classmethod
+    def joined(cls, given: Sequence["Solids | None"]) -> "Solids | None":
+        """Only the first may have meshes."""
+        if len(parts := [*filter(None, given)]) < 2:
+            return next(iter(parts), None)
+        names = [each.name for each in fields(cls) if each.name != "_meshes"]
+        arrays = {name: np.concatenate([getattr(part, name) for part in parts]) for name in names}
+        return cls(**arrays, _meshes=parts[0]._meshes)
+
+    @classmethod
+    def _placed(cls, origins: Floats, turns: Floats, numbers: Floats, axes: Floats) -> "Solids":
+        centres, axes = origins + _turned(turns, numbers[:, :3]), turns @ axes
+        halves, radii = numbers[:, 3:6], numbers[:, 6]
+        extents = _turned(np.abs(axes), halves) + radii[:, None]
+        return cls(
+            np.zeros(len(origins), np.int64), origins, turns, centres, axes, halves, radii, extents, {}
+        )
+
+    def numbers(self, rows: Ints) -> Floats:
+        """For each: its centre, half its box's edges, its radius, and the matrix that turns it."""
+        return np.asarray(
+            np.c_[self._centres[rows], self._halves[rows], self._radii[rows], self._axes[rows].reshape(-1, 9)]
+        )
 
     def overlapping(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
         """The pairs (box, row) whose AABBs overlap, for (n, 3) boxes. It sweeps along x."""

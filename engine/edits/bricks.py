@@ -90,6 +90,14 @@ class Bricks:
         """Whether a box overlaps any brick."""
         return len(self._index) > 0 and len(self._under(level, start, shape)) > 0
 
+    def keys_in(self, low: Sequence[int], high: Sequence[int]) -> Ints:
+        """Those of the bricks of level 0 that hold any point from `low` to `high`."""
+        return self._index.within([each // BRICK for each in low], [each // BRICK for each in high])
+
+    def stacked(self, keys: Sequence[Key]) -> Samples:
+        """A copy of some bricks of level 0, as one array."""
+        return np.stack([self._brick(0, key) for key in keys]).view(SAMPLE)
+
     def heights(self, x: int, z: int, size: int) -> set[int]:
         """The y keys of the bricks of level 0 above and below a square of the lattice."""
         if not self._index:
@@ -155,8 +163,7 @@ class Bricks:
 
     def _under(self, level: int, start: Sequence[int], shape: Sequence[int]) -> Ints:
         """The keys of the bricks of level 0 in a box of a level's lattice."""
-        low, high = ([(each << level) // BRICK for each in corner] for corner in (start, _last(start, shape)))
-        return self._index.within(low, high)
+        return self.keys_in(*([each << level for each in corner] for corner in (start, _last(start, shape))))
 
     def _brick(self, level: int, key: Key) -> Words:
         if (brick := self._cache.get((level, key))) is not None:

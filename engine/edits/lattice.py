@@ -50,6 +50,6 @@ def overlap(
 
 
 def box_points(start: Sequence[int], shape: Sequence[int]) -> Ints:
-    """Every point of a box as an (n, 3) array, in the order of an array indexed [x, y, z]."""
-    points: Ints = np.indices(shape, np.int64).reshape(3, -1).T + np.array(start, np.int64)
+    """Every point of a box or a rectangle, as rows in the order of an array indexed [x, y, z]."""
+    points: Ints = np.indices(shape, np.int64).reshape(len(shape), -1).T + np.array(start, np.int64)
     return np.ascontiguousarray(points)

@@ -11,14 +11,25 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tussock.engine.ecs.events import Edited, Events
 from tussock.engine.edits.bricks import NO_MATERIAL, SAMPLE, UNTOUCHED, Bricks, Samples, copy_of, differs
 from tussock.engine.edits.lattice import Ints, Key, box_points
-from tussock.engine.edits.shapes import Floats, Shape, bounds, checked_shape, distance
+from tussock.engine.edits.removals import MAX_REMOVALS, REMOVAL, Rows
 from tussock.engine.edits.smoothing import smoothed
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_number, check_position
+from tussock.engine.shapes import Floats, Shape, bounds, checked_shape, distance
 
-__all__ = ["HISTORY_BYTES", "MAX_REACH", "NO_MATERIAL", "SAMPLE", "UNTOUCHED", "Change", "EditStore"]
+__all__ = [
+    "HISTORY_BYTES",
+    "MAX_REACH",
+    "NO_MATERIAL",
+    "SAMPLE",
+    "UNTOUCHED",
+    "Change",
+    "EditStore",
+    "announce",
+]
 
 MAX_REACH = 64
 """How many voxels a shape may reach from its centre along any axis."""
@@ -39,19 +50,19 @@ class Change:
     low: Key
     high: Key
     ground: bool
-    """False when only the grass changed."""
+    """False when only what grows has changed."""
 
 
 @dataclass(frozen=True)
 class _Step:
-    """The samples to put back, to undo or redo a change."""
+    """What to put back, to undo or redo a change: a box of samples, a removal, or none for the last to go."""
 
     change: Change
-    samples: Samples
+    rows: Samples | Rows
 
     @property
     def size(self) -> int:
-        return self.samples.nbytes + _STEP_OVERHEAD
+        return self.rows.nbytes + _STEP_OVERHEAD
 
 
 @dataclass(frozen=True)
@@ -71,6 +82,8 @@ class EditStore:
     def __init__(self, voxel_size: float) -> None:
         self.voxel_size = voxel_size
         self.bricks = Bricks()
+        self.removals: Rows = np.zeros(0, REMOVAL)
+        """A change puts another array here."""
         self._undo: deque[_Step] = deque()
         self._redo: deque[_Step] = deque()
         self._history_bytes = 0
@@ -128,6 +141,18 @@ class EditStore:
     def plant(self, shape: Shape, density: float) -> Change:
         """Let a fraction of the grass in a shape grow: 0 for none and 1 for all."""
         return self._set_grass("plant", shape, "growth", check_number("plant: density", density, 0, 1))
+
+    def remove(self, removal: Rows) -> Change:
+        """Take away one scattered copy."""
+        if len(self.removals) >= MAX_REMOVALS:
+            raise Error(
+                f"props.remove: {MAX_REMOVALS:,} is the most. Clear areas with terrain.plant instead."
+            )
+        change = Change(
+            "remove", tuple(removal["low"][0].tolist()), tuple(removal["high"][0].tolist()), False
+        )
+        self._remember(self._restore(_Step(change, removal)))
+        return change
 
     def undo(self) -> Change | None:
         """Take back the latest edit, or return None when there is none."""
@@ -206,9 +231,26 @@ class EditStore:
         if not source:
             return None
         change = source[-1].change
-        target.append(_Step(change, _kept(self.bricks.read(0, change.low, source[-1].samples.shape))))
-        self.bricks.write(change.low, source.pop().samples)
+        target.append(self._restore(source[-1]))
+        source.pop()
         return Change(kind, change.low, change.high, change.ground)
+
+    def _restore(self, step: _Step) -> _Step:
+        """Applies a step, and gives the one that takes it back."""
+        if step.rows.dtype == REMOVAL:
+            kept, taken = np.split(self.removals, [len(self.removals) - (not len(step.rows))])
+            self.removals = np.append(kept, step.rows)
+            return _Step(step.change, taken.copy())
+        before = _kept(self.bricks.read(0, step.change.low, step.rows.shape))
+        self.bricks.write(step.change.low, step.rows)
+        return _Step(step.change, before)
+
+
+def announce(change: Change, voxel_size: float, events: Events) -> None:
+    """Tells the engine of an edit, and then the game."""
+    events.send(change)
+    low, high = (tuple(value * voxel_size for value in corner) for corner in (change.low, change.high))
+    events.send(Edited(change.kind, low, high))
 
 
 def _kept(samples: Samples) -> Samples:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tussock.engine.geo.records import SortPlan
+from tussock.engine.geo.records import RootEdit, SortPlan
 from tussock.engine.geo.shader_set import ENDLESS, GeoShaderSet, Layer
 from tussock.engine.gpu.heap import Allocator, Heap
 from tussock.engine.gpu.layout import Records
@@ -33,6 +33,7 @@ HALF_SPAN = 8192
 _STREAMS = 3
 """A layer's claims: its triangles, its instances, and those seen only nearby, in pages of their own."""
 _MOST_CUTS = 8
+_FEWEST_ROOT_EDITS = 1024
 
 
 def packing_step(half_size: Records | float) -> Records:
@@ -85,14 +86,26 @@ class GeoPass:
         self._sort = Kernel(resources, compose("geo/sort.wgsl", WRITE=True))
         self._trim = Kernel(resources, compose("geo/trim.wgsl"))
         self._measure = measuring(resources, "geo/measure.wgsl")
-        self._count, self._write = (
-            [Kernel(p.resources, p.source("geo/generate.wgsl", WRITE=write)) for p in geoshaders.programs]
-            for write in (False, True)
-        )
+        self._make_room(_FEWEST_ROOT_EDITS)
         self._active: list[int] = []
 
-    def open(self, jobs: Records, owners: Sequence[int], reserves: Sequence[int], share: float) -> None:
+    def _make_room(self, root_edits: int) -> None:
+        """Makes the buffer for those, and binds the programs to it."""
+        self._root_edits = self._resources.buffer("root_edits", root_edits * RootEdit.size)
+        programs = self.geoshaders.programs
+        self._count, self._write = (
+            [Kernel(p.resources, p.source("geo/generate.wgsl", WRITE=write)) for p in programs]
+            for write in (False, True)
+        )
+
+    def open(
+        self, jobs: Records, owners: Sequence[int], reserves: Sequence[int], share: float, root_edits: Records
+    ) -> None:
         """Starts a batch whose output `owners` will hold. `share` scales every layer's distance."""
+        root_edits = root_edits[: self._resources.gpu.largest_binding // RootEdit.size // 2]
+        if root_edits.nbytes > self._root_edits.size:
+            self._make_room(2 * len(root_edits))
+        self._resources.write(self._root_edits, root_edits)
         layers = self.geoshaders.layers
         cells = 2.0 ** jobs["level"][:, None]
         reaches = np.array([layer.shader.reach for layer in layers]) / self._voxel
@@ -111,6 +124,7 @@ class GeoPass:
         plan = SortPlan.zeros()
         plan["first_job"] = self._heap.mark_jobs(jobs["mesh"])
         plan["layer_count"], plan["voxel"], plan["share"] = len(layers), self._voxel, share
+        plan["root_edits"] = len(root_edits)
         max_edges = np.array([layer.shader.max_edge or ENDLESS for layer in layers])
         in_range = jobs["near"][:, None] < np.array([layer.distance * share for layer in layers])
         diagonals = (3**0.5 * self._voxel * cells * in_range).max(axis=0)

@@ -27,7 +27,7 @@ _ONLY_FOR_PIXELS = re.compile(r"\b(?:discard|(?:dpd[xy]|fwidth)(?:Fine|Coarse)?)
 
 def geoshader_code(wgsl: Wgsl, owner: str) -> UserCode:
     """The code, once its hooks are found to be in order."""
-    code = UserCode.of(wgsl, owner, visible=PUBLIC)
+    code = UserCode.of(wgsl, owner, visible=PUBLIC | {"_copy_growth"})  # That one is for Scatter.
     code.require(GENERATE, optional=OPTIONAL)
     code.refuse(
         _ONLY_FOR_PIXELS, "Hooks also run where there are no pixels. To clip one, return an alpha of 0."

@@ -144,6 +144,17 @@ def grow_on_mesh(
     return GeneratedMesh(geoshaders, centre, step, int(totals[0]), int(totals[1]), *buffers)
 
 
+def single_instance(
+    resources: Resources, material: Material, context: GeoContext, record: Records, root: Records
+) -> GeneratedMesh:
+    """One instance of the material's one geoshader, as the heap held it, with its root at a given place."""
+    geoshaders = GeoShaderSet(resources, [material], context)
+    scope = geoshaders.programs[0].resources
+    return GeneratedMesh(
+        geoshaders, root, 0.0, 0, 1, scope.buffer("triangles", 0), scope.buffer("instances", record)
+    )
+
+
 def lone_material(what: str, geoshader: BaseGeoShader, **keys: object) -> Material:
     if not isinstance(geoshader, BaseGeoShader):
         raise ConfigError(f"{what}: expected one geoshader, such as Shell(), got {geoshader!r}.")

@@ -32,6 +32,8 @@ from tussock.engine.settings.geoshaders import Adaptive, Smoothing, Spacing
 _OTHER_HOOKS = re.compile(r"\bfn\s+(?:generate|expand|animate|shade)\b")
 _CUTTABLE_HEIGHT = 1.5
 """Scattered models up to this many metres tall count as grass: they can be cut and trampled."""
+_SPARSE = 24
+"""Copies in a square of the longest edge, or one in two voxels. Up to that, clearings are exact from afar."""
 
 
 def _code(*names: str) -> Wgsl:
@@ -189,6 +191,7 @@ def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
             "height": height,
             "cuttable": float(cuttable),
             "built_in": float(name is not None),
+            "sparse": float(scatter.density * edge**2 <= _SPARSE),
         },
         reach=min(radius + height * (2 * scatter.sway + cuttable * min(4 * scatter.sway, 0.8)), 1000),
         geometry=meshes,

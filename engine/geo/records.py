@@ -33,6 +33,7 @@ SortPlan = Struct(
     layer_count="u32",
     voxel="f32",
     share="f32",
+    root_edits="u32",
     counts=("atomic<u32>", MAX_MATERIALS),
     cursors=("atomic<u32>", MAX_MATERIALS),
     # For each layer: its first thread, its threads, where its sorted triangles start, and its program.
@@ -40,6 +41,16 @@ SortPlan = Struct(
     # For each layer: the most parts that an edge is cut into. A triangle gets the square of that in threads.
     cuts=("u32", MAX_LAYERS),
     max_edges=("f32", MAX_LAYERS),
+).share()
+
+RootEdit = Struct(
+    "RootEdit",
+    low="vec3i",  # the lattice box that the copy's root must lie in
+    key="u32",  # the copy's seed, above its layer's index in the low byte
+    high="vec3i",
+    # A byte each: the density and the height that are left; whether the box widens with a chunk's cells;
+    # and whether only coarse chunks heed it.
+    effect="u32",
 ).share()
 
 MeshJob = Struct(

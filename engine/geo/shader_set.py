@@ -15,7 +15,7 @@ from tussock.engine.gpu.records import MAX_LAYERS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose
 from tussock.engine.meshing.sources import salt
-from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Model
+from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Model, Scatter
 from tussock.engine.settings.colors import to_linear
 from tussock.engine.settings.params import wgsl_kinds
 
@@ -32,8 +32,14 @@ class Layer:
     name: str
     """What messages call it."""
     salt: int
+    settings: BaseGeoShader
     shader: GeoShader
+    """The settings, spelt as WGSL."""
     farthest: float
+
+    @property
+    def scatter(self) -> Scatter | None:
+        return self.settings if isinstance(self.settings, Scatter) else None
 
     @property
     def distance(self) -> float:
@@ -116,6 +122,13 @@ def _corners(mesh: Model) -> Records:
     return corners
 
 
+def _starting_depth(material: Material) -> float:
+    """That of a bare material whose only rule is to lie below some depth."""
+    low, high = material.depth or (0, 0)
+    others = material.height or material.slope or material.biome or material.wgsl or material.geoshaders
+    return low if 0 < low < ENDLESS <= high and not others else ENDLESS
+
+
 @dataclass(frozen=True)
 class GeoContext:
     """What a geoshader's recipe depends on beyond its own settings."""
@@ -137,14 +150,16 @@ class GeoShaderSet:
     def __init__(self, resources: Resources, materials: Sequence[Material], context: GeoContext) -> None:
         self.context = context
         self.layers: list[Layer] = []
-        self._settings: list[BaseGeoShader] = []
+        self.buried = min(map(_starting_depth, materials), default=ENDLESS)
+        """Metres below the natural surface from which all ground has a material of the deep."""
         for index, material in enumerate(materials):
             for position, settings in enumerate(material.geoshaders):
                 shader = recipe(settings, context.near, context.edge)
                 seed = salt(context.seed, material.name, position)
                 name = type(settings).__name__ + f' of material "{material.name}"' * context.names_materials
-                self.layers.append(Layer(len(self.layers), index, name, seed, shader, context.farthest))
-                self._settings.append(settings)
+                self.layers.append(
+                    Layer(len(self.layers), index, name, seed, settings, shader, context.farthest)
+                )
         if len(self.layers) > MAX_LAYERS:
             raise ConfigError(
                 f"materials: they carry {len(self.layers)} geoshaders. The most is {MAX_LAYERS}."
@@ -166,24 +181,23 @@ class GeoShaderSet:
         """Takes new parameters, and says whether they change what is generated. None if programs change."""
         given = [settings for material in materials for settings in material.geoshaders]
         changed = [
-            (layer, recipe(new, self.context.near, self.context.edge))
-            for layer, old, new in zip(self.layers, self._settings, given, strict=True)
-            if new is not old
+            (layer, new, recipe(new, self.context.near, self.context.edge))
+            for layer, new in zip(self.layers, given, strict=True)
+            if new is not layer.settings
         ]
-        if any(_program_key(shader) != _program_key(layer.shader) for layer, shader in changed):
+        if any(_program_key(shader) != _program_key(layer.shader) for layer, _, shader in changed):
             return None
         stale = False
-        for layer, shader in changed:
+        for layer, settings, shader in changed:
             program, old = self.program_of(layer), layer.shader
             read = program.code.words_reached_from("generate")
             stale |= any(name in read and value != old.params[name] for name, value in shader.params.items())
             stale |= (shader.distance, shader.max_edge) != (old.distance, old.max_edge)
             # Reach bounds what may be emitted. Roots stay within it as it changes, and triangles may not.
             stale |= shader.reach != old.reach and "emit" in read
-            new = replace(layer, shader=shader)
+            new = replace(layer, settings=settings, shader=shader)
             self.layers[layer.index] = program.layers[program.layers.index(layer)] = new
             program.write_params()
-        self._settings = given
         self._write_layers()
         return stale
 

@@ -1,6 +1,6 @@
 """One buffer of fixed-size pages holds all geometry. Pages are taken and freed on the GPU."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Sequence
 
 import numpy as np
 import wgpu
@@ -117,6 +117,10 @@ class Heap:
     def release_all_but(self, kept: Collection[int]) -> None:
         """Of the owners that are known to hold pages."""
         self.release(*self._held.keys() - kept)
+
+    def count_pages(self, owner: int, kinds: Sequence[int]) -> int:
+        """How many of some kinds an owner holds."""
+        return int(self._held[owner][list(kinds)].sum()) if owner in self._held else 0
 
     def totals(self, kind: int) -> tuple[int, int]:
         """The pages and the triangles that are drawn, of the owners described as one kind."""

@@ -1,13 +1,14 @@
 """A geoshader's output on one of the game's own meshes."""
 
 import weakref
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pygfx as gfx
 import wgpu
 
-from tussock.engine.geo.mesh_base import base_model, geoshade, grow_on_mesh, lone_material
+from tussock.engine.geo.mesh_base import GeneratedMesh, base_model, geoshade, grow_on_mesh, lone_material
 from tussock.engine.gpu import private
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
@@ -17,7 +18,7 @@ from tussock.engine.render.lists import grown_pipeline
 from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import Placement
 from tussock.engine.render.renderer import Drawable, WorldRenderer
-from tussock.engine.settings import BaseGeoShader, ColorLike, Material, Model, linear
+from tussock.engine.settings import BaseGeoShader, ColorLike, Material, linear
 
 
 class Coat(gfx.Group):  # type: ignore[misc]
@@ -33,17 +34,18 @@ class Coat(gfx.Group):  # type: ignore[misc]
 
     def __init__(self, geometry: object, geoshader: BaseGeoShader, *, color: ColorLike = "#8a8578") -> None:
         super().__init__(name="coat")
-        self.add(_Growth(base_model("Coat", geometry), lone_material("Coat", geoshader, color=color)))
+        base, material = base_model("Coat", geometry), lone_material("Coat", geoshader, color=color)
+        self.add(GrownObject(lambda resources: grow_on_mesh(resources, "Coat", base, material), material))
         # Growing it on nothing compiles it, so that a mistake is raised here and not in some later frame.
         geoshade(joined([]), geoshader)
 
 
-class _Growth(Drawable):
-    """What a Coat draws. As a child, it keeps the renderer's calls out of the public interface."""
+class GrownObject(Drawable):
+    """Draws what `generate` gives. As a child, it keeps the renderer's calls out of the public interface."""
 
-    def __init__(self, base: Model, settings: Material) -> None:
+    def __init__(self, generate: Callable[[Resources], GeneratedMesh], settings: Material) -> None:
         super().__init__("growth", private.OPAQUE)
-        self._base, self._settings = base, settings
+        self._generate, self._settings = generate, settings
         self._renderer: WorldRenderer | None = None
 
     def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
@@ -67,7 +69,7 @@ class _Growth(Drawable):
     def _grow(self, renderer: WorldRenderer) -> None:
         resources: Resources = renderer.resources.scope()
         weakref.finalize(self, resources.close)
-        self._grown = grown = grow_on_mesh(resources, "Coat", self._base, self._settings)
+        self._grown = grown = self._generate(resources)
         (program,) = grown.geoshaders.programs
         self._placement = Placement.zeros()
         self._placement["centre"], self._placement["step"] = grown.centre, grown.step

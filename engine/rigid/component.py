@@ -45,7 +45,7 @@ class RigidBody:
 
 @dataclass(frozen=True)
 class Collided:
-    """The rigid body `entity` has hit `other`, which is None for the ground.
+    """The rigid body `entity` has hit `other`, which is None for the ground and for props.
 
     `point` is in world metres, and `impulse` in newton seconds.
     """

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.lattice import Ints, Key
-from tussock.engine.edits.shapes import Floats
 from tussock.engine.queries.ground import Ground
 from tussock.engine.rigid.patches import APRON, PATCH, mesh_patch
 from tussock.engine.rigid.rapier import Rapier
+from tussock.engine.shapes import Floats
 
 _PATCHES_A_STEP = 48
 
@@ -66,4 +66,4 @@ class GroundColliders:
     def _drop(self, keys: list[Key]) -> None:
         for key in keys:
             if (handle := self._patches.pop(key)) is not None:
-                self._rapier.remove_ground(handle)
+                self._rapier.remove_fixed(handle)

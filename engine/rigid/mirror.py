@@ -7,10 +7,10 @@ import numpy as np
 
 from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.components import Transform
-from tussock.engine.edits.shapes import Floats
 from tussock.engine.errors import Error
 from tussock.engine.rigid.component import RigidBody
 from tussock.engine.rigid.rapier import MATTER, POSITION, ROTATION, SPIN, VELOCITY, Rapier
+from tussock.engine.shapes import Floats
 
 MAX_REACH = 100.0
 """Metres from a rigid body's origin to the farthest point of its shape."""

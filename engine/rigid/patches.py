@@ -6,9 +6,9 @@ Displayed chunks would not do: they change their detail under a body, and end at
 import numpy as np
 
 from tussock.engine.edits.lattice import Ints, Key, box_points
-from tussock.engine.edits.shapes import Floats
 from tussock.engine.meshing.tables import cell_cases
 from tussock.engine.queries.blocks import POINT, Blocks
+from tussock.engine.shapes import Floats
 
 PATCH = 16
 """Cells along a patch's edge."""

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pylinalg as la
 
 from tussock.engine.colliders.component import Collider
 from tussock.engine.edits.lattice import Ints
-from tussock.engine.edits.shapes import Box, Capsule, Floats, Sphere
 from tussock.engine.errors import Error
 from tussock.engine.rigid.component import Collided, require_rapier
+from tussock.engine.shapes import Box, Capsule, Floats, Sphere
 
 GRAVITY = 9.81
 POSITION, ROTATION, VELOCITY, SPIN, MATTER = slice(3), slice(3, 7), slice(7, 10), slice(10, 13), slice(13, 16)
@@ -58,9 +59,7 @@ class Rapier:
         """Gives a body those parts of its state that differ from `before`."""
         body, changed = self._bodies[entity], state != before
         if changed[POSITION].any() or changed[ROTATION].any():
-            x, y, z, w = state[ROTATION].tolist()
-            turn = self._api.Rotation3.from_quaternion(w, x, y, z)
-            pose = self._api.Isometry3(tuple((state[POSITION] - self.origin).tolist()), turn)
+            pose = self._pose(state[POSITION], state[ROTATION])
             # A platform that is moved a little sweeps there, and carries what lies on it.
             if body.is_kinematic and np.linalg.norm(state[POSITION] - before[POSITION]) < 2:
                 body.set_next_kinematic_position(pose)
@@ -87,7 +86,14 @@ class Rapier:
         mesh = self._mesh(vertices, triangles, self._api.TriMeshFlags.FIX_INTERNAL_EDGES).friction(100)
         return self.world.add_collider(mesh.translation(tuple((corner - self.origin).tolist())))
 
-    def remove_ground(self, handle: Any) -> None:
+    def add_obstacle(self, centre: Floats, halves: Floats, radius: Floats, axes: Floats) -> Any:
+        """A box, or else a capsule along its own y, which may be as short as a ball."""
+        build = self._api.Collider
+        shape = build.capsule_y(halves[1], radius[0]) if radius[0] else build.cuboid(*halves.tolist())
+        pose = self._pose(centre, la.quat_from_mat(axes.reshape(3, 3), dtype=float))
+        return self.world.add_collider(shape.friction(100).position(pose))
+
+    def remove_fixed(self, handle: Any) -> None:
         self.world.remove_collider(handle)
 
     def step(self) -> tuple[list[int], Floats]:
@@ -101,7 +107,6 @@ class Rapier:
             numbers += body.linvel.to_tuple() + body.angvel.to_tuple()
         states = np.array(numbers).reshape(len(awake), SPIN.stop)
         states[:, POSITION] += self.origin
-        states[:, ROTATION] = np.roll(states[:, ROTATION], -1, axis=1)
         return [body.user_data for body in awake], states
 
     def collisions(self) -> Iterator[Collided]:
@@ -116,6 +121,11 @@ class Rapier:
                 point = self._point(event.collider1, event.collider2)
                 yield Collided(*parties, point, event.total_force_magnitude * self._step)
             self._pressed.add(parties)
+
+    def _pose(self, position: Floats, rotation: Floats) -> Any:
+        x, y, z, w = rotation.tolist()
+        turn = self._api.Rotation3.from_quaternion(w, x, y, z)
+        return self._api.Isometry3(tuple((position - self.origin).tolist()), turn)
 
     def _point(self, one: Any, two: Any) -> tuple[float, ...]:
         pair = self.world.narrow_phase.contact_pair(one, two)

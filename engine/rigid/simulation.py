@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from tussock.engine.edits.shapes import Floats
+from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.edits.store import Change
 from tussock.engine.queries.ground import Ground
 from tussock.engine.rigid.component import Collided
 from tussock.engine.rigid.ground import GroundColliders
 from tussock.engine.rigid.mirror import Mirror
+from tussock.engine.rigid.obstacles import FixedColliders
 from tussock.engine.rigid.rapier import POSITION, VELOCITY, Rapier
+from tussock.engine.shapes import Floats
 
 RANGE = 4096.0
 """Metres from the origin, along each axis, past which a body waits."""
@@ -18,9 +20,10 @@ _SWEEP_STEPS = 120
 
 
 class Simulation:
-    def __init__(self, ground: Ground, step: float) -> None:
+    def __init__(self, ground: Ground, obstacles: Obstacles, step: float) -> None:
         self.rapier, self._step, self._steps = Rapier(step), step, 0
         self._mirror, self.ground = Mirror(self.rapier), GroundColliders(ground, self.rapier)
+        self._fixed = FixedColliders(obstacles, self.rapier)
         self._spans = np.zeros((0, 6), np.int64)
         """The patches that each row needs."""
         self._stale, self._waiting = np.zeros(0, bool), np.zeros(0, bool)
@@ -57,6 +60,7 @@ class Simulation:
         room = (mirror.reach * mirror.dynamic)[:, None] + _MARGIN + 2 * self._step * np.abs(velocity)
         spans = self.ground.spans(position - room, position + room)
         in_range = np.abs(position - self.rapier.origin).max(axis=1, initial=0) <= RANGE
+        self._fixed.cover(position[mirror.dynamic & in_range], room[mirror.dynamic & in_range])
         stale = (self._stale | (spans != self._spans).any(axis=1)) & mirror.dynamic
         waiting = ~in_range
         if len(rows := np.flatnonzero(stale & in_range)):
@@ -71,6 +75,7 @@ class Simulation:
 
     def _move_origin(self, origin: Floats) -> None:
         self.ground.keep_only(self._spans[:0])
+        self._fixed.cover(np.zeros((0, 3)), np.zeros((0, 3)))
         self.rapier.origin, self._stale = origin, np.ones_like(self._stale)
         for link, state in zip(self._mirror.links, self._mirror.states, strict=True):
             self.rapier.write(link.entity, state, np.full_like(state, np.nan))

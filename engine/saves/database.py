@@ -24,8 +24,7 @@ from tussock.engine.saves.lock import WriterLock
 from tussock.engine.saves.records import Damage, Record, parse, unpack
 
 FORMAT = 2
-"""The newest. A save stays in format 1, which release 1 reads too, until it has entities to hold."""
-NO_ENTITIES = b"[]"
+"""The newest. A save stays in format 1, which release 1 reads too, until it needs the newer rows."""
 MAX_DATA_BYTES = 64 << 20
 CHECKED_AT_OPEN = 40 << 20
 """A larger file is checked in the background."""
@@ -49,6 +48,14 @@ class SavedTerrain(NamedTuple):
     voxel_size: float
 
 
+class Documents(NamedTuple):
+    """The rows of those names. Format 1 has only the first."""
+
+    data: bytes = b"{}"
+    entities: bytes = b"[]"
+    removals: bytes = b""
+
+
 class Database:
     """An open and locked save. One thread may write it while another reads.
 
@@ -58,7 +65,7 @@ class Database:
     def __init__(self, path: Path, terrain: SavedTerrain) -> None:
         self._path = path
         self.terrain = terrain
-        self.data, self.entities = b"{}", NO_ENTITIES
+        self.documents = Documents()
         self.contents = {"bricks": 0, "sum": 0}
         """The count of the bricks, and the sum of their checksums."""
         self.unwritable: str | None = None
@@ -122,8 +129,8 @@ class Database:
             with explained(self._path, "check"):
                 self._checker.report()
 
-    def write(self, bricks: Mapping[Key, Record | None], data: bytes, entities: bytes = NO_ENTITIES) -> None:
-        """Replace bricks, the game's data and its entities in one transaction. A brick of None is removed."""
+    def write(self, bricks: Mapping[Key, Record | None], documents: Documents) -> None:
+        """Replace bricks and documents in one transaction. A brick of None is removed."""
         count, total = self.contents["bricks"], self.contents["sum"]
         with explained(self._path, "write"):
             if self._checker is not None:
@@ -145,12 +152,13 @@ class Database:
                         count, total = count + 1, total + checksum
                 contents = {"bricks": count, "sum": total % 2**32}
                 self._put("contents", json.dumps(contents).encode())
-                if data != self.data:
-                    self._put("data", data)
-                if entities != self.entities:
+                migrates = documents[1:] != self.documents[1:] and self._format() < FORMAT
+                if migrates:
                     self._db.execute(f"PRAGMA user_version = {FORMAT}")
-                    self._put("entities", entities)
-        self.contents, self.data, self.entities = contents, data, entities
+                for name, new, old in zip(Documents._fields, documents, self.documents, strict=True):
+                    if migrates or new != old:
+                        self._put(name, new)
+        self.contents, self.documents = contents, documents
 
     def close(self) -> None:
         """Close the file and release its lock."""
@@ -208,10 +216,9 @@ class Database:
                 self.terrain = SavedTerrain(fingerprint, summary, voxel_size)
             case _:
                 raise Damage("it does not say what terrain it was made on")
-        self.data = self._get("data")
         has_entities = self._db.execute("SELECT 1 FROM documents WHERE name = 'entities'").fetchone()
-        if has_entities or self._db.execute("PRAGMA user_version").fetchone()[0] > 1:
-            self.entities = self._get("entities")
+        names = Documents._fields if has_entities or self._format() > 1 else ("data",)
+        self.documents = Documents(*map(self._get, names))
         match parse(self._get("contents")):
             case {"bricks": int(count), "sum": int(total)}:
                 self.contents = {"bricks": count, "sum": total}
@@ -240,7 +247,10 @@ class Database:
                 self._db.execute(table)
             self._put("terrain", json.dumps(self.terrain._asdict()).encode())
             self._put("contents", json.dumps(self.contents).encode())
-            self._put("data", self.data)
+            self._put("data", self.documents.data)
+
+    def _format(self) -> int:
+        return int(self._db.execute("PRAGMA user_version").fetchone()[0])
 
     def _remove_if_empty(self) -> None:
         with suppress(OSError):

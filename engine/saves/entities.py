@@ -13,11 +13,11 @@ import esper
 from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.components import Body, Trampler, Transform, Viewer
 from tussock.engine.ecs.context import EsperContext
-from tussock.engine.edits.shapes import Box, Capsule, Shape, Sphere
 from tussock.engine.errors import Error
 from tussock.engine.rigid.component import RigidBody
 from tussock.engine.saves.records import Damage, Unstorable, parse
 from tussock.engine.saves.values import Classes, classes_within, decode_fields, encode_fields
+from tussock.engine.shapes import Box, Capsule, Shape, Sphere
 
 Stored = dict[str, dict[str, Any]]
 """An entity: each component's fields, by the name of its class."""

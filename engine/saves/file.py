@@ -15,15 +15,21 @@ from tussock.engine.edits.bricks import NO_MATERIAL, Samples, inflate
 from tussock.engine.edits.lattice import Key
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import SaveError
-from tussock.engine.saves.database import MAX_DATA_BYTES, Database, SavedTerrain
+from tussock.engine.saves.database import MAX_DATA_BYTES, Database, Documents, SavedTerrain
 from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.failures import explained
-from tussock.engine.saves.records import Damage, Unstorable, encode_entry, material_names, pack, parse, unpack
+from tussock.engine.saves.records import (
+    Damage,
+    Unstorable,
+    encode_entry,
+    material_names,
+    pack,
+    parse,
+    unpack,
+    unpack_removals,
+)
 
 AUTOSAVE_SECONDS = 3.0
-
-Documents = tuple[bytes, bytes]
-"""The game's data and its entities, as JSON."""
 
 
 class SaveFile:
@@ -88,7 +94,7 @@ class SaveFile:
             return
         self._due = time.monotonic() + AUTOSAVE_SECONDS
         data, mistake = self._collect()
-        if self._unsaved or data != (self._database.data, self._database.entities):
+        if self._unsaved or data != self._database.documents:
             self._thread = threading.Thread(
                 target=self._write_in_background, args=(data,), name="tussock-save"
             )
@@ -133,7 +139,7 @@ class SaveFile:
 
     def _load(self) -> None:
         with explained(self.path, "open"):
-            data = parse(self._database.data)
+            data = parse(self._database.documents.data)
             if not isinstance(data, dict):
                 raise Damage("the game's data is not a dict")
             try:
@@ -146,9 +152,10 @@ class SaveFile:
                     f"{self.path}: its ground is painted with {', '.join(map(repr, sorted(missing)))}, "
                     "which this world lacks. Add a material of each name to the settings."
                 )
-            self._entities_text = self._database.entities
+            self._entities_text = self._database.documents.entities
             if self._entities is not None:
                 self._entities.load(self._entities_text)
+            self._edits.removals = unpack_removals(self._database.documents.removals)
             self._edits.bricks.attach(self._database.keys(), self._read_brick)
         self.data = data
 
@@ -165,7 +172,7 @@ class SaveFile:
         return brick
 
     def _collect(self) -> tuple[Documents, SaveError | None]:
-        """Copy the changed bricks aside, and return the game's data and entities, with any mistake."""
+        """Copy the changed bricks aside, and return the documents, with any mistake."""
         bricks = self._edits.bricks
         self._unsaved.update((key, bricks.snapshot(key)) for key in bricks.dirty)
         bricks.dirty.clear()
@@ -193,12 +200,13 @@ class SaveFile:
             else:
                 mistakes.append(f"its entities are over {MAX_DATA_BYTES >> 20} MiB as JSON. Persist fewer.")
         mistake = SaveError(f"{self.path}: {mistakes[0]} Everything else is saved.") if mistakes else None
-        return (("{" + ", ".join(self._entries.values()) + "}").encode(), self._entities_text), mistake
+        data = ("{" + ", ".join(self._entries.values()) + "}").encode()
+        return Documents(data, self._entities_text, self._edits.removals.tobytes()), mistake
 
     def _flush(self) -> SaveError | None:
         self._join()
         data, mistake = self._collect()
-        if self._unsaved or data != (self._database.data, self._database.entities):
+        if self._unsaved or data != self._database.documents:
             if not self._open or self._database.unwritable:
                 self._reopen()
             if reason := self._database.unwritable:
@@ -211,9 +219,7 @@ class SaveFile:
         if self._finished:
             raise SaveError(f"{self.path}: it is closed. Make and save changes before closing the world.")
         old, new = self._database, Database(self.path, self._terrain)
-        if any(
-            getattr(new, part) != getattr(old, part) for part in ("terrain", "contents", "data", "entities")
-        ):
+        if (new.terrain, new.contents, new.documents) != (old.terrain, old.contents, old.documents):
             new.close()
             raise SaveError(f"{self.path}: it has changed since this world read it. Open it in a new world.")
         old.close()
@@ -233,7 +239,7 @@ class SaveFile:
                 key: None if brick is None else pack(inflate(brick), self._materials)
                 for key, brick in self._unsaved.items()
             }
-        self._database.write(records, *data)
+        self._database.write(records, data)
         self._written += self._unsaved
         self._unsaved.clear()
 

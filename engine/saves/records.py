@@ -11,6 +11,7 @@ import numpy as np
 
 from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE, NO_MATERIAL, SAMPLE, Samples
 from tussock.engine.edits.lattice import Key
+from tussock.engine.edits.removals import REMOVAL, Rows
 
 _BRICK_BYTES = BRICK**3 * SAMPLE.itemsize
 MAX_DEPTH = 100
@@ -64,6 +65,12 @@ def unpack(record: Record) -> tuple[Samples, list[str]]:
     if not ordered or len(names) > NO_MATERIAL or (paint[paint != NO_MATERIAL] >= len(names)).any():
         raise Damage("a brick holds impossible samples")
     return brick, names
+
+
+def unpack_removals(raw: bytes) -> Rows:
+    if len(raw) % REMOVAL.itemsize:
+        raise Damage("its list of removed props has the wrong size")
+    return np.frombuffer(raw, REMOVAL)
 
 
 def material_names(text: bytes) -> list[str]:

@@ -22,7 +22,9 @@ from tussock.engine.settings.images import ImageLike, OptionalImage
 from tussock.engine.settings.mistakes import Mistake
 from tussock.engine.settings.models import Model, to_instance_model
 from tussock.engine.settings.params import Params, ParamValue, to_params
+from tussock.engine.settings.shapes import flag_or_shape
 from tussock.engine.settings.wgsl import OptionalWgsl, RequiredWgsl, WgslLike
+from tussock.engine.shapes import Shape
 
 Smoothing: TypeAlias = Literal["flat", "phong", "pn"]
 Spacing: TypeAlias = Literal["integer", "power_of_two", "fractional_odd", "fractional_even"]
@@ -207,6 +209,8 @@ class Scatter(BaseGeoShader):
         sway: How much the wind bends it.
         color: Recolours it.
         density_map: An image whose brightness scales the density. It covers `map_size` metres.
+        solid: Whether bodies and `world.raycast` meet the copies. True fits a shape to the model, or to a
+            tree's trunk. Or give a Sphere, a Box or a Capsule, in the model's own space with y up.
     """
 
     _positional = ("geometry",)
@@ -220,6 +224,7 @@ class Scatter(BaseGeoShader):
     color: OptionalColor = None
     density_map: OptionalImage = None
     map_size: _MapSize = 64.0
+    solid: Annotated[bool | Shape, checked(flag_or_shape)] = False
 
     if TYPE_CHECKING:
 
@@ -235,6 +240,7 @@ class Scatter(BaseGeoShader):
             color: ColorLike | None = ...,
             density_map: ImageLike | None = ...,
             map_size: float = ...,
+            solid: bool | Shape = ...,
             distance: float | None = ...,
         ) -> None: ...
 

@@ -19,6 +19,7 @@ from tussock.engine.settings.mistakes import show
 from tussock.engine.settings.models import Model
 from tussock.engine.settings.terrain import TerrainSource
 from tussock.engine.settings.wgsl import Wgsl
+from tussock.engine.shapes import Shape
 
 # tomllib's time and memory grow with the square of a key's number of parts.
 _ENDLESS_KEY = re.compile(
@@ -90,6 +91,8 @@ def spell(value: object) -> str:
             return f"[{', '.join(map(spell, value))}]"
         case Mapping():
             return "{" + ", ".join(f"{key} = {spell(item)}" for key, item in value.items()) + "}"
+        case Shape():
+            return spell({"kind": type(value).__name__.lower(), **vars(value)})
         case Wgsl():
             return spell(value.path or value.text)
         case Image():

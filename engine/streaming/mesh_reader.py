@@ -9,7 +9,7 @@ from tussock.engine.ecs.components import Geo, Mesh
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes, Readback
-from tussock.engine.gpu.records import GROUND, PAGE_BYTES, VERTICES_PER_PAGE, Page
+from tussock.engine.gpu.records import GROUND, KINDS, PAGE_BYTES, VERTICES_PER_PAGE, Page
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.mesh_data import MeshData, read_ground
@@ -31,21 +31,24 @@ class MeshReader:
             wanted = (pages["owner"] == mesh.owner for mesh in meshes)
             deliver([read_ground(pages, words, each, no_seams, self.voxel, self.colors) for each in wanted])
 
-        self._request_pages(meshes, decode)
+        self.request_pages(meshes, decode)
 
     def read(self, parts: Sequence[Mesh | Geo]) -> tuple[Records, Records, Records]:
         """As `Heap.read`, with these parts' pages alone. Waits for the GPU."""
         arrived: list[Records] = []
-        self._request_pages(parts, lambda *tables: arrived.extend(tables))
+        self.request_pages(parts, lambda *tables: arrived.extend(tables))
         self._readback.poll(wait=True)
         pages, words = arrived
         return pages, self._heap.owners_of(pages), words
 
-    def _request_pages(
-        self, parts: Sequence[Mesh | Geo], deliver: Callable[[Records, Records], None]
+    def request_pages(
+        self,
+        parts: Sequence[Mesh | Geo],
+        deliver: Callable[[Records, Records], None],
+        kinds: Sequence[int] = range(KINDS),
     ) -> None:
-        """`deliver` gets a page table and words, which make a small heap of their own."""
-        count = sum(part.pages for part in parts)
+        """Never waits. `deliver` gets a page table and words, which make a small heap of their own."""
+        count = sum(self._heap.count_pages(part.owner, kinds) for part in parts)
 
         def arrive(table: Bytes, data: Bytes) -> None:
             pages, words = table.view(Page.dtype), data.view(np.uint32).reshape(count, PAGE_BYTES // 4).copy()
@@ -59,6 +62,7 @@ class MeshReader:
             wanted = np.zeros(1 + max((part.owner for part in parts), default=0), np.uint32)
             wanted[[part.owner for part in parts if part.owner]] = 1
             resources.buffer("wanted_owners", wanted)
+            resources.buffer("wanted_kinds", np.bincount(kinds, minlength=KINDS).astype(np.uint32))
             resources.buffer("copy_count", 4)
             table = resources.buffer("copied_pages", max(count, 1) * Page.size)
             data = resources.buffer("copied_words", count * PAGE_BYTES)

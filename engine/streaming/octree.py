@@ -126,6 +126,17 @@ class Octree:
     def leaves_in(self, boxes: list[Aabb]) -> set[Node]:
         return {node for box in boxes for root in self.roots for node in self.walk(root, box)} & self.leaves
 
+    def leaves_at(self, node: Node) -> list[Node]:
+        """The leaf that holds a node's cube, or those that lie within it."""
+        top = next(iter(self.roots), node)[0]
+        if node[0] > top:
+            shift = node[0] - top
+            inside = (root for root in self.roots if tuple(each >> shift for each in root[1:]) == node[1:])
+            return [leaf for root in inside for leaf in self.leaves_at(root)]
+        while node[0] < top and node not in self.leaves and node not in self.split:
+            node = parent(node)
+        return [each for each in self.walk(node) if each in self.leaves]
+
     def seams(self, leaf: Node) -> int:
         """A bit for each axis along which the leaf meets a coarser one."""
         level, x, y, z = parent(leaf)

@@ -4,6 +4,7 @@
 #include "geo/sorting.wgsl"
 #include "geo/emitting.wgsl"
 #include "geo/pieces.wgsl"
+#include "geo/root_edits.wgsl"
 #include "heap/stack.wgsl"
 #include "heap/scratch.wgsl"
 #include "terrain/edits.wgsl"

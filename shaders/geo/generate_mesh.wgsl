@@ -20,6 +20,10 @@ fn growth(position: vec3f) -> Growth {
     return Growth(1.0, 1.0);
 }
 
+fn _copy_growth(position: vec3f, seed: u32, sparse: bool) -> Growth {
+    return growth(position);
+}
+
 fn store_triangle(a: vec2u, b: vec2u, c: vec2u) {
     let index = room.x + emitted.x;
     if index < room.z {

@@ -1,5 +1,5 @@
 // What a geoshader sees: its types, its parameters, and helpers. docs/geoshaders.md describes them.
-// The pass that includes this defines `emit`, `emit_instance`, `emit_nearby` and `growth`.
+// The pass that includes this defines `emit`, `emit_instance`, `emit_nearby`, `growth` and `_copy_growth`.
 
 #include "common/scene.wgsl"
 #include "geo/roots.wgsl"

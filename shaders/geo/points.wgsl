@@ -10,6 +10,7 @@ fn emit(a: Vertex, b: Vertex, c: Vertex) {}
 fn emit_instance(instance: Instance) {}
 fn emit_nearby(instance: Instance) {}
 fn growth(position: vec3f) -> Growth { return Growth(1.0, 1.0); }
+fn _copy_growth(position: vec3f, seed: u32, sparse: bool) -> Growth { return growth(position); }
 
 fn triangle_point(vertex: vec2u, position: vec3f, ground: vec3f) -> Point {
     let normal = vertex_normal(vertex);

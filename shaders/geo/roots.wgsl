@@ -3,6 +3,7 @@
 //
 // The grid is a pyramid: each cell adopts the root of one of its four children. Walking only the cells
 // of tier n gives one root in 4^n, always the same ones, at a cost that falls with their number.
+// engine/geo/roots.py has the same grid in numpy.
 
 const TOP_TIER = 6u;
 // A face leans at most this much more than its area seen along the nearest axis.

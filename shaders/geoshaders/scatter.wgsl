@@ -1,9 +1,10 @@
 // Copies of a model. `data` holds a copy's seed (24 bits) and the height that cutting left (8).
+// engine/props/copies.py works out the same turn and size.
 
 fn generate(base: Triangle) {
     var roots = scatter(base, params.density, 0u);
     while next_root(&roots) {
-        let grass = growth(roots.position);
+        let grass = _copy_growth(roots.position, roots.seed, params.sparse > 0.0);
         let wanted = roots.weight * grass.density * picture(world_position(roots.position).xz / params.map_size).g;
         let kept = mix(1.0, grass.height, params.cuttable);
         if random(roots.seed, 0u) < wanted && kept > 0.3 {

@@ -1,4 +1,4 @@
-// Copies the pages of some owners side by side, to be read back. One thread a page.
+// Copies the pages of some owners and kinds side by side, to be read back. One thread a page.
 // The `job` of each copy is the page that it came from.
 
 #include Page
@@ -8,6 +8,7 @@ const PAGE_VECTORS = PAGE_BYTES / 16u;
 var<storage> pages: array<Page>;
 var<storage> heap: array<vec4u>;
 var<storage> wanted_owners: array<u32>;
+var<storage> wanted_kinds: array<u32>;
 var<storage, read_write> copy_count: atomic<u32>;
 var<storage, read_write> copied_pages: array<Page>;
 var<storage, read_write> copied_words: array<vec4u>;
@@ -18,7 +19,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     var page = pages[id.x];
-    if page.owner >= arrayLength(&wanted_owners) || wanted_owners[page.owner] == 0u {
+    if page.owner >= arrayLength(&wanted_owners) || wanted_owners[page.owner] * wanted_kinds[page.kind] == 0u {
         return;
     }
     let copy = atomicAdd(&copy_count, 1u);

@@ -9,6 +9,7 @@ from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Schedule, SystemGroup
 from tussock.engine.edits.store import Change
+from tussock.engine.geo.root_edits import RootEdits
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.meshing.height_bounds import HeightBoundsPass
@@ -71,6 +72,7 @@ def add_chunks(app: App) -> None:
     app.add(MeshReader, app.insert(Palette(app[Resources], app[Config].materials)).colors, voxel)
     plan, dirty, batches = app[LodPlan], app[DirtyRegions], app[Batches]
     app[Events].add(Change, dirty.add)
+    app[Events].add(Change, app.add(RootEdits).forget)
 
     def pending() -> int:
         entities = sum(context.count(kind) for kind in (BuildOrder, Retired))

@@ -5,6 +5,7 @@ from functools import partial
 
 import esper
 
+from tussock.engine.geo.root_edits import RootEdits
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.resources import Resources
@@ -63,6 +64,7 @@ class GenerateGeo(esper.Processor):
     _detail: GeoDetail
     _budget: HeapBudget
     _heap: Heap
+    _root_edits: RootEdits
 
     @locked
     def process(self, dt: float) -> None:
@@ -75,8 +77,9 @@ class GenerateGeo(esper.Processor):
             jobs["near"] = geoshaders.context.near * 2.0 ** jobs["detail"] * (jobs["detail"] > 0)
             jobs["viewer"] = jobs["corner"] + (batch.viewers - jobs["origin"]) * self._detail.voxel
             if jobs["near"].min() < share * max(layer.distance for layer in geoshaders.layers):
+                root_edits = self._root_edits.of_batch(jobs, geoshaders, share)
                 batch.geo_pass, batch.geo_owners = geo_pass, [self._heap.new_owner() for _ in jobs]
-                geo_pass.open(jobs, batch.geo_owners, batch.reserves, share)
+                geo_pass.open(jobs, batch.geo_owners, batch.reserves, share, root_edits)
                 geo_pass.grow(self._batches.commands)
 
 

@@ -1,4 +1,4 @@
-"""The shapes that edits take, with their exact signed distances."""
+"""The shapes of edits and colliders, with their exact signed distances."""
 
 import reprlib
 from abc import ABC, abstractmethod

@@ -1,0 +1,130 @@
+"""The copies on displayed chunks. A chunk's are read back from the heap only when something asks for them."""
+
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from weakref import WeakValueDictionary
+
+import numpy as np
+
+from tussock.engine.colliders.solids import Solids
+from tussock.engine.ecs.components import Geo
+from tussock.engine.ecs.context import EsperContext
+from tussock.engine.edits.removals import Rows
+from tussock.engine.edits.store import EditStore
+from tussock.engine.geo.shader_set import Layer
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.readback import Readback
+from tussock.engine.live_materials import LiveMaterials
+from tussock.engine.props.copies import COPY, decode, instance_kind, solids_of, without_removed
+from tussock.engine.streaming.mesh_reader import MeshReader
+from tussock.engine.streaming.octree import Node
+from tussock.engine.streaming.trees import ChunkTree
+
+_KEPT_CHUNKS = 256
+
+
+@dataclass(eq=False)
+class ChunkProps:
+    """The copies in one `Geo`, less those that have been removed since it grew."""
+
+    geo: Geo
+    layers: Sequence[Layer]
+    _edits: EditStore
+    grown: Rows | None = None
+    """None until they have arrived."""
+    _removals: Rows | None = None
+    _copies: Rows = field(default_factory=lambda: np.zeros(0, COPY))
+    _solids: Solids | None = None
+
+    @property
+    def copies(self) -> Rows:
+        if self.grown is not None and self._removals is not self._edits.removals:
+            self._removals = self._edits.removals
+            copies = without_removed(self.grown, self._removals, self.layers, self._edits.voxel_size)
+            if copies is not self._copies:
+                self._copies, self._solids = copies, None
+        return self._copies
+
+    @property
+    def solids(self) -> Solids | None:
+        if len(copies := self.copies) and self._solids is None:
+            self._solids = solids_of(copies, self.layers)
+        return self._solids
+
+
+@dataclass(eq=False)
+class PropIndex:
+    """With `solid`, it holds only the copies of solid Scatters."""
+
+    solid: bool
+    tree: ChunkTree
+    _live: LiveMaterials
+    _edits: EditStore
+    _reader: MeshReader
+    _readback: Readback
+    _context: EsperContext
+
+    def __post_init__(self) -> None:
+        self.in_flight = 0
+        self._materials: object = None
+        self._layers: list[Layer] = []
+        # A chunk's copies are kept while they are among the last read, or something is near them.
+        self._known: WeakValueDictionary[Node, ChunkProps] = WeakValueDictionary()
+        self._recent: deque[ChunkProps] = deque(maxlen=_KEPT_CHUNKS)
+
+    @property
+    def layers(self) -> list[Layer]:
+        """Those that it holds. It is the same list until their shapes or poses change."""
+        if self._materials is not self._live.materials:
+            self._materials = self._live.materials
+            layers = [
+                each
+                for each in self._live.geoshaders.layers
+                if each.scatter and (each.scatter.solid or not self.solid)
+            ]
+            if [*map(_placing, layers)] != [*map(_placing, self._layers)]:
+                self._layers = layers
+                self._known.clear()
+        return self._layers
+
+    def of_chunks(self, nodes: Sequence[Node], *, wait: bool = False) -> dict[Node, ChunkProps]:
+        """For those that are displayed and have grown something. What is missing is asked for."""
+        kinds, found, missing = [*map(instance_kind, self.layers)], {}, {}
+        for node in nodes:
+            geo = self._context.component(self.tree.entities.get(node, 0), Geo)
+            if geo is None or not geo.pages:
+                continue
+            props = self._known.get(node)
+            if props is None or props.geo is not geo:
+                props = missing[node] = ChunkProps(geo, [*self._live.geoshaders.layers], self._edits)
+            found[node] = props
+        if missing:
+            self._known.update(missing)
+            self._recent.extend(missing.values())
+            self.in_flight += 1
+            geos = [each.geo for each in missing.values()]
+            self._reader.request_pages(geos, partial(self._arrive, missing), kinds)
+        if wait and any(each.grown is None for each in found.values()):
+            self._readback.poll(wait=True)
+        return found
+
+    def _arrive(self, chunks: dict[Node, ChunkProps], pages: Records, words: Records) -> None:
+        self.in_flight -= 1
+        for node, props in chunks.items():
+            ours = pages["owner"] == props.geo.owner
+            props.grown = decode(pages[ours], words[ours], node[0], self._edits.voxel_size)
+
+
+def _placing(layer: Layer) -> object:
+    """All that decides the pose and the shape of its stored copies."""
+    scatter = layer.scatter
+    return scatter and (
+        layer.index,
+        scatter.geometry,
+        scatter.up,
+        scatter.scale,
+        scatter.align,
+        scatter.solid,
+    )

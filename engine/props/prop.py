@@ -1,0 +1,80 @@
+"""One scattered copy, as a game sees it."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pygfx as gfx
+import pylinalg as la
+from numpy.typing import NDArray
+
+from tussock.engine.colliders.component import Collider
+from tussock.engine.edits.removals import Rows
+from tussock.engine.geo.mesh_base import single_instance
+from tussock.engine.geo.shader_set import GeoContext
+from tussock.engine.gpu.scene import hook_space
+from tussock.engine.props.fitting import scaled, shape_of, uprooted
+from tussock.engine.render.coat import GrownObject
+from tussock.engine.settings import Material, Scatter
+from tussock.engine.shapes import Floats
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What it takes to remove a prop, or to draw it again, after its chunk has gone."""
+
+    copy: Rows
+    """One row of `COPY`."""
+    salt: int
+    axis: int
+    """The axis that its ground faces most."""
+    root: Floats
+    """Its position, exact across that axis."""
+    turn: Floats
+    material: Material
+    context: GeoContext
+
+
+@dataclass(frozen=True)
+class Prop:
+    """One copy of a Scatter's model. Props are equal when their ids are.
+
+    Attributes:
+        id: The same in every run and at every distance, and no other prop's.
+        position: Where the model's origin stands.
+        scale: How many times the model's size it is.
+        heading: Degrees that it is turned about y, anticlockwise from above.
+        material: The name of the material that it grows on.
+        geoshader: The Scatter that it belongs to.
+    """
+
+    id: int
+    position: NDArray[np.float64] = field(compare=False)
+    scale: float = field(compare=False)
+    heading: float = field(compare=False)
+    material: str = field(compare=False)
+    geoshader: Scatter = field(compare=False, repr=False)
+    _origin: Origin = field(compare=False, repr=False, kw_only=True)
+
+    @property
+    def rotation(self) -> NDArray[np.float64]:
+        """Its heading and its lean together, as a quaternion (x, y, z, w)."""
+        return np.asarray(la.quat_from_mat(self._origin.turn, dtype=float))
+
+    def make_object(self) -> gfx.WorldObject:
+        """A pygfx object that looks the same, in a Transform with this prop's position and rotation."""
+        origin, root = self._origin, hook_space(self.position)
+        material = origin.material.replace(geoshader=self.geoshader.replace(sway=0))
+        record = origin.copy["record"][0]
+        grown = GrownObject(
+            lambda resources: single_instance(resources, material, origin.context, record, root), material
+        )
+        # It grows where the prop stands, since its tint depends on that, and is brought back to the origin.
+        grown.local.rotation = back = la.quat_inv(self.rotation)
+        grown.local.position = la.vec_transform_quat(-root, back, dtype=float)
+        group = gfx.Group(name="prop").add(grown)
+        group.local.position, group.local.rotation, group.cast_shadow = self.position, self.rotation, True
+        return group
+
+    def make_collider(self) -> Collider:
+        """The shape that it has when it is solid, for the same Transform. A trunk is cut off at the ground."""
+        return Collider(scaled(uprooted(shape_of(self.geoshader)), self.scale))
