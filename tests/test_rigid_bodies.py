@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import esper
 import numpy as np
 import pygfx as gfx
+import pylinalg as la
 import pytest
 from skimage.measure import marching_cubes
 from worlds import aim, small
@@ -54,6 +55,15 @@ def test_a_patch_has_the_vertices_of_marching_cubes_and_faces_the_air():
     assert len(vertices) == len(expected)
     assert np.linalg.norm(vertices[:, None] - expected, axis=2).min(axis=1).max() < 2e-3
     assert np.linalg.det(vertices[triangles]).sum() / 6 == pytest.approx(4 / 3 * np.pi * 5.3**3, rel=0.03)
+
+
+@pytest.mark.parametrize("axis", np.eye(3).tolist(), ids=list("xyz"))
+def test_a_spin_turns_the_transform_on_from_its_own_rotation(world, axis):
+    _, place, _ = drop(BALL, (0, 20, 0), spin=np.multiply(axis, 2))
+    place.rotation = start = la.quat_from_euler((0.3, 0.5, 0.7))
+    run(world, 30)
+    expected = la.quat_mul(la.quat_from_axis_angle(axis, 1), start)
+    assert abs(place.rotation @ expected) == pytest.approx(1, abs=1e-3)
 
 
 @pytest.mark.parametrize("x", [0, 9_999_000])
