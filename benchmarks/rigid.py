@@ -30,7 +30,14 @@ class Timed:
 
 
 def run(options: Options) -> Rows:
+    yield _row("A step of 1,000 rigid bodies", heeds=False)
+    yield _row("The same, with a handler of Collided", heeds=True)
+
+
+def _row(work: str, *, heeds: bool) -> Row:
     with bare() as world:
+        if heeds:
+            world.on(tk.Collided, lambda event: None)
         stand(world, 0, 0)
         world.remove_system(tk.Draw)
         rng, shapes = np.random.default_rng(0), (tk.Box((0, 0, 0), (1, 1, 1)), tk.Sphere((0, 0, 0), 0.5))
@@ -50,6 +57,4 @@ def run(options: Options) -> Rows:
             theirs.append(1000 * timed.seconds)
             world.settle()
     whole, alone = median(ours), median(theirs)
-    yield Row(
-        "A step of 1,000 rigid bodies", whole, "ms", "Rapier's own step", alone, whole / alone, ("<=", 1.3)
-    )
+    return Row(work, whole, "ms", "Rapier's own step", alone, whole / alone, ("<=", 1.3))

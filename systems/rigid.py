@@ -14,7 +14,7 @@ from tussock.engine.ecs.schedule import FIXED_STEP
 from tussock.engine.edits.store import Change
 from tussock.engine.errors import Error
 from tussock.engine.queries.ground import Ground
-from tussock.engine.rigid.component import RigidBody
+from tussock.engine.rigid.component import Collided, RigidBody
 from tussock.engine.rigid.simulation import Simulation
 from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
@@ -72,5 +72,9 @@ class MoveRigidBodies(esper.Processor):
     def process(self, dt: float) -> None:
         """Moves every rigid body by one fixed step."""
         if self._physics._started or esper.get_component(RigidBody):
-            for event in self._physics._simulation().step(np.array(self._camera.world.position)):
+            simulation = self._physics._simulation()
+            simulation.step(np.array(self._camera.world.position))
+            if not self._events.heeds(Collided):
+                simulation.rapier.drop_collisions()
+            for event in list(simulation.rapier.collisions()):
                 self._events.send(event)

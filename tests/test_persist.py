@@ -103,6 +103,7 @@ def test_format_2_has_a_removed_prop(tmp_path):
     found = []
     for path in (tmp_path / "new", shutil.copy(FORMAT_2, tmp_path)):
         with opened(path, materials=WOODS) as world:
+            world.terrain.dig(tk.Sphere((0, 0.5, 0), 3))
             world.settle()
             found.append({prop.id for prop in world.props.near((0, 0, 0), 8)})
     assert len(found[0] - found[1]) == 1 and found[1] < found[0]

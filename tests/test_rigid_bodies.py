@@ -1,5 +1,6 @@
 """Rigid bodies on the ground, against the answers of school mechanics."""
 
+import copy
 import sys
 from dataclasses import dataclass
 
@@ -55,6 +56,21 @@ def test_a_patch_has_the_vertices_of_marching_cubes_and_faces_the_air():
     assert len(vertices) == len(expected)
     assert np.linalg.norm(vertices[:, None] - expected, axis=2).min(axis=1).max() < 2e-3
     assert np.linalg.det(vertices[triangles]).sum() / 6 == pytest.approx(4 / 3 * np.pi * 5.3**3, rel=0.03)
+
+
+def test_motion_can_be_read_changed_in_place_copied_and_kept_past_the_entity(world):
+    entity, place, rigid = drop(BALL, (0, 25, 0), spin=(0, 1, 0))
+    run(world, 30)
+    rigid.velocity[0] += 2
+    run(world, 30)
+    twin = copy.deepcopy(rigid)
+    assert place.position[0] == pytest.approx(1, abs=0.01)
+    rigid.velocity = (0, 0, 3)
+    run(world, 6)
+    esper.delete_entity(entity)
+    run(world, 6)
+    assert [*twin.velocity, *twin.spin] == pytest.approx([2, -G, 0, 0, 1, 0], abs=0.01)
+    assert [*rigid.velocity, *rigid.spin] == pytest.approx([0, -G / 10, 3, 0, 1, 0], abs=0.01)
 
 
 @pytest.mark.parametrize("axis", np.eye(3).tolist(), ids=list("xyz"))

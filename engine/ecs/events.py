@@ -66,6 +66,9 @@ class Events:
             raise Error(f"off: {handler!r} does not handle {kind!r}. Give what `on` was given.")
         self._handlers[kind].remove(handler)
 
+    def heeds(self, kind: type) -> bool:
+        return bool(self._handlers.get(kind))
+
     def close(self) -> None:
         self._handlers.clear()
 

@@ -76,5 +76,5 @@ class Prop:
         return group
 
     def make_collider(self) -> Collider:
-        """The shape that it has when it is solid, for the same Transform. A trunk is cut off at the ground."""
+        """The shape that it has when solid, for the same Transform. A trunk is cut off at the ground."""
         return Collider(scaled(uprooted(shape_of(self.geoshader)), self.scale))

@@ -1,20 +1,25 @@
-"""Keeps Rapier's bodies and the entities' components the same."""
+"""Keeps Rapier's bodies and the entities' components the same.
+
+Poses go both ways in every step. A RigidBody's other fields cross only when the game touches them.
+"""
 
 from dataclasses import dataclass
+from functools import partial
+from itertools import compress
 
 import esper
 import numpy as np
+from numpy.typing import NDArray
 
 from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.components import Transform
 from tussock.engine.errors import Error
 from tussock.engine.rigid.component import RigidBody
-from tussock.engine.rigid.rapier import MATTER, POSITION, ROTATION, SPIN, VELOCITY, Rapier
-from tussock.engine.shapes import Floats
+from tussock.engine.rigid.poses import PoseTable, rows_with
+from tussock.engine.rigid.rapier import POSITION, ROTATION, Rapier
 
 MAX_REACH = 100.0
 """Metres from a rigid body's origin to the farthest point of its shape."""
-_UNTURNED, _STILL = np.array([0.0, 0.0, 0.0, 1.0]), np.zeros(3)
 
 
 @dataclass(frozen=True)
@@ -28,86 +33,86 @@ class Link:
 
 
 class Mirror:
-    """Row i of each array is `links[i]`. `states` holds what Rapier and the components last agreed on."""
+    """Row i of each array is `links[i]`. `poses` holds what Rapier and the components last agreed on."""
 
-    def __init__(self, rapier: Rapier) -> None:
+    def __init__(self, rapier: Rapier, step: float) -> None:
         self.links: list[Link] = []
-        self.states, self.reach = np.zeros((0, MATTER.stop)), np.zeros(0)
-        self.dynamic = np.zeros(0, bool)
-        self._rapier, self._awake = rapier, set[int]()
-        self._rows: dict[int, int] = {}
+        self.poses, self.reach, self.dynamic = np.zeros((0, ROTATION.stop)), np.zeros(0), np.zeros(0, bool)
+        self.velocities = np.zeros((0, 3))
+        """As the game last gave them, or else over the last step."""
+        self._rapier, self._step = rapier, step
+        self._table = PoseTable([], self.dynamic)
+        self._entities: list[int] = []
+        self._rows: dict[RigidBody, int] = {}
+        self._touched: set[RigidBody] = set()
         self._found: object = None
 
     def relink(self) -> list[int] | None:
         """Follows entities that came and went. Gives each row's old number, -1 if it is new, or None."""
-        found = esper.get_components(Transform, Collider)
-        if found is self._found:  # esper gives the same list until some component is added or removed.
+        found, rigid = esper.get_components(Transform, Collider), esper.get_component(RigidBody)
+        if (found, rigid) == self._found:
+            self._found = found, rigid  # esper gives the same lists again, which compare at once.
             return None
-        rigid = dict(esper.get_component(RigidBody))
-        links = [Link(entity, *pair, rigid.get(entity)) for entity, pair in found]
+        bodies = dict(rigid)
+        links = [Link(entity, *pair, bodies.get(entity)) for entity, pair in found]
+        reach = np.array([link.collider.reach for link in links])
+        dynamic = np.array([link.rigid is not None for link in links], bool)
+        if (farthest := reach[dynamic].max(initial=0)) > MAX_REACH:
+            raise Error(f"RigidBody: its Collider reaches {farthest:g} m. The limit is {MAX_REACH:g}.")
+        poses = (table := PoseTable([link.place for link in links], dynamic)).read()
         old = {link: row for row, link in enumerate(self.links) if link.entity in self._rapier.handles}
-        rows = [old.get(link, -1) for link in links]
-        states, reach = _gather(links), np.array([link.collider.reach for link in links])
-        for entity in self._rapier.handles.keys() - {link.entity for link in links if link in old}:
+        rows, kept = [old.get(link, -1) for link in links], old.keys() & links
+        for link in old.keys() - kept:
+            if link.rigid:
+                link.rigid._detach()
+        for entity in self._rapier.handles.keys() - {link.entity for link in kept}:
             self._rapier.remove(entity)
-        for row, (link, was) in enumerate(zip(links, rows, strict=True)):
+        for link, pose, was in zip(links, poses, rows, strict=True):
             if was >= 0:
-                states[row] = self.states[was]
+                pose[:] = self.poses[was]
             else:
-                if link.rigid and reach[row] > MAX_REACH:
-                    raise Error(
-                        f"RigidBody: its Collider reaches {reach[row]:g} m. The limit is {MAX_REACH:g}."
-                    )
-                self._rapier.add(link.entity, link.collider, states[row], link.rigid is not None)
-        self.links, self.states, self.reach, self._found = links, states, reach, found
-        self.dynamic = np.array([link.rigid is not None for link in links], bool)
-        self._rows = {link.entity: row for row, link in enumerate(links)}
-        self._awake &= self._rows.keys()
+                self._rapier.add(link.entity, link.collider, pose, link.rigid is not None)
+        self._rows = {link.rigid: row for row, link in enumerate(links) if link.rigid}
+        for link in links:
+            if link.rigid and link not in kept:
+                link.rigid._attach(partial(self._rapier.motion_of, link.entity), self._touched)
+        self.velocities = np.vstack([self.velocities, np.zeros(3)])[rows]
+        self.links, self.poses, self.reach, self.dynamic = links, poses, reach, dynamic
+        self._table, self._entities, self._found = table, [link.entity for link in links], (found, rigid)
         return rows
 
     def push(self) -> None:
         """Tells Rapier what the game has changed."""
-        states = _gather(self.links)
-        for row in np.flatnonzero((states != self.states).any(axis=1)).tolist():
-            self._rapier.write(self.links[row].entity, states[row], self.states[row])
-        self.states = states
+        poses = self._table.read()
+        for row in rows_with(poses != self.poses):
+            near = np.linalg.norm(poses[row, POSITION] - self.poses[row, POSITION]) < 2
+            self._rapier.place(self._entities[row], poses[row], sweep=bool(near))
+        self.poses = poses
+        for rigid in self._touched & self._rows.keys():
+            row, numbers = self._rows[rigid], _numbers(rigid)
+            self._rapier.set_motion(self._entities[row], numbers[:3], numbers[3:6])
+            self._rapier.set_matter(self._entities[row], *numbers[6:])
+            self.velocities[row] = numbers[:3]
+            rigid._forget_motion()
+        self._touched.clear()
 
-    def pull(self, entities: list[int], states: Floats) -> None:
-        """Writes the awake bodies' states to their components."""
-        ours = [index for index, entity in enumerate(entities) if entity in self._rows]
-        rows, states = [self._rows[entities[index]] for index in ours], states[ours]
-        self.states[rows, : SPIN.stop] = states
-        parts = (states[:, part] for part in (POSITION, ROTATION, VELOCITY, SPIN))
-        for row, position, rotation, velocity, spin in zip(rows, *parts, strict=True):
-            link = self.links[row]
-            assert link.rigid
-            link.place._position[:], link.place._rotation = position, rotation
-            link.rigid.velocity, link.rigid.spin, link.rigid.sleeping = velocity, spin, False
-        before, self._awake = self._awake, {entities[index] for index in ours}
-        for entity in before - self._awake:
-            if (rigid := self.links[row := self._rows[entity]].rigid) and self._rapier.sleeps(entity):
-                rigid.velocity, rigid.spin, rigid.sleeping = np.zeros(3), np.zeros(3), True
-                self.states[row, VELOCITY] = self.states[row, SPIN] = 0
+    def pull(self, moving: NDArray[np.bool_]) -> None:
+        """Writes the poses of those of these that are awake to their Transforms."""
+        rows = np.flatnonzero(moving)
+        awake, poses = self._rapier.awake_poses(compress(self._entities, moving.tolist()))
+        self.velocities[rows], rows = 0, rows[awake]
+        self.velocities[rows] = (poses[:, POSITION] - self.poses[rows, POSITION]) / self._step
+        self.poses[rows] = poses
+        self._table.write(rows, poses)
 
 
-def _gather(links: list[Link]) -> Floats:
-    if not links:
-        return np.zeros((0, MATTER.stop))
-    places, bodies = [link.place for link in links], [link.rigid for link in links]
+def _numbers(rigid: RigidBody) -> list[float]:
+    """Its velocity, spin, mass, friction and bounce."""
     try:
-        columns = (
-            [place._position for place in places],
-            [_UNTURNED if place._rotation is None else place._rotation for place in places],
-            [body.velocity if body else _STILL for body in bodies],
-            [body.spin if body else _STILL for body in bodies],
-            [(body.mass, body.friction, body.bounce) if body else (1, 0, 0) for body in bodies],
-        )
-        states = np.hstack([np.array(column, float) for column in columns]).reshape(len(links), MATTER.stop)
-        if (np.abs(states) <= 1e12).all() and (states[:, MATTER.start] > 0).all():
-            return states
+        motion = np.array([rigid.velocity, rigid.spin], float).reshape(6).tolist()
+        numbers = [*motion, float(rigid.mass), float(rigid.friction), float(rigid.bounce)]
+        if all(abs(each) <= 1e12 for each in numbers) and numbers[6] > 0:
+            return numbers
     except (TypeError, ValueError, OverflowError):
         pass
-    raise Error(
-        "A collider's position, and a RigidBody's velocity and spin, must each be three finite numbers, "
-        "and its mass above 0."
-    )
+    raise Error("A RigidBody's velocity and spin must each be three finite numbers, and its mass above 0.")

@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.rigid.rapier import Rapier
@@ -18,12 +19,17 @@ class FixedColliders:
         self._handles: dict[bytes, Any] = {}
         """Each obstacle's collider, by the numbers of its shape and pose."""
 
-    def cover(self, places: Floats, room: Floats) -> None:
-        """Leaves those that come within `room` of some (n, 3) places."""
+    def cover(self, places: Floats, room: Floats, chosen: NDArray[np.bool_]) -> None:
+        """Leaves those that come within `room` of the chosen ones of (n, 3) places."""
         wanted = {}
-        if len(places) and (solids := self._obstacles.near(self, places, room.max() + _LOOK_AHEAD)):
-            rows = np.unique(solids.overlapping(places - room, places + room)[1])
-            wanted = {numbers.tobytes(): numbers for numbers in solids.numbers(rows)}
+        if self._obstacles.any and chosen.any():
+            places, room = places[chosen], room[chosen]
+            if solids := self._obstacles.near(self, places, room.max() + _LOOK_AHEAD):
+                rows = np.unique(solids.overlapping(places - room, places + room)[1])
+                wanted = {numbers.tobytes(): numbers for numbers in solids.numbers(rows)}
+        self.keep_only(wanted)
+
+    def keep_only(self, wanted: dict[bytes, Floats]) -> None:
         for key in self._handles.keys() - wanted.keys():
             self._rapier.remove_fixed(self._handles.pop(key))
         for key, numbers in wanted.items():

@@ -1,10 +1,12 @@
 """Every call to Rapier. It computes in 32 bits, so its coordinates are counted from a nearby origin."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pylinalg as la
+from numpy.typing import NDArray
 
 from tussock.engine.colliders.component import Collider
 from tussock.engine.edits.lattice import Ints
@@ -13,8 +15,10 @@ from tussock.engine.rigid.component import Collided, require_rapier
 from tussock.engine.shapes import Box, Capsule, Floats, Sphere
 
 GRAVITY = 9.81
-POSITION, ROTATION, VELOCITY, SPIN, MATTER = slice(3), slice(3, 7), slice(7, 10), slice(10, 13), slice(13, 16)
-"""The columns of a body's state. MATTER is its mass, friction and bounce."""
+POSITION, ROTATION = slice(3), slice(3, 7)
+"""The columns of a pose."""
+_ISOMETRY = np.dtype([("header", "V8"), ("rotation", "<f4", 4), ("position", "<f4", 3)])
+"""A pose as Rapier serialises it. That is read three times as fast as its attributes."""
 _LEAST_HIT = 0.5
 """Metres a second. A contact that changes a body's speed by less in a step sends no event."""
 
@@ -35,9 +39,11 @@ class Rapier:
         self.origin: Floats = np.zeros(3)
         self.handles: dict[int, Any] = {}
         self._bodies: dict[int, Any] = {}
+        self._reported: dict[int, list[float]] = {}
+        self._matter: dict[int, tuple[float, float, float]] = {}
         self._pressed: set[tuple[int, int | None]] = set()
 
-    def add(self, entity: int, collider: Collider, state: Floats, dynamic: bool) -> None:
+    def add(self, entity: int, collider: Collider, pose: Floats, dynamic: bool) -> None:
         api = self._api
         body = (
             api.RigidBody.dynamic().ccd_enabled(True) if dynamic else api.RigidBody.kinematic_position_based()
@@ -49,38 +55,47 @@ class Rapier:
             shape = shape.friction_combine_rule(api.CoefficientCombineRule.MIN)
         self.handles[entity] = self.world.add_body(body.user_data(entity), [shape.friction(100)])
         self._bodies[entity] = self.world.rigid_bodies[self.handles[entity]]
-        self.write(entity, state, np.full_like(state, np.nan))
+        self.place(entity, pose)
 
     def remove(self, entity: int) -> None:
-        del self._bodies[entity]
+        for table in (self._bodies, self._reported, self._matter):
+            table.pop(entity, None)
         self.world.remove_body(self.handles.pop(entity))
 
-    def write(self, entity: int, state: Floats, before: Floats) -> None:
-        """Gives a body those parts of its state that differ from `before`."""
-        body, changed = self._bodies[entity], state != before
-        if changed[POSITION].any() or changed[ROTATION].any():
-            pose = self._pose(state[POSITION], state[ROTATION])
-            # A platform that is moved a little sweeps there, and carries what lies on it.
-            if body.is_kinematic and np.linalg.norm(state[POSITION] - before[POSITION]) < 2:
-                body.set_next_kinematic_position(pose)
-            else:
-                body.position = pose
-        if body.is_dynamic:
-            if changed[VELOCITY].any() or changed[SPIN].any():
-                body.linvel, body.angvel = tuple(state[VELOCITY].tolist()), tuple(state[SPIN].tolist())
-            if changed[MATTER].any():
-                shape = self.world.colliders[body.colliders[0]]
-                shape.mass, shape.friction, shape.restitution = state[MATTER].tolist()
-                shape.contact_force_event_threshold = state[MATTER][0] * _LEAST_HIT / self._step
-                body.recompute_mass_properties_from_colliders(self.world.colliders)
+    def place(self, entity: int, pose: Floats, *, sweep: bool = False) -> None:
+        """With `sweep`, a platform moves there over the next step, and carries what lies on it."""
+        body, isometry = self._bodies[entity], self._pose(pose[POSITION], pose[ROTATION])
+        if sweep and body.is_kinematic:
+            body.set_next_kinematic_position(isometry)
+        else:
+            body.position = isometry
         body.wake_up()
+
+    def motion_of(self, entity: int) -> tuple[Floats, Floats, bool]:
+        """A body's velocity and spin, and whether it sleeps."""
+        body = self._bodies[entity]
+        self._reported[entity] = motion = [*body.linvel.to_tuple(), *body.angvel.to_tuple()]
+        return np.array(motion[:3]), np.array(motion[3:]), body.is_sleeping
+
+    def set_motion(self, entity: int, velocity: list[float], spin: list[float]) -> None:
+        """Does nothing if these are what `motion_of` gave, so that reading them wakes no body."""
+        if self._reported.pop(entity, None) != velocity + spin:
+            body = self._bodies[entity]
+            body.linvel, body.angvel = tuple(velocity), tuple(spin)
+            body.wake_up()
+
+    def set_matter(self, entity: int, mass: float, friction: float, bounce: float) -> None:
+        if self._matter.get(entity) != (mass, friction, bounce):
+            body = self._bodies[entity]
+            shape = self.world.colliders[body.colliders[0]]
+            shape.mass, shape.friction, shape.restitution = self._matter[entity] = mass, friction, bounce
+            shape.contact_force_event_threshold = mass * _LEAST_HIT / self._step
+            body.recompute_mass_properties_from_colliders(self.world.colliders)
+            body.wake_up()
 
     def enable(self, entity: int, enabled: bool) -> None:
         self._bodies[entity].is_enabled = enabled
         self._bodies[entity].wake_up()
-
-    def sleeps(self, entity: int) -> bool:
-        return bool(self._bodies[entity].is_sleeping)
 
     def add_ground(self, corner: Floats, vertices: Floats, triangles: Ints) -> Any:
         mesh = self._mesh(vertices, triangles, self._api.TriMeshFlags.FIX_INTERNAL_EDGES).friction(100)
@@ -96,18 +111,13 @@ class Rapier:
     def remove_fixed(self, handle: Any) -> None:
         self.world.remove_collider(handle)
 
-    def step(self) -> tuple[list[int], Floats]:
-        """Gives the entities that are awake, and their states up to SPIN."""
-        self.world.step()
-        bodies = self.world.rigid_bodies
-        awake = [body for handle in self.world.active_bodies() if (body := bodies[handle]).is_dynamic]
-        numbers: list[float] = []
-        for body in awake:
-            numbers += body.translation.to_tuple() + body.rotation.quaternion
-            numbers += body.linvel.to_tuple() + body.angvel.to_tuple()
-        states = np.array(numbers).reshape(len(awake), SPIN.stop)
-        states[:, POSITION] += self.origin
-        return [body.user_data for body in awake], states
+    def awake_poses(self, entities: Iterable[int]) -> tuple[NDArray[np.bool_], Floats]:
+        """Which of these are awake, and the poses of those."""
+        bodies = [*map(self._bodies.__getitem__, entities)]
+        awake = [not body.is_sleeping for body in bodies]
+        raw = b"".join([body.position.to_bytes() for body in compress(bodies, awake)])
+        stored = np.frombuffer(raw, _ISOMETRY)
+        return np.array(awake, bool), np.hstack([stored["position"] + self.origin, stored["rotation"]])
 
     def collisions(self) -> Iterator[Collided]:
         """The hard contacts of the last step that were not hard in the step before."""
@@ -121,6 +131,10 @@ class Rapier:
                 point = self._point(event.collider1, event.collider2)
                 yield Collided(*parties, point, event.total_force_magnitude * self._step)
             self._pressed.add(parties)
+
+    def drop_collisions(self) -> None:
+        self._events.clear()
+        self._pressed.clear()
 
     def _pose(self, position: Floats, rotation: Floats) -> Any:
         x, y, z, w = rotation.tolist()

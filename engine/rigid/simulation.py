@@ -5,11 +5,11 @@ import numpy as np
 from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.edits.store import Change
 from tussock.engine.queries.ground import Ground
-from tussock.engine.rigid.component import Collided
 from tussock.engine.rigid.ground import GroundColliders
 from tussock.engine.rigid.mirror import Mirror
 from tussock.engine.rigid.obstacles import FixedColliders
-from tussock.engine.rigid.rapier import POSITION, VELOCITY, Rapier
+from tussock.engine.rigid.poses import rows_with
+from tussock.engine.rigid.rapier import POSITION, Rapier
 from tussock.engine.shapes import Floats
 
 RANGE = 4096.0
@@ -22,7 +22,7 @@ _SWEEP_STEPS = 120
 class Simulation:
     def __init__(self, ground: Ground, obstacles: Obstacles, step: float) -> None:
         self.rapier, self._step, self._steps = Rapier(step), step, 0
-        self._mirror, self.ground = Mirror(self.rapier), GroundColliders(ground, self.rapier)
+        self._mirror, self.ground = Mirror(self.rapier, step), GroundColliders(ground, self.rapier)
         self._fixed = FixedColliders(obstacles, self.rapier)
         self._spans = np.zeros((0, 6), np.int64)
         """The patches that each row needs."""
@@ -37,17 +37,17 @@ class Simulation:
                 np.append(self._waiting, False)[rows],
             )
 
-    def step(self, viewer: Floats) -> list[Collided]:
+    def step(self, viewer: Floats) -> None:
         self.relink()
         self._mirror.push()
         if np.abs(viewer - self.rapier.origin).max() > _ORIGIN_STEP:
             self._move_origin(np.round(viewer / _ORIGIN_STEP) * _ORIGIN_STEP)
         self._lay_ground()
-        self._mirror.pull(*self.rapier.step())
+        self.rapier.world.step()
+        self._mirror.pull(self._mirror.dynamic & ~self._waiting)
         self._steps += 1
         if self._steps % _SWEEP_STEPS == 0:
             self.ground.keep_only(self._spans[self._mirror.dynamic])
-        return list(self.rapier.collisions())
 
     def edited(self, change: Change) -> None:
         if change.ground and change.kind != "paint":
@@ -56,14 +56,15 @@ class Simulation:
 
     def _lay_ground(self) -> None:
         mirror = self._mirror
-        position, velocity = mirror.states[:, POSITION], mirror.states[:, VELOCITY].clip(-_FASTEST, _FASTEST)
+        position, velocity = mirror.poses[:, POSITION], mirror.velocities.clip(-_FASTEST, _FASTEST)
         room = (mirror.reach * mirror.dynamic)[:, None] + _MARGIN + 2 * self._step * np.abs(velocity)
         spans = self.ground.spans(position - room, position + room)
-        in_range = np.abs(position - self.rapier.origin).max(axis=1, initial=0) <= RANGE
-        self._fixed.cover(position[mirror.dynamic & in_range], room[mirror.dynamic & in_range])
-        stale = (self._stale | (spans != self._spans).any(axis=1)) & mirror.dynamic
+        in_range, stale = np.ones(len(spans), bool), self._stale.copy()
+        in_range[rows_with(np.abs(position - self.rapier.origin) > RANGE)] = False
+        stale[rows_with(spans != self._spans)] = True
+        self._fixed.cover(position, room, mirror.dynamic & in_range)
         waiting = ~in_range
-        if len(rows := np.flatnonzero(stale & in_range)):
+        if len(rows := np.flatnonzero(stale & mirror.dynamic & in_range)):
             waiting[rows] = ~self.ground.build(spans[rows])
             ahead = position[rows] + velocity[rows] * _LOOK_AHEAD
             self.ground.request(self.ground.spans(ahead - room[rows], ahead + room[rows]))
@@ -75,7 +76,7 @@ class Simulation:
 
     def _move_origin(self, origin: Floats) -> None:
         self.ground.keep_only(self._spans[:0])
-        self._fixed.cover(np.zeros((0, 3)), np.zeros((0, 3)))
+        self._fixed.keep_only({})
         self.rapier.origin, self._stale = origin, np.ones_like(self._stale)
-        for link, state in zip(self._mirror.links, self._mirror.states, strict=True):
-            self.rapier.write(link.entity, state, np.full_like(state, np.nan))
+        for link, pose in zip(self._mirror.links, self._mirror.poses, strict=True):
+            self.rapier.place(link.entity, pose)

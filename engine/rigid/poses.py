@@ -1,0 +1,60 @@
+"""Reads and writes the poses of many Transforms at once."""
+
+from operator import attrgetter, is_
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tussock.engine.ecs.components import Transform
+from tussock.engine.errors import Error
+from tussock.engine.rigid.rapier import POSITION, ROTATION
+from tussock.engine.shapes import Floats
+
+_POSITION_OF, _ROTATION_OF = attrgetter("_position"), attrgetter("_rotation")
+
+
+class PoseTable:
+    """The `shared` Transforms are given arrays that are views of its rows, so writing them needs no loop."""
+
+    def __init__(self, places: list[Transform], shared: NDArray[np.bool_]) -> None:
+        self._poses = np.zeros((len(places), ROTATION.stop))
+        self._others = [(self._poses[row], places[row]) for row in np.flatnonzero(~shared)]
+        self._rows = np.flatnonzero(shared).tolist()
+        self._places = [places[row] for row in self._rows]
+        self._positions = [self._poses[row, POSITION] for row in self._rows]
+        self._rotations = [self._poses[row, ROTATION] for row in self._rows]
+
+    def read(self) -> Floats:
+        """A copy."""
+        kept = all(map(is_, map(_POSITION_OF, self._places), self._positions))
+        if not (kept and all(map(is_, map(_ROTATION_OF, self._places), self._rotations))):
+            self._share()
+        for pose, place in self._others:
+            _copy(place, pose)
+        if not (np.abs(self._poses) <= 1e12).all():
+            raise Error("A collider's position and rotation must be finite numbers.")
+        return self._poses.copy()
+
+    def write(self, rows: NDArray[np.intp], poses: Floats) -> None:
+        self._poses[rows] = poses
+
+    def _share(self) -> None:
+        """Takes in the arrays that have been assigned."""
+        for row, place, *views in zip(
+            self._rows, self._places, self._positions, self._rotations, strict=True
+        ):
+            if place._position is not views[0] or place._rotation is not views[1]:
+                _copy(place, self._poses[row])
+                place._position, place._rotation = views
+
+
+def rows_with(flags: NDArray[np.bool_]) -> list[int]:
+    """Those that have any True. When few do, this is much quicker than `any(axis=1)`."""
+    return [*dict.fromkeys((np.flatnonzero(flags) // flags.shape[1]).tolist())]
+
+
+def _copy(place: Transform, pose: Floats) -> None:
+    pose[POSITION], pose[ROTATION] = (
+        place.position,
+        (0, 0, 0, 1) if place.rotation is None else place.rotation,
+    )
