@@ -9,8 +9,11 @@ import PIL.Image
 import pytest
 import tifffile
 from maps import refuses
+from rasterio._err import CPLE_OutOfMemoryError
+from rasterio.errors import RasterioIOError
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.maps.decoding import decoding
 from tussock.engine.settings import Heightmap
 
 pytestmark = pytest.mark.usefixtures("scratch_folder")
@@ -287,3 +290,8 @@ def test_real_geotiffs(real_data):
     with pytest.warns(UserWarning, match="282 voids"):
         mended = Heightmap(real_data / "dem_unfinished.tif").heights
     assert (mended.min(), mended.max()) == (-10, 1909)
+
+
+def test_a_decoder_that_runs_out_of_memory_does_not_blame_the_file(tmp_path):
+    with pytest.raises(ConfigError, match="not enough memory"), decoding(tmp_path, "a GeoTIFF"):
+        raise RasterioIOError("Read failed") from CPLE_OutOfMemoryError(3, 2, "cannot allocate")

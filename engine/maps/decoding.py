@@ -41,11 +41,11 @@ def decoding(path: Path, what: str) -> Iterator[None]:
         raise ConfigError(f"{path}: the image is too large. Scale it down to 8192 pixels a side.") from None
     except PermissionError as error:
         raise ConfigError(f"{path}: cannot be read ({error.strerror}). Check its permissions.") from None
-    except MemoryError:
-        raise ConfigError(
-            f"{path}: there is not enough memory to read it. Close other programs, or use a smaller file."
-        ) from None
     except Exception as error:  # Decoders promise no particular type for a damaged file.
+        if _lacked_memory(error):
+            raise ConfigError(
+                f"{path}: there is not enough memory to read it. Close other programs, or use a smaller file."
+            ) from None
         if getattr(error, "errno", None) == errno.ENOSPC:
             raise ConfigError(f"{path}: the temporary folder has no room for it. Free some space.") from None
         detail = str(error)[:200] or type(error).__name__
@@ -53,6 +53,15 @@ def decoding(path: Path, what: str) -> Iterator[None]:
             f"{path}: cannot be read as {what} ({detail}). "
             "It may be damaged or truncated: export or copy it again."
         ) from error
+
+
+def _lacked_memory(error: BaseException | None) -> bool:
+    """GDAL's failure to allocate arrives as the cause of some other error."""
+    while error is not None:
+        if "MemoryError" in type(error).__name__ or getattr(error, "errno", None) == errno.ENOMEM:
+            return True
+        error = error.__cause__
+    return False
 
 
 def text_encoding(data: bytes) -> str:
