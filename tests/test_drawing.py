@@ -3,7 +3,6 @@
 import numpy as np
 import pygfx as gfx
 import pytest
-from adapters import pretend
 from worlds import aim, sky_pixels, small
 
 import tussock as tk
@@ -191,17 +190,6 @@ def test_the_count_of_drawn_triangles_follows_the_camera_without_a_screenshot():
                 world.step()
             world._app[Readback].poll(wait=True)
             assert (world.stats().triangles_drawn > 0) == sees_ground
-
-
-def test_ground_that_is_lit_at_its_vertices_looks_as_it_does_lit_at_each_pixel(monkeypatch):
-    pretend(monkeypatch, software=True)
-    materials = [tk.Material("low", color="#689637"), tk.Material("high", color="#a09080", height=(30, 99))]
-    with small(RIDGES, at=(0, 70, 0), look=(40, 20, 9), size=(320, 180), materials=materials) as world:
-        world.settle()
-        by_vertex = world.screenshot().astype(int)
-        world.scene.add(gfx.PointLight(intensity=0))
-        differences = np.abs(world.screenshot() - by_vertex).max(axis=2)
-    assert 0 < differences.mean() < 1 and np.percentile(differences, 99) < 8
 
 
 def test_pages_that_face_away_are_culled():

@@ -34,8 +34,7 @@ _BATCHED_CORNERS = 512
 _GROUP_CORNERS = 256
 """Compacted draws batch as many copies as fit in this many vertices, since tiny instances idle a GPU."""
 _LIT_BY_VERTEX_REACH = 2.0
-_FINER_THAN_TRIANGLES = "HAZE", "WATER", "SHADOWS", "LAMPS", "MOTTLED", "CHANNELS", "LEVELS", "WIREFRAME"
-"""Ground with none of these is lit at its vertices."""
+"""Instances up to this many metres in size are lit at their vertices, which are a few pixels apart."""
 
 
 @dataclass(eq=False)
@@ -57,8 +56,7 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
     if constants["TILES"]:
         # The horizon lies beyond the shadow maps and the lamps.
         constants |= {"SHADOWS": False, "LAMPS": False}
-    by_vertex = not any(map(constants.get, _FINER_THAN_TRIANGLES))
-    return compose("render/ground.wgsl", parts, LIT_BY_VERTEX=by_vertex, **constants)
+    return compose("render/ground.wgsl", parts, **constants)
 
 
 def grown_pipeline(

@@ -14,7 +14,7 @@ from tussock.engine.gpu.wgsl import ShaderSource
 Flags = tuple[tuple[str, float], ...]
 
 _FRAME_FLAGS = dict.fromkeys(
-    ("HAZE", "WATER", "SHADOWS", "SOFT_SHADOWS", "LAMPS", "LEVELS", "WIREFRAME"), False
+    ("HAZE", "WATER", "SHADOWS", "SOFT_SHADOWS", "LAMPS", "LEVELS", "WIREFRAME", "MULTISAMPLED"), False
 )
 """What a frame may switch on."""
 PACKED_VERTICES = {

@@ -25,22 +25,6 @@ fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) 
 #else
 #include "render/light.wgsl"
 #include "render/looks.wgsl"
-#if LIT_BY_VERTEX
-struct Lit { @builtin(position) clip: vec4f, @location(0) color: vec4f }
-
-@vertex
-fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) -> Lit {
-    let position = place(vertex, address);
-    let albedo = plain_color(ground_blend(vertex)).rgb;
-    let lit = illuminated(albedo, position, ground_normal(vertex), ground_openness(vertex), 0.0);
-    return Lit(projected(position), as_seen(lit, position));
-}
-
-@fragment
-fn fragment_main(@location(0) color: vec4f) -> @location(0) vec4f {
-    return vec4f(color.rgb, 1.0);
-}
-#else
 #include "render/channels.wgsl"
 
 struct Varyings {
@@ -141,5 +125,4 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
 #endif
     return as_seen(illuminated(color, from_eye, surface.normal, in.normal.w, dither_at(in.clip.xy)) + surface.glow, from_eye);
 }
-#endif
 #endif
