@@ -26,7 +26,6 @@ PUSH_NEWTONS = 400.0
 def add_colliders(app: App) -> None:
     """Add it after the bodies, whose step over the ground its two systems surround."""
     app.add(Riders)
-    app.insert(Obstacles())
     first = next(iter(app[Schedule].listing()["fixed_update"]), None)
     app[Schedule].add(app.make(CarryRiders), "fixed_update", before=first)
     app.add_systems("fixed_update", MeetColliders)

@@ -10,7 +10,8 @@ from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.ecs.app import App, Backlog
 from tussock.engine.edits.store import EditStore
-from tussock.engine.props.props import Props
+from tussock.engine.props.index import PropIndex
+from tussock.engine.props.props import PropIndices, Props
 from tussock.engine.props.watch import Watch
 from tussock.engine.shapes import Floats
 from tussock.engine.streaming.layout import Anchors
@@ -19,7 +20,7 @@ from tussock.engine.threads import locked
 
 
 def add_props(app: App) -> Props:
-    """Add it after the colliders."""
+    app.insert(PropIndices(app.make(PropIndex, False), app.make(PropIndex, True)))
     props = app.insert(Props(app))
     app[Obstacles].append(app.make(SolidProps))
     app[Backlog].append(lambda: props._all.in_flight + props._solid.in_flight)

@@ -21,8 +21,7 @@ from tussock.engine.threads import locked
 
 
 def add_rigid_bodies(app: App) -> "Physics":
-    """Add it after the colliders."""
-    physics = app.add(Physics)
+    physics = app.insert(Physics(app))
     app.add_systems("fixed_update", MoveRigidBodies)
     return physics
 
@@ -30,9 +29,10 @@ def add_rigid_bodies(app: App) -> "Physics":
 class Physics:
     """`world.physics`: the way to Rapier's own joints and vehicles."""
 
-    def __init__(self, ground: Ground, obstacles: Obstacles, events: Events) -> None:
-        self._ground, self._obstacles, self._events = ground, obstacles, events
+    def __init__(self, app: App) -> None:
+        self._get = app.__getitem__
         self._started: Simulation | None = None
+        app.cleanup.callback(setattr, self, "_started", None)
 
     @property
     def rapier(self) -> Any:
@@ -55,8 +55,8 @@ class Physics:
 
     def _simulation(self) -> Simulation:
         if self._started is None:
-            self._started = Simulation(self._ground, self._obstacles, FIXED_STEP)
-            self._events.add(Change, self._started.edited)
+            self._started = Simulation(self._get(Ground), self._get(Obstacles), FIXED_STEP)
+            self._get(Events).add(Change, self._started.edited)
         return self._started
 
 

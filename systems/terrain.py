@@ -6,6 +6,7 @@ import esper
 import numpy as np
 import pygfx as gfx
 
+from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.ecs.app import App, Backlog
 from tussock.engine.ecs.components import Transform, Viewer
 from tussock.engine.ecs.events import Events
@@ -42,6 +43,7 @@ def add_terrain(app: App) -> None:
     ground = app.insert(Ground(sampler, app.insert(EditStore(config.voxel_size)), config.voxel_size))
     app.add(MaterialFinder)
     app.add(Anchors)
+    app.insert(Obstacles())
     app[Events].add(Change, ground.invalidate)
     app[Backlog].append(lambda: ground.pending)
     app.add_systems("streaming", FollowViewers, also_in=("settle",))

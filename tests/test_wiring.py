@@ -45,6 +45,7 @@ def test_the_engine_works_without_its_optional_features(monkeypatch):
         "bodies",
         "colliders",
         "rigid_bodies",
+        "props",
         "objects",
         "instances",
         "saves",

@@ -1,6 +1,7 @@
 """What a game asks of the scattered copies."""
 
 import reprlib
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,13 +27,25 @@ from tussock.engine.threads import locked
 MAX_NEAR = 200_000
 
 
+class PropIndices(NamedTuple):
+    all: PropIndex
+    solid: PropIndex
+
+
 class Props:
     """`world.props`: the copies that Scatters have put on the displayed ground. Any thread may call it."""
 
     def __init__(self, app: App) -> None:
         self._get = app.__getitem__
-        self._all, self._solid = app.make(PropIndex, False), app.make(PropIndex, True)
         self._asked = False
+
+    @property
+    def _all(self) -> PropIndex:
+        return self._get(PropIndices).all
+
+    @property
+    def _solid(self) -> PropIndex:
+        return self._get(PropIndices).solid
 
     @locked
     def near(self, centre: ArrayLike, radius: float) -> list[Prop]:
