@@ -31,6 +31,7 @@ from tussock.engine.meshing.volume import mesh_volume
 from tussock.engine.props.prop import Prop
 from tussock.engine.props.props import Props
 from tussock.engine.render.coat import Coat
+from tussock.engine.render.mesh_light import use_world_light
 from tussock.engine.rigid.component import Collided, RigidBody
 from tussock.engine.settings import (
     Blades,
@@ -52,6 +53,7 @@ from tussock.engine.settings import (
 )
 from tussock.engine.shapes import Box, Capsule, Sphere
 from tussock.engine.window.hud import Hud
+from tussock.engine.window.view import View
 from tussock.stats import Stats
 from tussock.systems.bodies import MoveBodies
 from tussock.systems.cameras import Follow, Orbit
@@ -149,10 +151,12 @@ __all__ = [
     "Transform",
     "TurnDay",
     "Viewer",
+    "View",
     "Volume",
     "Walk",
     "Wind",
     "World",
     "geoshade",
     "mesh_volume",
+    "use_world_light",
 ]

@@ -1,9 +1,10 @@
-"""Works out the materials that `World.set_params` asks for."""
+"""Works out the settings that `World.set_params`, `set_material` and `set_quality` ask for."""
 
 from collections.abc import Mapping, Sequence
 
-from tussock.engine.errors import Error
-from tussock.engine.settings import BaseGeoShader, GeoShader, Material
+from tussock.engine.errors import ConfigError, Error
+from tussock.engine.settings import BaseGeoShader, Config, GeoShader, Material
+from tussock.engine.settings.config import QUALITY_KEYS
 from tussock.engine.settings.mistakes import show, unknown
 
 
@@ -44,3 +45,25 @@ def retuned(
     if unused:
         raise Error(f"set_params: {unknown(min(unused), known, 'parameter')}")
     return materials
+
+
+def changed_material(
+    materials: Sequence[Material], name: object, keys: Mapping[str, object]
+) -> list[Material]:
+    names, name = [each.name for each in materials], getattr(name, "name", name)
+    if not isinstance(name, str) or name not in names:
+        raise Error(f"set_material: {unknown(name, names, 'material')}")
+    if "name" in keys:
+        raise Error("set_material: a material keeps its name, since edits and saves go by it.")
+    old = materials[names.index(name)]
+    if isinstance(params := keys.get("params"), Mapping):
+        keys = {**keys, "params": {**old.params, **params}}
+    return [old.replace(**keys) if each is old else each for each in materials]
+
+
+def with_quality(config: Config, keys: Mapping[str, object]) -> Config:
+    for key in keys:
+        if key not in QUALITY_KEYS:
+            raise ConfigError(f"set_quality: {unknown(key, QUALITY_KEYS, 'key')}")
+    # Default materials would otherwise be made anew, and `set_params` knows a geoshader by its identity.
+    return config.replace(materials=config.materials, **keys)

@@ -4,9 +4,9 @@ import itertools
 import os
 import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
-from typing import Any, Self, TypeVar
+from typing import Any, Self, TypeGuard, TypeVar
 
 import esper
 import numpy as np
@@ -19,9 +19,10 @@ from tussock.engine.ecs.components import Transform
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Schedule, SystemKey
 from tussock.engine.errors import ConfigError, Error
-from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.device import Gpu, get_gpu
 from tussock.engine.gpu.loss import reporting_loss
 from tussock.engine.gpu.pacing import FramePacer
+from tussock.engine.gpu.private import EffectPass
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.limits import check_number
@@ -36,11 +37,14 @@ from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.frozen import lasting_path
 from tussock.engine.settings import BaseGeoShader, Config, Wind
+from tussock.engine.settings.config import QUALITY_KEYS
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.threads import LOCK, locked
 from tussock.engine.window.loading import Progress
 from tussock.engine.window.loop import run_frames
-from tussock.engine.window.screen import Screen, blank_target, checked_views
+from tussock.engine.window.picture import checked_size
+from tussock.engine.window.screen import Screen, checked_views
+from tussock.engine.window.view import View
 from tussock.picking import cast_rays
 from tussock.play import Playing, instead_of_window
 from tussock.stats import Stats, measure
@@ -54,22 +58,29 @@ from tussock.systems.materials import add_materials
 from tussock.systems.objects import add_objects
 from tussock.systems.processors import add_processors
 from tussock.systems.props import add_props
+from tussock.systems.quality import change_quality
 from tussock.systems.rigid import add_rigid_bodies
 from tussock.systems.saves import add_saves, on_saved_ground, rescue
 from tussock.systems.shadows import add_shadows
 from tussock.systems.terrain import add_terrain
 from tussock.terrain import Terrain
-from tussock.tuning import retuned
+from tussock.tuning import changed_material, retuned, with_quality
 
 E = TypeVar("E")
 
 _PARTS = frozenset({"config", "scene", "camera", "sun", "ambient", "terrain", "input", "hud"})
 _LIVE_SETTINGS = {
     "sky": "To move the sun, set world.time_of_day.",
-    "materials": "To change a geoshader, call world.set_params.",
+    "materials": "To change one, call world.set_material or world.set_params.",
+    **dict.fromkeys(QUALITY_KEYS, "Or call world.set_quality."),
 }
 _PATIENCE = 16
 """How often `settle` may come back to the same state, as when a game's handlers keep undoing its work."""
+
+
+def _is_effect_list(value: object) -> TypeGuard[Sequence[EffectPass]]:
+    """Anything else that a game keeps under the name `effects` is its own business."""
+    return isinstance(value, list | tuple) and all(isinstance(each, EffectPass) for each in value)
 
 
 class World:
@@ -84,12 +95,13 @@ class World:
         canvas: A rendercanvas of the game's own to draw into and take input from.
 
     Attributes:
-        config: The settings that it was made with.
+        config: Its settings.
         scene: The pygfx scene, which holds the terrain, the sky, and the lights `sun` and `ambient`.
         camera: The pygfx camera. It starts on the ground, facing a view.
         terrain: Edits and queries.
         props: The trees, rocks and other copies that Scatters have put on the ground.
         physics: The way to Rapier's own joints and vehicles.
+        effects: A list of pygfx effect passes, which run on the float picture before tone mapping.
         input: The keyboard and the mouse.
         hud: Text on the screen.
     """
@@ -109,7 +121,7 @@ class World:
             )
         save = lasting_path(save)
         self.config = config = on_saved_ground(config, save)
-        target = blank_target(size)
+        size = checked_size("World", size)
         self._playing: Playing | None = None
         gpu = get_gpu()
         self._app = app = App()
@@ -121,7 +133,7 @@ class World:
             add_terrain(app)
             add_chunks(app)
             add_horizon(app)
-            add_renderer(app, target)
+            add_renderer(app)
             add_shadows(app)
             add_materials(app)
             add_bodies(app)
@@ -130,7 +142,7 @@ class World:
             self.props = add_props(app)
             add_objects(app)
             add_instances(app)
-            add_screen(app)
+            add_screen(app, size)
             screen = app[Screen]
             if canvas is not None:
                 screen.attach(canvas)
@@ -139,6 +151,7 @@ class World:
 
             self._data: dict[str, Any] = {} if self._file is None else self._file.data
             self.terrain, self.input, self.hud = Terrain(app), screen.input, screen.hud
+            self.effects = app[WorldRenderer].main.effects
             self.sun, self.ambient = app[Daylight].sun, app[Daylight].ambient
             self.camera.local.position, focus = find_viewpoint(config, app[Sampler], app[Ground])
             self.camera.look_at(focus)
@@ -159,6 +172,8 @@ class World:
         if name in Config.model_fields and name not in _PARTS and not hasattr(World, name):
             cure = f"Make the World with Config({name}=...). {_LIVE_SETTINGS.get(name, '')}"
             warnings.warn(f"Assigning world.{name} does not change the world. {cure}".strip(), stacklevel=2)
+        if name == "effects" and name in vars(self):
+            self._app[WorldRenderer].main.effects = value if _is_effect_list(value) else []
         super().__setattr__(name, value)
 
     @property
@@ -273,6 +288,18 @@ class World:
             return app[Screen].snapshot(self.time)
 
     @locked
+    def add_view(
+        self, camera: gfx.Camera, size: tuple[int, int] = (320, 180), at: tuple[int, int] | None = None
+    ) -> View:
+        """A further picture of this world, such as a minimap, a mirror or one half of a split screen.
+
+        Args:
+            camera: Ground is kept loaded around it, as around the world's own.
+            at: The pixel of the window at which its top left corner is drawn, or None not to show it there.
+        """
+        return View(self._app, self._screen.views, camera, size, at)
+
+    @locked
     def raycast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = 1000.0) -> Any:
         """As `terrain.raycast`, but it also meets solid props and colliders, unless it starts inside one."""
         found = self._app.context.components_of_any([Collider])
@@ -343,6 +370,30 @@ class World:
         """
         live = self._app[LiveMaterials]
         live.change(retuned(self.config.materials, live.materials, target, values))
+
+    @locked
+    def set_material(self, name: str, /, **keys: object) -> None:
+        """Changes a Material's keys while the game runs. Only a changed rule remeshes the ground.
+
+        `params` are added to those that it has. `config` follows the change.
+        """
+        live = self._app[LiveMaterials]
+        configured, current = (
+            changed_material(each, name, keys) for each in (self.config.materials, live.materials)
+        )
+        live.change(current)
+        vars(self)["config"] = self.config.replace(materials=configured)
+
+    @locked
+    def set_quality(self, **keys: object) -> None:
+        """Changes `preset`, or any key that a preset fills in, while the game runs. It waits for the GPU.
+
+        A key that has been given overrides every preset, until it is given as None. `config` follows.
+        """
+        config = with_quality(self.config, keys)
+        with self._guarded() as app:
+            change_quality(app, config._quality(app[Gpu].tuning.preset))
+        vars(self)["config"] = config
 
     @locked
     def persist(self, *dataclasses: type) -> list[int]:

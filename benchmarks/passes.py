@@ -3,7 +3,7 @@
 import tussock as tk
 from benchmarks.harness import SIZE, Options, Row, Rows
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.private import timestamp_period
+from tussock.engine.gpu.native import timestamp_period
 from tussock.engine.gpu.timing import TIMER
 
 _FRAMES = 5

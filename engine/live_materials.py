@@ -7,23 +7,26 @@ from dataclasses import dataclass, field
 from tussock.engine.geo.geo_pass import GeoPass
 from tussock.engine.geo.shader_set import ENDLESS, GeoContext, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.meshing.rules import material_code
+from tussock.engine.gpu.records import FIRST_LAYER
+from tussock.engine.meshing.rules import MaterialTables, material_code, placing
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.render.lists import DrawLists
-from tussock.engine.render.palette import Palette
+from tussock.engine.render.palette import Palette, glows
 from tussock.engine.render.renderer import WorldRenderer
-from tussock.engine.settings import Config, Material, Quality
+from tussock.engine.settings import Config, Material
 from tussock.engine.streaming.batch import Batches
 from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail
+from tussock.engine.streaming.layout import Reach
 from tussock.engine.streaming.lod import LodPlan
 
 
 @dataclass(eq=False)
 class LiveMaterials:
-    """Their WGSL and parameters can change while the game runs. A change that fails leaves all as it was."""
+    """Their settings and WGSL can change while the game runs. A change that fails leaves all as it was."""
 
     _config: Config
-    _quality: Quality
+    _reach: Reach
+    _tables: MaterialTables
     _heap: Heap
     _palette: Palette
     _renderer: WorldRenderer
@@ -35,29 +38,41 @@ class LiveMaterials:
     materials: Sequence[Material] = field(init=False)
 
     def __post_init__(self) -> None:
-        self._install(self._config.materials, remesh=False, at_once=False)
+        self._install(self._config.materials, at_once=False)
+        self._use(self._config.materials)
 
     @property
     def geoshaders(self) -> GeoShaderSet:
         return self._lists.geoshaders
 
     def change(self, materials: Sequence[Material]) -> None:
-        """Takes the same materials with other WGSL or geoshader settings. Only what is outdated is redone."""
-        same_code = [old.wgsl for old in self.materials] == [new.wgsl for new in materials]
-        if same_code and (stale := self.geoshaders.retune(materials)) is not None:
-            self.materials = materials
-            self._renderer.use_lists(self._lists)
-        else:
-            old = self.geoshaders
-            stale = any(a.geoshader != b.geoshader for a, b in zip(self.materials, materials, strict=True))
-            self._install(materials, remesh=_placing(materials) != _placing(self.materials), at_once=True)
-            self._batches.discard()
-            old.resources.close()
+        """Takes the same materials with other settings. Only what is outdated is redone."""
+        old, remesh = self.materials, placing(materials) != placing(self.materials)
+        same_layers = [len(each.geoshaders) for each in old] == [len(each.geoshaders) for each in materials]
+        same_shading = self._palette.shading(old) == self._palette.shading(materials)
+        stale = None
+        if same_layers and same_shading and self._palette.has_maps_of(materials) and not remesh:
+            stale = self.geoshaders.retune(materials)
+        if stale is None:
+            stale = any(a.geoshader != b.geoshader for a, b in zip(old, materials, strict=True))
+            self.rebuild(materials)
+        if not same_layers:  # What has grown is numbered for the old layers.
+            self._heap.mask(self, self._heap.owners_described_as(FIRST_LAYER))
+        self._use(materials)
         self._dirty.regrow_all |= stale
+        self._dirty.remesh_all |= remesh
 
-    def _install(self, materials: Sequence[Material], *, remesh: bool, at_once: bool) -> None:
-        heap, quality, voxel = self._heap, self._quality, self._config.voxel_size
-        horizon = any(tree.flat for tree in self._plan.trees)
+    def rebuild(self, materials: Sequence[Material]) -> None:
+        """Makes the passes and pipelines anew."""
+        old = self.geoshaders
+        self._install(materials, at_once=True)
+        self._batches.discard()
+        old.resources.close()
+        self._use(materials)
+
+    def _install(self, materials: Sequence[Material], *, at_once: bool) -> None:
+        heap, quality, voxel = self._heap, self._renderer.quality, self._config.voxel_size
+        horizon = self._reach.horizon > 0
         # Generated geometry is seen on cells up to four voxels wide.
         edge, farthest = 4 * math.sqrt(3) * voxel, quality.view_distance if horizon else ENDLESS
         context, resources = (
@@ -71,17 +86,21 @@ class LiveMaterials:
             self._renderer.check(lists)
             for _ in resources.compile_pending() if at_once else ():
                 pass
-            for tree in self._plan.trees if remesh else ():
-                tree.mesher.use_materials(materials)
+            if at_once and _place_code(materials) != _place_code(self.materials):
+                for tree in self._plan.trees:
+                    tree.mesher.use_materials(materials)
         except BaseException:
             resources.close()
             raise
-        self.materials, self._lists, self._detail.geo_pass = materials, lists, geo_pass
+        self._lists, self._detail.geo_pass = lists, geo_pass
+
+    def _use(self, materials: Sequence[Material]) -> None:
+        self.materials = materials
+        self._tables.write(materials)
         self._palette.use_materials(materials)
         self._finder.use_materials(materials)
-        self._renderer.use_lists(lists)
-        self._dirty.remesh_all |= remesh
+        self._renderer.use_lists(self._lists, glowing=any(map(glows, materials)))
 
 
-def _placing(materials: Sequence[Material]) -> dict[int, str]:
+def _place_code(materials: Sequence[Material]) -> dict[int, str]:
     return {index: code.text for index, code in material_code(materials).items() if "place" in code.declared}

@@ -18,7 +18,7 @@ from tussock.commands import bundled
 from tussock.commands.new import write_game
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.settings import PRESETS
-from tussock.engine.window.screen import DEBUG_VIEWS, blank_target
+from tussock.engine.window.screen import DEBUG_VIEWS
 from tussock.play import instead_of_window
 
 ADAPTERS = {
@@ -67,7 +67,7 @@ def _shrunk() -> Iterator[None]:
     }
     with (
         mock.patch.dict(PRESETS, near),
-        mock.patch("tussock.world.blank_target", lambda _: blank_target(_SIZE)),
+        mock.patch("tussock.world.checked_size", lambda *_: _SIZE),
     ):
         yield
 

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 import esper
-import pygfx as gfx
 
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Chunk, Hidden
@@ -19,18 +18,18 @@ from tussock.engine.window.bounds import ChunkBounds
 from tussock.engine.window.screen import Screen
 
 
-def add_renderer(app: App, target: gfx.Texture) -> None:
+def add_renderer(app: App) -> None:
     sky = app[Config].sky
     app.insert(Daylight((sky if isinstance(sky, Sky) else Sky()).time_of_day))
     app.add(FrameState)
-    app.add(WorldRenderer, target)
+    app.add(WorldRenderer)
     app.add_systems("update", TurnDay)
     app.add_systems("render", HideChunks, also_in=("settle", "screenshot"))
 
 
-def add_screen(app: App) -> None:
+def add_screen(app: App, size: tuple[int, int]) -> None:
     app.add(ChunkBounds)
-    app.add(Screen)
+    app.add(Screen, size)
     app.add_systems("render", Draw)
 
 
@@ -52,7 +51,7 @@ class HideChunks(esper.Processor):
 
 @dataclass(eq=False)
 class Draw(esper.Processor):
-    """Culls on the GPU, and has pygfx draw the scene."""
+    """Culls on the GPU, and draws the scene."""
 
     _screen: Screen
     _clock: Clock

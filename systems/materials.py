@@ -1,6 +1,7 @@
 """Materials and their geoshaders, which can change while the game runs."""
 
 import warnings
+from pathlib import Path
 from typing import TypeVar
 
 import esper
@@ -25,13 +26,21 @@ class ReloadShaders(esper.Processor):
 
     def __init__(self, live: LiveMaterials) -> None:
         self._live = live
-        holders = [each for material in live.materials for each in (material, *material.geoshaders)]
+        self._materials: object = None
+        self._stamps: dict[Path, object] = {}
+        self._find_files()
+
+    def _find_files(self) -> None:
+        self._materials = materials = self._live.materials
+        holders = [each for material in materials for each in (material, *material.geoshaders)]
         paths = {wgsl.path for each in holders if (wgsl := getattr(each, "wgsl", None)) and wgsl.path}
-        self._stamps = {path: stamp(path) for path in paths}
+        self._stamps = {path: self._stamps.get(path) or stamp(path) for path in paths}
 
     @locked
     def process(self, dt: float) -> None:
         """Reloads the files that have changed."""
+        if self._materials is not self._live.materials:
+            self._find_files()
         for path, before in self._stamps.items():
             # Some editors remove a file for a moment while they save it.
             if (now := stamp(path)) is not None and now != before:

@@ -19,16 +19,15 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import bind_scene
 from tussock.engine.limits import check_position
 from tussock.engine.meshing.height_bounds import HeightBoundsPass
-from tussock.engine.meshing.rules import rule_table
+from tussock.engine.meshing.rules import MaterialTables
 from tussock.engine.meshing.sources import load_source
+from tussock.engine.queries.focus import Foci, Focus
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config, Quality
-from tussock.engine.streaming.layout import Anchors
+from tussock.engine.streaming.layout import Anchors, Reach
 from tussock.engine.threads import locked
-
-_CAMERA = 0
 
 
 def add_terrain(app: App) -> None:
@@ -37,12 +36,14 @@ def add_terrain(app: App) -> None:
     app.add(FramePacer)
     app.insert(Heap(resources, app[Quality].heap_megabytes))
     terrain = app.insert(load_source(resources, config))
-    resources.buffer("rules", rule_table(config.materials), "UNIFORM")
+    app.add(MaterialTables, resources, config.materials)
     bind_scene(resources)
     sampler = app.add(Sampler, app.add(HeightBoundsPass) if terrain.heightfield else None)
     ground = app.insert(Ground(sampler, app.insert(EditStore(config.voxel_size)), config.voxel_size))
     app.add(MaterialFinder)
     app.add(Anchors)
+    app.insert(Reach.of(app[Quality], terrain))
+    app.insert(Foci([Focus(app[gfx.PerspectiveCamera], ground, config.sea_level)]))
     app.insert(Obstacles())
     app[Events].add(Change, ground.invalidate)
     app[Backlog].append(lambda: ground.pending)
@@ -51,18 +52,24 @@ def add_terrain(app: App) -> None:
 
 @dataclass(eq=False)
 class FollowViewers(esper.Processor):
-    """Keeps ground loaded around the camera and around each entity that has a Viewer and a Transform."""
+    """Keeps ground loaded around each camera, and around each entity that has a Viewer and a Transform."""
 
-    _camera: gfx.PerspectiveCamera
+    _foci: Foci
     _anchors: Anchors
     _ground: Ground
+    _reach: Reach
 
     @locked
     def process(self, dt: float) -> None:
         """Passes on the viewers' positions."""
-        voxel = self._ground.voxel_size
-        viewers = {_CAMERA: check_position("The camera's position", self._camera.world.position, voxel)}
+        voxel, viewers, queried = self._ground.voxel_size, {}, []
+        for number, focus in enumerate(self._foci):
+            at = check_position("The camera's position", focus.camera.world.position, voxel)
+            focus.follow(self._reach.view * voxel / 2, at_once=not dt)
+            viewers[-number] = at + focus.ahead
+            queried += [at] if focus.point is None else [at, focus.point]
         for entity, (transform, _) in esper.get_components(Transform, Viewer):
             viewers[entity] = check_position("A Viewer's position", transform.position, voxel)
+            queried.append(viewers[entity])
         self._anchors.follow({key: tuple((at / voxel).tolist()) for key, at in viewers.items()})
-        self._ground.keep(np.array(list(viewers.values())))
+        self._ground.keep(np.array(queried))

@@ -6,7 +6,6 @@ from contextlib import contextmanager
 import pytest
 
 from tussock.engine.settings import PRESETS
-from tussock.engine.window.screen import blank_target
 from tussock.play import instead_of_window
 
 
@@ -18,7 +17,7 @@ def quick(monkeypatch, tmp_path):
     )
     for name in PRESETS:
         monkeypatch.setitem(PRESETS, name, dataclasses.replace(near, preset=name))
-    monkeypatch.setattr("tussock.world.blank_target", lambda size: blank_target((160, 90)))
+    monkeypatch.setattr("tussock.world.checked_size", lambda *_: (160, 90))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ from worlds import aim, sky_pixels, small
 
 import tussock as tk
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.private import timestamp_period
+from tussock.engine.gpu.native import timestamp_period
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.timing import TIMER, TIMESTAMPS
 
@@ -257,6 +257,6 @@ def test_each_pass_can_be_timed():
     with from_above(shadows=True) as world, TIMER.measure(timestamp_period(get_gpu().device)) as times:
         world.step()
     if TIMESTAMPS in get_gpu().device.features:
-        assert {"render/cull.wgsl", "shadow map 0", "pygfx's passes"} <= times.keys()
+        assert {"render/cull.wgsl", "shadow_maps 0", "the scene", "tone mapping"} <= times.keys()
     else:
         assert not times

@@ -7,7 +7,7 @@ from worlds import small
 import tussock as tk
 from tussock.engine.render.renderer import WorldRenderer
 
-OPEN = 2.0
+OPEN = -1.0
 # Hills, and poles that are thin enough to stand between the corners of a square.
 POLES = tk.Field(
     """fn density(p: vec3f) -> f32 {
@@ -45,9 +45,9 @@ def test_each_square_holds_its_farthest_depth_unless_its_corners_are_sky(size):
         world.screenshot()
         depth, (fine, middle, coarse) = depth_and_levels(world)
     pixels = squares(depth, 16)
-    skipped = (pixels[..., ::15, ::15] == 1).all(axis=(2, 3))
-    assert 0.1 < skipped.mean() < 0.9 and pixels[skipped].min() < 1
-    assert np.array_equal(middle, np.where(skipped, OPEN, pixels.max(axis=(2, 3))))
-    assert np.array_equal(coarse, squares(depth, 64).max(axis=(2, 3)))
+    skipped = (pixels[..., ::15, ::15] == 0).all(axis=(2, 3))
+    assert 0.1 < skipped.mean() < 0.9 and pixels[skipped].max() > 0
+    assert np.array_equal(middle, np.where(skipped, OPEN, pixels.min(axis=(2, 3))))
+    assert np.array_equal(coarse, squares(depth, 64).min(axis=(2, 3)))
     built = ~skipped.repeat(4, axis=0).repeat(4, axis=1)[: fine.shape[0], : fine.shape[1]]
-    assert np.array_equal(fine[built], squares(depth, 4).max(axis=(2, 3))[built])
+    assert np.array_equal(fine[built], squares(depth, 4).min(axis=(2, 3))[built])

@@ -56,7 +56,15 @@ def test_immutable_comparable_and_hashable(example):
 def test_every_key_refuses_nonsense_by_name(example):
     never_right = [np.nan, np.inf, object(), 10**5000, "", 1j, b"x", [np.nan, 1], [[1], [1, 2]], s.Sky]
     for key in type(example).model_fields:
-        is_flag = key in ("shadows", "cast_shadow", "two_sided", "follows_viewer", "legacy", "solid")
+        is_flag = key in (
+            "shadows",
+            "cast_shadow",
+            "two_sided",
+            "follows_viewer",
+            "legacy",
+            "solid",
+            "shuffle",
+        )
         for value in [*never_right, 1 if is_flag else True]:
             with pytest.raises(ConfigError, match=rf"^{type(example).__name__}\.{key}\b"):
                 example.replace(**{key: value})

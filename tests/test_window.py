@@ -20,7 +20,7 @@ TESTS = Path(__file__).resolve().parent
 GAME = """
 import select, sys, esper, glfw, wgpu, worlds, tussock as tk
 from calls import Call
-from tussock.engine.gpu import private
+from tussock.engine.window import native
 def answer(dt):
     if select.select([sys.stdin], [], [], 0)[0]:
         print(repr(eval(sys.stdin.readline())), flush=True)
@@ -97,7 +97,6 @@ def test_a_window_plays_resizes_and_closes(display, game, tmp_path):
     red, _, blue = corner = ask("world.screenshot()[197, 2, :3].tolist()")
     assert red > blue + 10
     eventually(lambda: screen()[197, 2].tolist() == corner)
-    assert ask("world._screen._renderer._window_view() is not None")
 
     xdo("keydown w")
     eventually(lambda: ask("float(world.camera.local.z)") < -1)
@@ -130,7 +129,7 @@ def test_a_window_plays_resizes_and_closes(display, game, tmp_path):
 
     xdo("key Escape")
     assert game.stdout.readline() == "(200, 320, 4)\n"
-    ask("glfw.set_window_should_close(private.glfw_handle(world._screen.canvas), True)")
+    ask("glfw.set_window_should_close(native.glfw_handle(world._screen.canvas), True)")
     assert (game.wait(60), game.stderr.read()) == (0, "")
     with small(save=tmp_path / "game.tussock") as world:
         assert world.terrain.height(x, z) == floor

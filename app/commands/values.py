@@ -5,7 +5,7 @@ import re
 
 from tussock.engine.errors import Error
 from tussock.engine.settings.mistakes import show
-from tussock.engine.window.screen import LARGEST_SIDE
+from tussock.engine.window.picture import LARGEST_SIDE
 
 
 def numbers(flag: str, text: str | None, form: str) -> tuple[float, ...] | None:

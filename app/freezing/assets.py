@@ -10,7 +10,7 @@ from tussock.engine.settings import model_files
 SUFFIXES = frozenset(
     [
         *(".toml", ".wgsl"),
-        *(".png", ".jpg", ".jpeg", ".webp", ".bmp", ".gif", ".tga"),
+        *(".png", ".jpg", ".jpeg", ".webp", ".bmp", ".gif", ".tga", ".dds", ".ppm"),
         *reading.SUFFIXES,
         *sidecars.SUFFIXES,
         *model_files.SUFFIXES,

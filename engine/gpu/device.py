@@ -10,8 +10,7 @@ from functools import cache
 import wgpu
 
 from tussock.engine.errors import DeviceError
-from tussock.engine.gpu.native import finish
-from tussock.engine.gpu.private import shortcut_type_lookups
+from tussock.engine.gpu.native import finish, shortcut_type_lookups
 from tussock.engine.gpu.timing import TIMESTAMPS
 from tussock.engine.gpu.tuning import HARDWARE, SOFTWARE, Tuning
 from tussock.engine.threads import LOCK, locked

@@ -39,42 +39,50 @@ class Heap:
     """The pages, their table, the free stack, and the owners that pages belong to."""
 
     def __init__(self, resources: Resources, megabytes: float) -> None:
-        most = resources.gpu.largest_binding // MEGABYTE
-        if megabytes > most:
-            raise ConfigError(
-                f"heap_megabytes: {megabytes:g} is more than {resources.gpu.name} can bind. "
-                f"The most is {most}."
-            )
-        self.resources = resources
-        self.capacity = max(1, int(megabytes * MEGABYTE) // PAGE_BYTES)
-        self.touched = 0
-        """No page from here on has been reported in use, so passes over pages stop here."""
+        self.resources, self._storage = resources, resources.scope()
         self.version = 0
         """Grows whenever what is drawn may have changed."""
-        self.buffer = resources.buffer("heap", self.capacity * PAGE_BYTES, "STORAGE|INDEX|VERTEX")
-        self.pages = resources.buffer("pages", self.capacity * Page.size)
-        words = VERTICES_PER_PAGE * min(self.capacity, BATCH * MOST_CHUNK_PAGES)
-        resources.texture(
-            "scratch",
-            (SCRATCH_WIDTH, groups(words, SCRATCH_WIDTH), 1),
-            "r32uint",
-            usage="STORAGE_BINDING|COPY_DST",
-        )
-        # The stack's top comes first, and page 0 is on top.
-        self.stack = resources.buffer("free", np.arange(self.capacity, -1, -1, dtype=np.uint32))
-        self._owners = Owner.zeros(self.capacity + _SPARE_OWNERS)
-        self._owner_buffer = resources.buffer("owners", self._owners.nbytes)
-        self._sizes = np.zeros(len(self._owners), _SIZE)
+        self._owners, self._sizes = Owner.zeros(0), np.zeros(0, _SIZE)
         self._masks: dict[Hashable, int] = {}
         self._next_owner = 1
         self._unused: list[int] = []
         self._released: list[int] = []
-        self._swept = 0
-        self._changed = False
-        self._first_job = 0
+        self._swept = self._first_job = 0
+        self.resize(self.pages_in(megabytes))
+        self._release = Kernel(resources, compose("heap/release.wgsl"))
+
+    def pages_in(self, megabytes: float) -> int:
+        gpu = self.resources.gpu
+        if megabytes > (most := gpu.largest_binding // MEGABYTE):
+            raise ConfigError(
+                f"heap_megabytes: {megabytes:g} is more than {gpu.name} can bind. The most is {most}."
+            )
+        return max(1, int(megabytes * MEGABYTE) // PAGE_BYTES)
+
+    def resize(self, capacity: int) -> None:
+        """Starts afresh with so many pages. Owners keep their numbers, and hold nothing."""
+        self._storage.close()
+        self._storage = storage = self.resources.scope()
+        self.capacity, self._changed = capacity, True
+        self.touched = 0
+        """No page from here on has been reported in use, so passes over pages stop here."""
         self._held: dict[int, Records] = {}
         self.pages_by_kind = np.zeros(KINDS, np.int64)
-        self._release = Kernel(resources, compose("heap/release.wgsl"))
+        more = max(capacity + _SPARE_OWNERS + self._next_owner - len(self._owners), 0)
+        self._owners, self._sizes = (
+            np.append(self._owners, Owner.zeros(more)),
+            np.append(self._sizes, np.zeros(more, _SIZE)),
+        )
+        self._owner_buffer = storage.buffer("owners", self._owners.nbytes)
+        self.buffer = storage.buffer("heap", capacity * PAGE_BYTES, "STORAGE|INDEX|VERTEX")
+        self.pages = storage.buffer("pages", capacity * Page.size)
+        # The stack's top comes first, and page 0 is on top.
+        self.stack = storage.buffer("free", np.arange(capacity, -1, -1, dtype=np.uint32))
+        words = VERTICES_PER_PAGE * min(capacity, BATCH * MOST_CHUNK_PAGES)
+        size = SCRATCH_WIDTH, groups(words, SCRATCH_WIDTH), 1
+        storage.texture("scratch", size, "r32uint", usage="STORAGE_BINDING|COPY_DST")
+        self.resources.own.update(storage.own)
+        self.resources.root.generation += 1
 
     def new_owner(self) -> int:
         """A hidden owner of no pages."""
@@ -117,6 +125,9 @@ class Heap:
     def release_all_but(self, kept: Collection[int]) -> None:
         """Of the owners that are known to hold pages."""
         self.release(*self._held.keys() - kept)
+
+    def owners_described_as(self, kind: int) -> list[int]:
+        return [owner for owner in self._held if self._sizes["kind"][owner] == kind]
 
     def count_pages(self, owner: int, kinds: Sequence[int]) -> int:
         """How many of some kinds an owner holds."""

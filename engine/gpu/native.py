@@ -1,15 +1,18 @@
-"""Waits for the GPU without a blocking poll, through wgpu's private binding to its C library.
+"""Every use of wgpu's private binding to its C library. Most are to avoid a blocking poll.
 
 Every promise that wgpu-py makes wakes a thread that polls with a wait. Meanwhile nothing can be submitted,
 so Python and the GPU would take turns. tests/test_private.py checks what is relied on here.
 """
 
 import itertools
+import re
 import time
 import weakref
 from contextlib import suppress
+from functools import cache
 from typing import Any
 
+import cffi.model
 import numpy as np
 import wgpu
 from numpy.typing import NDArray
@@ -97,3 +100,29 @@ def finish(device: wgpu.GPUDevice) -> None:
     if not LOCK.forked:
         with suppress(wgpu.GPUError, RuntimeError):
             device._poll(True)
+
+
+@cache
+def shortcut_type_lookups() -> None:
+    """Patches wgpu's cffi parser, which would parse all its typedefs again for each struct that wgpu uses.
+
+    Measured: making and drawing the first world takes 3.2 s of CPU time with this, and 5.5 s without.
+    """
+    parser = getattr(ffi, "_parser", None)
+    if parser is None or not hasattr(parser, "_declarations"):
+        return
+    parse = parser.parse_type
+
+    def parse_type(text: str) -> Any:
+        simple = re.fullmatch(r"(\w+) ?(\*|\[\])", text)
+        known = simple and parser._declarations.get(f"typedef {simple[1]}")
+        if not simple or not known or not isinstance(known[0], cffi.model.StructType):
+            return parse(text)
+        return cffi.model.PointerType(known[0]) if simple[2] == "*" else cffi.model.ArrayType(known[0], None)
+
+    parser.parse_type = parse_type
+
+
+def timestamp_period(device: Any) -> float:
+    """Nanoseconds a tick."""
+    return float(lib.wgpuQueueGetTimestampPeriod(device.queue._internal))

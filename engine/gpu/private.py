@@ -1,107 +1,89 @@
-"""Every use of a private name of pygfx or rendercanvas and, but for native.py, of wgpu with its cffi.
+"""Every use of a private name of pygfx, those in its shaders included.
 
-pyproject.toml bounds their versions, and tests/test_private.py checks what is relied on here.
+pygfx gathers the scene, writes its objects' shaders and keeps their buffers. We record the passes, and make
+the pipelines, so that its objects share our float target, reversed depth, multisampling and light.
+pyproject.toml bounds its version, and tests/test_private.py checks what is relied on here.
 """
 
 import re
-import sys
+from collections import OrderedDict, deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from functools import cache
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeVar
 
-import cffi.model
-import numpy as np
 import pygfx as gfx
 import wgpu
-from numpy.typing import NDArray
-from pygfx.renderers.wgpu.engine import shadowutil
+from pygfx.renderers.wgpu.engine import pipeline, shadowutil
 from pygfx.renderers.wgpu.engine.blender import Blender
-from rendercanvas.base import BaseCanvasGroup
-from wgpu.backends.wgpu_native import _ffi as native
+from pygfx.renderers.wgpu.engine.effectpasses import DDAAPass, EffectPass
+from pygfx.renderers.wgpu.engine.renderer import FlatScene
+from pygfx.renderers.wgpu.engine.renderstate import get_renderstate
+from pygfx.renderers.wgpu.engine.shared import get_shared
+from pygfx.renderers.wgpu.engine.update import ensure_wgpu_object, update_resource
+from pygfx.renderers.wgpu.engine.utils import hash_from_value, registry
+from pygfx.renderers.wgpu.shader.base import ShaderInterface
+from pygfx.resources._base import resource_update_registry
+from pygfx.utils.trackable import PropTracker
+from pygfx.utils.weak import WeakAssociativeContainer
 
-from tussock.engine.gpu.timing import TIMER
+from tussock.engine.gpu.reversed_depth import reverse_depth, rewrite_returns
 
+__all__ = ["DDAAPass", "EffectPass"]
 
-@cache
-def shortcut_type_lookups() -> None:
-    """Patches wgpu's cffi parser, which would parse all its typedefs again for each struct that wgpu uses.
-
-    Measured: making and drawing the first world takes 3.2 s of CPU time with this, and 5.5 s without.
-    """
-    parser = getattr(native.ffi, "_parser", None)
-    if parser is None or not hasattr(parser, "_declarations"):
-        return
-    parse = parser.parse_type
-
-    def parse_type(text: str) -> Any:
-        simple = re.fullmatch(r"(\w+) ?(\*|\[\])", text)
-        known = simple and parser._declarations.get(f"typedef {simple[1]}")
-        if not simple or not known or not isinstance(known[0], cffi.model.StructType):
-            return parse(text)
-        return cffi.model.PointerType(known[0]) if simple[2] == "*" else cffi.model.ArrayType(known[0], None)
-
-    parser.parse_type = parse_type
-
-
-def timestamp_period(device: Any) -> float:
-    """Nanoseconds a tick."""
-    return float(native.lib.wgpuQueueGetTimestampPeriod(device.queue._internal))
-
-
-class Drawn(gfx.WorldObject):  # type: ignore[misc]
-    """A pygfx object that records its own draws. pygfx sorts it, hides it and gives it the pass."""
-
-    def __init__(self, name: str, queue: int) -> None:
-        super().__init__(None, _DrawnMaterial(alpha_mode="solid", render_queue=queue), name=name)
-
-    def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
-        """Subclasses record their draws here."""
-
-
-@dataclass
-class _Container:
-    """What pygfx expects of an object's pipeline."""
-
-    drawn: Drawn
-
-    def draw(self, encoder: wgpu.GPURenderPassEncoder, _: object) -> None:
-        self.drawn.draw(encoder)
-
-
-class _DrawnMaterial(gfx.Material):  # type: ignore[misc]
-    pass
-
-
-gfx.renderers.wgpu.register_wgpu_render_function(Drawn, _DrawnMaterial)(lambda _: [])
+T = TypeVar("T")
 
 OPAQUE, TRANSPARENT = 2000, 3000
 """pygfx's render queues."""
-COLOR_FORMAT, DEPTH_FORMAT = "bgra8unorm-srgb", "depth32float"
-"""The colours are in the order that windows use, so that a frame can be drawn straight into one."""
+COLOR_FORMAT, DEPTH_FORMAT = "rgba16float", "depth32float"
+ACCUM_FORMAT, REVEAL_FORMAT = "rgba16float", "r8unorm"
+"""The targets of objects whose alpha method is "weighted"."""
+
+_PROJECTION = "u_stdinfo.projection_transform"
+_TO_CLIP = f"{_PROJECTION} * u_stdinfo.cam_transform"
+_ALPHA_TEST = "do_alpha_test(diffuse_color.a);"
+_DIM = "punctual_light.color *= tk_{};"
+_LIGHTING = {
+    # Each line of pygfx's mesh shader, and what follows it. shaders/render/meshes.wgsl has the functions.
+    "geometry.view_dir = view;": "tk_enter_pixel(geometry.position, surface_normal, varyings.position.xy);",
+    "getDirectionalLightInfo(dir_light, geometry);": _DIM.format("sun_reaching(i)"),
+    "getPointLightInfo(point_light, geometry);": _DIM.format("lamp_reaching(point_light.world_transform)"),
+    "getSpotLightInfo(spot_light, geometry);": _DIM.format("lamp_reaching(spot_light.world_transform)"),
+    "getAmbientLightIrradiance( ambient_color );": "irradiance = tk_sky_light_on(normal);",
+    "physical_color += emissive_color;": "tk_emitted = emissive_color;",
+}
+_REFLECTION = (
+    "reflected_light.indirect_specular += "
+    "tk_sky_reflected(normal, material.specular_color, material.roughness);"
+)
+_AMBIENT = "RE_IndirectDiffuse( irradiance, geometry, material, &reflected_light );"
+_RESULT = "let out_color = vec4<f32>(physical_color, diffuse_color.a);"
+_OWN_SHADOW = re.compile(r"(?<=_light\.cast_shadow != 0)")
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_KEEP = {"src_factor": "one", "dst_factor": "zero", "operation": "add"}
+
+_made: OrderedDict[object, Any] = OrderedDict()
+_programs = WeakAssociativeContainer()
 
 
-@dataclass
-class Stage:
-    """What pygfx has gathered for the frame that it is about to draw."""
+def _cached(key: object, make: Callable[[], T]) -> T:
+    """Objects with like materials share their shaders and pipelines, also between worlds."""
+    _made[key] = made = _made.pop(key) if key in _made else make()
+    while len(_made) > 512:
+        _made.popitem(last=False)
+    result: T = made
+    return result
 
-    lights: dict[str, Any]
-    shadow_casters: list[Any]
-    drawn: list[Drawn]
-    size: tuple[int, int]
-    _blender: Any
 
-    def attachments(self) -> tuple[list[Any], Any]:
-        """pygfx's colour and depth targets. The first pass to use them clears them."""
-        return self._blender.get_color_attachments("opaque"), self._blender.get_depth_attachment()
+class Drawn(gfx.WorldObject):  # type: ignore[misc]
+    """A pygfx object that records its own draws. pygfx sorts it and hides it."""
 
-    @property
-    def depth(self) -> wgpu.GPUTexture:
-        texture: wgpu.GPUTexture = self._blender.get_texture("depth")
-        return texture
+    def __init__(self, name: str, queue: int) -> None:
+        super().__init__(None, gfx.Material(alpha_mode="solid", render_queue=queue), name=name)
+
+    def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
+        """Subclasses record their draws here."""
 
 
 class SteadyLight(gfx.DirectionalLight):  # type: ignore[misc]
@@ -116,208 +98,295 @@ class SteadyLight(gfx.DirectionalLight):  # type: ignore[misc]
             super()._gfx_update_uniform_buffer()
 
 
-class _Blender(Blender):  # type: ignore[misc]
-    """pygfx's targets, with a colour to clear to, and with views that are kept from frame to frame."""
+@dataclass(frozen=True, eq=False)
+class Graft:
+    """WGSL to add to an object's shader, whose names start with `tk_`, with its bind group as `@group(0)`."""
 
-    background: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
-    window: wgpu.GPUTextureView | None = None
-    """Stands in for the colour target."""
+    wgsl: str
+    layout: wgpu.GPUBindGroupLayout
+    group: wgpu.GPUBindGroup
+
+
+class _Pipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
+    """One shader of one object. pygfx keeps its bindings up to date, and its pipelines are made on demand."""
+
+    def _get_shader(self, renderstate: Any) -> str:
+        keys = renderstate.blender.get_shader_kwargs(False, self.wobject_info["alpha_config"])
+        keys |= renderstate.get_shader_kwargs(len(self.wgpu_bind_groups))
+        wgsl: str = _cached(
+            (self.shader.hash, hash_from_value(keys)), lambda: self.shader.generate_wgsl(**keys)
+        )
+        self.takes_light = all(line in wgsl for line in (_AMBIENT, _RESULT))
+        self.casts = _ALPHA_TEST in wgsl and _TO_CLIP in wgsl
+        return wgsl
+
+    def _compose_pipeline(self, renderstate: Any) -> dict[object, wgpu.GPURenderPipeline]:
+        return {}
+
+    def draw_picture(
+        self, encoder: Any, renderstate: Any, samples: int, light: Graft | None, solid: bool
+    ) -> None:
+        """A `solid` one is not blended, whatever its alpha method, so that its alpha can tell of glow."""
+        light = light if self.takes_light else None
+        if (key := (samples, light and light.wgsl, solid)) not in self.wgpu_pipeline:
+            info, blender, wgsl = self.wobject_info, renderstate.blender, self.wgpu_shader
+            method, compare = info["alpha_config"]["method"], info["depth_compare"]
+            targets = blender.get_color_descriptors(False, info["alpha_config"])
+            blend = (not solid and targets[0]["blend"]) or {"color": _KEEP, "alpha": _KEEP}
+            if light is not None:
+                wgsl, targets[0]["blend"] = _lit(wgsl, solid or method in ("opaque", "stochastic")), blend
+            elif method != "weighted" and blend["alpha"]["operation"] == "add":
+                # An alpha of 0 keeps its colours from the tone curve.
+                targets[0]["blend"] = {
+                    "color": blend["color"],
+                    "alpha": {**blend["alpha"], "src_factor": "zero"},
+                }
+            self.wgpu_pipeline[key] = self._make(
+                reverse_depth(wgsl, _PROJECTION, "u_stdinfo.cam_transform"),
+                renderstate,
+                light,
+                self.pipeline_info["cull_mode"],
+                depth_stencil=blender.get_depth_descriptor(
+                    info["depth_test"], _MIRRORED.get(compare, compare), info["depth_write"]
+                ),
+                multisample={"count": samples},
+                targets=targets,
+            )
+        self._draw(encoder, self.wgpu_pipeline[key], renderstate, light)
+
+    def draw_shadow(self, encoder: Any, renderstate: Any, matrix: Graft) -> None:
+        """Its own vertex shader, with its skin and its morphs, and its pixels as far as their alpha test."""
+        if "shadow" not in self.wgpu_pipeline:
+            wgsl = self.wgpu_shader.replace(_TO_CLIP, "tk_light_matrix")
+            leave = "if true { var nothing: FragmentOutput; return nothing; }"
+            clips = self.shader["use_alpha_test"] or self.shader["n_clipping_planes"]
+            self.wgpu_pipeline["shadow"] = self._make(
+                wgsl.replace(_ALPHA_TEST, _ALPHA_TEST + leave),
+                renderstate,
+                matrix,
+                "none",
+                depth_stencil={"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_compare": "less"},
+                targets=[] if clips else None,
+            )
+        self._draw(encoder, self.wgpu_pipeline["shadow"], renderstate, matrix)
+
+    def _make(
+        self, wgsl: str, renderstate: Any, graft: Graft | None, cull_mode: str, targets: Any, **state: Any
+    ) -> wgpu.GPURenderPipeline:
+        layouts = [*self.wgpu_bind_group_layouts, renderstate.wgpu_bind_group_layout]
+        if graft is not None:
+            wgsl += graft.wgsl.replace("@group(0)", f"@group({len(layouts)})")
+            layouts.append(graft.layout)
+        state["primitive"] = {
+            "topology": self.pipeline_info["primitive_topology"],
+            "strip_index_format": self.strip_index_format,
+            "cull_mode": cull_mode,
+        }
+
+        def make() -> wgpu.GPURenderPipeline:
+            module = _cached(wgsl, lambda: self.device.create_shader_module(code=wgsl))
+            pixels = (
+                None if targets is None else {"module": module, "entry_point": "fs_main", "targets": targets}
+            )
+            made: wgpu.GPURenderPipeline = self.device.create_render_pipeline(
+                layout=self.device.create_pipeline_layout(bind_group_layouts=layouts),
+                vertex={"module": module, "entry_point": "vs_main"},
+                fragment=pixels,
+                **state,
+            )
+            return made
+
+        return _cached((wgsl, *layouts, repr((targets, state))), make)
+
+    def _draw(self, encoder: Any, chosen: Any, renderstate: Any, graft: Graft | None) -> None:
+        encoder.set_pipeline(chosen)
+        groups = [*self.wgpu_bind_groups, renderstate.wgpu_bind_group, *([graft.group] if graft else [])]
+        for index, group in enumerate(groups):
+            encoder.set_bind_group(index, group)
+        encoder.draw(*self.render_info["indices"])
+
+
+def _lit(wgsl: str, opaque: bool) -> str:
+    """A mesh's shader, with the world's shadows, sky light, haze and water."""
+    for line, addition in _LIGHTING.items():
+        wgsl = wgsl.replace(line, line + addition)
+    if "struct PhysicalMaterial" in wgsl and "getIBLRadiance" not in wgsl:
+        wgsl = wgsl.replace(_AMBIENT, _AMBIENT + _REFLECTION)
+    wgsl = _OWN_SHADOW.sub(" && !tk_shadow_known", wgsl)
+    wgsl = wgsl.replace(
+        _RESULT, "let seen = tk_seen(physical_color);" + _RESULT.replace("physical_color", "seen.rgb")
+    )
+    return rewrite_returns(wgsl, "fs_main", "result.color.a = seen.a;") if opaque else wgsl
+
+
+class _Program:
+    """All the shaders of one object with one material."""
 
     def __init__(self) -> None:
-        # Picking would clear eight more bytes a pixel every frame.
-        super().__init__(enable_pick=False)
-        self._texture_info["color"]["format"] = COLOR_FORMAT
-        self._views: dict[tuple[str, int], wgpu.GPUTextureView | None] = {}
+        self._tracker, self._changed = PropTracker(), {"create"}
+        self.shaders: list[Any] = []
+        self.computing: list[Any] = []
+        self.drawing: list[_Pipelines] = []
 
-    def ensure_target_size(self, size: tuple[int, int]) -> None:
-        if tuple(size) != self.size:
-            self._views.clear()
-        super().ensure_target_size(size)
+    def update(self, thing: gfx.WorldObject, scene: gfx.Scene, renderstate: Any) -> None:
+        changed, self._changed = self._tracker.pop_changed() | self._changed, set()
+        if "create" in changed:
+            self.shaders, self.computing, self.drawing = [], [], []
+            if (make := registry.get_render_function(thing)) is None:
+                raise ValueError(
+                    f"pygfx cannot draw a {type(thing).__name__} with a {type(thing.material).__name__}"
+                )
+            with self._tracker.track_usage("create"):
+                made = make(thing)
+            self.shaders = [made] if isinstance(made, ShaderInterface) else list(made)
+            self.computing = [
+                pipeline.ComputePipelineContainer(s) for s in self.shaders if s.type == "compute"
+            ]
+            self.drawing = [_Pipelines(shader) for shader in self.shaders if shader.type == "render"]
+        for each in (*self.computing, *self.drawing) if changed else ():
+            each.update(thing, scene, renderstate, changed, self._tracker)
 
-    def get_texture_view(self, name: str, usage: int, **options: bool) -> Any:
-        if name == "color" and self.window is not None:
-            return self.window
-        if self._views.get((name, usage)) is None:
-            self._views[name, usage] = super().get_texture_view(name, usage, **options)
-        return self._views[name, usage]
 
-    def get_color_attachments(self, pass_type: str) -> Any:
-        attachments = super().get_color_attachments(pass_type)
-        if pass_type != "weighted":
-            attachments[0].clear_value = self.background
-        return attachments
+@dataclass
+class Stage:
+    """What pygfx has gathered for one camera."""
 
+    lights: dict[str, Any]
+    objects: list[gfx.WorldObject]
+    """In the order in which they are drawn."""
+    casters: list[gfx.WorldObject]
+    _renderstate: Any
+    _programs: dict[gfx.WorldObject, _Program]
+    drawn: list[Drawn] = field(init=False)
+    """Those of the objects that are ours."""
 
-class Renderer(gfx.WgpuRenderer):  # type: ignore[misc]
-    """pygfx's renderer, plus `Drawn` objects and passes of our own ahead of its passes."""
+    def __post_init__(self) -> None:
+        self.drawn = [each for each in self.objects if isinstance(each, Drawn)]
 
-    before_passes: Callable[[Stage], wgpu.GPUCommandBuffer] | None = None
-    over_picture: Callable[[wgpu.GPUTextureView], list[wgpu.GPUCommandBuffer]] | None = None
-    keeps = False
-    """While true, frames reach `snapshot`. Otherwise one that needs no effects goes straight to a window."""
-    finishing_draws = 0
-    """How many draws the effects and the copy to the canvas took in the latest frame."""
-    withholds = False
-    """While true, frames do not reach the target. Nor are they ever copied to a mere texture."""
+    @property
+    def lit_meshes(self) -> list[gfx.WorldObject]:
+        """Those whose materials heed lights."""
+        return [thing for thing in self._programs if any(each.takes_light for each in self._pipelines(thing))]
 
-    def __init__(self, target: Any, **options: Any) -> None:
-        super().__init__(target, **options)
-        self._blender = _Blender()
+    def record_preparations(self, encoder: wgpu.GPUCommandEncoder) -> None:
+        """The objects' compute passes, and the shadow maps that pygfx keeps for `receive_shadow`."""
+        if computing := [each for program in self._programs.values() for each in program.computing]:
+            compute = encoder.begin_compute_pass()
+            for each in computing:
+                each.dispatch(compute)
+            compute.end()
+        if self.casters and any(thing.receive_shadow for thing in self._programs):
+            lights = [
+                light for kind in ("point", "spot", "directional") for light in self.lights[f"{kind}_lights"]
+            ]
+            shadowutil.render_shadow_maps(lights, self.casters, encoder)
 
-    def clear_to(self, color: tuple[float, ...]) -> None:
-        """A background that costs no pass, in linear RGBA."""
-        self._blender.background = color
-
-    def retarget(self, target: Any) -> None:
-        """Draws into another canvas, or again into the texture that it was made with."""
-        context: Any = None
-        gamma = 1.0
-        if not isinstance(target, gfx.Texture):
-            context = target.get_context("wgpu")
-            format = context.get_preferred_format(self.device.adapter)
-            if (context.get_configuration() or {}).get("format") != format:
-                context.configure(device=self.device, format=format)
-            gamma = 1.0 if format.endswith("srgb") else 1 / 2.2
-        self._target, self._canvas_context, self._gamma_correction_srgb = target, context, gamma
-
-    def render(self, scene: gfx.Scene, camera: gfx.Camera) -> None:
-        """Draws and flushes in one submission.
-
-        On some drivers a submission waits for the one before, so with two, Python and the GPU take turns.
-        """
-        super().render(scene, camera, clear=True, flush=False)
-
-    def render_blank(self, color: tuple[float, ...]) -> None:
-        """Draws nothing but `over_picture`, on a background in linear RGBA."""
-        kept = self.before_passes, self._blender.background
-        self.before_passes, self._blender.background = None, color
-        try:
-            # With nothing at all to draw, pygfx would not clear the picture.
-            self.render(gfx.Scene().add(Drawn("blank", OPAQUE)), gfx.NDCCamera())
-        finally:
-            self.before_passes, self._blender.background = kept
-
-    def snapshot(self) -> NDArray[np.uint8]:
-        texture = self._blender.get_texture(self._name_of_texture_with_effects or "color")
-        channels = [texture.format.index(channel) for channel in "rgba"]
-        return np.ascontiguousarray(super().snapshot()[..., channels])
-
-    def _render_recording(self, renderstate: Any, flat: Any, viewport: Any) -> Any:
-        drawn = []
-        for wrapper in flat._wobject_wrappers:
-            if isinstance(wrapper.wobject, Drawn):
-                wrapper.render_containers = [_Container(wrapper.wobject)]
-                drawn.append(wrapper.wobject)
-        blender, has_effects = self._blender, any(step.enabled for step in self.effect_passes)
-        shown = not self.withholds and not isinstance(self._target, gfx.Texture)
-        blender.window = self._window_view() if shown and not (self.keeps or has_effects) else None
-
-        stage = Stage(flat.lights, flat.shadow_objects, drawn, blender.size, blender)
-        recorded = [self.before_passes(stage)] if self.before_passes else []
-        recorded += TIMER.around("pygfx's passes", super()._render_recording(renderstate, flat, viewport))
-        if self.over_picture:
-            recorded += self.over_picture(
-                blender.get_texture_view("color", wgpu.TextureUsage.RENDER_ATTACHMENT)
+    def draw(self, encoder: Any, thing: gfx.WorldObject, samples: int, light: Graft | None) -> int:
+        """Draws one of the objects. Gives the number of pygfx's own draws."""
+        if isinstance(thing, Drawn):
+            thing.draw(encoder)
+        for each in (pipelines := [*self._pipelines(thing)]):
+            each.draw_picture(
+                encoder, self._renderstate, samples, light, light is not None and _is_solid_glow(thing)
             )
-        self.finishing_draws = 0
-        if has_effects or (shown and blender.window is None):
-            recorded.append(self._record_flush(shown))
-        blender.window, self._renders_since_last_flush = None, 0
-        return recorded
+        return len(pipelines)
 
-    def has_surface(self) -> bool:
-        """False while a window has no texture to give: on macOS when it is covered, or in a resize."""
-        with suppress(wgpu.DrawCancelled):
-            return isinstance(self._target, gfx.Texture) or bool(self._canvas_context.get_current_texture())
+    def draw_casters(self, encoder: Any, matrix: Graft) -> None:
+        """Into a depth map. `matrix` is from `light_matrix`."""
+        light = SimpleNamespace(shadow=SimpleNamespace(cull_mode="none"))
+        for caster in self.casters:
+            if posed := [each for each in self._pipelines(caster) if each.casts]:
+                posed[0].draw_shadow(encoder, self._renderstate, matrix)
+            else:
+                encoder.set_bind_group(0, matrix.group)
+                shadowutil.render_wobject_shadow(get_shared().device, light, caster, encoder)
+
+    def _pipelines(self, thing: gfx.WorldObject) -> Iterator[_Pipelines]:
+        program = self._programs.get(thing)
+        return (each for each in (program.drawing if program else ()) if not each.broken)
+
+
+class Gatherer:
+    """Does what pygfx's own renderer does before it records a pass."""
+
+    def __init__(self) -> None:
+        self._shared, self._count = get_shared(), 0
+        self._blender = Blender(enable_pick=False)
+        self._blender.texture_info["color"]["format"] = COLOR_FORMAT
+        self._recent: deque[object] = deque(maxlen=16)
+        """pygfx forgets the pipelines for a count of lights when nothing holds its state."""
+
+    def gather(
+        self, scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int], logical_size: tuple[float, float]
+    ) -> Stage:
+        flat = FlatScene(scene, camera.view_matrix, self._count)
+        self._count = flat.object_count
+        flat.sort()
+        self._shared.pre_render_hook()
+        part = camera._view_offset
+        seen = (part["width"], part["height"]) if part else logical_size
+        gfx.WgpuRenderer._update_stdinfo_buffer(
+            self, camera, size, seen, part["ndc_offset"] if part else (1, 1, 0, 0)
+        )
+        self._recent.append(renderstate := get_renderstate(flat.lights, self._blender))
+        objects, programs = [wrapper.wobject for wrapper in flat._wobject_wrappers], {}
+        for thing in (each for each in objects if not isinstance(each, Drawn)):
+            if (program := _programs.get(key := (thing, renderstate, thing.material))) is None:
+                program = _programs[key] = _Program()
+            program.update(thing, scene, renderstate)
+            programs[thing] = program
+            for shader in (each for each in program.shaders if each.needs_bake_function):
+                shader.bake_function(thing, camera, logical_size)
+        for resource in resource_update_registry.get_syncable_resources(flush=True):
+            update_resource(resource)
+        return Stage(flat.lights, objects, flat.shadow_objects, renderstate, programs)
+
+
+def light_matrix(buffer: wgpu.GPUBuffer) -> Graft:
+    """What `draw_casters` needs, for a uniform buffer that holds a light's matrix."""
+    shadowutil.render_shadow_maps([], [], None)  # makes the layout
+    layout, entries = shadowutil.global_bind_group_layout, [{"binding": 0, "resource": {"buffer": buffer}}]
+    group = get_shared().device.create_bind_group(layout=layout, entries=entries)
+    return Graft("@group(0) @binding(0) var<uniform> tk_light_matrix: mat4x4f;", layout, group)
+
+
+def pose_of(caster: gfx.WorldObject) -> object:
+    """Differs whenever the shadow that one of the game's objects casts may."""
+    buffers = [caster.geometry.get(name) for name in ("positions", "indices")]
+    buffers += [getattr(caster, "instance_buffer", None), getattr(caster.material, "uniform_buffer", None)]
+    skeleton = getattr(caster, "skeleton", None)
+    # These two are written every frame, whether they have changed or not.
+    poses = skeleton and skeleton.bone_matrices_buffer, getattr(caster, "_morph_target_influences", None)
+    return (
+        caster.world.matrix.tobytes(),
+        [(each.rev, each.draw_range) for each in buffers if each is not None],
+        [each.data.tobytes() for each in poses if each is not None],
+    )
+
+
+def glows(mesh: gfx.WorldObject) -> bool:
+    """Whether a lit mesh's material gives light of its own."""
+    return bool(mesh.material.uniform_buffer.data["emissive_color"][:3].any())
+
+
+def _is_solid_glow(mesh: gfx.WorldObject) -> bool:
+    """Whether it glows, and pygfx blends it by default though nothing can show through it."""
+    material = mesh.material
+    if not glows(mesh) or material.alpha_mode != "auto" or material.opacity * material.color.a < 1:
         return False
+    sources = material.map and material.map.texture, mesh.geometry.get("colors")
+    return not any(each is not None and each.format[0] in "24" for each in sources)
 
-    def _window_view(self) -> wgpu.GPUTextureView | None:
-        with suppress(wgpu.DrawCancelled):
-            texture: wgpu.GPUTexture = self._canvas_context.get_current_texture()
-            if (texture.format, texture.size[:2]) == (COLOR_FORMAT, self._blender.size):
-                return texture.create_view()
-        return None
 
-    def _record_flush(self, shown: bool) -> wgpu.GPUCommandBuffer:
-        """The effects, and the copy to the canvas. pygfx's own `flush` would submit them apart."""
-
-        def view(name: str, usage: int = wgpu.TextureUsage.TEXTURE_BINDING) -> Any:
-            return self._blender.get_texture_view(name, usage, create_if_not_exist=True)
-
-        encoder, latest, spare = self.device.create_command_encoder(), "color", "altcolor"
-        for effect in (each for each in self.effect_passes if each.enabled):
-            depth = view("depth") if effect.USES_DEPTH else None
-            effect.render(encoder, view(latest), depth, view(spare, wgpu.TextureUsage.RENDER_ATTACHMENT))
-            latest, spare = spare, latest
-            self.finishing_draws += 1
-        self._name_of_texture_with_effects = latest
-        if shown:
-            with suppress(wgpu.DrawCancelled):
-                target = self._canvas_context.get_current_texture().create_view()
-                self._output_pass.gamma = self._gamma_correction_srgb
-                self._output_pass.render(encoder, view(latest), None, target)
-                self.finishing_draws += 1
-        return encoder.finish()
-
-    def release(self) -> None:
-        """Lets go of the render targets now, whoever still holds the renderer."""
-        self.before_passes = self.over_picture = None
-        self._blender.ensure_target_size((0, 0))
+def render_target(size: tuple[int, int]) -> tuple[gfx.Texture, wgpu.GPUTexture]:
+    """An sRGB texture that we can draw into and read back, and that pygfx's materials can show."""
+    usage = (
+        wgpu.TextureUsage.RENDER_ATTACHMENT | wgpu.TextureUsage.TEXTURE_BINDING | wgpu.TextureUsage.COPY_SRC
+    )
+    texture = gfx.Texture(dim=2, size=(*size, 1), format="rgba8unorm", colorspace="tex-srgb", usage=usage)
+    return texture, ensure_wgpu_object(texture)
 
 
 def font_file() -> Path:
     """The font that comes with pygfx."""
     return Path(gfx.__file__).parent / "data_files" / "NotoSans-Regular.ttf"
-
-
-def loopless_window(**options: Any) -> Any:
-    """A glfw canvas outside rendercanvas's event loop, for `process_events` and `force_draw` to drive."""
-    from rendercanvas.glfw import RenderCanvas
-
-    class Window(RenderCanvas):  # type: ignore[misc]
-        _rc_canvas_group = BaseCanvasGroup(None)
-
-    return Window(**options)
-
-
-def glfw_handle(canvas: Any) -> Any:
-    """None unless the canvas is an open glfw window."""
-    backend = sys.modules.get("rendercanvas.glfw")
-    return canvas._window if backend and isinstance(canvas, backend.RenderCanvas) else None
-
-
-def process_events(canvas: Any) -> None:
-    """Fetches a canvas's events and calls their handlers, as its event loop would."""
-    getattr(canvas, "_subwidget", canvas)._process_events()
-
-
-@contextmanager
-def draw_callback_suspended(canvas: Any) -> Iterator[None]:
-    """Meanwhile `force_draw` presents what was drawn, and does nothing else."""
-    callback = getattr(canvas, "_subwidget", canvas)._draw_frame
-    canvas.request_draw(lambda: None)
-    try:
-        yield
-    finally:
-        if not canvas.get_closed():
-            canvas.request_draw(callback)
-
-
-def caster_group(device: wgpu.GPUDevice, matrix: wgpu.GPUBuffer) -> wgpu.GPUBindGroup:
-    """What `draw_casters` needs, for a uniform buffer that holds a light's matrix."""
-    shadowutil.render_shadow_maps([], [], None)  # makes the layout
-    entries = [{"binding": 0, "resource": {"buffer": matrix}}]
-    return device.create_bind_group(layout=shadowutil.global_bind_group_layout, entries=entries)
-
-
-def draw_casters(
-    device: wgpu.GPUDevice,
-    render_pass: wgpu.GPURenderPassEncoder,
-    group: wgpu.GPUBindGroup,
-    casters: list[Any],
-) -> None:
-    """Draws the game's own objects into one of our shadow maps."""
-    light = SimpleNamespace(shadow=SimpleNamespace(cull_mode="none"))
-    render_pass.set_bind_group(0, group)
-    for caster in casters:
-        shadowutil.render_wobject_shadow(device, light, caster, render_pass)

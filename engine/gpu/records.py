@@ -41,6 +41,10 @@ MAX_OUTPUT = 4096
 TOO_MANY, TOO_FAR, TOO_LONG = 1, 2, 4
 ON_MODEL = False
 """True only where a shader grows on one of the game's meshes."""
+IN_PYGFX = False
+"""True only where a shader becomes part of one of pygfx's."""
+GLOSSY = False
+"""True only where some surface is not matt."""
 
 Page = Struct(
     "Page",

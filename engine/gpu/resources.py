@@ -25,6 +25,9 @@ class Resources:
         self.uncompiled: deque[tuple[Resources, Callable[[], object]]] = (
             parent.uncompiled if parent else deque()
         )
+        self.root: Resources = parent.root if parent else self
+        self.generation = 0
+        """In the root, it grows when resources that are in use have been replaced. Kernels then bind anew."""
         self._parent = parent
         self._named: dict[str, Resource] = {}
         self._owned: list[wgpu.GPUBuffer | wgpu.GPUTexture] = []
@@ -39,6 +42,11 @@ class Resources:
 
     def __setitem__(self, name: str, resource: Resource) -> None:
         self._named[name] = resource
+
+    @property
+    def own(self) -> dict[str, Resource]:
+        """Without its parent's."""
+        return self._named
 
     def scope(self) -> "Resources":
         self._scopes.append(Resources(self.gpu, self))
@@ -64,6 +72,7 @@ class Resources:
         *,
         view: str = "2d",
         mips: int = 1,
+        samples: int = 1,
         usage: str = "COPY_DST",
     ) -> wgpu.GPUTexture:
         texture = self.device.create_texture(
@@ -72,6 +81,7 @@ class Resources:
             dimension="3d" if view == "3d" else "2d",
             format=format,
             mip_level_count=mips,
+            sample_count=samples,
             usage=f"{usage}|TEXTURE_BINDING",
         )
         self._named[name] = texture.create_view(dimension=view)

@@ -12,6 +12,7 @@ from tussock.engine.gpu.textures import smooth_sampler, write_mips
 
 MAX_TRAMPLERS = 32
 MAX_LAMPS = 16
+MAX_SHADOWED_LAMPS = 4
 MAX_CASCADES = 4
 _GRAIN_TEXELS = 256
 
@@ -22,6 +23,7 @@ Lamp = Struct(
     color="vec3f",
     decay="f32",
     direction="vec3f",
+    maps="i32",  # its place among the frame's `shadowed`, or -1
     cone="vec2f",  # cosines of where a spot light ends and where it is full
 ).share()
 
@@ -56,10 +58,15 @@ Frame = Struct(
     cloud_origin="vec2f",
     tile_range="vec2f",
     hook_origin="vec3f",  # the origin, as hooks see it
+    scene_eye="vec3f",  # as pygfx's shaders see it
+    shadowed_count="u32",
+    toward_eye="vec4f",  # a point with w = 1, or a direction with w = 0
+    sky_map="vec3f",  # its middle, from the eye
     unproject="mat4x4f",  # from the screen to a direction
     to_light="mat4x4f",
     cascade_radii="vec4f",
     cascades=("vec4f", MAX_CASCADES),  # the centre from the eye in the light's frame, and 1 / half the side
+    shadowed=("vec4f", MAX_SHADOWED_LAMPS),  # each lamp that has shadow maps, from the eye, and their reach
     tramplers=("vec4f", MAX_TRAMPLERS),
     lamps=(Lamp, MAX_LAMPS),
 ).share()
@@ -92,4 +99,7 @@ def bind_scene(resources: Resources) -> None:
     at_rest = Frame.zeros()
     at_rest["voxel"] = at_rest["wind_scale"] = at_rest["geo_share"] = 1
     at_rest["geo_distance"] = 1e9
-    resources.buffer("frame", at_rest, "UNIFORM")
+    resources.buffer("frame", at_rest, "UNIFORM|STORAGE")
+    resources["shadow_sampler"] = resources.device.create_sampler(
+        mag_filter="linear", min_filter="linear", compare="less-equal"
+    )

@@ -1,7 +1,7 @@
 """Compiles assembled WGSL, binds it by name, and runs compute passes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property, lru_cache
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 import wgpu
 
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.resources import Resource, Resources
 from tussock.engine.gpu.timing import TIMER
 from tussock.engine.gpu.wgsl import Binding, ShaderSource
 
@@ -34,8 +34,33 @@ def _layout_entry(binding: Binding) -> dict[str, Any]:
         "texture": {
             "sample_type": "depth" if "depth" in binding.type else "float",
             "view_dimension": dimension,
+            "multisampled": "multisampled" in binding.type,
         }
     }
+
+
+def layout_of(device: wgpu.GPUDevice, source: ShaderSource, stages: str) -> wgpu.GPUBindGroupLayout:
+    entries: Any = [
+        {"binding": index, "visibility": stages, **_layout_entry(binding)}
+        for index, binding in enumerate(source.bindings)
+    ]
+    return device.create_bind_group_layout(entries=entries)
+
+
+def bind(
+    source: ShaderSource,
+    layout: wgpu.GPUBindGroupLayout,
+    resources: Resources,
+    given: Mapping[str, Resource] | None = None,
+) -> wgpu.GPUBindGroup:
+    """Those that are `given` stand in for the resources of the same names."""
+    entries = []
+    for index, binding in enumerate(source.bindings):
+        resource: Any = given[binding.name] if given and binding.name in given else resources[binding.name]
+        if isinstance(resource, wgpu.GPUBuffer):
+            resource = {"buffer": resource, "size": VIEW_STRIDE if binding.name == "view" else resource.size}
+        entries.append({"binding": index, "resource": resource})
+    return resources.device.create_bind_group(layout=layout, entries=entries)
 
 
 class Shader:
@@ -49,26 +74,12 @@ class Shader:
         except wgpu.GPUError as error:
             raise source.blame(str(error)) from None
         stages = "COMPUTE" if "@compute" in source.text else "VERTEX|FRAGMENT"
-        self._group_layout = device.create_bind_group_layout(
-            entries=[
-                {"binding": index, "visibility": stages, **_layout_entry(binding)}
-                for index, binding in enumerate(source.bindings)
-            ]
-        )
+        self._group_layout = layout_of(device, source, stages)
         self._layout = device.create_pipeline_layout(bind_group_layouts=[self._group_layout])
         self._render_pipelines: dict[str, wgpu.GPURenderPipeline] = {}
 
-    def bind(self, resources: Resources) -> wgpu.GPUBindGroup:
-        entries = []
-        for index, binding in enumerate(self.source.bindings):
-            resource: Any = resources[binding.name]
-            if isinstance(resource, wgpu.GPUBuffer):
-                resource = {
-                    "buffer": resource,
-                    "size": VIEW_STRIDE if binding.name == "view" else resource.size,
-                }
-            entries.append({"binding": index, "resource": resource})
-        return self._device.create_bind_group(layout=self._group_layout, entries=entries)
+    def bind(self, resources: Resources, given: Mapping[str, Resource] | None = None) -> wgpu.GPUBindGroup:
+        return bind(self.source, self._group_layout, resources, given)
 
     @property
     def has_compute_pipeline(self) -> bool:
@@ -152,6 +163,7 @@ class Kernel:
         self._shader = shader
         if not shader.has_compute_pipeline:
             resources.compile_later(lambda: shader.compute_pipeline)
+        self._resources, self._generation = resources, resources.root.generation
         self._group = shader.bind(resources)
 
     def run(self, commands: Commands, x: int, y: int = 1, *, view: int | None = None) -> None:
@@ -162,6 +174,11 @@ class Kernel:
         self._select(commands, None).dispatch_workgroups_indirect(sizes, 16 * index)
 
     def _select(self, commands: Commands, view: int | None) -> wgpu.GPUComputePassEncoder:
+        if self._generation != self._resources.root.generation:
+            self._group, self._generation = (
+                self._shader.bind(self._resources),
+                self._resources.root.generation,
+            )
         compute = commands.compute(self._label)
         compute.set_pipeline(self._shader.compute_pipeline)
         compute.set_bind_group(0, self._group, [] if view is None else [view * VIEW_STRIDE])

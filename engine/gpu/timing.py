@@ -33,17 +33,6 @@ class PassTimer:
             "end_of_pass_write_index": first + 1,
         }
 
-    def around(self, label: str, buffers: list[wgpu.GPUCommandBuffer]) -> list[wgpu.GPUCommandBuffer]:
-        """Times passes that others recorded, by putting an empty one on each side."""
-        if (writes := self.writes(label)) is None:
-            return buffers
-        marks = []
-        for end in ("beginning_of_pass_write_index", "end_of_pass_write_index"):
-            encoder = wgpu.get_default_device().create_command_encoder()
-            encoder.begin_compute_pass(timestamp_writes={"query_set": self._queries, end: writes[end]}).end()
-            marks.append(encoder.finish())
-        return [marks[0], *buffers, marks[1]]
-
     @contextmanager
     def measure(self, period: float) -> Iterator[dict[str, float]]:
         """Yields a dict that afterwards holds each label's milliseconds. It stays empty without timestamps.

@@ -58,7 +58,7 @@ class DrawnInstances(Drawable):
         self._list.run(commands, groups(self._marks.size // 4))
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
-        self._pipeline.select(self._renderer.target(encoder))
+        self._pipeline.select(self._renderer.target(encoder), glow=self.glow)
         indexed = self._shape.indexed
         if indexed:
             encoder.set_index_buffer(self._resources["mesh_indices"], "uint32")

@@ -83,6 +83,16 @@ class InstanceProgram:
     def has_ground(self) -> bool:
         return self.ground_reach > 0 and self.code.uses("ground_height")
 
+    @property
+    def glow(self) -> float:
+        """The share of their colour that blooms, if they are blended. Otherwise each has its own."""
+        glow = self.params.get("glow", 1.0) if "glow" in self._look_words else 0.0
+        return min(max(glow, 0.0), 1.0) if isinstance(glow, float) else 1.0
+
+    @cached_property
+    def _look_words(self) -> set[str]:
+        return self.code.words_reached_from("look")
+
     @cached_property
     def stays_behind(self) -> bool:
         """Whether the code itself makes up for the Transform's moves, which it can do only in a step."""

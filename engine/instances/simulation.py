@@ -102,6 +102,7 @@ class InstanceSimulation:
         self._resources.write(self._batch_buffer, batch)
 
     def _pose(self, commands: Commands, eye: Records) -> None:
+        self._drawn.glow = self.program.glow
         self._batch["from_eye"] = np.subtract(self.origin, eye)
         self._send_batch(commands)
         self._look.run(commands, groups(self._count), view=0)

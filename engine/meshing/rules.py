@@ -1,14 +1,18 @@
 """Where each material lies: its rules as the GPU reads them, and its WGSL."""
 
 from collections.abc import Container, Sequence
+from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import MAX_MATERIALS, Rule
+from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import Part
-from tussock.engine.settings import BIOMES, Material
+from tussock.engine.settings import BIOMES, Material, Wgsl
+from tussock.engine.settings.params import MAX_PARAMS, wgsl_kinds
 
 PLACE = "fn place(site: Site) -> f32"
 SURFACE = "fn surface(s: Surface) -> Surface"
@@ -18,6 +22,7 @@ MATERIAL_PUBLIC = FIELD_PUBLIC | {
     "Site",
     "Biome",
     "Surface",
+    "finish",
     "time",
     "grain",
     "srgb",
@@ -45,31 +50,82 @@ def rule_table(materials: Sequence[Material]) -> Records:
     return rules
 
 
+class MaterialTables:
+    """Binds the materials' rules, and the values of their `params`."""
+
+    def __init__(self, resources: Resources, materials: Sequence[Material]) -> None:
+        self._resources = resources
+        self._rules = resources.buffer("rules", MAX_MATERIALS * Rule.size, "UNIFORM")
+        # A texture, since the passes that have hooks have no uniform or storage buffer to spare.
+        self._params = resources.texture("material_params", (MAX_PARAMS, MAX_MATERIALS, 1), "rgba32float")
+        self.write(materials)
+
+    def write(self, materials: Sequence[Material]) -> None:
+        values = np.zeros((1, MAX_MATERIALS, MAX_PARAMS, 4), np.float32)
+        for row, material in zip(values[0], materials, strict=False):
+            for texel, (_, value) in zip(row, sorted(material.params.items()), strict=False):
+                texel[: np.size(value)] = value
+        self._resources.write(self._rules, rule_table(materials))
+        self._resources.write_texels(self._params, values)
+
+
 def material_code(materials: Sequence[Material]) -> dict[int, UserCode]:
     """The WGSL of each material that has some, by its index."""
-    codes = {}
-    for index, material in enumerate(materials):
-        if material.wgsl is not None:
-            codes[index] = UserCode.of(
-                material.wgsl, f'material "{material.name}"', f"material{index}_", MATERIAL_PUBLIC
-            )
-            codes[index].require(PLACE, SURFACE)
-    return codes
+    return {
+        index: _code_of(each.wgsl, each.name, index, tuple(sorted(wgsl_kinds(each.params).items())))
+        for index, each in enumerate(materials)
+        if each.wgsl is not None
+    }
 
 
-def _calls(codes: dict[int, UserCode], hook: str) -> Part:
-    return [
-        f"if material == {index}u {{ return {code.prefix}{hook}(argument); }}"
-        for index, code in codes.items()
-        if hook in code.declared
-    ]
+@lru_cache(maxsize=256)
+def _code_of(wgsl: Wgsl, name: str, index: int, params: tuple[tuple[str, str], ...]) -> UserCode:
+    code = UserCode.of(wgsl, f'material "{name}"', f"material{index}_", MATERIAL_PUBLIC)
+    code.require(PLACE, SURFACE)
+    if not params:
+        return code
+    if "params" in code.declared:
+        raise code.error("the material has `params`, so give this another name", code.declared["params"])
+    members = ", ".join(f"{name}: {kind}" for name, kind in params)
+    return replace(
+        code, text=f"{code.text}\nstruct MaterialParams {{ {members} }}\nvar<private> params: MaterialParams;"
+    )
+
+
+def placing(materials: Sequence[Material]) -> object:
+    """All that decides where the materials lie."""
+    hooks = {
+        index: (
+            code.text,
+            [item for item in materials[index].params.items() if item[0] in code.words_reached_from("place")],
+        )
+        for index, code in material_code(materials).items()
+        if "place" in code.declared
+    }
+    return rule_table(materials)[1:].tobytes(), hooks
+
+
+def _call(index: int, material: Material, code: UserCode, hook: str) -> str:
+    values = ", ".join(
+        f"textureLoad(material_params, vec2u({slot}, {index}), 0).{'xyzw'[: np.size(value)]}"
+        for slot, (_, value) in enumerate(sorted(material.params.items()))
+    )
+    loading = f"{code.prefix}params = {code.prefix}MaterialParams({values}); " if values else ""
+    return f"if material == {index}u {{ {loading}return {code.prefix}{hook}(argument); }}"
 
 
 def material_parts(materials: Sequence[Material], only: Container[int] | None = None) -> dict[str, Part]:
     """What shaders/terrain/hooks.wgsl includes: the code of all materials, or `only` of some."""
     codes = {index: code for index, code in material_code(materials).items() if only is None or index in only}
+    table = ["var material_params: texture_2d<f32>;"] * any(materials[index].params for index in codes)
     return {
-        "material_code": list(codes.values()),
-        "place_calls": _calls(codes, "place"),
-        "surface_calls": _calls(codes, "surface"),
+        "material_code": [*table, *codes.values()],
+        **{
+            f"{hook}_calls": [
+                _call(index, materials[index], code, hook)
+                for index, code in codes.items()
+                if hook in code.declared
+            ]
+            for hook in ("place", "surface")
+        },
     }

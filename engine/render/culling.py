@@ -27,13 +27,15 @@ class Culler:
         self._draws = (CountedDraws if resources.gpu.has_draw_count else CompactedDraws)(
             resources, heap.capacity
         )
-        self.drawn = resources.buffer("drawn", 4)
         resources.buffer("seen", 4 * heap.capacity)
         self._cull = Kernel(resources, self._draws.culling_source(occlusion=False))
         self._occlusion: _Occlusion | None = None
         self._placed: list[Slots] = []
         self._key: Any = None
         self._second_phase = False
+
+    def close(self) -> None:
+        self._resources.close()
 
     def invalidate(self) -> None:
         self._key = None
@@ -63,9 +65,9 @@ class Culler:
         self._second_phase = False
         self._draws.cull(commands, self._cull, groups(self._heap.touched), view)
 
-    def cull_occluded(self, commands: Commands, view: int, depth: wgpu.GPUTexture) -> None:
+    def cull_occluded(self, commands: Commands, view: int, depth: wgpu.GPUTextureView) -> None:
         """The second phase, once the first has been drawn into `depth`."""
-        if self._occlusion is None or self._occlusion.depth is not depth:
+        if self._occlusion is None or self._occlusion.depth is not depth.texture:
             if self._occlusion is not None:
                 self._occlusion.resources.close()
             self._occlusion = _Occlusion(
@@ -89,14 +91,14 @@ class Culler:
 class _Occlusion:
     """The depth pyramid (Hi-Z) of one depth buffer, and the pass that culls against it."""
 
-    def __init__(self, resources: Resources, depth: wgpu.GPUTexture, culling: ShaderSource) -> None:
+    def __init__(self, resources: Resources, view: wgpu.GPUTextureView, culling: ShaderSource) -> None:
         self.resources = resources
-        self.depth = depth
+        self.depth = depth = view.texture
         sizes = [(groups(depth.width, side), groups(depth.height, side)) for side in (4, 16, 64)]
-        resources["depth_buffer"] = depth.create_view()
+        resources["depth_buffer"] = view
         resources["nearest"] = resources.device.create_sampler()
         resources.buffer("pyramid", 4 * int(np.prod(sizes, axis=1).sum()))
-        self._build = Kernel(resources, compose("render/pyramid.wgsl"))
+        self._build = Kernel(resources, compose("render/pyramid.wgsl", MULTISAMPLED=depth.sample_count > 1))
         self.cull = Kernel(resources, culling)
 
     def build(self, commands: Commands, view: int) -> None:

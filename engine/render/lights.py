@@ -16,8 +16,12 @@ def _direction(light: Any) -> Records:
     return np.asarray(light.uniform_buffer.data["direction"][:3])
 
 
-def write_lights(frame: Records, lights: dict[str, Any], eye: Records) -> None:
-    """The first directional light is the sun, which casts shadows. The nearest others are the lamps."""
+def write_lights(frame: Records, lights: dict[str, Any], eye: Records) -> list[Any]:
+    """The first directional light is the sun, which casts shadows. The nearest others are the lamps.
+
+    Gives the lamps, in the order of their records.
+    """
+    frame["scene_eye"] = eye
     frame["ambient"] = lights["ambient_color"]
     directional = lights["directional_lights"]
     frame["sun"] = -_direction(directional[0]) if directional else (0, 1, 0)
@@ -34,3 +38,6 @@ def write_lights(frame: Records, lights: dict[str, Any], eye: Records) -> None:
         record["direction"] = 0 if is_point else _direction(light)
         record["range"], record["decay"] = (light.distance, light.decay) if is_spot or is_point else (-1, 0)
         record["cone"] = (data["cone_cos"], data["penumbra_cos"]) if is_spot else (-3, -2)
+        record["maps"] = -1
+    frame["shadowed_count"] = 0
+    return list(lamps)

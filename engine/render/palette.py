@@ -1,9 +1,11 @@
-"""How materials look: their colours, textures and surface hooks, on the GPU."""
+"""How materials look: their colours, maps and surface hooks, on the GPU."""
 
 from collections.abc import Sequence
 
 import numpy as np
+import wgpu
 
+from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import MAX_MATERIALS, WRAP
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.textures import resized, side_for, write_mips
@@ -12,66 +14,148 @@ from tussock.engine.meshing.rules import material_code, material_parts
 from tussock.engine.render.records import Look
 from tussock.engine.settings import Image, Material, linear
 from tussock.engine.settings.colors import to_linear, to_srgb
+from tussock.engine.settings.materials import Relief
+from tussock.engine.settings.texture_sets import TextureSet
 
 _CHANNELS = 4
+_FLAT = np.array([128, 128, 255, 128]) / 255
 
 
 class Palette:
     """Binds what shaders/render/looks.wgsl reads. `colors` holds each material's mean, in linear RGB."""
 
-    def __init__(self, resources: Resources, materials: Sequence[Material]) -> None:
-        images = list(dict.fromkeys(material.texture for material in materials if material.texture))
-        means = _upload(resources, images) if images else []
-        looks = Look.zeros(MAX_MATERIALS)
-        for look, material in zip(looks, materials, strict=False):
-            look["tint"] = linear(material._tint)
-            look["texture"] = images.index(material.texture) if material.texture else -1
-            look["mean"] = (
-                *look["tint"] * (means[look["texture"]] if material.texture else 1),
-                material.variation,
-            )
-            look["repeats"] = max(round(WRAP / material.texture_size), 1) / WRAP
-        self._looks = looks
-        self._resources = resources
-        self._buffer = resources.buffer("looks", looks.nbytes, "UNIFORM")
-        self.colors = looks["mean"][:, :3]
+    def __init__(self, resources: Resources) -> None:
+        self._resources, self._scope = resources, resources.scope()
+        self._looks = Look.zeros(MAX_MATERIALS)
+        self._buffer = resources.buffer("looks", self._looks.nbytes, "UNIFORM")
+        self._maps: tuple[list[Image], list[Relief]] = [], []
+        self._means: list[Records] = []
+        self.colors = self._looks["mean"][:, :3]
 
     def shading(self, materials: Sequence[Material]) -> tuple[dict[str, Part], dict[str, float]]:
         """The parts and constants that shaders need for these materials."""
-        dressed = _dressed(materials)
+        dressed, (textures, reliefs) = (
+            [index for index, each in enumerate(materials) if is_dressed(each)],
+            _maps_of(materials),
+        )
         calls = [
-            f"add_material(&mixture, {material}u, channels.weights[{channel}], bare, noise);"
+            f"add_material(&mixture, {material}u, channels.weights[{channel}], channels, bare, noise);"
             for channel, material in enumerate(dressed[:_CHANNELS])
         ]
         return {**material_parts(materials), "channel_calls": calls}, {
-            "TEXTURES": any(material.texture for material in materials),
-            "MOTTLED": any(material.variation for material in materials),
+            "TEXTURES": bool(textures),
+            "RELIEFS": bool(reliefs),
+            "MAPS": bool(textures or reliefs),
+            "SHUFFLED": any(each._shuffles for each in materials),
+            "HEIGHTS": any(map(_has_height, materials)),
+            "GLOSSY": any(map(_is_glossy, materials)),
+            "GLOWS": any(map(glows, materials)),
+            "MOTTLED": any(each.variation for each in materials),
             "CHANNELS": bool(dressed),
             "SHARED_CHANNELS": len(dressed) > _CHANNELS,
         }
 
+    def has_maps_of(self, materials: Sequence[Material]) -> bool:
+        """If not, `use_materials` will replace the textures, and pipelines must be bound anew."""
+        return _maps_of(materials) == self._maps
+
     def use_materials(self, materials: Sequence[Material]) -> None:
-        dressed = _dressed(materials)
-        self._looks["channel"] = -1
-        self._looks["channel"][dressed] = np.arange(len(dressed)) % _CHANNELS
+        if not self.has_maps_of(materials):
+            self._upload(*_maps_of(materials))
+        (textures, reliefs), slots = self._maps, 0
+        for index, (look, material) in enumerate(zip(self._looks, materials, strict=False)):
+            texture = textures.index(material.texture) if material.texture else -1
+            look["texture"], look["tint"] = texture, linear(material._tint)
+            look["relief"] = reliefs.index(material._relief) if any(material._relief) else -1
+            look["mean"] = (
+                *look["tint"] * (self._means[texture] if material.texture else 1),
+                material.variation,
+            )
+            look["repeats"] = max(round(WRAP / material.texture_size), 1) / WRAP
+            look["roughness"], look["metallic"], look["glow"] = (
+                material.roughness,
+                material._metallic,
+                _glow(material),
+            )
+            look["shuffle"], look["has_height"], look["slot"] = material._shuffles, _has_height(material), -1
+            if is_dressed(material):
+                look["slot"], self._looks["in_slot"][slots], slots = slots, index, slots + 1
         self._resources.write(self._buffer, self._looks)
+
+    def _upload(self, textures: list[Image], reliefs: list[Relief]) -> None:
+        """One square, mipmapped layer for each."""
+        self._scope.close()
+        self._scope, self._maps, self._means = self._resources.scope(), (textures, reliefs), []
+        if textures:
+            array = self._array("textures", textures, len(textures), "rgba8unorm-srgb")
+            for layer, image in enumerate(textures):
+                level = to_linear(resized(image.pixels[..., :3], array.width))
+                if isinstance(image, TextureSet):
+                    level[..., 3] = resized(image.pixels[..., 3], array.width)[..., 0]
+                self._means.append(write_mips(self._scope, array, level, _encoded, layer)[:3])
+        if reliefs:
+            array = self._array(
+                "reliefs", [each for maps in reliefs for each in maps if each], len(reliefs), "rgba8unorm"
+            )
+            for layer, maps in enumerate(reliefs):
+                level = np.tile(_FLAT, (array.width, array.width, 1))
+                # As in glTF, roughness is a picture's green.
+                for each, source, target in zip(maps, ([0, 1], [1], [0]), ([0, 1], [2], [3]), strict=True):
+                    if each is not None:
+                        level[..., target] = resized(each.pixels[..., :3], array.width)[..., source]
+                write_mips(self._scope, array, level, layer=layer)
+
+    def _array(self, name: str, images: list[Image], layers: int, format: str) -> wgpu.GPUTexture:
+        side = side_for([image.pixels for image in images])
+        array = self._scope.texture(
+            name, (side, side, layers), format, view="2d-array", mips=side.bit_length()
+        )
+        self._resources[name] = self._scope[name]
+        return array
 
 
 def is_dressed(material: Material) -> bool:
-    return bool(_dressed([material]))
+    """Whether it is more than a matt colour, and so is worked out for each pixel."""
+    return bool(
+        material.texture
+        or any(material._relief)
+        or _surface_words(material)
+        or _is_glossy(material)
+        or glows(material)
+    )
 
 
-def _dressed(materials: Sequence[Material]) -> list[int]:
-    hooked = {index for index, code in material_code(materials).items() if "surface" in code.declared}
-    return [index for index, material in enumerate(materials) if material.texture or index in hooked]
+def glows(material: Material) -> bool:
+    return bool(np.any(material.glow)) or "glow" in _surface_words(material)
 
 
-def _upload(resources: Resources, images: list[Image]) -> list[np.ndarray]:
-    """One square, mipmapped layer an image. Returns their mean colours."""
-    side = side_for([image.pixels for image in images])
-    size = side, side, len(images)
-    texture = resources.texture("textures", size, "rgba8unorm-srgb", view="2d-array", mips=side.bit_length())
-    return [
-        write_mips(resources, texture, to_linear(resized(image.pixels[..., :3], side)), to_srgb, layer)[:3]
-        for layer, image in enumerate(images)
-    ]
+def _is_glossy(material: Material) -> bool:
+    mapped = material._relief.roughness is not None
+    return mapped or material.roughness < 1 or material._metallic > 0 or "finish" in _surface_words(material)
+
+
+def _has_height(material: Material) -> bool:
+    return material._relief.height is not None or {"finish", "height"} <= _surface_words(material)
+
+
+def _surface_words(material: Material) -> set[str]:
+    """Those that its surface hook can reach. None if it has no such hook."""
+    code = material_code([material]).get(0)
+    return code.words_reached_from("surface") if code and "surface" in code.declared else set()
+
+
+def _glow(material: Material) -> tuple[float, ...]:
+    """A colour, and how many times its own colour."""
+    if not isinstance(material.glow, tuple):
+        return 0, 0, 0, material.glow
+    strength = max(*material.glow, 1)
+    return *(strength * to_linear(np.divide(material.glow, strength))), 0
+
+
+def _maps_of(materials: Sequence[Material]) -> tuple[list[Image], list[Relief]]:
+    textures = dict.fromkeys(each.texture for each in materials if each.texture)
+    return list(textures), list(dict.fromkeys(each._relief for each in materials if any(each._relief)))
+
+
+def _encoded(level: Records) -> Records:
+    return np.dstack([to_srgb(level[..., :3]), level[..., 3]])

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import wgpu
 
@@ -10,11 +11,12 @@ from tussock.engine.gpu.private import COLOR_FORMAT, DEPTH_FORMAT
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import VIEW_STRIDE, Shader, compile_shader
 from tussock.engine.gpu.wgsl import ShaderSource
+from tussock.engine.render.screen_pass import blending
 
 Flags = tuple[tuple[str, float], ...]
 
-_FRAME_FLAGS = dict.fromkeys(
-    ("HAZE", "WATER", "SHADOWS", "SOFT_SHADOWS", "LAMPS", "LEVELS", "WIREFRAME", "MULTISAMPLED"), False
+FRAME_FLAGS: dict[str, float] = dict.fromkeys(
+    "HAZE WATER SHADOWS SOFT_SHADOWS LAMPS LAMP_SHADOWS SKY_MAP LEVELS WIREFRAME MULTISAMPLED".split(), False
 )
 """What a frame may switch on."""
 PACKED_VERTICES = {
@@ -27,7 +29,8 @@ ADDRESSES = {
     "step_mode": "instance",
     "attributes": [{"format": "uint32", "offset": 0, "shader_location": 0}],
 }
-_OVER = {"src_factor": "one", "dst_factor": "one-minus-src-alpha", "operation": "add"}
+MSAA_SAMPLES = 4
+_OVER = blending(("one", "one-minus-src-alpha"), ("constant", "one"))
 
 
 @dataclass
@@ -44,6 +47,8 @@ class DrawTarget:
     flags: Flags
     """The constants that shaders are specialised with."""
     count: DrawCount
+    resources: Resources
+    """The camera's own, such as its shadow maps."""
     shadow: bool = False
 
 
@@ -69,42 +74,51 @@ class DrawPipeline:
         self._source = source
         self._buffers = [vertex_buffer] if vertex_buffer else []
         self._cull_mode = "none" if two_sided else "back"
-        self._blend = {"color": _OVER, "alpha": _OVER} if blended else None
+        self._blended = blended
         self._writes_depth = writes_depth and not blended
         self._clips = clips
-        self._variants: dict[Any, tuple[wgpu.GPURenderPipeline, wgpu.GPUBindGroup]] = {}
+        self._variants: dict[Any, wgpu.GPURenderPipeline] = {}
+        self._groups: WeakKeyDictionary[Resources, dict[Any, wgpu.GPUBindGroup]] = WeakKeyDictionary()
 
     def validate(self, flags: Flags) -> None:
         """Raises any mistake in a user's code. That is quick, where `prepare` takes the driver's compiler."""
         self._shader(flags, False)
 
     def _shader(self, flags: Flags, shadow: bool) -> Shader:
-        return compile_shader(self._source(**_FRAME_FLAGS | dict(flags), SHADOW_PASS=shadow))
+        return compile_shader(self._source(**FRAME_FLAGS | dict(flags), SHADOW_PASS=shadow))
 
-    def prepare(self, flags: Flags, shadow: bool = False) -> tuple[wgpu.GPURenderPipeline, wgpu.GPUBindGroup]:
-        """Compiles a variant."""
+    def prepare(self, flags: Flags, shadow: bool = False) -> wgpu.GPURenderPipeline:
+        """Compiles a variant. The camera's depth is reversed, and a shadow map's is not."""
         if (flags, shadow) not in self._variants:
-            shader = self._shader(flags, shadow)
             state: dict[str, Any] = {
                 "vertex": {"entry_point": "vertex_main", "buffers": self._buffers},
                 "primitive": {"cull_mode": self._cull_mode},
                 "depth_stencil": {
                     "format": DEPTH_FORMAT,
                     "depth_write_enabled": self._writes_depth,
-                    "depth_compare": "less" if self._writes_depth else "less-equal",
+                    "depth_compare": "less"
+                    if shadow
+                    else "greater"
+                    if self._writes_depth
+                    else "greater-equal",
                 },
+                "multisample": {"count": MSAA_SAMPLES if ("MULTISAMPLED", True) in flags else 1},
             }
             if not shadow:
-                targets = [{"format": COLOR_FORMAT, "blend": self._blend}]
+                targets = [{"format": COLOR_FORMAT, "blend": _OVER if self._blended else None}]
                 state["fragment"] = {"entry_point": "fragment_main", "targets": targets}
             elif self._clips:
                 state["fragment"] = {"entry_point": "fragment_main", "targets": []}
-            self._variants[flags, shadow] = shader.render_pipeline(**state), shader.bind(self._resources)
+            self._variants[flags, shadow] = self._shader(flags, shadow).render_pipeline(**state)
         return self._variants[flags, shadow]
 
-    def select(self, target: DrawTarget, draws: int = 1) -> None:
-        """Call it before so many `draws`."""
+    def select(self, target: DrawTarget, draws: int = 1, glow: float = 0.0) -> None:
+        """Call it before so many `draws`. `glow` is the share of a blended draw's colour that blooms."""
         target.count.calls += draws
-        pipeline, group = self.prepare(target.flags, target.shadow)
-        target.encoder.set_pipeline(pipeline)
-        target.encoder.set_bind_group(0, group, [target.view * VIEW_STRIDE])
+        groups, key = self._groups.setdefault(target.resources, {}), (target.flags, target.shadow)
+        if key not in groups:
+            groups[key] = self._shader(*key).bind(self._resources, target.resources.own)
+        target.encoder.set_pipeline(self.prepare(*key))
+        target.encoder.set_bind_group(0, groups[key], [target.view * VIEW_STRIDE])
+        if self._blended:
+            target.encoder.set_blend_constant((0, 0, 0, glow))

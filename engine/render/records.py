@@ -6,8 +6,8 @@ CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN = range(3)
 
 View = Struct(
     "View",
-    matrix="mat4x4f",
-    cull_matrix="mat4x4f",  # differs from `matrix` while culling is frozen
+    matrix="mat4x4f",  # a camera's has reversed depth
+    cull_matrix="mat4x4f",  # with depth from 0 to 1; it stays behind while culling is frozen
     toward="vec4f",  # the viewer: a point with w = 1, or a direction with w = 0
     eye="vec3f",  # what distances are measured from
     texel="f32",  # of a shadow map, in metres; 0 for the camera
@@ -43,7 +43,14 @@ Look = Struct(
     tint="vec3f",
     repeats="f32",  # of its texture, a metre
     texture="i32",  # or -1
-    channel="i32",  # or -1
+    relief="i32",  # its layer of the other maps, or -1
+    roughness="f32",
+    metallic="f32",
+    glow="vec4f",  # a colour, and how many times its own
+    shuffle="f32",
+    has_height="f32",
+    slot="i32",  # which of the dressed materials it is, or -1
+    in_slot="u32",  # not its own: the material whose `slot` is this one's index
 ).share()
 
 Placement = Struct(

@@ -1,7 +1,9 @@
-"""Draws one frame: our passes first, then pygfx's, with the terrain as objects in its scene."""
+"""Draws one frame: shadows and culling first, then the pygfx scene, in which the terrain is a few objects."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,17 +13,20 @@ import wgpu
 from tussock.engine.gpu import private
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.readback import Bytes, Readback
-from tussock.engine.gpu.scene import MAX_CASCADES
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.wgsl import compose
+from tussock.engine.limits import check_position
+from tussock.engine.queries.focus import Foci, Focus
 from tussock.engine.render.culling import Culler
 from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
 from tussock.engine.render.lights import write_lights
 from tussock.engine.render.lists import DrawLists
-from tussock.engine.render.pipeline import DrawCount, DrawPipeline, DrawTarget, Flags
+from tussock.engine.render.mesh_light import takes_world_light
+from tussock.engine.render.pipeline import DrawCount, DrawPipeline, DrawTarget
 from tussock.engine.render.records import CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN, View
-from tussock.engine.render.viewing import CameraView, shift_for, shifted
+from tussock.engine.render.viewing import shift_for, shifted
+from tussock.engine.render.viewport import MOST_VIEWS, PrepassMaker, Viewport
 from tussock.engine.settings import Config, Quality, Sky, linear
 from tussock.engine.streaming.budget import HeapBudget
 
@@ -37,6 +42,8 @@ class Drawable(private.Drawn):
 
     version = 0
     """Grows when it changes without moving, so that kept shadow maps are drawn again."""
+    glow = 0.0
+    """Above 0 if any of it may bloom."""
 
     def prepare(self, renderer: "WorldRenderer", commands: Commands) -> None:
         raise NotImplementedError
@@ -55,9 +62,10 @@ class _Part(private.Drawn):
 
 
 class WorldRenderer:
+    """What all cameras share. `viewport`, `eye`, `shift`, `lamps` and `still` are of the draw under way."""
+
     def __init__(
         self,
-        target: Any,
         heap: Heap,
         readback: Readback,
         config: Config,
@@ -65,51 +73,38 @@ class WorldRenderer:
         state: FrameState,
         daylight: Daylight,
         scene: gfx.Scene,
-        camera: gfx.PerspectiveCamera,
+        foci: Foci,
         budget: HeapBudget,
     ) -> None:
         self.resources = resources = heap.resources
-        self.state, self.daylight, self.scene, self.camera = state, daylight, scene, camera
-        camera.depth_range = 0.1, 2.0 * budget.reach * config.voxel_size + 20000
-        self.renderer = private.Renderer(
-            target,
-            pixel_scale=1,
-            pixel_filter="nearest",
-            ppaa="ddaa" if quality.antialias else "none",
-            enable_events=False,
-        )
-        self.renderer.before_passes = self._record
+        self.state, self.daylight, self.scene, self.quality = state, daylight, scene, quality
         self.debug: set[str] = set()
         self.draws = DrawCount()
-        self._triangles_drawn = self._until_count = 0
         self.eye = self.shift = np.zeros(3)
         """The eye in the world, and what the scene has been moved by for this draw."""
+        self.lamps: list[gfx.Light] = []
         self.still = False
         """Whether this draw is a screenshot, in which nothing may lag."""
-        self.prepasses: list[Callable[[Commands, private.Stage], None]] = []
-        """Each records its passes before the camera's. All `views` but the first are theirs."""
-        self.views = View.zeros(1 + MAX_CASCADES)
-        self.flags: Flags = ()
-        self._heap, self._readback, self._budget, self._culling = heap, readback, budget, quality.culling
-        self._view_buffer = resources.buffer("view", self.views.nbytes, "UNIFORM")
+        self._heap, self._readback, self._budget = heap, readback, budget
+        self._gatherer = private.Gatherer()
+        self._triangles_drawn = self._until_count = self._lists_used = 0
+        self._view_buffer = resources.buffer("view", MOST_VIEWS * View.size, "UNIFORM")
+        self._drawn = resources.buffer("drawn", 4)  # Culling and Drawables add their triangles to it.
         self.culler = Culler(heap)
-        resources["drawn"] = self.culler.drawn  # Drawables add their triangles to it too.
-        self._camera_view = CameraView(camera)
-        self._lists_used = 0
-        self.specialise(
-            HAZE=isinstance(config.sky, Sky),
-            WATER=config.sea_level is not None,
-            LAMPS=resources.gpu.tuning.lamps_from_start,
-        )
+        has_sky, has_sea = isinstance(config.sky, Sky), config.sea_level is not None
+        self._flags = ("HAZE", has_sky), ("WATER", has_sea), ("LAMPS", resources.gpu.tuning.lamps_from_start)
+        self._depth_range = self._wanted_depth_range()
+        self._prepass_makers: list[PrepassMaker] = []
+        self.viewports: list[Viewport] = []
+        self.main = self.viewport = self.open_viewport(foci[0])
 
         self._ground = _Part("terrain", private.OPAQUE, partial(self._draw_heap, False))
         self._grown = _Part("generated geometry", private.OPAQUE - 1, partial(self._draw_heap, True))
         self.scene.add(self._ground, self._grown, self.daylight.sun, self.daylight.ambient)
-        if isinstance(config.sky, Sky) or config.sea_level is not None:
+        self._background = (0.0, 0.0, 0.0, 0.0) if isinstance(config.sky, Sky) else (*linear(config.sky), 0.0)
+        if has_sky or has_sea:
             self.scene.add(self._backdrop("sky", 3, _AFTER_OPAQUE, writes_depth=False))
-        else:
-            self.renderer.clear_to((*linear(config.sky), 1.0))
-        if config.sea_level is not None:
+        if has_sea:
             self.scene.add(self._backdrop("water", _WATER_VERTICES, _BEFORE_TRANSPARENT, blended=True))
 
     @property
@@ -122,9 +117,35 @@ class WorldRenderer:
         """Changes whenever what the heap draws does."""
         return self._heap.version, self._lists_used
 
-    def specialise(self, **constants: float) -> None:
-        """Has the shaders compiled with these from now on."""
-        self.flags = tuple((dict(self.flags) | constants).items())
+    def open_viewport(self, focus: Focus) -> Viewport:
+        if focus.camera.depth_range is None:
+            focus.camera.depth_range = self._depth_range
+        self.viewports.append(viewport := Viewport(focus, self.resources))
+        viewport.reset(self.quality, self._flags, self._prepass_makers)
+        return viewport
+
+    def add_prepass(self, make: PrepassMaker) -> None:
+        """Each viewport will have what `make` gives for it."""
+        self._prepass_makers.append(make)
+        self._reset_viewports()
+
+    def use_quality(self, quality: Quality) -> None:
+        """Call it once the heap and the reach are the new ones."""
+        self.culler.close()
+        self.quality, self.culler = quality, Culler(self._heap)
+        self.state.record["geo_distance"] = quality.geo_distance
+        before, self._depth_range = self._depth_range, self._wanted_depth_range()
+        for camera in (viewport.camera for viewport in self.viewports):
+            if camera.depth_range == before:
+                camera.depth_range = self._depth_range
+        self._reset_viewports()
+
+    def _wanted_depth_range(self) -> tuple[float, float]:
+        return 0.1, 2.0 * self._budget.reach * float(self.state.record["voxel"]) + 20000
+
+    def _reset_viewports(self) -> None:
+        for viewport in self.viewports:
+            viewport.reset(self.quality, self._flags, self._prepass_makers)
 
     def heap_parts(self, stage: private.Stage) -> frozenset[bool]:
         """Which of the ground (False) and generated geometry (True) the game has left visible."""
@@ -132,44 +153,70 @@ class WorldRenderer:
 
     def check(self, lists: DrawLists) -> None:
         """Raises any mistake in a user's code, and leaves the lists' pipelines to `compile_pending`."""
+        flags = self.main.flags
         for each in lists.lists:
-            each.pipeline.validate(self.flags)
-            lists.geoshaders.resources.compile_later(partial(each.pipeline.prepare, self.flags))
-            if dict(self.flags).get("SHADOWS") and each.shadow_size:
+            each.pipeline.validate(flags)
+            lists.geoshaders.resources.compile_later(partial(each.pipeline.prepare, flags))
+            if dict(flags).get("SHADOWS") and each.shadow_size:
                 lists.geoshaders.resources.compile_later(partial(each.pipeline.prepare, (), shadow=True))
 
-    def use_lists(self, lists: DrawLists) -> None:
-        self._lists = lists
+    def use_lists(self, lists: DrawLists, *, glowing: bool) -> None:
+        self._lists, self._ground_glows = lists, glowing
         self.culler.invalidate()
         self._lists_used += 1
 
-    def target(self, encoder: wgpu.GPURenderPassEncoder) -> DrawTarget:
+    def target(self, encoder: wgpu.GPURenderPassEncoder, *more: tuple[str, float]) -> DrawTarget:
         """For a `Drawn` object that draws into the camera's view."""
-        return DrawTarget(encoder, 0, self.flags, self.draws)
+        return DrawTarget(encoder, 0, self.viewport.flags + more, self.draws, self.viewport.resources)
 
-    def draw(self, time: float, *, still: bool) -> None:
-        record, geo_share = self.state.record, self._budget.allowance.geo_share
+    @contextmanager
+    def drawing(
+        self,
+        viewport: Viewport,
+        size: tuple[int, int],
+        logical_size: tuple[float, float],
+        time: float,
+        still: bool,
+    ) -> Iterator[Commands]:
+        """Records a camera's picture, which the block takes from `viewport.post`. All is one submission.
+
+        On some drivers a submission waits for the one before, so with two, Python and the GPU take turns.
+        """
+        record, geo_share, effects = (
+            self.state.record,
+            self._budget.allowance.geo_share,
+            viewport.enabled_effects,
+        )
         self.state.advance(time)
         record["geo_share"], record["reach"] = geo_share, self._budget.reach * record["voxel"]
-        self.still, self.draws.calls = still, 0
         self.culler.route(self._lists, geo_share)
         self._heap.upload()
-        self.eye = np.array(self.camera.world.position)
-        self.shift = shift_for(self.eye)
-        with shifted(self.scene, self.camera, self.shift):
-            self.renderer.render(self.scene, self.camera)
-        self._readback.submitted()
-        self.draws.calls += self.renderer.finishing_draws
+        viewport.resize(size)
+        viewport.camera.set_view_size(*logical_size)
+        if still:  # In a step, FollowViewers has seen to these.
+            check_position("The camera's position", viewport.camera.world.position, float(record["voxel"]))
+            viewport.focus.follow(self.quality.view_distance / 2, at_once=True)
+        self.viewport, self.still, self.eye = viewport, still, viewport.eye
+        self.shift, commands = shift_for(self.eye), Commands(self.resources.device)
+        with shifted(self.scene, viewport.camera, self.shift):
+            stage = self._gatherer.gather(self.scene, viewport.camera, size, logical_size)
+            glowing = self._record(commands, stage)
+        self.draws.calls += viewport.post.run(commands, effects, bloom=glowing)
+        yield commands
+        if viewport is self.main and self._until_count == _COUNT_EVERY:
+            self._readback.request(commands, [(self._drawn, 4)], self._count)
+        self.resources.write(self.resources["frame"], record)
+        self.resources.write(self._view_buffer, viewport.views)
+        self._readback.submit(commands)
 
     def close(self) -> None:
-        self.renderer.release()
         self.scene.clear()
 
     def _backdrop(self, name: str, vertices: int, queue: int, **options: Any) -> private.Drawn:
         pipeline = DrawPipeline(
             self.resources, partial(compose, f"render/{name}.wgsl"), two_sided=True, **options
         )
-        self.resources.compile_later(lambda: pipeline.prepare(self.flags))
+        self.resources.compile_later(lambda: pipeline.prepare(self.main.flags))
 
         def draw(encoder: wgpu.GPURenderPassEncoder) -> None:
             pipeline.select(self.target(encoder))
@@ -178,42 +225,64 @@ class WorldRenderer:
         return _Part(name, queue, draw)
 
     def _draw_heap(self, grown: bool, encoder: wgpu.GPURenderPassEncoder) -> None:
-        debug = tuple(
-            (name.upper(), True) for name in ("levels", "wireframe") if name in self.debug and not grown
-        )
-        self.culler.draw(DrawTarget(encoder, 0, self.flags + debug, self.draws), [grown])
+        debug = [(name.upper(), True) for name in ("levels", "wireframe") if name in self.debug and not grown]
+        self.culler.draw(self.target(encoder, *debug), [grown])
 
-    def _record(self, stage: private.Stage) -> wgpu.GPUCommandBuffer:
-        record, culler = self.state.record, self.culler
+    def _record(self, commands: Commands, stage: private.Stage) -> bool:
+        """Says whether anything may glow."""
+        record, viewport = self.state.record, self.viewport
+        view, is_main, frozen = viewport.views[0], viewport is self.main, "frozen" in self.debug
         self.state.look_from(self.eye, self.daylight.sky)
-        view, frozen = self.views[0], "frozen" in self.debug
-        self._camera_view.write(view, record, self.eye, stage.size, frozen=frozen)
-        view["mode"], view["unindexed"] = _MODES[self._culling], "wireframe" in self.debug
-        write_lights(record, stage.lights, self.eye + self.shift)
-        if record["lamp_count"]:
-            self.specialise(LAMPS=True)
+        viewport.camera_view.write(
+            view, record, self.eye, viewport.focus.ahead, viewport.targets.size, frozen=frozen
+        )
+        # Only one camera's memory of what it saw is kept, so the others are not culled by occlusion.
+        mode = min(_MODES[self.quality.culling], CULL_UNSEEN if is_main else CULL_OUTSIDE)
+        view["mode"], view["unindexed"] = mode, "wireframe" in self.debug
+        self.lamps = write_lights(record, stage.lights, self.eye + self.shift)
+        if self.lamps:
+            viewport.specialise(LAMPS=True)
+        if is_main:
+            self._until_count -= 1
+            if self.still or self._until_count < 0:
+                self._until_count = _COUNT_EVERY
+                commands.encoder.clear_buffer(self._drawn)
 
-        commands = Commands(self.resources.device)
-        self._until_count -= 1
-        if counts := self.still or self._until_count < 0:
-            self._until_count = _COUNT_EVERY
-            commands.encoder.clear_buffer(culler.drawn)
-        for drawn in stage.drawn:
-            if isinstance(drawn, Drawable):
-                drawn.prepare(self, commands)
-        for prepass in self.prepasses:
-            prepass(commands, stage)
-        culler.cull(commands, 0)
-        if self._culling == "occlusion" and not frozen:
-            with commands.render("seen last frame", *stage.attachments()) as encoder:
+        stage.record_preparations(commands.encoder)
+        for drawable in (drawables := [each for each in stage.drawn if isinstance(each, Drawable)]):
+            drawable.prepare(self, commands)
+        for prepass in viewport.prepasses:
+            prepass.record(commands, stage)
+        viewport.targets.begin(self._background)
+        self.culler.cull(commands, 0)
+        if mode == CULL_UNSEEN and not frozen:
+            with commands.render("seen last frame", *viewport.targets.scene()) as encoder:
                 for grown in sorted(self.heap_parts(stage), reverse=True):
                     self._draw_heap(grown, encoder)
-            culler.cull_occluded(commands, 0, stage.depth)
-        if counts:
-            self._readback.request(commands, [(culler.drawn, 4)], self._count)
-        self.resources.write(self.resources["frame"], record)
-        self.resources.write(self._view_buffer, self.views)
-        return commands.finish()
+            self.culler.cull_occluded(commands, 0, viewport.targets.depth)
+        lit = {mesh for mesh in stage.lit_meshes if takes_world_light(mesh)}
+        self._draw_objects(commands, stage, lit)
+        return self._ground_glows or any(each.glow for each in drawables) or any(map(private.glows, lit))
+
+    def _draw_objects(self, commands: Commands, stage: private.Stage, lit: set[gfx.WorldObject]) -> None:
+        """In one pass, but for those whose alpha method is "weighted", which have targets of their own."""
+        viewport, targets = self.viewport, self.viewport.targets
+        runs = [(key, list(run)) for key, run in groupby(stage.objects, _is_weighted)]
+        runs += [(False, [])] * (not runs or runs[-1][0])
+        for number, (weighted, things) in enumerate(runs):
+            attachments = targets.weighted() if weighted else targets.scene(last=number == len(runs) - 1)
+            with commands.render("the scene", *attachments) as encoder:
+                if number and not weighted:
+                    targets.composite.draw(encoder)
+                for thing in things:
+                    calls = stage.draw(
+                        encoder, thing, viewport.samples, viewport.light if thing in lit else None
+                    )
+                    self.draws.calls += calls
 
     def _count(self, drawn: Bytes) -> None:
         self._triangles_drawn = int(drawn.view(np.uint32)[0])
+
+
+def _is_weighted(thing: gfx.WorldObject) -> bool:
+    return bool(thing.material.alpha_method == "weighted")

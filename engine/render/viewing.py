@@ -8,8 +8,10 @@ import numpy as np
 import pygfx as gfx
 
 from tussock.engine.gpu.layout import Records
+from tussock.engine.queries.focus import LENS
 
 _SHIFT_STEP = 4096.0
+_REVERSE_DEPTH = np.array([(1, 0, 0, 0), (0, 1, 0, 0), (0, 0, -1, 1), (0, 0, 0, 1)])
 
 
 def shift_for(eye: Records) -> Records:
@@ -47,21 +49,26 @@ class CameraView:
         self._camera = camera
         self._frozen: tuple[Records, Records] | None = None
 
-    def write(self, view: Any, frame: Records, eye: Records, size: tuple[int, int], *, frozen: bool) -> None:
-        """While `frozen`, culling keeps to where the camera was when that began."""
+    def write(
+        self, view: Any, frame: Records, eye: Records, ahead: Records, size: tuple[int, int], *, frozen: bool
+    ) -> None:
+        """`eye` is `ahead` of the camera. While `frozen`, culling keeps to where it was when that began."""
         turn = np.eye(4)
         turn[:3, :3] = self._camera.world.inverse_matrix[:3, :3]
-        projection = self._camera.projection_matrix
-        matrix = projection @ turn
+        # Rounded as pygfx's shaders get it, so that its objects' depths agree with ours.
+        projection = self._camera.projection_matrix.astype(np.float32).astype(np.float64)
         perspective = projection[3, 3] == 0
         rays = np.zeros((4, 4))
         rays[:3, (0, 1, 3)] = turn[:3, :3].T * (*(perspective / projection.diagonal()[:2]), -1)
-        frame["unproject"], frame["pixel"] = rays.T, 2 / (projection[1, 1] * size[1])
+        frame["unproject"], frame["toward_eye"] = rays.T, (0, 0, 0, 1) if perspective else (*turn[2, :3], 0)
+        frame["pixel"] = 2 / (projection[1, 1] * size[1]) if perspective else LENS / size[1]
+        turn[2, 3] = turn[2, :3] @ ahead
+        matrix = projection @ turn
 
         self._frozen = (self._frozen or (matrix, eye)) if frozen else None
         culled, culled_from = self._frozen or (matrix, eye)
         moved = np.eye(4)
         moved[:3, 3] = eye - culled_from
-        view["matrix"], view["cull_matrix"] = matrix.T, (culled @ moved).T
-        view["toward"] = (*(culled_from - eye), 1) if perspective else (*turn[2, :3], 0)
+        view["matrix"], view["cull_matrix"] = (_REVERSE_DEPTH @ matrix).T, (culled @ moved).T
+        view["toward"] = (*(culled_from - eye), 1) if perspective else frame["toward_eye"]
         view["eye"], view["size"], view["counted"] = culled_from - eye, size, 1

@@ -22,7 +22,10 @@ from tussock.engine.settings.weather import Sky, Wind
 
 MIN_VIEW_VOXELS, MAX_VIEW_VOXELS = 8, 65536
 
-_PRESET_KEYS = tuple(field.name for field in dataclasses.fields(Quality))
+QUALITY_KEYS = tuple(
+    "preset view_distance horizon_distance heap_megabytes culling shadows detail geo_distance".split()
+)
+"""The preset, and the keys that it fills in."""
 
 
 def _materials(value: object) -> tuple[Material, ...]:
@@ -139,8 +142,8 @@ class Config(Settings):
             lines += [f"#   {fact}" for fact in self.terrain._report()]
         if self.preset is None:
             lines.append("# preset: low on a software adapter, else medium")
-        for key in _PRESET_KEYS:
-            if key != "preset" and key in Config.model_fields and getattr(self, key) is None:
+        for key in QUALITY_KEYS[1:]:
+            if getattr(self, key) is None:
                 low, usual = (toml.spell(getattr(self._quality(name), key)) for name in ("low", "medium"))
                 lines.append(f"# {key}: {low if low == usual else f'{low} or {usual}'}, from the preset")
         return "\n".join([*lines, *toml.describe(self), ""])
@@ -148,5 +151,5 @@ class Config(Settings):
     def _quality(self, usual: Preset) -> Quality:
         """The preset's values, overridden by the keys that were given. `usual` is the adapter's preset."""
         preset = PRESETS[self.preset or usual]
-        given = {key: value for key, value in self if key in _PRESET_KEYS and value is not None}
+        given = {key: value for key, value in self if key in QUALITY_KEYS and value is not None}
         return dataclasses.replace(preset, **given)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
@@ -50,6 +50,16 @@ def load_file(value: object, reader: Callable[[Path], T]) -> T:
         loaded[key] = reader(path)
     result: T = loaded[key]
     return result
+
+
+def find_folder(value: PathLike) -> Path | None:
+    """As `find_file`, for a folder. None if there is none by that name."""
+    written = os.fsdecode(value)
+    with suppress(OSError, ValueError):
+        for spelling in (written, written.replace("\\", "/")) if written else ():
+            if (path := (_folder.get() / os.path.expanduser(spelling)).absolute()).is_dir():
+                return path
+    return None
 
 
 def find_file(value: object) -> Path:

@@ -1,14 +1,17 @@
 """What the ground is made of, and where."""
 
-from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Annotated, TypeAlias, TypeVar
+from collections.abc import Hashable, Mapping, Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias, TypeVar
 
 from tussock.engine.settings import checks
 from tussock.engine.settings.base import Settings, checked
 from tussock.engine.settings.checks import Span, choice, number, one_or_several, optional, or_infinite, span
 from tussock.engine.settings.colors import WHITE, Color, ColorLike, to_color
 from tussock.engine.settings.geoshaders import BaseGeoShader, to_geoshader
-from tussock.engine.settings.images import ImageLike, OptionalImage
+from tussock.engine.settings.images import Image, ImageLike, OptionalImage
+from tussock.engine.settings.params import Params, ParamValue, to_params
+from tussock.engine.settings.texture_sets import TextureSet, to_texture
 from tussock.engine.settings.wgsl import OptionalWgsl, WgslLike
 
 BIOMES = ("meadow", "forest", "heath", "mountain")
@@ -18,13 +21,27 @@ T = TypeVar("T")
 _Metres: TypeAlias = Annotated[Span | None, checked(optional(span(or_infinite(number(-1e9, 1e9)))))]
 
 
+class Relief(NamedTuple):
+    normal: Image | None
+    roughness: Image | None
+    height: Image | None
+
+
+def _glow(value: object) -> float | Color:
+    strength = number(0, 1000)
+    if checks.is_list(value):
+        red, green, blue, *_ = checks.several(strength, 3, 4)(value)
+        return red, green, blue
+    return strength(value) if isinstance(value, Real) else to_color(value)
+
+
 class Material(Settings):
     """A kind of ground. It lies where all its rules hold, unless a later material claims the place.
 
     Args:
         name: What edits, hits and saves call it.
         color: Its colour. With a texture, a tint, which is white unless given.
-        texture: An image file or array, projected from three sides.
+        texture: An image file or array, projected from three sides; or a folder of maps from a texture site.
         texture_size: Metres after which the texture repeats.
         geoshader: What grows on it: one geoshader, or a list of up to 8.
         height: The (low, high) metres between which it lies. Either end may be infinite.
@@ -34,13 +51,21 @@ class Material(Settings):
         blend: Scales the width of its soft borders. 0 makes them sharp.
         variation: How mottled its colour is, from 0 to 1.
         wgsl: Hooks of your own that place or shade it, as code or a file.
+        roughness: From 0, a mirror, to 1, matt.
+        metallic: 1 for a metal.
+        glow: The light that it gives off: a colour, whose numbers may exceed 1, or so many times its own.
+        normal_map: A picture of its bumps, with green pointing up, as in glTF and OpenGL.
+        roughness_map: A picture whose green multiplies `roughness`.
+        height_map: A picture of its heights. Where two materials meet, the higher shows.
+        shuffle: Whether to hide the repeats of its maps. By default, only if it has more than a texture.
+        params: What its hooks read as `params.NAME`: a number, 2 to 4 numbers, or a colour (as linear RGB).
     """
 
     _positional = ("name",)
 
     name: Annotated[str, checked(checks.name)]
     color: Annotated[Color, checked(to_color)] = to_color("#8a8578")
-    texture: OptionalImage = None
+    texture: Annotated[Image | None, checked(optional(to_texture))] = None
     texture_size: Annotated[float, checked(checks.positive(checks.FARTHEST))] = 4.0
     geoshader: Annotated[
         BaseGeoShader | tuple[BaseGeoShader, ...] | None,
@@ -55,6 +80,14 @@ class Material(Settings):
     blend: Annotated[float, checked(number(0, 20))] = 1.0
     variation: Annotated[float, checked(number(0, 1))] = 0.0
     wgsl: OptionalWgsl = None
+    roughness: Annotated[float, checked(number(0, 1))] = 1.0
+    metallic: Annotated[float, checked(number(0, 1))] = 0.0
+    glow: Annotated[float | Color, checked(_glow)] = 0.0
+    normal_map: OptionalImage = None
+    roughness_map: OptionalImage = None
+    height_map: OptionalImage = None
+    shuffle: Annotated[bool | None, checked(optional(checks.flag))] = None
+    params: Annotated[Mapping[str, ParamValue], checked(to_params)] = Params({})
 
     if TYPE_CHECKING:
 
@@ -73,6 +106,14 @@ class Material(Settings):
             blend: float = ...,
             variation: float = ...,
             wgsl: WgslLike | None = ...,
+            roughness: float = ...,
+            metallic: float = ...,
+            glow: ColorLike = ...,
+            normal_map: ImageLike | None = ...,
+            roughness_map: ImageLike | None = ...,
+            height_map: ImageLike | None = ...,
+            shuffle: bool | None = ...,
+            params: Mapping[str, float | ColorLike] = ...,
         ) -> None: ...
 
     @property
@@ -90,8 +131,32 @@ class Material(Settings):
         """The colour, or white where a texture was given without one."""
         return WHITE if self.texture is not None and "color" not in self.model_fields_set else self.color
 
+    @property
+    def _metallic(self) -> float:
+        """The factor, or 1 where a folder with a map of it was given without one."""
+        mapped = isinstance(self.texture, TextureSet) and self.texture.has_metal
+        return 1.0 if mapped and "metallic" not in self.model_fields_set else self.metallic
+
+    @property
+    def _relief(self) -> Relief:
+        """The maps that were given, and otherwise its folder's."""
+        own = Relief(self.normal_map, self.roughness_map, self.height_map)
+        if not isinstance(found := self.texture, TextureSet):
+            return own
+        return Relief(
+            own.normal or found.normal, own.roughness or found.roughness, own.height or found.height
+        )
+
+    @property
+    def _shuffles(self) -> bool:
+        return (
+            isinstance(self.texture, TextureSet) or any(self._relief)
+            if self.shuffle is None
+            else self.shuffle
+        )
+
     def _identity(self) -> Hashable:
-        return super()._identity(), self._tint
+        return super()._identity(), self._tint, self._metallic
 
 
 def _as_tuple(value: T | tuple[T, ...] | None) -> tuple[T, ...]:

@@ -26,6 +26,13 @@ class Quality:
     antialias: bool
 
 
+@dataclass(frozen=True)
+class QualityChanged:
+    """Sent within the engine, once the reach of the chunks is the new one."""
+
+    quality: Quality
+
+
 PRESETS: dict[Preset, Quality] = {
     "low": Quality(
         preset="low",

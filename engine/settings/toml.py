@@ -63,7 +63,7 @@ def describe(settings: Settings, path: str = "") -> Iterator[str]:
         yield f'kind = "{type(settings).__name__.lower()}"'
     values = {key: getattr(settings, key) for key in type(settings).model_fields}
     if isinstance(settings, Material):
-        values["color"] = settings._tint
+        values["color"], values["metallic"] = settings._tint, settings._metallic
     tables: list[str] = []
     for key, value in values.items():
         if isinstance(value, Settings):

@@ -56,3 +56,10 @@ class Batches:
         for batch in self.open:
             self._heap.release(*batch.jobs["mesh"][: batch.grounds].tolist(), *batch.geo_owners)
         self.open = []
+
+    def abandon(self) -> None:
+        """Drops those that have arrived too, unread, for a heap that is about to start afresh."""
+        self.open += [batch for batch, _ in self.arrived]
+        self.in_flight -= len(self.arrived)
+        self.arrived.clear()
+        self.discard()

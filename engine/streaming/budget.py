@@ -2,12 +2,13 @@
 
 import math
 import warnings
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from tussock.engine.gpu.heap import MEGABYTE, Heap
 from tussock.engine.gpu.records import PAGE_BYTES
-from tussock.engine.settings import Config
+from tussock.engine.settings import Config, Material
 from tussock.engine.streaming.layout import HORIZON_DETAIL, Anchors, Point, Reach
 
 
@@ -26,7 +27,6 @@ class HeapBudget:
     """A ladder of allowances: generated geometry goes first, from afar; then detail and the horizon."""
 
     def __init__(self, heap: Heap, reach: Reach, anchors: Anchors, config: Config) -> None:
-        self.megabytes = heap.capacity * PAGE_BYTES / MEGABYTE
         self.rung = 0
         self.shedding = False
         """While true, only work that frees memory is started."""
@@ -42,6 +42,16 @@ class HeapBudget:
         self._scene: object = None
         self._tried: set[int] = set()
         """The rungs that were climbed to in `_scene`, and have not been seen to fit."""
+
+    @property
+    def megabytes(self) -> float:
+        return self._heap.capacity * PAGE_BYTES / MEGABYTE
+
+    def reset(self, materials: Sequence[Material]) -> None:
+        """Starts from the top of a new ladder."""
+        vars(self).pop("_ladder", None)
+        self._grows = any(material.geoshaders for material in materials)
+        self.rung, self.shedding, self._failed_at, self._scene = 0, False, None, None
 
     @cached_property
     def _ladder(self) -> list[Allowance]:

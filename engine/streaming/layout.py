@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.gpu.records import CELLS
+from tussock.engine.meshing.sources import GpuTerrain
+from tussock.engine.settings import Quality
 from tussock.engine.streaming.octree import Node, side
 
 Point = tuple[float, ...]
@@ -90,6 +92,11 @@ class Reach:
     top: float
     horizon: float = 0.0
     """0 for none."""
+
+    @classmethod
+    def of(cls, quality: Quality, terrain: GpuTerrain) -> "Reach":
+        voxel = terrain.voxel
+        return cls(quality.view_distance / voxel, quality.detail, terrain.bottom / voxel, terrain.top / voxel)
 
     @property
     def root_level(self) -> int:

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.height_bounds import HeightBounds
-from tussock.engine.streaming.layout import Anchors, nodes
+from tussock.engine.streaming.layout import Anchors, LodLayout, nodes
 from tussock.engine.streaming.octree import Node
 from tussock.engine.streaming.trees import ChunkTree, LodTree
 
@@ -137,6 +137,15 @@ class LodPlan:
                 for leaf in tree.remove_root(root):
                     tree.retire(leaf)
         return dropped
+
+    def clear(self) -> None:
+        """Retires every entity, and has the trees planned from nothing."""
+        self.drop_spare_roots(everything=True)
+        for tree in self.trees:
+            for node in list(tree.entities):
+                tree.retire(node)
+            tree.layout = LodLayout()
+        self.changes, self._anchors.moved = [], True
 
     def start_over(self) -> None:
         """Has SelectLod look at every change again."""

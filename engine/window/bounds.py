@@ -50,7 +50,7 @@ class ChunkBounds:
             ends = ((nodes[:, None, 1:] + _EDGES) * sides[:, None, None]).reshape(-1, 3)
             # The hues of the "levels" view, brighter.
             hues = 0.6 + 0.4 * np.cos(1.1 * nodes[:, :1] + (0, 2.1, 4.2))
-            self._lines.local.position = near = renderer.camera.world.position
+            self._lines.local.position = near = renderer.main.camera.world.position
             self._lines.geometry = gfx.Geometry(
                 positions=(ends - near).astype(np.float32),
                 colors=hues.astype(np.float32).repeat(len(_EDGES), axis=0),

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterable
 
-from tussock.engine.gpu import private
+from tussock.engine.window import native
 from tussock.engine.window.screen import Screen
 
 Progress = tuple[str, float]
@@ -18,7 +18,7 @@ def show_loading(screen: Screen, work: Iterable[Progress], goes_on: Callable[[],
     for text, share in work:
         if time.perf_counter() < due:
             continue
-        private.process_events(screen.canvas)
+        native.process_events(screen.canvas)
         if not goes_on():
             return
         furthest = max(furthest, share)

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from tussock.engine.gpu import private
 from tussock.engine.gpu.pacing import FramePacer
+from tussock.engine.window import native
 from tussock.engine.window.loading import Progress, show_loading
 from tussock.engine.window.native import open_window
 from tussock.engine.window.screen import Screen
@@ -36,7 +36,7 @@ def run_frames(
             cleanup.callback(screen.detach)
             screen.attach(window)
         canvas = screen.canvas
-        cleanup.enter_context(private.draw_callback_suspended(canvas))
+        cleanup.enter_context(native.draw_callback_suspended(canvas))
         signals = cleanup.enter_context(_signals_deferred())
 
         def playing() -> bool:
@@ -46,7 +46,7 @@ def run_frames(
         before = time.perf_counter() - 1 / 60
         while playing():
             pacer.wait_for_room()
-            private.process_events(canvas)
+            native.process_events(canvas)
             if canvas.get_closed():
                 break
             now = time.perf_counter()

@@ -1,10 +1,47 @@
-"""glfw: opening a window, and what rendercanvas cannot ask of one. glfw is loaded only when needed."""
+"""Windows: every use of a private name of rendercanvas, and of glfw, which is loaded only when needed."""
 
+import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from rendercanvas.base import BaseCanvasGroup
+
 from tussock.engine.errors import Error
-from tussock.engine.gpu import private
+
+
+def loopless_window(**options: Any) -> Any:
+    """A glfw canvas outside rendercanvas's event loop, for `process_events` and `force_draw` to drive."""
+    from rendercanvas.glfw import RenderCanvas
+
+    class Window(RenderCanvas):  # type: ignore[misc]
+        _rc_canvas_group = BaseCanvasGroup(None)
+
+    return Window(**options)
+
+
+def glfw_handle(canvas: Any) -> Any:
+    """None unless the canvas is an open glfw window."""
+    backend = sys.modules.get("rendercanvas.glfw")
+    return canvas._window if backend and isinstance(canvas, backend.RenderCanvas) else None
+
+
+def process_events(canvas: Any) -> None:
+    """Fetches a canvas's events and calls their handlers, as its event loop would."""
+    getattr(canvas, "_subwidget", canvas)._process_events()
+
+
+@contextmanager
+def draw_callback_suspended(canvas: Any) -> Iterator[None]:
+    """Meanwhile `force_draw` presents what was drawn, and does nothing else."""
+    callback = getattr(canvas, "_subwidget", canvas)._draw_frame
+    canvas.request_draw(lambda: None)
+    try:
+        yield
+    finally:
+        if not canvas.get_closed():
+            canvas.request_draw(callback)
 
 
 def missing_display() -> str | None:
@@ -27,7 +64,7 @@ def open_window(size: tuple[int, int], title: str) -> Any:
             f"run: there is no display to open a window on ({reason}). "
             "Start the game on a desktop, or use settle() and screenshot(), which need none."
         )
-    return private.loopless_window(size=size, title=title)
+    return loopless_window(size=size, title=title)
 
 
 class NativeWindow:
@@ -38,7 +75,7 @@ class NativeWindow:
 
     @property
     def exists(self) -> bool:
-        return private.glfw_handle(self._canvas) is not None
+        return glfw_handle(self._canvas) is not None
 
     @property
     def focused(self) -> bool:
@@ -52,18 +89,18 @@ class NativeWindow:
     def cursor(self) -> tuple[float, float]:
         import glfw
 
-        x, y = glfw.get_cursor_pos(private.glfw_handle(self._canvas))
+        x, y = glfw.get_cursor_pos(glfw_handle(self._canvas))
         return x, y
 
     def hold_cursor(self, on: bool) -> None:
         """Hides the cursor and lets it move without bounds, or gives it back."""
-        if (handle := private.glfw_handle(self._canvas)) is not None:
+        if (handle := glfw_handle(self._canvas)) is not None:
             import glfw
 
             glfw.set_input_mode(handle, glfw.CURSOR, glfw.CURSOR_DISABLED if on else glfw.CURSOR_NORMAL)
 
     def _is(self, attribute: str) -> bool:
-        if (handle := private.glfw_handle(self._canvas)) is None:
+        if (handle := glfw_handle(self._canvas)) is None:
             return False
         import glfw
 

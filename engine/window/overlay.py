@@ -1,16 +1,18 @@
-"""Draws labels over the finished picture, in a pass that knows nothing of the scene."""
+"""Draws labels and further views over the finished picture, in a pass that knows nothing of the scene."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import wgpu
 from PIL import Image
 
-from tussock.engine.gpu.private import COLOR_FORMAT
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.shader import Commands, compile_shader
+from tussock.engine.gpu.shader import Shader, compile_shader
 from tussock.engine.gpu.wgsl import compose
+from tussock.engine.render.screen_pass import blending
 from tussock.engine.window.hud import PLACES, Text
 from tussock.engine.window.lettering import crosshair, lettered, progress_bar
 
@@ -18,7 +20,10 @@ _REFRESH_SECONDS = 0.25
 """Lettering takes milliseconds, so text that changes every frame is redrawn only this often."""
 _MARGIN = 10
 _CROSSHAIR = "crosshair"
-_OVER = {"src_factor": "one", "dst_factor": "one-minus-src-alpha", "operation": "add"}
+_OVER = blending(("one", "one-minus-src-alpha"), ("one", "one-minus-src-alpha"))
+
+Inset = tuple[tuple[float, ...], Resources]
+"""A rectangle in pixels, and the scope whose texture `label` fills it."""
 
 
 @dataclass
@@ -27,7 +32,6 @@ class _Label:
     born: float
     rectangle: tuple[int, int, int, int]
     resources: Resources
-    group: wgpu.GPUBindGroup
 
 
 class Overlay:
@@ -37,6 +41,7 @@ class Overlay:
         self._resources = resources
         self._labels: dict[str, _Label] = {}
         self._screen = (0, 0), 0.0
+        self._groups: WeakKeyDictionary[Resources, dict[Shader, wgpu.GPUBindGroup]] = WeakKeyDictionary()
 
     def update(
         self, texts: dict[str, Text], aimed: bool, size: tuple[int, int], scale: float, *, at_once: bool
@@ -58,10 +63,6 @@ class Overlay:
             x, y = int((room[0] - image.width) * across), int((room[1] - image.height) * down)
             self._labels[place] = self._upload(text, image, margin + x, margin + y)
 
-    @property
-    def draws(self) -> int:
-        return len(self._labels)
-
     def show_progress(self, text: str, share: float, size: tuple[int, int], scale: float) -> None:
         """Shows a progress bar alone, until the next `update`."""
         self.update({}, False, size, scale, at_once=True)
@@ -71,30 +72,34 @@ class Overlay:
             None, image, (size[0] - image.width) // 2, (size[1] - image.height) // 2
         )
 
-    def record(self, picture: wgpu.GPUTextureView) -> list[wgpu.GPUCommandBuffer]:
-        """The commands that draw the labels over `picture`."""
-        if not self._labels:
-            return []
-        commands = Commands(self._resources.device)
-        target = {"view": picture, "load_op": "load", "store_op": "store"}
-        with commands.render("labels", [target], None) as encoder:
-            encoder.set_pipeline(self._pipeline)
-            for _, label in sorted(self._labels.items()):
-                encoder.set_viewport(*label.rectangle, 0, 1)
-                encoder.set_bind_group(0, label.group)
-                encoder.draw(4)
-        return [commands.finish()]
-
-    def _upload(self, text: Text | None, image: Image.Image, x: int, y: int) -> _Label:
-        shader = compile_shader(compose("window/label.wgsl"))
-        targets = [{"format": COLOR_FORMAT, "blend": {"color": _OVER, "alpha": _OVER}}]
-        self._pipeline = shader.render_pipeline(
+    def draw(self, encoder: wgpu.GPURenderPassEncoder, format: str, insets: Sequence[Inset] = ()) -> int:
+        """Draws the `insets` and then the labels, into a target of this format. Gives their number."""
+        if not (
+            parts := [
+                *insets,
+                *((label.rectangle, label.resources) for _, label in sorted(self._labels.items())),
+            ]
+        ):
+            return 0
+        shader = compile_shader(compose("window/label.wgsl", ENCODE=not format.endswith("srgb")))
+        pipeline = shader.render_pipeline(
             vertex={"entry_point": "vertex_main"},
             primitive={"topology": "triangle-strip"},
-            fragment={"entry_point": "fragment_main", "targets": targets},
+            fragment={"entry_point": "fragment_main", "targets": [{"format": format, "blend": _OVER}]},
         )
+        encoder.set_pipeline(pipeline)
+        for rectangle, resources in parts:
+            groups = self._groups.setdefault(resources, {})
+            if shader not in groups:
+                groups[shader] = shader.bind(resources)
+            encoder.set_viewport(*rectangle, 0, 1)
+            encoder.set_bind_group(0, groups[shader])
+            encoder.draw(4)
+        return len(parts)
+
+    def _upload(self, text: Text | None, image: Image.Image, x: int, y: int) -> _Label:
         resources = self._resources.scope()
         resources.write_texels(
             resources.texture("label", (*image.size, 1), "rgba8unorm-srgb"), np.asarray(image)[None]
         )
-        return _Label(text, time.monotonic(), (x, y, *image.size), resources, shader.bind(resources))
+        return _Label(text, time.monotonic(), (x, y, *image.size), resources)

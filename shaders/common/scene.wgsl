@@ -5,7 +5,12 @@
 #include Lamp
 #include Frame
 
+#if IN_PYGFX
+// pygfx has taken the first three uniforms, and Mesa 22 cannot be trusted with a fourth.
+var<storage> frame: Frame;
+#else
 var<uniform> frame: Frame;
+#endif
 var grain_texture: texture_2d<f32>;
 var grain_sampler: sampler;
 var tiling: sampler;

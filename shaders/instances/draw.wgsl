@@ -19,7 +19,7 @@ var skin_sampler: sampler;
 struct Varyings {
     @builtin(position) clip: vec4f,
     // A sprite's is lit already and, unless a texture is still to tint it, hazed.
-    @location(0) color: vec4f,
+    @location(0) @interpolate(perspective, centroid) color: vec4f,
     // The texture's coordinates, and the glow.
     @location(1) uv: vec3f,
 #if HAZED_BY_PIXEL
@@ -156,7 +156,7 @@ fn fragment_main(in: Varyings, @builtin(front_facing) front: bool) -> @location(
     if color.a < 0.5 {
         discard;
     }
-    return vec4f(seen, 1.0);
+    return vec4f(seen, 1.0 + in.uv.z);
 #endif
 }
 #endif

@@ -1,17 +1,10 @@
-// What lies between a surface and the eye: water, then haze. Also the sky's colour and the tone curve.
+// What lies between a surface and the eye: water, then haze. Also the sky's colour.
 
-#include "render/view.wgsl"
+#include "common/scene.wgsl"
 
 // How fast water swallows red, green and blue, a metre.
 const WATER_ABSORPTION = vec3f(0.34, 0.085, 0.062);
 const DEEP_WATER = vec3f(0.006, 0.062, 0.125);
-
-// Colours up to the knee are left alone, so they match those of ordinary pygfx objects.
-fn tone_mapped(color: vec3f) -> vec3f {
-    let knee = 0.75;
-    let over = max(color - knee, vec3f());
-    return min(color, vec3f(knee)) + (1.0 - knee) * over / (over + 1.0 - knee);
-}
 
 // The clear sky along a unit vector, without the sun's disc.
 fn sky_color(direction: vec3f) -> vec3f {
@@ -65,10 +58,17 @@ fn through_water(color: vec3f, position: vec3f) -> vec3f {
 #endif
 }
 
-// A lit colour at `position`, as it reaches the screen.
+// A lit colour at `position`, as it reaches the eye. post/tone.wgsl explains the alpha.
 fn as_seen(color: vec3f, position: vec3f) -> vec4f {
     let surface = through_water(color, position);
-    return vec4f(tone_mapped(select(hazed(surface, position), surface, is_submerged())), 1.0);
+    return vec4f(select(hazed(surface, position), surface, is_submerged()), 1.0);
+}
+
+// The same with a glow, whose share of the result goes to post/bloom.wgsl in the alpha.
+fn as_seen_glowing(color: vec3f, glow: vec3f, position: vec3f) -> vec4f {
+    let seen = as_seen(color + glow, position).rgb;
+    let glowing = seen - as_seen(color, position).rgb;
+    return vec4f(seen, 1.0 + saturate(dot(glowing, vec3f(1.0)) / max(dot(seen, vec3f(1.0)), 1e-6)));
 }
 
 fn is_submerged() -> bool {

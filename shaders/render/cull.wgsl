@@ -33,7 +33,7 @@ fn is_behind(plane: vec4f, box: Aabb) -> bool {
 fn in_frustum(box: Aabb) -> bool {
     let m = transpose(view.cull_matrix);
     return !(is_behind(m[3] + m[0], box) | is_behind(m[3] - m[0], box) | is_behind(m[3] + m[1], box)
-        | is_behind(m[3] - m[1], box) | is_behind(m[2], box));
+        | is_behind(m[3] - m[1], box) | is_behind(m[2], box) | is_behind(m[3] - m[2], box));
 }
 
 // Whether every normal in the page's range points away from the viewer, from every point in its box.

@@ -31,17 +31,21 @@ struct Varyings {
     @builtin(position) clip: vec4f,
     @location(0) from_eye: vec3f,
     // With openness in w.
-    @location(1) normal: vec4f,
-    @location(2) plain: vec4f,
+    @location(1) @interpolate(perspective, centroid) normal: vec4f,
+    @location(2) @interpolate(perspective, centroid) plain: vec4f,
 #if CHANNELS
-    @location(3) weights: vec4f,
+    @location(3) @interpolate(perspective, centroid) weights: vec4f,
 #endif
 #if SHARED_CHANNELS
-    @location(4) ids: vec4f,
-    @location(5) squares: vec4f,
+    @location(4) @interpolate(perspective, centroid) ranks: vec4f,
+    @location(5) @interpolate(perspective, centroid) squares: vec4f,
+    @location(6) @interpolate(perspective, centroid) cubes: vec4f,
+#endif
+#if HEIGHTS
+    @location(7) by_height: f32,
 #endif
 #if WIREFRAME
-    @location(6) corner: vec3f,
+    @location(8) corner: vec3f,
 #endif
 }
 
@@ -62,8 +66,12 @@ fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
     out.weights = channels.weights;
 #endif
 #if SHARED_CHANNELS
-    out.ids = channels.ids;
+    out.ranks = channels.ranks;
     out.squares = channels.squares;
+    out.cubes = channels.cubes;
+#endif
+#if HEIGHTS
+    out.by_height = channels.by_height;
 #endif
 #endif
     return out;
@@ -114,8 +122,12 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     channels.weights = in.weights;
 #endif
 #if SHARED_CHANNELS
-    channels.ids = in.ids;
+    channels.ranks = in.ranks;
     channels.squares = in.squares;
+    channels.cubes = in.cubes;
+#endif
+#if HEIGHTS
+    channels.by_height = in.by_height;
 #endif
     let surface = blended(channels, in.plain, Surface(position, normal, vec3f(), vec3f(), footprint), noise);
     var color = at_the_shore(surface.color, position, noise);
@@ -123,6 +135,11 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let pixels = in.corner / max(fwidth(in.corner), vec3f(1e-6));
     color *= 0.25 + 0.75 * smoothstep(0.0, 0.7, min(pixels.x, min(pixels.y, pixels.z)));
 #endif
-    return as_seen(illuminated(color, from_eye, surface.normal, in.normal.w, dither_at(in.clip.xy)) + surface.glow, from_eye);
+    color = lit(Spot(from_eye, surface.normal, in.normal.w, dither_at(in.clip.xy)), color, Gloss(finish.roughness, finish.metallic));
+#if GLOWS
+    return as_seen_glowing(color, surface.glow, from_eye);
+#else
+    return as_seen(color + surface.glow, from_eye);
+#endif
 }
 #endif

@@ -1,55 +1,13 @@
-// The scene's lights on a matt surface, in pygfx's units.
+// The one lighting function, in pygfx's units: the sun with its shadows, the sky's light, and the lamps.
+// render/air.wgsl then adds what lies between the surface and the eye.
 
 #include "render/air.wgsl"
+#include "render/shadows.wgsl"
 
-#if SHADOWS
-var shadow_maps: texture_depth_2d_array;
-var shadow_sampler: sampler_comparison;
+// How a surface reflects, as in glTF.
+struct Gloss { roughness: f32, metallic: f32 }
 
-// Each map covers a ball around the eye; the smallest that holds the point is used.
-fn sunlit(position: vec3f, normal: vec3f, dither: f32) -> f32 {
-    let away = length(position);
-    let beyond = vec4f(away * (1.0 + 0.12 * dither)) > frame.cascade_radii;
-    let index = min(dot(vec4u(beyond), vec4u(1u)), CASCADES - 1u);
-    let cascade = frame.cascades[index];
-    let texel = 2.0 / (cascade.w * SHADOW_SIZE);
-    // Stepping off the surface, more where the light grazes it, is what prevents acne.
-    let lifted = position + texel * (normal * (2.0 - 1.2 * saturate(dot(normal, frame.sun))) + frame.sun * 0.6);
-    let from_centre = (frame.to_light * vec4f(lifted, 0.0)).xyz - cascade.xyz;
-    let p = from_centre * vec3f(0.5 * cascade.w, -0.5 * cascade.w, -1.0 / SHADOW_DEPTH) + 0.5;
-#if SOFT_SHADOWS
-    var lit = 0.0;
-    for (var tap = 0u; tap < 4u; tap++) {
-        let offset = (vec2f(vec2u(tap, tap >> 1u) & vec2u(1u)) - 0.5) / SHADOW_SIZE;
-        lit += 0.25 * textureSampleCompareLevel(shadow_maps, shadow_sampler, p.xy + offset, index, p.z);
-    }
-#else
-    let lit = textureSampleCompareLevel(shadow_maps, shadow_sampler, p.xy, index, p.z);
-#endif
-    return mix(lit, 1.0, smoothstep(0.8, 1.0, away / frame.cascade_radii[CASCADES - 1u]));
-}
-#else
-fn sunlit(position: vec3f, normal: vec3f, dither: f32) -> f32 {
-    return 1.0;
-}
-#endif
-
-fn lamplight(position: vec3f, normal: vec3f) -> vec3f {
-    var sum = vec3f();
-#if LAMPS
-    for (var i = 0u; i < frame.lamp_count; i++) {
-        let lamp = frame.lamps[i];
-        let offset = select(lamp.position - position, -lamp.direction, lamp.range < 0.0);
-        let away = max(length(offset), 1e-4);
-        let spent = away / max(lamp.range, away);
-        let edge = select(1.0, 1.0 - (spent * spent) * (spent * spent), lamp.range > 0.0);
-        let cone = saturate((dot(-offset / away, lamp.direction) - lamp.cone.x) / max(lamp.cone.y - lamp.cone.x, 1e-4));
-        let strength = edge * edge * cone * cone * (3.0 - 2.0 * cone) / max(pow(away, lamp.decay), 0.01);
-        sum += lamp.color * strength * saturate(dot(normal, offset / away));
-    }
-#endif
-    return sum;
-}
+const MATT = Gloss(1.0, 0.0);
 
 // A different value in [0, 1) for each pixel, evenly spread.
 fn dither_at(pixel: vec2f) -> f32 {
@@ -66,10 +24,90 @@ fn under_clouds(position: vec3f) -> f32 {
     return lit;
 }
 
-// `openness` is how much of the sky the place sees. Deep in a cave it shuts out the sun too.
+// Deep in a cave, openness shuts out the sun too.
+fn sun_visibility(at: Spot) -> f32 {
+    return sunlit(at.position, at.normal, at.dither) * under_clouds(at.position) * smoothstep(0.08, 0.3, at.openness);
+}
+
+// From the sky above, and from the ground below.
+fn sky_light(normal: vec3f) -> vec3f {
+    return frame.ambient * mix(vec3f(0.55, 0.48, 0.34), vec3f(1.0), 0.5 + 0.5 * normal.y);
+}
+
+fn toward_eye(position: vec3f) -> vec3f {
+    return direction_of(frame.toward_eye.xyz - position * frame.toward_eye.w);
+}
+
+// How much of its reflections a surface keeps. At a roughness of 1, all but metal is perfectly matt.
+fn gloss(roughness: f32, metallic: f32) -> f32 {
+    return saturate(10.0 * max(1.0 - roughness, metallic));
+}
+
+fn fresnel(specular: vec3f, grazing: f32, cosine: f32) -> vec3f {
+    let away = 1.0 - saturate(cosine);
+    return mix(specular, max(specular, vec3f(grazing)), away * (away * away) * (away * away));
+}
+
+// A rough surface mirrors the sky's light as a whole, and a smooth one its colours.
+fn sky_reflection(at: Spot, specular: vec3f, roughness: f32) -> vec3f {
+    let to_eye = toward_eye(at.position);
+    let mirrored = reflect(-to_eye, at.normal);
+    var seen = sky_light(mix(mirrored, at.normal, roughness)) / PI;
+#if HAZE
+    seen = mix(seen, sky_color(mirrored), (1.0 - roughness) * smoothstep(-0.15, 0.05, mirrored.y));
+#endif
+    return seen * fresnel(specular, (1.0 - roughness) * (1.0 - roughness), dot(at.normal, to_eye)) * at.openness;
+}
+
+// The GGX highlight with Smith's correlated masking, times pi.
+fn highlight(at: Spot, to_light: vec3f, specular: vec3f, roughness: f32) -> vec3f {
+    let to_eye = toward_eye(at.position);
+    let half = direction_of(to_light + to_eye);
+    let alpha2 = roughness * roughness * roughness * roughness;
+    let cosines = saturate(vec3f(dot(at.normal, to_light), dot(at.normal, to_eye), dot(at.normal, half)));
+    let masks = cosines.yx * sqrt(mix(cosines.xy * cosines.xy, vec2f(1.0), alpha2));
+    let spread = mix(1.0, alpha2, cosines.z * cosines.z);
+    return fresnel(specular, 1.0, dot(to_eye, half)) * alpha2 / max(2.0 * spread * spread * (masks.x + masks.y), 1e-12);
+}
+
+// What a surface sends toward the eye, for each unit of one light, times pi.
+fn reflected(at: Spot, to_light: vec3f, albedo: vec3f, finish: Gloss) -> vec3f {
+    var color = albedo * (1.0 - finish.metallic);
+#if GLOSSY
+    let specular = mix(vec3f(0.04), albedo, finish.metallic);
+    color += highlight(at, to_light, specular, max(finish.roughness, 0.06)) * gloss(finish.roughness, finish.metallic);
+#endif
+    return color * saturate(dot(at.normal, to_light));
+}
+
+fn lamplight(at: Spot, albedo: vec3f, finish: Gloss) -> vec3f {
+    var sum = vec3f();
+#if LAMPS
+    for (var i = 0u; i < frame.lamp_count; i++) {
+        let lamp = frame.lamps[i];
+        let offset = select(lamp.position - at.position, -lamp.direction, lamp.range < 0.0);
+        let away = max(length(offset), 1e-4);
+        let spent = away / max(lamp.range, away);
+        let edge = select(1.0, 1.0 - (spent * spent) * (spent * spent), lamp.range > 0.0);
+        let cone = saturate((dot(-offset / away, lamp.direction) - lamp.cone.x) / max(lamp.cone.y - lamp.cone.x, 1e-4));
+        let strength = edge * edge * cone * cone * (3.0 - 2.0 * cone) / max(pow(away, lamp.decay), 0.01);
+        sum += lamp.color * strength * lamp_visibility(lamp.maps, at) * reflected(at, offset / away, albedo, finish);
+    }
+#endif
+    return sum;
+}
+
+fn lit(at: Spot, albedo: vec3f, finish: Gloss) -> vec3f {
+    let from_sky = albedo * (1.0 - finish.metallic) * sky_light(at.normal) * at.openness;
+    let from_sun = frame.sunlight * sun_visibility(at) * reflected(at, frame.sun, albedo, finish);
+    var color = (from_sky + from_sun + lamplight(at, albedo, finish)) * (1.0 / PI);
+#if GLOSSY
+    color += sky_reflection(at, mix(vec3f(0.04), albedo, finish.metallic), finish.roughness) * gloss(finish.roughness, finish.metallic);
+#endif
+    return color;
+}
+
+// `lit`, for a matt surface.
 fn illuminated(albedo: vec3f, position: vec3f, normal: vec3f, openness: f32, dither: f32) -> vec3f {
-    let sun = saturate(dot(normal, frame.sun)) * sunlit(position, normal, dither)
-        * under_clouds(position) * smoothstep(0.08, 0.3, openness);
-    let from_sky = mix(vec3f(0.55, 0.48, 0.34), vec3f(1.0), 0.5 + 0.5 * normal.y);
-    return albedo * (frame.ambient * from_sky * openness + frame.sunlight * sun + lamplight(position, normal)) * (1.0 / PI);
+    return lit(Spot(position, normal, openness, dither), albedo, MATT);
 }

@@ -1,29 +1,12 @@
 // The colours of materials.
 //
-// A plain material is a colour, which vertices blend. One with a texture or a surface hook is "dressed":
-// it is worked out for each pixel, and its weight travels to the pixel in one of CHANNELS channels.
+// A plain material is a matt colour, which vertices blend. Any other is "dressed": it is worked out for
+// each pixel, and its weight travels to the pixel in one of the channels of render/channels.wgsl.
 
-#include "terrain/hooks.wgsl"
+#include "render/maps.wgsl"
 #include "common/ground_vertex.wgsl"
-#include Look
 
 var<uniform> looks: array<Look, MAX_MATERIALS>;
-#if TEXTURES
-var textures: texture_2d_array<f32>;
-
-fn triplanar(surface: Surface, look: Look) -> vec3f {
-    let p = surface.position * look.repeats;
-    let mip = log2(max(surface.footprint * look.repeats * f32(textureDimensions(textures).x), 1.0));
-    var w = surface.normal * surface.normal;
-    w *= w * w;
-    let sides = mat3x3f(
-        textureSampleLevel(textures, tiling, vec2f(p.z, -p.y), look.texture, mip).rgb,
-        textureSampleLevel(textures, tiling, p.xz, look.texture, mip).rgb,
-        textureSampleLevel(textures, tiling, vec2f(p.x, -p.y), look.texture, mip).rgb,
-    );
-    return sides * w / (w.x + w.y + w.z);
-}
-#endif
 
 // The mean colour, and in w the variation.
 fn plain_color(blend: Blend) -> vec4f {
@@ -58,10 +41,14 @@ fn dressed(material: u32, bare: Surface, noise: vec3f) -> Surface {
     let look = looks[material];
     var surface = bare;
     surface.color = mottled(look.tint, look.mean.w, noise);
-#if TEXTURES
-    if look.texture >= 0 {
-        surface.color *= triplanar(bare, look);
+    finish = Finish(look.roughness, look.metallic, 0.5);
+#if MAPS
+    if max(look.texture, look.relief) >= 0 {
+        surface = mapped(surface, look);
     }
+#endif
+#if GLOWS
+    surface.glow = look.glow.rgb + look.glow.a * surface.color;
 #endif
     return dressed_by_hook(material, surface);
 }
@@ -73,7 +60,7 @@ fn ground_color(blend: Blend, position: vec3f, normal: vec3f, footprint: f32) ->
     var color = mottled(plain.rgb, plain.w, noise);
 #if GROWS_ON_DRESSED
     let own = dressed(blend.first, Surface(position, normal, vec3f(), vec3f(), footprint), noise).color;
-    color = mix(color, own, (1.0 - blend.share) * f32(looks[blend.first].channel >= 0));
+    color = mix(color, own, (1.0 - blend.share) * f32(looks[blend.first].slot >= 0));
 #endif
     return color;
 }

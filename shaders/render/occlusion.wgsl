@@ -4,8 +4,8 @@
 
 var<storage> pyramid: array<f32>;
 
-// A few steps of a 32-bit depth near 1.
-const DEPTH_ALLOWANCE = 3e-7;
+// What a depth is multiplied by before it may hide anything, to allow for rounding.
+const ALLOWANCE = 0.99999;
 
 fn farthest(number: u32, at: vec2u) -> f32 {
     let level = pyramid_level(number);
@@ -19,7 +19,7 @@ fn next_square(at: vec2u, start: vec2u, end: vec2u) -> vec2u {
 fn all_hide(number: u32, start: vec2u, end: vec2u, depth: f32) -> bool {
     var hidden = true;
     for (var at = start; hidden && at.y <= end.y; at = next_square(at, start, end)) {
-        hidden = farthest(number, at) + DEPTH_ALLOWANCE < depth;
+        hidden = farthest(number, at) * ALLOWANCE > depth;
     }
     return hidden;
 }
@@ -28,9 +28,9 @@ fn is_occluded(box: Aabb) -> bool {
     var low = vec3f(1e30);
     var high = vec3f(-1e30);
     for (var corner = 0u; corner < 8u; corner++) {
-        let clip = view.cull_matrix * vec4f(select(box.low, box.high, (vec3u(corner) & vec3u(1u, 2u, 4u)) != vec3u()), 1.0);
+        let clip = view.matrix * vec4f(select(box.low, box.high, (vec3u(corner) & vec3u(1u, 2u, 4u)) != vec3u()), 1.0);
         // A corner behind the near plane makes the box as near as can be.
-        let point = select(vec3f(-1.0), clip.xyz / clip.w, clip.z > 0.0);
+        let point = select(vec3f(-1.0, -1.0, 2.0), clip.xyz / clip.w, clip.z < clip.w);
         low = min(low, point);
         high = max(high, point);
     }
@@ -44,12 +44,12 @@ fn is_occluded(box: Aabb) -> bool {
     let end = last >> shift;
 
     // A square that does not hide the box may still do so where the two overlap, as its finer squares tell.
-    var hidden = low.z > 0.0;
+    var hidden = high.z < 1.0;
     for (var at = start; hidden && at.y <= end.y; at = next_square(at, start, end)) {
         let depth = farthest(number, at);
-        if depth + DEPTH_ALLOWANCE >= low.z {
+        if depth * ALLOWANCE <= high.z {
             let finer = shift - 2u;
-            hidden = depth != OPEN && all_hide(number - 1u, max(first >> finer, 4u * at), min(last >> finer, 4u * at + 3u), low.z);
+            hidden = depth != OPEN && all_hide(number - 1u, max(first >> finer, 4u * at), min(last >> finer, 4u * at + 3u), high.z);
         }
     }
     return hidden;

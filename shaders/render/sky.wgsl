@@ -1,5 +1,6 @@
 // Fills whatever nothing else has covered: the sky with its sun, clouds and stars, or a flat colour.
 
+#include "render/view.wgsl"
 #include "render/air.wgsl"
 
 struct Varyings { @builtin(position) clip: vec4f, @location(0) direction: vec3f }
@@ -7,7 +8,7 @@ struct Varyings { @builtin(position) clip: vec4f, @location(0) direction: vec3f 
 @vertex
 fn vertex_main(@builtin(vertex_index) corner: u32) -> Varyings {
     let screen = 4.0 * vec2f(vec2u(corner, corner >> 1u) & vec2u(1u)) - 1.0;
-    return Varyings(vec4f(screen, 1.0, 1.0), (frame.unproject * vec4f(screen, 0.0, 1.0)).xyz);
+    return Varyings(vec4f(screen, 0.0, 1.0), (frame.unproject * vec4f(screen, 0.0, 1.0)).xyz);
 }
 
 fn clouded(sky: vec3f, direction: vec3f) -> vec3f {
@@ -43,7 +44,6 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let direction = normalize(in.direction);
 #if HAZE
     var color = clouded(sky_color(direction) + lights_of(direction), direction);
-    color = tone_mapped(color);
 #else
     var color = frame.zenith;
 #endif
@@ -55,8 +55,8 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     if above < 0.0 {
         color = through_water(color, direction * select(1e4, to_sea, direction.y > 0.0));
     } else if direction.y < 0.0 && to_sea * length(direction.xz) < frame.reach {
-        color = tone_mapped(hazed(deep, direction * to_sea));
+        color = hazed(deep, direction * to_sea);
     }
 #endif
-    return vec4f(color, 1.0);
+    return vec4f(color, f32(HAZE));
 }

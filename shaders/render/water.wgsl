@@ -1,6 +1,7 @@
 // The sea's surface: what its waves reflect, blended over what lies beneath.
 // The tint of the water itself is in render/air.wgsl, where the depth is known exactly.
 
+#include "render/view.wgsl"
 #include "render/light.wgsl"
 
 // The disc has rings that double in width, so that depth stays precise near the eye.
@@ -31,7 +32,7 @@ fn wave_normal(place: vec2f, footprint: f32) -> vec3f {
 
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
-    let direction = normalize(in.position);
+    let direction = -toward_eye(in.position);
     let footprint = 0.9 * (length(dpdx(in.position)) + length(dpdy(in.position)));
     let normal = wave_normal(frame.eye.xz + in.position.xz, footprint);
     let facing = abs(dot(normal, direction));
@@ -46,5 +47,5 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let glint = pow(clamp(dot(bounced, frame.sun), 1e-6, 1.0), 300.0) * sunlit(in.position, vec3f(0.0, 1.0, 0.0), 0.5);
     let sky = sky_color(vec3f(bounced.x, abs(bounced.y) + 0.06, bounced.z));
     let cover = saturate(fresnel + glint);
-    return vec4f(tone_mapped(hazed(sky + frame.sunlight * glint, in.position)), 1.0) * cover;
+    return vec4f(hazed(sky + frame.sunlight * glint, in.position), 1.0) * cover;
 }

@@ -7,6 +7,10 @@ struct Site { position: vec3f, normal: vec3f, slope: f32, depth: f32, biome: Bio
 // `footprint` is how many metres a pixel covers.
 struct Surface { position: vec3f, normal: vec3f, color: vec3f, glow: vec3f, footprint: f32 }
 
+// What a surface hook may change beside its Surface. Heights run from 0 to 1.
+struct Finish { roughness: f32, metallic: f32, height: f32 }
+var<private> finish: Finish;
+
 #include material_code
 
 // The calls are `if`s. With no hooks, a switch would have only its default, and FXC then misses the return.

@@ -1,4 +1,6 @@
-// Copies one label, pixel for pixel, over the finished picture. The viewport is the label's place.
+// Copies one label, or a further view, over the finished picture. The viewport is its place.
+
+#include "post/encoding.wgsl"
 
 var label: texture_2d<f32>;
 
@@ -13,5 +15,5 @@ fn vertex_main(@builtin(vertex_index) index: u32) -> Corner {
 @fragment
 fn fragment_main(corner: Corner) -> @location(0) vec4f {
     let texel = textureLoad(label, vec2u(corner.uv * vec2f(textureDimensions(label))), 0);
-    return vec4f(texel.rgb * texel.a, texel.a);
+    return vec4f(encoded(texel.rgb) * texel.a, texel.a);
 }

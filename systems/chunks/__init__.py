@@ -16,13 +16,12 @@ from tussock.engine.meshing.height_bounds import HeightBoundsPass
 from tussock.engine.meshing.mesher import EDIT_BLOCK_BYTES, EDITED_BATCH, ChunkMesher
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.render.palette import Palette
-from tussock.engine.settings import Config, Quality
+from tussock.engine.settings import Config
 from tussock.engine.streaming.batch import Batches
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Retired
 from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail
 from tussock.engine.streaming.height_bounds import HeightBounds
-from tussock.engine.streaming.layout import Reach
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.mesh_reader import MeshReader
 from tussock.engine.streaming.trees import ChunkTree
@@ -59,17 +58,13 @@ class StreamChunks(SystemGroup):
 
 
 def add_chunks(app: App) -> None:
-    terrain, quality, context = app[GpuTerrain], app[Quality], app[EsperContext]
-    voxel = terrain.voxel
-    app.insert(
-        Reach(quality.view_distance / voxel, quality.detail, terrain.bottom / voxel, terrain.top / voxel)
-    )
+    terrain, context = app[GpuTerrain], app[EsperContext]
     app[Resources].buffer("edits", EDITED_BATCH * EDIT_BLOCK_BYTES)
     app.insert(ChunkMesher(app[Heap], terrain, app[Config].materials))
     app.add(HeightBounds, app[HeightBoundsPass] if terrain.heightfield else None)
     for kind in (HeapBudget, ChunkTree, LodPlan, DirtyRegions, GeoDetail, Batches, ChunkDisplay):
         app.add(kind)
-    app.add(MeshReader, app.insert(Palette(app[Resources], app[Config].materials)).colors, voxel)
+    app.add(MeshReader, app.add(Palette).colors, terrain.voxel)
     plan, dirty, batches = app[LodPlan], app[DirtyRegions], app[Batches]
     app[Events].add(Change, dirty.add)
     app[Events].add(Change, app.add(RootEdits).forget)

@@ -20,10 +20,14 @@ class TileTree(LodTree):
         super().__init__(heap, mesher, flat=True)
         self._reach = reach
         self._chunks = chunks
-        # The roots' level must not depend on the detail allowed, or old and new roots would overlap.
-        self._top = reach.root_level
-        while self._splits_within(self._top + 1, HORIZON_DETAIL * reach.detail) <= reach.horizon:
-            self._top += 1
+
+    @property
+    def _top(self) -> int:
+        """The roots' level. It must not depend on the detail allowed, or old and new roots would overlap."""
+        reach, top = self._reach, self._reach.root_level
+        while self._splits_within(top + 1, HORIZON_DETAIL * reach.detail) <= reach.horizon:
+            top += 1
+        return top
 
     def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout:
         if not allowance.horizon:

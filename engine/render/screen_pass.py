@@ -1,0 +1,61 @@
+"""A shader that runs once for each pixel of its target."""
+
+from typing import Any
+
+import wgpu
+
+from tussock.engine.gpu.resources import Resource, Resources
+from tussock.engine.gpu.shader import Commands, compile_shader
+from tussock.engine.gpu.wgsl import ShaderSource
+
+
+def blending(color: tuple[str, str], alpha: tuple[str, str]) -> dict[str, Any]:
+    """Each is the factor of the source, and that of the target."""
+    return {
+        name: {"src_factor": source, "dst_factor": target, "operation": "add"}
+        for name, (source, target) in (("color", color), ("alpha", alpha))
+    }
+
+
+def attachment(view: wgpu.GPUTextureView, clear: tuple[float, ...] | None = (0, 0, 0, 0)) -> dict[str, Any]:
+    """With no colour to clear it to, it keeps what it holds."""
+    return {
+        "view": view,
+        "load_op": "clear" if clear else "load",
+        "clear_value": clear or (0, 0, 0, 0),
+        "store_op": "store",
+    }
+
+
+class ScreenPass:
+    """`given` are bound before the `resources` of the same names. `state` is more of the pipeline's."""
+
+    def __init__(
+        self,
+        resources: Resources,
+        source: ShaderSource,
+        given: dict[str, Resource],
+        format: str | None,
+        blend: dict[str, Any] | None = None,
+        **state: Any,
+    ) -> None:
+        shader, targets = compile_shader(source), [{"format": format, "blend": blend}] if format else []
+        self._label, self._blends = source.label, blend is not None
+        self._group = shader.bind(resources, given)
+        self._pipeline = shader.render_pipeline(
+            vertex={"entry_point": "vertex_main"},
+            fragment={"entry_point": "fragment_main", "targets": targets},
+            **state,
+        )
+
+    def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
+        encoder.set_pipeline(self._pipeline)
+        encoder.set_bind_group(0, self._group)
+        encoder.draw(3)
+
+    def run(self, commands: Commands, target: wgpu.GPUTextureView) -> None:
+        """In a pass of its own."""
+        with commands.render(
+            self._label, [attachment(target, None if self._blends else (0, 0, 0, 0))], None
+        ) as encoder:
+            self.draw(encoder)
