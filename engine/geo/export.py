@@ -28,9 +28,18 @@ def unpacked_steps(records: Records) -> Floats:
 
 
 def at_rest(
-    geoshaders: GeoShaderSet, layer: Layer, records: Records, positions: Floats, ground: Floats
+    geoshaders: GeoShaderSet,
+    layer: Layer,
+    records: Records,
+    positions: Floats,
+    ground: Floats,
+    *,
+    animated: bool = False,
 ) -> MeshData:
-    """Runs a layer's hooks over stored vertices, shaped (n, 2), or instances, shaped (n, 4)."""
+    """Runs a layer's hooks over stored vertices, shaped (n, 2), or instances, shaped (n, 4).
+
+    `animate` is among them only if `animated`.
+    """
     if not len(records):
         return joined([])
     program = geoshaders.program_of(layer)
@@ -48,7 +57,8 @@ def at_rest(
         given = resources.buffer("items", at_once * Item.size)
         exported = resources.buffer("exported", at_once * each * Corner.size)
         sizes = resources.buffer("sizes", 16, "UNIFORM")
-        kernel = Kernel(resources, program.source("geo/export.wgsl", INSTANCES=instances))
+        animated &= "animate" in program.code.declared
+        kernel = Kernel(resources, program.source("geo/export.wgsl", INSTANCES=instances, ANIMATED=animated))
         for start in range(0, len(items), at_once):
             count = len(items[start : start + at_once]) * each
             resources.write(given, items[start : start + at_once])

@@ -45,6 +45,11 @@ def _dye(color: Color | None) -> tuple[float, ...]:
     return (0.0, 0.0, 0.0, 0.0) if color is None else (*linear(color), 1.0)
 
 
+def far_levels_distance(near: float, radius: float) -> float:
+    """Metres from which the far levels that we make for a model are drawn."""
+    return near * (0.4 + 0.18 * radius)
+
+
 @singledispatch
 def recipe(settings: BaseGeoShader, near: float, edge: float) -> GeoShader:
     """`near` is the distance of full detail, and `edge` the longest edge that a base triangle can have."""
@@ -195,7 +200,7 @@ def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
         },
         reach=min(radius + height * (2 * scatter.sway + cuttable * min(4 * scatter.sway, 0.8)), 1000),
         geometry=meshes,
-        coarse_distance=near * (0.5 + 0.25 * radius),
+        coarse_distance=near * (0.5 + 0.25 * radius) if name else far_levels_distance(near, radius),
         texture=scatter.density_map,
         two_sided=name in (*models.LEAFY, "flower", None),
         max_edge=_longest_edge(scatter.density),

@@ -1,7 +1,9 @@
 """The structs that the geoshading passes share with WGSL."""
 
-from tussock.engine.gpu.layout import Struct
+from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.records import MAX_LAYERS, MAX_MATERIALS
+from tussock.engine.settings import Model
+from tussock.engine.settings.colors import to_linear
 
 LayerRecord = Struct(
     "Layer",
@@ -26,6 +28,26 @@ def program_struct(params: Struct, layers: int) -> Struct:
 
 
 Corner = Struct("Corner", position="vec3f", normal="vec3f", color="vec3f", uv="vec2f").share()
+
+
+def corners_of(mesh: Model) -> Records:
+    """With any texture baked into the colours. A mesh without colours gets negative ones."""
+    corners = Corner.zeros(len(mesh.positions))
+    corners["position"], corners["normal"] = mesh.positions, mesh.normals
+    corners["color"] = -1 if mesh.colors is None else to_linear(mesh.colors)
+    corners["uv"] = 0 if mesh.texcoords is None else mesh.texcoords
+    return corners
+
+
+NO_TEXTURE, IMPOSTOR_TEXTURE = -1, -2
+WRAPS = ("repeat", "mirror-repeat", "clamp-to-edge")
+
+CornerTexture = Struct(
+    "CornerTexture",
+    mean="vec3f",  # of the texture around this vertex, which its Corner's colour includes
+    layer="i32",  # or NO_TEXTURE, or IMPOSTOR_TEXTURE
+    wrap="vec2i",  # along u and v, as places in WRAPS
+).share()
 
 SortPlan = Struct(
     "SortPlan",

@@ -9,14 +9,13 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.geo import models
 from tussock.engine.geo.hooks import geoshader_code
 from tussock.engine.geo.recipes import recipe
-from tussock.engine.geo.records import Corner, LayerRecord, program_struct
-from tussock.engine.gpu.layout import Records, Struct
+from tussock.engine.geo.records import Corner, LayerRecord, corners_of, program_struct
+from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.records import MAX_LAYERS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose
 from tussock.engine.meshing.sources import salt
-from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Model, Scatter
-from tussock.engine.settings.colors import to_linear
+from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Scatter
 from tussock.engine.settings.params import wgsl_kinds
 
 ENDLESS = 1e9
@@ -86,13 +85,7 @@ class GeoProgram:
         self._buffer = resources.buffer("program", self._structs[1].size, "UNIFORM")
         self.write_params()
 
-        corners = (
-            np.concatenate([*map(_corners, self.meshes)], dtype=Corner.dtype)
-            if self.meshes
-            else Corner.zeros(1)
-        )
-        self.corner_count = len(corners)
-        resources.buffer("mesh_corners", corners)
+        resources.buffer("mesh_corners", corners_of(self.meshes[0]) if self.meshes else Corner.zeros(1))
         pixels = np.full((1, 1, 4), 255, np.uint8) if shader.texture is None else shader.texture.pixels
         resources.write_texels(
             resources.texture("image", (*pixels.shape[1::-1], 1), "rgba8unorm"), pixels[None]
@@ -112,14 +105,6 @@ class GeoProgram:
             for name, value in layer.shader.params.items():
                 row[name] = value
         self.resources.write(self._buffer, record)
-
-
-def _corners(mesh: Model) -> Records:
-    corners = Corner.zeros(len(mesh.positions))
-    corners["position"], corners["normal"] = mesh.positions, mesh.normals
-    corners["color"] = -1 if mesh.colors is None else to_linear(mesh.colors)
-    corners["uv"] = 0 if mesh.texcoords is None else mesh.texcoords
-    return corners
 
 
 def _starting_depth(material: Material) -> float:

@@ -2,12 +2,14 @@
 
 import weakref
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pygfx as gfx
 import wgpu
 
+from tussock.engine.geo.drawn_model import as_given
 from tussock.engine.geo.mesh_base import GeneratedMesh, base_model, geoshade, grow_on_mesh, lone_material
 from tussock.engine.gpu import private
 from tussock.engine.gpu.resources import Resources
@@ -76,11 +78,10 @@ class GrownObject(Drawable):
         self._placement["color"] = linear(self._settings.color)
         self._buffer = program.resources.buffer("placement", Placement.size)
         parts: Any = {"store": include("render/on_model.wgsl")}
-        self._pipelines = [
-            grown_pipeline(program.resources, program, parts, instances=kind, ON_MODEL=True, COMPACTED=False)
-            for kind in (False, True)
-        ]
+        pipeline = partial(grown_pipeline, program, parts=parts, ON_MODEL=True, COMPACTED=False)
+        self._pipelines = [pipeline(None)]
         if grown.instances:
+            self._pipelines.append(pipeline(as_given((program.meshes[0],))))
             self._indices = program.resources.buffer("mesh_indices", program.meshes[0].indices, "INDEX")
             self._index_count = program.meshes[0].indices.size
         self._renderer = renderer

@@ -7,6 +7,9 @@ from functools import partial
 import numpy as np
 import wgpu
 
+from tussock.engine.geo.drawn_model import DrawnModel, for_terrain
+from tussock.engine.geo.impostor import IMPOSTOR_CONSTANTS
+from tussock.engine.geo.recipes import far_levels_distance
 from tussock.engine.geo.shader_set import ENDLESS, GeoProgram, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
@@ -60,24 +63,33 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
 
 
 def grown_pipeline(
-    resources: Resources, program: GeoProgram, parts: dict[str, Part], *, instances: bool, **constants: float
+    program: GeoProgram, model: DrawnModel | None, parts: dict[str, Part], **constants: float
 ) -> DrawPipeline:
-    """Draws a program's triangles or its instances. `parts` names the store that they are kept in."""
-    shades = "shade" in program.code.declared
+    """Draws a program's instances as a `model`, or else its triangles. `parts` names their store."""
+    shades, textures = "shade" in program.code.declared, model.textures if model else None
+    cutouts = textures is not None and textures.has_cutouts
     small = max(layer.shader.reach for layer in program.layers) <= _LIT_BY_VERTEX_REACH
     source = partial(
         program.source,
         "render/grown.wgsl",
         parts,
-        INSTANCES=instances,
-        CORNER_COUNT=program.corner_count,
-        LIT_BY_VERTEX=instances and small and not shades,
+        INSTANCES=model is not None,
+        CORNER_COUNT=len(model.corners) if model else 1,
+        LIT_BY_VERTEX=model is not None and small and not (shades or textures),
         SHADES_BY_LAYER=shades and len(program.layers) > 1,
+        MODEL_TEXTURES=textures is not None,
+        CUTOUTS=cutouts,
+        DYES=all(layer.scatter for layer in program.layers),
+        IMPOSTOR=model is not None and model.impostor is not None,
+        **(IMPOSTOR_CONSTANTS if textures else {}),
         **constants,
     )
-    vertex_buffer = PACKED_VERTICES if not instances else ADDRESSES if constants["COMPACTED"] else None
     return DrawPipeline(
-        resources, source, vertex_buffer=vertex_buffer, two_sided=program.shader.two_sided, clips=shades
+        model.bind(program.resources) if model else program.resources,
+        source,
+        vertex_buffer=PACKED_VERTICES if not model else ADDRESSES if constants["COMPACTED"] else None,
+        two_sided=program.shader.two_sided or (textures is not None and textures.two_sided),
+        clips=shades or cutouts,
     )
 
 
@@ -99,6 +111,7 @@ class DrawLists:
         self._routes["index_count"] = 3
         self._routes["distance"] = self._routes["shadow_distance"] = self._routes["size"] = ENDLESS
         self._heap = heap
+        self._models: dict[GeoProgram, DrawnModel] = {}
         self._in_order = geoshaders.resources.buffer(
             "in_order", np.arange(PAGE_BYTES // 4, dtype=np.uint32), "INDEX"
         )
@@ -134,13 +147,12 @@ class DrawLists:
         shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
             self._routes["stride"][kinds] = VERTICES_PER_PAGE
-            pipeline = grown_pipeline(
-                program.resources, program, parts, instances=False, BATCHED=False, **constants
-            )
+            pipeline = grown_pipeline(program, None, parts, BATCHED=False, **constants)
             self.lists.append(DrawList(kinds, pipeline, self._in_order, True, shadows))
         if program.emits_instances:
             kinds = [kind + 1 for kind in kinds]
-            corners = program.corner_count
+            model = self._models[program] = for_terrain(self.geoshaders, program)
+            corners = len(model.corners)
             if constants["COMPACTED"]:
                 batched, copies = True, 1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1
                 copies = min(copies, INSTANCES_PER_PAGE)
@@ -148,10 +160,9 @@ class DrawLists:
                 addressable = corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
                 batched = corners <= _BATCHED_CORNERS and addressable
                 copies = INSTANCES_PER_PAGE if batched else 1
-            starts = np.cumsum([0, *(len(mesh.positions) for mesh in program.meshes)])
             levels = [
-                (mesh.indices.reshape(-1) + start + corners * np.arange(copies)[:, None]).reshape(-1)
-                for mesh, start in zip(program.meshes, starts, strict=False)
+                (level.reshape(-1) + corners * np.arange(copies)[:, None]).reshape(-1)
+                for level in model.levels
             ]
             sizes = np.array([len(level) for level in levels])
             chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
@@ -162,9 +173,7 @@ class DrawLists:
             indices = program.resources.buffer(
                 "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
             )
-            pipeline = grown_pipeline(
-                program.resources, program, parts, instances=True, BATCHED=batched, **constants
-            )
+            pipeline = grown_pipeline(program, model, parts, BATCHED=batched, **constants)
             spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))
             self.lists.append(DrawList(kinds, pipeline, indices, True, shadows, spans, copies))
 
@@ -174,10 +183,13 @@ class DrawLists:
         routes["share"][:FIRST_LAYER], routes["share"][FIRST_LAYER:] = 1, geo_share
         for program in self.geoshaders.programs:
             moves = "animate" in program.code.declared
+            simplified = program in self._models and self._models[program].has_far_levels
             for layer in program.layers:
                 pair, reach = routes[FIRST_LAYER + 2 * layer.index :][:2], layer.shader.reach
                 pair["margin"] = 2 * reach * moves, reach
                 pair["size"], pair["distance"] = reach, layer.distance
                 pair["shadow_distance"] = self.geoshaders.shadow_distance(layer)
-                pair["mesh_distance"] = layer.shader.coarse_distance
+                # A GeoShader with one model had no reason to choose a coarse_distance that suits its size.
+                least = far_levels_distance(self.geoshaders.context.near, reach) if simplified else 0
+                pair["mesh_distance"] = max(layer.shader.coarse_distance, least)
         return routes

@@ -22,9 +22,12 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     viewpoint = item.position;
     unwrap = item.unwrap;
 #if INSTANCES
-    let point = instance_point(item.record, item.position, item.ground, index % sizes.y);
+    var point = expanded(instance_point(item.record, item.position, item.ground, index % sizes.y));
 #else
-    let point = triangle_point(item.record.xy, item.position, item.ground);
+    var point = triangle_point(item.record.xy, item.position, item.ground);
+#endif
+#if ANIMATED
+    point = user_animate(point);
 #endif
     var color = point.color;
 #if HAS_SHADE

@@ -18,11 +18,12 @@ fn triangle_point(vertex: vec2u, position: vec3f, ground: vec3f) -> Point {
     return Point(position, normal, ground, vec2f(f32(data) / 255.0, 0.0), 1.0, data, position, normal, ground);
 }
 
+// As `expand` gets it.
 fn instance_point(record: vec4u, root: vec3f, ground: vec3f, corner_index: u32) -> Point {
     let corner = mesh_corners[corner_index];
     // A mesh with no colours of its own takes the ground's.
     let color = select(corner.color, ground, corner.color.x < 0.0);
     let openness = f32(vertex_data(record.xy)) / 255.0;
     let up = vertex_normal(record.xy);
-    return expanded(Point(corner.position, corner.normal, color, corner.uv, openness, record.z, root, up, ground));
+    return Point(corner.position, corner.normal, color, corner.uv, openness, record.z, root, up, ground);
 }

@@ -8,6 +8,12 @@
 #else
 #include "render/light.wgsl"
 #endif
+#if MODEL_TEXTURES
+#include "geo/model_textures.wgsl"
+#endif
+#if IMPOSTOR
+#include "geo/impostor.wgsl"
+#endif
 
 // A vertex or instance as it is kept, where it lies as hooks see it, and where from the eye.
 struct Stored { record: vec4u, position: vec3f, from_eye: vec3f }
@@ -15,7 +21,8 @@ struct Stored { record: vec4u, position: vec3f, from_eye: vec3f }
 struct Varyings {
     @builtin(position) clip: vec4f,
     // With LIT_BY_VERTEX the finished colour. Otherwise the point's, and openness.
-    @location(0) color: vec4f,
+    // A thin blade may miss a pixel's centre, and its colour must not be extrapolated to there.
+    @location(0) @interpolate(perspective, centroid) color: vec4f,
 #if LIT_BY_VERTEX
 #else
     // In the hooks' space, the position from `hook_origin`. Each has one half of the uv.
@@ -25,16 +32,29 @@ struct Varyings {
 #if SHADES_BY_LAYER
     @location(3) @interpolate(flat) layer: u32,
 #endif
+#if MODEL_TEXTURES
+    // What multiplies the texture, and how much of the result replaces `color`.
+    @location(4) @interpolate(perspective, centroid) tint: vec4f,
+    @location(5) uv: vec2f,
+    // The texture's layer, its two wrap modes, and whether only its brightness counts.
+    @location(6) @interpolate(flat) texture: vec4i,
+#endif
+#if IMPOSTOR
+    // With `normal`, the axes of an impostor's view.
+    @location(7) @interpolate(flat) right: vec3f,
+    @location(8) @interpolate(flat) up: vec3f,
+#endif
 }
 
-fn animated(point: Point) -> Point {
+// The corners of an impostor are not `held`: they are empty, and may lie beyond its model's reach.
+fn animated(point: Point, held: bool) -> Point {
     var moved = point;
 #if HAS_ANIMATE
     moved = user_animate(point);
 #endif
     // Culling trusts the reach, so nothing may go beyond it.
     let reach = layer.reach * select(2.0, 1.0, INSTANCES);
-    moved.position = clamp(moved.position, point.root - reach, point.root + reach);
+    moved.position = select(moved.position, clamp(moved.position, point.root - reach, point.root + reach), held);
     let fade = fade_at(point.root);
     moved.color = mix(point.ground, moved.color, smoothstep(0.0, 0.6, fade));
 #if SHADOW_PASS
@@ -45,8 +65,8 @@ fn animated(point: Point) -> Point {
 }
 
 // `root` is the point's root, from the eye.
-fn varyings_of(at_rest: Point, root: vec3f) -> Varyings {
-    let point = animated(at_rest);
+fn varyings_of(at_rest: Point, root: vec3f, held: bool) -> Varyings {
+    let point = animated(at_rest, held);
     let position = root + turned(point.position - at_rest.root);
     var out: Varyings;
     out.clip = projected(position);
@@ -64,6 +84,47 @@ fn varyings_of(at_rest: Point, root: vec3f) -> Varyings {
     out.layer = layer_index;
 #endif
     return out;
+}
+
+#if MODEL_TEXTURES
+fn brightness(color: vec3f) -> vec3f {
+    return vec3f(dot(color, vec3f(0.2126, 0.7152, 0.0722)));
+}
+
+// Hooks see a colour that has the texture's mean in it. Pixels get their result, times the texel over that mean.
+fn textured(plain: Varyings, given: Point, texture: CornerTexture) -> Varyings {
+    var dyed = false;
+#if DYES
+    dyed = params.color.a > 0.0;
+#endif
+    var out = plain;
+    let mean = select(texture.mean, brightness(texture.mean), dyed);
+    out.tint = vec4f(plain.color.rgb / mean, smoothstep(0.0, 0.6, fade_at(given.root)));
+    out.uv = given.uv;
+    out.texture = vec4i(texture.layer, texture.wrap, i32(dyed));
+    return out;
+}
+#endif
+
+// `given` is the point before `expand`.
+fn instance_varyings(given: Point, root: vec3f, corner: u32) -> Varyings {
+#if IMPOSTOR
+    if corner_textures[corner].layer == i32(IMPOSTOR_TEXTURE) {
+        let square = impostor_corner(given, root, view.toward);
+        var out = textured(varyings_of(square.point, root, false), given, corner_textures[corner]);
+        out.uv = square.uv;
+        out.right = direction_of(square.axes[0]);
+        out.up = direction_of(square.axes[1]);
+        out.normal = vec4f(square.axes[2], 0.0);
+        return out;
+    }
+#endif
+    let plain = varyings_of(expanded(given), root, true);
+#if MODEL_TEXTURES
+    return textured(plain, given, corner_textures[corner]);
+#else
+    return plain;
+#endif
 }
 
 #if INSTANCES
@@ -84,14 +145,14 @@ fn vertex_main(@builtin(vertex_index) vertex: u32, @builtin(instance_index) inst
 #endif
     let ground = ground_under(stored.record.w, stored.position, vertex_normal(stored.record.xy));
     let point = instance_point(stored.record, stored.position, ground, vertex % CORNER_COUNT);
-    return varyings_of(point, stored.from_eye);
+    return instance_varyings(point, stored.from_eye, vertex % CORNER_COUNT);
 }
 #else
 @vertex
 fn vertex_main(@location(0) packed: vec2u, @builtin(vertex_index) vertex: u32) -> Varyings {
     let stored = stored_vertex(packed, vertex);
     let ground = ground_under(layer.material, stored.position, vertex_normal(packed));
-    return varyings_of(triangle_point(packed, stored.position, ground), stored.from_eye);
+    return varyings_of(triangle_point(packed, stored.position, ground), stored.from_eye, true);
 }
 #endif
 
@@ -101,7 +162,30 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     return in.color;
 }
 #else
-fn shaded(in: Varyings) -> vec3f {
+// What a pixel shows. `position` is from `hook_origin`, and `alpha` is that of a model's texture.
+struct Fragment { position: vec3f, normal: vec3f, color: vec3f, alpha: f32 }
+
+fn fragment_of(in: Varyings) -> Fragment {
+    var out = Fragment(in.position.xyz, in.normal.xyz, in.color.rgb, 1.0);
+#if MODEL_TEXTURES
+    let footprint = uv_footprint(in.uv);
+    var texel = model_texel(in.uv, footprint, in.texture.x, in.texture.yz);
+#if IMPOSTOR
+    if in.texture.x == i32(IMPOSTOR_TEXTURE) {
+        texel = impostor_texel(in.uv, footprint);
+        let relief = impostor_relief(in.uv, footprint);
+        out.position += relief.w * in.normal.xyz;
+        out.normal = mat3x3f(in.right, in.up, normalize(in.normal.xyz)) * relief.xyz;
+    }
+#endif
+    let color = in.tint.rgb * select(texel.rgb, brightness(texel.rgb), in.texture.w != 0);
+    out.color = mix(out.color, min(color, max(out.color, vec3f(1.0))), in.tint.a);
+    out.alpha = texel.a;
+#endif
+    return out;
+}
+
+fn shaded(in: Varyings, fragment: Fragment) -> vec3f {
 #if HAS_SHADE
 #if SHADES_BY_LAYER
     enter_stored_layer(in.layer);
@@ -112,27 +196,80 @@ fn shaded(in: Varyings) -> vec3f {
     let normal = normalize(in.normal.xyz);
     let spans = vec2f(length(dpdx(in.position.xyz)), length(dpdy(in.position.xyz)));
     let ground = ground_at_pixel(position, normal, max(max(spans.x, spans.y) * 0.6, min(spans.x, spans.y)));
-    let color = user_shade(Pixel(position, normal, in.color.rgb, vec2f(in.position.w, in.normal.w), ground));
+    let color = user_shade(Pixel(position, normal, fragment.color, vec2f(in.position.w, in.normal.w), ground));
     if color.a < 0.5 {
         discard;
     }
     return mix(in.color.rgb, color.rgb, smoothstep(0.0, 0.6, fade_at(position)));
 #else
-    return in.color.rgb;
+    return fragment.color;
+#endif
+}
+
+struct Output {
+#if SHADOW_PASS
+    @builtin(frag_depth) depth: f32,
+#else
+    @location(0) color: vec4f,
+#if CUTOUTS
+#if MULTISAMPLED
+    @builtin(sample_mask) samples: u32,
+#endif
+#endif
+#endif
+}
+
+fn cut_out(alpha: f32) {
+#if CUTOUTS
+    if alpha < 0.5 {
+        discard;
+    }
 #endif
 }
 
 #if SHADOW_PASS
+#if IMPOSTOR
+// With its model's depth, an impostor shades itself as the model does.
 @fragment
-fn fragment_main(in: Varyings) {
-    _ = shaded(in);
+fn fragment_main(in: Varyings) -> Output {
+    let fragment = fragment_of(in);
+    cut_out(fragment.alpha);
+    return Output(in.clip.z + projected(fragment.position - in.position.xyz).z - projected(vec3f()).z);
 }
 #else
 @fragment
-fn fragment_main(in: Varyings) -> @location(0) vec4f {
-    let position = seen_from_eye(in.position.xyz);
-    let normal = normalize(turned(in.normal.xyz));
-    return as_seen(illuminated(shaded(in), position, normal, in.color.w, dither_at(in.clip.xy)), position);
+fn fragment_main(in: Varyings) {
+    let fragment = fragment_of(in);
+    _ = shaded(in, fragment);
+    cut_out(fragment.alpha);
+}
+#endif
+#else
+// Some of four samples, across the one pixel in which the alpha passes its cutoff. Leaves that overlap
+// start from different samples, or a distant crown would never become opaque.
+fn samples_covered(alpha: f32) -> u32 {
+    let count = u32(4.0 * saturate(0.5 + (alpha - 0.5) / max(fwidth(alpha), 1e-4)) + 0.5);
+    let run = ((1u << count) - 1u) << (hash(bitcast<u32>(alpha)) & 3u);
+    return (run | (run >> 4u)) & 15u;
+}
+
+@fragment
+fn fragment_main(in: Varyings) -> Output {
+    let fragment = fragment_of(in);
+    let color = shaded(in, fragment);
+    var out: Output;
+#if MULTISAMPLED
+#if CUTOUTS
+    out.samples = samples_covered(fragment.alpha);
+    cut_out(f32(out.samples));
+#endif
+#else
+    cut_out(fragment.alpha);
+#endif
+    let position = seen_from_eye(fragment.position);
+    let normal = normalize(turned(fragment.normal));
+    out.color = as_seen(illuminated(color, position, normal, in.color.w, dither_at(in.clip.xy)), position);
+    return out;
 }
 #endif
 #endif

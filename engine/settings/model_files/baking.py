@@ -51,7 +51,7 @@ def _pixels(texture: ModelTexture, sidecars: Sidecars) -> NDArray[np.uint8] | No
 def _sample(pixels: NDArray[np.uint8], part: ModelPart) -> NDArray[Any]:
     texture, (height, width) = part.textures["color"], pixels.shape[:2]
     u, v = np.nan_to_num(texture.texcoords, posinf=0, neginf=0).T
-    texels = pixels[_texel(v, height, texture.wrap[1]), _texel(u, width, texture.wrap[0])] / 255
+    texels = pixels[texel_index(v, height, texture.wrap[1]), texel_index(u, width, texture.wrap[0])] / 255
     if part.material.alpha_mode != "opaque":
         # The corners of a leaf's card are clear, and the colour of a clear texel is often black.
         cutoff = part.material.alpha_cutoff if part.material.alpha_mode == "mask" else 1 / 255
@@ -61,7 +61,8 @@ def _sample(pixels: NDArray[np.uint8], part: ModelPart) -> NDArray[Any]:
     return np.asarray(texels[:, :3])
 
 
-def _texel(along: NDArray[Any], size: int, wrap: Wrap) -> NDArray[np.intp]:
+def texel_index(along: NDArray[Any], size: int, wrap: Wrap) -> NDArray[np.intp]:
+    """The row or column that each texture coordinate falls in."""
     if wrap == "mirror-repeat":
         along = 1 - np.abs(along % 2 - 1)
     elif wrap == "repeat":

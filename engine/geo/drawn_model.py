@@ -1,0 +1,113 @@
+"""What a program's instances are drawn from: its meshes, their textures, and far levels made for them."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tussock.engine.geo.impostor import Impostor, bake_impostor
+from tussock.engine.geo.model_textures import ModelTextures, textures_of
+from tussock.engine.geo.records import CornerTexture, corners_of
+from tussock.engine.geo.rigidity import Keeps, what_hooks_keep
+from tussock.engine.geo.shader_set import GeoProgram, GeoShaderSet
+from tussock.engine.geo.simplify import Simplifier
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.settings import Model
+from tussock.engine.settings.colors import to_linear
+
+_TINY = 300
+"""A model with up to this many triangles is drawn as it is at any distance."""
+_FAR_LEVELS = ((1 / 4, 1 / 24), (1 / 16, 1 / 10), (1 / 64, 1 / 4))
+"""Each one's share of the triangles, and its coarsest cell as a share of the model's size."""
+_WORTH_A_LEVEL = 0.8
+
+
+@dataclass(frozen=True, eq=False)
+class DrawnModel:
+    """Each of the `levels`, finest first, has indices into the one array of `corners`."""
+
+    corners: Records
+    corner_textures: Records
+    levels: tuple[NDArray[np.uint32], ...]
+    textures: ModelTextures | None
+    impostor: Impostor | None = None
+    has_far_levels: bool = False
+    """Whether its coarser levels were made here, and not given."""
+
+    def with_level(self, corners: Records, corner_textures: Records, indices: Records) -> "DrawnModel":
+        return replace(
+            self,
+            corners=np.concatenate([self.corners, corners], dtype=corners.dtype),
+            corner_textures=np.concatenate(
+                [self.corner_textures, corner_textures], dtype=CornerTexture.dtype
+            ),
+            levels=(*self.levels, (indices + len(self.corners)).astype(np.uint32)),
+        )
+
+    def bind(self, parent: Resources) -> Resources:
+        """A scope with all that shaders/render/grown.wgsl reads of it."""
+        resources = parent.scope()
+        resources.buffer("mesh_corners", self.corners)
+        if self.textures:
+            resources.buffer("corner_textures", self.corner_textures)
+            self.textures.array.bind(resources, "model_textures")
+        if self.impostor:
+            self.impostor.colors.bind(resources, "impostor_colors")
+            self.impostor.normals.bind(resources, "impostor_normals")
+        return resources
+
+
+@lru_cache(maxsize=32)
+def as_given(meshes: tuple[Model, ...]) -> DrawnModel:
+    """With these levels and no others."""
+    textures = textures_of(meshes)
+    drawn = DrawnModel(corners_of(meshes[0])[:0], CornerTexture.zeros(0), (), textures)
+    for index, mesh in enumerate(meshes):
+        corners = corners_of(mesh)
+        corner_textures = textures.corners[index] if textures else CornerTexture.zeros(len(corners))
+        if textures and (tints := mesh.tints()) is not None:
+            textured = corner_textures["layer"] >= 0
+            corners["color"][textured] = (to_linear(tints) * corner_textures["mean"])[textured]
+        drawn = drawn.with_level(corners, corner_textures, mesh.indices)
+    return drawn
+
+
+@lru_cache(maxsize=32)
+def with_far_levels(mesh: Model, allow_impostor: bool) -> DrawnModel:
+    """Cut-outs end in an impostor. Solid models simplify well, and stay clear of an alpha test's cost."""
+    drawn = finest = as_given((mesh,))
+    cutouts = finest.textures if allow_impostor and finest.textures and finest.textures.has_cutouts else None
+    simplifier = Simplifier(mesh.positions, mesh.indices, _materials(mesh))
+    for share, coarsest in _FAR_LEVELS[: 1 if cutouts else None]:
+        sources, positions, indices = simplifier.level(share, coarsest)
+        if 0 < len(indices) < _WORTH_A_LEVEL * len(drawn.levels[-1]):
+            corners = finest.corners[sources]
+            corners["position"] = positions
+            drawn = drawn.with_level(corners, finest.corner_textures[sources], indices)
+        else:
+            drawn = replace(drawn, levels=(*drawn.levels, drawn.levels[-1]))
+    if cutouts:
+        impostor = bake_impostor(finest.corners, finest.corner_textures, mesh.indices, cutouts.array)
+        drawn = drawn.with_level(impostor.corners, impostor.corner_textures, impostor.indices)
+        drawn = replace(drawn, impostor=impostor)
+    return replace(drawn, has_far_levels=True)
+
+
+def _materials(mesh: Model) -> NDArray[np.int64]:
+    """A number for each vertex."""
+    numbers = np.zeros(len(mesh.positions), np.int64)
+    seen: dict[object, int] = {}
+    for part in mesh.parts:
+        key = part.material, part.textures["color"].name if "color" in part.textures else None
+        numbers[part.vertices.start : part.vertices.stop] = seen.setdefault(key, len(seen))
+    return numbers
+
+
+def for_terrain(geoshaders: GeoShaderSet, program: GeoProgram) -> DrawnModel:
+    """A lone model gets far levels, if it is large and the program's hooks draw it as the shape it is."""
+    if len(program.meshes) == 1 and len(program.meshes[0].indices) > _TINY:
+        if keeps := what_hooks_keep(geoshaders, program):
+            return with_far_levels(program.meshes[0], keeps == Keeps.SHAPE_AND_COLORS)
+    return as_given(tuple(program.meshes))

@@ -1,0 +1,100 @@
+"""Pictures of a model from all round, of which one square shows the nearest."""
+
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+import wgpu
+from numpy.typing import NDArray
+
+from tussock.engine.geo.mipmaps import LINEAR, Floats, Texels, cutout_mips, filled_levels, to_bytes
+from tussock.engine.geo.model_textures import DARKEST, TextureArray
+from tussock.engine.geo.records import IMPOSTOR_TEXTURE, Corner, CornerTexture
+from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands, compile_shader
+from tussock.engine.gpu.textures import smooth_sampler
+from tussock.engine.gpu.wgsl import compose
+
+VIEWS = 8
+"""Headings, and as many elevations."""
+IMPOSTOR_CONSTANTS = {"IMPOSTOR_VIEWS": float(VIEWS), "IMPOSTOR_TEXTURE": float(IMPOSTOR_TEXTURE)}
+_SIDE = 128 * VIEWS
+_SMALLEST_MIP = 8 * VIEWS
+_MARGIN = 1.06
+"""Keeps a view's neighbours out of its coarser mip levels."""
+_FORMATS = "rgba8unorm-srgb", "rgba8unorm"
+
+
+@dataclass(frozen=True, eq=False)
+class Impostor:
+    """shaders/geo/impostor.wgsl says what the square's `corners` and the two atlases hold."""
+
+    corners: Records
+    corner_textures: Records
+    indices: NDArray[np.uint32]
+    colors: TextureArray
+    normals: TextureArray
+
+
+def bake_impostor(
+    corners: Records, corner_textures: Records, indices: NDArray[np.uint32], textures: TextureArray
+) -> Impostor:
+    """Draws a mesh from every view, and waits for the GPU."""
+    points = corners["position"][np.unique(indices)]
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    radius = _MARGIN * max(float(np.linalg.norm(points - centre, axis=1).max()), 1e-6)
+    width = max(_MARGIN * float(np.linalg.norm((points - centre)[:, ::2], axis=1).max()), radius / 100)
+    with closing(Resources(get_gpu())) as resources:
+        resources.buffer("mesh_corners", corners)
+        resources.buffer("corner_textures", corner_textures)
+        resources.buffer("bounds", np.array([*centre, 0, width, radius, radius, 0], np.float32), "UNIFORM")
+        resources["tiling"] = smooth_sampler(resources)
+        textures.bind(resources, "model_textures")
+        colors, normals = _drawn(resources, indices)
+
+    shown = colors[..., 3] > 0
+    mean = np.maximum(LINEAR[colors[shown, :3]].sum(axis=0, dtype=float) / max(shown.sum(), 1), DARKEST)
+    square, square_textures = Corner.zeros(4), CornerTexture.zeros(4)
+    square["position"], square["normal"], square["color"] = centre, (width, radius, radius), mean
+    square["uv"] = (-1, -1), (1, -1), (1, 1), (-1, 1)
+    square_textures["mean"], square_textures["layer"] = mean, IMPOSTOR_TEXTURE
+    color_mips = cutout_mips(colors, 0.5, _SMALLEST_MIP)
+    # The mean of many leaves' normals would catch more light than they do, so coarser levels take samples.
+    filled: Floats = filled_levels(normals / np.float32(255), shown)[0]
+    normal_mips = [to_bytes(filled[:: 1 << mip, :: 1 << mip]) for mip in range(len(color_mips))]
+    return Impostor(
+        square,
+        square_textures,
+        np.array([[0, 1, 2], [0, 2, 3]], np.uint32),
+        TextureArray([color_mips], _FORMATS[0]),
+        TextureArray([normal_mips], _FORMATS[1]),
+    )
+
+
+def _drawn(resources: Resources, indices: NDArray[np.uint32]) -> list[Texels]:
+    shader = compile_shader(compose("geo/bake_impostor.wgsl", None, **IMPOSTOR_CONSTANTS))
+    size, usage = (_SIDE, _SIDE, 1), "RENDER_ATTACHMENT|COPY_SRC"
+    targets = [resources.texture(format, size, format, usage=usage) for format in _FORMATS]
+    resources.texture("depth", size, "depth32float", usage="RENDER_ATTACHMENT")
+    pipeline = shader.render_pipeline(
+        vertex={"entry_point": "vertex_main"},
+        fragment={"entry_point": "fragment_main", "targets": [{"format": format} for format in _FORMATS]},
+        depth_stencil={"format": "depth32float", "depth_write_enabled": True, "depth_compare": "less"},
+    )
+    cleared = {"clear_value": (0, 0, 0, 0), "load_op": "clear", "store_op": "store"}
+    depth = {"depth_clear_value": 1.0, "depth_load_op": "clear", "depth_store_op": "discard"}
+    commands = Commands(resources.device)
+    attachments = [{"view": resources[format], **cleared} for format in _FORMATS]
+    with commands.render("impostor", attachments, {"view": resources["depth"], **depth}) as encoder:
+        encoder.set_pipeline(pipeline)
+        encoder.set_bind_group(0, shader.bind(resources))
+        encoder.set_index_buffer(resources.buffer("indices", indices, "INDEX"), "uint32")
+        encoder.draw_indexed(indices.size, VIEWS**2)
+    copies: list[wgpu.GPUBuffer] = [resources.buffer("copy", 4 * _SIDE**2) for _ in targets]
+    for target, copy in zip(targets, copies, strict=True):
+        layout = {"buffer": copy, "bytes_per_row": 4 * _SIDE}
+        commands.encoder.copy_texture_to_buffer({"texture": target}, layout, size)
+    commands.submit()
+    return [resources.read(copy, np.uint8, copy.size).reshape(_SIDE, _SIDE, 4) for copy in copies]

@@ -1,0 +1,56 @@
+"""Finds out, by trying them, whether a program's hooks treat its model as a shape or as data."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from tussock.engine.geo.export import Floats, at_rest
+from tussock.engine.geo.records import corners_of
+from tussock.engine.geo.shader_set import GeoProgram, GeoShaderSet, Layer
+from tussock.engine.settings.colors import to_linear
+
+_TRIES = 8
+_UPRIGHT = (63 | 63 << 7) << 10 | 255 << 24
+"""The second word of an instance on level, open ground."""
+_BEND = 0.08
+"""How far a vertex may stray, as a share of the copy's radius. It allows for a sway in the wind."""
+_RECOLORING = 0.15
+
+
+class Keeps(IntEnum):
+    NOTHING = 0
+    SHAPE = 1
+    """They move, turn and stretch the model as a whole, so a simpler mesh can stand for it."""
+    SHAPE_AND_COLORS = 2
+    """They also tint it as a whole, so a picture can."""
+
+
+def what_hooks_keep(geoshaders: GeoShaderSet, program: GeoProgram) -> Keeps:
+    """The least over its layers."""
+    hooks = program.code.declared.keys() & {"expand", "animate", "shade"}
+    tried = [_tried(geoshaders, layer) for layer in program.layers if hooks and not layer.scatter]
+    return min([Keeps.SHAPE if "shade" in hooks else Keeps.SHAPE_AND_COLORS, *tried])
+
+
+def _tried(geoshaders: GeoShaderSet, layer: Layer) -> Keeps:
+    mesh, rng = geoshaders.program_of(layer).meshes[0], np.random.RandomState(0)
+    records = np.zeros((_TRIES, 4), np.uint32)
+    records[:, 1], records[:, 2] = _UPRIGHT, rng.randint(0, 2**32, _TRIES, np.uint32)
+    roots = rng.uniform(-50, 50, (_TRIES, 3))
+    copies = at_rest(geoshaders, layer, records, roots, np.full(3, 0.2), animated=True)
+    assert copies.colors is not None
+    positions = copies.positions.reshape(_TRIES, -1, 3)
+    if not (np.isfinite(positions).all() and np.ptp(positions, axis=1).any()):
+        return Keeps.NOTHING
+    if not all(_is_affine(mesh.positions, placed) for placed in positions):
+        return Keeps.NOTHING
+    given, colors = corners_of(mesh)["color"], to_linear(copies.colors).reshape(_TRIES, -1, 3)
+    tints = colors.mean(axis=1, keepdims=True) / np.maximum(given.mean(axis=0), 1e-6)
+    tinted = np.abs(colors - tints * given).mean() <= _RECOLORING * colors.mean()
+    return Keeps.SHAPE_AND_COLORS if tinted else Keeps.SHAPE
+
+
+def _is_affine(given: Floats, placed: Floats) -> bool:
+    given, placed = given - given.mean(axis=0), placed - placed.mean(axis=0)
+    strays = placed - given @ np.linalg.lstsq(given, placed)[0]
+    return bool(np.linalg.norm(strays, axis=1).max() <= _BEND * np.linalg.norm(placed, axis=1).max())
