@@ -102,7 +102,7 @@ def wgsl_names():
     ours = re.sub("//.*", "", ours)
     declared = set(re.findall(r"^(?:fn|const|struct|var<\w+>) (\w+)", ours, re.M))
     for place, names, signatures in (
-        ("geoshader", hooks.PUBLIC, (hooks.GENERATE, *hooks.OPTIONAL, hooks.EDGE_LEVEL)),
+        ("geoshader", hooks.PUBLIC, (hooks.GENERATE, *hooks.OPTIONAL, hooks.EDGE_LEVEL, hooks.DISPLACE)),
         ("material", rules.MATERIAL_PUBLIC, (rules.PLACE, rules.SURFACE)),
         ("field", rules.FIELD_PUBLIC, ()),
         ("instances", program.PUBLIC, (program.UPDATE, program.LOOK)),

@@ -22,6 +22,7 @@ _TINY = 300
 _FAR_LEVELS = ((1 / 4, 1 / 24), (1 / 16, 1 / 10), (1 / 64, 1 / 4))
 """Each one's share of the triangles, and its coarsest cell as a share of the model's size."""
 _WORTH_A_LEVEL = 0.8
+_CARD_OPACITY = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,7 @@ def with_far_levels(mesh: Model, allow_impostor: bool) -> DrawnModel:
     """Cut-outs end in an impostor. Solid models simplify well, and stay clear of an alpha test's cost."""
     drawn = finest = as_given((mesh,))
     cutouts = finest.textures if allow_impostor and finest.textures and finest.textures.has_cutouts else None
-    simplifier = Simplifier(mesh.positions, mesh.indices, _materials(mesh))
+    simplifier = Simplifier(mesh.positions, mesh.indices, *_materials(mesh))
     for share, coarsest in _FAR_LEVELS[: 1 if cutouts else None]:
         sources, positions, indices = simplifier.level(share, coarsest)
         if 0 < len(indices) < _WORTH_A_LEVEL * len(drawn.levels[-1]):
@@ -95,14 +96,15 @@ def with_far_levels(mesh: Model, allow_impostor: bool) -> DrawnModel:
     return replace(drawn, has_far_levels=True)
 
 
-def _materials(mesh: Model) -> NDArray[np.int64]:
-    """A number for each vertex."""
-    numbers = np.zeros(len(mesh.positions), np.int64)
+def _materials(mesh: Model) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    """For each triangle, a number for its material, and roughly its opacity."""
+    numbers, opacities = np.zeros(len(mesh.indices), np.int64), np.ones(len(mesh.indices))
     seen: dict[object, int] = {}
     for part in mesh.parts:
-        key = part.material, part.textures["color"].name if "color" in part.textures else None
-        numbers[part.vertices.start : part.vertices.stop] = seen.setdefault(key, len(seen))
-    return numbers
+        rows, texture = slice(part.triangles.start, part.triangles.stop), part.textures.get("color")
+        numbers[rows] = seen.setdefault((part.material, texture and texture.name), len(seen))
+        opacities[rows] = _CARD_OPACITY if texture and part.material.alpha_mode != "opaque" else 1
+    return numbers, opacities
 
 
 def for_terrain(geoshaders: GeoShaderSet, program: GeoProgram) -> DrawnModel:

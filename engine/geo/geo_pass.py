@@ -132,7 +132,8 @@ class GeoPass:
         plan["cuts"][: len(layers)] = np.clip(np.ceil(diagonals / max_edges), 1, _MOST_CUTS)
         distances = np.full((MAX_MATERIALS, 4), -1, np.float32)
         for layer in layers:
-            distances[layer.material] = max(distances[layer.material, 0], layer.distance * share)
+            row = distances[layer.material]
+            row[:2] = np.maximum(row[:2], (layer.distance * share, layer.is_relief))
         self._resources.write(self._plan, plan)
         self._resources.write(self._distances, distances)
         self._resources.write(self._jobs, jobs)

@@ -12,6 +12,7 @@ OPTIONAL = (
     "fn shade(pixel: Pixel) -> vec4f",
 )
 EDGE_LEVEL = "fn edge_level(edge: Edge) -> f32"
+DISPLACE = "fn displace(position: vec3f, normal: vec3f, height: f32) -> f32"
 
 PUBLIC = frozenset(
     {

@@ -9,7 +9,8 @@ from typing import get_args
 import numpy as np
 
 from tussock.engine.geo import models
-from tussock.engine.geo.hooks import EDGE_LEVEL
+from tussock.engine.geo.hooks import DISPLACE, EDGE_LEVEL
+from tussock.engine.gpu.records import WRAP
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import read
 from tussock.engine.settings import (
@@ -109,21 +110,49 @@ def _(pyramids: Pyramids, near: float, edge: float) -> GeoShader:
     )
 
 
-@recipe.register
-def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
+def _tessellation_code(tessellate: Tessellate) -> tuple[Wgsl, UserCode]:
+    """All of it, and the user's part."""
     own = tessellate.wgsl or _code("edge_level")
     hooks = UserCode.of(own, "Tessellate")
-    hooks.require(EDGE_LEVEL)
+    # Without a height, `displace` is a name like any other.
+    if tessellate._relief is None:
+        if "displace" in hooks.declared and "edge_level" not in hooks.declared:
+            raise hooks.error("`displace` needs a `height`: the most metres that it may raise a point")
+        hooks.require(EDGE_LEVEL)
+        wanted, last = ["edge_level"], "undisplaced"
+    else:
+        hooks.require(
+            *((DISPLACE, EDGE_LEVEL) if tessellate.height_map else (DISPLACE,)), optional=(EDGE_LEVEL,)
+        )
+        wanted, last = ["edge_level", "displace"], "displaced"
     hooks.refuse(_OTHER_HOOKS, "Tessellate has that hook already. Rename it, or write a GeoShader.")
+    stand_ins = [name for name in wanted if name not in hooks.declared]
     # Ours make way for any name that the user declares.
-    ours = UserCode(_code("rings", "tessellate").text, "Tessellate", "tessellate_")
+    ours = UserCode(_code(*stand_ins, "rings", "tessellate", last).text, "Tessellate", "tessellate_")
     ours_text = ours.prefixed(ours.declared.keys() & hooks.declared.keys())
+    # The user's code goes first, so that its lines keep their numbers.
+    return Wgsl(f"{own.text}\n{ours_text}", own.path), hooks
+
+
+def _relief_params(tessellate: Tessellate, edge: float) -> dict[str, float]:
+    if tessellate._relief is None:
+        return {}
+    return {
+        "height": tessellate._relief,
+        "repeats": max(round(WRAP / tessellate.map_size), 1) / WRAP,
+        # Slopes are measured a segment to each side. The nearest ground's cells are a seventh of `edge`.
+        "step": max(edge / 7 / max(tessellate.level, 1), 1e-3),
+    }
+
+
+@recipe.register
+def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
+    code, hooks = _tessellation_code(tessellate)
     usual = {"flat": 0.0, "phong": 0.75, "pn": 1.0}[tessellate.smoothing]
     strength = tessellate.strength if usual and tessellate.strength is not None else usual
     reach = min(0.6 * strength * edge, 1000)
     return GeoShader(
-        # The user's code goes first, so that its lines keep their numbers.
-        Wgsl(f"{own.text}\n{ours_text}", own.path),
+        code,
         params={
             "level": tessellate.level,
             "smoothing": get_args(Smoothing).index(tessellate.smoothing),
@@ -132,9 +161,11 @@ def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
             "strength": strength,
             "near": near,
             "reach": reach,
+            **_relief_params(tessellate, edge),
         },
-        reach=reach,
-        cast_shadow=strength > 0,
+        reach=min(reach + (tessellate._relief or 0), 1000),
+        texture=tessellate.height_map,
+        cast_shadow=strength > 0 or tessellate._relief is not None,
         follows_viewer=tessellate.adaptive in ("distance", "screen") or hooks.uses("eye"),
         distance=tessellate.distance or 16 * near,
     )

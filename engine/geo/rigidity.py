@@ -4,7 +4,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from tussock.engine.geo.export import Floats, at_rest
+from tussock.engine.geo.export import at_rest
 from tussock.engine.geo.records import corners_of
 from tussock.engine.geo.shader_set import GeoProgram, GeoShaderSet, Layer
 from tussock.engine.settings.colors import to_linear
@@ -14,6 +14,8 @@ _UPRIGHT = (63 | 63 << 7) << 10 | 255 << 24
 """The second word of an instance on level, open ground."""
 _BEND = 0.08
 """How far a vertex may stray, as a share of the copy's radius. It allows for a sway in the wind."""
+_ALIGNED = 0.8
+"""The least mean cosine between the hooks' normals and the model's own, turned with it."""
 _RECOLORING = 0.15
 
 
@@ -22,7 +24,7 @@ class Keeps(IntEnum):
     SHAPE = 1
     """They move, turn and stretch the model as a whole, so a simpler mesh can stand for it."""
     SHAPE_AND_COLORS = 2
-    """They also tint it as a whole, so a picture can."""
+    """They also keep its normals and tint it as a whole, so an impostor can."""
 
 
 def what_hooks_keep(geoshaders: GeoShaderSet, program: GeoProgram) -> Keeps:
@@ -39,18 +41,18 @@ def _tried(geoshaders: GeoShaderSet, layer: Layer) -> Keeps:
     roots = rng.uniform(-50, 50, (_TRIES, 3))
     copies = at_rest(geoshaders, layer, records, roots, np.full(3, 0.2), animated=True)
     assert copies.colors is not None
-    positions = copies.positions.reshape(_TRIES, -1, 3)
+    positions, normals = copies.positions.reshape(_TRIES, -1, 3), copies.normals.reshape(_TRIES, -1, 3)
     if not (np.isfinite(positions).all() and np.ptp(positions, axis=1).any()):
         return Keeps.NOTHING
-    if not all(_is_affine(mesh.positions, placed) for placed in positions):
+    given, placed = mesh.positions - mesh.positions.mean(axis=0), positions - positions.mean(axis=1)[:, None]
+    matrices = np.linalg.pinv(given) @ placed
+    strays = np.linalg.norm(placed - given @ matrices, axis=2).max(axis=1)
+    if (strays > _BEND * np.linalg.norm(placed, axis=2).max(axis=1)).any():
         return Keeps.NOTHING
-    given, colors = corners_of(mesh)["color"], to_linear(copies.colors).reshape(_TRIES, -1, 3)
-    tints = colors.mean(axis=1, keepdims=True) / np.maximum(given.mean(axis=0), 1e-6)
-    tinted = np.abs(colors - tints * given).mean() <= _RECOLORING * colors.mean()
-    return Keeps.SHAPE_AND_COLORS if tinted else Keeps.SHAPE
 
-
-def _is_affine(given: Floats, placed: Floats) -> bool:
-    given, placed = given - given.mean(axis=0), placed - placed.mean(axis=0)
-    strays = placed - given @ np.linalg.lstsq(given, placed)[0]
-    return bool(np.linalg.norm(strays, axis=1).max() <= _BEND * np.linalg.norm(placed, axis=1).max())
+    turned = mesh.normals @ matrices
+    lit_alike = (turned * normals).sum() >= _ALIGNED * np.linalg.norm(turned, axis=2).sum()
+    own, colors = corners_of(mesh)["color"], to_linear(copies.colors).reshape(_TRIES, -1, 3)
+    tints = colors.mean(axis=1, keepdims=True) / np.maximum(own.mean(axis=0), 1e-6)
+    tinted = np.abs(colors - tints * own).mean() <= _RECOLORING * colors.mean()
+    return Keeps.SHAPE_AND_COLORS if lit_alike and tinted else Keeps.SHAPE

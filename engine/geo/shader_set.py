@@ -15,7 +15,7 @@ from tussock.engine.gpu.records import MAX_LAYERS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose
 from tussock.engine.meshing.sources import salt
-from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Scatter
+from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Scatter, Tessellate
 from tussock.engine.settings.params import wgsl_kinds
 
 ENDLESS = 1e9
@@ -39,6 +39,10 @@ class Layer:
     @property
     def scatter(self) -> Scatter | None:
         return self.settings if isinstance(self.settings, Scatter) else None
+
+    @property
+    def is_relief(self) -> bool:
+        return isinstance(self.settings, Tessellate) and self.settings._relief is not None
 
     @property
     def distance(self) -> float:
@@ -153,7 +157,10 @@ class GeoShaderSet:
         self._buffer = self.resources.buffer("layers", MAX_LAYERS * LayerRecord.size, "UNIFORM")
         shared: dict[Hashable, list[Layer]] = {}
         for layer in self.layers:
-            shared.setdefault(_program_key(layer.shader), []).append(layer)
+            # Weights stay 1 between materials that share a program, and there two reliefs would part.
+            shared.setdefault(layer.index if layer.is_relief else _program_key(layer.shader), []).append(
+                layer
+            )
         self.programs = [
             GeoProgram(self.resources, index, layers) for index, layers in enumerate(shared.values())
         ]

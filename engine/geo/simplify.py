@@ -3,18 +3,26 @@
 A simplifier that collapses edges would delete loose leaves, and leave a tree bare.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from tussock.engine.geo.coverage import hidden_area
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 
 _FEWEST_TRIANGLES = 32
 _FEWEST_LEAVES = 48
-_LARGEST_LEAF = 0.35
-"""As a share of the model's size."""
+_LARGEST_LEAF = 0.25
+"""As a share of the model's size, before or after it has grown."""
+_OUTSIZE = 4
+"""A piece with this many times the median area is a bough among the twigs, and stays."""
+_SIMPLE_LEAF = 12
+"""Pieces with more triangles than this are clustered once they have been thinned."""
+_RAYS = 96
 _CELL_STEP = 2**0.5
 
 
@@ -82,12 +90,19 @@ def _spread_evenly(points: Floats, count: int) -> list[int]:
 
 
 class Simplifier:
-    """Finds a mesh's pieces once, for all its levels. `materials` has a number for each vertex.
+    """Finds a mesh's pieces once, for all its levels.
 
+    Each triangle has a number in `materials`, and in `opacities` the share of it that is not cut out.
     Vertices at one place are one *point*. Points move as one, so the seams of UVs and normals stay shut.
     """
 
-    def __init__(self, positions: Floats, indices: NDArray[np.integer], materials: Ints) -> None:
+    def __init__(
+        self,
+        positions: Floats,
+        indices: NDArray[np.integer],
+        materials: ArrayLike = 0,
+        opacities: ArrayLike = 1.0,
+    ) -> None:
         self._positions, self._indices = positions, indices.astype(np.int64)
         self._size = max(float(np.ptp(positions[indices.reshape(-1)], axis=0).max()), 1e-30)
         self._point_of = _numbered(*np.round(positions.T / self._size * 2**20))
@@ -95,12 +110,14 @@ class Simplifier:
         self._points[self._point_of] = positions
         self._faces = self._point_of[self._indices]
         self._piece_of = _connected(self._faces, len(self._points))
+        self._spans = np.ptp(_bounds(self._piece_of, self._points), axis=0).max(axis=1) / self._size
         self._chart_of = _connected(self._indices, len(positions))
         a, b, c = self._points[self._faces.T]
         self._facing = np.cross(b - a, c - a)
         self._areas = np.linalg.norm(self._facing, axis=1) / 2
         rim = self._measure_points()
-        self._foliage = self._find_foliage(materials[self._indices[:, 0]], rim)
+        self._foliage = self._find_foliage(np.broadcast_to(materials, len(indices)), rim)
+        self._opacities = np.broadcast_to(opacities, len(indices))
 
     def _measure_points(self) -> Ints:
         """Gives each point its quadric and the ways that it faces. Returns the points on open edges."""
@@ -122,30 +139,38 @@ class Simplifier:
 
     def _find_foliage(self, materials: Ints, rim: Ints) -> list[Ints]:
         """For each material that has many small open pieces, facing all ways, the triangles of those."""
-        low, high = _bounds(self._piece_of, self._points)
-        leaflike = (high - low).max(axis=1) < _LARGEST_LEAF * self._size
-        leaflike &= np.bincount(self._piece_of[rim], minlength=len(low)) > 0
-        pieces = self._piece_of[self._faces[:, 0]]
-        material_of = np.zeros(len(low), np.int64)
+        pieces, count = self._piece_of[self._faces[:, 0]], len(self._spans)
+        areas = np.bincount(pieces, self._areas, count)
+        leaflike = (self._spans < _LARGEST_LEAF) & (areas > 0)
+        leaflike &= np.bincount(self._piece_of[rim], minlength=count) > 0
+        material_of = np.zeros(count, np.int64)
         material_of[pieces] = materials
         found = []
         for material in np.unique(materials):
-            rows = np.flatnonzero((leaflike & (material_of == material))[pieces] & (self._areas > 0))
-            if len(np.unique(pieces[rows])) > 2 * _FEWEST_LEAVES:
+            leaves = leaflike & (material_of == material)
+            if leaves.sum() > 2 * _FEWEST_LEAVES:
+                leaves &= areas < _OUTSIZE * np.median(areas[leaves])
+                rows = np.flatnonzero(leaves[pieces] & (self._areas > 0))
                 # Tiles, planks and panes face a few ways, and would show gaps.
-                ways = np.bincount(_numbered(*np.round(8 * _unit(self._facing[rows])).T), self._areas[rows])
+                ways = np.bincount(_numbered(*np.round(16 * _unit(self._facing[rows])).T), self._areas[rows])
                 if np.sort(ways)[-8:].sum() < 0.6 * ways.sum():
                     found.append(rows)
         return found
 
     def level(self, share: float, coarsest: float) -> Simplified:
         """About `share` of the triangles, or more where a cell of `coarsest` times the size leaves more."""
-        parts = [self._thinned(rows, share) for rows in self._foliage]
+        cell, parts = coarsest * self._size, []
         solid = np.ones(len(self._indices), bool)
         for rows in self._foliage:
             solid[rows] = False
+            leaves = self._thinned(rows, share)
+            if len(rows) > _SIMPLE_LEAF * len(np.unique(self._piece_of[self._faces[rows, 0]])):
+                twigs = Simplifier(leaves.positions, leaves.indices)
+                merged = twigs._clustered(np.arange(len(leaves.indices)), share * len(rows), cell)
+                leaves = merged._replace(sources=leaves.sources[merged.sources])
+            parts.append(leaves)
         if solid.any():
-            parts.append(self._clustered(np.flatnonzero(solid), share, coarsest * self._size))
+            parts.append(self._clustered(np.flatnonzero(solid), share * solid.sum(), cell))
         starts = np.cumsum([0, *(len(part.sources) for part in parts)])
         return Simplified(
             np.concatenate([part.sources for part in parts]),
@@ -154,33 +179,38 @@ class Simplifier:
         )
 
     def _thinned(self, rows: Ints, share: float) -> Simplified:
-        """Fewer and larger leaves, with the same area in all, spread as widely."""
-        leaf_of, areas = _numbered(self._piece_of[self._faces[rows, 0]]), self._areas[rows]
+        """Fewer and larger leaves, which hide as much and are spread as widely."""
+        pieces, areas = self._piece_of[self._faces[rows, 0]], self._areas[rows]
+        leaf_of, share = _numbered(pieces), max(share, (self._spans[pieces].mean() / _LARGEST_LEAF) ** 2)
         corners, count = self._points[self._faces[rows]], int(leaf_of.max()) + 1
         leaf_areas = np.bincount(leaf_of, areas)
         centres = _sums(leaf_of, corners.mean(axis=1) * areas[:, None], count) / leaf_areas[:, None]
         kept = np.isin(leaf_of, _spread_evenly(centres, max(round(share * count), _FEWEST_LEAVES)))
-        growth = (areas.sum() / areas[kept].sum()) ** 0.5
-
-        # Larger leaves would stick out of the crown, so they move inward.
+        sources, first, indices = np.unique(self._indices[rows[kept]], return_index=True, return_inverse=True)
+        own, indices = centres[leaf_of[kept][first // 3]], indices.reshape(-1, 3)
         middle = np.average(centres, axis=0, weights=leaf_areas)
         spread = np.average((centres - middle) ** 2, axis=0, weights=leaf_areas)
         within = np.average(((corners - centres[leaf_of, None]) ** 2).mean(axis=1), axis=0, weights=areas)
-        inward = np.sqrt(np.clip(1 - (growth**2 - 1) * within / 3 / np.maximum(spread, 1e-30), 0.25, 1))
 
-        sources, first, indices = np.unique(self._indices[rows[kept]], return_index=True, return_inverse=True)
-        own = centres[leaf_of[kept][first // 3]]
-        positions = middle + (own - middle) * inward + (self._positions[sources] - own) * growth
-        return Simplified(sources, positions, indices.reshape(-1, 3))
+        def grown(growth: float) -> Floats:
+            # Larger leaves would stick out of the crown, so they move inward.
+            inward = np.sqrt(np.clip(1 - (growth**2 - 1) * within / 3 / np.maximum(spread, 1e-30), 0.25, 1))
+            return np.asarray(middle + (own - middle) * inward + (self._positions[sources] - own) * growth)
 
-    def _clustered(self, rows: Ints, share: float, coarsest: float) -> Simplified:
+        # Equal area is too much where leaves grow in clumps, since the few overlap less than the many did.
+        hidden = partial(hidden_area, opacity=self._opacities[rows].mean(), spacing=self._size / _RAYS)
+        growth, wanted = (areas.sum() / areas[kept].sum()) ** 0.5, hidden(corners)
+        for _ in range(2):
+            growth *= np.clip(wanted / max(hidden(grown(growth)[indices]), 1e-30), 0.5, 1) ** 0.8
+        return Simplified(sources, grown(growth), indices)
+
+    def _clustered(self, rows: Ints, wanted: float, coarsest: float) -> Simplified:
         """Merges the points in each cell of the finest grid that leaves few enough triangles."""
-        wanted = max(share * len(rows), _FEWEST_TRIANGLES)
         for cell in coarsest / _CELL_STEP ** np.arange(4, -1, -1):
             cluster_of = _numbered(*np.floor(self._points.T / cell), self._ways, self._piece_of)
             merged = cluster_of[self._faces[rows]]
             kept = rows[(merged != np.roll(merged, 1, axis=1)).all(axis=1)]
-            if len(kept) <= wanted:
+            if len(kept) <= max(wanted, _FEWEST_TRIANGLES):
                 break
         places = self._best_places(cluster_of)
         # A cluster gets a vertex for each UV chart that it touches: a copy of the nearest.

@@ -79,7 +79,7 @@ def grown_pipeline(
         SHADES_BY_LAYER=shades and len(program.layers) > 1,
         MODEL_TEXTURES=textures is not None,
         CUTOUTS=cutouts,
-        DYES=all(layer.scatter for layer in program.layers),
+        SCATTER=all(layer.scatter for layer in program.layers),
         IMPOSTOR=model is not None and model.impostor is not None,
         **(IMPOSTOR_CONSTANTS if textures else {}),
         **constants,

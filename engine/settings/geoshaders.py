@@ -98,7 +98,7 @@ class Quads(BaseGeoShader):
 
 
 class Tessellate(BaseGeoShader):
-    """Finer triangles, flat or curved.
+    """Finer triangles: flat, curved, or raised into a relief.
 
     Args:
         level: Segments on each edge. 0 drops the triangle.
@@ -107,7 +107,11 @@ class Tessellate(BaseGeoShader):
         spacing: How a level is rounded: "integer", "power_of_two", "fractional_odd" or "fractional_even".
         adaptive: What an edge's level follows: "none", its "length", its "distance", its "screen" size or
             the "weight" of its ends.
-        wgsl: Your own `fn edge_level(edge: Edge) -> f32`, as code or a file.
+        height_map: An image whose brightness raises points along their normals. It is projected from three
+            sides, and repeats every `map_size` metres.
+        height: Metres that white raises a point, and the most that `displace` can. None is 0.25 with a map.
+        wgsl: Your own `fn edge_level(edge: Edge) -> f32`, as code or a file. With a `height` it may define
+            `fn displace(position: vec3f, normal: vec3f, height: f32) -> f32` as well, or instead.
     """
 
     level: Annotated[float, checked(number(0, 48))] = 4.0
@@ -115,6 +119,9 @@ class Tessellate(BaseGeoShader):
     strength: Annotated[float | None, checked(optional(number(0, 1)))] = None
     spacing: Annotated[Spacing, checked(choice(*get_args(Spacing)))] = "integer"
     adaptive: Annotated[Adaptive, checked(choice(*get_args(Adaptive)))] = "none"
+    height_map: OptionalImage = None
+    height: Annotated[float | None, checked(optional(number(0, 100)))] = None
+    map_size: _MapSize = 4.0
     wgsl: OptionalWgsl = None
 
     if TYPE_CHECKING:
@@ -127,9 +134,21 @@ class Tessellate(BaseGeoShader):
             strength: float | None = ...,
             spacing: str = ...,
             adaptive: str = ...,
+            height_map: ImageLike | None = ...,
+            height: float | None = ...,
+            map_size: float = ...,
             wgsl: WgslLike | None = ...,
             distance: float | None = ...,
         ) -> None: ...
+
+    def _check_together(self) -> None:
+        if self.height is not None and self.height_map is None and self.wgsl is None:
+            raise Mistake("height", "it needs a height_map, or a wgsl that defines `displace`.")
+
+    @property
+    def _relief(self) -> float | None:
+        """The most metres that it raises a point, or None if it displaces nothing."""
+        return 0.25 if self.height is None and self.height_map is not None else self.height
 
 
 class Snow(BaseGeoShader):
@@ -262,7 +281,8 @@ class GeoShader(BaseGeoShader):
         wgsl: Code that defines `fn generate(base: Triangle)`, or the path of a `.wgsl` file.
         params: What the code reads as `params.NAME`: a number, 2 to 4 numbers, or a colour (as linear RGB).
         reach: Metres that the output may lie from its base triangle.
-        geometry: What each emitted instance draws, as for `Scatter`; or up to 4 levels of detail.
+        geometry: What each emitted instance draws, as for `Scatter`; or up to 4 levels of detail. A lone
+            model gets far levels of its own, unless the hooks bend it.
         coarse_distance: Metres from which the second is drawn. Each later one starts 3 times as far.
         texture: A picture that the code can sample.
         two_sided: Whether the backs of triangles are drawn.

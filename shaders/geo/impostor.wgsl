@@ -13,7 +13,15 @@ struct ImpostorCorner { point: Point, uv: vec2f, axes: mat3x3f }
 fn placed_at(given: Point, position: vec3f) -> vec3f {
     var point = given;
     point.position = position;
-    return expanded(point).position;
+    point = expanded(point);
+// A GeoShader may turn its model in `animate`. A Scatter only sways there.
+#if SCATTER
+#else
+#if HAS_ANIMATE
+    point = user_animate(point);
+#endif
+#endif
+    return point.position;
 }
 
 // `given` is the corner before `expand`, and `root` is its root from the eye. `viewer` is as `view.toward`.
@@ -31,7 +39,9 @@ fn impostor_corner(given: Point, root: vec3f, viewer: vec4f) -> ImpostorCorner {
     let toward = direction_of(to_viewer * mat3x3f(cross(y, z), cross(z, x), cross(x, y)) * sign(dot(x, cross(y, z))));
 
     let cell = nearest_view(toward);
-    let up = normalize(cross(toward, view_axes(cell)[0]));
+    // It stays upright. From straight above it keeps the turn of its picture instead.
+    let right = select(vec3f(toward.z, 0.0, -toward.x), view_axes(cell)[0], abs(toward.y) > 0.98);
+    let up = normalize(cross(toward, right));
     let axes = mat3x3f(cross(up, toward), up, toward);
     point.position += axes * vec3f(given.uv * half_size.xy, 0.0);
     return ImpostorCorner(expanded(point), atlas_uv(cell, given.uv), mat3x3f(x, y, z) * axes);

@@ -6,17 +6,19 @@
 
 var<storage> heap: array<u32>;
 var<storage> base_pages: array<u32>;
-// In x, how far each material's geoshaders reach; negative when it has none.
+// In x, how far each material's geoshaders reach; negative when it has none. y is 1 if one is a relief.
 var<uniform> distances: array<vec4f, MAX_MATERIALS>;
 
-// The lowest of the corners' materials that has geoshaders, or MAX_MATERIALS.
+// The lowest of the corners' materials that has geoshaders, or MAX_MATERIALS. A relief goes first,
+// since it needs the triangles on its border to come down to the ground.
 fn group_of(address: u32) -> u32 {
-    var group = MAX_MATERIALS;
+    var rank = 2u * MAX_MATERIALS;
     for (var corner = 0u; corner < 3u; corner++) {
         let material = unpack_blend(heap[2u * heap[address + corner] + 1u] >> 16u).first;
-        group = select(group, min(group, material), distances[material].x >= 0.0);
+        let own = material + select(MAX_MATERIALS, 0u, distances[material].y > 0.0);
+        rank = select(rank, min(rank, own), distances[material].x >= 0.0);
     }
-    return group;
+    return select(rank, rank - MAX_MATERIALS, rank >= MAX_MATERIALS);
 }
 
 @compute @workgroup_size(16)

@@ -1,4 +1,5 @@
 // Finer triangles, flat or curved. Follows rings.wgsl, and `edge_level` from the user or edge_level.wgsl.
+// Its hooks come after it, from displaced.wgsl or undisplaced.wgsl.
 // `data` holds the ground's openness (5 bits) and the material's weight (3).
 
 const PHONG = 1.0;
@@ -32,8 +33,8 @@ fn level_of(base: Triangle, edge: i32) -> f32 {
     return edge_level(Edge(a, b, level));
 }
 
-fn generate(base: Triangle) {
-    tessellate(base, vec3f(level_of(base, 0), level_of(base, 1), level_of(base, 2)), params.spacing);
+fn levels_of(base: Triangle) -> vec3f {
+    return vec3f(level_of(base, 0), level_of(base, 1), level_of(base, 2));
 }
 
 fn projected(p: vec3f, onto: Corner) -> vec3f {
@@ -66,7 +67,7 @@ fn pn_normal(a: Corner, b: Corner, c: Corner, w: vec3f) -> vec3f {
     return mat3x3f(a.normal, b.normal, c.normal) * (w * w) + middles * (2.0 * w * w.yzx);
 }
 
-fn surface_point(a: Corner, b: Corner, c: Corner, w: vec3f) -> Vertex {
+fn smooth_point(a: Corner, b: Corner, c: Corner, w: vec3f) -> Vertex {
     let flat = mat3x3f(a.position, b.position, c.position) * w;
     let is_pn = params.smoothing > PHONG;
     let normal = select(mat3x3f(a.normal, b.normal, c.normal) * w, pn_normal(a, b, c, w), is_pn);
@@ -76,14 +77,9 @@ fn surface_point(a: Corner, b: Corner, c: Corner, w: vec3f) -> Vertex {
     return Vertex(flat + clamp(bulge, vec3f(-params.reach), vec3f(params.reach)), normal, steps.x | (steps.y << 5u));
 }
 
-fn animate(point: Point) -> Point {
-    var unpacked = point;
-    unpacked.openness = f32(point.data & 31u) / 31.0;
-    unpacked.uv.x = f32(point.data >> 5u) / 7.0;
-    return unpacked;
-}
-
-// It has one material's colour, so where that blends into another, the ground itself shows.
-fn shade(pixel: Pixel) -> vec4f {
-    return vec4f(pixel.ground, f32(pixel.uv.x > 0.95));
+fn unpacked(point: Point) -> Point {
+    var out = point;
+    out.openness = f32(point.data & 31u) / 31.0;
+    out.uv.x = f32(point.data >> 5u) / 7.0;
+    return out;
 }

@@ -94,7 +94,7 @@ fn brightness(color: vec3f) -> vec3f {
 // Hooks see a colour that has the texture's mean in it. Pixels get their result, times the texel over that mean.
 fn textured(plain: Varyings, given: Point, texture: CornerTexture) -> Varyings {
     var dyed = false;
-#if DYES
+#if SCATTER
     dyed = params.color.a > 0.0;
 #endif
     var out = plain;
