@@ -76,7 +76,7 @@ def test_on_terrain_every_open_edge_lies_on_the_ground():
 
 
 def test_without_a_height_displace_is_an_ordinary_name():
-    own = "fn displace(x: f32) -> f32 { return x + 1.0; } fn edge_level(e: Edge) -> f32 { return displace(1.0); }"
+    own = "fn displace() -> f32 { return 2.0; } fn edge_level(e: Edge) -> f32 { return displace(); }"
     mesh = tk.geoshade(square(1), tk.Tessellate(wgsl=own))
     assert len(mesh.indices) == 12 and not mesh.positions[:, 1].any()
 

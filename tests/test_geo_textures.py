@@ -19,7 +19,6 @@ from tussock.engine.geo.simplify import Simplifier
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import bind_scene
-from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import Model
 from tussock.engine.settings.colors import to_linear
 
@@ -72,6 +71,7 @@ def board(tmp_path_factory):
     shader = tk.GeoShader(ONE, geometry=write_board(tmp_path_factory.mktemp("b") / "board.glb"), reach=6)
     materials = [tk.Material("a", color="#808080", geoshader=shader)]
     with small(size=(200, 200), materials=materials, view_distance=24, shadows=True) as world:
+        world.time_of_day = 12
         yield world
 
 
@@ -91,7 +91,7 @@ def test_each_part_shows_its_own_texture_wrapped_and_tinted(board):
         shown = picture[85:120:10, 40 * x + 5 : 40 * x + 40 : 10][::-1]
         assert np.abs(shown - plain[ORDER[np.ix_(texels, texels)]]).max() <= 3
     red_only = picture[90:120:20, 130:160:20][::-1]
-    assert np.abs(red_only[:, 0] - plain[0]).max() <= 3 and red_only[:, 1].max() < 12
+    assert np.abs(red_only[:, 0] - plain[0]).max() <= 3 and red_only[:, 1].max() < plain[0, 0] / 4
     # Opaque, then three cutoffs on a ramp of alpha.
     kept = ~sky_pixels(picture[140, :160]).reshape(4, 40)
     assert kept.mean(axis=1) == pytest.approx([1, 0.75, 0.2, 0.5], abs=0.03)
@@ -109,7 +109,7 @@ def test_a_cutout_keeps_its_coverage_and_its_colour_when_small(board, pixels):
 
 
 def test_a_cutout_casts_the_shadow_of_what_is_kept(board):
-    sun = board._app[WorldRenderer].state.record["sun"].astype(float)
+    sun = board.sun.local.position
     points = np.array([(x + along, 3.5, 0) for x in range(4) for along in (0.12, 0.65, 0.92)])
     ground = points - sun * 3.5 / sun[1] + (0, 0.5, 0)
     board.camera.fov = 50
@@ -138,7 +138,9 @@ def test_far_trees_look_like_near_ones_with_far_fewer_triangles(tree):
     patch[:2, :2] = 1
     scatter = tk.Scatter(tree, density=0.02, scale=1, density_map=patch, map_size=256, distance=900)
     materials = [tk.Material("a", color="#808080", geoshader=scatter)]
-    with small(size=(128, 128), materials=materials, view_distance=120, culling="frustum") as world:
+    with small(
+        size=(128, 128), materials=materials, view_distance=120, culling="frustum", shadows=True
+    ) as world:
         world.settle()
         prop, *others = world.props.near((4, 0, 4), 20)
         for other in others:

@@ -22,7 +22,6 @@ from tussock.engine.gpu.records import (
     TILE,
     VERTICES_PER_PAGE,
 )
-from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
 from tussock.engine.render.palette import Palette, is_dressed

@@ -18,10 +18,10 @@ fn uv_footprint(uv: vec2f) -> f32 {
 // Linear colour, and an alpha whose cutoff is 0.5. A part without a texture is white.
 fn model_texel(uv: vec2f, footprint: f32, texture: i32, wrap: vec2i) -> vec4f {
     let side = f32(textureDimensions(model_textures).x);
-    let texels = clamp(footprint * side, 1.0, exp2(f32(textureNumLevels(model_textures) - 1u)));
-    // The one sampler repeats, so the other modes keep half a texel from the edge.
+    let mip = min(log2(max(footprint * side, 1.0)), f32(textureNumLevels(model_textures) - 1u));
+    // The one sampler repeats, so the other modes keep half a texel of the coarser mip from the edge.
     let folded = select(uv, 1.0 - abs(2.0 * fract(0.5 * uv) - 1.0), wrap == vec2i(WRAP_MIRROR));
-    let edge = vec2f(0.5 * texels / side);
+    let edge = vec2f(0.5 * exp2(ceil(mip)) / side);
     let place = select(clamp(folded, edge, 1.0 - edge), uv, wrap == vec2i(WRAP_REPEAT));
-    return select(vec4f(1.0), textureSampleLevel(model_textures, tiling, place, max(texture, 0), log2(texels)), texture >= 0);
+    return select(vec4f(1.0), textureSampleLevel(model_textures, tiling, place, max(texture, 0), mip), texture >= 0);
 }
