@@ -20,8 +20,8 @@ _LARGEST_LEAF = 0.25
 """As a share of the model's size, before or after it has grown."""
 _OUTSIZE = 4
 """A piece with this many times the median area is a bough among the twigs, and stays."""
-_SIMPLE_LEAF = 12
-"""Pieces with more triangles than this are clustered once they have been thinned."""
+_SIMPLE_PIECE = 12
+"""Only pieces with more triangles than this are clustered."""
 _RAYS = 96
 _CELL_STEP = 2**0.5
 
@@ -164,7 +164,7 @@ class Simplifier:
         for rows in self._foliage:
             solid[rows] = False
             leaves = self._thinned(rows, share)
-            if len(rows) > _SIMPLE_LEAF * len(np.unique(self._piece_of[self._faces[rows, 0]])):
+            if len(rows) > _SIMPLE_PIECE * len(np.unique(self._piece_of[self._faces[rows, 0]])):
                 twigs = Simplifier(leaves.positions, leaves.indices)
                 merged = twigs._clustered(np.arange(len(leaves.indices)), share * len(rows), cell)
                 leaves = merged._replace(sources=leaves.sources[merged.sources])
@@ -206,8 +206,11 @@ class Simplifier:
 
     def _clustered(self, rows: Ints, wanted: float, coarsest: float) -> Simplified:
         """Merges the points in each cell of the finest grid that leaves few enough triangles."""
+        # A piece of a few triangles has none to spare, and would vanish.
+        spare = np.bincount(self._piece_of[self._faces[:, 0]], minlength=len(self._spans)) > _SIMPLE_PIECE
+        groups = np.where(spare[self._piece_of], self._piece_of, -1 - np.arange(len(self._points)))
         for cell in coarsest / _CELL_STEP ** np.arange(4, -1, -1):
-            cluster_of = _numbered(*np.floor(self._points.T / cell), self._ways, self._piece_of)
+            cluster_of = _numbered(*np.floor(self._points.T / cell), self._ways, groups)
             merged = cluster_of[self._faces[rows]]
             kept = rows[(merged != np.roll(merged, 1, axis=1)).all(axis=1)]
             if len(kept) <= max(wanted, _FEWEST_TRIANGLES):
