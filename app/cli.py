@@ -91,7 +91,7 @@ def demo(
         bundled.start(name, screenshot, {**flags, **map_keys})
         return
     config = load_config(
-        source, demos=bundled.names(), map_keys=map_keys, save=save, preset=preset, seed=seed
+        source, demos=bundled.names(), map_keys=map_keys, save=save, edition=2, preset=preset, seed=seed
     )
     show_demo(config, size=pixels, at=eye, look=focus, hour=hour, screenshot=screenshot, save=save)
 

@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.maps.reading import SUFFIXES, format_of
-from tussock.engine.settings import Config, Heightmap
+from tussock.engine.saves.database import peek_terrain
+from tussock.engine.settings import Config, Heightmap, Landscape
 from tussock.engine.settings.checks import FARTHEST
 from tussock.engine.settings.files import find_file, read_text
 from tussock.engine.settings.mistakes import unknown
@@ -32,11 +33,13 @@ def load_config(
     demos: Sequence[str] = (),
     map_keys: Mapping[str, Any] | None = None,
     save: Path | None = None,
+    edition: int = 1,
     **keys: Any,
 ) -> Config:
     """`keys` override the settings, and `map_keys` go to a heightmap. Those that are None were not given.
 
-    Several sources are the tiles of one map. Given a `save`, the ground is that which it was made on.
+    Several sources are the tiles of one map. With none, the ground is that `edition` of the landscape.
+    Given a `save`, the ground is that which it was made on.
     """
     names = [source] if isinstance(source, str) else list(source or ())
     hints = {key: value for key, value in (map_keys or {}).items() if value is not None}
@@ -50,8 +53,19 @@ def load_config(
         raise ConfigError(
             f"{_flag(min(hints))} applies to a heightmap file. Name one, or set the key under [terrain]."
         )
-    config = _settings(names[0], demos) if names else Config()
+    if not names:
+        return _landscape(edition, save, given)
+    config = _settings(names[0], demos)
     return on_saved_ground(config.replace(**given) if given else config, save)
+
+
+def _landscape(edition: int, save: Path | None, keys: dict[str, Any]) -> Config:
+    editions = [Config(terrain=Landscape(edition=each), **keys) for each in (1, 2)]
+    saved = peek_terrain(save) if save else None
+    fitting = (
+        each for each in editions if saved and saved.fingerprint == each.terrain._fingerprint(each.seed)
+    )
+    return next(fitting, editions[edition - 1])
 
 
 def _is_heightmap(name: str) -> bool:

@@ -23,6 +23,7 @@ MATERIAL_PUBLIC = FIELD_PUBLIC | {
     "Biome",
     "Surface",
     "finish",
+    "coverage",
     "time",
     "grain",
     "srgb",

@@ -69,9 +69,8 @@ def _describe(
 ) -> GpuTerrain:
     if isinstance(terrain, Landscape):
         top = 160 + 1.2 * terrain.mountain_height
-        source = GpuTerrain(
-            {"source": include("terrain/landscape.wgsl")}, voxel, -75.0, top, heightfield=True
-        )
+        shape = include("terrain/landscape.wgsl" if terrain.edition == 1 else "terrain/landscape2.wgsl")
+        source = GpuTerrain({"source": shape}, voxel, -75.0, top, heightfield=True)
         for key in ("mountain_height", "sea", "forest", "caves"):
             source.record[key] = getattr(terrain, key)
         return source

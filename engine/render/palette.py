@@ -11,11 +11,12 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.textures import resized, side_for, write_mips
 from tussock.engine.gpu.wgsl import Part
 from tussock.engine.meshing.rules import material_code, material_parts
+from tussock.engine.render.patterns import generated
 from tussock.engine.render.records import Look
 from tussock.engine.settings import Image, Material, linear
 from tussock.engine.settings.colors import to_linear, to_srgb
 from tussock.engine.settings.materials import Relief
-from tussock.engine.settings.texture_sets import TextureSet
+from tussock.engine.settings.texture_sets import Pattern, TextureSet
 
 _CHANNELS = 4
 _FLAT = np.array([128, 128, 255, 128]) / 255
@@ -28,7 +29,7 @@ class Palette:
         self._resources, self._scope = resources, resources.scope()
         self._looks = Look.zeros(MAX_MATERIALS)
         self._buffer = resources.buffer("looks", self._looks.nbytes, "UNIFORM")
-        self._maps: tuple[list[Image], list[Relief]] = [], []
+        self._maps: tuple[list[Image | Pattern], list[Relief]] = [], []
         self._means: list[Records] = []
         self.colors = self._looks["mean"][:, :3]
 
@@ -82,22 +83,23 @@ class Palette:
                 look["slot"], self._looks["in_slot"][slots], slots = slots, index, slots + 1
         self._resources.write(self._buffer, self._looks)
 
-    def _upload(self, textures: list[Image], reliefs: list[Relief]) -> None:
+    def _upload(self, textures: list[Image | Pattern], reliefs: list[Relief]) -> None:
         """One square, mipmapped layer for each."""
         self._scope.close()
         self._scope, self._maps, self._means = self._resources.scope(), (textures, reliefs), []
         if textures:
-            array = self._array("textures", textures, len(textures), "rgba8unorm-srgb")
-            for layer, image in enumerate(textures):
+            images = [generated(each) if isinstance(each, Pattern) else each for each in textures]
+            array = self._array("textures", images, len(images), "rgba8unorm-srgb")
+            for layer, image in enumerate(images):
                 level = to_linear(resized(image.pixels[..., :3], array.width))
                 if isinstance(image, TextureSet):
                     level[..., 3] = resized(image.pixels[..., 3], array.width)[..., 0]
                 self._means.append(write_mips(self._scope, array, level, _encoded, layer)[:3])
         if reliefs:
-            array = self._array(
-                "reliefs", [each for maps in reliefs for each in maps if each], len(reliefs), "rgba8unorm"
-            )
-            for layer, maps in enumerate(reliefs):
+            layers = [_images_of(relief) for relief in reliefs]
+            images = [each for maps in layers for each in maps if each]
+            array = self._array("reliefs", images, len(layers), "rgba8unorm")
+            for layer, maps in enumerate(layers):
                 level = np.tile(_FLAT, (array.width, array.width, 1))
                 # As in glTF, roughness is a picture's green.
                 for each, source, target in zip(maps, ([0, 1], [1], [0]), ([0, 1], [2], [3]), strict=True):
@@ -152,9 +154,16 @@ def _glow(material: Material) -> tuple[float, ...]:
     return *(strength * to_linear(np.divide(material.glow, strength))), 0
 
 
-def _maps_of(materials: Sequence[Material]) -> tuple[list[Image], list[Relief]]:
+def _maps_of(materials: Sequence[Material]) -> tuple[list[Image | Pattern], list[Relief]]:
     textures = dict.fromkeys(each.texture for each in materials if each.texture)
     return list(textures), list(dict.fromkeys(each._relief for each in materials if any(each._relief)))
+
+
+def _images_of(relief: Relief) -> list[Image | None]:
+    return [
+        getattr(generated(each), role) if isinstance(each, Pattern) else each
+        for role, each in relief._asdict().items()
+    ]
 
 
 def _encoded(level: Records) -> Records:

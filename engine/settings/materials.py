@@ -11,7 +11,7 @@ from tussock.engine.settings.colors import WHITE, Color, ColorLike, to_color
 from tussock.engine.settings.geoshaders import BaseGeoShader, to_geoshader
 from tussock.engine.settings.images import Image, ImageLike, OptionalImage
 from tussock.engine.settings.params import Params, ParamValue, to_params
-from tussock.engine.settings.texture_sets import TextureSet, to_texture
+from tussock.engine.settings.texture_sets import Pattern, TextureSet, to_texture
 from tussock.engine.settings.wgsl import OptionalWgsl, WgslLike
 
 BIOMES = ("meadow", "forest", "heath", "mountain")
@@ -22,9 +22,9 @@ _Metres: TypeAlias = Annotated[Span | None, checked(optional(span(or_infinite(nu
 
 
 class Relief(NamedTuple):
-    normal: Image | None
-    roughness: Image | None
-    height: Image | None
+    normal: Image | Pattern | None
+    roughness: Image | Pattern | None
+    height: Image | Pattern | None
 
 
 def _glow(value: object) -> float | Color:
@@ -41,7 +41,8 @@ class Material(Settings):
     Args:
         name: What edits, hits and saves call it.
         color: Its colour. With a texture, a tint, which is white unless given.
-        texture: An image file or array, projected from three sides; or a folder of maps from a texture site.
+        texture: An image file or array, projected from three sides; a folder of maps from a texture site; or
+            "rock", "gravel", "soil", "sand" or "snow" for maps that are generated.
         texture_size: Metres after which the texture repeats.
         geoshader: What grows on it: one geoshader, or a list of up to 8.
         height: The (low, high) metres between which it lies. Either end may be infinite.
@@ -65,7 +66,7 @@ class Material(Settings):
 
     name: Annotated[str, checked(checks.name)]
     color: Annotated[Color, checked(to_color)] = to_color("#8a8578")
-    texture: Annotated[Image | None, checked(optional(to_texture))] = None
+    texture: Annotated[Image | Pattern | None, checked(optional(to_texture))] = None
     texture_size: Annotated[float, checked(checks.positive(checks.FARTHEST))] = 4.0
     geoshader: Annotated[
         BaseGeoShader | tuple[BaseGeoShader, ...] | None,
@@ -139,9 +140,11 @@ class Material(Settings):
 
     @property
     def _relief(self) -> Relief:
-        """The maps that were given, and otherwise its folder's."""
+        """The maps that were given, and otherwise its folder's or its pattern's."""
         own = Relief(self.normal_map, self.roughness_map, self.height_map)
-        if not isinstance(found := self.texture, TextureSet):
+        if isinstance(found := self.texture, Pattern):
+            return Relief(*(each or found for each in own))
+        if not isinstance(found, TextureSet):
             return own
         return Relief(
             own.normal or found.normal, own.roughness or found.roughness, own.height or found.height

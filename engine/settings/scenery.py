@@ -3,7 +3,7 @@
 import math
 from importlib import resources
 
-from tussock.engine.settings.geoshaders import Blades, Scatter, Snow
+from tussock.engine.settings.geoshaders import Blades, GeoShader, Scatter, Snow
 from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.materials import Material
 from tussock.engine.settings.terrain import Landscape, TerrainSource
@@ -14,7 +14,8 @@ _UP = math.inf
 def default_materials(terrain: TerrainSource) -> tuple[Material, ...]:
     """A Landscape has the demo's. A Heightmap's follow its heights, and the rest get plain ground."""
     if isinstance(terrain, Landscape):
-        return _countryside(snow_line=50 + 0.42 * max(terrain.mountain_height, 250))
+        snow_line = 50 + 0.42 * max(terrain.mountain_height, 250)
+        return _countryside(snow_line) if terrain.edition == 1 else _wilderness(snow_line)
     if isinstance(terrain, Heightmap):
         return _uplands(terrain._ground.low, terrain._ground.high)
     return Material("grass", color="#5d8a35", variation=0.5), _rock(slope=(48, 180)), *_underground()
@@ -87,6 +88,38 @@ def _countryside(snow_line: float) -> tuple[Material, ...]:
             variation=0.3,
             wgsl=_hooks("snow"),
             geoshader=Snow(depth=0.35),
+        ),
+    )
+
+
+def _wilderness(snow_line: float) -> tuple[Material, ...]:
+    """Those of the landscape's second edition."""
+    dripstone = GeoShader(_hooks("dripstone"), params={"density": 0.45}, reach=3, distance=48)
+    return (
+        *_countryside(snow_line)[:3],
+        Material("scree", texture="gravel", texture_size=5, variation=0.6, wgsl=_hooks("scree")),
+        Material("sand", texture="sand", height=(-_UP, 1.6), blend=0.5, variation=0.2, wgsl=_hooks("sand")),
+        Material("soil", texture="soil", texture_size=3, variation=0.4, wgsl=_hooks("soil")),
+        Material("rock", texture="rock", texture_size=9, slope=(41, 180), blend=1.5, wgsl=_hooks("crag")),
+        Material("bedrock", texture="rock", texture_size=6, color="#d8d4d4", depth=(3.5, _UP), blend=3),
+        Material(
+            "limestone",
+            texture="rock",
+            texture_size=7,
+            depth=(10, _UP),
+            blend=6,
+            wgsl=_hooks("limestone"),
+            geoshader=dripstone,
+        ),
+        Material(
+            "snow",
+            texture="snow",
+            texture_size=8,
+            height=(snow_line, _UP),
+            slope=(0, 54),
+            depth=(0, 2),
+            blend=2,
+            wgsl=_hooks("glitter"),
         ),
     )
 

@@ -17,7 +17,7 @@ from tussock.engine.maps.decoding import decoding
 from tussock.engine.maps.numpy_files import read_npy
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
 from tussock.engine.settings.base import Settings, checked
-from tussock.engine.settings.checks import Span, number, optional, span
+from tussock.engine.settings.checks import Span, number, optional, span, whole
 from tussock.engine.settings.files import PathLike, find_file
 from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.wgsl import RequiredWgsl, WgslLike
@@ -35,6 +35,7 @@ class Landscape(Settings):
         sea: How much of the world is sea, from 0 to 1.
         forest: How much of the land is wooded, from 0 to 1.
         caves: How hollow the ground is, from 0 to 1.
+        edition: 2 adds crags, river valleys and cave halls, and has richer materials. Neither ever changes shape.
     """
 
     mountain_height: Annotated[float, checked(number(0, 2000))] = 760.0
@@ -42,12 +43,12 @@ class Landscape(Settings):
     sea: Annotated[float, checked(number(0, 1))] = 0.3
     forest: Annotated[float, checked(number(0, 1))] = 0.4
     caves: Annotated[float, checked(number(0, 1))] = 0.5
+    edition: Annotated[int, checked(whole(1, 2))] = 1
 
     def _fingerprint(self, seed: int) -> str:
         """A text that is the same for the same ground, on any machine."""
-        return digest(
-            "landscape", int(seed), self.mountain_height, self.scale, self.sea, self.forest, self.caves
-        )
+        kind = "landscape" if self.edition == 1 else f"landscape {self.edition}"
+        return digest(kind, int(seed), self.mountain_height, self.scale, self.sea, self.forest, self.caves)
 
     def _summary(self, seed: int) -> str:
         """A few words on this ground, for messages."""

@@ -1,4 +1,4 @@
-"""A folder of maps, as texture sites supply them. Each file's name says which map it is."""
+"""Sets of maps: a folder as texture sites supply them, where each file's name says which map it is, or ours."""
 
 import os
 import re
@@ -15,7 +15,7 @@ from tussock.engine.maps.decoding import decoding
 from tussock.engine.maps.exr import read_exr
 from tussock.engine.maps.raster import Hints
 from tussock.engine.settings.arrays import digest, frozen
-from tussock.engine.settings.files import find_folder
+from tussock.engine.settings.files import find_file, find_folder
 from tussock.engine.settings.images import Image, to_image
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".tga", ".tif", ".tiff", ".webp", ".bmp", ".dds", ".exr")
@@ -33,6 +33,14 @@ _NAMES = {
 }
 _ROLES = {word: role for role, words in _NAMES.items() for word in words.split()}
 _MOST_FILES = 500
+PATTERNS = ("rock", "gravel", "soil", "sand", "snow")
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Maps that the engine generates on the GPU when a world first needs them."""
+
+    name: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +59,18 @@ class TextureSet(Image):
         )
 
 
-def to_texture(value: object) -> Image:
-    """A picture, or a folder of maps."""
-    folder = find_folder(value) if isinstance(value, str | os.PathLike) else None
-    return to_image(value) if folder is None else _read(folder)
+def to_texture(value: object) -> Image | Pattern:
+    """A picture, a folder of maps or, if there is no file or folder of that name, a pattern."""
+    if isinstance(value, Pattern):
+        return value
+    if isinstance(value, str | os.PathLike) and (folder := find_folder(value)):
+        return _read(folder)
+    if isinstance(value, str) and value.lower() in PATTERNS:
+        try:
+            find_file(value)
+        except ConfigError:
+            return Pattern(value.lower())
+    return to_image(value)
 
 
 def _role_of(path: Path) -> str | None:

@@ -47,6 +47,7 @@ fn add_material(mixture: ptr<function, Mixture>, material: u32, weight: f32, cha
         // A material with variation has a ragged, crisper border.
         let ragged = smoothstep(0.38, 0.62, weight + 2.6 * noise.z * weight * (1.0 - weight));
         let cover = mix(weight, ragged, saturate(3.0 * mean.w) * (1.0 - looks[material].has_height));
+        coverage = weight;
         let surface = dressed(material, bare, noise);
         let shown = by_height(cover, saturate(finish.height), channels);
         (*mixture).weight += weight;

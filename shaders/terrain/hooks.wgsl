@@ -10,6 +10,8 @@ struct Surface { position: vec3f, normal: vec3f, color: vec3f, glow: vec3f, foot
 // What a surface hook may change beside its Surface. Heights run from 0 to 1.
 struct Finish { roughness: f32, metallic: f32, height: f32 }
 var<private> finish: Finish;
+// How much of the place the hook's material claims, before heights have decided the border.
+var<private> coverage = 1.0;
 
 #include material_code
 

@@ -1,0 +1,38 @@
+"""Generates the maps that a material gets by name, from shaders/patterns/."""
+
+from contextlib import closing
+from functools import cache
+
+import numpy as np
+
+from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands, Kernel, groups
+from tussock.engine.gpu.wgsl import compose, include
+from tussock.engine.settings.images import to_image
+from tussock.engine.settings.texture_sets import Pattern, TextureSet
+
+_SIDE = 512
+_TEXEL = np.dtype([("color", "u1", 3), ("roughness", "u1"), ("height", "f4"), ("rise", "f4")])
+
+
+@cache
+def generated(pattern: Pattern) -> TextureSet:
+    """The same maps that a folder would give. It waits for the GPU, once in a process."""
+    parts = {"pattern": include(f"patterns/{pattern.name}.wgsl")}
+    with closing(Resources(get_gpu())) as resources:
+        buffer = resources.buffer("texels", _SIDE**2 * _TEXEL.itemsize)
+        commands = Commands(resources.device)
+        Kernel(resources, compose("patterns/generate.wgsl", parts, SIDE=_SIDE)).run(
+            commands, groups(_SIDE), _SIDE
+        )
+        commands.submit()
+        texels = resources.read(buffer, _TEXEL, _SIDE**2).reshape(_SIDE, _SIDE)
+    rise = texels["rise"] * (_SIDE / 2)
+    down, right = (np.roll(rise, -1, axis) - np.roll(rise, 1, axis) for axis in (0, 1))
+    normals = np.dstack([-right, down, np.ones_like(rise)])
+    normals /= np.linalg.norm(normals, axis=2, keepdims=True)
+    color, *maps = map(
+        to_image, (texels["color"], 0.5 + 0.5 * normals, texels["roughness"], texels["height"])
+    )
+    return TextureSet(color.pixels, None, maps[0], maps[1], maps[2])
