@@ -49,9 +49,10 @@ class LiveMaterials:
         """Takes the same materials with other settings. Only what is outdated is redone."""
         old, remesh = self.materials, placing(materials) != placing(self.materials)
         same_layers = [len(each.geoshaders) for each in old] == [len(each.geoshaders) for each in materials]
-        same_shading = self._palette.shading(old) == self._palette.shading(materials)
+        drawn = self._drawn(materials)
+        same_shading = self._palette.shading(self._drawn(old)) == self._palette.shading(drawn)
         stale = None
-        if same_layers and same_shading and self._palette.has_maps_of(materials) and not remesh:
+        if same_layers and same_shading and self._palette.has_maps_of(drawn) and not remesh:
             stale = self.geoshaders.retune(materials)
         if stale is None:
             stale = any(a.geoshader != b.geoshader for a, b in zip(old, materials, strict=True))
@@ -82,7 +83,9 @@ class LiveMaterials:
         try:
             geoshaders = GeoShaderSet(resources, materials, context)
             geo_pass = GeoPass(heap, geoshaders, voxel) if geoshaders.layers else None
-            lists = DrawLists(heap, self._palette, materials, geoshaders, quality, horizon=horizon)
+            lists = DrawLists(
+                heap, self._palette, self._drawn(materials), geoshaders, quality, horizon=horizon
+            )
             self._renderer.check(lists)
             for _ in resources.compile_pending() if at_once else ():
                 pass
@@ -95,11 +98,14 @@ class LiveMaterials:
         self._lists, self._detail.geo_pass = lists, geo_pass
 
     def _use(self, materials: Sequence[Material]) -> None:
-        self.materials = materials
+        self.materials, drawn = materials, self._drawn(materials)
         self._tables.write(materials)
-        self._palette.use_materials(materials)
+        self._palette.use_materials(drawn)
         self._finder.use_materials(materials)
-        self._renderer.use_lists(self._lists, glowing=any(map(glows, materials)))
+        self._renderer.use_lists(self._lists, glowing=any(map(glows, drawn)))
+
+    def _drawn(self, materials: Sequence[Material]) -> list[Material]:
+        return [each._drawn_at(self._renderer.quality.preset) for each in materials]
 
 
 def _place_code(materials: Sequence[Material]) -> dict[int, str]:

@@ -33,7 +33,7 @@ class ReloadShaders(esper.Processor):
     def _find_files(self) -> None:
         self._materials = materials = self._live.materials
         holders = [each for material in materials for each in (material, *material.geoshaders)]
-        paths = {wgsl.path for each in holders if (wgsl := getattr(each, "wgsl", None)) and wgsl.path}
+        paths = {path for each in holders for path in _files_of(each).values()}
         self._stamps = {path: self._stamps.get(path) or stamp(path) for path in paths}
 
     @locked
@@ -52,8 +52,8 @@ class ReloadShaders(esper.Processor):
 
     def _reload(self, wgsl: Wgsl) -> None:
         def renewed(settings: S) -> S:
-            old = getattr(settings, "wgsl", None)
-            return settings.replace(wgsl=wgsl) if old and old.path == wgsl.path and old != wgsl else settings
+            changes = {key: wgsl for key, path in _files_of(settings).items() if path == wgsl.path}
+            return settings.replace(**changes) if changes else settings
 
         self._live.change(
             [
@@ -61,3 +61,8 @@ class ReloadShaders(esper.Processor):
                 for each in self._live.materials
             ]
         )
+
+
+def _files_of(settings: Settings) -> dict[str, Path]:
+    """The WGSL files that its keys name."""
+    return {key: value.path for key, value in settings if isinstance(value, Wgsl) and value.path}

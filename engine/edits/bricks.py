@@ -12,8 +12,9 @@ from tussock.engine.edits.index import BrickIndex
 from tussock.engine.edits.lattice import Ints, Key, hash_rows, keys_between, overlap, unique_rows
 
 SAMPLE = np.dtype(
-    [("low", "<f2"), ("high", "<f2"), ("material", "u1"), ("cut", "u1"), ("growth", "u1"), ("spare", "u1")]
+    [("low", "<f2"), ("high", "<f2"), ("material", "u1"), ("cut", "u1"), ("growth", "u1"), ("boxed", "u1")]
 )
+"""`boxed` has a bit each for `low` and `high`, set where a Box gave that limit. Its faces are shaded flat."""
 NO_MATERIAL = 255
 UNTOUCHED = np.array((-65504, 65504, NO_MATERIAL, 0, 255, 0), SAMPLE)
 BRICK = 16

@@ -1,7 +1,11 @@
 """The smoothing brush's filter."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
+
+from tussock.engine.edits.bricks import NO_MATERIAL
 
 Grid = NDArray[np.float32]
 
@@ -41,7 +45,15 @@ def smoothed(density: Grid) -> tuple[Grid, NDArray[np.bool_]]:
     return blurred * np.median(slope[beside]), distance < _REACH - 1
 
 
-def _neighbours(grid: Grid, axis: int) -> tuple[Grid, Grid]:
+def nearest_paint(paint: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """Each sample's material or, if it has none, that of a sample beside it."""
+    around = paint
+    for axis in range(3):
+        around = np.minimum(around, np.minimum(*_neighbours(around, axis)))
+    return np.where(paint == NO_MATERIAL, around, paint)
+
+
+def _neighbours(grid: NDArray[Any], axis: int) -> tuple[NDArray[Any], NDArray[Any]]:
     index = np.arange(grid.shape[axis])
     return grid.take(index - 1, axis, mode="clip"), grid.take(index + 1, axis, mode="clip")
 

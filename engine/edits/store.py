@@ -15,10 +15,10 @@ from tussock.engine.ecs.events import Edited, Events
 from tussock.engine.edits.bricks import NO_MATERIAL, SAMPLE, UNTOUCHED, Bricks, Samples, copy_of, differs
 from tussock.engine.edits.lattice import Ints, Key, box_points
 from tussock.engine.edits.removals import MAX_REMOVALS, REMOVAL, Rows
-from tussock.engine.edits.smoothing import smoothed
+from tussock.engine.edits.smoothing import nearest_paint, smoothed
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_number, check_position
-from tussock.engine.shapes import Floats, Shape, bounds, checked_shape, distance
+from tussock.engine.shapes import Box, Floats, Shape, bounds, checked_shape, distance
 
 __all__ = [
     "HISTORY_BYTES",
@@ -92,8 +92,7 @@ class EditStore:
         """Turn a shape into air."""
         stroke = self._begin("dig", shape, _BAND)
         limit = np.where(stroke.distance <= _BAND, self._metres(stroke.distance), UNTOUCHED["high"])
-        for bound in ("low", "high"):
-            stroke.samples[bound] = np.minimum(stroke.samples[bound], limit)
+        _set_limits(stroke, np.minimum, limit, shape)
         return self._finish(stroke)
 
     def fill(self, shape: Shape, material: int | None = None) -> Change:
@@ -102,12 +101,12 @@ class EditStore:
         # Without the skin, a wall between two neighbouring lattice planes would hold no solid sample.
         depth = np.where(np.abs(stroke.distance) < _SKIN, _SKIN, -stroke.distance)
         limit = np.where(stroke.distance <= _BAND, self._metres(depth), UNTOUCHED["low"])
-        for bound in ("low", "high"):
-            stroke.samples[bound] = np.maximum(stroke.samples[bound], limit)
-        paint = stroke.samples["material"]
-        paint[depth > 0] = NO_MATERIAL
-        if material is not None:
-            paint[(stroke.distance <= 1) & (paint == NO_MATERIAL)] = _check_material("fill", material)
+        _set_limits(stroke, np.maximum, limit, shape)
+        # A shape too small to hold a sample can still raise the ground, which then needs its material.
+        inside = depth > 0 if (depth > 0).any() or material is None else stroke.distance <= 1
+        stroke.samples["material"][inside] = (
+            NO_MATERIAL if material is None else _check_material("fill", material)
+        )
         return self._finish(stroke)
 
     def paint(self, shape: Shape, material: int) -> Change:
@@ -132,6 +131,9 @@ class EditStore:
         moved = near & (weight > 0)
         blend = np.clip((current + weight * (target - current))[moved], -_MAX_DENSITY, _MAX_DENSITY)
         stroke.samples["low"][moved] = stroke.samples["high"][moved] = blend
+        stroke.samples["boxed"][moved] = 0
+        paint, grown = stroke.samples["material"], moved & (stroke.samples["low"] > 0) & (current <= 0)
+        paint[grown] = nearest_paint(paint)[grown]
         return self._finish(stroke)
 
     def cut(self, shape: Shape, height: float) -> Change:
@@ -251,6 +253,14 @@ def announce(change: Change, voxel_size: float, events: Events) -> None:
     events.send(change)
     low, high = (tuple(value * voxel_size for value in corner) for corner in (change.low, change.high))
     events.send(Edited(change.kind, low, high))
+
+
+def _set_limits(stroke: _Stroke, pick: np.ufunc, limit: NDArray[np.float16], shape: Shape) -> None:
+    boxed = stroke.samples["boxed"]
+    for bit, bound in ((1, "low"), (2, "high")):
+        stroke.samples[bound] = pick(stroke.samples[bound], limit)
+        moved = stroke.samples[bound].view(np.uint16) != stroke.before[bound].view(np.uint16)
+        boxed[moved] = boxed[moved] | bit if isinstance(shape, Box) else boxed[moved] & (3 - bit)
 
 
 def _kept(samples: Samples) -> Samples:

@@ -4,15 +4,18 @@ from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias, TypeVar
 
+import numpy as np
+
 from tussock.engine.settings import checks
 from tussock.engine.settings.base import Settings, checked
 from tussock.engine.settings.checks import Span, choice, number, one_or_several, optional, or_infinite, span
-from tussock.engine.settings.colors import WHITE, Color, ColorLike, to_color
+from tussock.engine.settings.colors import WHITE, Color, ColorLike, multiply, to_color
 from tussock.engine.settings.geoshaders import BaseGeoShader, to_geoshader
 from tussock.engine.settings.images import Image, ImageLike, OptionalImage
 from tussock.engine.settings.params import Params, ParamValue, to_params
+from tussock.engine.settings.presets import Preset
 from tussock.engine.settings.texture_sets import Pattern, TextureSet, to_texture
-from tussock.engine.settings.wgsl import OptionalWgsl, WgslLike
+from tussock.engine.settings.wgsl import OptionalWgsl, Wgsl, WgslLike, to_wgsl
 
 BIOMES = ("meadow", "forest", "heath", "mountain")
 MAX_GEOSHADERS = 8
@@ -35,6 +38,10 @@ def _glow(value: object) -> float | Color:
     return strength(value) if isinstance(value, Real) else to_color(value)
 
 
+def _low_wgsl(value: object) -> Wgsl | bool:
+    return value if isinstance(value, bool) else to_wgsl(value)
+
+
 class Material(Settings):
     """A kind of ground. It lies where all its rules hold, unless a later material claims the place.
 
@@ -52,6 +59,7 @@ class Material(Settings):
         blend: Scales the width of its soft borders. 0 makes them sharp.
         variation: How mottled its colour is, from 0 to 1.
         wgsl: Hooks of your own that place or shade it, as code or a file.
+        low_wgsl: Cheaper code whose `surface` hook the low preset runs instead, or False for none.
         roughness: From 0, a mirror, to 1, matt.
         metallic: 1 for a metal.
         glow: The light that it gives off: a colour, whose numbers may exceed 1, or so many times its own.
@@ -81,6 +89,7 @@ class Material(Settings):
     blend: Annotated[float, checked(number(0, 20))] = 1.0
     variation: Annotated[float, checked(number(0, 1))] = 0.0
     wgsl: OptionalWgsl = None
+    low_wgsl: Annotated[Wgsl | bool, checked(_low_wgsl)] = True
     roughness: Annotated[float, checked(number(0, 1))] = 1.0
     metallic: Annotated[float, checked(number(0, 1))] = 0.0
     glow: Annotated[float | Color, checked(_glow)] = 0.0
@@ -107,6 +116,7 @@ class Material(Settings):
             blend: float = ...,
             variation: float = ...,
             wgsl: WgslLike | None = ...,
+            low_wgsl: WgslLike | bool = ...,
             roughness: float = ...,
             metallic: float = ...,
             glow: ColorLike = ...,
@@ -157,6 +167,15 @@ class Material(Settings):
             if self.shuffle is None
             else self.shuffle
         )
+
+    def _drawn_at(self, preset: Preset) -> "Material":
+        """The low preset draws generated maps as their mean colour, and runs the cheaper hook."""
+        changes: dict[str, object] = {}
+        if isinstance(self.texture, Pattern):
+            changes = {"texture": None, "color": multiply(np.array(self._tint), np.array(self.texture.mean))}
+        if self.low_wgsl is not True:
+            changes["wgsl"] = self.low_wgsl or None
+        return self.replace(**changes) if changes and preset == "low" else self
 
     def _identity(self) -> Hashable:
         return super()._identity(), self._tint, self._metallic

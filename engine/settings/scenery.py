@@ -92,34 +92,48 @@ def _countryside(snow_line: float) -> tuple[Material, ...]:
     )
 
 
+def _detailed(name: str, texture: str, size: float, hooks: str, **keys: object) -> Material:
+    """A material with generated maps, and a surface hook that the low preset leaves out."""
+    plain = Material(name, texture=texture, texture_size=size, wgsl=_hooks(hooks), low_wgsl=False)
+    return plain.replace(**keys)
+
+
+def _spikes(**params: float | str) -> GeoShader:
+    return GeoShader(_hooks("spikes"), params=params, reach=3.5, distance=48, two_sided=True)
+
+
 def _wilderness(snow_line: float) -> tuple[Material, ...]:
     """Those of the landscape's second edition."""
-    dripstone = GeoShader(_hooks("dripstone"), params={"density": 0.45}, reach=3, distance=48)
+    coral = dict(count=9, splay=1.1, length=1.7, radius=0.11, taper=0.3, openness=1)
+    dripstone = dict(count=1, splay=0, length=2.8, radius=0.45, taper=1.7, openness=0.3)
+    reef_life = [
+        Blades(density=1.6, height=2.2, width=0.13, color="#5a7a26", tip_color="#b8b23c", distance=48),
+        _spikes(density=0.8, color="#d1425a", tip_color="#ffc2a8", **coral),
+    ]
+    cave_life = _spikes(density=0.5, color="#3c6d80", tip_color="#a5e4f2", **dripstone)
     return (
         *_countryside(snow_line)[:3],
-        Material("scree", texture="gravel", texture_size=5, variation=0.6, wgsl=_hooks("scree")),
-        Material("sand", texture="sand", height=(-_UP, 1.6), blend=0.5, variation=0.2, wgsl=_hooks("sand")),
-        Material("soil", texture="soil", texture_size=3, variation=0.4, wgsl=_hooks("soil")),
-        Material("rock", texture="rock", texture_size=9, slope=(41, 180), blend=1.5, wgsl=_hooks("crag")),
-        Material("bedrock", texture="rock", texture_size=6, color="#d8d4d4", depth=(3.5, _UP), blend=3),
-        Material(
-            "limestone",
-            texture="rock",
-            texture_size=7,
-            depth=(10, _UP),
-            blend=6,
-            wgsl=_hooks("limestone"),
-            geoshader=dripstone,
+        _detailed("scree", "gravel", 5, "scree", variation=0.6),
+        _detailed("sand", "sand", 4, "sand", height=(-_UP, 1.6), blend=0.5, variation=0.2),
+        _detailed("soil", "soil", 3, "soil", variation=0.6),
+        _detailed(
+            "rock", "rock", 5.5, "crag", slope=(41, 180), blend=1.5, variation=0.2, low_wgsl=_hooks("rock")
         ),
-        Material(
+        _detailed("reef", "rock", 3, "reef", height=(-_UP, -2), depth=(0, 1), geoshader=reef_life),
+        Material("bedrock", texture="rock", color="#e0dcdc", depth=(3.5, _UP), blend=3, variation=0.6),
+        _detailed(
+            "limestone", "rock", 5, "limestone", depth=(9, _UP), blend=6, variation=0.6, geoshader=cave_life
+        ),
+        _detailed(
             "snow",
-            texture="snow",
-            texture_size=8,
+            "snow",
+            8,
+            "glitter",
             height=(snow_line, _UP),
             slope=(0, 54),
             depth=(0, 2),
             blend=2,
-            wgsl=_hooks("glitter"),
+            variation=0.15,
         ),
     )
 

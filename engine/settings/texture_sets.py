@@ -1,4 +1,4 @@
-"""Sets of maps: a folder as texture sites supply them, where each file's name says which map it is, or ours."""
+"""Sets of maps: generated ones, or a folder in which each file's name says which map it is."""
 
 import os
 import re
@@ -15,6 +15,7 @@ from tussock.engine.maps.decoding import decoding
 from tussock.engine.maps.exr import read_exr
 from tussock.engine.maps.raster import Hints
 from tussock.engine.settings.arrays import digest, frozen
+from tussock.engine.settings.colors import Color, to_color
 from tussock.engine.settings.files import find_file, find_folder
 from tussock.engine.settings.images import Image, to_image
 
@@ -33,7 +34,8 @@ _NAMES = {
 }
 _ROLES = {word: role for role, words in _NAMES.items() for word in words.split()}
 _MOST_FILES = 500
-PATTERNS = ("rock", "gravel", "soil", "sand", "snow")
+PATTERNS = {"rock": "#8c8984", "gravel": "#77795f", "soil": "#6f5640", "sand": "#d4c196", "snow": "#eef2fa"}
+"""The mean colour of each."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,10 @@ class Pattern:
     """Maps that the engine generates on the GPU when a world first needs them."""
 
     name: str
+
+    @property
+    def mean(self) -> Color:
+        return to_color(PATTERNS[self.name])
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,3 +68,15 @@ fn pack_ground(place: u32, normal: vec3f, blend: Blend, openness: f32) -> vec2u 
 fn ground_normal(vertex: vec2u) -> vec3f { return unpack_normal(vertex.y, 8u); }
 fn ground_blend(vertex: vec2u) -> Blend { return unpack_blend(vertex.y >> 16u); }
 fn ground_openness(vertex: vec2u) -> f32 { return f32(i32(vertex.x >> 27u)) / OPENNESS_STEPS; }
+
+// No bit is spare. So where the normal lies along an axis, an even openness marks the face of a built box.
+const LEAST_OPENNESS = 1u << 27u;
+
+fn marked(vertex: vec2u, normal: vec3f, on_box: bool) -> vec2u {
+    let unmarked = vertex.x | select(0u, LEAST_OPENNESS, any(abs(normal) > vec3f(0.999)));
+    return vec2u(select(unmarked, vertex.x & ~LEAST_OPENNESS, on_box), vertex.y);
+}
+
+fn is_on_box(vertex: vec2u, normal: vec3f) -> bool {
+    return any(abs(normal) > vec3f(0.99999)) & ((vertex.x & LEAST_OPENNESS) == 0u);
+}

@@ -43,7 +43,15 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     let shape = mix(shape_at(index, start, four.xyz, along), shape_at(index, start + along, four.yzw, along), share);
     let gradient = select(select(shape.yzx, shape.zxy, edge.w == 1u), shape.xyz, edge.w == 0u);
     let outward = vec3f(along) * (ends.x - ends.y);
-    let normal = direction_of(select(-gradient, outward, all(gradient == vec3f())));
+    var paint = UNPAINTED;
+    var on_box = false;
+    if job.edits >= 0 {
+        let edit = edits[edit_index(job.edits, select(point + along, point, ends.x > 0.0))];
+        paint = edit.y & 0xffu;
+        on_box = is_boxed(edit, max(ends.x, ends.y));
+    }
+    // An edge of the lattice can cross only those faces of a box that are square to it.
+    let normal = direction_of(select(-gradient, outward, on_box | all(gradient == vec3f())));
     let crease = saturate(1.6 * shape.w / max(length(gradient), 1e-20));
 
 #if CACHED_COLUMNS
@@ -69,16 +77,14 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     let position = job.corner + (vec3f(point) + vec3f(along) * t) * cell;
     let site = site_at(position, normal, depth, mix(unpack4x8unorm(a.biome), unpack4x8unorm(b.biome), t));
     blend = place_materials(site, rest.x, cell, terrain.materials);
-    if job.edits >= 0 {
-        let paint = edits[edit_index(job.edits, select(point + along, point, ends.x > 0.0))].y & 0xffu;
-        if paint != UNPAINTED {
-            blend = Blend(paint, paint, 0.0);
-        }
+    if paint != UNPAINTED {
+        blend = Blend(paint, paint, 0.0);
     }
 #endif
     let buried = smoothstep(2.0, 14.0, depth - 0.25 * cell);
     let openness = rest.y * (1.0 - 0.6 * crease) * (1.0 - 0.9 * buried);
-    return pack_ground(pack_edge(vec3u(point), edge.w) | ((steps % EDGE_STEPS) << 17u), normal, blend, openness);
+    let vertex = pack_ground(pack_edge(vec3u(point), edge.w) | ((steps % EDGE_STEPS) << 17u), normal, blend, openness);
+    return marked(vertex, normal, on_box);
 }
 
 @compute @workgroup_size(LANES)

@@ -1,31 +1,43 @@
-// Bedded rock: strata that jut out as ledges, broken into tilted slabs, with cracks and lichen.
+// Bedded rock: chiselled blocks of two sizes, with cracks between them, fine layers and lichen.
+
+struct Block { rise: f32, lead: f32, luck: vec4f }
+
+// The highest of some overlapping blocks, each with a tilted top and eight bevels. `lead` is 0 where two meet.
+fn block_at(uv: vec2f, cells: vec2f, salt: u32) -> Block {
+    var top = Block(-9.0, 0.0, vec4f());
+    var second = -9.0;
+    for (var i = 0; i < 9; i++) {
+        let cell = floor(uv * cells) + vec2f(f32(i % 3 - 1), f32(i / 3 - 1));
+        let place = luck_of(cell, cells, salt);
+        let luck = luck_of(cell, cells, salt + 100u);
+        let offset = uv * cells - cell - 0.15 - 0.7 * place.xy;
+        let away = abs(offset + vec2f(1.1, 0.35) * (place.zw - 0.5) * offset.yx);
+        let out = max(max(away.x, away.y), 0.68 * (away.x + away.y));
+        let rise = 0.3 * luck.z + 0.75 * dot(offset, luck.xy - 0.5) - 0.2 * out - 1.7 * max(out - 0.3 - 0.25 * luck.w, 0.0);
+        second = max(second, min(rise, top.rise));
+        if rise > top.rise {
+            top = Block(rise, 0.0, luck);
+        }
+    }
+    top.lead = top.rise - second;
+    return top;
+}
 
 fn texel(uv: vec2f) -> Texel {
     let broad = fractal(uv, vec2f(3.0), 1u);
-    let fine = fractal(uv, vec2f(24.0, 40.0), 10u);
-    let bent = uv + vec2f(0.012, 0.014) * broad.xy + 0.0022 * fine.xy;
+    let fine = fractal(uv, vec2f(32.0, 48.0), 10u);
+    let bent = uv + 0.008 * broad.xy + 0.0012 * fine.xy;
+    let slab = block_at(bent, vec2f(4.0, 7.0), 22u);
+    let chip = block_at(bent, vec2f(11.0, 23.0), 23u);
+    let layers = waves(bent + slab.luck.xy, vec2f(6.0, 120.0), 24u);
 
-    // The beds differ in thickness, and a crack between slabs ends at its bed.
-    let level = 7.0 * bent.y + 0.42 * waves(bent, vec2f(2.0, 7.0), 20u).x;
-    let bed = luck_of(vec2f(0.0, floor(level)), vec2f(7.0), 21u);
-    let down = fract(level);
-    let slab = cell_at(bent + vec2f(bed.x, 0.0), vec2f(5.0, 4.0), 22u);
-    let chip = cell_at(bent + 0.004 * fine.zw, vec2f(13.0, 30.0), 23u);
-    let sheets = waves(bent, vec2f(5.0, 110.0), 24u);
+    let chipped = 0.25 + 0.75 * smoothstep(-0.3, 0.3, broad.z);
+    let crack = smoothstep(0.05, 0.0, slab.lead) * smoothstep(-0.3, 0.2, broad.w);
+    let rise = 0.06 * slab.rise + 0.016 * chipped * chip.rise + 0.0004 * layers.x + 0.0009 * fine.x - 0.003 * crack;
 
-    let open = smoothstep(-0.35, 0.25, broad.z + 0.5 * fine.z);
-    let joint = min(1.0 - down, 1.5 * down) / (0.03 + 0.1 * open * bed.y);
-    let crack = slab.border / (0.004 + 0.03 * saturate(0.4 + broad.w));
-    let gap = 1.0 - smoothstep(0.0, 1.0, min(joint + 1.0 - open, crack + saturate(-3.0 * broad.w)));
-    let ledge = sqrt(smoothstep(0.0, 0.3, down)) * smoothstep(1.0, 0.9, down) * (0.2 + 0.8 * open);
-    let tilt = dot(slab.offset, slab.luck.xy - 0.5) * smoothstep(0.0, 0.05, slab.border);
-    let chipped = (dot(chip.offset, chip.luck.xy - 0.5) + 0.3 * chip.luck.z) * smoothstep(0.0, 0.12, chip.border);
-    let rise = 0.013 * ledge * (0.4 + bed.z) + 0.06 * tilt + 0.011 * chipped + 0.0008 * sheets.x + 0.0016 * fine.x - 0.004 * gap;
-
-    var color = mix(vec3f(0.5, 0.5, 0.51), vec3f(0.6, 0.55, 0.48), saturate(0.8 * bed.w + 0.4 * broad.y));
-    color *= 0.9 + 0.14 * slab.luck.z + 0.09 * chip.luck.w + 0.05 * sheets.y + 0.07 * fine.y;
-    color *= (1.0 - 0.55 * gap) * (1.0 - 0.2 * open * smoothstep(0.35, 0.0, down));
-    let lichen = smoothstep(0.55, 0.7, 0.7 * fine.w + 0.6 * broad.x) * (1.0 - gap);
-    color = mix(color, vec3f(0.6, 0.62, 0.45), 0.6 * lichen);
-    return Texel(color, 0.85, 0.42 + 0.16 * ledge + 0.25 * tilt + 0.15 * chipped - 0.25 * gap, rise);
+    var color = mix(vec3f(0.56, 0.56, 0.57), vec3f(0.65, 0.6, 0.53), saturate(0.7 * slab.luck.x + 0.5 * broad.y));
+    color *= (0.93 + 0.14 * slab.rise + 0.07 * chip.luck.w + 0.025 * layers.y + 0.05 * fine.y) * (1.0 - 0.35 * crack);
+    let lichen = smoothstep(0.56, 0.64, 0.7 * fine.w + 0.6 * broad.x) * (1.0 - crack);
+    color = mix(color, vec3f(0.68, 0.69, 0.5), 0.6 * lichen);
+    return Texel(color, 0.85, 0.48 + 0.3 * slab.rise + 0.1 * chip.rise, rise);
 }

@@ -9,8 +9,8 @@
 // Ranks count from the middle, which keeps the moments precise.
 const MIDDLE_RANK = i32(MAX_MATERIALS / 8u);
 // How sharply, and how far, heights move a border.
-const BORDER_POWER = 6.0;
-const HEIGHT_PULL = 20.0;
+const BORDER_POWER = 12.0;
+const HEIGHT_PULL = 40.0;
 
 // `by_height` is the weight of the materials that have heights.
 struct Channels { weights: vec4f, ranks: vec4f, squares: vec4f, cubes: vec4f, by_height: f32 }

@@ -27,6 +27,17 @@ fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) 
 #include "render/looks.wgsl"
 #include "render/channels.wgsl"
 
+// The length of a normal on a built box, by which pixels know it.
+const BOX_NORMAL = 2.5;
+
+// A triangle between faces of a box is a flat bevel. One between a box and the ground is cut in two.
+fn shading_normal(blended: vec3f) -> vec3f {
+    let size = abs(blended);
+    let boxed = (size.x + size.y + size.z) / BOX_NORMAL;
+    let faces = select(vec3f(), sign(blended), size >= select(max(size.yzx, size.zxy), vec3f(1e-3), boxed > 0.998));
+    return unit(select(blended, faces, boxed > 0.72));
+}
+
 struct Varyings {
     @builtin(position) clip: vec4f,
     @location(0) from_eye: vec3f,
@@ -56,6 +67,10 @@ fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
     out.clip = projected(position);
     out.from_eye = position;
     out.normal = vec4f(ground_normal(vertex), ground_openness(vertex));
+#if TILES
+#else
+    out.normal *= vec4f(vec3f(select(1.0, BOX_NORMAL, is_on_box(vertex, out.normal.xyz))), 1.0);
+#endif
     out.plain = plain_color(blend);
 #if LEVELS
     let level = log2(pages[address / VERTICES_PER_PAGE].step);
@@ -110,7 +125,7 @@ fn at_the_shore(color: vec3f, position: vec3f, noise: vec3f) -> vec3f {
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let from_eye = in.from_eye;
-    let normal = unit(in.normal.xyz);
+    let normal = shading_normal(in.normal.xyz);
     let spans = vec2f(length(dpdx(from_eye)), length(dpdy(from_eye)));
     let footprint = max(max(spans.x, spans.y) * 0.6, min(spans.x, spans.y));
     let position = frame.eye + from_eye;

@@ -1,5 +1,5 @@
 // The edits of a batch's chunks: a block of APRON^3 samples for each chunk that has any.
-//   x: low and high, as two halves     y: material, cut and growth, a byte each
+//   x: low and high, as two halves     y: material, cut, growth and which limits a box gave, a byte each
 
 var<storage> edits: array<vec2u>;
 
@@ -9,6 +9,11 @@ const UNPAINTED = 255u;
 fn edit_index(block: i32, point: vec3i) -> u32 {
     let p = vec3u(point + 1);
     return ((u32(block) * APRON + p.x) * APRON + p.y) * APRON + p.z;
+}
+
+// Whether a box's limit is what made the sample `density`.
+fn is_boxed(sample: vec2u, density: f32) -> bool {
+    return any((edit_limits(sample) == vec2f(density)) & ((vec2u(sample.y >> 24u) & vec2u(1u, 2u)) != vec2u()));
 }
 
 // The largest half stands for no limit.

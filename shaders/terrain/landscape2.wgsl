@@ -1,11 +1,11 @@
-// The landscape's second edition: the landforms, with river valleys, crags, ledges and cave halls.
+// The landscape's second edition: the landforms, with river valleys, crags, ledges, reefs and cave halls.
 // Its shape never changes.
 
 #include "terrain/landforms.wgsl"
 
 const CAVE_DEPTH = 56.0;
 const RIVER_BED = -3.5;
-// The weight of the mountain biome that marks rocky land below the tree line.
+// The weight of the mountain biome that marks rocky ground below the tree line.
 const ROCKY = 0.06;
 
 // What `source_density` needs beyond the Land: how much a tunnel widens here, and the metres to the nearest
@@ -46,6 +46,10 @@ fn source_column(xz: vec2i) -> Column {
     let crag_wall = craggy * smoothstep(0.1, 0.04, abs(outcrop));
     land.overhang = max(land.overhang * side, max(4.0 * crag_wall, 3.0 * smoothstep(0.4, 0.9, benched)));
 
+    let reef = smoothstep(-4.5, -8.0, height) * smoothstep(-0.15, 0.5, land.noises.y + 0.5 * land.noises.z);
+    height += reef * (1.0 + 2.6 * smoothstep(-0.1, 0.25, land.noises.z));
+    land.overhang = max(land.overhang, 2.2 * smoothstep(0.4, 0.9, reef));
+
     hall = 13.0 * smoothstep(-0.05, 0.45, noise2(spot, 6u, vec2f(), 42u).x);
     let posts = vec4f(to_post(spot, 4u, 43u), to_post(spot, 3u, 44u));
     pillar = min(posts.x, 5.5) - select(-4.0, 0.6 + 1.3 * posts.y, hall > 4.0);
@@ -53,7 +57,7 @@ fn source_column(xz: vec2i) -> Column {
     let floor = select(height, min(height, max(height - CAVE_DEPTH, 1.0)), land.cavernous > 0.0);
 
     let alpine = land.alpine * smoothstep(70.0, 130.0, height + 30.0 * land.wobble);
-    let rocky = saturate(8.0 * (land.rugged + land.cliff + crag_wall));
+    let rocky = saturate(8.0 * (land.rugged + land.cliff + crag_wall) * smoothstep(-3.0, -1.0, height) + 3.0 * reef);
     let biome = vec4f(land.lowland * (1.0 - alpine), max(alpine, ROCKY * rocky));
     return Column(height, 1.0, min(floor, height - land.overhang), height + land.overhang, biome, land.wobble, land.openness);
 }
