@@ -24,6 +24,7 @@ MATERIAL_PUBLIC = FIELD_PUBLIC | {
     "Surface",
     "finish",
     "coverage",
+    "base_normal",
     "time",
     "grain",
     "srgb",

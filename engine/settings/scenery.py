@@ -107,10 +107,10 @@ def _wilderness(snow_line: float) -> tuple[Material, ...]:
     coral = dict(count=9, splay=1.1, length=1.7, radius=0.11, taper=0.3, openness=1)
     dripstone = dict(count=1, splay=0, length=2.8, radius=0.45, taper=1.7, openness=0.3)
     reef_life = [
-        Blades(density=1.6, height=2.2, width=0.13, color="#5a7a26", tip_color="#b8b23c", distance=48),
-        _spikes(density=0.8, color="#d1425a", tip_color="#ffc2a8", **coral),
+        Blades(density=1.2, height=1.8, width=0.11, color="#5a7a26", tip_color="#b8b23c", distance=48),
+        _spikes(density=1.6, color="#d1425a", tip_color="#ffc2a8", **coral),
     ]
-    cave_life = _spikes(density=0.5, color="#3c6d80", tip_color="#a5e4f2", **dripstone)
+    cave_life = _spikes(density=0.5, color="#74b8d0", tip_color="#d8f8ff", **dripstone)
     return (
         *_countryside(snow_line)[:3],
         _detailed("scree", "gravel", 5, "scree", variation=0.6),

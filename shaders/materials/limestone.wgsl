@@ -10,7 +10,7 @@ fn surface(s: Surface) -> Surface {
     let away = length(offset - s.normal * dot(offset, s.normal));
     let worm = smoothstep(0.14, 0.05, away) * f32(luck.w < 0.5 * colony * (0.2 - s.normal.y)) * smoothstep(0.2, 0.06, s.footprint);
     let seam = smoothstep(0.56, 0.72, broad.y) * (1.0 - colony);
-    let crystal = smoothstep(0.0, 0.03, 0.13 * seam + 0.3 - finish.height) * seam;
+    let crystal = smoothstep(0.0, 0.03, 0.1 * seam + 0.28 - finish.height) * seam;
     // Their light seems to come from one side, so that the rock keeps its relief.
     let wash = s.color * (0.6 + 0.45 * dot(s.normal, vec3f(0.5, 0.7, 0.5)));
     var wall = s;

@@ -34,7 +34,7 @@ const BOX_NORMAL = 2.5;
 fn shading_normal(blended: vec3f) -> vec3f {
     let size = abs(blended);
     let boxed = (size.x + size.y + size.z) / BOX_NORMAL;
-    let faces = select(vec3f(), sign(blended), size >= select(max(size.yzx, size.zxy), vec3f(1e-3), boxed > 0.998));
+    let faces = select(vec3f(), sign(blended), size >= select(max(size.yzx, size.zxy), vec3f(0.01), boxed > 0.998));
     return unit(select(blended, faces, boxed > 0.72));
 }
 

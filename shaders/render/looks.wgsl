@@ -40,6 +40,7 @@ fn mottled(color: vec3f, variation: f32, noise: vec3f) -> vec3f {
 fn dressed(material: u32, bare: Surface, noise: vec3f) -> Surface {
     let look = looks[material];
     var surface = bare;
+    base_normal = bare.normal;
     surface.color = mottled(look.tint, look.mean.w, noise);
     finish = Finish(look.roughness, look.metallic, 0.5);
 #if MAPS

@@ -12,6 +12,8 @@ struct Finish { roughness: f32, metallic: f32, height: f32 }
 var<private> finish: Finish;
 // How much of the place the hook's material claims, before heights have decided the border.
 var<private> coverage = 1.0;
+// The normal before any map has bent it.
+var<private> base_normal: vec3f;
 
 #include material_code
 
