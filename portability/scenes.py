@@ -32,7 +32,7 @@ _SIZE = 160, 90
 
 
 def names() -> list[str]:
-    """The default world on each preset, the bundled demos, and the game that `tussock new` writes."""
+    """The demo world on each preset, the bundled demos, and the game that `tussock new` writes."""
     return [*PRESETS, *bundled.names(), "starter"]
 
 
@@ -48,7 +48,7 @@ def play(scene: str, adapter: str) -> None:
 
 def _start(scene: str) -> None:
     if scene in PRESETS:
-        with tk.World(tk.Config(preset=scene)) as world:
+        with tk.World(tk.Config(preset=scene, terrain=tk.Landscape(edition=2))) as world:
             world.run()
     elif scene == "starter":
         write_game(Path("game"))
@@ -95,7 +95,7 @@ def _visit(world: tk.World) -> None:
 
 
 def _inspect(world: tk.World) -> None:
-    """The default world has keys for the debug views."""
+    """The demo world has keys for the debug views."""
     _visit(world)
     for views in [*([view] for view in DEBUG_VIEWS), DEBUG_VIEWS]:
         world.debug = views

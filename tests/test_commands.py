@@ -108,6 +108,21 @@ def test_with_no_display_demo_writes_a_new_picture_at_its_hour(monkeypatch, caps
     assert picture("tussock.png")[-1].mean() > 1.5 * picture("tussock-2.png")[-1].mean()
 
 
+@pytest.mark.parametrize("edition", [1, 2])
+def test_the_demo_is_edition_2_unless_its_save_is_from_edition_1(edition, monkeypatch):
+    with small(tk.Landscape(edition=edition), seed=4, save="mine.tussock") as world:
+        world.terrain.dig(tk.Sphere((0, -200, 0), 3))
+
+    def show(config, *, save, **_):
+        with small(config.terrain, seed=config.seed, save=save) as world:
+            shown.append((config.terrain.edition, world.terrain.density((0, -200, 0)) < 0))
+
+    shown = []
+    monkeypatch.setattr("tussock.cli.show_demo", show)
+    assert main("demo --seed 4 --save mine.tussock".split()) == main("demo --save new.tussock".split()) == 0
+    assert shown == [(edition, True), (2, False)]
+
+
 def test_the_demo_window_has_figures_and_keys(monkeypatch):
     def play(world):
         world.settle()

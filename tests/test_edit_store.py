@@ -124,9 +124,9 @@ def test_history_forgets_the_oldest_edits(monkeypatch):
 def test_paint_reaches_one_voxel_and_a_plain_fill_clears_it():
     store, line = EditStore(1.0), box_points((0, 0, 0), (7, 1, 1))
     store.fill(Sphere((0, 0, 0), 3.5), 7)
-    assert store.at(line)["material"].tolist() == [7, 7, 7, 7, 7, 255, 255]
+    assert store.at(line)["material"].tolist() == [7, 7, 7, 7, 255, 255, 255]
     store.fill(Sphere((0, 0, 0), 1.5), None)
-    assert store.at(line)["material"].tolist() == [255, 255, 7, 7, 7, 255, 255]
+    assert store.at(line)["material"].tolist() == [255, 255, 7, 7, 255, 255, 255]
     store.paint(Sphere((5, 0, 0), 0.5), 2)
     assert store.at(line)["material"].tolist() == [255, 255, 7, 7, 2, 2, 2]
 

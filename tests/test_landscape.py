@@ -3,6 +3,7 @@
 import esper
 import numpy as np
 import pytest
+from scipy import ndimage
 from worlds import PLAIN, small
 
 import tussock as tk
@@ -27,6 +28,7 @@ def heights(world, x, z):
 @pytest.mark.parametrize(
     ("seed", "settings"),
     [(seed, {}) for seed in (0, 1, 2, 3, 77, -5, 2**40)]
+    + [(seed, {"edition": 2}) for seed in (0, 3, 7)]
     + [(9, {"sea": 1, "scale": 0.25}), (9, {"mountain_height": 0, "scale": 4})],
 )
 def test_the_player_starts_on_dry_ground_with_a_view(seed, settings):
@@ -40,8 +42,9 @@ def test_the_player_starts_on_dry_ground_with_a_view(seed, settings):
 @pytest.mark.parametrize(
     "settings", [{}, {"mountain_height": 2000, "scale": 0.25, "sea": 0}, {"mountain_height": 0, "sea": 1}]
 )
-def test_the_surface_keeps_within_its_bounds(settings):
-    with natural(**settings) as world:
+@pytest.mark.parametrize("edition", [1, 2])
+def test_the_surface_keeps_within_its_bounds(settings, edition):
+    with natural(edition=edition, **settings) as world:
         found, source = (
             heights(world, *np.mgrid[-30_000:30_000:150, -30_000:30_000:150]),
             world._app[GpuTerrain],
@@ -66,6 +69,24 @@ def test_it_has_sea_peaks_overhangs_and_caves_that_open():
         assert (world.terrain.density(np.c_[x, top - 20, z]) > 0).all()
 
 
+def test_the_second_edition_has_rivers_more_overhangs_and_pillars():
+    def survey(edition):
+        with natural(edition=edition) as world:
+            dry = heights(world, *np.mgrid[-4000:4000:16, -4000:4000:16]) > 0
+            x, z = np.mgrid[-1500:1500:10, -1500:1500:10].reshape(2, -1)
+            roofed = world.terrain.density(np.c_[x, np.round(heights(world, x, z) + 1.5), z]) > 0
+            cells = np.mgrid[-96:96, 12:37:8, 170:350]
+            rock = world._app[Sampler].sample(cells.reshape(3, -1).T).reshape(cells.shape[1:]) > 0
+        # In a level slice through the caves, a pillar is a small island of rock.
+        pillars = sum(
+            (np.bincount(ndimage.label(each)[0].ravel()) < 40).sum() for each in rock.swapaxes(0, 1)
+        )
+        return ndimage.distance_transform_edt(dry).mean(), roofed.mean(), pillars
+
+    to_water, overhangs, pillars = np.divide(survey(2), np.maximum(survey(1), (0, 0, 1)))
+    assert to_water < 0.5 and overhangs > 2 and pillars > 5
+
+
 def test_sky_and_bedrock_are_never_sampled():
     with small(tk.Landscape(caves=0), at=(0, 70, 0), view_distance=400) as world:
         world.settle()
@@ -78,6 +99,13 @@ def test_sky_and_bedrock_are_never_sampled():
     ("seed", "settings", "voxel", "expected"),
     [
         (0, {}, 1, [60.39, 683.32, 20.41, 206.26, 15.44, 379.34, 8.46, 56.96, 13.31]),
+        (0, {"edition": 2}, 1, [60.4, 678.88, 19.77, 156.54, 15.44, -0.15, 9.34, 56.96, 13.65]),
+        (
+            7,
+            {"edition": 2, "scale": 2, "sea": 0.6, "caves": 1},
+            0.5,
+            [59.4, 59.63, 26.94, -14.01, -22.04, 5.39, 29.71, 29.18, -10.2],
+        ),
         (
             7,
             {"scale": 2, "sea": 0.6, "caves": 1, "mountain_height": 1200},

@@ -35,7 +35,7 @@ class Landscape(Settings):
         sea: How much of the world is sea, from 0 to 1.
         forest: How much of the land is wooded, from 0 to 1.
         caves: How hollow the ground is, from 0 to 1.
-        edition: 2 adds crags, river valleys and cave halls, and has richer materials. Neither ever changes shape.
+        edition: 2 adds crags, rivers and cave halls, and has richer materials. Neither ever changes shape.
     """
 
     mountain_height: Annotated[float, checked(number(0, 2000))] = 760.0

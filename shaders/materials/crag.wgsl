@@ -22,15 +22,16 @@ fn surface(s: Surface) -> Surface {
     let block = unpack4x8unorm(hash(bed + (bitcast<u32>(i32(floor(across))) & 1023u))) - 0.5;
     let bedded = (1.0 - far) * smoothstep(0.93, 0.78, abs(base_normal.y));
     let jut = bedded * smoothstep(-0.35, 0.3, block.w + stratum.z - 0.5);
-    let lip = jut * smoothstep(0.72, 0.8, fract(level));
-    let undercut = jut * smoothstep(0.24, 0.03, fract(level));
-    let joint = jut * smoothstep(0.488, 0.498, abs(fract(across) - 0.5));
+    let clear = saturate((0.5 - abs(fract(level) - 0.5)) / (s.footprint + 0.01));
+    let lip = jut * clear * smoothstep(0.72, 0.8, fract(level));
+    let undercut = jut * clear * smoothstep(0.24, 0.03, fract(level));
+    let joint = jut * smoothstep(0.488 - 0.2 * s.footprint, 0.498, abs(fract(across) - 0.5));
 
     var rock = s;
     let tilt = far * (vec3f(0.4, 0.6, 0.4) * facets.xyz + 0.5 * beds.yzx) + 0.55 * bedded * block.xyz;
     rock.normal = normalize(s.normal + tilt + vec3f(0.0, 0.9 * (lip - undercut), 0.0));
     rock.color *= (1.0 + far * (0.3 * facets.w - 0.15) + 0.5 * beds.x) * (1.0 + (beds.z + bedded * (stratum.w - 0.4)) * vec3f(0.35, 0.08, -0.25));
-    rock.color *= (1.0 + 0.8 * dot(rock.normal - base_normal, vec3f(0.3, 0.9, 0.3))) * (1.0 - 0.6 * max(undercut, joint));
+    rock.color *= (1.0 + 0.8 * dot(rock.normal - base_normal, vec3f(0.3, 0.9, 0.3))) * (1.0 - 0.52 * max(undercut, joint));
     finish.height += 0.7 * beds.y;
     return rock;
 }

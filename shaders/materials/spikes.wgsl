@@ -40,9 +40,10 @@ fn spike(root: vec3f, shaft: vec3f, foot: f32, seed: u32) {
     }
 }
 
+// Caves and the sea floor have little light from any one side, so the colour gives the shape.
 fn animate(point: Point) -> Point {
     var moved = point;
-    moved.color = mix(params.color, params.tip_color, point.uv.x);
+    moved.color = mix(params.color, params.tip_color, point.uv.x) * (0.65 + 0.5 * dot(point.normal, vec3f(0.6, 0.5, 0.6)));
     moved.openness = params.openness;
     return moved;
 }
