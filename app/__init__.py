@@ -39,21 +39,27 @@ from tussock.engine.settings import (
     Field,
     GeoShader,
     Heightmap,
+    Landmark,
     Landscape,
     Material,
+    Modifier,
     Pyramids,
     Quads,
     Scatter,
     Shell,
     Sky,
     Snow,
+    Stamp,
     Tessellate,
     Volume,
     Wind,
 )
-from tussock.engine.shapes import Box, Capsule, Sphere
+from tussock.engine.shapes import Box, Capsule, Cylinder, Sphere
+from tussock.engine.shaping.crumbling import Piece
+from tussock.engine.shaping.yields import Yield
 from tussock.engine.window.hud import Hud
 from tussock.engine.window.view import View
+from tussock.hits import Hit, Hits
 from tussock.stats import Stats
 from tussock.systems.bodies import MoveBodies
 from tussock.systems.cameras import Follow, Orbit
@@ -72,7 +78,7 @@ from tussock.systems.rigid import MoveRigidBodies
 from tussock.systems.saves import Autosave
 from tussock.systems.terrain import FollowViewers
 from tussock.systems.walking import Walk
-from tussock.terrain import Hit, Hits, Terrain
+from tussock.terrain import Terrain
 from tussock.world import World
 
 __all__ = [
@@ -92,6 +98,7 @@ __all__ = [
     "MoveRigidBodies",
     "Config",
     "ConfigError",
+    "Cylinder",
     "Density",
     "DeviceError",
     "Dig",
@@ -114,13 +121,16 @@ __all__ = [
     "Hud",
     "Input",
     "Instances",
+    "Landmark",
     "Landscape",
     "Material",
     "Mesh",
     "MeshChunks",
     "MeshData",
+    "Modifier",
     "MoveBodies",
     "Orbit",
+    "Piece",
     "PlaceObjects",
     "Prop",
     "Props",
@@ -141,6 +151,7 @@ __all__ = [
     "Sky",
     "Snow",
     "Sphere",
+    "Stamp",
     "Stats",
     "StreamChunks",
     "SwapChunks",
@@ -156,6 +167,7 @@ __all__ = [
     "Walk",
     "Wind",
     "World",
+    "Yield",
     "geoshade",
     "mesh_volume",
     "use_world_light",

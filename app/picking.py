@@ -11,7 +11,8 @@ from tussock.engine.ecs.components import Transform
 from tussock.engine.props.props import Props
 from tussock.engine.queries.tracing import unit
 from tussock.engine.shapes import Floats
-from tussock.terrain import Hit, Hits, Terrain
+from tussock.hits import Hit, Hits
+from tussock.terrain import Terrain
 
 _FARTHEST = 1e9
 

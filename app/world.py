@@ -62,6 +62,7 @@ from tussock.systems.quality import change_quality
 from tussock.systems.rigid import add_rigid_bodies
 from tussock.systems.saves import add_saves, on_saved_ground, rescue
 from tussock.systems.shadows import add_shadows
+from tussock.systems.stamps import add_stamps
 from tussock.systems.terrain import add_terrain
 from tussock.terrain import Terrain
 from tussock.tuning import changed_material, retuned, with_quality
@@ -136,6 +137,7 @@ class World:
             add_renderer(app)
             add_shadows(app)
             add_materials(app)
+            add_stamps(app)
             add_bodies(app)
             add_colliders(app)
             self.physics = add_rigid_bodies(app)

@@ -9,6 +9,7 @@ import numpy as np
 
 import tussock as tk
 from benchmarks.harness import Options, Row, Rows
+from tussock.engine.edits.brushes import dig
 from tussock.engine.edits.store import EditStore
 from tussock.engine.saves.database import Database, SavedTerrain
 from tussock.engine.saves.records import pack
@@ -32,7 +33,8 @@ def _write(path: Path, digs: int) -> None:
     """A hundred different digs, repeated at random over 40 km."""
     rng, holes = np.random.default_rng(0), []
     for x, z in rng.uniform(0, 16, (100, 2)):
-        (edits := EditStore(1.0)).dig(tk.Sphere((x, 10.3, z), 3))
+        edits = EditStore(1.0)
+        edits.commit(dig(edits, tk.Sphere((x, 10.3, z), 3)))
         holes.append(
             {
                 key: pack(edits.bricks.read(0, [16 * k for k in key], (16,) * 3), [])

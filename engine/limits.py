@@ -54,6 +54,14 @@ def check_vectors(what: str, value: object) -> NDArray[np.float64]:
     return vectors
 
 
+def check_rotation(what: str, value: object) -> NDArray[np.float64]:
+    """Return a quaternion (x, y, z, w), scaled to a length of 1."""
+    turn = check_finite(what, value)
+    if turn.shape != (4,) or not turn.any():
+        raise Error(f"{what}: expected a quaternion (x, y, z, w). No turn is (0, 0, 0, 1).")
+    return turn / math.hypot(*turn)
+
+
 def check_position(what: str, value: object, voxel_size: float) -> NDArray[np.float64]:
     """Return one point in the world, or many, as a float64 array of shape (..., 3)."""
     points = check_vectors(what, value)

@@ -62,8 +62,8 @@ def add_saves(app: App, path: str | os.PathLike[str] | None) -> SaveFile | None:
     if path is not None:
         file = SaveFile(
             path,
-            terrain=config.terrain._fingerprint(config.seed),
-            summary=config.terrain._summary(config.seed),
+            terrain=config._fingerprint,
+            summary=config.terrain._summary(config.seed) + " with modifiers" * bool(config.modifiers),
             voxel_size=config.voxel_size,
             materials=[material.name for material in config.materials],
             edits=app[EditStore],

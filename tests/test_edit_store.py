@@ -4,10 +4,11 @@ import dataclasses
 
 import numpy as np
 import pytest
+from stores import Store
 
-from tussock.engine.edits import store as store_module
+from tussock.engine.edits import history
 from tussock.engine.edits.lattice import box_points
-from tussock.engine.edits.store import UNTOUCHED, EditStore
+from tussock.engine.edits.store import UNTOUCHED
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position, world_limit
 from tussock.engine.shapes import Box, Capsule, Sphere, distance
@@ -51,7 +52,7 @@ def test_distances_match_known_geometry(far):
 
 @pytest.mark.parametrize(("voxel", "around"), [(1.0, 0.0), (0.5, -1e7)])
 def test_strokes_equal_min_and_max_applied_in_order(voxel, around):
-    rng, store = np.random.default_rng(1), EditStore(voxel)
+    rng, store = np.random.default_rng(1), Store(voxel)
     lattice = rng.integers(-20 / voxel, 20 / voxel, (20000, 3)) + int(around / voxel)
     expected = around - lattice[:, 1] * voxel + 0.3
     for _ in range(40):
@@ -70,7 +71,7 @@ def test_strokes_equal_min_and_max_applied_in_order(voxel, around):
 
 
 def test_every_level_holds_the_samples_of_the_finest():
-    rng, store = np.random.default_rng(2), EditStore(1.0)
+    rng, store = np.random.default_rng(2), Store(1.0)
     for around in (0, 4096, -8192):
         store.dig(Sphere(np.full(3, around), 3))
         for _ in range(6):
@@ -84,7 +85,7 @@ def test_every_level_holds_the_samples_of_the_finest():
 
 
 def test_changes_are_tight_and_undo_and_redo_are_exact():
-    rng, store = np.random.default_rng(3), EditStore(1.0)
+    rng, store = np.random.default_rng(3), Store(1.0)
     strokes = [
         store.dig,
         lambda shape: store.fill(shape, 3),
@@ -113,8 +114,8 @@ def test_changes_are_tight_and_undo_and_redo_are_exact():
 
 
 def test_history_forgets_the_oldest_edits(monkeypatch):
-    monkeypatch.setattr(store_module, "HISTORY_BYTES", 100_000)
-    store = EditStore(1.0)
+    monkeypatch.setattr(history, "HISTORY_BYTES", 100_000)
+    store = Store(1.0)
     for x in range(20):
         store.dig(Sphere((20 * x, 0, 0), 3))
     assert 3 <= len(list(iter(store.undo, None))) <= 6
@@ -122,7 +123,7 @@ def test_history_forgets_the_oldest_edits(monkeypatch):
 
 
 def test_paint_reaches_one_voxel_and_a_plain_fill_clears_it():
-    store, line = EditStore(1.0), box_points((0, 0, 0), (7, 1, 1))
+    store, line = Store(1.0), box_points((0, 0, 0), (7, 1, 1))
     store.fill(Sphere((0, 0, 0), 3.5), 7)
     assert store.at(line)["material"].tolist() == [7, 7, 7, 7, 255, 255, 255]
     store.fill(Sphere((0, 0, 0), 1.5), None)
@@ -132,13 +133,13 @@ def test_paint_reaches_one_voxel_and_a_plain_fill_clears_it():
 
 
 def test_a_wall_between_two_lattice_planes_is_solid():
-    store = EditStore(1.0)
+    store = Store(1.0)
     store.fill(Box((0.5, 0, 0), (1, 8, 8)), None)
     assert (store.at(box_points((-1, 0, 0), (4, 1, 1)))["low"] > 0).tolist() == [False, True, True, False]
 
 
 def test_grass_has_a_soft_border_that_survives_repeats():
-    store, line = EditStore(1.0), box_points((2, 0, 0), (3, 1, 1))
+    store, line = Store(1.0), box_points((2, 0, 0), (3, 1, 1))
     for _ in range(3):
         store.cut(Sphere((0, 0, 0), 3), 0)
         store.plant(Sphere((0, 0, 0), 3), 0)
@@ -152,7 +153,7 @@ def test_grass_has_a_soft_border_that_survives_repeats():
 
 @pytest.mark.parametrize("scale", [0.1, 1, 20])
 def test_smoothing_flattens_a_bump_and_leaves_a_slope(scale):
-    store = EditStore(1.0)
+    store = Store(1.0)
     density_at = edited(store, lambda p: scale * (0.3 + 0.5 * p[:, 0] - p[:, 1]))
     store.fill(Sphere((0, 0, 0), 3), None)
     before = surface(density_at, 0, 0)
@@ -178,13 +179,12 @@ def test_smoothing_flattens_a_bump_and_leaves_a_slope(scale):
         (lambda s: s.dig(Capsule((0, 0, 0), (130, 0, 0), 1)), "64 voxels"),
         (lambda s: s.dig(Sphere((2e8, 0, 0), 1)), "world's limit"),
         (lambda s: s.cut(Sphere((0, 0, 0), 1), 2), "from 0 to 1"),
-        (lambda s: s.paint(Sphere((0, 0, 0), 1), 255), "cannot be painted"),
         (lambda s: check_position("camera", [[0, 0, 0], [0, 0]], 1), "camera"),
         (lambda s: check_position("camera", (0, 0, 10**400), 1), "camera"),
     ],
 )
 def test_mistakes_are_refused_and_change_nothing(mistake, message):
-    store = EditStore(1.0)
+    store = Store(1.0)
     with pytest.raises(Error, match=message):
         mistake(store)
     assert len(store.bricks) == 0

@@ -1,9 +1,9 @@
 """A numpy stand-in for the GPU's terrain, which counts the calls that would wait."""
 
 import numpy as np
+from stores import Store
 
 from tussock.engine.edits.lattice import box_points
-from tussock.engine.edits.store import EditStore
 from tussock.engine.queries.ground import Ground
 
 
@@ -19,7 +19,7 @@ class Scene:
         self.waits = self.blocks_requested = 0
         self._queue = [[], []]
         self.viewers = np.zeros((0, 3))
-        self.edits = EditStore(voxel)
+        self.edits = Store(voxel)
         self.ground = Ground(self, self.edits, voxel)
 
     def request_blocks(self, keys, done):

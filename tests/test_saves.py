@@ -12,8 +12,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from stores import Store
 
-from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import SaveError
 from tussock.engine.saves import file as file_module
 from tussock.engine.saves.file import SaveFile
@@ -26,7 +26,7 @@ FLAT = Field("fn density(p: vec3f) -> f32 { return -p.y; }")._fingerprint(0)
 
 
 def open_save(path, **changes):
-    edits = EditStore(1.0)
+    edits = Store(1.0)
     settings = {
         "terrain": FLAT,
         "summary": "a Field",

@@ -19,6 +19,7 @@ import trimesh
 
 from tussock.engine import settings as s
 from tussock.engine.errors import ConfigError
+from tussock.engine.shapes import Sphere
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -31,6 +32,9 @@ EXAMPLES = [
     s.GeoShader(CODE, params={"tint": "red"}),
     s.Material("turf", texture=np.eye(3), geoshader=[s.Shell(), s.Snow()]),
     s.Field(CODE),
+    s.Modifier(CODE, reach=2),
+    s.Stamp(pygfx.box_geometry()),
+    s.Landmark([s.Stamp(Sphere((0, 0, 0), 2))]),
     s.Volume(np.ones((2, 3, 4))),
     s.Heightmap(np.eye(3)),
 ]
@@ -64,6 +68,7 @@ def test_every_key_refuses_nonsense_by_name(example):
             "legacy",
             "solid",
             "shuffle",
+            "low_wgsl",
         )
         for value in [*never_right, 1 if is_flag else True]:
             with pytest.raises(ConfigError, match=rf"^{type(example).__name__}\.{key}\b"):

@@ -42,6 +42,7 @@ def test_the_engine_works_without_its_optional_features(monkeypatch):
     for feature in (
         "horizon",
         "shadows",
+        "stamps",
         "bodies",
         "colliders",
         "rigid_bodies",

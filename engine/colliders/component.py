@@ -7,7 +7,7 @@ import pylinalg as la
 
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.settings import Model
-from tussock.engine.shapes import Box, Capsule, Floats, Shape, Sphere
+from tussock.engine.shapes import Box, Capsule, Cylinder, Floats, Shape, Sphere, axes_of
 
 MAX_TRIANGLES = 20_000
 
@@ -28,7 +28,13 @@ class Collider:
         if isinstance(shape, Sphere):
             centre, radius = np.array(shape.centre), shape.radius
         elif isinstance(shape, Box):
-            centre, half = np.array(shape.centre), np.divide(shape.size, 2)
+            centre, half, self._axes = (
+                np.array(shape.centre),
+                np.divide(shape.size, 2),
+                axes_of(shape.rotation),
+            )
+        elif isinstance(shape, Cylinder):
+            raise Error("Collider: a Cylinder is only for edits. Use a Capsule, or pygfx.cylinder_geometry.")
         elif isinstance(shape, Capsule):
             centre, way = np.add(shape.start, shape.end) / 2, np.subtract(shape.end, shape.start)
             half, radius = np.array([0, np.linalg.norm(way) / 2, 0]), shape.radius

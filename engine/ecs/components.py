@@ -1,6 +1,5 @@
 """Plain data that entities carry."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.errors import Error
-from tussock.engine.limits import check_finite, check_number, check_vectors
+from tussock.engine.limits import check_number, check_rotation, check_vectors
 
 
 @dataclass(frozen=True)
@@ -83,11 +82,12 @@ def vector(what: str, value: object) -> NDArray[np.float64]:
 class Transform:
     """Where an entity is. A pygfx `object` that it carries joins the scene and follows it."""
 
-    __slots__ = ("_position", "_rotation", "object")
+    __slots__ = ("_position", "_rotation", "_row", "object")
 
     def __init__(
         self, position: ArrayLike = (0, 0, 0), object: Any = None, rotation: ArrayLike | None = None
     ) -> None:
+        self._row: NDArray[np.float64] | None = None
         self.position = position
         self.object = object
         self.rotation = rotation
@@ -100,6 +100,8 @@ class Transform:
     @position.setter
     def position(self, value: ArrayLike) -> None:
         self._position = vector("Transform.position", value)
+        if self._row is not None:
+            self._keep_in(self._row)
 
     @property
     def rotation(self) -> NDArray[np.float64] | None:
@@ -108,10 +110,18 @@ class Transform:
 
     @rotation.setter
     def rotation(self, value: ArrayLike | None) -> None:
-        turn = None if value is None else check_finite("Transform.rotation", value)
-        if turn is not None and (turn.shape != (4,) or not turn.any()):
-            raise Error("Transform.rotation: expected a quaternion (x, y, z, w). No turn is (0, 0, 0, 1).")
-        self._rotation = None if turn is None else turn / math.hypot(*turn)
+        self._rotation = None if value is None else check_rotation("Transform.rotation", value)
+        if self._row is not None:
+            self._keep_in(self._row)
+
+    def _keep_in(self, row: NDArray[np.float64]) -> None:
+        """Moves its seven numbers into a row of a table, where one comparison finds all that change."""
+        row[:] = *self._position, *((0, 0, 0, 1) if self._rotation is None else self._rotation)
+        self._row, self._position, self._rotation = row, row[:3], None if self._rotation is None else row[3:]
+
+    def _leave_row(self) -> None:
+        self._row, self._position = None, self._position.copy()
+        self._rotation = None if self._rotation is None else self._rotation.copy()
 
     def __repr__(self) -> str:
         return f"Transform({tuple(self._position.tolist())})"

@@ -69,6 +69,10 @@ class Bricks:
     def __len__(self) -> int:
         return len(self._index)
 
+    @property
+    def keys(self) -> Ints:
+        return self.keys_in([-_ENDLESS] * 3, [_ENDLESS] * 3)
+
     def attach(self, keys: Ints, load: Callable[[Key], Samples]) -> None:
         """Takes the (n, 3) keys of a save's bricks, and the function that reads one, before any edit."""
         self._index, self._load = BrickIndex(keys), load

@@ -1,4 +1,4 @@
-"""The smoothing brush's filter."""
+"""The smoothing brush's filter, and the distances that it works on."""
 
 from typing import Any
 
@@ -19,6 +19,18 @@ def smoothed(density: Grid) -> tuple[Grid, NDArray[np.bool_]]:
     Density has any scale, and jumps where an edit's band ends, so blurring it would drag flat ground about.
     This blurs the distance to the surface instead, and restores the scale afterwards.
     """
+    distance, scale = signed_distance(density)
+    if scale is None:
+        return density, np.zeros(density.shape, bool)
+    blurred = distance
+    for axis in range(3):
+        before, after = _neighbours(blurred, axis)
+        blurred = (before + 2 * blurred + after) / 4
+    return blurred * scale, np.abs(distance) < _REACH - 1
+
+
+def signed_distance(density: Grid) -> tuple[Grid, float | None]:
+    """Voxels to the surface, up to three and positive in solid; and the density's slope there, if any."""
     solid = density > 0
     beside = np.zeros(density.shape, bool)
     slope = np.sqrt(sum(np.square(part) for part in np.gradient(density)))
@@ -28,21 +40,13 @@ def smoothed(density: Grid) -> tuple[Grid, NDArray[np.bool_]]:
             beside |= crossing
             # A central difference sees no slope in the middle of a thin wall.
             slope = np.where(crossing, np.maximum(slope, np.abs(other - density)), slope)
-    if not beside.any():
-        return density, beside
-
     known = np.abs(density[beside]) / np.maximum(slope[beside], np.finfo(np.float32).tiny)
     distance = np.full(density.shape, _REACH, np.float32)
     distance[beside] = known
     for _ in range(_SWEEPS):
         distance = np.minimum(distance, _spread(distance))
         distance[beside] = known
-
-    blurred = np.where(solid, distance, -distance)
-    for axis in range(3):
-        before, after = _neighbours(blurred, axis)
-        blurred = (before + 2 * blurred + after) / 4
-    return blurred * np.median(slope[beside]), distance < _REACH - 1
+    return np.where(solid, distance, -distance), float(np.median(slope[beside])) if beside.any() else None
 
 
 def nearest_paint(paint: NDArray[np.uint8]) -> NDArray[np.uint8]:

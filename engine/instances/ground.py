@@ -90,7 +90,7 @@ class GroundMap:
         bricks: list[Records] = []
         for i, k in product(range(_BRICKS_A_SIDE), repeat=2):
             left, near = x + i * BRICK, z + k * BRICK
-            finest = self._edits.bricks.heights(left << level, near << level, BRICK << level)
+            finest = self._edits.heights(left << level, near << level, BRICK << level)
             for layer in sorted({each >> level for each in finest}):
                 if not 0 <= layer - first_layer < _BRICK_LAYERS:
                     continue

@@ -2,6 +2,7 @@
 
 import math
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,7 +16,7 @@ from tussock.engine.gpu.wgsl import Part, include
 from tussock.engine.maps.raster import strips
 from tussock.engine.meshing.height_texture import load_heights
 from tussock.engine.meshing.rules import FIELD_PUBLIC
-from tussock.engine.settings import Config, Field, Heightmap, Landscape, Volume
+from tussock.engine.settings import Config, Field, Heightmap, Landscape, Modifier, Volume
 
 _SKIRT_ROOM = 400.0
 
@@ -33,12 +34,15 @@ class GpuTerrain:
     """Whether the GPU can survey each column's bounds, and mesh a horizon."""
     extent: tuple[int, ...] | None = None
     """A Volume's samples along each axis."""
+    reach: float = 0.0
+    """How far the modifiers move the surface. `bottom` and `top` allow for it."""
     record: Records = field(default_factory=TerrainRecord.zeros)
 
     def may_cross(self, low: tuple[int, ...], size: int) -> bool:
         """Whether a surface may lie in the cube of `size` voxels at the lattice point `low`."""
         if self.extent is not None:
-            return all(-size <= start < end for start, end in zip(low, self.extent, strict=True))
+            spans, slack = zip(low, self.extent, strict=True), self.reach / self.voxel
+            return all(-size - slack <= start < end + slack for start, end in spans)
         return low[1] * self.voxel <= self.top and (low[1] + size) * self.voxel >= self.bottom
 
 
@@ -50,6 +54,9 @@ def salt(*values: object) -> int:
 def load_source(resources: Resources, config: Config) -> GpuTerrain:
     """Binds `terrain`, and whatever data the source reads."""
     source = _describe(resources, config.terrain, config.voxel_size)
+    source.reach = sum(each.reach for each in config.modifiers)
+    source.bottom, source.top = source.bottom - source.reach, source.top + source.reach
+    source.parts["modifiers"] = _modifier_part(config.modifiers, source.reach)
     record = source.record
     scale = config.terrain.scale if isinstance(config.terrain, Landscape) else 1.0
     record["voxel"] = config.voxel_size
@@ -96,6 +103,22 @@ def _describe(
     code.require("fn density(p: vec3f) -> f32")
     low, high = terrain.height_range or (-math.inf, math.inf)
     return GpuTerrain({"source": include("terrain/field.wgsl"), "user": code}, voxel, low, high)
+
+
+def _modifier_part(modifiers: Sequence[Modifier], reach: float) -> Part:
+    """Each is held to its reach, on which the bounds of the ground rely."""
+    codes, calls = [], []
+    for index, each in enumerate(modifiers):
+        codes.append(
+            code := UserCode.of(each.wgsl, f"modifiers[{index}].wgsl", f"modifier{index}_", FIELD_PUBLIC)
+        )
+        code.require("fn modify(p: vec3f, density: f32) -> f32")
+        calls.append(f"d = clamp({code.prefix}modify(p, d), d - {each.reach!r}, d + {each.reach!r});")
+    return [
+        *codes,
+        f"const MODIFIER_REACH = {float(reach)!r};",
+        f"fn modified(p: vec3f, density: f32) -> f32 {{ var d = density; {' '.join(calls)} return d; }}",
+    ]
 
 
 def _largest_step(heights: NDArray[np.float32]) -> float:

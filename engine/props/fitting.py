@@ -57,5 +57,8 @@ def uprooted(shape: Shape) -> Shape:
 
 
 def scaled(shape: Shape, factor: float) -> Shape:
-    """About the origin. Every field of a shape is a point or a length."""
-    return type(shape)(**{key: np.multiply(value, factor) for key, value in vars(shape).items()})
+    """About the origin. Every field of a shape but its rotation is a point or a length."""
+    fields = vars(shape).items()
+    return type(shape)(
+        **{key: np.multiply(value, 1 if key == "rotation" else factor) for key, value in fields}
+    )

@@ -72,7 +72,7 @@ class Props:
         if not isinstance(prop, Prop):
             raise Error(f"props.remove: expected a Prop, from props.near or a hit, got {reprlib.repr(prop)}.")
         edits = self._get(EditStore)
-        announce(edits.remove(removal_of(prop, self._get(Ground))), edits.voxel_size, self._get(Events))
+        announce([edits.remove(removal_of(prop, self._get(Ground)))], edits.voxel_size, self._get(Events))
 
     def _raycast(self, origins: Floats, ways: Floats, reach: Floats) -> tuple[Floats, Floats, list[Prop]]:
         """How far each ray goes, or infinity, and the normal there; and the props of those that meet one."""

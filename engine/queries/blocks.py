@@ -1,12 +1,13 @@
 """Edited density on the lattice: from cached blocks where there are some, otherwise from the source."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.bricks import Samples
+from tussock.engine.edits.imprints import pressed
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, overlap, unique_rows
 from tussock.engine.edits.store import Change, EditStore
 from tussock.engine.queries.columns import Columns
@@ -100,6 +101,17 @@ class Blocks:
         cells = np.floor(points)
         return gradient(self.read(cells.astype(np.int64), CELL), *(points - cells).T)
 
+    def unedited(self, start: Sequence[int], shape: Sequence[int]) -> Callable[[], Densities]:
+        """What gives a box of the density under the edits, with its stamps as they are now. That waits."""
+        imprints = self.edits.imprints.meeting(0, start, shape)
+
+        def read() -> Densities:
+            limits = pressed(imprints, 0, start, shape)
+            natural = self._source.sample(box_points(start, shape)).reshape(shape)
+            return np.asarray(np.clip(natural, limits["low"], limits["high"]))
+
+        return read
+
     def is_edited(self, key: Sequence[int]) -> bool:
         """Whether a block may hold edits."""
         return self.edits.touches(0, [k * BLOCK for k in key], SIDE)
@@ -142,7 +154,7 @@ class Blocks:
                 in_block, in_change = overlap([k * BLOCK for k in key], _SHAPE, change.low, shape)
                 corner = [low + part.start for low, part in zip(change.low, in_change, strict=True)]
                 size = [part.stop - part.start for part in in_change]
-                self._apply_edits(key, in_block, self.edits.bricks.read(0, corner, size))
+                self._apply_edits(key, in_block, self.edits.read(0, corner, size))
                 self.pool.classify(self.pool.slots[key])
 
     def _gather(self, slots: Ints, starts: Ints, pattern: Pattern) -> Densities:
@@ -152,7 +164,7 @@ class Blocks:
 
     def _sample(self, lattice: Ints) -> Densities:
         density = self._source.sample(lattice)
-        if not len(self.edits.bricks):
+        if self.edits.is_empty:
             return density
         samples = self.edits.at(lattice)
         edited: Densities = np.clip(density, samples["low"], samples["high"])

@@ -67,7 +67,7 @@ class Columns:
         layers = set[int]()
         if -math.inf < low <= high < math.inf:
             layers = set(range(int(low // BLOCK), int(high // BLOCK) + 1)) - column.air
-        for brick in self._edits.bricks.heights(key[0] * BLOCK, key[1] * BLOCK, BLOCK + 1):
+        for brick in self._edits.heights(key[0] * BLOCK, key[1] * BLOCK, BLOCK + 1):
             # A block's lowest samples are also the highest of the block beneath it.
             layers |= {brick * BRICK // BLOCK, (brick * BRICK - 1) // BLOCK}
         return sorted(layers, reverse=True)

@@ -37,24 +37,28 @@ class MaterialFinder:
         self._edits = edits
 
     def use_materials(self, materials: Sequence[Material]) -> None:
-        self._materials = materials
+        self._materials, self.names = materials, [each.name for each in materials]
         self._rules = rule_table(materials)[1 : len(materials)]
-        self._hooked = any("place" in code.declared for code in material_code(materials).values())
+        placed = any("place" in code.declared for code in material_code(materials).values())
+        self._hooked = placed or self._source.reach > 0
 
-    def find(self, positions: Floats, normals: Floats) -> NDArray[np.int64]:
-        """Each point's index into the materials."""
+    def paint_at(self, positions: Floats, normals: Floats) -> NDArray[np.uint8]:
+        """The surface shows the paint of the sample beneath it."""
+        return self._edits.at(np.round(positions / self._source.voxel - 0.5 * normals))["material"]
+
+    def find(self, positions: Floats, normals: Floats, paint: Records | None = None) -> NDArray[np.int64]:
+        """Each point's index into the materials. By default they have the surface's `paint`."""
         if not len(self._rules):
             return np.zeros(len(positions), np.int64)
         at = positions / self._source.voxel
-        samples = self._edits.at(np.round(at - 0.5 * normals).astype(np.int64))
-        found = samples["material"].astype(np.int64)
+        found = (self.paint_at(positions, normals) if paint is None else paint).astype(np.int64)
         cells = np.floor(at).astype(np.int64)
         columns, which = unique_rows(cells[:, ::2] // BLOCK)
         column_cache = [self._sampler.column_cache.get((x, z)) for x, z in columns.tolist()]
         known = np.array([packed is not None and not self._hooked for packed in column_cache], bool)[which]
         if not self._source.heightfield and any(material.depth for material in self._materials):
             # Such a source's depth is its unedited density, which edited blocks do not keep.
-            known &= samples["high"] > 6e4
+            known &= self._edits.at(np.round(at - 0.5 * normals))["high"] > 6e4
 
         if (near := known & (found == NO_MATERIAL)).any():
             table = np.array(

@@ -39,7 +39,7 @@ def normals(blocks: Blocks, points: Floats, directions: Floats) -> Floats:
 
 def _cast_batch(blocks: Blocks, origins: Floats, directions: Floats, reach: Floats) -> Floats:
     # Reaching a little farther gives a ray of no length a piece, and finds a surface at the very end.
-    start, end = _below(max(blocks.columns.top, blocks.edits.bricks.top + 1), origins, directions)
+    start, end = _below(max(blocks.columns.top, blocks.edits.top + 1), origins, directions)
     end = np.minimum(end, np.minimum(reach + 1e-3, start + MAX_TRAVEL))
     found, stride = np.full(len(origins), np.inf), _FIRST_STRIDE
     while len(rays := np.flatnonzero((start < end) & (found == np.inf))):

@@ -102,6 +102,15 @@ class Sampler:
             )
         return densities
 
+    def request_points(self, lattice: NDArray[np.int64], done: Callable[[NDArray[np.float32]], None]) -> None:
+        """Never waits. A later frame calls `done` with the densities at up to 65,536 lattice points."""
+        commands = self._ask(lattice)
+        self._points.run(commands, groups(len(lattice)))
+        self._readback.request(
+            commands, [(self._densities, 4 * len(lattice))], lambda got: done(got.view(np.float32))
+        )
+        self._readback.submit(commands)
+
     def request_spans(
         self, keys: list[tuple[int, int]], done: Callable[[tuple[int, int], tuple[float, float]], None]
     ) -> None:

@@ -153,7 +153,11 @@ class Rapier:
         if isinstance(shape, Sphere):
             return build.ball(shape.radius).translation(tuple(shape.centre))
         if isinstance(shape, Box):
-            return build.cuboid(*np.divide(shape.size, 2).tolist()).translation(tuple(shape.centre))
+            box = build.cuboid(*np.divide(shape.size, 2).tolist()).translation(tuple(shape.centre))
+            if shape.rotation is None:
+                return box
+            axis, angle = la.quat_to_axis_angle(shape.rotation, dtype=float)
+            return box.rotation(tuple(np.nan_to_num(axis * angle).tolist()))
         if isinstance(shape, Capsule):
             return build.capsule_from_endpoints(tuple(shape.start), tuple(shape.end), shape.radius)
         if not dynamic:

@@ -157,6 +157,8 @@ class SaveFile:
                 self._entities.load(self._entities_text)
             self._edits.removals = unpack_removals(self._database.documents.removals)
             self._edits.bricks.attach(self._database.keys(), self._read_brick)
+            if len(self._edits.bricks) or len(self._edits.removals):
+                self._edits.journal.note_loaded()
         self.data = data
 
     def _read_brick(self, key: Key) -> Samples:

@@ -21,6 +21,7 @@ from tussock.engine.settings.materials import BIOMES, MAX_GEOSHADERS, Material
 from tussock.engine.settings.models import MODELS, Model
 from tussock.engine.settings.params import ParamValue
 from tussock.engine.settings.presets import PRESETS, Quality
+from tussock.engine.settings.stamps import Landmark, Modifier, Stamp
 from tussock.engine.settings.terrain import Field, Landscape, TerrainSource, Volume
 from tussock.engine.settings.weather import Sky, Wind
 from tussock.engine.settings.wgsl import Wgsl
@@ -36,11 +37,13 @@ __all__ = [
     "GeoShader",
     "Heightmap",
     "Image",
+    "Landmark",
     "Landscape",
     "MAX_GEOSHADERS",
     "MODELS",
     "Material",
     "Model",
+    "Modifier",
     "PRESETS",
     "ParamValue",
     "Pyramids",
@@ -51,6 +54,7 @@ __all__ = [
     "Shell",
     "Sky",
     "Snow",
+    "Stamp",
     "TerrainSource",
     "Tessellate",
     "Volume",

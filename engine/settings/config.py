@@ -9,14 +9,16 @@ import pydantic
 from tussock.engine.errors import ConfigError
 from tussock.engine.limits import MAX_MATERIALS
 from tussock.engine.settings import scenery, toml
+from tussock.engine.settings.arrays import digest
 from tussock.engine.settings.base import Settings, checked, from_table, kind_of, table
 from tussock.engine.settings.checks import FARTHEST, choice, flag, number, optional, positive, several, whole
 from tussock.engine.settings.colors import Color, ColorLike, to_color
 from tussock.engine.settings.files import PathLike, find_file, paths_relative_to, read_text, sharing_files
 from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.materials import Material
-from tussock.engine.settings.mistakes import Mistake, show
+from tussock.engine.settings.mistakes import Mistake, show, unknown
 from tussock.engine.settings.presets import PRESETS, Culling, Preset, Quality
+from tussock.engine.settings.stamps import Landmark, Modifier
 from tussock.engine.settings.terrain import Field, Landscape, TerrainSource, Volume
 from tussock.engine.settings.weather import Sky, Wind
 
@@ -52,7 +54,7 @@ def _sky(value: object) -> Sky | Color:
 
 
 class Config(Settings):
-    """What a world is and how finely it is drawn. `Config()` is the demo world.
+    """What a world is and how finely it is drawn. `Config()` is a landscape.
 
     Args:
         seed: Picks the landscape and where things grow.
@@ -71,6 +73,8 @@ class Config(Settings):
         sea_level: The water's height, or None for no water. By default 0 for a `Landscape`, else None.
         sky: A `Sky`, or a colour for a flat background without haze.
         wind: What moves grass and leaves.
+        modifiers: WGSL that reshapes the terrain, in turn.
+        landmarks: Stamps that are scattered across the world.
     """
 
     seed: Annotated[int, checked(whole(-(2**63), 2**64 - 1))] = 0
@@ -92,6 +96,8 @@ class Config(Settings):
     )
     sky: Annotated[Sky | Color, checked(_sky)] = Sky()
     wind: Annotated[Wind, checked(table(Wind))] = Wind()
+    modifiers: Annotated[tuple[Modifier, ...], checked(several(table(Modifier), 0, 8))] = ()
+    landmarks: Annotated[tuple[Landmark, ...], checked(several(table(Landmark), 0, 64))] = ()
 
     if TYPE_CHECKING:
 
@@ -113,6 +119,8 @@ class Config(Settings):
             sea_level: float | None = ...,
             sky: Sky | ColorLike = ...,
             wind: Wind = ...,
+            modifiers: Sequence[Modifier] = ...,
+            landmarks: Sequence[Landmark] = ...,
         ) -> None: ...
 
     def _check_together(self) -> None:
@@ -123,6 +131,12 @@ class Config(Settings):
                 f"{self.view_distance:g} is out of range. Use {low:g} to {high:g} metres, which is "
                 f"{MIN_VIEW_VOXELS} to {MAX_VIEW_VOXELS} voxels, or change voxel_size.",
             )
+        if self.landmarks and isinstance(self.terrain, Field) and self.terrain.height_range is None:
+            raise Mistake("landmarks", "they need to find the ground. Give the Field a height_range.")
+        names = [each.name for each in self.materials]
+        for index, landmark in enumerate(self.landmarks):
+            for material in {stamp.material for stamp in landmark.stamps} - {None, *names}:
+                raise Mistake(f"landmarks[{index}]", str(unknown(material, names, "material")))
 
     @classmethod
     def load(cls, path: PathLike) -> Self:
@@ -147,6 +161,13 @@ class Config(Settings):
                 low, usual = (toml.spell(getattr(self._quality(name), key)) for name in ("low", "medium"))
                 lines.append(f"# {key}: {low if low == usual else f'{low} or {usual}'}, from the preset")
         return "\n".join([*lines, *toml.describe(self), ""])
+
+    @property
+    def _fingerprint(self) -> str:
+        """Equal for two worlds exactly if their terrain and its modifiers are."""
+        plain = self.terrain._fingerprint(self.seed)
+        modifiers = [part for each in self.modifiers for part in (" ".join(each.wgsl.tokens()), each.reach)]
+        return digest(plain, *modifiers) if modifiers else plain
 
     def _quality(self, usual: Preset) -> Quality:
         """The preset's values, overridden by the keys that were given. `usual` is the adapter's preset."""

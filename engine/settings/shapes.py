@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from tussock.engine.errors import ConfigError, Error
 from tussock.engine.settings.checks import choice, flag
 from tussock.engine.settings.mistakes import at, show
-from tussock.engine.shapes import Box, Capsule, Shape, Sphere
+from tussock.engine.shapes import Box, Capsule, Cylinder, Shape, Sphere
 
-_KINDS = {"sphere": Sphere, "box": Box, "capsule": Capsule}
+SHAPES = {"sphere": Sphere, "box": Box, "capsule": Capsule, "cylinder": Cylinder}
 
 
 def flag_or_shape(value: object) -> bool | Shape:
-    if isinstance(value, Shape):
+    if isinstance(value, Sphere | Box | Capsule):
         return value
     if not isinstance(value, Mapping):
         try:
@@ -20,12 +20,17 @@ def flag_or_shape(value: object) -> bool | Shape:
             raise ConfigError(
                 f"expected true, false, a Sphere, a Box or a Capsule, got {show(value)}."
             ) from None
-    keys = dict(value)
+    return shape_from(value, "sphere", "box", "capsule")
+
+
+def shape_from(table: Mapping[str, object], *kinds: str) -> Shape:
+    keys = dict(table)
     with at("kind"):
-        kind = _KINDS[choice(*_KINDS)(keys.pop("kind", None))]
-    if keys.keys() != kind.__annotations__.keys():
+        kind = SHAPES[choice(*kinds)(keys.pop("kind", None))]
+    needed = [key for key in kind.__annotations__ if key != "rotation"]
+    if not set(needed) <= keys.keys() <= kind.__annotations__.keys():
         raise ConfigError(
-            f"a {kind.__name__} needs these keys and no others: {', '.join(kind.__annotations__)}."
+            f"a {kind.__name__} needs these keys: {', '.join(needed)}. A Box may have a rotation."
         )
     try:
         shape: Shape = kind(**keys)

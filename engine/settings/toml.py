@@ -67,6 +67,8 @@ def describe(settings: Settings, path: str = "") -> Iterator[str]:
         values["color"], values["metallic"] = settings._tint, settings._metallic
     tables: list[str] = []
     for key, value in values.items():
+        if isinstance(value, tuple) and not value:
+            continue
         if isinstance(value, Settings):
             tables += ["", f"[{path}{key}]", *describe(value, f"{path}{key}.")]
         elif isinstance(value, tuple) and isinstance(value[0], Settings):

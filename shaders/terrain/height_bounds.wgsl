@@ -19,6 +19,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let request = requests[id.y];
     let column = source_column(request.xy + vec2i(vec2u(id.x % side, id.x / side) << vec2u(u32(request.z))));
-    atomicMax(&spans[2u * id.y], ordered(-column.low));
-    atomicMax(&spans[2u * id.y + 1u], ordered(column.high));
+    atomicMax(&spans[2u * id.y], ordered(-surface_span(column).x));
+    atomicMax(&spans[2u * id.y + 1u], ordered(surface_span(column).y));
 }

@@ -12,7 +12,7 @@ fn pack_column(column: Column) -> PackedColumn {
 // Metres below the natural surface.
 fn depth_at(at: vec3i, packed: PackedColumn) -> f32 {
 #if HEIGHTFIELD
-    return plain_density(at.y, packed.height, packed.steepness);
+    return modified(vec3f(at) * terrain.voxel, plain_density(at.y, packed.height, packed.steepness));
 #else
     return full_density(at, Column());
 #endif

@@ -27,6 +27,8 @@ struct Column {
 }
 
 #include source
+// `MODIFIER_REACH`, and `modified(p, density)`, which calls each of the world's modifiers in turn.
+#include modifiers
 
 fn plain_density(y: i32, height: f32, steepness: f32) -> f32 {
     return clamp((height - f32(y) * terrain.voxel) * steepness, -FARTHEST, FARTHEST);
@@ -34,15 +36,27 @@ fn plain_density(y: i32, height: f32, steepness: f32) -> f32 {
 
 // NaN, which a user's field may give, counts as air.
 fn full_density(at: vec3i, column: Column) -> f32 {
-    let value = source_density(at, column);
+    var value = source_density(at, column);
+    if MODIFIER_REACH > 0.0 {
+        let y = f32(at.y) * terrain.voxel;
+        let is_plain = column.steepness > 0.0 && (y < column.low || y > column.high);
+        value = modified(vec3f(at) * terrain.voxel, select(value, plain_density(at.y, column.height, column.steepness), is_plain));
+    }
     let is_nan = (bitcast<u32>(value) & 0x7fffffffu) > 0x7f800000u;
     return select(clamp(value, -FARTHEST, FARTHEST), -terrain.voxel, is_nan);
 }
 
+// The heights between which a column's surface lies.
+fn surface_span(column: Column) -> vec2f {
+    let moved = select(0.0, MODIFIER_REACH / max(column.steepness, 0.1) + 2.0 * terrain.voxel, MODIFIER_REACH > 0.0);
+    return vec2f(column.low - moved, column.high + moved);
+}
+
 // The first and last lattice heights that need `full_density`.
 fn full_range(column: Column) -> vec2i {
-    let range = clamp(vec2f(column.low, column.high) / terrain.voxel, vec2f(-1.05e9), vec2f(1.05e9));
-    return select(vec2i(1, 0), vec2i(vec2f(ceil(range.x), floor(range.y))), column.low < column.high);
+    let span = surface_span(column);
+    let range = clamp(span / terrain.voxel, vec2f(-1.05e9), vec2f(1.05e9));
+    return select(vec2i(1, 0), vec2i(vec2f(ceil(range.x), floor(range.y))), span.x < span.y);
 }
 
 fn natural_density(at: vec3i, column: Column) -> f32 {

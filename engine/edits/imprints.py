@@ -1,0 +1,123 @@
+"""The layer between the terrain and the edits: shapes that can move or go, worked out when they are read."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tussock.engine.edits.bricks import BRICK, NO_MATERIAL, UNTOUCHED, Samples
+from tussock.engine.edits.clamps import SKIN, add_solid, cut_away
+from tussock.engine.edits.lattice import Ints, Key
+from tussock.engine.shapes import Floats
+
+_ENDLESS = 2**40
+
+
+@dataclass(frozen=True)
+class Imprint:
+    """It shapes the lattice from `low` to `high`. `away` is the voxels from points to its surface."""
+
+    low: Key
+    high: Key
+    away: Callable[[Floats, Floats, Floats], Floats]
+    voxel: float
+    digs: bool
+    material: int
+    is_box: bool
+
+    def press(self, samples: Samples, x: Ints, y: Ints, z: Ints) -> None:
+        away = self.away(*(each.astype(float) for each in (x, y, z)))
+        (cut_away if self.digs else add_solid)(samples, away, self.voxel, self.is_box)
+        if not self.digs:
+            samples["material"][away < SKIN] = self.material
+        elif self.material != NO_MATERIAL:
+            samples["material"][away <= 1.5] = self.material
+
+
+class Imprints:
+    """Each has a number. Where they overlap, the higher applies last."""
+
+    def __init__(self) -> None:
+        self.top = -math.inf
+        self._slots: dict[int, int] = {}
+        self._held: list[tuple[int, Imprint]] = []
+        self._boxes = np.zeros((2, 3, 64), np.int64)
+
+    def __len__(self) -> int:
+        return len(self._held)
+
+    def put(self, number: int, imprint: Imprint) -> None:
+        """That number must be free."""
+        if (slot := len(self._held)) == self._boxes.shape[2]:
+            self._boxes = np.concatenate([self._boxes, self._boxes], axis=2)
+        self._slots[number], self._boxes[..., slot] = slot, (imprint.low, imprint.high)
+        self._held.append((number, imprint))
+        self.top = max(self.top, imprint.high[1])
+
+    def take(self, number: int) -> Imprint | None:
+        if (slot := self._slots.pop(number, None)) is None:
+            return None
+        taken, last = self._held[slot], self._held.pop()
+        if last is not taken:
+            self._held[slot], self._slots[last[0]] = last, slot
+            self._boxes[..., slot] = self._boxes[..., len(self._held)]
+        return taken[1]
+
+    def meeting(self, level: int, start: Sequence[int], shape: Sequence[int]) -> list[Imprint]:
+        """Those that meet a box of a level's lattice, in their order."""
+        if not self._held:
+            return []
+        first = np.array(start, np.int64)[:, None]
+        low, high = first << level, first + np.array(shape)[:, None] - 1 << level
+        lows, highs = self._boxes[..., : len(self._held)]
+        slots = np.flatnonzero((lows[0] <= high[0]) & (highs[0] >= low[0]))
+        slots = slots[((lows[:, slots] <= high) & (highs[:, slots] >= low)).all(axis=0)]
+        return [imprint for _, imprint in sorted(self._held[slot] for slot in slots.tolist())]
+
+    def heights(self, x: int, z: int, size: int) -> set[int]:
+        found = self.meeting(0, (x, -_ENDLESS, z), (size, 2 * _ENDLESS, size))
+        return {y for each in found for y in range(each.low[1] // BRICK, each.high[1] // BRICK + 1)}
+
+    def at(self, lattice: Ints) -> Samples:
+        samples, low, high = np.full(len(lattice), UNTOUCHED), lattice.min(axis=0), lattice.max(axis=0)
+        if found := self.meeting(0, low.tolist(), (high - low + 1).tolist()):
+            order = np.argsort(lattice[:, 0], kind="stable")
+            xs = lattice[order, 0]
+            for each in found:
+                rows = order[slice(*xs.searchsorted((each.low[0], each.high[0] + 1)))]
+                rows = rows[((lattice[rows] >= each.low) & (lattice[rows] <= each.high)).all(axis=1)]
+                if len(rows):
+                    each.press(part := samples[rows], *lattice[rows].T)
+                    samples[rows] = part
+        return samples
+
+
+def pressed(imprints: Sequence[Imprint], level: int, start: Sequence[int], shape: Sequence[int]) -> Samples:
+    """What some imprints make of a box of a level's lattice."""
+    samples = np.full(shape, UNTOUCHED.view(np.uint64)).view(UNTOUCHED.dtype)
+    for each in imprints:
+        spans = [
+            (max(-(-low >> level), first), min((high >> level) + 1, first + size))
+            for low, high, first, size in zip(each.low, each.high, start, shape, strict=True)
+        ]
+        if all(a < b for a, b in spans):
+            part = tuple(slice(a - first, b - first) for (a, b), first in zip(spans, start, strict=True))
+            each.press(samples[part], *np.ix_(*(np.arange(a, b) << level for a, b in spans)))
+    return samples
+
+
+def laid_over(edits: Samples, under: Samples) -> Samples:
+    """The samples that do what `under` and then `edits` do."""
+    both = edits.view(np.uint64).copy().view(edits.dtype)
+    low, high = (edits[bound].astype(np.float32) for bound in ("low", "high"))
+    both["boxed"] = 0
+    for bit, bound in ((1, "low"), (2, "high")):
+        given = under[bound].astype(np.float32)
+        both[bound] = np.clip(given, low, high)
+        boxed = np.where(
+            given < low, edits["boxed"] & 1, np.where(given > high, edits["boxed"] & 2, under["boxed"] & bit)
+        )
+        both["boxed"] |= np.uint8(bit) * (boxed > 0)
+    both["material"] = np.where(edits["material"] == NO_MATERIAL, under["material"], edits["material"])
+    return both

@@ -1,0 +1,79 @@
+"""What one edit does: the engine's event for it, and what makes it or takes it back."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tussock.engine.edits.bricks import Samples
+from tussock.engine.edits.lattice import Key
+from tussock.engine.edits.removals import Rows
+
+_OVERHEAD = 512  # Bytes of Python objects in one step.
+
+
+@dataclass(frozen=True)
+class Change:
+    """What an edit did: the samples that may differ lie from `low` to `high` inclusive, on the lattice."""
+
+    kind: str
+    low: Key
+    high: Key
+    ground: bool
+    """False when only what grows has changed."""
+
+
+@dataclass(frozen=True)
+class Mask:
+    """Some of the samples in a change's box, at a bit each."""
+
+    change: Change
+    bits: bytes
+
+    @classmethod
+    def of(cls, change: Change, chosen: NDArray[np.bool_]) -> "Mask":
+        return cls(change, np.packbits(chosen).tobytes())
+
+    @property
+    def chosen(self) -> NDArray[np.bool_]:
+        shape = np.subtract(self.change.high, self.change.low) + 1
+        return np.unpackbits(np.frombuffer(self.bits, np.uint8), count=shape.prod()).view(bool).reshape(shape)
+
+    @property
+    def size(self) -> int:
+        return len(self.bits) + _OVERHEAD
+
+
+@dataclass(frozen=True)
+class Patch:
+    """Values for the samples of a mask. `samples` fills its whole box."""
+
+    mask: Mask
+    samples: Samples
+
+    @property
+    def change(self) -> Change:
+        return self.mask.change
+
+    @property
+    def size(self) -> int:
+        return self.samples.nbytes + self.mask.size
+
+
+@dataclass(frozen=True)
+class Removal:
+    """Takes one scattered copy away, or puts it back."""
+
+    change: Change
+    row: Rows
+    removes: bool
+    size = _OVERHEAD
+
+    @classmethod
+    def of(cls, kind: str, row: Rows, removes: bool) -> "Removal":
+        return cls(
+            Change(kind, tuple(row["low"][0].tolist()), tuple(row["high"][0].tolist()), False), row, removes
+        )
+
+
+Step = Patch | Removal

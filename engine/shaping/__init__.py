@@ -1,0 +1,1 @@
+"""Edits that must first look at the ground, and what edits report."""

@@ -1,0 +1,1 @@
+"""Stamps: entities that shape the ground, and the rules that scatter them."""
