@@ -20,7 +20,7 @@ from tussock.engine.window.screen import Screen
 
 def add_renderer(app: App) -> None:
     sky = app[Config].sky
-    app.insert(Daylight((sky if isinstance(sky, Sky) else Sky()).time_of_day))
+    app.insert(Daylight(sky if isinstance(sky, Sky) else Sky()))
     app.add(FrameState)
     app.add(WorldRenderer)
     app.add_systems("update", TurnDay)

@@ -8,12 +8,15 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import WRAP
 from tussock.engine.gpu.scene import MAX_TRAMPLERS, Frame, hook_space
 from tussock.engine.meshing.sources import GpuTerrain, salt
+from tussock.engine.render.sky_colors import haze_tint
 from tussock.engine.settings import Config, Landscape, Quality, Sky, Wind, linear
 
 _HOUR = 3600.0
 _HAZE_METRES = 4500.0
 """At haze=1 near the ground, half of the light from this far is lost."""
 _CLOUD_SCALE = 0.1
+_DIMMING = np.array([0.09, 0.04, 0.025])
+"""How fast the water around a diver darkens, for each metre of depth."""
 _ORIGIN_STEP = 256
 
 
@@ -39,9 +42,10 @@ class FrameState:
         if isinstance(config.sky, Sky):
             # A Landscape's mountains are smaller than life, and thicker haze is what makes them look large.
             metres = _HAZE_METRES * (1 if isinstance(config.terrain, Landscape) else 3)
-            record["haze"], record["clouds"] = config.sky.haze / metres, config.sky.clouds
+            record["haze"] = haze_tint(config.sky.haze) * config.sky.haze / metres
+            record["clouds"] = config.sky.clouds
         else:
-            record["zenith"] = record["horizon"] = linear(config.sky)
+            record["flat_sky"] = linear(config.sky)
         self._sky: object = None
 
     def advance(self, time: float) -> None:
@@ -61,6 +65,7 @@ class FrameState:
         record["origin"], record["offset"] = origin, eye / self._voxel - origin
         record["hook_origin"], record["eye"] = hook_origin, eye + shift
         record["cloud_origin"] = (eye[::2] - 3 * self._travel) * _CLOUD_SCALE % WRAP + self._cloud_start
+        record["light_at_depth"] = np.exp(_DIMMING * min(eye[1] - record["sea_level"], 0))
         if self._has_sky and sky is not self._sky:
             self._sky = sky
             for name, value in sky.items():

@@ -56,8 +56,8 @@ class DrawList:
 
 def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
     if constants["TILES"]:
-        # The horizon lies beyond the shadow maps and the lamps.
-        constants |= {"SHADOWS": False, "LAMPS": False}
+        # The horizon lies beyond the near shadow maps and the lamps.
+        constants |= {"SHADOWS": constants["FAR_SHADOWS"], "LAMPS": False}
     return compose("render/ground.wgsl", parts, **constants)
 
 

@@ -17,7 +17,7 @@ Flags = tuple[tuple[str, float], ...]
 
 FRAME_FLAGS: dict[str, float] = dict.fromkeys(
     "HAZE WATER SHADOWS SOFT_SHADOWS LAMPS LAMP_SHADOWS SKY_MAP LEVELS WIREFRAME MULTISAMPLED".split(), False
-)
+) | {"FAR_SHADOWS": False, "RICH_WATER": False}
 """What a frame may switch on."""
 PACKED_VERTICES = {
     "array_stride": 8,

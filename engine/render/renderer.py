@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 import pygfx as gfx
@@ -14,7 +13,6 @@ from tussock.engine.gpu import private
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.shader import Commands
-from tussock.engine.gpu.wgsl import compose
 from tussock.engine.limits import check_position
 from tussock.engine.queries.focus import Foci, Focus
 from tussock.engine.render.culling import Culler
@@ -23,16 +21,15 @@ from tussock.engine.render.frame import FrameState
 from tussock.engine.render.lights import write_lights
 from tussock.engine.render.lists import DrawLists
 from tussock.engine.render.mesh_light import takes_world_light
-from tussock.engine.render.pipeline import DrawCount, DrawPipeline, DrawTarget
+from tussock.engine.render.pipeline import DrawCount, DrawTarget
 from tussock.engine.render.records import CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN, View
+from tussock.engine.render.sky_and_sea import Sea, SkyDome, SkyTable
 from tussock.engine.render.viewing import shift_for, shifted
 from tussock.engine.render.viewport import MOST_VIEWS, PrepassMaker, Viewport
 from tussock.engine.settings import Config, Quality, Sky, linear
 from tussock.engine.streaming.budget import HeapBudget
 
-_AFTER_OPAQUE, _BEFORE_TRANSPARENT = private.OPAQUE + 500, private.TRANSPARENT - 100
 _MODES = {"none": CULL_NOTHING, "frustum": CULL_OUTSIDE, "occlusion": CULL_UNSEEN}
-_WATER_VERTICES = 6 * 18 * 24
 _COUNT_EVERY = 16
 """Frames between counts of what was drawn, while nobody asks. Reading one back costs a millisecond."""
 
@@ -102,10 +99,11 @@ class WorldRenderer:
         self._grown = _Part("generated geometry", private.OPAQUE - 1, partial(self._draw_heap, True))
         self.scene.add(self._ground, self._grown, self.daylight.sun, self.daylight.ambient)
         self._background = (0.0, 0.0, 0.0, 0.0) if isinstance(config.sky, Sky) else (*linear(config.sky), 0.0)
+        self._sky_table = SkyTable(resources) if has_sky else None
         if has_sky or has_sea:
-            self.scene.add(self._backdrop("sky", 3, _AFTER_OPAQUE, writes_depth=False))
+            self.scene.add(SkyDome(resources, state.record, self.target, self.main.flags))
         if has_sea:
-            self.scene.add(self._backdrop("water", _WATER_VERTICES, _BEFORE_TRANSPARENT, blended=True))
+            self.scene.add(Sea(resources, state.record, self.target, lambda: self.viewport))
 
     @property
     def triangles_drawn(self) -> int:
@@ -212,18 +210,6 @@ class WorldRenderer:
     def close(self) -> None:
         self.scene.clear()
 
-    def _backdrop(self, name: str, vertices: int, queue: int, **options: Any) -> private.Drawn:
-        pipeline = DrawPipeline(
-            self.resources, partial(compose, f"render/{name}.wgsl"), two_sided=True, **options
-        )
-        self.resources.compile_later(lambda: pipeline.prepare(self.main.flags))
-
-        def draw(encoder: wgpu.GPURenderPassEncoder) -> None:
-            pipeline.select(self.target(encoder))
-            encoder.draw(vertices)
-
-        return _Part(name, queue, draw)
-
     def _draw_heap(self, grown: bool, encoder: wgpu.GPURenderPassEncoder) -> None:
         debug = [(name.upper(), True) for name in ("levels", "wireframe") if name in self.debug and not grown]
         self.culler.draw(self.target(encoder, *debug), [grown])
@@ -233,6 +219,8 @@ class WorldRenderer:
         record, viewport = self.state.record, self.viewport
         view, is_main, frozen = viewport.views[0], viewport is self.main, "frozen" in self.debug
         self.state.look_from(self.eye, self.daylight.sky)
+        if self._sky_table is not None:
+            self._sky_table.show(self.daylight.sky_table)
         viewport.camera_view.write(
             view, record, self.eye, viewport.focus.ahead, viewport.targets.size, frozen=frozen
         )
@@ -265,9 +253,25 @@ class WorldRenderer:
         return self._ground_glows or any(each.glow for each in drawables) or any(map(private.glows, lit))
 
     def _draw_objects(self, commands: Commands, stage: private.Stage, lit: set[gfx.WorldObject]) -> None:
+        """A sea that shows what was drawn before it must wait until that has been copied."""
+        seas = [index for index, thing in enumerate(stage.objects) if isinstance(thing, Sea)]
+        first = seas[0] if seas and ("RICH_WATER", True) in self.viewport.flags else None
+        self._draw_runs(commands, stage, stage.objects[:first], lit)
+        if first is not None:
+            self.viewport.targets.keep_backdrop(commands)
+            self._draw_runs(commands, stage, stage.objects[first:], lit)
+            self.draws.calls += 1
+
+    def _draw_runs(
+        self,
+        commands: Commands,
+        stage: private.Stage,
+        objects: list[gfx.WorldObject],
+        lit: set[gfx.WorldObject],
+    ) -> None:
         """In one pass, but for those whose alpha method is "weighted", which have targets of their own."""
         viewport, targets = self.viewport, self.viewport.targets
-        runs = [(key, list(run)) for key, run in groupby(stage.objects, _is_weighted)]
+        runs = [(key, list(run)) for key, run in groupby(objects, _is_weighted)]
         runs += [(False, [])] * (not runs or runs[-1][0])
         for number, (weighted, things) in enumerate(runs):
             attachments = targets.weighted() if weighted else targets.scene(last=number == len(runs) - 1)

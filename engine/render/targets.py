@@ -7,6 +7,7 @@ import wgpu
 
 from tussock.engine.gpu.private import ACCUM_FORMAT, COLOR_FORMAT, DEPTH_FORMAT, REVEAL_FORMAT
 from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.render.screen_pass import ScreenPass, attachment, blending
 
@@ -49,6 +50,21 @@ class Targets:
         ]
         return colors, self._depth()
 
+    def keep_backdrop(self, commands: Commands) -> None:
+        """Copies the picture and its depth, for later passes to read. Call it after a `last` pass."""
+        copy, color, depth = self._backdrop
+        with commands.render(
+            "the backdrop", [attachment(color)], _depth_attachment(depth, "clear")
+        ) as encoder:
+            copy.draw(encoder)
+
+    @cached_property
+    def _backdrop(self) -> tuple[ScreenPass, wgpu.GPUTextureView, wgpu.GPUTextureView]:
+        source = compose("post/backdrop.wgsl", MULTISAMPLED=self.samples > 1, SAMPLES=self.samples)
+        always = {"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_compare": "always"}
+        copy = ScreenPass(self.resources, source, {}, COLOR_FORMAT, depth_stencil=always)
+        return copy, self.make("backdrop", COLOR_FORMAT), self.make("backdrop_depth", DEPTH_FORMAT)
+
     @cached_property
     def composite(self) -> ScreenPass:
         return ScreenPass(
@@ -75,9 +91,8 @@ class Targets:
 
     def _depth(self) -> dict[str, Any]:
         load, self._depth_is_clear = "load" if self._depth_is_clear else "clear", True
-        return {
-            "view": self.depth,
-            "depth_clear_value": 0.0,
-            "depth_load_op": load,
-            "depth_store_op": "store",
-        }
+        return _depth_attachment(self.depth, load)
+
+
+def _depth_attachment(view: wgpu.GPUTextureView, load: str) -> dict[str, Any]:
+    return {"view": view, "depth_clear_value": 0.0, "depth_load_op": load, "depth_store_op": "store"}

@@ -52,7 +52,9 @@ class Viewport:
         self._size: object = None
         self._light: tuple[Flags, private.Graft] | None = None
         self._smoothing = [private.DDAAPass()] if quality.antialias else []
-        self.specialise(MULTISAMPLED=quality.antialias)
+        self.specialise(
+            MULTISAMPLED=quality.antialias, RICH_WATER=quality.rich_water and dict(flags)["WATER"]
+        )
         self.prepasses = [prepass for make in makers if (prepass := make(self)) is not None]
 
     def specialise(self, **constants: float) -> None:

@@ -23,7 +23,11 @@ class Quality:
     """Texels along the side of each shadow map."""
     shadow_radii: tuple[float, ...]
     """Metres that each shadow map reaches from the camera, nearest first."""
+    far_shadows: bool
+    """Whether further maps, of the ground alone, reach from there to the horizon."""
     antialias: bool
+    rich_water: bool
+    """Whether the sea has refraction, reflections of the land, surf, caustics and shafts of light."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,9 @@ PRESETS: dict[Preset, Quality] = {
         geo_distance=12,
         shadow_size=1024,
         shadow_radii=(32, 400),
+        far_shadows=False,
         antialias=False,
+        rich_water=False,
     ),
     "medium": Quality(
         preset="medium",
@@ -58,7 +64,9 @@ PRESETS: dict[Preset, Quality] = {
         geo_distance=20,
         shadow_size=2048,
         shadow_radii=(24, 120, 800),
+        far_shadows=True,
         antialias=True,
+        rich_water=True,
     ),
     "high": Quality(
         preset="high",
@@ -71,6 +79,8 @@ PRESETS: dict[Preset, Quality] = {
         geo_distance=28,
         shadow_size=2048,
         shadow_radii=(16, 64, 300, 1600),
+        far_shadows=True,
         antialias=True,
+        rich_water=True,
     ),
 }

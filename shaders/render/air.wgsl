@@ -5,54 +5,72 @@
 // How fast water swallows red, green and blue, a metre.
 const WATER_ABSORPTION = vec3f(0.34, 0.085, 0.062);
 const DEEP_WATER = vec3f(0.006, 0.062, 0.125);
+// From within, the water is made clearer than life, so that a diver can see.
+const DIVER_CLARITY = 0.45;
 
-// The clear sky along a unit vector, without the sun's disc.
+#if HAZE
+// engine/render/sky_colors.py fills it in.
+var sky_table: texture_2d<f32>;
+
+const SKY_TABLE_SIDE = 32.0;
+// The g of the aerosols' phase function, which is Henyey and Greenstein's.
+const AEROSOL_ASYMMETRY = 0.76;
+#endif
+
+// The clear sky along a unit vector, without the sun's disc. Below the horizon it is the horizon's.
 fn sky_color(direction: vec3f) -> vec3f {
-    let low = 1.0 - saturate(direction.y);
-    let low2 = low * low;
-    let toward = 0.5 + 0.5 * dot(direction, frame.sky_sun);
-    let toward4 = toward * toward * toward * toward;
-    let base = mix(frame.zenith, frame.horizon, low2 * low2 * (0.6 + 0.4 * low2));
-    return base + frame.glow * toward4 * (0.5 * toward4 * toward4 * toward4 + 0.5 * low2 * low2);
-}
-
-const CLOUD_HEIGHT = 2200.0;
-// The layer's noise is laid out at this scale, which keeps it within WRAP.
-const CLOUD_SCALE = 0.1;
-
-// Positive in a cloud, at a level offset from the eye.
-fn cloud_at(offset: vec2f, footprint: f32) -> f32 {
-    let shapes = grain(frame.cloud_origin + offset * CLOUD_SCALE, 256.0, footprint * CLOUD_SCALE + 14.0);
-    return shapes.x - mix(0.8, 0.3, frame.clouds) - f32(frame.clouds == 0.0);
+#if HAZE
+    let place = vec2f(0.5 + 0.5 * dot(direction.xz, frame.sun_heading), sqrt(saturate(direction.y)));
+    // That stops half a texel short of the edges, so the sampler never wraps.
+    let texel = textureSampleLevel(sky_table, tiling, (0.5 + place * (SKY_TABLE_SIDE - 1.0)) / SKY_TABLE_SIDE, 0.0);
+    let g = AEROSOL_ASYMMETRY;
+    let peak = inverseSqrt(1.0 + g * g - 2.0 * g * dot(direction, frame.sky_sun));
+    return texel.rgb + frame.aureole * (texel.a * (1.0 - g * g) / (4.0 * PI) * peak * peak * peak);
+#else
+    return frame.flat_sky;
+#endif
 }
 
 fn daylight() -> vec3f {
     return (frame.ambient + frame.sunlight * saturate(frame.sun.y)) / PI;
 }
 
-// Haze thins with height, and closes in at the end of the view so that the ground has no edge.
+// The air's transmittance. Haze thins with height, and closes in at the end of the view so that the ground has no edge.
+fn air_clarity(position: vec3f) -> vec3f {
+#if HAZE
+    let height = max(frame.eye.y + 0.5 * position.y - frame.haze_base, 0.0);
+    let clear = exp2(frame.haze * (-length(position) / (1.0 + height / 700.0)));
+    return clear * (1.0 - smoothstep(0.65, 0.98, length(position.xz) / frame.reach));
+#else
+    return vec3f(1.0);
+#endif
+}
+
+// Aerial perspective: the air gives back, as the sky's own light, the share that it takes away.
 fn hazed(color: vec3f, position: vec3f) -> vec3f {
 #if HAZE
-    let away = length(position);
-    let height = max(frame.eye.y + 0.5 * position.y - frame.haze_base, 0.0);
-    let clear = exp2(-away * frame.haze * vec3f(0.72, 0.95, 1.4) / (1.0 + height / 700.0));
-    let within = 1.0 - smoothstep(0.65, 0.98, length(position.xz) / frame.reach);
-    return mix(sky_color(position / max(away, 1e-6)), color, clear * within);
+    return mix(sky_color(position / max(length(position), 1e-6)), color, air_clarity(position));
 #else
     return color;
 #endif
 }
 
+// The light of the water itself, for a diver who looks up by this sine. It is greener toward the surface.
+fn water_around(rise: f32) -> vec3f {
+    let up = 0.5 + 0.5 * rise;
+    return daylight() * frame.light_at_depth * (0.6 * DEEP_WATER + vec3f(0.04, 0.52, 0.58) * (up * up));
+}
+
 fn through_water(color: vec3f, position: vec3f) -> vec3f {
 #if WATER
+    let away = max(length(position), 1e-6);
     let depths = frame.sea_level - frame.eye.y - vec2f(0.0, position.y);
     let wet = max(depths, vec2f());
     let share = select(f32(depths.x > 0.0), (wet.x + wet.y) / (abs(depths.x) + abs(depths.y)), depths.x * depths.y < 0.0);
     // From above, refraction steepens the path, so shallows look clear even at a grazing angle.
-    // From within, the water is made clearer than life, so that a diver can see.
-    let path = select(min(length(position) * share, 2.5 * wet.y), 0.45 * length(position) * share, depths.x > 0.0);
-    let clear = exp(-WATER_ABSORPTION * (path + 0.45 * wet.y));
-    return mix(DEEP_WATER * daylight() * select(1.0, 2.0, depths.x > 0.0), color, clear);
+    let path = select(min(away * share, 2.5 * wet.y) + 0.45 * wet.y, DIVER_CLARITY * away * share + 0.2 * wet.y, depths.x > 0.0);
+    let water = select(DEEP_WATER * daylight(), water_around(position.y / away), depths.x > 0.0);
+    return mix(water, color, exp(-WATER_ABSORPTION * path));
 #else
     return color;
 #endif

@@ -101,7 +101,7 @@ fn at_the_shore(color: vec3f, position: vec3f, noise: vec3f) -> vec3f {
     let depth = frame.sea_level - position.y;
     let lap = 0.07 * sin(1.1 * time() + 9.0 * noise.x) + 0.22 * noise.z;
     let foam = smoothstep(-0.03, 0.02, depth) * (1.0 - smoothstep(0.08, 0.2, depth + lap));
-    return mix(color * (1.0 - 0.3 * smoothstep(-0.45, -0.1, depth + lap)), vec3f(0.85), 0.75 * foam);
+    return mix(color * (1.0 - 0.3 * smoothstep(-0.45, -0.1, depth + lap)), vec3f(0.85), select(0.75, 0.0, RICH_WATER) * foam);
 #else
     return color;
 #endif

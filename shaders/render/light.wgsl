@@ -2,6 +2,7 @@
 // render/air.wgsl then adds what lies between the surface and the eye.
 
 #include "render/air.wgsl"
+#include "render/clouds.wgsl"
 #include "render/shadows.wgsl"
 
 // How a surface reflects, as in glTF.
@@ -12,16 +13,6 @@ const MATT = Gloss(1.0, 0.0);
 // A different value in [0, 1) for each pixel, evenly spread.
 fn dither_at(pixel: vec2f) -> f32 {
     return fract(dot(pixel, vec2f(0.7548777, 0.5698403)));
-}
-
-// Clouds shade only distant ground: they give it depth, and would merely dim the game nearby.
-fn under_clouds(position: vec3f) -> f32 {
-    var lit = 1.0;
-#if HAZE
-    let overhead = position.xz + frame.sun.xz * (CLOUD_HEIGHT - position.y) / max(frame.sun.y, 0.3);
-    lit -= 0.6 * smoothstep(0.0, 0.07, cloud_at(overhead, 0.0)) * smoothstep(150.0, 700.0, length(position));
-#endif
-    return lit;
 }
 
 // Deep in a cave, openness shuts out the sun too.

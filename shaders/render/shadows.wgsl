@@ -20,14 +20,18 @@ var shadow_sampler: sampler_comparison;
 fn sunlit(position: vec3f, normal: vec3f, dither: f32) -> f32 {
 #if SHADOWS
     let away = length(position);
-    let beyond = vec4f(away * (1.0 + 0.12 * dither)) > frame.cascade_radii;
-    let index = min(dot(vec4u(beyond), vec4u(1u)), CASCADES - 1u);
+    let dithered = vec4f(away * (1.0 + 0.12 * dither));
+    var beyond = vec4u(dithered > frame.cascade_radii[0]);
+#if FAR_SHADOWS
+    beyond += vec4u(dithered > frame.cascade_radii[1]);
+#endif
+    let index = min(dot(beyond, vec4u(1u)), CASCADES - 1u);
     let cascade = frame.cascades[index];
     let texel = 2.0 / (cascade.w * SHADOW_SIZE);
     // Stepping off the surface, more where the light grazes it, is what prevents acne.
     let lifted = position + texel * (normal * (2.0 - 1.2 * saturate(dot(normal, frame.sun))) + frame.sun * 0.6);
     let from_centre = (frame.to_light * vec4f(lifted, 0.0)).xyz - cascade.xyz;
-    let p = from_centre * vec3f(0.5 * cascade.w, -0.5 * cascade.w, -1.0 / SHADOW_DEPTH) + 0.5;
+    let p = from_centre * vec3f(0.5 * cascade.w, -0.5 * cascade.w, -min(1.0 / SHADOW_DEPTH, 0.25 * cascade.w)) + 0.5;
 #if SOFT_SHADOWS
     var lit = 0.0;
     for (var tap = 0u; tap < 4u; tap++) {
@@ -37,7 +41,7 @@ fn sunlit(position: vec3f, normal: vec3f, dither: f32) -> f32 {
 #else
     let lit = textureSampleCompareLevel(shadow_maps, shadow_sampler, p.xy, index, p.z);
 #endif
-    return mix(lit, 1.0, smoothstep(0.8, 1.0, away / frame.cascade_radii[CASCADES - 1u]));
+    return mix(lit, 1.0, smoothstep(0.8, 1.0, away / frame.shadow_reach));
 #else
     return 1.0;
 #endif

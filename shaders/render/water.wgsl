@@ -1,12 +1,22 @@
-// The sea's surface: what its waves reflect, blended over what lies beneath.
+// The sea's surface, from above or for an eye that is SUBMERGED, blended over what lies beyond it.
+// RICH_WATER adds what needs the backdrop: refraction, reflections of the land, caustics and surf.
 // The tint of the water itself is in render/air.wgsl, where the depth is known exactly.
 
 #include "render/view.wgsl"
 #include "render/light.wgsl"
+#include "render/sea.wgsl"
+#if RICH_WATER
+#include "render/backdrop.wgsl"
+#include "render/caustics.wgsl"
+#endif
 
 // The disc has rings that double in width, so that depth stays precise near the eye.
 const RINGS = 18u;
 const SECTORS = 24u;
+const UP = vec3f(0.0, 1.0, 0.0);
+const FOAM_ALBEDO = 0.85;
+// Metres of depth in which waves break.
+const SURF_DEPTH = 0.9;
 
 struct Varyings { @builtin(position) clip: vec4f, @location(0) position: vec3f }
 
@@ -21,31 +31,121 @@ fn vertex_main(@builtin(vertex_index) index: u32) -> Varyings {
     return Varyings(projected(position), position);
 }
 
-fn wave_normal(place: vec2f, footprint: f32) -> vec3f {
-    // The speeds are whole multiples of WRAP an hour, so the waves do not jump when time starts again.
-    let travel = time() * WRAP / 3600.0;
-    let swell = grain(place + travel * vec2f(1.0, 0.0), 5.0, footprint).xy - 0.5;
-    let ripple = grain(place + swell * 1.5 + travel * vec2f(-0.25, 0.25), 0.8, footprint).zw - 0.5;
-    let slope = (0.22 * swell + 0.3 * ripple) * (0.5 + length(frame.wind)) * select(1.0, 3.0, is_submerged());
+fn wave_slope(place: vec2f, footprint: f32) -> vec2f {
+    let swell = sea_pattern(place, 67.0, vec2f(55.0, 9.0), footprint).xy - 0.5;
+    let askew = vec2f(place.x + place.y, place.y - place.x);
+    let chop = sea_pattern(askew + 0.6 * swell, 17.0, vec2f(130.0, -30.0), 1.4 * footprint).xy - 0.5;
+    var slope = 0.24 * swell + 0.2 * vec2f(chop.x - chop.y, chop.x + chop.y);
+#if RICH_WATER
+    let ripple = sea_pattern(place.yx + 0.2 * chop, 3.7, vec2f(-260.0, 90.0), footprint).yx - 0.5;
+    // Gusts ruffle some stretches and leave others smooth, which also hides the tiles.
+    let gust = grain(place - frame.wind_travel, 64.0, footprint).x;
+    slope = (slope + 0.22 * ripple) * (0.2 + 1.5 * gust);
+#endif
+    return slope * (0.4 + 1.25 * length(frame.wind));
+}
+
+fn normal_of(slope: vec2f) -> vec3f {
     return normalize(vec3f(slope.x, 1.0, slope.y));
+}
+
+// `front` over `back`. Both are multiplied by their alphas.
+fn over(front: vec4f, back: vec4f) -> vec4f {
+    return front + back * (1.0 - front.a);
+}
+
+#if RICH_WATER
+// The backdrop, shifted by some metres at the surface. It gives way where that would show something nearer.
+fn refracted(in: Varyings, shift: vec2f) -> vec4f {
+    let entry = in.position + vec3f(shift.x, 0.0, shift.y);
+    let uv = on_screen(projected(entry)).xy;
+    let texel = 1.0 / vec2f(view.size);
+    let nearest = max(depth_at(uv - texel), depth_at(uv + texel));
+    let seen = backdrop_color(uv);
+    var color = seen.rgb;
+#if SUBMERGED
+#else
+    let direction = -toward_eye(entry);
+    color += caustics(seen, entry + direction * beyond(entry, direction, uv));
+#endif
+    return vec4f(color, 1.0) * f32(nearest < in.clip.z);
+}
+
+// How much foam covers water of this depth. Each wave comes in as a line, and leaves lace behind it.
+fn surf(place: vec2f, depth: f32, slope: vec2f, footprint: f32) -> f32 {
+    let stretch = grain(place, 16.0, footprint);
+    let lace = sea_pattern(place + 0.8 * slope, 7.0, vec2f(20.0, 12.0), footprint).w;
+    let shallow = 1.0 - saturate(depth / (SURF_DEPTH * (0.5 + stretch.y)));
+    let wave = fract(time() / 6.0 + 1.5 * stretch.x + 1.7 * (1.0 - shallow) + 0.2 * lace);
+    let crest = smoothstep(0.0, 0.05, wave) * (1.0 - wave) * (1.0 - wave);
+    let amount = sqrt(shallow) * (0.12 + 0.6 * crest) + 0.3 * shallow * shallow * shallow;
+    return smoothstep(0.8, 1.1, lace + amount) * smoothstep(0.0, 0.2, shallow) * smoothstep(0.0, 0.02, depth);
+}
+#endif
+
+fn from_below(in: Varyings, direction: vec3f, slope: vec2f) -> vec4f {
+    let normal = normal_of(2.0 * slope);
+    // Beyond the critical angle the surface is a mirror that shows the deep. Within it is the whole sky.
+    let facing = abs(dot(normal, direction));
+    let window = smoothstep(0.6, 0.72, facing);
+    let mirrored = water_around(mix(0.25, -0.3, saturate(2.0 * facing)) + 2.5 * dot(slope, direction.xz));
+    let out = normalize(refract(direction, -normal, WATER_INDEX) + 0.02 * UP);
+    let sun = frame.sunlight * 0.006 / (1.002 - dot(out, frame.sun));
+    var outside = vec4f(through_water(clouded(sky_color(out), vec3f(), out, 0.01) + sun, in.position), 1.0);
+#if RICH_WATER
+    // What stands above the water is seen where it is, but for the waves.
+    let shift = 0.5 * slope * length(in.position);
+    let stands = depth_at(on_screen(projected(in.position + vec3f(shift.x, 0.0, shift.y))).xy) > 0.0;
+    outside = select(outside, refracted(in, shift), stands);
+#else
+    outside *= 0.6;
+#endif
+    return mix(vec4f(through_water(mirrored, in.position), 1.0), outside, window);
+}
+
+fn from_above(in: Varyings, direction: vec3f, slope: vec2f, footprint: f32) -> vec4f {
+    let normal = normal_of(slope);
+    let facing = abs(dot(normal, direction));
+    let glancing = (1.0 - facing) * (1.0 - facing);
+    let fresnel = 0.03 + select(0.64, 0.8, RICH_WATER) * glancing * glancing * (1.0 - facing);
+    let bounced = reflect(direction, normal);
+    let clear = air_clarity(in.position);
+    // Waves too small to see spread the sun's image, and tilt the sea toward the eye.
+    let unseen = footprint / (footprint + 0.5);
+    let skyward = vec3f(bounced.x, abs(bounced.y) + 0.07 * unseen, bounced.z);
+    let spread = mix(0.0006, 0.008, unseen);
+    let peak = spread / (spread + 1.0 - min(dot(bounced, frame.sun), 1.0));
+    let sun = sunlit(in.position, UP, 0.5);
+    let glint = frame.sunlight * (sun * peak * peak * peak * mix(5.0, 0.7, unseen)) * clear;
+#if RICH_WATER
+    let place = frame.eye.xz + in.position.xz;
+    let depth = beyond(in.position, direction, in.clip.xy / vec2f(view.size)) * -direction.y;
+    let haze = sky_color(direction);
+    let sky = clouded(sky_color(skyward), vec3f(), skyward, 0.01 + 0.03 * unseen);
+    // Calmer waves keep the land's image in one piece.
+    let mirrored = reflect(direction, normal_of(0.45 * slope));
+    let land = traced(in.position, vec3f(mirrored.x, max(mirrored.y, -0.3 * direction.y), mirrored.z));
+    let shaded = under_clouds(in.position);
+    let reflection = vec4f(mix(mix(haze, sky, clear) + glint * shaded * shaded, land.rgb, land.a), 1.0);
+    let white = FOAM_ALBEDO / PI * (frame.ambient + frame.sunlight * sun * shaded * saturate(frame.sun.y + 0.1));
+    let foam = vec4f(mix(haze, white, clear), 1.0) * surf(place, depth, slope, footprint);
+    let bed = refracted(in, 1.6 * slope * min(depth, 2.0) / max(-direction.y, 0.3));
+    return over(foam, over(reflection * fresnel * smoothstep(0.0, 0.04, depth), bed));
+#else
+    // Turning toward the haze's own direction saves a second look at the sky.
+    return vec4f(sky_color(mix(direction, skyward, clear.g)) + glint, 1.0) * fresnel;
+#endif
 }
 
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let direction = -toward_eye(in.position);
-    let footprint = 0.9 * (length(dpdx(in.position)) + length(dpdy(in.position)));
-    let normal = wave_normal(frame.eye.xz + in.position.xz, footprint);
-    let facing = abs(dot(normal, direction));
-    if is_submerged() {
-        // Beyond the critical angle the surface is a mirror that shows the deep.
-        let mirror = 1.0 - smoothstep(0.5, 0.72, facing);
-        return vec4f(through_water(DEEP_WATER * daylight() * (2.0 + 9.0 * facing), in.position), 1.0) * (0.15 + 0.85 * mirror);
-    }
-    let bounced = reflect(direction, normal);
-    let glancing = (1.0 - facing) * (1.0 - facing);
-    let fresnel = 0.05 + 0.62 * glancing * glancing * (1.0 - facing);
-    let glint = pow(clamp(dot(bounced, frame.sun), 1e-6, 1.0), 300.0) * sunlit(in.position, vec3f(0.0, 1.0, 0.0), 0.5);
-    let sky = sky_color(vec3f(bounced.x, abs(bounced.y) + 0.06, bounced.z));
-    let cover = saturate(fresnel + glint);
-    return vec4f(hazed(sky + frame.sunlight * glint, in.position), 1.0) * cover;
+    let spans = vec2f(length(dpdx(in.position)), length(dpdy(in.position)));
+    let footprint = 0.6 * (spans.x + spans.y);
+    let slope = wave_slope(frame.eye.xz + in.position.xz, footprint);
+#if SUBMERGED
+    return from_below(in, direction, slope);
+#else
+    return from_above(in, direction, slope, footprint);
+#endif
 }

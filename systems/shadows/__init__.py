@@ -2,6 +2,8 @@
 
 from tussock.engine.ecs.app import App
 from tussock.engine.render.renderer import WorldRenderer
+from tussock.engine.render.viewport import Viewport
+from tussock.engine.streaming.layout import Reach
 from tussock.systems.shadows.lamps import LampShadows
 from tussock.systems.shadows.sky import SkyMap
 from tussock.systems.shadows.sun import SunShadows
@@ -9,8 +11,11 @@ from tussock.systems.shadows.sun import SunShadows
 
 def add_shadows(app: App) -> None:
     renderer = app[WorldRenderer]
-    renderer.add_prepass(
-        lambda viewport: SunShadows(renderer, viewport) if viewport.quality.shadows else None
-    )
+
+    def sun_shadows(viewport: Viewport) -> SunShadows | None:
+        horizon = viewport.quality.far_shadows and app[Reach].horizon > 0
+        return SunShadows(renderer, viewport, horizon=horizon) if viewport.quality.shadows else None
+
+    renderer.add_prepass(sun_shadows)
     renderer.add_prepass(lambda viewport: LampShadows(renderer, viewport))
     renderer.add_prepass(lambda viewport: SkyMap(renderer, viewport))

@@ -4,39 +4,49 @@ import numpy as np
 
 from tussock.engine.gpu import private
 from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.scene import MAX_CASCADES
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
 from tussock.systems.shadows.maps import DepthMaps, Upkeep, contents_of
 
 DEPTH = 12000.0
-"""Metres along the light that a map spans."""
+"""Metres along the light that a map spans, unless twice its side is more."""
 _STRIDES = 16
 """A map moves in steps of its side over this: whole texels, so that edges never crawl."""
+_FAR_MAPS = 2
+_FAR_PATIENCE = 20
+"""Frames that a far map may lag behind the ground. Each draws nearly all of it."""
 
 
 class SunShadows:
-    """Maps are kept from frame to frame, for as long as they stay true. Only the nearest shows swaying."""
+    """Maps are kept from frame to frame, for as long as they stay true. Only the nearest shows swaying.
 
-    def __init__(self, renderer: WorldRenderer, viewport: Viewport) -> None:
+    With `horizon`, two more hold the ground alone, and reach to its end.
+    """
+
+    def __init__(self, renderer: WorldRenderer, viewport: Viewport, *, horizon: bool) -> None:
         quality, patience = viewport.quality, renderer.resources.gpu.tuning.shadow_frames
-        # The horizon receives no shadows, so the maps end with the chunks.
-        self._radii = sorted({min(each, quality.view_distance) for each in quality.shadow_radii})
+        near = sorted({min(each, quality.view_distance) for each in quality.shadow_radii})
+        far = np.geomspace(near[-1], quality.horizon_distance, _FAR_MAPS + 1)[1:].tolist() if horizon else []
+        self._radii, self._near_count = near + far, len(near)
         self._renderer, self._size, count = renderer, quality.shadow_size, len(self._radii)
         self._halves = np.array(self._radii) / (1 - 1 / _STRIDES)
         self._maps = DepthMaps(renderer, viewport, "shadow_maps", self._size, count)
-        self._upkeep = [Upkeep(patience, lively=index == 0) for index in range(count)]
+        self._upkeep = [Upkeep(patience, lively=index == 0) for index in range(len(near))]
+        # Unequal, so that they seldom fall in the same frame.
+        self._upkeep += [Upkeep(_FAR_PATIENCE + 3 * index) for index in range(len(far))]
         self._sun = b""
         viewport.specialise(CASCADES=count, SHADOW_SIZE=float(self._size), SHADOW_DEPTH=DEPTH)
-        viewport.specialise(SHADOWS=True, SOFT_SHADOWS=quality.preset != "low")
+        viewport.specialise(SHADOWS=True, SOFT_SHADOWS=quality.preset != "low", FAR_SHADOWS=horizon)
 
     def record(self, commands: Commands, stage: private.Stage) -> None:
         renderer = self._renderer
         cells, contents = self._aim(renderer.state.record, renderer.eye), contents_of(renderer, stage)
+        ground = renderer.version, renderer.heap_parts(stage)
         for index, (upkeep, cell) in enumerate(zip(self._upkeep, cells, strict=True)):
-            if upkeep.is_due((self._sun, cell.tobytes()), contents, at_once=renderer.still):
-                self._maps.draw(commands, stage, index)
+            place, is_far = (self._sun, cell.tobytes()), index >= self._near_count
+            if upkeep.is_due(place, ground if is_far else contents, at_once=renderer.still):
+                self._maps.draw(commands, stage, index, only_ground=is_far)
 
     def _aim(self, frame: Records, eye: Records) -> Records:
         """Fills in the frame and the views, and gives each map's place on its grid."""
@@ -48,10 +58,11 @@ class SunShadows:
         cells = np.round(seen / stride)
         centres = cells * stride - seen
         frame["to_light"][:3, :3] = self._rotation.T
-        frame["cascade_radii"] = *self._radii, *[1e30] * (MAX_CASCADES - count)
+        frame["cascade_radii"] = np.reshape([*self._radii, *[1e30] * (8 - count)], (2, 4))
+        frame["shadow_reach"] = self._radii[-1]
         frame["cascades"][:count, :3], frame["cascades"][:count, 3] = centres, 1 / self._halves
 
-        scales = np.hstack([1 / halves, 1 / halves, np.full_like(halves, -1 / DEPTH)])
+        scales = np.hstack([1 / halves, 1 / halves, -1 / np.maximum(4 * halves, DEPTH)])
         matrices = np.zeros((count, 4, 4))
         matrices[:, :3, :3] = scales[:, :, None] * self._rotation
         matrices[:, :3, 3] = (0, 0, 0.5) - centres * scales

@@ -1,0 +1,25 @@
+// The sunlight that waves focus. It is added to the finished picture, so no surface's own shader pays for it.
+
+#include "render/light.wgsl"
+#include "render/sea.wgsl"
+
+// Where the sunlight that reaches a point under water came in, in the hooks' space.
+fn sun_entry(position: vec3f) -> vec2f {
+    let depth = frame.sea_level - frame.eye.y - position.y;
+    let level = frame.sun.xz / WATER_INDEX;
+    return frame.eye.xz + position.xz + level * depth * inverseSqrt(1.0 - dot(level, level));
+}
+
+// What caustics add to `seen`, which is the picture's texel for `position`. On average it is nothing.
+fn caustics(seen: vec4f, position: vec3f) -> vec3f {
+    let depth = frame.sea_level - frame.eye.y - position.y;
+    let footprint = 2.0 * frame.pixel * length(position) + 0.002 * depth;
+    let place = sun_entry(position);
+    let bend = sea_pattern(place.yx, 23.0, vec2f(70.0, -40.0), 0.5).xy - 0.5;
+    let one = sea_pattern(place + 0.5 * bend, 8.0, vec2f(110.0, 40.0), footprint).z;
+    let other = sea_pattern(place.yx - 0.5 * bend, 5.9, vec2f(-70.0, -120.0), footprint).z;
+    let gain = (3.0 * one + 2.0 * other - 1.0) * smoothstep(0.0, 0.9, depth) * (1.0 - smoothstep(60.0, 120.0, length(position)));
+    let direct = frame.sunlight * saturate(frame.sun.y) * sunlit(position, vec3f(0.0, 1.0, 0.0), 0.5);
+    let from_surface = max(seen.rgb - as_seen(vec3f(), position).rgb, vec3f()) * saturate(seen.a);
+    return from_surface * gain * direct / (direct + frame.ambient + 1e-4);
+}
