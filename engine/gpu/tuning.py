@@ -21,7 +21,9 @@ class Tuning:
     """The filter between the noise's mip levels. Blending doubles a CPU's cost, and noise hides the steps."""
     lamps_from_start: bool
     """Whether shaders have lamps before the scene does. A CPU pays for code that it skips."""
+    compiles_ahead: bool
+    """Whether the shaders for night and for diving are compiled at the start, and not when first needed."""
 
 
-HARDWARE = Tuning("medium", 32, 16, 0.00001, 0, "linear", lamps_from_start=True)
-SOFTWARE = Tuning("low", 8, 1, 0.003, 4, "nearest", lamps_from_start=False)
+HARDWARE = Tuning("medium", 32, 16, 0.00001, 0, "linear", lamps_from_start=True, compiles_ahead=True)
+SOFTWARE = Tuning("low", 8, 1, 0.003, 4, "nearest", lamps_from_start=False, compiles_ahead=False)

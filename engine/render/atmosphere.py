@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from tussock.engine.gpu.layout import Records
 
 RADIUS, THICKNESS = 6360.0, 80.0
-RAYLEIGH = np.array([5.8e-3, 13.6e-3, 33.1e-3])
+RAYLEIGH = np.array([6.4e-3, 13.6e-3, 31e-3])
 """What air scatters of red, green and blue, a kilometre at sea level."""
-OZONE = np.array([1.3e-3, 3.2e-3, 0.14e-3])
+OZONE = np.array([2.4e-3, 3.0e-3, 0.14e-3])
 """What the ozone layer absorbs at its thickest. It is above the Earth's, for a bluer twilight."""
 AIR_HEIGHT, AEROSOL_HEIGHT, OZONE_HEIGHT, OZONE_SPREAD = 8.0, 1.2, 25.0, 15.0
 

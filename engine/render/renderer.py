@@ -101,7 +101,7 @@ class WorldRenderer:
         self._background = (0.0, 0.0, 0.0, 0.0) if isinstance(config.sky, Sky) else (*linear(config.sky), 0.0)
         self._sky_table = SkyTable(resources) if has_sky else None
         if has_sky or has_sea:
-            self.scene.add(SkyDome(resources, state.record, self.target, self.main.flags))
+            self.scene.add(SkyDome(resources, state.record, self.target, lambda: self.viewport))
         if has_sea:
             self.scene.add(Sea(resources, state.record, self.target, lambda: self.viewport))
 

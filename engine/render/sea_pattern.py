@@ -1,4 +1,4 @@
-"""One tile of the sea: the slopes of its waves, the light that they focus on the bed, and the lace of foam."""
+"""One tile of the sea: the slopes of its waves, the caustics that they make, and the lace of foam."""
 
 from functools import cache
 

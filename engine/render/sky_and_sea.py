@@ -25,8 +25,13 @@ _AFTER_OPAQUE, _BEFORE_TRANSPARENT = private.OPAQUE + 500, private.TRANSPARENT -
 _WATER_VERTICES = 6 * 18 * 24
 
 
-def is_submerged(frame: Records, flags: Flags) -> bool:
-    return ("WATER", True) in flags and bool(frame["eye"][1] < frame["sea_level"])
+def _is_below_sea(frame: Records) -> bool:
+    return bool(frame["eye"][1] < frame["sea_level"])
+
+
+def _ahead(resources: Resources) -> tuple[bool, ...]:
+    """The values of a flag that are compiled for at the start."""
+    return (False, True) if resources.gpu.tuning.compiles_ahead else (False,)
 
 
 def _pipeline(resources: Resources, name: str, **options: bool) -> DrawPipeline:
@@ -48,21 +53,27 @@ class SkyTable:
 
 
 class SkyDome(private.Drawn):
-    def __init__(self, resources: Resources, frame: Records, target: TargetMaker, flags: Flags) -> None:
+    def __init__(
+        self, resources: Resources, frame: Records, target: TargetMaker, viewport: Callable[[], Viewport]
+    ) -> None:
         super().__init__("sky", _AFTER_OPAQUE)
-        self._frame, self._target = frame, target
+        self._frame, self._target, self._viewport = frame, target, viewport
         self._pipeline = _pipeline(resources, "sky", writes_depth=False)
-        for night, submerged in product(*({False, (name, True) in flags} for name in ("HAZE", "WATER"))):
-            variant = *flags, ("NIGHT", night), ("SUBMERGED", submerged)
-            resources.compile_later(partial(self._pipeline.prepare, variant))
+        for night, submerged in product(_ahead(resources), repeat=2):
+            resources.compile_later(partial(self._prepare, night, submerged))
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
-        target = self._target(encoder)
-        night, submerged = bool(self._frame["night"] > 0), is_submerged(self._frame, target.flags)
-        self._pipeline.select(
-            replace(target, flags=(*target.flags, ("NIGHT", night), ("SUBMERGED", submerged)))
-        )
+        flags = self._flags(bool(self._frame["night"] > 0), _is_below_sea(self._frame))
+        self._pipeline.select(replace(self._target(encoder), flags=flags))
         encoder.draw(3)
+
+    def _prepare(self, night: bool, submerged: bool) -> None:
+        self._pipeline.prepare(self._flags(night, submerged))
+
+    def _flags(self, night: bool, submerged: bool) -> Flags:
+        flags, rich = self._viewport().flags, self._viewport().quality.rich_sky
+        has_sky, has_sea = ("HAZE", True) in flags, ("WATER", True) in flags
+        return *flags, ("RICH_SKY", rich and has_sky), ("NIGHT", night), ("SUBMERGED", submerged and has_sea)
 
 
 class Sea(private.Drawn):
@@ -76,21 +87,26 @@ class Sea(private.Drawn):
         self._pipelines: WeakKeyDictionary[Targets, list[DrawPipeline]] = WeakKeyDictionary()
         """For each set of targets, since they bind its backdrop."""
         bind_sea_pattern(resources)
-        resources.compile_later(lambda: _sea_pipelines(resources)[0].prepare(self._variant(viewport().flags)))
+        for submerged in _ahead(resources):
+            resources.compile_later(partial(self._prepare, resources, submerged))
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
         target, targets = self._target(encoder), self._viewport().targets
         if targets not in self._pipelines:
             self._pipelines[targets] = _sea_pipelines(targets.resources)
-        surface, diving = self._pipelines[targets]
-        surface.select(replace(target, flags=self._variant(target.flags)))
-        encoder.draw(_WATER_VERTICES)
-        if is_submerged(self._frame, target.flags) and ("RICH_WATER", True) in target.flags:
-            diving.select(target)
-            encoder.draw(3)
+        draws = self._draws(_is_below_sea(self._frame))
+        for pipeline, (flags, vertices) in zip(self._pipelines[targets], draws, strict=False):
+            pipeline.select(replace(target, flags=flags))
+            encoder.draw(vertices)
 
-    def _variant(self, flags: Flags) -> Flags:
-        return *flags, ("SUBMERGED", is_submerged(self._frame, flags))
+    def _prepare(self, resources: Resources, submerged: bool) -> None:
+        for pipeline, (flags, _) in zip(_sea_pipelines(resources), self._draws(submerged), strict=False):
+            pipeline.prepare(flags)
+
+    def _draws(self, submerged: bool) -> list[tuple[Flags, int]]:
+        """The flags and vertices of the surface, and then of what a diver sees of the sun, if it is drawn."""
+        flags = *self._viewport().flags, ("SUBMERGED", submerged)
+        return [(flags, _WATER_VERTICES)] + [(flags, 3)] * (submerged and ("RICH_WATER", True) in flags)
 
 
 def _sea_pipelines(resources: Resources) -> list[DrawPipeline]:

@@ -1,4 +1,4 @@
-"""The atmosphere as an eye that has adapted to it sees it: the sky's table, and the lights that go with it."""
+"""The atmosphere as an adapted eye sees it: the sky's table, and the lights that go with it."""
 
 import math
 from functools import lru_cache
@@ -12,7 +12,7 @@ from tussock.engine.render.atmosphere import RAYLEIGH, Atmosphere
 TABLE_SIDE = 32
 EYE_HEIGHT = 0.4
 """Kilometres. The sky is that of this height, wherever the camera is."""
-LOWEST_SINE = 0.02
+LOWEST_SINE = 0.03
 """The table starts this far above the horizon, where the air is not yet brown."""
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 CONTRAST, SATURATION = 0.55, 1.2
@@ -21,9 +21,10 @@ MOONRISE = -0.07
 """The sine of the sun's elevation below which the moon lights the ground."""
 
 _NOON_MEAN, _NOON_SHOWN, _ADAPTATION = 0.015, 0.36, 0.3
-"""The sky's mean luminance at noon, what that is shown as, and the power by which the shown one follows it."""
-_SUN, _SUN_CONTRAST = 4.4, 0.6
-_CLOUD_TOPS = 6.0
+"""The sky's mean luminance at noon, what that is shown as, and the power by which that follows the mean."""
+_SUN, _SUN_CONTRAST = 4.5, 0.7
+_CLOUD_HEIGHTS = 0.8, 6.0
+"""Clouds take the sun of both: the first makes them golden early, and the second keeps them lit late."""
 _MOON, _STARLIGHT = np.array([0.3, 0.42, 0.75]), np.array([0.11, 0.15, 0.28])
 _NIGHT_ZENITH, _NIGHT_HORIZON = np.array([0.002, 0.005, 0.018]), np.array([0.012, 0.022, 0.05])
 _SUN_SINES = np.sin(np.radians([*range(-16, 10), *range(10, 30, 2), *range(30, 91, 5)]))
@@ -32,7 +33,7 @@ _SUN_SINES = np.sin(np.radians([*range(-16, 10), *range(10, 30, 2), *range(30, 9
 
 class SkyColors(NamedTuple):
     table: Records
-    """Rows go up by the root of the sine, and columns toward the sun. Alpha is the strength of the aureole."""
+    """Rows go up by the root of the sine, and columns toward the sun. Alpha is the aureole's strength."""
     aureole: Records
     sunlight: Records
     ambient: Records
@@ -85,7 +86,11 @@ def _worked_out(haze: float, sun_sine: float) -> SkyColors:
     dome = (sky * shares[..., None]).sum(axis=(0, 1))
     # The eye opens as the sun sinks.
     exposure = _SUN * np.interp(sun_sine, (0, 0.14, 0.42, 0.85), (1.7, 1.3, 1, 0.66))
-    sun, on_clouds = exposure * atmosphere.transmittance((EYE_HEIGHT, _CLOUD_TOPS), sun_sine) ** _SUN_CONTRAST
+    sun = exposure * atmosphere.transmittance(EYE_HEIGHT, sun_sine) ** _SUN_CONTRAST
+    on_clouds = exposure * np.average(
+        atmosphere.transmittance(_CLOUD_HEIGHTS, sun_sine) ** 0.8, 0, (0.7, 0.3)
+    )
+    on_clouds *= np.interp(sun_sine, (-0.02, 0.1), (3, 1))
     sun *= np.interp(sun_sine, (-0.03, 0), (0, 1))
     night = np.interp(sun_sine, (-0.25, MOONRISE), (1, 0))
     # Clouds and the lit ground whiten the light that falls into shade.

@@ -26,6 +26,8 @@ class Quality:
     far_shadows: bool
     """Whether further maps, of the ground alone, reach from there to the horizon."""
     antialias: bool
+    rich_sky: bool
+    """Whether clouds have depth, and the night a galaxy."""
     rich_water: bool
     """Whether the sea has refraction, reflections of the land, surf, caustics and shafts of light."""
 
@@ -51,6 +53,7 @@ PRESETS: dict[Preset, Quality] = {
         shadow_radii=(32, 400),
         far_shadows=False,
         antialias=False,
+        rich_sky=False,
         rich_water=False,
     ),
     "medium": Quality(
@@ -66,6 +69,7 @@ PRESETS: dict[Preset, Quality] = {
         shadow_radii=(24, 120, 800),
         far_shadows=True,
         antialias=True,
+        rich_sky=True,
         rich_water=True,
     ),
     "high": Quality(
@@ -81,6 +85,7 @@ PRESETS: dict[Preset, Quality] = {
         shadow_radii=(16, 64, 300, 1600),
         far_shadows=True,
         antialias=True,
+        rich_sky=True,
         rich_water=True,
     ),
 }

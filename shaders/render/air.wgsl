@@ -46,10 +46,18 @@ fn air_clarity(position: vec3f) -> vec3f {
 #endif
 }
 
-// Aerial perspective: the air gives back, as the sky's own light, the share that it takes away.
+// The light of the air toward a direction, over a path that leaves so much `clear`.
+// A short path is as blue as the sky higher up, where there is little air too. An endless one is the sky itself.
+fn haze_color(direction: vec3f, clear: vec3f) -> vec3f {
+    let level = direction.xz * (1.0 - 0.2 * clear.g);
+    return sky_color(vec3f(level.x, max(direction.y, 0.3 * clear.g * clear.g), level.y));
+}
+
+// Aerial perspective: the air gives back, as its own light, the share that it takes away.
 fn hazed(color: vec3f, position: vec3f) -> vec3f {
 #if HAZE
-    return mix(sky_color(position / max(length(position), 1e-6)), color, air_clarity(position));
+    let clear = air_clarity(position);
+    return mix(haze_color(position / max(length(position), 1e-6), clear), color, clear);
 #else
     return color;
 #endif

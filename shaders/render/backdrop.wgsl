@@ -43,11 +43,11 @@ fn beyond(position: vec3f, direction: vec3f, uv: vec2f) -> f32 {
 fn traced(start: vec3f, direction: vec3f) -> vec4f {
     let near = projected(start);
     let way = view.matrix * vec4f(direction, 0.0);
-    // It stops short of the plane of the eye, and at the screen's edge. On the screen, depth is linear too.
+    // It stops short of the plane of the eye, and at the screen's top or bottom. Past a side, the last column
+    // stands in for what is not drawn. On the screen, depth is linear too.
     let first = on_screen(near);
     let whole = on_screen(near + way * min(frame.reach, 0.9 * near.w / max(-way.w, 1e-9))) - first;
-    let room = select(first.xy, 1.0 - first.xy, whole.xy > vec2f()) / max(abs(whole.xy), vec2f(1e-6));
-    let span = whole * min(1.0, min(room.x, room.y));
+    let span = whole * min(1.0, select(first.y, 1.0 - first.y, whole.y > 0.0) / max(abs(whole.y), 1e-6));
 
     var before = 0.0;
     for (var step = 1u; step <= MARCH_STEPS; step++) {

@@ -12,12 +12,17 @@ fn cloud_at(offset: vec2f, footprint: f32) -> f32 {
     return shapes.x - mix(0.8, 0.3, frame.clouds) - f32(frame.clouds == 0.0);
 }
 
+// The sun, or at night the moon.
+fn toward_cloud_light() -> vec3f {
+    return frame.sky_sun * (1.0 - 2.0 * frame.night);
+}
+
 // Clouds shade only distant ground: they give it depth, and would merely dim the game nearby.
 fn under_clouds(position: vec3f) -> f32 {
     var lit = 1.0;
 #if HAZE
     let overhead = position.xz + frame.sun.xz * (CLOUD_HEIGHT - position.y) / max(frame.sun.y, 0.3);
-    lit -= 0.7 * smoothstep(0.0, 0.07, cloud_at(overhead, 0.0)) * smoothstep(150.0, 700.0, length(position));
+    lit -= 0.8 * smoothstep(0.0, 0.07, cloud_at(overhead, 0.0)) * smoothstep(150.0, 700.0, length(position));
 #endif
     return lit;
 }
@@ -33,7 +38,7 @@ fn clouded(sky: vec3f, beyond: vec3f, direction: vec3f, blur: f32) -> vec3f {
     let puffs = grain(frame.cloud_origin + place * CLOUD_SCALE, 32.0, footprint * CLOUD_SCALE) - 0.5;
     let thickness = cloud_at(place + 450.0 * puffs.yz, footprint) + 0.16 * puffs.x;
     // A cloud is lit where it thins toward the sun, and toward the top of the picture, which is its crown.
-    let sunward = cloud_at(place + 260.0 * frame.sky_sun.xz - 0.075 * place + 300.0 * puffs.yz, footprint + 60.0);
+    let sunward = cloud_at(place + 260.0 * toward_cloud_light().xz - 0.075 * place + 300.0 * puffs.yz, footprint + 60.0);
     let lit = smoothstep(-0.2, 1.1, 0.72 - 7.0 * sunward + 2.0 * thickness + 1.3 * puffs.w);
     // Near the sun, its thin edges pass light on.
     let lining = 0.012 / (1.04 - dot(direction, frame.sky_sun)) * saturate(1.0 - 5.0 * thickness);

@@ -16,17 +16,28 @@ var sky_maps: texture_depth_2d_array;
 #endif
 var shadow_sampler: sampler_comparison;
 
+#if SHADOWS
+struct Cascade { place: vec4f, index: u32 }
+
+// Map `index` if there is one and `nearer` does not reach so far. A CPU is slow at an index that varies by pixel.
+fn or_farther(nearer: Cascade, index: u32, away: f32) -> Cascade {
+    let moves = index < CASCADES && away * nearer.place.w > CASCADE_BALL;
+    return Cascade(select(nearer.place, frame.cascades[index], moves), select(nearer.index, index, moves));
+}
+#endif
+
 // Each map covers a ball around the eye; the smallest that holds the point is used.
 fn sunlit(position: vec3f, normal: vec3f, dither: f32) -> f32 {
 #if SHADOWS
     let away = length(position);
-    let dithered = vec4f(away * (1.0 + 0.12 * dither));
-    var beyond = vec4u(dithered > frame.cascade_radii[0]);
+    let dithered = away * (1.0 + 0.12 * dither);
+    var chosen = Cascade(frame.cascades[0], 0u);
+    chosen = or_farther(or_farther(or_farther(chosen, 1u, dithered), 2u, dithered), 3u, dithered);
 #if FAR_SHADOWS
-    beyond += vec4u(dithered > frame.cascade_radii[1]);
+    chosen = or_farther(or_farther(chosen, 4u, dithered), 5u, dithered);
 #endif
-    let index = min(dot(beyond, vec4u(1u)), CASCADES - 1u);
-    let cascade = frame.cascades[index];
+    let cascade = chosen.place;
+    let index = chosen.index;
     let texel = 2.0 / (cascade.w * SHADOW_SIZE);
     // Stepping off the surface, more where the light grazes it, is what prevents acne.
     let lifted = position + texel * (normal * (2.0 - 1.2 * saturate(dot(normal, frame.sun))) + frame.sun * 0.6);
@@ -41,7 +52,7 @@ fn sunlit(position: vec3f, normal: vec3f, dither: f32) -> f32 {
 #else
     let lit = textureSampleCompareLevel(shadow_maps, shadow_sampler, p.xy, index, p.z);
 #endif
-    return mix(lit, 1.0, smoothstep(0.8, 1.0, away / frame.shadow_reach));
+    return mix(lit, 1.0, smoothstep(0.8, 1.0, away * frame.cascades[CASCADES - 1u].w / CASCADE_BALL));
 #else
     return 1.0;
 #endif

@@ -1,9 +1,12 @@
 // Fills whatever nothing else has covered: the sky with its sun, clouds and stars, or a flat colour.
-// It is specialised for NIGHT, and for an eye that is SUBMERGED.
+// It is specialised for NIGHT, and for an eye that is SUBMERGED. A RICH_SKY has clouds with depth, and a galaxy.
 
 #include "render/view.wgsl"
 #include "render/air.wgsl"
 #include "render/clouds.wgsl"
+#if RICH_SKY
+#include "render/cumulus.wgsl"
+#endif
 
 struct Varyings { @builtin(position) clip: vec4f, @location(0) direction: vec3f }
 
@@ -13,14 +16,28 @@ fn vertex_main(@builtin(vertex_index) corner: u32) -> Varyings {
     return Varyings(vec4f(screen, 0.0, 1.0), (frame.unproject * vec4f(screen, 0.0, 1.0)).xyz);
 }
 
-fn moon_and_stars(direction: vec3f) -> f32 {
+const GALACTIC_POLE = vec3f(0.48, 0.36, 0.8);
+
+fn night_lights(direction: vec3f) -> vec3f {
     let from_moon = distance(direction, -frame.sky_sun);
-    let moon = 1.0 - smoothstep(0.018, 0.02, from_moon) + 0.0004 / (from_moon * from_moon + 0.006);
+    var moon = 1.0 - smoothstep(0.022, 0.024, from_moon);
+    let hidden = moon;
     let cell = floor(direction * 110.0);
     let luck = unpack4x8unorm(hash_cell(vec3i(cell), 0u));
     let from_star = distance(direction, normalize(cell + 0.3 + 0.4 * luck.xyz)) / max(frame.pixel, 0.001);
-    let bright = saturate(20.0 * luck.w - 19.0);
-    return moon + saturate(1.0 - from_star) * (bright * bright) * (bright * bright);
+    let bright = saturate(16.0 * luck.w - 15.0);
+    // A star has a fixed amount of light, so it is dimmer in a larger pixel.
+    let star = saturate(1.0 - from_star) * bright * (bright * bright) * (bright * bright) * min(0.0014 / frame.pixel, 1.0);
+    var stars = star * mix(vec3f(1.0, 0.8, 0.6), vec3f(0.6, 0.8, 1.0), sqrt(luck.x));
+#if RICH_SKY
+    moon *= mix(0.4, 1.1, smoothstep(0.35, 0.6, grain((direction + frame.sky_sun).zy * 64.0, 1.0, 0.1).x));
+    let dust = grain(direction.xz / (1.0 + abs(direction.y)) * 12.0, 1.0, 0.0);
+    let across = 6.0 * dot(direction, GALACTIC_POLE) + dust.y - 0.5;
+    let band = exp2(-across * across) * (1.0 - smoothstep(0.4, 0.7, dust.z) * exp2(-6.0 * across * across));
+    stars += band * dust.x * mix(vec3f(0.014, 0.02, 0.05), vec3f(0.05, 0.042, 0.06), band);
+#endif
+    let halo = 0.0005 / (from_moon * from_moon + 0.005);
+    return moon * vec3f(0.95, 0.95, 0.9) + halo * vec3f(0.5, 0.7, 1.0) + stars * (1.0 - hidden) * frame.night * saturate(5.0 * direction.y);
 }
 
 fn lights_of(direction: vec3f) -> vec3f {
@@ -28,7 +45,7 @@ fn lights_of(direction: vec3f) -> vec3f {
     let sun = 1.0 - smoothstep(0.016, 0.02, from_sun) + 0.0002 / (from_sun * from_sun + 0.001);
     var shown = sun * (9.0 * frame.aureole + 0.5) * (1.0 - frame.night);
 #if NIGHT
-    shown += frame.night * vec3f(0.8, 0.85, 1.0) * moon_and_stars(direction);
+    shown += frame.night * night_lights(direction);
 #endif
     return shown * smoothstep(0.0, 0.02, direction.y);
 }
@@ -37,7 +54,11 @@ fn lights_of(direction: vec3f) -> vec3f {
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let direction = normalize(in.direction);
     let clear = sky_color(direction);
+#if RICH_SKY
+    var color = behind_cumulus(clear, lights_of(direction), direction, in.clip.xy);
+#else
     var color = clouded(clear, lights_of(direction), direction, frame.pixel);
+#endif
 #if WATER
     // Where the eye meets the sea and no floor, the water is deep.
     let to_sea = (frame.sea_level - frame.eye.y) / direction.y;
@@ -45,7 +66,7 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     color = through_water(color, direction * select(1e4, min(to_sea, 1e4), direction.y > 0.0));
 #else
     if direction.y < 0.0 && to_sea * length(direction.xz) < frame.reach {
-        color = mix(clear, DEEP_WATER * daylight(), air_clarity(direction * to_sea));
+        color = hazed(DEEP_WATER * daylight(), direction * to_sea);
     }
 #endif
 #endif

@@ -16,7 +16,7 @@ const SECTORS = 24u;
 const UP = vec3f(0.0, 1.0, 0.0);
 const FOAM_ALBEDO = 0.85;
 // Metres of depth in which waves break.
-const SURF_DEPTH = 0.9;
+const SURF_DEPTH = 0.7;
 
 struct Varyings { @builtin(position) clip: vec4f, @location(0) position: vec3f }
 
@@ -40,7 +40,7 @@ fn wave_slope(place: vec2f, footprint: f32) -> vec2f {
     let ripple = sea_pattern(place.yx + 0.2 * chop, 3.7, vec2f(-260.0, 90.0), footprint).yx - 0.5;
     // Gusts ruffle some stretches and leave others smooth, which also hides the tiles.
     let gust = grain(place - frame.wind_travel, 64.0, footprint).x;
-    slope = (slope + 0.22 * ripple) * (0.2 + 1.5 * gust);
+    slope = (slope + 0.2 * ripple) * (0.3 + 0.8 * smoothstep(0.35, 0.7, gust));
 #endif
     return slope * (0.4 + 1.25 * length(frame.wind));
 }
@@ -74,12 +74,14 @@ fn refracted(in: Varyings, shift: vec2f) -> vec4f {
 // How much foam covers water of this depth. Each wave comes in as a line, and leaves lace behind it.
 fn surf(place: vec2f, depth: f32, slope: vec2f, footprint: f32) -> f32 {
     let stretch = grain(place, 16.0, footprint);
-    let lace = sea_pattern(place + 0.8 * slope, 7.0, vec2f(20.0, 12.0), footprint).w;
+    let coarse = sea_pattern(place + 0.8 * slope, 7.0, vec2f(20.0, 12.0), footprint).w;
+    let lace = mix(coarse, sea_pattern(place.yx + 0.3 * slope, 1.9, vec2f(-30.0, 40.0), footprint).w, 0.42);
     let shallow = 1.0 - saturate(depth / (SURF_DEPTH * (0.5 + stretch.y)));
-    let wave = fract(time() / 6.0 + 1.5 * stretch.x + 1.7 * (1.0 - shallow) + 0.2 * lace);
-    let crest = smoothstep(0.0, 0.05, wave) * (1.0 - wave) * (1.0 - wave);
-    let amount = sqrt(shallow) * (0.12 + 0.6 * crest) + 0.3 * shallow * shallow * shallow;
-    return smoothstep(0.8, 1.1, lace + amount) * smoothstep(0.0, 0.2, shallow) * smoothstep(0.0, 0.02, depth);
+    let wave = fract(time() / 6.0 + 1.5 * stretch.x + 2.0 * (1.0 - shallow) + 0.12 * coarse);
+    let crest = smoothstep(0.0, 0.04, wave) * exp2(-6.0 * wave);
+    let amount = sqrt(shallow) * (0.17 + 0.6 * crest) + 0.35 * smoothstep(0.88, 1.0, shallow);
+    let cover = 0.3 * smoothstep(0.55, 0.85, lace + amount) + 0.7 * smoothstep(0.78, 1.08, lace + amount);
+    return cover * smoothstep(0.0, 0.3, shallow) * smoothstep(0.0, 0.012, depth);
 }
 #endif
 
@@ -120,7 +122,7 @@ fn from_above(in: Varyings, direction: vec3f, slope: vec2f, footprint: f32) -> v
 #if RICH_WATER
     let place = frame.eye.xz + in.position.xz;
     let depth = beyond(in.position, direction, in.clip.xy / vec2f(view.size)) * -direction.y;
-    let haze = sky_color(direction);
+    let haze = haze_color(direction, clear);
     let sky = clouded(sky_color(skyward), vec3f(), skyward, 0.01 + 0.03 * unseen);
     // Calmer waves keep the land's image in one piece.
     let mirrored = reflect(direction, normal_of(0.45 * slope));

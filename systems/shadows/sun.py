@@ -37,6 +37,7 @@ class SunShadows:
         self._upkeep += [Upkeep(_FAR_PATIENCE + 3 * index) for index in range(len(far))]
         self._sun = b""
         viewport.specialise(CASCADES=count, SHADOW_SIZE=float(self._size), SHADOW_DEPTH=DEPTH)
+        viewport.specialise(CASCADE_BALL=1 - 1 / _STRIDES)
         viewport.specialise(SHADOWS=True, SOFT_SHADOWS=quality.preset != "low", FAR_SHADOWS=horizon)
 
     def record(self, commands: Commands, stage: private.Stage) -> None:
@@ -58,8 +59,6 @@ class SunShadows:
         cells = np.round(seen / stride)
         centres = cells * stride - seen
         frame["to_light"][:3, :3] = self._rotation.T
-        frame["cascade_radii"] = np.reshape([*self._radii, *[1e30] * (8 - count)], (2, 4))
-        frame["shadow_reach"] = self._radii[-1]
         frame["cascades"][:count, :3], frame["cascades"][:count, 3] = centres, 1 / self._halves
 
         scales = np.hstack([1 / halves, 1 / halves, -1 / np.maximum(4 * halves, DEPTH)])
