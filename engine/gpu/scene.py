@@ -57,6 +57,7 @@ Frame = Struct(
     cloud_light="vec3f",
     clouds="f32",
     cloud_shade="vec3f",
+    cloud_shadow_start="f32",  # metres from the eye
     sun_heading="vec2f",
     cloud_origin="vec2f",
     tile_range="vec2f",

@@ -32,7 +32,8 @@ class FrameState:
         self._time = 0.0
         self._travel = np.zeros(2)
         self._cloud_start = np.array(divmod(salt(config.seed) % 2**24, 2**12))
-        record["voxel"], record["geo_distance"] = config.voxel_size, quality.geo_distance
+        record["voxel"] = config.voxel_size
+        self.use_quality(quality)
         record["sea_level"], record["haze_base"] = (
             config.sea_level or 0,
             source.bottom if source.heightfield else 0,
@@ -47,6 +48,11 @@ class FrameState:
         else:
             record["flat_sky"] = linear(config.sky)
         self._sky: object = None
+
+    def use_quality(self, quality: Quality) -> None:
+        self.record["geo_distance"] = quality.geo_distance
+        # Where clouds shade only the horizon, they must begin beyond the last chunk.
+        self.record["cloud_shadow_start"] = 150 if quality.rich_sky else 2 * quality.view_distance
 
     def advance(self, time: float) -> None:
         heading = math.radians(self.wind.direction)

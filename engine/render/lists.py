@@ -57,7 +57,7 @@ class DrawList:
 def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
     if constants["TILES"]:
         # The horizon lies beyond the near shadow maps and the lamps.
-        constants |= {"SHADOWS": constants["FAR_SHADOWS"], "LAMPS": False}
+        constants |= {"SHADOWS": constants["FAR_SHADOWS"], "LAMPS": False, "CLOUD_SHADOWS": True}
     return compose("render/ground.wgsl", parts, **constants)
 
 

@@ -16,8 +16,10 @@ from tussock.engine.render.screen_pass import blending
 Flags = tuple[tuple[str, float], ...]
 
 FRAME_FLAGS: dict[str, float] = dict.fromkeys(
-    "HAZE WATER SHADOWS SOFT_SHADOWS LAMPS LAMP_SHADOWS SKY_MAP LEVELS WIREFRAME MULTISAMPLED".split(), False
-) | {"FAR_SHADOWS": False, "RICH_WATER": False}
+    """HAZE WATER RICH_WATER SHADOWS SOFT_SHADOWS FAR_SHADOWS CLOUD_SHADOWS LAMPS LAMP_SHADOWS SKY_MAP LEVELS
+    WIREFRAME MULTISAMPLED""".split(),
+    False,
+)
 """What a frame may switch on."""
 PACKED_VERTICES = {
     "array_stride": 8,

@@ -131,7 +131,7 @@ class WorldRenderer:
         """Call it once the heap and the reach are the new ones."""
         self.culler.close()
         self.quality, self.culler = quality, Culler(self._heap)
-        self.state.record["geo_distance"] = quality.geo_distance
+        self.state.use_quality(quality)
         before, self._depth_range = self._depth_range, self._wanted_depth_range()
         for camera in (viewport.camera for viewport in self.viewports):
             if camera.depth_range == before:

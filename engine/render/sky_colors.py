@@ -79,6 +79,8 @@ def _worked_out(haze: float, sun_sine: float) -> SkyColors:
     )
     hues = (sky / luminance[..., None]) ** SATURATION
     sky = hues * (shown * (luminance / mean) ** CONTRAST / (hues @ LUMINANCE))[..., None]
+    # Between a blue sky and a yellow horizon, three wavelengths give a green that the real sky lacks.
+    sky[..., 1] = np.minimum(sky[..., 1], 0.52 * sky[..., 0] + 0.48 * sky[..., 2])
     sky += _NIGHT_ZENITH + (_NIGHT_HORIZON - _NIGHT_ZENITH) * (1 - sine[..., None]) ** 4
 
     strength = (aureole @ LUMINANCE / mean) ** CONTRAST * shown
@@ -99,7 +101,7 @@ def _worked_out(haze: float, sun_sine: float) -> SkyColors:
         np.dstack([sky, strength]),
         tint / tint.max(),
         sun + night * _MOON,
-        np.pi * pale + _STARLIGHT * np.interp(sun_sine, (0, 0.3), (1, 0)),
+        np.pi * pale + _STARLIGHT * np.interp(sun_sine, (-0.12, 0.04), (1, 0)),
         on_clouds + night * _MOON,
         0.6 * dome + 0.4 * (dome @ LUMINANCE),
     )

@@ -27,7 +27,7 @@ class Quality:
     """Whether further maps, of the ground alone, reach from there to the horizon."""
     antialias: bool
     rich_sky: bool
-    """Whether clouds have depth, and the night a galaxy."""
+    """Whether clouds have depth and shade the chunks as well as the horizon, and the night has a galaxy."""
     rich_water: bool
     """Whether the sea has refraction, reflections of the land, surf, caustics and shafts of light."""
 

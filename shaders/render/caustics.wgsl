@@ -10,7 +10,7 @@ fn sun_entry(position: vec3f) -> vec2f {
     return frame.eye.xz + position.xz + level * depth * inverseSqrt(1.0 - dot(level, level));
 }
 
-// What caustics add to `seen`, which is the picture's texel for `position`. On average it is nothing.
+// What caustics add to `seen`, which is the picture's texel for `position`.
 fn caustics(seen: vec4f, position: vec3f) -> vec3f {
     let depth = frame.sea_level - frame.eye.y - position.y;
     let footprint = 2.0 * frame.pixel * length(position) + 0.002 * depth;
@@ -18,7 +18,7 @@ fn caustics(seen: vec4f, position: vec3f) -> vec3f {
     let bend = sea_pattern(place.yx, 23.0, vec2f(70.0, -40.0), 0.5).xy - 0.5;
     let one = sea_pattern(place + 0.5 * bend, 8.0, vec2f(110.0, 40.0), footprint).z;
     let other = sea_pattern(place.yx - 0.5 * bend, 5.9, vec2f(-70.0, -120.0), footprint).z;
-    let gain = (3.0 * one + 2.0 * other - 1.0) * smoothstep(0.0, 0.9, depth) * (1.0 - smoothstep(60.0, 120.0, length(position)));
+    let gain = (3.0 * one + 2.0 * other - 0.75) * smoothstep(0.0, 0.9, depth) * (1.0 - smoothstep(60.0, 120.0, length(position)));
     let direct = frame.sunlight * saturate(frame.sun.y) * sunlit(position, vec3f(0.0, 1.0, 0.0), 0.5);
     let from_surface = max(seen.rgb - as_seen(vec3f(), position).rgb, vec3f()) * saturate(seen.a);
     return from_surface * gain * direct / (direct + frame.ambient + 1e-4);

@@ -2,7 +2,7 @@
 
 #include "render/clouds.wgsl"
 
-const CUMULUS_STEPS = 20u;
+const CUMULUS_STEPS = 24u;
 const CUMULUS_METRES = 680.0;
 // How far toward the light a cloud looks for what shades it.
 const CUMULUS_SHADE_METRES = 300.0;
@@ -12,17 +12,24 @@ fn cumulus_threshold(height: f32) -> f32 {
     return 0.26 * height * height + 0.5 * max(0.12 - height, 0.0) - 0.01;
 }
 
+// Of what goes evenly from `a` to `b`. It makes a cloud's edge smooth between two steps.
+fn mean_above_zero(a: f32, b: f32) -> f32 {
+    let inside = max(a, 0.0) + max(b, 0.0);
+    return 0.5 * inside * inside / (abs(a) + abs(b) + 1e-6);
+}
+
 // Like `clouded`.
-fn behind_cumulus(sky: vec3f, beyond: vec3f, direction: vec3f, pixel: vec2f) -> vec3f {
+fn behind_cumulus(sky: vec3f, beyond: vec3f, direction: vec3f) -> vec3f {
     let slant = 1.0 / (max(direction.y, 0.0) + 0.13);
     let light = toward_cloud_light();
-    let footprint = 0.6 * frame.pixel * CLOUD_HEIGHT * slant * slant;
+    // Detail that is finer than a step would show the steps as slices.
+    let footprint = slant * max(0.6 * frame.pixel * CLOUD_HEIGHT * slant, 0.6 * CUMULUS_METRES / f32(CUMULUS_STEPS));
     let forward = 0.17 + 0.025 / (1.08 - dot(direction, light));
-    let jitter = fract(dot(pixel, vec2f(0.5, 0.25)));
     var sum = vec3f();
     var through = 1.0;
+    var before = -0.1;
     for (var step = 0u; step < CUMULUS_STEPS && through > 0.01 && direction.y > 0.0; step++) {
-        let height = (f32(step) + jitter) / f32(CUMULUS_STEPS);
+        let height = f32(step) / f32(CUMULUS_STEPS);
         let place = direction.xz * (slant * (CLOUD_HEIGHT + CUMULUS_METRES * (height - 0.2)));
         // Two of the noise's channels take turns with height, so that the puffs are not columns.
         let noise = grain(frame.cloud_origin + place * CLOUD_SCALE, 32.0, footprint * CLOUD_SCALE) - 0.5;
@@ -33,7 +40,8 @@ fn behind_cumulus(sky: vec3f, beyond: vec3f, direction: vec3f, pixel: vec2f) -> 
         let shading = cloud_at(sunward, footprint) + 0.6 * puffs - cumulus_threshold(above);
         let direct = exp2(-17.0 * max(shading + 0.03, 0.0));
         let color = frame.cloud_shade * (0.7 + 0.7 * height - 1.2 * puffs) + 0.15 * sky + frame.cloud_light * (0.015 + forward * direct);
-        let cover = through * (1.0 - exp2(-11.0 * (1.0 + 0.5 * slant) * max(density, 0.0)));
+        let cover = through * (1.0 - exp2(-11.0 * (1.0 + 0.5 * slant) * mean_above_zero(before, density)));
+        before = density;
         sum += cover * color;
         through -= cover;
     }

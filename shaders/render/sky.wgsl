@@ -30,11 +30,11 @@ fn night_lights(direction: vec3f) -> vec3f {
     let star = saturate(1.0 - from_star) * bright * (bright * bright) * (bright * bright) * min(0.0014 / frame.pixel, 1.0);
     var stars = star * mix(vec3f(1.0, 0.8, 0.6), vec3f(0.6, 0.8, 1.0), sqrt(luck.x));
 #if RICH_SKY
-    moon *= mix(0.4, 1.1, smoothstep(0.35, 0.6, grain((direction + frame.sky_sun).zy * 64.0, 1.0, 0.1).x));
-    let dust = grain(direction.xz / (1.0 + abs(direction.y)) * 12.0, 1.0, 0.0);
-    let across = 6.0 * dot(direction, GALACTIC_POLE) + dust.y - 0.5;
-    let band = exp2(-across * across) * (1.0 - smoothstep(0.4, 0.7, dust.z) * exp2(-6.0 * across * across));
-    stars += band * dust.x * mix(vec3f(0.014, 0.02, 0.05), vec3f(0.05, 0.042, 0.06), band);
+    moon *= mix(0.4, 1.1, smoothstep(0.35, 0.6, grain((direction + frame.sky_sun).zy * 40.0, 1.0, 0.25).x));
+    let dust = grain(direction.xz / (1.0 + abs(direction.y)) * 22.0, 1.0, 0.0);
+    let across = 6.0 * dot(direction, GALACTIC_POLE) + 0.6 * (dust.y - 0.5);
+    let band = exp2(-across * across) * (1.0 - 0.8 * smoothstep(0.3, 0.75, dust.z) * exp2(-6.0 * across * across));
+    stars += band * dust.x * mix(vec3f(0.008, 0.016, 0.05), vec3f(0.036, 0.046, 0.085), band);
 #endif
     let halo = 0.0005 / (from_moon * from_moon + 0.005);
     return moon * vec3f(0.95, 0.95, 0.9) + halo * vec3f(0.5, 0.7, 1.0) + stars * (1.0 - hidden) * frame.night * saturate(5.0 * direction.y);
@@ -55,7 +55,7 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let direction = normalize(in.direction);
     let clear = sky_color(direction);
 #if RICH_SKY
-    var color = behind_cumulus(clear, lights_of(direction), direction, in.clip.xy);
+    var color = behind_cumulus(clear, lights_of(direction), direction);
 #else
     var color = clouded(clear, lights_of(direction), direction, frame.pixel);
 #endif

@@ -15,6 +15,8 @@ const RINGS = 18u;
 const SECTORS = 24u;
 const UP = vec3f(0.0, 1.0, 0.0);
 const FOAM_ALBEDO = 0.85;
+// Absorption alone leaves shallows the colour of their sand. This makes them turquoise.
+const SHALLOWS_TINT = vec3f(0.6, 0.98, 1.12);
 // Metres of depth in which waves break.
 const SURF_DEPTH = 0.7;
 
@@ -79,9 +81,9 @@ fn surf(place: vec2f, depth: f32, slope: vec2f, footprint: f32) -> f32 {
     let shallow = 1.0 - saturate(depth / (SURF_DEPTH * (0.5 + stretch.y)));
     let wave = fract(time() / 6.0 + 1.5 * stretch.x + 2.0 * (1.0 - shallow) + 0.12 * coarse);
     let crest = smoothstep(0.0, 0.04, wave) * exp2(-6.0 * wave);
-    let amount = sqrt(shallow) * (0.17 + 0.6 * crest) + 0.35 * smoothstep(0.88, 1.0, shallow);
+    let amount = sqrt(shallow) * (0.11 + 0.62 * crest) + 0.35 * smoothstep(0.88, 1.0, shallow);
     let cover = 0.3 * smoothstep(0.55, 0.85, lace + amount) + 0.7 * smoothstep(0.78, 1.08, lace + amount);
-    return cover * smoothstep(0.0, 0.3, shallow) * smoothstep(0.0, 0.012, depth);
+    return cover * smoothstep(0.0, 0.3, shallow) * smoothstep(0.0, 0.012, depth - 0.03 * coarse * coarse);
 }
 #endif
 
@@ -132,7 +134,8 @@ fn from_above(in: Varyings, direction: vec3f, slope: vec2f, footprint: f32) -> v
     let white = FOAM_ALBEDO / PI * (frame.ambient + frame.sunlight * sun * shaded * saturate(frame.sun.y + 0.1));
     let foam = vec4f(mix(haze, white, clear), 1.0) * surf(place, depth, slope, footprint);
     let bed = refracted(in, 1.6 * slope * min(depth, 2.0) / max(-direction.y, 0.3));
-    return over(foam, over(reflection * fresnel * smoothstep(0.0, 0.04, depth), bed));
+    let tint = mix(vec3f(1.0), SHALLOWS_TINT, clear * (1.0 - exp2(-3.0 * depth)));
+    return over(foam, over(reflection * fresnel * smoothstep(0.0, 0.04, depth), bed * vec4f(tint, 1.0)));
 #else
     // Turning toward the haze's own direction saves a second look at the sky.
     return vec4f(sky_color(mix(direction, skyward, clear.g)) + glint, 1.0) * fresnel;
