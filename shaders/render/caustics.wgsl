@@ -13,7 +13,8 @@ fn sun_entry(position: vec3f) -> vec2f {
 // What caustics add to `seen`, which is the picture's texel for `position`.
 fn caustics(seen: vec4f, position: vec3f) -> vec3f {
     let depth = frame.sea_level - frame.eye.y - position.y;
-    let footprint = 2.0 * frame.pixel * length(position) + 0.002 * depth;
+    // A pixel covers more of a bed that it grazes, and deep caustics are out of focus.
+    let footprint = 1.5 * frame.pixel * length(position) / max(abs(toward_eye(position).y), 0.2) + 0.005 * depth;
     let place = sun_entry(position);
     let bend = sea_pattern(place.yx, 23.0, vec2f(70.0, -40.0), 0.5).xy - 0.5;
     let one = sea_pattern(place + 0.5 * bend, 8.0, vec2f(110.0, 40.0), footprint).z;

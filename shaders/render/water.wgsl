@@ -15,6 +15,7 @@ const RINGS = 18u;
 const SECTORS = 24u;
 const UP = vec3f(0.0, 1.0, 0.0);
 const FOAM_ALBEDO = 0.85;
+const FOAM_OVER_BED = 6.0;
 // Absorption alone leaves shallows the colour of their sand. This makes them turquoise.
 const SHALLOWS_TINT = vec3f(0.6, 0.98, 1.12);
 // Metres of depth in which waves break.
@@ -117,13 +118,14 @@ fn from_above(in: Varyings, direction: vec3f, slope: vec2f, footprint: f32) -> v
     // Waves too small to see spread the sun's image, and tilt the sea toward the eye.
     let unseen = footprint / (footprint + 0.5);
     let skyward = vec3f(bounced.x, abs(bounced.y) + 0.07 * unseen, bounced.z);
-    let spread = mix(0.0006, 0.008, unseen);
+    let spread = mix(0.0011, 0.012, unseen);
     let peak = spread / (spread + 1.0 - min(dot(bounced, frame.sun), 1.0));
     let sun = sunlit(in.position, UP, 0.5);
-    let glint = frame.sunlight * (sun * peak * peak * peak * mix(5.0, 0.7, unseen)) * clear;
+    let glint = frame.sunlight * (sun * peak * peak * peak * mix(3.0, 0.6, unseen)) * clear;
 #if RICH_WATER
     let place = frame.eye.xz + in.position.xz;
-    let depth = beyond(in.position, direction, in.clip.xy / vec2f(view.size)) * -direction.y;
+    let uv = in.clip.xy / vec2f(view.size);
+    let depth = beyond(in.position, direction, uv) * -direction.y;
     let haze = haze_color(direction, clear);
     let sky = clouded(sky_color(skyward), vec3f(), skyward, 0.01 + 0.03 * unseen);
     // Calmer waves keep the land's image in one piece.
@@ -132,8 +134,10 @@ fn from_above(in: Varyings, direction: vec3f, slope: vec2f, footprint: f32) -> v
     let shaded = under_clouds(in.position);
     let reflection = vec4f(mix(mix(haze, sky, clear) + glint * shaded * shaded, land.rgb, land.a), 1.0);
     let white = FOAM_ALBEDO / PI * (frame.ambient + frame.sunlight * sun * shaded * saturate(frame.sun.y + 0.1));
-    let foam = vec4f(mix(haze, white, clear), 1.0) * surf(place, depth, slope, footprint);
+    // The sea has no openness of its own. Foam is never much brighter than its bed, which keeps it dark in a cave.
+    let exposed = saturate(FOAM_OVER_BED * backdrop_color(uv).g / max(white.g, 1e-6));
     let bed = refracted(in, 1.6 * slope * min(depth, 2.0) / max(-direction.y, 0.3));
+    let foam = vec4f(mix(haze, white * exposed, clear), 1.0) * surf(place, depth, slope, footprint);
     let tint = mix(vec3f(1.0), SHALLOWS_TINT, clear * (1.0 - exp2(-3.0 * depth)));
     return over(foam, over(reflection * fresnel * smoothstep(0.0, 0.04, depth), bed * vec4f(tint, 1.0)));
 #else
