@@ -79,8 +79,10 @@ def _worked_out(haze: float, sun_sine: float) -> SkyColors:
     )
     hues = (sky / luminance[..., None]) ** SATURATION
     sky = hues * (shown * (luminance / mean) ** CONTRAST / (hues @ LUMINANCE))[..., None]
-    # Between a blue sky and a yellow horizon, three wavelengths give a green that the real sky lacks.
-    sky[..., 1] = np.minimum(sky[..., 1], 0.52 * sky[..., 0] + 0.48 * sky[..., 2])
+    # Three wavelengths give a green at dusk, and a magenta after it, that a whole spectrum would not.
+    red, green, blue = np.moveaxis(sky, -1, 0)
+    lifted = np.maximum(green, 0.35 * green + 0.65 * np.minimum(red, blue))
+    sky[..., 1] = np.minimum(lifted, 0.52 * red + 0.48 * blue)
     sky += _NIGHT_ZENITH + (_NIGHT_HORIZON - _NIGHT_ZENITH) * (1 - sine[..., None]) ** 4
 
     strength = (aureole @ LUMINANCE / mean) ** CONTRAST * shown

@@ -39,7 +39,8 @@ fn behind_cumulus(sky: vec3f, beyond: vec3f, direction: vec3f) -> vec3f {
         let above = height + light.y * (CUMULUS_SHADE_METRES / CUMULUS_METRES);
         let shading = cloud_at(sunward, footprint) + 0.6 * puffs - cumulus_threshold(above);
         let direct = exp2(-17.0 * max(shading + 0.03, 0.0));
-        let color = frame.cloud_shade * (0.7 + 0.7 * height - 1.2 * puffs) + 0.15 * sky + frame.cloud_light * (0.015 + forward * direct);
+        let shade = frame.cloud_shade * (0.7 + 0.7 * height - 1.2 * puffs) + 0.15 * sky;
+        let color = shade + frame.cloud_light * (0.015 + forward * direct);
         let cover = through * (1.0 - exp2(-11.0 * (1.0 + 0.5 * slant) * mean_above_zero(before, density)));
         before = density;
         sum += cover * color;

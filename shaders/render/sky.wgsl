@@ -20,8 +20,8 @@ const GALACTIC_POLE = vec3f(0.48, 0.36, 0.8);
 
 fn night_lights(direction: vec3f) -> vec3f {
     let from_moon = distance(direction, -frame.sky_sun);
-    var moon = 1.0 - smoothstep(0.022, 0.024, from_moon);
-    let hidden = moon;
+    let disc = 1.0 - smoothstep(0.022, 0.024, from_moon);
+    var moon = disc;
     let cell = floor(direction * 110.0);
     let luck = unpack4x8unorm(hash_cell(vec3i(cell), 0u));
     let from_star = distance(direction, normalize(cell + 0.3 + 0.4 * luck.xyz)) / max(frame.pixel, 0.001);
@@ -37,7 +37,8 @@ fn night_lights(direction: vec3f) -> vec3f {
     stars += band * dust.x * mix(vec3f(0.008, 0.016, 0.05), vec3f(0.036, 0.046, 0.085), band);
 #endif
     let halo = 0.0005 / (from_moon * from_moon + 0.005);
-    return moon * vec3f(0.95, 0.95, 0.9) + halo * vec3f(0.5, 0.7, 1.0) + stars * (1.0 - hidden) * frame.night * saturate(5.0 * direction.y);
+    stars *= (1.0 - disc) * frame.night * saturate(5.0 * direction.y);
+    return moon * vec3f(0.95, 0.95, 0.9) + halo * vec3f(0.5, 0.7, 1.0) + stars;
 }
 
 fn lights_of(direction: vec3f) -> vec3f {
