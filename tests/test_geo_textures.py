@@ -125,7 +125,8 @@ def test_textures_past_the_limit_fall_back_to_vertex_colours(tmp_path, monkeypat
     monkeypatch.setattr(model_textures, "MAX_TEXTURES", 2)
     with pytest.warns(UserWarning, match="board.glb: only 2 of its 7 colour textures are drawn"):
         textures = model_textures.ModelTextures([Model.of(write_board(tmp_path / "board.glb"))])
-    assert textures.corners[0]["layer"][::4].tolist() == [-1] * 5 + [0] * 4 + [1] + [-1] * 5
+    (corners,) = textures.corners.values()
+    assert corners["layer"][::4].tolist() == [-1] * 5 + [0] * 4 + [1] + [-1] * 5
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tussock.engine.geo.impostor import Impostor, bake_impostor
+from tussock.engine.geo.impostor import ALL_ROUND, UPRIGHT, Atlas, Impostor, bake_impostor
 from tussock.engine.geo.model_textures import ModelTextures, textures_of
-from tussock.engine.geo.records import CornerTexture, corners_of
+from tussock.engine.geo.records import Corner, CornerTexture, corners_of, interleaved
 from tussock.engine.geo.rigidity import Keeps, what_hooks_keep
 from tussock.engine.geo.shader_set import GeoProgram, GeoShaderSet
 from tussock.engine.geo.simplify import Simplifier
@@ -27,7 +27,7 @@ _CARD_OPACITY = 0.4
 
 @dataclass(frozen=True, eq=False)
 class DrawnModel:
-    """Each of the `levels`, finest first, has indices into the one array of `corners`."""
+    """Each of the `levels`, finest first, has indices of vertices, whose forms are interleaved in `corners`."""
 
     corners: Records
     corner_textures: Records
@@ -36,6 +36,22 @@ class DrawnModel:
     impostor: Impostor | None = None
     has_far_levels: bool = False
     """Whether its coarser levels were made here, and not given."""
+    forms: int = 1
+
+    @property
+    def vertices(self) -> int:
+        return len(self.corners) // self.forms
+
+    def with_impostor(self, atlas: Atlas) -> "DrawnModel":
+        """As a last level, made from the first."""
+        assert self.textures
+        forms = [
+            (self.corners[f :: self.forms].copy(), self.corner_textures[f :: self.forms].copy())
+            for f in range(self.forms)
+        ]
+        impostor = bake_impostor(forms, self.levels[0], self.textures.array, atlas)
+        drawn = self.with_level(impostor.corners, impostor.corner_textures, impostor.indices)
+        return replace(drawn, impostor=impostor)
 
     def with_level(self, corners: Records, corner_textures: Records, indices: Records) -> "DrawnModel":
         return replace(
@@ -44,7 +60,7 @@ class DrawnModel:
             corner_textures=np.concatenate(
                 [self.corner_textures, corner_textures], dtype=CornerTexture.dtype
             ),
-            levels=(*self.levels, (indices + len(self.corners)).astype(np.uint32)),
+            levels=(*self.levels, (indices + self.vertices).astype(np.uint32)),
         )
 
     def bind(self, parent: Resources) -> Resources:
@@ -61,25 +77,35 @@ class DrawnModel:
 
 
 @lru_cache(maxsize=32)
-def as_given(meshes: tuple[Model, ...]) -> DrawnModel:
-    """With these levels and no others."""
-    textures = textures_of(meshes)
-    drawn = DrawnModel(corners_of(meshes[0])[:0], CornerTexture.zeros(0), (), textures)
-    for index, mesh in enumerate(meshes):
-        corners = corners_of(mesh)
-        corner_textures = textures.corners[index] if textures else CornerTexture.zeros(len(corners))
-        if textures and (tints := mesh.tints()) is not None:
-            textured = corner_textures["layer"] >= 0
-            corners["color"][textured] = (to_linear(tints) * corner_textures["mean"])[textured]
-        drawn = drawn.with_level(corners, corner_textures, mesh.indices)
+def as_given(*forms: tuple[Model, ...]) -> DrawnModel:
+    """With these levels of each form, and no others."""
+    textures = textures_of(tuple(mesh for levels in forms for mesh in levels))
+    drawn = DrawnModel(Corner.zeros(0), CornerTexture.zeros(0), (), textures, forms=len(forms))
+    for level in zip(*forms, strict=True):
+        corners, corner_textures = zip(*(_corners(mesh, textures) for mesh in level), strict=True)
+        drawn = drawn.with_level(interleaved(corners), interleaved(corner_textures), level[0].indices)
     return drawn
+
+
+def _corners(mesh: Model, textures: ModelTextures | None) -> tuple[Records, Records]:
+    corners = corners_of(mesh)
+    corner_textures = textures.corners[mesh] if textures else CornerTexture.zeros(len(corners))
+    if textures and (tints := mesh.tints()) is not None:
+        textured = corner_textures["layer"] >= 0
+        corners["color"][textured] = (to_linear(tints) * corner_textures["mean"])[textured]
+    return corners, corner_textures
+
+
+@lru_cache(maxsize=8)
+def _as_tree(*forms: tuple[Model, ...]) -> DrawnModel:
+    return as_given(*forms).with_impostor(UPRIGHT)
 
 
 @lru_cache(maxsize=32)
 def with_far_levels(mesh: Model, allow_impostor: bool) -> DrawnModel:
     """Cut-outs end in an impostor. Solid models simplify well, and stay clear of an alpha test's cost."""
     drawn = finest = as_given((mesh,))
-    cutouts = finest.textures if allow_impostor and finest.textures and finest.textures.has_cutouts else None
+    cutouts = allow_impostor and finest.textures is not None and finest.textures.has_cutouts
     simplifier = Simplifier(mesh.positions, mesh.indices, *_materials(mesh))
     for share, coarsest in _FAR_LEVELS[: 1 if cutouts else None]:
         sources, positions, indices = simplifier.level(share, coarsest)
@@ -89,11 +115,7 @@ def with_far_levels(mesh: Model, allow_impostor: bool) -> DrawnModel:
             drawn = drawn.with_level(corners, finest.corner_textures[sources], indices)
         else:
             drawn = replace(drawn, levels=(*drawn.levels, drawn.levels[-1]))
-    if cutouts:
-        impostor = bake_impostor(finest.corners, finest.corner_textures, mesh.indices, cutouts.array)
-        drawn = drawn.with_level(impostor.corners, impostor.corner_textures, impostor.indices)
-        drawn = replace(drawn, impostor=impostor)
-    return replace(drawn, has_far_levels=True)
+    return replace(drawn.with_impostor(ALL_ROUND) if cutouts else drawn, has_far_levels=True)
 
 
 def _materials(mesh: Model) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
@@ -112,4 +134,7 @@ def for_terrain(geoshaders: GeoShaderSet, program: GeoProgram) -> DrawnModel:
     if len(program.meshes) == 1 and len(program.meshes[0].indices) > _TINY:
         if keeps := what_hooks_keep(geoshaders, program):
             return with_far_levels(program.meshes[0], keeps == Keeps.SHAPE_AND_COLORS)
-    return as_given(tuple(program.meshes))
+    is_tree = program.species is not None and program.species.is_tree
+    if is_tree and what_hooks_keep(geoshaders, program) == Keeps.SHAPE_AND_COLORS:
+        return _as_tree(*program.forms)
+    return as_given(*program.forms)

@@ -1,5 +1,6 @@
 """Pictures of a model from all round, of which one square shows the nearest."""
 
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.geo.mipmaps import LINEAR, Floats, Texels, cutout_mips, filled_levels, to_bytes
 from tussock.engine.geo.model_textures import DARKEST, TextureArray
-from tussock.engine.geo.records import IMPOSTOR_TEXTURE, Corner, CornerTexture
+from tussock.engine.geo.records import IMPOSTOR_TEXTURE, Corner, CornerTexture, interleaved
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
@@ -17,20 +18,41 @@ from tussock.engine.gpu.shader import Commands, compile_shader
 from tussock.engine.gpu.textures import smooth_sampler
 from tussock.engine.gpu.wgsl import compose
 
-VIEWS = 8
-"""Headings, and as many elevations."""
-IMPOSTOR_CONSTANTS = {"IMPOSTOR_VIEWS": float(VIEWS), "IMPOSTOR_TEXTURE": float(IMPOSTOR_TEXTURE)}
-_SIDE = 128 * VIEWS
-_SMALLEST_MIP = 8 * VIEWS
+_HEADINGS = 8
+_MIPS = 5
 _MARGIN = 1.06
 """Keeps a view's neighbours out of its coarser mip levels."""
 _FORMATS = "rgba8unorm-srgb", "rgba8unorm"
+
+
+@dataclass(frozen=True)
+class Atlas:
+    """A square of `side` texels, with a row for each of some `elevations`, `step` degrees apart."""
+
+    side: int
+    elevations: int
+    step: float
+
+    @property
+    def constants(self) -> dict[str, float]:
+        return {
+            "IMPOSTOR_HEADINGS": float(_HEADINGS),
+            "IMPOSTOR_ELEVATIONS": float(self.elevations),
+            "IMPOSTOR_ELEVATION_STEP": float(np.radians(self.step)),
+            "IMPOSTOR_TEXTURE": float(IMPOSTOR_TEXTURE),
+        }
+
+
+ALL_ROUND = Atlas(1024, 8, 22.5)
+UPRIGHT = Atlas(512, 4, 30)
+"""For what is tall, and seldom seen from below. It takes a quarter of the time to make."""
 
 
 @dataclass(frozen=True, eq=False)
 class Impostor:
     """shaders/geo/impostor.wgsl says what the square's `corners` and the two atlases hold."""
 
+    atlas: Atlas
     corners: Records
     corner_textures: Records
     indices: NDArray[np.uint32]
@@ -39,43 +61,56 @@ class Impostor:
 
 
 def bake_impostor(
-    corners: Records, corner_textures: Records, indices: NDArray[np.uint32], textures: TextureArray
+    forms: Sequence[tuple[Records, Records]],
+    indices: NDArray[np.uint32],
+    textures: TextureArray,
+    atlas: Atlas,
 ) -> Impostor:
-    """Draws a mesh from every view, and waits for the GPU."""
-    points = corners["position"][np.unique(indices)]
-    centre = (points.min(axis=0) + points.max(axis=0)) / 2
-    radius = _MARGIN * max(float(np.linalg.norm(points - centre, axis=1).max()), 1e-6)
-    width = max(_MARGIN * float(np.linalg.norm((points - centre)[:, ::2], axis=1).max()), radius / 100)
-    with closing(Resources(get_gpu())) as resources:
-        resources.buffer("mesh_corners", corners)
-        resources.buffer("corner_textures", corner_textures)
-        resources.buffer("bounds", np.array([*centre, 0, width, radius, radius, 0], np.float32), "UNIFORM")
-        resources["tiling"] = smooth_sampler(resources)
-        textures.bind(resources, "model_textures")
-        colors, normals = _drawn(resources, indices)
+    """Draws each form's corners and their textures from every view, and waits for the GPU."""
+    squares, square_textures = Corner.zeros(len(forms), 4), CornerTexture.zeros(len(forms), 4)
+    color_layers, normal_layers = [], []
+    for form, (corners, corner_textures) in enumerate(forms):
+        centre, half_size = _bounds(corners["position"][np.unique(indices)])
+        with closing(Resources(get_gpu())) as resources:
+            resources.buffer("mesh_corners", corners)
+            resources.buffer("corner_textures", corner_textures)
+            resources.buffer("bounds", np.array([*centre, 0, *half_size, 0], np.float32), "UNIFORM")
+            resources["tiling"] = smooth_sampler(resources)
+            textures.bind(resources, "model_textures")
+            colors, normals = _drawn(resources, indices, atlas)
 
-    shown = colors[..., 3] > 0
-    mean = np.maximum(LINEAR[colors[shown, :3]].sum(axis=0, dtype=float) / max(shown.sum(), 1), DARKEST)
-    square, square_textures = Corner.zeros(4), CornerTexture.zeros(4)
-    square["position"], square["normal"], square["color"] = centre, (width, radius, radius), mean
-    square["uv"] = (-1, -1), (1, -1), (1, 1), (-1, 1)
-    square_textures["mean"], square_textures["layer"] = mean, IMPOSTOR_TEXTURE
-    color_mips = cutout_mips(colors, 0.5, _SMALLEST_MIP)
-    # The mean of many leaves' normals would catch more light than they do, so coarser levels take samples.
-    filled: Floats = filled_levels(normals / np.float32(255), shown)[0]
-    normal_mips = [to_bytes(filled[:: 1 << mip, :: 1 << mip]) for mip in range(len(color_mips))]
+        shown = colors[..., 3] > 0
+        mean = np.maximum(LINEAR[colors[shown, :3]].sum(axis=0, dtype=float) / max(shown.sum(), 1), DARKEST)
+        square, texture = squares[form], square_textures[form]
+        square["position"], square["normal"], square["color"] = centre, half_size, mean
+        square["uv"] = (-1, -1), (1, -1), (1, 1), (-1, 1)
+        texture["mean"], texture["layer"], texture["wrap"] = mean, IMPOSTOR_TEXTURE, form
+        texture["translucent"] = corner_textures["translucent"].max()
+        color_layers.append(cutout_mips(colors, 0.5, atlas.side >> _MIPS - 1))
+        # The mean of many leaves' normals would catch more light than they do, so coarser levels are samples.
+        filled: Floats = filled_levels(normals / np.float32(255), shown)[0]
+        normal_layers.append([to_bytes(filled[:: 1 << mip, :: 1 << mip]) for mip in range(_MIPS)])
     return Impostor(
-        square,
-        square_textures,
+        atlas,
+        interleaved(list(squares)),
+        interleaved(list(square_textures)),
         np.array([[0, 1, 2], [0, 2, 3]], np.uint32),
-        TextureArray([color_mips], _FORMATS[0]),
-        TextureArray([normal_mips], _FORMATS[1]),
+        TextureArray(color_layers, _FORMATS[0]),
+        TextureArray(normal_layers, _FORMATS[1]),
     )
 
 
-def _drawn(resources: Resources, indices: NDArray[np.uint32]) -> list[Texels]:
-    shader = compile_shader(compose("geo/bake_impostor.wgsl", None, **IMPOSTOR_CONSTANTS))
-    size, usage = (_SIDE, _SIDE, 1), "RENDER_ATTACHMENT|COPY_SRC"
+def _bounds(points: Floats) -> tuple[Floats, tuple[float, float, float]]:
+    """The centre, and half the size of a box that holds the points from any view."""
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    radius = _MARGIN * max(float(np.linalg.norm(points - centre, axis=1).max()), 1e-6)
+    width = max(_MARGIN * float(np.linalg.norm((points - centre)[:, ::2], axis=1).max()), radius / 100)
+    return centre, (width, radius, radius)
+
+
+def _drawn(resources: Resources, indices: NDArray[np.uint32], atlas: Atlas) -> list[Texels]:
+    shader = compile_shader(compose("geo/bake_impostor.wgsl", None, **atlas.constants))
+    size, usage = (atlas.side, atlas.side, 1), "RENDER_ATTACHMENT|COPY_SRC"
     targets = [resources.texture(format, size, format, usage=usage) for format in _FORMATS]
     resources.texture("depth", size, "depth32float", usage="RENDER_ATTACHMENT")
     pipeline = shader.render_pipeline(
@@ -91,10 +126,10 @@ def _drawn(resources: Resources, indices: NDArray[np.uint32]) -> list[Texels]:
         encoder.set_pipeline(pipeline)
         encoder.set_bind_group(0, shader.bind(resources))
         encoder.set_index_buffer(resources.buffer("indices", indices, "INDEX"), "uint32")
-        encoder.draw_indexed(indices.size, VIEWS**2)
-    copies: list[wgpu.GPUBuffer] = [resources.buffer("copy", 4 * _SIDE**2) for _ in targets]
+        encoder.draw_indexed(indices.size, _HEADINGS * atlas.elevations)
+    copies: list[wgpu.GPUBuffer] = [resources.buffer("copy", 4 * atlas.side**2) for _ in targets]
     for target, copy in zip(targets, copies, strict=True):
-        layout = {"buffer": copy, "bytes_per_row": 4 * _SIDE}
+        layout = {"buffer": copy, "bytes_per_row": 4 * atlas.side}
         commands.encoder.copy_texture_to_buffer({"texture": target}, layout, size)
     commands.submit()
-    return [resources.read(copy, np.uint8, copy.size).reshape(_SIDE, _SIDE, 4) for copy in copies]
+    return [resources.read(copy, np.uint8, copy.size).reshape(atlas.side, atlas.side, 4) for copy in copies]

@@ -107,7 +107,8 @@ class ModelTextures:
         )
         self.has_cutouts = bool(self.array.mips[0][..., 3].min() < 128)
         self.two_sided = any(part.material.two_sided for part in parts if _key(part))
-        self.corners = [self._corners(model) for model in models]
+        self.has_translucency = any(part.material.translucent for part in parts)
+        self.corners = {model: self._corners(model) for model in models}
 
     def _corners(self, model: Model) -> Records:
         corners = CornerTexture.zeros(len(model.positions))
@@ -115,7 +116,7 @@ class ModelTextures:
         for part in model.parts:
             if (key := _key(part)) in self._layers:
                 ours = corners[part.vertices.start : part.vertices.stop]
-                ours["layer"] = self._layers[key]
+                ours["layer"], ours["translucent"] = self._layers[key], part.material.translucent
                 ours["wrap"] = [WRAPS.index(wrap) for wrap in part.textures["color"].wrap]
                 ours["mean"] = _mean_colors(model, part, self.array.mips[0][self._layers[key]])
         return corners

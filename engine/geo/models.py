@@ -1,4 +1,4 @@
-"""The built-in models, made in code. Each has levels of detail, the finest first."""
+"""The plain built-in models, made in code. Each has levels of detail, the finest first."""
 
 from collections.abc import Callable
 from functools import cache
@@ -7,6 +7,7 @@ from types import SimpleNamespace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tussock.engine.geo.woodland import SPECIES, forms_of
 from tussock.engine.settings import Model, to_color
 
 Floats = NDArray[np.float64]
@@ -190,7 +191,14 @@ def _built_in(name: str) -> tuple[Model, ...]:
 
 def levels(mesh: Model | str) -> tuple[Model, ...]:
     """A built-in model's levels of detail, or any other model as its only one."""
-    return _built_in(mesh) if isinstance(mesh, str) else (mesh,)
+    return forms(mesh)[0]
+
+
+def forms(mesh: Model | str) -> tuple[tuple[Model, ...], ...]:
+    """The `levels` of each of a model's forms. Only those of a wood have more than one."""
+    if not isinstance(mesh, str):
+        return ((mesh,),)
+    return forms_of(mesh) if mesh in SPECIES else (_built_in(mesh),)
 
 
 @cache

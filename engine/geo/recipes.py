@@ -10,6 +10,7 @@ import numpy as np
 
 from tussock.engine.geo import models
 from tussock.engine.geo.hooks import DISPLACE, EDGE_LEVEL
+from tussock.engine.geo.woodland import SPECIES
 from tussock.engine.gpu.records import WRAP
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import read
@@ -28,6 +29,7 @@ from tussock.engine.settings import (
     Wgsl,
     linear,
 )
+from tussock.engine.settings.colors import to_linear
 from tussock.engine.settings.geoshaders import Adaptive, Smoothing, Spacing
 
 _OTHER_HOOKS = re.compile(r"\bfn\s+(?:generate|expand|animate|shade)\b")
@@ -208,32 +210,53 @@ def _(blades: Blades, near: float, edge: float) -> GeoShader:
     )
 
 
+def _woodland_params(finest: Model) -> dict[str, float]:
+    """The mean brightness of what takes a dye, and whether that is leaves."""
+    assert finest.colors is not None and finest.texcoords is not None
+    dyed = to_linear(finest.colors[finest.texcoords[:, 1] >= 0])
+    return {
+        "brightness": float(dyed.mean(axis=0) @ (0.2126, 0.7152, 0.0722)),
+        "leafy": float(any(part.material.translucent for part in finest.parts)),
+    }
+
+
 @recipe.register
 def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
     name = scatter.geometry if isinstance(scatter.geometry, str) else None
-    meshes = models.levels(scatter._upright)
+    forms = models.forms(scatter._upright)
+    meshes = [mesh for levels in forms for mesh in levels]
     radius = max(float(np.linalg.norm(mesh.positions, axis=1).max()) for mesh in meshes) * scatter.scale[1]
-    height = max(float(meshes[0].positions[:, 1].max()) * scatter.scale[1], 1e-3)
-    cuttable = height <= _CUTTABLE_HEIGHT and name != "rock"
+    height = max(*(float(levels[0].positions[:, 1].max()) * scatter.scale[1] for levels in forms), 1e-3)
+    cuttable = height <= _CUTTABLE_HEIGHT and name not in ("rock", "boulder", "log")
+    if name in SPECIES:
+        code, params = _code("scatter", "woodland"), _woodland_params(meshes[0])
+        # A model with leaves is two-sided by its materials, and the others are closed.
+        two_sided, coarse_distance = False, near * min(0.5 + 0.25 * radius, 1.5)
+    else:
+        code = _code("scatter", "plain_models", *["foliage"] * (name in models.LEAFY))
+        params = {"built_in": float(name is not None)}
+        two_sided = name in (*models.LEAFY, "flower", None)
+        coarse_distance = near * (0.5 + 0.25 * radius) if name else far_levels_distance(near, radius)
     return GeoShader(
-        _code("scatter", "foliage") if name in models.LEAFY else _code("scatter"),
+        code,
         params={
             "density": scatter.density,
             "scale": scatter.scale,
             "align": scatter.align,
             "sway": scatter.sway,
             "map_size": scatter.map_size,
+            "patchiness": scatter.patchiness,
             "color": _dye(scatter.color),
             "height": height,
             "cuttable": float(cuttable),
-            "built_in": float(name is not None),
             "sparse": float(scatter.density * edge**2 <= _SPARSE),
+            **params,
         },
         reach=min(radius + height * (2 * scatter.sway + cuttable * min(4 * scatter.sway, 0.8)), 1000),
-        geometry=meshes,
-        coarse_distance=near * (0.5 + 0.25 * radius) if name else far_levels_distance(near, radius),
+        geometry=name if name in SPECIES else meshes,
+        coarse_distance=coarse_distance,
         texture=scatter.density_map,
-        two_sided=name in (*models.LEAFY, "flower", None),
+        two_sided=two_sided,
         max_edge=_longest_edge(scatter.density),
         distance=scatter.distance or near * min(3 + 4 * radius, 200),
     )

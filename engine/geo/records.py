@@ -1,5 +1,9 @@
 """The structs that the geoshading passes share with WGSL."""
 
+from collections.abc import Sequence
+
+import numpy as np
+
 from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.records import MAX_LAYERS, MAX_MATERIALS
 from tussock.engine.settings import Model
@@ -39,6 +43,11 @@ def corners_of(mesh: Model) -> Records:
     return corners
 
 
+def interleaved(forms: Sequence[Records]) -> Records:
+    """Each vertex in all its forms, and then the next. See `corner_of` in shaders/geo/points.wgsl."""
+    return np.stack(forms, axis=1, dtype=forms[0].dtype).reshape(-1)
+
+
 NO_TEXTURE, IMPOSTOR_TEXTURE = -1, -2
 WRAPS = ("repeat", "mirror-repeat", "clamp-to-edge")
 
@@ -46,7 +55,8 @@ CornerTexture = Struct(
     "CornerTexture",
     mean="vec3f",  # of the texture around this vertex, which its Corner's colour includes
     layer="i32",  # or NO_TEXTURE, or IMPOSTOR_TEXTURE
-    wrap="vec2i",  # along u and v, as places in WRAPS
+    wrap="vec2i",  # along u and v, as places in WRAPS; for an impostor, its form in x
+    translucent="i32",
 ).share()
 
 SortPlan = Struct(

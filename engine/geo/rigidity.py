@@ -6,6 +6,7 @@ import numpy as np
 
 from tussock.engine.geo.export import at_rest
 from tussock.engine.geo.records import corners_of
+from tussock.engine.geo.roots import COPY_SEED
 from tussock.engine.geo.shader_set import GeoProgram, GeoShaderSet, Layer
 from tussock.engine.settings.colors import to_linear
 
@@ -35,9 +36,11 @@ def what_hooks_keep(geoshaders: GeoShaderSet, program: GeoProgram) -> Keeps:
 
 
 def _tried(geoshaders: GeoShaderSet, layer: Layer) -> Keeps:
-    mesh, rng = geoshaders.program_of(layer).meshes[0], np.random.RandomState(0)
+    program, rng = geoshaders.program_of(layer), np.random.RandomState(0)
+    mesh = program.meshes[0]
     records = np.zeros((_TRIES, 4), np.uint32)
     records[:, 1], records[:, 2] = _UPRIGHT, rng.randint(0, 2**32, _TRIES, np.uint32)
+    records[:, 2] -= (records[:, 2] & COPY_SEED) % len(program.forms)  # each is of the first form
     roots = rng.uniform(-50, 50, (_TRIES, 3))
     copies = at_rest(geoshaders, layer, records, roots, np.full(3, 0.2), animated=True)
     assert copies.colors is not None

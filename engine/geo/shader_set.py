@@ -9,7 +9,8 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.geo import models
 from tussock.engine.geo.hooks import geoshader_code
 from tussock.engine.geo.recipes import recipe
-from tussock.engine.geo.records import Corner, LayerRecord, corners_of, program_struct
+from tussock.engine.geo.records import Corner, LayerRecord, corners_of, interleaved, program_struct
+from tussock.engine.geo.woodland import SPECIES
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.records import MAX_LAYERS
 from tussock.engine.gpu.resources import Resources
@@ -75,6 +76,9 @@ class GeoProgram:
         self.shader = shader = layers[0].shader
         self.code = geoshader_code(shader.wgsl, layers[0].name)
         self.meshes = [level for mesh in shader._meshes for level in models.levels(mesh)][:4]
+        self.species = SPECIES.get(shader.geometry) if isinstance(shader.geometry, str) else None
+        self.forms = models.forms(shader._meshes[0]) if self.species else (tuple(self.meshes),)
+        """The `meshes` in each of their forms."""
         self.emits_instances = self.code.uses("emit_instance") or self.code.uses("emit_nearby")
         if self.emits_instances and not self.meshes:
             raise self.code.error("it calls emit_instance, so the GeoShader needs a `geometry` to draw")
@@ -89,7 +93,8 @@ class GeoProgram:
         self._buffer = resources.buffer("program", self._structs[1].size, "UNIFORM")
         self.write_params()
 
-        resources.buffer("mesh_corners", corners_of(self.meshes[0]) if self.meshes else Corner.zeros(1))
+        finest = [corners_of(levels[0]) if levels else Corner.zeros(1) for levels in self.forms]
+        resources.buffer("mesh_corners", interleaved(finest))
         pixels = np.full((1, 1, 4), 255, np.uint8) if shader.texture is None else shader.texture.pixels
         resources.write_texels(
             resources.texture("image", (*pixels.shape[1::-1], 1), "rgba8unorm"), pixels[None]
@@ -99,7 +104,7 @@ class GeoProgram:
         """One of our passes with this program's hooks in it."""
         hooks = {f"HAS_{hook.upper()}": hook in self.code.declared for hook in ("expand", "animate", "shade")}
         parts = {**(parts or {}), "user": self.code, "Program": self._structs}
-        return compose(path, parts, LAYERS=len(self.layers), **hooks, **constants)
+        return compose(path, parts, LAYERS=len(self.layers), FORMS=len(self.forms), **hooks, **constants)
 
     def write_params(self) -> None:
         record = self._structs[1].zeros()

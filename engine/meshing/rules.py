@@ -24,6 +24,7 @@ MATERIAL_PUBLIC = FIELD_PUBLIC | {
     "Surface",
     "finish",
     "time",
+    "eye_offset",
     "grain",
     "srgb",
     "direction_of",

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from tussock.engine.geo.models import levels
+from tussock.engine.geo.woodland import SPECIES
 from tussock.engine.settings import Model, Scatter
 from tussock.engine.shapes import Box, Capsule, Floats, Shape, Sphere, distance
 
@@ -20,6 +21,9 @@ def shape_of(scatter: Scatter) -> Shape:
 
 @lru_cache(maxsize=256)
 def _fitted(scatter: Scatter) -> Shape:
+    species = SPECIES.get(scatter.geometry) if isinstance(scatter.geometry, str) else None
+    if species and species.collider:
+        return species.collider
     model = levels(scatter._upright)[0]
     points = model.positions.astype(np.float64)
     low, high = points.min(axis=0), points.max(axis=0)

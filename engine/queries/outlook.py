@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from tussock.engine.geo.models import levels
+from tussock.engine.geo.models import forms
 from tussock.engine.settings import Config, Heightmap, Scatter
 
 Floats = NDArray[np.float64]
@@ -79,5 +79,7 @@ def tallest_growth(config: Config) -> float:
     scatters = [
         each for material in config.materials for each in material.geoshaders if isinstance(each, Scatter)
     ]
-    tops = (levels(each.geometry)[0].positions[:, 1].max() * each.scale[1] for each in scatters)
+    tops = (
+        form[0].positions[:, 1].max() * each.scale[1] for each in scatters for form in forms(each.geometry)
+    )
     return float(max((0, *tops)))

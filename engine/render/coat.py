@@ -81,7 +81,7 @@ class GrownObject(Drawable):
         pipeline = partial(grown_pipeline, program, parts=parts, ON_MODEL=True, COMPACTED=False)
         self._pipelines = [pipeline(None)]
         if grown.instances:
-            self._pipelines.append(pipeline(as_given((program.meshes[0],))))
+            self._pipelines.append(pipeline(as_given(*(levels[:1] for levels in program.forms))))
             self._indices = program.resources.buffer("mesh_indices", program.meshes[0].indices, "INDEX")
             self._index_count = program.meshes[0].indices.size
         self._renderer = renderer

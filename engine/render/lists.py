@@ -8,7 +8,6 @@ import numpy as np
 import wgpu
 
 from tussock.engine.geo.drawn_model import DrawnModel, for_terrain
-from tussock.engine.geo.impostor import IMPOSTOR_CONSTANTS
 from tussock.engine.geo.recipes import far_levels_distance
 from tussock.engine.geo.shader_set import ENDLESS, GeoProgram, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
@@ -73,14 +72,15 @@ def grown_pipeline(
         "render/grown.wgsl",
         parts,
         INSTANCES=model is not None,
-        CORNER_COUNT=len(model.corners) if model else 1,
+        CORNER_COUNT=model.vertices if model else 1,
         LIT_BY_VERTEX=model is not None and small and not (shades or textures),
         SHADES_BY_LAYER=shades and len(program.layers) > 1,
         MODEL_TEXTURES=textures is not None,
         CUTOUTS=cutouts,
         SCATTER=all(layer.scatter for layer in program.layers),
         IMPOSTOR=model is not None and model.impostor is not None,
-        **(IMPOSTOR_CONSTANTS if textures else {}),
+        TRANSLUCENT=textures is not None and textures.has_translucency,
+        **(model.impostor.atlas.constants if model and model.impostor else {}),
         **constants,
     )
     return DrawPipeline(
@@ -122,12 +122,15 @@ class DrawLists:
             on_dressed = any(is_dressed(materials[layer.material]) for layer in program.layers)
             carriers = {layer.material for layer in program.layers}
             store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
+            # Textured scenery only fades into the ground's colour, so the mean of that will do.
+            plain = program.species is not None and all(layer.scatter for layer in program.layers)
             self._add_program(
                 program,
                 store,
                 {
                     **constants,
-                    "GROWS_ON_DRESSED": on_dressed,
+                    "GROWS_ON_DRESSED": on_dressed and not plain,
+                    "MOTTLED": constants["MOTTLED"] and not plain,
                     "TILES": False,
                     "COMPACTED": not heap.resources.gpu.has_draw_count,
                 },
@@ -151,7 +154,7 @@ class DrawLists:
         if program.emits_instances:
             kinds = [kind + 1 for kind in kinds]
             model = self._models[program] = for_terrain(self.geoshaders, program)
-            corners = len(model.corners)
+            corners = model.vertices
             if constants["COMPACTED"]:
                 batched, copies = True, 1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1
                 copies = min(copies, INSTANCES_PER_PAGE)

@@ -221,13 +221,16 @@ class Scatter(BaseGeoShader):
     """Copies of a model, `density` to the square metre.
 
     Args:
-        geometry: "broadleaf", "conifer", "bush", "flower" or "rock"; a model file; or a `pygfx.Geometry`.
+        geometry: A model file, a `pygfx.Geometry`, or the name of a built-in model. "spruce", "pine", "birch",
+            "oak", "shrub", "fern", "sedge", "log" and "boulder" are textured. "broadleaf", "conifer", "bush",
+            "flower" and "rock" are plain.
         up: The model's axis that points up: "y", or "z" for one from a program such as Blender.
         scale: The (low, high) between which each copy's size is drawn, or one number.
         align: From 0, upright, to 1, along the ground's normal.
         sway: How much the wind bends it.
         color: Recolours it.
         density_map: An image whose brightness scales the density. It covers `map_size` metres.
+        patchiness: About what share of the ground is left bare, in patches half of `map_size` across.
         solid: Whether bodies and `world.raycast` meet the copies. True fits a shape to the model, or to a
             tree's trunk. Or give a Sphere, a Box or a Capsule, in the model's own space with y up.
     """
@@ -243,6 +246,7 @@ class Scatter(BaseGeoShader):
     color: OptionalColor = None
     density_map: OptionalImage = None
     map_size: _MapSize = 64.0
+    patchiness: Annotated[float, checked(number(0, 1))] = 0.0
     solid: Annotated[bool | Shape, checked(flag_or_shape)] = False
 
     if TYPE_CHECKING:
@@ -259,6 +263,7 @@ class Scatter(BaseGeoShader):
             color: ColorLike | None = ...,
             density_map: ImageLike | None = ...,
             map_size: float = ...,
+            patchiness: float = ...,
             solid: bool | Shape = ...,
             distance: float | None = ...,
         ) -> None: ...

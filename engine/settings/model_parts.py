@@ -34,6 +34,8 @@ class ModelMaterial:
     metallic: float = 0.0
     glow: Color = (0.0, 0.0, 0.0)
     normal_scale: float = 1.0
+    translucent: bool = False
+    """Whether sunlight passes through it, as through a leaf."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,10 @@ from tussock.engine.settings.mistakes import at, show
 from tussock.engine.settings.model_files import read_model
 from tussock.engine.settings.model_parts import ModelPart
 
-MODELS = ("broadleaf", "conifer", "bush", "flower", "rock")
+MODELS = (
+    *("broadleaf", "conifer", "bush", "flower", "rock"),
+    *("spruce", "pine", "birch", "oak", "shrub", "fern", "sedge", "log", "boulder"),
+)
 """The names of the built-in models."""
 
 MAX_INSTANCE_VERTICES = 65536

@@ -23,7 +23,7 @@ struct Texels { @location(0) color: vec4f, @location(1) normal: vec4f }
 fn vertex_main(@builtin(vertex_index) vertex: u32, @builtin(instance_index) instance: u32) -> Varyings {
     let corner = mesh_corners[vertex];
     let texture = corner_textures[vertex];
-    let cell = vec2f(vec2u(instance % u32(IMPOSTOR_VIEWS), instance / u32(IMPOSTOR_VIEWS)));
+    let cell = vec2f(vec2u(instance % u32(IMPOSTOR_HEADINGS), instance / u32(IMPOSTOR_HEADINGS)));
     let axes = view_axes(cell);
     let seen = (corner.position - bounds.centre) * axes / bounds.half_size;
     let clip = vec4f((atlas_uv(cell, seen.xy) - 0.5) * vec2f(2.0, -2.0), 0.5 - 0.5 * seen.z, 1.0);

@@ -22,7 +22,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     viewpoint = item.position;
     unwrap = item.unwrap;
 #if INSTANCES
-    var point = expanded(instance_point(item.record, item.position, item.ground, index % sizes.y));
+    var point = expanded(instance_point(item.record, item.position, item.ground, corner_of(item.record, index % sizes.y)));
 #else
     var point = triangle_point(item.record.xy, item.position, item.ground);
 #endif

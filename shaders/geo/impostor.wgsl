@@ -1,6 +1,7 @@
 // A square that faces the viewer, and shows the picture of its model that was taken from nearest that side.
 // Each of its Corners has the model's centre for a position, half the size of a view's box for a normal,
 // and a uv of -1 or 1. One atlas holds colours. The other holds normals along the view's axes, and depth.
+// Each has a layer for each form of the model.
 
 #include "geo/impostor_views.wgsl"
 
@@ -51,11 +52,11 @@ fn impostor_mip(footprint: f32) -> f32 {
     return log2(max(footprint * f32(textureDimensions(impostor_colors).x), 1.0));
 }
 
-fn impostor_texel(uv: vec2f, footprint: f32) -> vec4f {
-    return textureSampleLevel(impostor_colors, tiling, uv, 0, impostor_mip(footprint));
+fn impostor_texel(uv: vec2f, footprint: f32, form: i32) -> vec4f {
+    return textureSampleLevel(impostor_colors, tiling, uv, form, impostor_mip(footprint));
 }
 
 // The normal and the depth toward the viewer, each from -1 to 1.
-fn impostor_relief(uv: vec2f, footprint: f32) -> vec4f {
-    return 2.0 * textureSampleLevel(impostor_normals, tiling, uv, 0, impostor_mip(footprint)) - 1.0;
+fn impostor_relief(uv: vec2f, footprint: f32, form: i32) -> vec4f {
+    return 2.0 * textureSampleLevel(impostor_normals, tiling, uv, form, impostor_mip(footprint)) - 1.0;
 }

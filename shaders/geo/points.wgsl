@@ -18,6 +18,11 @@ fn triangle_point(vertex: vec2u, position: vec3f, ground: vec3f) -> Point {
     return Point(position, normal, ground, vec2f(f32(data) / 255.0, 0.0), 1.0, data, position, normal, ground);
 }
 
+// Where `mesh_corners` has a vertex, in the form that an instance's data picks.
+fn corner_of(record: vec4u, vertex: u32) -> u32 {
+    return vertex * FORMS + (record.z & 0xffffffu) % FORMS;
+}
+
 // As `expand` gets it.
 fn instance_point(record: vec4u, root: vec3f, ground: vec3f, corner_index: u32) -> Point {
     let corner = mesh_corners[corner_index];

@@ -1,4 +1,4 @@
-// Clips a built-in model's cards to clusters of leaves. Follows scatter.wgsl.
+// Clips a built-in model's cards to clusters of leaves. Follows plain_models.wgsl.
 // A card's uv runs from -1 to 1; solid parts have a uv near 0.
 
 fn shade(pixel: Pixel) -> vec4f {

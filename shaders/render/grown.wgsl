@@ -36,7 +36,7 @@ struct Varyings {
     // What multiplies the texture, and how much of the result replaces `color`.
     @location(4) @interpolate(perspective, centroid) tint: vec4f,
     @location(5) uv: vec2f,
-    // The texture's layer, its two wrap modes, and whether only its brightness counts.
+    // The texture's layer, its two wrap modes, and the flags DYED and LETS_LIGHT_THROUGH.
     @location(6) @interpolate(flat) texture: vec4i,
 #endif
 #if IMPOSTOR
@@ -87,6 +87,10 @@ fn varyings_of(at_rest: Point, root: vec3f, held: bool) -> Varyings {
 }
 
 #if MODEL_TEXTURES
+// Only the texture's brightness counts.
+const DYED = 1;
+const LETS_LIGHT_THROUGH = 2;
+
 fn brightness(color: vec3f) -> vec3f {
     return vec3f(dot(color, vec3f(0.2126, 0.7152, 0.0722)));
 }
@@ -95,13 +99,14 @@ fn brightness(color: vec3f) -> vec3f {
 fn textured(plain: Varyings, given: Point, texture: CornerTexture) -> Varyings {
     var dyed = false;
 #if SCATTER
-    dyed = params.color.a > 0.0;
+    // A model with leaves keeps the colour of its wood.
+    dyed = params.color.a > 0.0 && (texture.translucent != 0 || !TRANSLUCENT);
 #endif
     var out = plain;
     let mean = select(texture.mean, brightness(texture.mean), dyed);
     out.tint = vec4f(plain.color.rgb / mean, smoothstep(0.0, 0.6, fade_at(given.root)));
     out.uv = given.uv;
-    out.texture = vec4i(texture.layer, texture.wrap, i32(dyed));
+    out.texture = vec4i(texture.layer, texture.wrap, DYED * i32(dyed) + LETS_LIGHT_THROUGH * texture.translucent);
     return out;
 }
 #endif
@@ -144,8 +149,8 @@ fn vertex_main(@builtin(vertex_index) vertex: u32, @builtin(instance_index) inst
     let stored = stored_instance(vertex / CORNER_COUNT, instance);
 #endif
     let ground = ground_under(stored.record.w, stored.position, vertex_normal(stored.record.xy));
-    let point = instance_point(stored.record, stored.position, ground, vertex % CORNER_COUNT);
-    return instance_varyings(point, stored.from_eye, vertex % CORNER_COUNT);
+    let corner = corner_of(stored.record, vertex % CORNER_COUNT);
+    return instance_varyings(instance_point(stored.record, stored.position, ground, corner), stored.from_eye, corner);
 }
 #else
 @vertex
@@ -172,13 +177,13 @@ fn fragment_of(in: Varyings) -> Fragment {
     var texel = model_texel(in.uv, footprint, in.texture.x, in.texture.yz);
 #if IMPOSTOR
     if in.texture.x == i32(IMPOSTOR_TEXTURE) {
-        texel = impostor_texel(in.uv, footprint);
-        let relief = impostor_relief(in.uv, footprint);
+        texel = impostor_texel(in.uv, footprint, in.texture.y);
+        let relief = impostor_relief(in.uv, footprint, in.texture.y);
         out.position += relief.w * in.normal.xyz;
         out.normal = mat3x3f(in.right, in.up, normalize(in.normal.xyz)) * relief.xyz;
     }
 #endif
-    let color = in.tint.rgb * select(texel.rgb, brightness(texel.rgb), in.texture.w != 0);
+    let color = in.tint.rgb * select(texel.rgb, brightness(texel.rgb), (in.texture.w & DYED) != 0);
     out.color = mix(out.color, min(color, max(out.color, vec3f(1.0))), in.tint.a);
     out.alpha = texel.a;
 #endif
@@ -245,6 +250,21 @@ fn fragment_main(in: Varyings) {
 }
 #endif
 #else
+#if TRANSLUCENT
+// A leaf is lit from behind too, and glows when seen against the sun. Its shadow is looked up a little
+// nearer the sun, since light passes through the first leaves that it meets.
+fn as_leaf(opaque: Fragment) -> Fragment {
+    let against = saturate(-dot(toward_eye(seen_from_eye(opaque.position)), frame.sun));
+    let glow = against * against;
+    let to_sun = unturned(frame.sun);
+    var leaf = opaque;
+    leaf.position += 0.35 * to_sun;
+    leaf.normal = direction_of(opaque.normal) + (0.3 + 1.2 * glow) * to_sun;
+    leaf.color *= 1.0 + glow * vec3f(0.55, 0.45, 0.0);
+    return leaf;
+}
+#endif
+
 // Some of four samples, across the one pixel in which the alpha passes its cutoff. Leaves that overlap
 // start from different samples, or a distant crown would never become opaque.
 fn samples_covered(alpha: f32) -> u32 {
@@ -255,7 +275,12 @@ fn samples_covered(alpha: f32) -> u32 {
 
 @fragment
 fn fragment_main(in: Varyings) -> Output {
-    let fragment = fragment_of(in);
+    var fragment = fragment_of(in);
+#if TRANSLUCENT
+    if (in.texture.w & LETS_LIGHT_THROUGH) != 0 {
+        fragment = as_leaf(fragment);
+    }
+#endif
     let color = shaded(in, fragment);
     var out: Output;
 #if MULTISAMPLED

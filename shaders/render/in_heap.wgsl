@@ -38,4 +38,5 @@ fn ground_at_pixel(position: vec3f, normal: vec3f, footprint: f32) -> vec3f {
 
 fn hook_origin() -> vec3f { return frame.eye; }
 fn turned(v: vec3f) -> vec3f { return v; }
+fn unturned(direction: vec3f) -> vec3f { return direction; }
 fn seen_from_eye(position: vec3f) -> vec3f { return position; }

@@ -24,6 +24,7 @@ fn ground_at_pixel(position: vec3f, normal: vec3f, footprint: f32) -> vec3f { re
 fn hook_origin() -> vec3f { return vec3f(); }
 fn scene_position(position: vec3f) -> vec3f { return frame.eye + seen_from_eye(position); }
 fn scene_offset(offset: vec3f) -> vec3f { return turned(offset); }
-fn hook_push(push: vec3f) -> vec3f { return direction_of((vec4f(push, 0.0) * placement.matrix).xyz) * length(push); }
+fn hook_push(push: vec3f) -> vec3f { return unturned(push) * length(push); }
 fn turned(v: vec3f) -> vec3f { return (placement.matrix * vec4f(v, 0.0)).xyz; }
+fn unturned(direction: vec3f) -> vec3f { return direction_of((vec4f(direction, 0.0) * placement.matrix).xyz); }
 fn seen_from_eye(position: vec3f) -> vec3f { return (placement.matrix * vec4f(position, 1.0)).xyz; }

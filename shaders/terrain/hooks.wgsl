@@ -11,6 +11,11 @@ struct Surface { position: vec3f, normal: vec3f, color: vec3f, glow: vec3f, foot
 struct Finish { roughness: f32, metallic: f32, height: f32 }
 var<private> finish: Finish;
 
+// From a place to the camera.
+fn eye_offset(position: vec3f) -> vec3f {
+    return frame.eye - position;
+}
+
 #include material_code
 
 // The calls are `if`s. With no hooks, a switch would have only its default, and FXC then misses the return.

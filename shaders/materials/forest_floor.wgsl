@@ -1,0 +1,82 @@
+// A forest's floor: litter and moss. Toward where its trees end, it shows their crowns instead.
+// The material's colour is that of the canopy.
+
+// Both divide the 4,096 m after which positions repeat.
+const LEAF_CELL = 0.25;
+const TREE_CELL = 8.0;
+const TREE_HEIGHT = 15.0;
+const CROWN_RADIUS = 4.2;
+const LAYERS_DEEP = 4u;
+
+struct Look { color: vec3f, tilt: vec3f }
+
+// Four numbers from 0 to 1.
+fn luck_in(cell: vec2f, size: f32, salt: u32) -> vec4f {
+    let wrapped = vec2u(vec2i(cell)) & vec2u(u32(4096.0 / size) - 1u);
+    return unpack4x8unorm(hash(wrapped.x + 32768u * wrapped.y + salt * 0x9e3779b9u));
+}
+
+// Layers of fallen leaves and twigs, one to a cell. Each shades what lies around it.
+fn litter(place: vec2f, footprint: f32, cover: f32, soil: vec3f) -> Look {
+    var look = Look(soil, vec3f());
+    for (var layer = 0u; layer < 6u; layer++) {
+        let p = place / LEAF_CELL + f32(layer) * vec2f(0.382, 0.573);
+        let luck = luck_in(floor(p), LEAF_CELL, layer);
+        let ahead = normalize(luck.xy - 0.499);
+        let is_twig = fract(37.0 * luck.z) < 0.07;
+        let size = select(vec2f(0.28, 0.15) * (0.6 + 0.5 * luck.z), vec2f(0.5, 0.03), is_twig);
+        let from_centre = fract(p) - 0.5 - (luck.zw - 0.5) * (1.0 - 2.0 * size.x);
+        let own = vec2f(dot(from_centre, ahead), dot(from_centre, vec2f(-ahead.y, ahead.x))) / size;
+        let inside = (1.0 - own.x * own.x - abs(own.y)) * size.y * LEAF_CELL;
+        let there = f32(fract(11.0 * luck.w) < cover);
+        let shown = there * saturate(0.5 + inside / footprint);
+        let hue = mix(vec3f(0.11, 0.06, 0.025), vec3f(0.3, 0.19, 0.06), luck.w * luck.w);
+        let shadow = 1.0 - 0.35 * there * saturate(1.0 + 60.0 * inside);
+        look.color = mix(look.color * shadow, hue * (1.0 + 0.12 * sign(own.y)), shown);
+        look.tilt = mix(look.tilt, 0.8 * vec3f(luck.y - 0.5, 0.0, luck.z - 0.5), shown);
+    }
+    let blur = smoothstep(0.02, 0.09, footprint);
+    return Look(mix(look.color, mix(soil, vec3f(0.15, 0.09, 0.033), 0.4 * cover), blur), look.tilt * (1.0 - blur));
+}
+
+// A tree to a cell, met by the ray from this place up to the eye. So the crowns stand up and hide each
+// other, where a flat pattern would be squeezed into streaks.
+fn canopy(s: Surface, to_eye: vec3f, broadleaved: f32) -> Look {
+    let toward = direction_of(vec3f(to_eye.x, 0.0, to_eye.z)).xz;
+    let rise = max(dot(to_eye, s.normal), 1.0);
+    let run = min(TREE_HEIGHT * length(to_eye.xz) * s.normal.y / rise, 0.85 * f32(LAYERS_DEEP) * TREE_CELL);
+    var look = Look(vec3f(0.4, 0.45, 0.5), vec3f());
+    for (var layer = 0u; layer < LAYERS_DEEP; layer++) {
+        let cell = floor((s.position.xz + toward * run * (f32(layer) + 0.5) / f32(LAYERS_DEEP)) / TREE_CELL);
+        let luck = luck_in(cell, TREE_CELL, 9u);
+        let to_trunk = (cell + 0.25 + 0.5 * luck.xy) * TREE_CELL - s.position.xz;
+        let height = saturate(dot(to_trunk, toward) * run / (run * run + 9.0));
+        let is_round = luck.z < broadleaved;
+        let radius = CROWN_RADIUS * (0.7 + 0.4 * luck.w) * select(1.0 - 0.85 * height, sqrt(1.01 - height * height), is_round);
+        let outward = (toward * run * height - to_trunk) / radius;
+        let shown = saturate(4.0 - 4.0 * length(outward));
+        let hue = select(vec3f(0.85, 0.95, 1.0), vec3f(2.1, 1.9, 0.9), is_round) * (0.75 + 0.5 * luck.w);
+        look.color = mix(look.color, hue * (0.65 + 0.9 * height), shown);
+        look.tilt = mix(look.tilt, vec3f(1.3 * outward + 0.5 * toward, 0.0).xzy, shown);
+    }
+    let blur = smoothstep(5.0, 16.0, s.footprint);
+    return Look(s.color * mix(look.color, mix(vec3f(0.8), vec3f(1.7, 1.6, 0.8), broadleaved), blur), look.tilt * (1.0 - blur));
+}
+
+fn surface(s: Surface) -> Surface {
+    let to_eye = eye_offset(s.position);
+    let away = length(to_eye);
+    let is_far = away > 130.0;
+    // One lookup serves both: patches of moss nearby, and stands of trees from afar.
+    let patches = grain(s.position.xz, select(5.0, 45.0, is_far), select(0.5, 0.2, is_far) * s.footprint);
+    let moss = smoothstep(0.42, 0.58, patches.x);
+    let soil = mix(vec3f(0.07, 0.048, 0.025), vec3f(0.085, 0.135, 0.025), moss) * (0.3 + 1.4 * patches.y);
+    let near = litter(s.position.xz, s.footprint, 1.0 - 0.8 * moss, soil);
+    let far = canopy(s, to_eye, 0.6 * smoothstep(0.45, 0.7, patches.x));
+    // Between the two lies the plain green of undergrowth.
+    let shares = vec2f(1.0 - smoothstep(30.0, 130.0, away), smoothstep(130.0, 380.0, away));
+    var forest = s;
+    forest.color = near.color * shares.x + far.color * shares.y + s.color * (1.0 - shares.x - shares.y);
+    forest.normal = normalize(s.normal + near.tilt * shares.x + far.tilt * shares.y);
+    return forest;
+}
