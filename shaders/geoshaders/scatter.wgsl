@@ -1,9 +1,9 @@
 // Copies of a model. `data` holds a copy's seed (24 bits) and the height that cutting left (8).
 // engine/props/copies.py works out the same turn and size. plain_models.wgsl or woodland.wgsl follows.
 
-// From 0 on bare ground to 1 within a patch. Each layer has patches of its own.
+// From 0 on bare ground to 1 within a patch. Scatters with one `map_size` share their patches.
 fn in_patch(position: vec3f) -> f32 {
-    let level = noise(vec3f(position.x, f32(layer.salt & 0xffffu), position.z), 0.5 * params.map_size);
+    let level = noise(vec3f(position.x, 0.0, position.z), 0.5 * params.map_size);
     return saturate(5.0 * (smoothstep(0.12, 0.88, level) - params.patchiness) + 1.0 - params.patchiness);
 }
 
