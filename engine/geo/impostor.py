@@ -8,7 +8,7 @@ import numpy as np
 import wgpu
 from numpy.typing import NDArray
 
-from tussock.engine.geo.mipmaps import LINEAR, Floats, Texels, cutout_mips, filled_levels, to_bytes
+from tussock.engine.geo.mipmaps import LINEAR, Floats, Texels, cutout_mips, spread_out
 from tussock.engine.geo.model_textures import DARKEST, TextureArray
 from tussock.engine.geo.records import IMPOSTOR_TEXTURE, Corner, CornerTexture, interleaved
 from tussock.engine.gpu.device import get_gpu
@@ -32,6 +32,8 @@ class Atlas:
     side: int
     elevations: int
     step: float
+    casts_depth: bool
+    """Whether its shadow has the model's depth. A flat one is cheaper, since it keeps the early depth test."""
 
     @property
     def constants(self) -> dict[str, float]:
@@ -39,12 +41,13 @@ class Atlas:
             "IMPOSTOR_HEADINGS": float(_HEADINGS),
             "IMPOSTOR_ELEVATIONS": float(self.elevations),
             "IMPOSTOR_ELEVATION_STEP": float(np.radians(self.step)),
+            "IMPOSTOR_CASTS_DEPTH": self.casts_depth,
             "IMPOSTOR_TEXTURE": float(IMPOSTOR_TEXTURE),
         }
 
 
-ALL_ROUND = Atlas(1024, 8, 22.5)
-UPRIGHT = Atlas(512, 4, 30)
+ALL_ROUND = Atlas(1024, 8, 22.5, casts_depth=True)
+UPRIGHT = Atlas(512, 4, 30, casts_depth=False)
 """For what is tall, and seldom seen from below. It takes a quarter of the time to make."""
 
 
@@ -75,12 +78,13 @@ def bake_impostor(
             resources.buffer("mesh_corners", corners)
             resources.buffer("corner_textures", corner_textures)
             resources.buffer("bounds", np.array([*centre, 0, *half_size, 0], np.float32), "UNIFORM")
-            resources["tiling"] = smooth_sampler(resources)
+            resources["grain_sampler"] = smooth_sampler(resources, between_mips="nearest")
             textures.bind(resources, "model_textures")
             colors, normals = _drawn(resources, indices, atlas)
 
         shown = colors[..., 3] > 0
-        mean = np.maximum(LINEAR[colors[shown, :3]].sum(axis=0, dtype=float) / max(shown.sum(), 1), DARKEST)
+        seen = LINEAR[colors[::2, ::2][shown[::2, ::2], :3]]
+        mean = np.maximum(seen.sum(axis=0, dtype=float) / max(len(seen), 1), DARKEST)
         square, texture = squares[form], square_textures[form]
         square["position"], square["normal"], square["color"] = centre, half_size, mean
         square["uv"] = (-1, -1), (1, -1), (1, 1), (-1, 1)
@@ -88,8 +92,8 @@ def bake_impostor(
         texture["translucent"] = corner_textures["translucent"].max()
         color_layers.append(cutout_mips(colors, 0.5, atlas.side >> _MIPS - 1))
         # The mean of many leaves' normals would catch more light than they do, so coarser levels are samples.
-        filled: Floats = filled_levels(normals / np.float32(255), shown)[0]
-        normal_layers.append([to_bytes(filled[:: 1 << mip, :: 1 << mip]) for mip in range(_MIPS)])
+        filled = spread_out(normals, shown)
+        normal_layers.append([filled[:: 1 << mip, :: 1 << mip] for mip in range(_MIPS)])
     return Impostor(
         atlas,
         interleaved(list(squares)),

@@ -82,11 +82,12 @@ class CountedDraws(Draws):
         super().__init__(resources, capacity)
         room = MOST_BANDS * (2 * capacity + 2 * _ROOM_STEP * KINDS)
         self._draws = resources.buffer("draws", DrawArguments.size * room, "STORAGE|INDIRECT")
-        self._counts = resources.buffer("draw_counts", 4 * (KINDS + 2 * MOST_BANDS), "STORAGE|INDIRECT")
+        self._counts = resources.buffer("draw_counts", 4 * KINDS * MOST_BANDS, "STORAGE|INDIRECT")
 
     def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
         # A page of ground may need two draws, because of its seams.
-        return 1 if draw_list.grown else MOST_BANDS, pages * (1 + (GROUND in draw_list.kinds))
+        bands = MOST_BANDS if draw_list.overlaps or not draw_list.grown else 1
+        return bands, pages * (1 + (GROUND in draw_list.kinds))
 
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None:
         commands.encoder.clear_buffer(self._counts)

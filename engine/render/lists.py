@@ -51,6 +51,8 @@ class DrawList:
     copies: int = 0
     """How many copies of the mesh those indices hold."""
     wireframe_indices: wgpu.GPUBuffer | None = None
+    overlaps: bool = False
+    """Whether its instances hide so much of each other that the near ones should be drawn first."""
 
 
 def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
@@ -80,7 +82,7 @@ def grown_pipeline(
         SCATTER=all(layer.scatter for layer in program.layers),
         IMPOSTOR=model is not None and model.impostor is not None,
         TRANSLUCENT=textures is not None and textures.has_translucency,
-        **(model.impostor.atlas.constants if model and model.impostor else {}),
+        **(model.impostor.atlas.constants if model and model.impostor else {"IMPOSTOR_CASTS_DEPTH": False}),
         **constants,
     )
     return DrawPipeline(
@@ -177,7 +179,18 @@ class DrawLists:
             )
             pipeline = grown_pipeline(program, model, parts, BATCHED=batched, **constants)
             spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))
-            self.lists.append(DrawList(kinds, pipeline, indices, True, shadows, spans, copies))
+            self.lists.append(
+                DrawList(
+                    kinds,
+                    pipeline,
+                    indices,
+                    True,
+                    shadows,
+                    spans,
+                    copies,
+                    overlaps=model.impostor is not None,
+                )
+            )
 
     def routes(self, geo_share: float) -> Records:
         """Every route, but for where its list lies."""

@@ -8,7 +8,7 @@ struct Bounds { centre: vec3f, half_size: vec3f }
 
 var<uniform> bounds: Bounds;
 var<storage> mesh_corners: array<Corner>;
-var tiling: sampler;
+var grain_sampler: sampler;
 
 struct Varyings {
     @builtin(position) clip: vec4f,

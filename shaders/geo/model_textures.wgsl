@@ -23,5 +23,5 @@ fn model_texel(uv: vec2f, footprint: f32, texture: i32, wrap: vec2i) -> vec4f {
     let folded = select(uv, 1.0 - abs(2.0 * fract(0.5 * uv) - 1.0), wrap == vec2i(WRAP_MIRROR));
     let edge = vec2f(0.5 * exp2(ceil(mip)) / side);
     let place = select(clamp(folded, edge, 1.0 - edge), uv, wrap == vec2i(WRAP_REPEAT));
-    return select(vec4f(1.0), textureSampleLevel(model_textures, tiling, place, max(texture, 0), mip), texture >= 0);
+    return select(vec4f(1.0), textureSampleLevel(model_textures, grain_sampler, place, max(texture, 0), mip), texture >= 0);
 }

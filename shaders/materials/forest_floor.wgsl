@@ -8,6 +8,11 @@ const TREE_HEIGHT = 15.0;
 const CROWN_RADIUS = 4.2;
 const LAYERS_DEEP = 4u;
 
+const SOIL = vec3f(0.11, 0.08, 0.04);
+const MOSS = vec3f(0.1, 0.165, 0.035);
+const FALLEN = vec3f(0.26, 0.17, 0.065);
+const GREEN = vec3f(0.15, 0.25, 0.05);
+
 struct Look { color: vec3f, tilt: vec3f }
 
 // Four numbers from 0 to 1.
@@ -16,8 +21,10 @@ fn luck_in(cell: vec2f, size: f32, salt: u32) -> vec4f {
     return unpack4x8unorm(hash(wrapped.x + 32768u * wrapped.y + salt * 0x9e3779b9u));
 }
 
-// Layers of fallen leaves and twigs, one to a cell. Each shades what lies around it.
-fn litter(place: vec2f, footprint: f32, cover: f32, soil: vec3f) -> Look {
+// Layers of leaves and twigs, one to a cell. Each shades what lies around it. The share `living` of them
+// are the green leaves of ground cover, and the rest have fallen.
+fn litter(place: vec2f, footprint: f32, living: f32) -> Look {
+    let soil = mix(SOIL, MOSS, living);
     var look = Look(soil, vec3f());
     for (var layer = 0u; layer < 6u; layer++) {
         let p = place / LEAF_CELL + f32(layer) * vec2f(0.382, 0.573);
@@ -28,15 +35,15 @@ fn litter(place: vec2f, footprint: f32, cover: f32, soil: vec3f) -> Look {
         let from_centre = fract(p) - 0.5 - (luck.zw - 0.5) * (1.0 - 2.0 * size.x);
         let own = vec2f(dot(from_centre, ahead), dot(from_centre, vec2f(-ahead.y, ahead.x))) / size;
         let inside = (1.0 - own.x * own.x - abs(own.y)) * size.y * LEAF_CELL;
-        let there = f32(fract(11.0 * luck.w) < cover);
-        let shown = there * saturate(0.5 + inside / footprint);
-        let hue = mix(vec3f(0.11, 0.06, 0.025), vec3f(0.3, 0.19, 0.06), luck.w * luck.w);
-        let shadow = 1.0 - 0.35 * there * saturate(1.0 + 60.0 * inside);
+        let shown = saturate(0.5 + inside / footprint);
+        let is_green = fract(11.0 * luck.w) < living && !is_twig;
+        let hue = select(FALLEN, GREEN, is_green) * (0.6 + luck.w * luck.w * vec3f(1.1, 1.2, 0.8));
+        let shadow = 1.0 - 0.3 * saturate(1.0 + 60.0 * inside);
         look.color = mix(look.color * shadow, hue * (1.0 + 0.12 * sign(own.y)), shown);
         look.tilt = mix(look.tilt, 0.8 * vec3f(luck.y - 0.5, 0.0, luck.z - 0.5), shown);
     }
-    let blur = smoothstep(0.02, 0.09, footprint);
-    return Look(mix(look.color, mix(soil, vec3f(0.15, 0.09, 0.033), 0.4 * cover), blur), look.tilt * (1.0 - blur));
+    let blur = smoothstep(0.04, 0.16, footprint);
+    return Look(mix(look.color, mix(soil, mix(FALLEN, GREEN, living), 0.35), blur), look.tilt * (1.0 - blur));
 }
 
 // A tree to a cell, met by the ray from this place up to the eye. So the crowns stand up and hide each
@@ -69,9 +76,8 @@ fn surface(s: Surface) -> Surface {
     let is_far = away > 130.0;
     // One lookup serves both: patches of moss nearby, and stands of trees from afar.
     let patches = grain(s.position.xz, select(5.0, 45.0, is_far), select(0.5, 0.2, is_far) * s.footprint);
-    let moss = smoothstep(0.42, 0.58, patches.x);
-    let soil = mix(vec3f(0.07, 0.048, 0.025), vec3f(0.085, 0.135, 0.025), moss) * (0.3 + 1.4 * patches.y);
-    let near = litter(s.position.xz, s.footprint, 1.0 - 0.8 * moss, soil);
+    var near = litter(s.position.xz, s.footprint, 0.05 + 0.88 * smoothstep(0.36, 0.56, patches.x));
+    near.color *= 0.3 + 1.4 * patches.y;
     let far = canopy(s, to_eye, 0.6 * smoothstep(0.45, 0.7, patches.x));
     // Between the two lies the plain green of undergrowth.
     let shares = vec2f(1.0 - smoothstep(30.0, 130.0, away), smoothstep(130.0, 380.0, away));

@@ -233,7 +233,7 @@ fn cut_out(alpha: f32) {
 }
 
 #if SHADOW_PASS
-#if IMPOSTOR
+#if IMPOSTOR_CASTS_DEPTH
 // With its model's depth, an impostor shades itself as the model does.
 @fragment
 fn fragment_main(in: Varyings) -> Output {
@@ -260,7 +260,7 @@ fn as_leaf(opaque: Fragment) -> Fragment {
     var leaf = opaque;
     leaf.position += 0.35 * to_sun;
     leaf.normal = direction_of(opaque.normal) + (0.3 + 1.2 * glow) * to_sun;
-    leaf.color *= 1.0 + glow * vec3f(0.55, 0.45, 0.0);
+    leaf.color *= 1.0 + glow * vec3f(0.4, 0.35, 0.0);
     return leaf;
 }
 #endif

@@ -18,7 +18,8 @@ def _noise(seed: int, across: float, along: float) -> Floats:
     """With a deviation of 1, and up to about so many waves in each direction."""
     rng = np.random.RandomState(seed)
     v, u = np.fft.fftfreq(SIDE, 1 / SIDE)[:, None] / along, np.arange(SIDE // 2 + 1) / across
-    values = np.fft.irfft2(np.exp(2j * np.pi * rng.rand(SIDE, len(u))) / (1 + u * u + v * v) ** 1.5)
+    falloff, phases = np.float32(1 + u * u + v * v), np.float32(2 * np.pi * rng.rand(SIDE, len(u)))
+    values = np.fft.irfft2((np.cos(phases) + 1j * np.sin(phases)) / (falloff * np.sqrt(falloff)))
     return np.asarray((values - values.mean()) / values.std(), np.float32)
 
 
@@ -30,8 +31,10 @@ def _plates(seed: int, across: int, along: int, warp: float) -> tuple[Floats, Fl
     left, top = np.floor(u - 0.5), np.floor(v - 0.5)
     nearest, second, luck = np.full((3, SIDE, SIDE), 9, np.float32)
     for column, row in ((left, top), (left + 1, top), (left, top + 1), (left + 1, top + 1)):
-        x, y, own = sites[:, row.astype(int) % along * across + column.astype(int) % across]
-        away = np.hypot(column + 0.2 + 0.6 * x - u, row + 0.1 + 0.8 * y - v)
+        x, y, own = sites.take(
+            row.astype(np.int32) % along * across + column.astype(np.int32) % across, axis=1
+        )
+        away = np.sqrt((column + 0.2 + 0.6 * x - u) ** 2 + (row + 0.1 + 0.8 * y - v) ** 2)
         luck = np.where(away < nearest, own, luck)
         nearest, second = np.minimum(nearest, away), np.minimum(second, np.maximum(nearest, away))
     return second - nearest, luck
@@ -43,7 +46,7 @@ def _embossed(heights: Floats) -> Floats:
 
 
 def _skin(colors: Floats) -> Skin:
-    return Skin(PIL.Image.fromarray(to_bytes(to_srgb(colors))))
+    return Skin(PIL.Image.fromarray(to_bytes(to_srgb(colors.astype(np.float32)))))
 
 
 @cache

@@ -39,7 +39,7 @@ def spruce(form: int) -> tuple[Model, ...]:
     stalks, ways = np.r_[leader, stalks], np.r_[np.tile(UP, (3, 1)), ways]
     crown = Crown.of(rng, leaves.spruce(), stalks, ways, lengths=sizes, tumble=0.75, clump=1.3)
 
-    wood = rgb("#b39a86")
+    wood = rgb("#c7b09b")
     tints = barks.mossy(wood, stem.points) * crown.shade(stem.points)
     coarse = [0, 2, 4, 7, 10]
     return (
@@ -71,8 +71,8 @@ def pine(form: int) -> tuple[Model, ...]:
     crown = Crown.of(rng, leaves.pine(), stalks, ways, lengths=1.65, tumble=0.8, clump=1.0)
 
     # The bark is grey and thick below, and flakes to orange above.
-    copper = rgb("#ffb073")
-    tints = barks.mossy(blend(rgb("#b8a291"), copper, stem.points[..., 1] / 6 - 0.3), stem.points)
+    copper = rgb("#f0b386")
+    tints = barks.mossy(blend(rgb("#c7b5a3"), copper, stem.points[..., 1] / 6 - 0.3), stem.points)
     coarse = [0, 2, 4, 6, 8, 10]
     return (
         model_of(

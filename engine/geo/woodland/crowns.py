@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tussock.engine.geo.woodland.pieces import UP, Floats, Sheets, Skin, blend, grid_uv, unit
 
-_SHADED, _SUNNY = (0.3, 0.38, 0.4), (1.0, 1.0, 0.85)
+_SHADED, _SUNNY = (0.36, 0.44, 0.46), (1.0, 1.0, 0.85)
 _MOST_SAMPLES = 128
 
 
@@ -62,7 +62,7 @@ class Crown:
     def shade(self, points: Floats) -> Floats:
         """A tint for wood at these points."""
         openness = self._field(points.reshape(-1, 3))[1]
-        return np.asarray(0.4 + 0.6 * openness).reshape(*points.shape[:-1], 1)
+        return np.asarray(0.55 + 0.45 * openness).reshape(*points.shape[:-1], 1)
 
     def _field(self, points: Floats) -> tuple[Floats, Floats]:
         """The way out of the foliage from each point, and how open it is, from 0 to 1."""

@@ -4,11 +4,12 @@ Points are complex numbers, u + iv. A spray runs along the diagonal, from its st
 """
 
 from cmath import exp, rect
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from math import pi, sin
 from random import Random
 
+import numpy as np
 import PIL.Image
 import PIL.ImageDraw
 
@@ -24,15 +25,15 @@ _TWIG = (74, 56, 36)
 class _Canvas:
     def __init__(self, seed: int, dark: str, light: str) -> None:
         self.random = Random(seed).random
-        self._ends = list(zip(to_color(dark), to_color(light), strict=True))
+        self._greens = (255 * np.linspace(to_color(dark), to_color(light), 33)).astype(int).tolist()
         self._picture = PIL.Image.new("RGBA", (_PAINTED, _PAINTED))
         self._draw = PIL.ImageDraw.Draw(self._picture)
 
     def green(self, lightness: float) -> tuple[int, ...]:
-        return tuple(int(255 * (dark + (light - dark) * lightness)) for dark, light in self._ends)
+        return tuple(self._greens[int(32 * lightness)])
 
-    def line(self, start: complex, end: complex, width: int, color: tuple[int, ...]) -> None:
-        self._draw.line([(_PAINTED * p.real, _PAINTED * p.imag) for p in (start, end)], color, width)
+    def line(self, points: Sequence[complex], width: int, color: tuple[int, ...]) -> None:
+        self._draw.line([(_PAINTED * p.real, _PAINTED * p.imag) for p in points], color, width)
 
     def shape(self, points: list[complex], color: tuple[int, ...]) -> None:
         self._draw.polygon([(_PAINTED * p.real, _PAINTED * p.imag) for p in points], color)
@@ -56,12 +57,14 @@ class _Canvas:
 
     def needles(self, start: complex, end: complex, size: float, spacing: float, lightness: float) -> None:
         """They are lighter toward the end, where they are young."""
-        count, ahead = int(abs(end - start) / spacing) + 2, (end - start) / abs(end - start)
-        for index in range(count):
-            share = index / (count - 1)
-            root, turn = start + (end - start) * share, (-1) ** index * (0.25 + 0.7 * self.random())
-            color = self.green(lightness * (0.25 + 0.5 * share**2) + 0.25 * self.random())
-            self.line(root, root + ahead * rect(size, turn), 3, color)
+        pairs, ahead = int(abs(end - start) / spacing / 2) + 2, size * (end - start) / abs(end - start)
+        for index in range(pairs):
+            share = index / (pairs - 1)
+            root = start + (end - start) * share
+            left, right = (root + ahead * rect(1, side * (0.25 + 0.7 * self.random())) for side in (-1, 1))
+            self.line(
+                (left, root, right), 3, self.green(lightness * (0.25 + 0.5 * share**2) + 0.25 * self.random())
+            )
 
     def skin(self) -> Skin:
         return Skin(self._picture.reduce(_PAINTED // SIDE))
@@ -74,8 +77,8 @@ def _within_square(share: float) -> float:
 
 @cache
 def spruce() -> Skin:
-    canvas = _Canvas(1, "#274a2c", "#7fa856")
-    canvas.line(_STALK, _TIP, 5, _TWIG)
+    canvas = _Canvas(1, "#305a36", "#88b25e")
+    canvas.line((_STALK, _TIP), 5, _TWIG)
     for root, end in canvas.shoots(_STALK, _TIP, 21, 0.72, _within_square):
         for shoot in canvas.shoots(
             root, end, int(20 * abs(end - root)), 0.65, lambda share: 0.36 - 0.2 * share
@@ -88,9 +91,9 @@ def spruce() -> Skin:
 
 @cache
 def pine() -> Skin:
-    canvas = _Canvas(2, "#2f5236", "#8fb262")
+    canvas = _Canvas(2, "#365e3c", "#92b566")
     for root, end in [*canvas.shoots(_STALK, _TIP, 11, 0.7, _within_square), (_STALK, 0.88 + 0.88j)]:
-        canvas.line(root, end, 4, _TWIG)
+        canvas.line((root, end), 4, _TWIG)
         for start, tip in [
             *canvas.shoots(root, end, 5, 0.7, lambda share: 0.14 / abs(end - root)),
             (root, end),
@@ -104,7 +107,7 @@ def _leafy(canvas: _Canvas, twigs: int, size: float, outline: Callable[[float], 
     tip = _TIP - 0.6 * size * (1 + 1j)
     shoots = [*canvas.shoots(_STALK, tip, twigs, 0.75, _within_square), (_STALK, tip)]
     for root, end in shoots:
-        canvas.line(root, end, 3, _TWIG)
+        canvas.line((root, end), 3, _TWIG)
     for root, end in shoots:
         length = abs(end - root)
         sideways = canvas.shoots(root, end, int(2.3 * length / size), 0.9, lambda share: 1)
@@ -118,7 +121,7 @@ def _leafy(canvas: _Canvas, twigs: int, size: float, outline: Callable[[float], 
 
 @cache
 def birch() -> Skin:
-    return _leafy(_Canvas(3, "#5f8f2c", "#b1cf58"), 15, 0.092, lambda t: 0.36 * sin(pi * t**0.65))
+    return _leafy(_Canvas(3, "#578a30", "#a3c658"), 15, 0.092, lambda t: 0.36 * sin(pi * t**0.65))
 
 
 @cache
@@ -144,20 +147,20 @@ def frond() -> Skin:
         for side, shade in ((1j, 0.15), (-1j, 0.0)):
             edge = [root, *(root + reach * along + side * half for along, half in teeth)]
             canvas.shape(edge, canvas.green(0.45 * share + 0.4 * canvas.random() + shade))
-    canvas.line(0.5, 0.5 + 0.98j, 8, canvas.green(0.2))
+    canvas.line((0.5, 0.5 + 0.98j), 8, canvas.green(0.2))
     return canvas.skin()
 
 
 @cache
 def blades() -> Skin:
     """Of sedge, from v = 0 to 1."""
-    canvas = _Canvas(7, "#4a7a2c", "#b0c95c")
-    for _ in range(30):
-        lean, length = 2 * canvas.random() - 1, 0.55 + 0.42 * canvas.random()
+    canvas = _Canvas(7, "#4d7a2e", "#a9c45c")
+    for _ in range(46):
+        lean, length = 2 * canvas.random() - 1, 0.35 + 0.62 * canvas.random()
+        bend = 0.5 * lean + 1.4 * canvas.random() - 0.7 - 0.4 * lean**3
         spine = [
-            (0.5 + 0.17 * lean + 0.98j * length * t * exp(-0.33j * lean * t), t)
-            for t in (0, 0.3, 0.6, 0.8, 1)
+            (0.5 + 0.3 * lean + 0.98j * length * t * exp(-0.3j * bend * t), t) for t in (0, 0.3, 0.6, 0.8, 1)
         ]
-        left, right = ([p + side * (1 - t**2) for p, t in spine] for side in (-0.011, 0.011))
+        left, right = ([p + side * (1 - t**2) for p, t in spine] for side in (-0.0055, 0.0055))
         canvas.shape(left + right[::-1], canvas.green(canvas.random()))
     return canvas.skin()

@@ -35,7 +35,7 @@ def _rosette(skin: Skin, lengths: Floats, tilts: Floats, width: float, curl: flo
     spines = arcs * lengths[:, None, None] / curl + 0.04 * (outward - UP)
     across = np.cross(outward, UP) * lengths[:, None, None] * width / 2
     positions = np.stack([spines - across, spines + across], axis=2)
-    tints = blend((0.4, 0.46, 0.45), (1, 1, 0.9), 1.4 * shares) * (1 - 0.25 * np.sin(5 * headings) ** 2)
+    tints = blend((0.5, 0.56, 0.5), (1, 1, 0.9), 1.4 * shares) * (1 - 0.25 * np.sin(5 * headings) ** 2)
     normals = UP + 0.5 * outward * shares[:, None]
     return Sheets(skin, positions, normals[:, :, None], grid_uv((0, 1), shares), tints[:, :, None])
 
@@ -53,8 +53,8 @@ def fern(form: int) -> tuple[Model, ...]:
 
 def sedge(form: int) -> tuple[Model, ...]:
     rng = RandomState(70 + form)
-    lengths, tilts = (0.5, 0.38, 0.62)[form] * rng.uniform(0.75, 1.1, 5), rng.uniform(0.1, 0.5, 5)
+    lengths, tilts = (0.56, 0.44, 0.66)[form] * rng.uniform(0.75, 1.1, 5), rng.uniform(0.1, 0.5, 5)
     return tuple(
-        model_of(_rosette(leaves.blades(), lengths[:count], tilts[:count], 1.3, 0.7, segments))
+        model_of(_rosette(leaves.blades(), lengths[:count], tilts[:count], 1.9, 0.7, segments))
         for count, segments in ((5, 2), (3, 1))
     )
