@@ -113,7 +113,7 @@ def _bounds(points: Floats) -> tuple[Floats, tuple[float, float, float]]:
 
 
 def _drawn(resources: Resources, indices: NDArray[np.uint32], atlas: Atlas) -> list[Texels]:
-    shader = compile_shader(compose("geo/bake_impostor.wgsl", None, **atlas.constants))
+    shader = compile_shader(compose("geo/bake_impostor.wgsl", None, SHADOW_PASS=False, **atlas.constants))
     size, usage = (atlas.side, atlas.side, 1), "RENDER_ATTACHMENT|COPY_SRC"
     targets = [resources.texture(format, size, format, usage=usage) for format in _FORMATS]
     resources.texture("depth", size, "depth32float", usage="RENDER_ATTACHMENT")

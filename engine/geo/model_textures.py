@@ -138,10 +138,10 @@ def _mean_colors(model: Model, part: ModelPart, texels: Texels) -> Floats:
     u, v = (_SAMPLES @ model.texcoords[triangles]).transpose(2, 0, 1)
     wrap_u, wrap_v = part.textures["color"].wrap
     read = texels[texel_index(v, len(texels), wrap_v), texel_index(u, len(texels), wrap_u)]
-    weights = (read[..., 3:] >= 128) + np.float32(1e-3)
-    sums = np.concatenate([LINEAR[read[..., :3]] * weights, weights], axis=2).sum(axis=1)
-    totals = np.zeros((len(part.vertices), 4))
-    np.add.at(totals, triangles - part.vertices.start, sums[:, None])
+    weights = (read[..., 3] >= 128) + np.float32(1e-3)
+    sums = [*np.einsum("tsc,ts->ct", LINEAR.take(read[..., :3]), weights), weights.sum(axis=1)]
+    vertices = triangles.reshape(-1).astype(np.int64) - part.vertices.start
+    totals = np.stack([np.bincount(vertices, each.repeat(3), len(part.vertices)) for each in sums], axis=1)
     return np.asarray(np.maximum(totals[:, :3] / np.maximum(totals[:, 3:], 1e-9), DARKEST))
 
 

@@ -228,10 +228,12 @@ def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
     radius = max(float(np.linalg.norm(mesh.positions, axis=1).max()) for mesh in meshes) * scatter.scale[1]
     height = max(*(float(levels[0].positions[:, 1].max()) * scatter.scale[1] for levels in forms), 1e-3)
     cuttable = height <= _CUTTABLE_HEIGHT and name not in ("rock", "boulder", "log")
-    if name in SPECIES:
+    species = SPECIES.get(name or "")
+    distance = 1 + 1.6 * radius if species and species.is_undergrowth else 3 + 4 * radius
+    if species:
         code, params = _code("scatter", "woodland"), _woodland_params(meshes[0])
         # A model with leaves is two-sided by its materials, and the others are closed.
-        two_sided, coarse_distance = False, near * min(0.5 + 0.25 * radius, 1.5)
+        two_sided, coarse_distance = False, near * min(0.5 + 0.25 * radius, 1.3)
     else:
         code = _code("scatter", "plain_models", *["foliage"] * (name in models.LEAFY))
         params = {"built_in": float(name is not None)}
@@ -253,10 +255,11 @@ def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
             **params,
         },
         reach=min(radius + height * (2 * scatter.sway + cuttable * min(4 * scatter.sway, 0.8)), 1000),
-        geometry=name if name in SPECIES else meshes,
+        geometry=name if species else meshes,
         coarse_distance=coarse_distance,
         texture=scatter.density_map,
         two_sided=two_sided,
+        cast_shadow=species is None or species.casts_shadow,
         max_edge=_longest_edge(scatter.density),
-        distance=scatter.distance or near * min(3 + 4 * radius, 200),
+        distance=scatter.distance or near * min(distance, 200),
     )

@@ -4,6 +4,7 @@
 // Each has a layer for each form of the model.
 
 #include "geo/impostor_views.wgsl"
+#include "geo/model_textures.wgsl"
 
 var impostor_colors: texture_2d_array<f32>;
 var impostor_normals: texture_2d_array<f32>;
@@ -53,13 +54,11 @@ fn impostor_mip(footprint: f32) -> f32 {
 }
 
 fn impostor_texel(uv: vec2f, footprint: f32, form: i32) -> vec4f {
-    return textureSampleLevel(impostor_colors, grain_sampler, uv, form, impostor_mip(footprint));
+    return layer_texel(impostor_colors, uv, form, impostor_mip(footprint));
 }
 
 // The normal and the depth toward the viewer, each from -1 to 1.
 fn impostor_relief(uv: vec2f, footprint: f32, form: i32) -> vec4f {
     // A blend of leaves' normals would catch more light than they do, so this is not filtered.
-    let mip = min(u32(impostor_mip(footprint) + 0.5), textureNumLevels(impostor_normals) - 1u);
-    let side = textureDimensions(impostor_normals).x >> mip;
-    return 2.0 * textureLoad(impostor_normals, min(vec2u(uv * f32(side)), vec2u(side - 1u)), form, mip) - 1.0;
+    return 2.0 * nearest_texel(impostor_normals, uv, form, impostor_mip(footprint)) - 1.0;
 }

@@ -20,9 +20,14 @@ class Species:
     make: Callable[[int], tuple[Model, ...]]
     """Gives the levels of detail of one form, the finest first."""
     collider: Shape | None = None
-    """One that suits every form. None leaves it to be fitted."""
+    """One that suits every form. Undergrowth has none, and gets one fitted."""
     is_tree: bool = False
     """Trees end in an impostor."""
+    casts_shadow: bool = True
+
+    @property
+    def is_undergrowth(self) -> bool:
+        return self.collider is None
 
 
 def _tree(make: Callable[[int], tuple[Model, ...]], radius: float, height: float) -> Species:
@@ -36,7 +41,7 @@ SPECIES = {
     "oak": _tree(broadleaves.oak, 0.5, 4.5),
     "shrub": Species(undergrowth.shrub),
     "fern": Species(undergrowth.fern),
-    "sedge": Species(undergrowth.sedge),
+    "sedge": Species(undergrowth.sedge, casts_shadow=False),
     "log": Species(debris.log, debris.LOG),
     "boulder": Species(debris.boulder, debris.BOULDER),
 }

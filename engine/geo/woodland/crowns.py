@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tussock.engine.geo.woodland.pieces import UP, Floats, Sheets, Skin, blend, grid_uv, unit
 
 _SHADED, _SUNNY = (0.36, 0.44, 0.46), (1.0, 1.0, 0.85)
-_MOST_SAMPLES = 128
+_MOST_SAMPLES = 96
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class Crown:
         """The way out of the foliage from each point, and how open it is, from 0 to 1."""
         middles = (self.stalks + 0.5 * self.reaches)[:: 1 + len(self.stalks) // _MOST_SAMPLES]
         weights = self._nearness(points, middles)
-        local = points - weights @ middles / (weights.sum(axis=1, keepdims=True) + 1e-9)
+        local = points - weights @ middles.astype(np.float32) / (weights.sum(axis=1, keepdims=True) + 1e-9)
         overall = unit((points - middles.mean(axis=0)) / middles.var(axis=0))
         # Light comes from above, so the leaves there count the most.
         cover = self._nearness(points + 0.6 * self.clump * UP, middles).sum(axis=1)
@@ -76,5 +76,8 @@ class Crown:
         return unit(local / self.clump + 0.55 * overall), np.clip(1.2 - 0.85 * cover / densest, 0, 1)
 
     def _nearness(self, points: Floats, others: Floats) -> Floats:
-        squares = (points**2).sum(axis=1)[:, None] + (others**2).sum(axis=1) - 2 * points @ others.T
-        return np.asarray(np.exp(squares.astype(np.float32) / -(self.clump**2)))
+        """A bell curve of the distance between each pair."""
+        a, b = ((each / self.clump).astype(np.float32) for each in (points, others))
+        exponents = 2 * a @ b.T - (a * a).sum(axis=1)[:, None] - (b * b).sum(axis=1)
+        # Denormal results would be slow.
+        return np.asarray(np.exp(np.maximum(exponents, -40)))

@@ -47,7 +47,7 @@ def fern(form: int) -> tuple[Model, ...]:
     lengths, tilts = length * rng.uniform(0.7, 1.1, 11), tilt * np.linspace(1.3, 0.3, 11)
     return tuple(
         model_of(_rosette(leaves.frond(), lengths[:count], tilts[:count], width, curl, segments))
-        for count, width, segments in ((11, 0.42, 4), (7, 0.55, 2))
+        for count, width, segments in ((11, 0.42, 4), (7, 0.55, 2), (4, 0.8, 2))
     )
 
 
