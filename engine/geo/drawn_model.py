@@ -42,14 +42,14 @@ class DrawnModel:
     def vertices(self) -> int:
         return len(self.corners) // self.forms
 
-    def with_impostor(self, atlas: Atlas) -> "DrawnModel":
-        """As a last level, made from the first."""
+    def with_impostor(self, atlas: Atlas, level: int) -> "DrawnModel":
+        """As a last level, made from another."""
         assert self.textures
         forms = [
             (self.corners[f :: self.forms].copy(), self.corner_textures[f :: self.forms].copy())
             for f in range(self.forms)
         ]
-        impostor = bake_impostor(forms, self.levels[0], self.textures.array, atlas)
+        impostor = bake_impostor(forms, self.levels[level], self.textures.array, atlas)
         drawn = self.with_level(impostor.corners, impostor.corner_textures, impostor.indices)
         return replace(drawn, impostor=impostor)
 
@@ -98,7 +98,7 @@ def _corners(mesh: Model, textures: ModelTextures | None) -> tuple[Records, Reco
 
 @lru_cache(maxsize=8)
 def _as_tree(*forms: tuple[Model, ...]) -> DrawnModel:
-    return as_given(*forms).with_impostor(UPRIGHT)
+    return as_given(*forms).with_impostor(UPRIGHT, -1)
 
 
 @lru_cache(maxsize=32)
@@ -115,7 +115,7 @@ def with_far_levels(mesh: Model, allow_impostor: bool) -> DrawnModel:
             drawn = drawn.with_level(corners, finest.corner_textures[sources], indices)
         else:
             drawn = replace(drawn, levels=(*drawn.levels, drawn.levels[-1]))
-    return replace(drawn.with_impostor(ALL_ROUND) if cutouts else drawn, has_far_levels=True)
+    return replace(drawn.with_impostor(ALL_ROUND, 0) if cutouts else drawn, has_far_levels=True)
 
 
 def _materials(mesh: Model) -> tuple[NDArray[np.int64], NDArray[np.float64]]:

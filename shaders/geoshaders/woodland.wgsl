@@ -7,7 +7,7 @@ fn expand(point: Point) -> Point {
     // A dye keeps the light and dark of the crown.
     let shade = dot(point.color, vec3f(0.2126, 0.7152, 0.0722)) / params.brightness;
     let color = mix(point.color, params.color.rgb * shade, select(params.color.a, 0.0, is_wood));
-    let hue = select((luck.z - 0.45) * params.leafy, 0.0, is_wood) * vec3f(0.7, 0.2, -0.25);
+    let hue = select((luck.z - 0.45) * params.leafy, 0.0, is_wood) * vec3f(0.5, 0.12, -0.2);
     var placed = posed(point);
     placed.color = color * (0.85 + 0.3 * luck.w) * (1.0 + hue);
     return placed;

@@ -52,22 +52,22 @@ fn canopy(s: Surface, to_eye: vec3f, broadleaved: f32) -> Look {
     let toward = direction_of(vec3f(to_eye.x, 0.0, to_eye.z)).xz;
     let rise = max(dot(to_eye, s.normal), 1.0);
     let run = min(TREE_HEIGHT * length(to_eye.xz) * s.normal.y / rise, 0.85 * f32(LAYERS_DEEP) * TREE_CELL);
-    var look = Look(vec3f(0.4, 0.45, 0.5), vec3f());
+    var look = Look(vec3f(0.55, 0.6, 0.65), vec3f());
     for (var layer = 0u; layer < LAYERS_DEEP; layer++) {
         let cell = floor((s.position.xz + toward * run * (f32(layer) + 0.5) / f32(LAYERS_DEEP)) / TREE_CELL);
         let luck = luck_in(cell, TREE_CELL, 9u);
-        let to_trunk = (cell + 0.25 + 0.5 * luck.xy) * TREE_CELL - s.position.xz;
+        let to_trunk = (cell + 0.15 + 0.7 * luck.xy) * TREE_CELL - s.position.xz;
         let height = saturate(dot(to_trunk, toward) * run / (run * run + 9.0));
         let is_round = luck.z < broadleaved;
         let radius = CROWN_RADIUS * (0.7 + 0.4 * luck.w) * select(1.0 - 0.85 * height, sqrt(1.01 - height * height), is_round);
         let outward = (toward * run * height - to_trunk) / radius;
         let shown = saturate(4.0 - 4.0 * length(outward));
-        let hue = select(vec3f(0.85, 0.95, 1.0), vec3f(2.1, 1.9, 0.9), is_round) * (0.75 + 0.5 * luck.w);
+        let hue = select(vec3f(0.85, 0.95, 1.0), vec3f(1.9, 1.75, 0.9), is_round) * (0.75 + 0.5 * luck.w);
         look.color = mix(look.color, hue * (0.65 + 0.9 * height), shown);
         look.tilt = mix(look.tilt, vec3f(1.3 * outward + 0.5 * toward, 0.0).xzy, shown);
     }
     let blur = smoothstep(5.0, 16.0, s.footprint);
-    return Look(s.color * mix(look.color, mix(vec3f(0.8), vec3f(1.7, 1.6, 0.8), broadleaved), blur), look.tilt * (1.0 - blur));
+    return Look(s.color * mix(look.color, mix(vec3f(0.85), vec3f(1.7, 1.6, 0.8), broadleaved), blur), look.tilt * (1.0 - blur));
 }
 
 fn surface(s: Surface) -> Surface {
@@ -78,7 +78,7 @@ fn surface(s: Surface) -> Surface {
     let patches = grain(s.position.xz, select(5.0, 45.0, is_far), select(0.5, 0.2, is_far) * s.footprint);
     var near = litter(s.position.xz, s.footprint, 0.05 + 0.88 * smoothstep(0.36, 0.56, patches.x));
     near.color *= 0.3 + 1.4 * patches.y;
-    let far = canopy(s, to_eye, 0.6 * smoothstep(0.45, 0.7, patches.x));
+    let far = canopy(s, to_eye, 0.08 + 0.45 * smoothstep(0.45, 0.7, patches.x));
     // Between the two lies the plain green of undergrowth.
     let shares = vec2f(1.0 - smoothstep(30.0, 130.0, away), smoothstep(130.0, 380.0, away));
     var forest = s;

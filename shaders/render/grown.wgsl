@@ -268,7 +268,9 @@ fn as_leaf(opaque: Fragment) -> Fragment {
 // Some of four samples, across the one pixel in which the alpha passes its cutoff. Leaves that overlap
 // start from different samples, or a distant crown would never become opaque.
 fn samples_covered(alpha: f32) -> u32 {
-    let count = u32(4.0 * saturate(0.5 + (alpha - 0.5) / max(fwidth(alpha), 1e-4)) + 0.5);
+    // With a slope above 1, clear texels would cover a sample, and solid ones would leave one open.
+    let slope = clamp(length(vec2f(dpdx(alpha), dpdy(alpha))), 1e-4, 1.0);
+    let count = u32(4.0 * saturate(0.5 + (alpha - 0.5) / slope) + 0.5);
     let run = ((1u << count) - 1u) << (hash(bitcast<u32>(alpha)) & 3u);
     return (run | (run >> 4u)) & 15u;
 }

@@ -17,7 +17,7 @@ def spruce(form: int) -> tuple[Model, ...]:
     height, skirt, spread = ((15, 2.7, 3.3), (17, 3.4, 2.4), (19, 6.5, 3.0))[form]
     rng, bark = RandomState(10 + form), barks.scaly()
     stem = trunk(rng, height, 0.29, 0.15)
-    rise = np.linspace(0, 1, _BOUGHS) ** 0.9
+    rise = np.linspace(0, 1, _BOUGHS)
     shares = (skirt + 0.9 + (height - skirt - 0.5) * rise) / (height + 0.9)
     lengths = spread * (1 - rise) ** 0.85 * np.minimum(0.75 + 2.5 * rise, 1) + 0.15
     places = np.zeros(_BOUGHS, int), shares
@@ -28,16 +28,24 @@ def spruce(form: int) -> tuple[Model, ...]:
     snags = branches(rng, stem, dead, angles=98, lengths=1.1, lift=-0.3, crook=0.16, rings=3, thickness=0.1)
 
     # Sprays alternate left and right along a bough, and the last one carries on from its end.
-    counts = np.round(1 + 7 * (1 - rise)).astype(int)
+    counts = np.round(2.2 + 5.5 * (1 - rise)).astype(int)
     bough = np.arange(_BOUGHS).repeat(counts)
     rank = np.arange(len(bough)) - (counts.cumsum() - counts)[bough]
     stalks, ahead, _ = boughs.at(bough, 0.85 - 0.8 * rank / counts[bough])
     aside = unit(np.cross(ahead, UP)) * ((rank > 0) * (-1.0) ** rank)[:, None]
     ways = ahead + 0.65 * aside - UP * (rng.uniform(0.1, 0.7, len(bough)) * (rank > 0))[:, None]
     leader = stem.points[0, -1] - UP * np.array([[0.3], [0.4], [0.6]])
-    sizes = np.r_[1.2, 1.2, 1.2, 2.05 - 1.0 * rise[bough]]
+    sizes = np.r_[1.2, 1.2, 1.2, 2.05 - 0.95 * rise[bough]]
     stalks, ways = np.r_[leader, stalks], np.r_[np.tile(UP, (3, 1)), ways]
-    crown = Crown.of(rng, leaves.spruce(), stalks, ways, lengths=sizes, tumble=0.75, clump=1.3)
+    crown = Crown.of(
+        rng,
+        leaves.spruce(),
+        stalks,
+        ways,
+        lengths=sizes,
+        tumble=0.6 + 0.8 * (sizes[:, None] < 1.4),
+        clump=1.3,
+    )
 
     wood = rgb("#c7b09b")
     tints = barks.mossy(wood, stem.points) * crown.shade(stem.points)

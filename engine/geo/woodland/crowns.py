@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tussock.engine.geo.woodland.pieces import UP, Floats, Sheets, Skin, blend, grid_uv, unit
 
-_SHADED, _SUNNY = (0.36, 0.44, 0.46), (1.0, 1.0, 0.85)
+_SHADED, _SUNNY = (0.27, 0.34, 0.38), (1.0, 1.0, 0.85)
 _MOST_SAMPLES = 96
 
 
@@ -33,14 +33,14 @@ class Crown:
         ways: Floats,
         *,
         lengths: ArrayLike,
-        tumble: float,
+        tumble: ArrayLike,
         clump: float,
     ) -> "Crown":
         """The sprays face the sky, or any way with a `tumble` of 1 or more."""
         count = len(stalks)
         reaches = unit(ways) * (np.asarray(lengths) * rng.uniform(0.8, 1.2, count))[:, None]
-        faces = UP + rng.normal(0, tumble, (count, 3))
-        return Crown(skin, stalks, reaches, faces, rng.uniform(0.78, 1, count), clump)
+        faces = UP + rng.normal(0, 1, (count, 3)) * np.asarray(tumble)
+        return Crown(skin, stalks, reaches, faces, rng.uniform(0.68, 1, count), clump)
 
     def sprays(self, one_in: int = 1) -> Sheets:
         """Fewer sprays are larger, and start further back, so that the crown keeps its outline."""

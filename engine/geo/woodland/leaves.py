@@ -77,13 +77,13 @@ def _within_square(share: float) -> float:
 
 @cache
 def spruce() -> Skin:
-    canvas = _Canvas(1, "#305a36", "#88b25e")
+    canvas = _Canvas(1, "#244a35", "#74a362")
     canvas.line((_STALK, _TIP), 5, _TWIG)
-    for root, end in canvas.shoots(_STALK, _TIP, 21, 0.72, _within_square):
+    for root, end in canvas.shoots(_STALK, _TIP, 19, 0.72, _within_square):
         for shoot in canvas.shoots(
             root, end, int(20 * abs(end - root)), 0.65, lambda share: 0.36 - 0.2 * share
         ):
-            canvas.needles(*shoot, 0.028, 0.005, 0.9)
+            canvas.needles(*shoot, 0.025, 0.0055, 0.9)
         canvas.needles(root, end, 0.027, 0.004, 1)
     canvas.needles(0.2 + 0.2j, _TIP, 0.03, 0.004, 1)
     return canvas.skin()
@@ -91,7 +91,7 @@ def spruce() -> Skin:
 
 @cache
 def pine() -> Skin:
-    canvas = _Canvas(2, "#365e3c", "#92b566")
+    canvas = _Canvas(2, "#2f5538", "#88ab62")
     for root, end in [*canvas.shoots(_STALK, _TIP, 11, 0.7, _within_square), (_STALK, 0.88 + 0.88j)]:
         canvas.line((root, end), 4, _TWIG)
         for start, tip in [
