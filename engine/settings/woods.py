@@ -49,12 +49,12 @@ def vegetation() -> tuple[Material, Material, Material]:
             wgsl=floor.read_text(encoding="utf-8"),
             variation=0.6,
             geoshader=[
-                Scatter("sedge", density=1.3, patchiness=0.4, map_size=14, sway=0.25, align=0.6),
+                Scatter("sedge", density=1.2, patchiness=0.35, map_size=7, sway=0.25, align=0.6),
                 Scatter(
                     "fern",
                     density=0.4,
                     patchiness=0.5,
-                    map_size=24,
+                    map_size=16,
                     sway=0.12,
                     align=0.6,
                     scale=(0.6, 1.3),

@@ -2,15 +2,15 @@
 // The material's colour is that of the canopy.
 
 // Both divide the 4,096 m after which positions repeat.
-const LEAF_CELL = 0.25;
+const CRUMB_CELL = 0.0625;
 const TREE_CELL = 8.0;
 const TREE_HEIGHT = 15.0;
 const CROWN_RADIUS = 4.2;
 const LAYERS_DEEP = 4u;
 
-const SOIL = vec3f(0.11, 0.08, 0.04);
-const MOSS = vec3f(0.1, 0.165, 0.035);
-const FALLEN = vec3f(0.26, 0.17, 0.065);
+const SOIL = vec3f(0.09, 0.065, 0.035);
+const MOSS = vec3f(0.08, 0.135, 0.03);
+const FALLEN = vec3f(0.24, 0.16, 0.07);
 const GREEN = vec3f(0.15, 0.25, 0.05);
 
 struct Look { color: vec3f, tilt: vec3f }
@@ -18,32 +18,39 @@ struct Look { color: vec3f, tilt: vec3f }
 // Four numbers from 0 to 1.
 fn luck_in(cell: vec2f, size: f32, salt: u32) -> vec4f {
     let wrapped = vec2u(vec2i(cell)) & vec2u(u32(4096.0 / size) - 1u);
-    return unpack4x8unorm(hash(wrapped.x + 32768u * wrapped.y + salt * 0x9e3779b9u));
+    return unpack4x8unorm(hash(wrapped.x + 65536u * wrapped.y + salt * 0x9e3779b9u));
 }
 
-// Layers of leaves and twigs, one to a cell. Each shades what lies around it. The share `living` of them
-// are the green leaves of ground cover, and the rest have fallen.
-fn litter(place: vec2f, footprint: f32, living: f32) -> Look {
+// Layers of leaves and twigs, one to a cell, from crumbs below to whole leaves on top. Each shades what lies
+// around it. The share `living` are the green leaves of ground cover, and the rest have fallen.
+fn litter(place: vec2f, footprint: f32, living: f32, drift: f32) -> Look {
     let soil = mix(SOIL, MOSS, living);
+    let leaves = mix(FALLEN, GREEN, living);
     var look = Look(soil, vec3f());
     for (var layer = 0u; layer < 6u; layer++) {
-        let p = place / LEAF_CELL + f32(layer) * vec2f(0.382, 0.573);
-        let luck = luck_in(floor(p), LEAF_CELL, layer);
+        let cell = CRUMB_CELL * f32(1u << (layer / 2u));
+        let p = place / cell + f32(layer) * vec2f(0.382, 0.573);
+        let luck = luck_in(floor(p), cell, layer);
         let ahead = normalize(luck.xy - 0.499);
-        let is_twig = fract(37.0 * luck.z) < 0.07;
-        let size = select(vec2f(0.28, 0.15) * (0.6 + 0.5 * luck.z), vec2f(0.5, 0.03), is_twig);
+        let is_twig = fract(37.0 * luck.z) < 0.14 - 0.12 * living;
+        let half_length = (0.46 - 0.7 * cell) * (0.65 + 0.5 * luck.z);
+        let size = select(vec2f(1.0, 0.55) * half_length, vec2f(0.5, 0.03), is_twig);
         let from_centre = fract(p) - 0.5 - (luck.zw - 0.5) * (1.0 - 2.0 * size.x);
         let own = vec2f(dot(from_centre, ahead), dot(from_centre, vec2f(-ahead.y, ahead.x))) / size;
-        let inside = (1.0 - own.x * own.x - abs(own.y)) * size.y * LEAF_CELL;
-        let shown = saturate(0.5 + inside / footprint);
+        let inside = (1.0 - own.x * own.x - abs(own.y)) * size.y * cell;
+        let there = f32(layer < 4u || fract(23.0 * luck.x) < drift);
         let is_green = fract(11.0 * luck.w) < living && !is_twig;
-        let hue = select(FALLEN, GREEN, is_green) * (0.6 + luck.w * luck.w * vec3f(1.1, 1.2, 0.8));
-        let shadow = 1.0 - 0.3 * saturate(1.0 + 60.0 * inside);
-        look.color = mix(look.color * shadow, hue * (1.0 + 0.12 * sign(own.y)), shown);
-        look.tilt = mix(look.tilt, 0.8 * vec3f(luck.y - 0.5, 0.0, luck.z - 0.5), shown);
+        let depth = 0.6 + 0.09 * f32(layer);
+        let hue = select(FALLEN, GREEN, is_green) * depth * (0.65 + luck.w * luck.w * vec3f(1.0, 1.1, 0.8));
+        let shadow = 1.0 - 0.35 * there * saturate(1.0 + 12.0 * inside / cell);
+        let shown = there * saturate(0.5 + inside / footprint);
+        // A layer that is finer than a pixel gives way to its mean.
+        let sharp = 1.0 - smoothstep(0.25, 0.7, footprint / cell);
+        let own_color = mix(look.color * shadow, hue * (1.0 + 0.1 * sign(own.y)), shown);
+        look.color = mix(mix(look.color, 0.7 * leaves, 0.1), own_color, sharp);
+        look.tilt = mix(look.tilt, 0.8 * vec3f(luck.y - 0.5, 0.0, luck.z - 0.5), shown * sharp);
     }
-    let blur = smoothstep(0.04, 0.16, footprint);
-    return Look(mix(look.color, mix(soil, mix(FALLEN, GREEN, living), 0.35), blur), look.tilt * (1.0 - blur));
+    return look;
 }
 
 // A tree to a cell, met by the ray from this place up to the eye. So the crowns stand up and hide each
@@ -76,7 +83,7 @@ fn surface(s: Surface) -> Surface {
     let is_far = away > 130.0;
     // One lookup serves both: patches of moss nearby, and stands of trees from afar.
     let patches = grain(s.position.xz, select(5.0, 45.0, is_far), select(0.5, 0.2, is_far) * s.footprint);
-    var near = litter(s.position.xz, s.footprint, 0.05 + 0.88 * smoothstep(0.36, 0.56, patches.x));
+    var near = litter(s.position.xz, s.footprint, 0.05 + 0.88 * smoothstep(0.36, 0.56, patches.x), 3.0 * patches.z - 0.9);
     near.color *= 0.3 + 1.4 * patches.y;
     let far = canopy(s, to_eye, 0.08 + 0.45 * smoothstep(0.45, 0.7, patches.x));
     // Between the two lies the plain green of undergrowth.

@@ -14,7 +14,7 @@ from tussock.engine.shapes import Capsule
 LOG = Capsule((-1.9, 0.17, 0), (1.9, 0.17, 0), 0.3)
 BOULDER = Capsule((-0.25, 0.15, 0), (0.25, 0.15, 0), 0.8)
 
-_MOSS = rgb("#93b348")
+_MOSS = rgb("#9cba58")
 _FACETS = 15
 _SHARPNESS = 40
 
@@ -22,9 +22,9 @@ _SHARPNESS = 40
 def _with_moss(piece: Sheets, cover: float) -> Sheets:
     """It lies on what faces up, in patches. What is near the ground is damp and dark."""
     points = piece.positions
-    patches = np.sin(points @ (2.3, 1.1, 3.7)) * np.sin(points @ (-1.3, 2.9, 2.1) + 9 * cover)
+    patches = np.sin(points @ (4.3, 2.1, 5.7)) * np.sin(points @ (-3.3, 4.9, 3.1) + 9 * cover)
     upward = unit(np.asarray(piece.normals))[..., 1]
-    tints = blend(piece.tints, _MOSS, 3 * (upward + 0.5 * patches + cover - 1.1))
+    tints = blend(piece.tints, _MOSS, 3 * (upward + 0.6 * patches + cover - 1.1))
     return replace(piece, tints=tints * np.clip(0.55 + 1.3 * points[..., 1:2], 0.45, 1))
 
 
@@ -78,6 +78,6 @@ def boulder(form: int) -> tuple[Model, ...]:
         positions = ways * weights.sum(axis=-1, keepdims=True) ** (-1 / _SHARPNESS) + (0, 0.15, 0)
         uv = grid_uv(*[np.linspace(0, 1, cells + 1)] * 2)
         stone = Sheets(barks.stone(), positions, weights @ planes, uv, rgb("#dedbd6"))
-        return model_of(_with_moss(stone, (0.35, 0.0, 0.55)[form]))
+        return model_of(_with_moss(stone, (0.55, 0.0, 0.8)[form]))
 
     return level(7), level(3), level(2)
