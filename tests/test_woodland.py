@@ -55,10 +55,10 @@ def test_patchiness_leaves_about_that_share_bare_in_patches():
     def counts(patchiness):
         dot = gfx.Geometry(positions=np.float32(0.01 * np.eye(3)), indices=[[0, 1, 2]])
         grown = tk.geoshade(square(100), tk.Scatter(dot, density=4, patchiness=patchiness, map_size=12))
-        return np.histogram2d(*grown.positions[::3, ::2].T, bins=50)[0]
+        return np.histogram2d(*grown.positions[::3, ::2].T, bins=35, range=[(-35, 35)] * 2)[0]
 
     even, patchy = counts(0), counts(0.6)
-    assert even.sum() == pytest.approx(40000, rel=0.02) and even.min() > 0
+    assert even.sum() == pytest.approx(4 * 70**2, rel=0.02) and even.min() > 0
     assert patchy.sum() / even.sum() == pytest.approx(0.4, abs=0.07)
     assert (patchy == 0).mean() > 0.25 and (patchy == even).mean() > 0.1
 

@@ -27,7 +27,7 @@ _CARD_OPACITY = 0.4
 
 @dataclass(frozen=True, eq=False)
 class DrawnModel:
-    """Each of the `levels`, finest first, has indices of vertices, whose forms are interleaved in `corners`."""
+    """Each of the `levels`, finest first, indexes vertices, whose forms are interleaved in `corners`."""
 
     corners: Records
     corner_textures: Records

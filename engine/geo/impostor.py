@@ -33,7 +33,7 @@ class Atlas:
     elevations: int
     step: float
     casts_depth: bool
-    """Whether its shadow has the model's depth. A flat one is cheaper, since it keeps the early depth test."""
+    """Whether its shadow has the model's depth. A flat one keeps the early depth test, and is cheaper."""
 
     @property
     def constants(self) -> dict[str, float]:

@@ -221,7 +221,7 @@ class Scatter(BaseGeoShader):
     """Copies of a model, `density` to the square metre.
 
     Args:
-        geometry: A model file, a `pygfx.Geometry`, or the name of a built-in model. "spruce", "pine", "birch",
+        geometry: A model file, a `pygfx.Geometry`, or a built-in model's name. "spruce", "pine", "birch",
             "oak", "shrub", "fern", "sedge", "log" and "boulder" are textured. "broadleaf", "conifer", "bush",
             "flower" and "rock" are plain.
         up: The model's axis that points up: "y", or "z" for one from a program such as Blender.

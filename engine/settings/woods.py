@@ -51,13 +51,7 @@ def vegetation() -> tuple[Material, Material, Material]:
             geoshader=[
                 Scatter("sedge", density=1.2, patchiness=0.35, map_size=7, sway=0.25, align=0.6),
                 Scatter(
-                    "fern",
-                    density=0.4,
-                    patchiness=0.5,
-                    map_size=16,
-                    sway=0.12,
-                    align=0.6,
-                    scale=(0.6, 1.3),
+                    "fern", density=0.4, patchiness=0.5, map_size=16, sway=0.12, align=0.6, scale=(0.6, 1.3)
                 ),
                 shrub.replace(density=0.012, patchiness=0.4),
                 Scatter("log", density=0.002, align=1, solid=True),

@@ -94,12 +94,14 @@ def pine() -> Skin:
     canvas = _Canvas(2, "#2f5538", "#88ab62")
     for root, end in [*canvas.shoots(_STALK, _TIP, 11, 0.7, _within_square), (_STALK, 0.88 + 0.88j)]:
         canvas.line((root, end), 4, _TWIG)
-        for start, tip in [
-            *canvas.shoots(root, end, 5, 0.7, lambda share: 0.14 / abs(end - root)),
-            (root, end),
+        for start, toward in [
+            *canvas.shoots(root, end, 5, 0.7, lambda share: 1),
+            (root + 0.7 * (end - root), end),
         ]:
-            tuft = tip + (start - tip) * 0.09 / abs(start - tip)
-            canvas.needles(tuft, tip, 0.085, 0.003, 0.6 + 0.4 * canvas.random())
+            ahead = (toward - start) / abs(toward - start)
+            canvas.needles(
+                start + 0.05 * ahead, start + 0.14 * ahead, 0.085, 0.003, 0.6 + 0.4 * canvas.random()
+            )
     return canvas.skin()
 
 
