@@ -26,7 +26,7 @@ def vegetation() -> tuple[Material, Material, Material]:
                 flower.replace(density=0.3),
                 flower.replace(density=0.16, color="#f0563c"),
                 Scatter("oak", density=0.0003, sway=0.025, scale=(0.85, 1.4), solid=True),
-                birch.replace(density=0.001, patchiness=0.85, map_size=120),
+                birch.replace(density=0.0007, patchiness=0.85, map_size=120),
             ],
         ),
         Material(
@@ -56,7 +56,7 @@ def vegetation() -> tuple[Material, Material, Material]:
                 shrub.replace(density=0.012, patchiness=0.4),
                 Scatter("log", density=0.002, align=1, solid=True),
                 boulder.replace(density=0.004),
-                spruce.replace(density=0.011, patchiness=0.3, map_size=130),
+                spruce.replace(density=0.01, patchiness=0.3, map_size=130),
                 pine.replace(density=0.004, patchiness=0.4, map_size=160),
                 birch.replace(density=0.007, patchiness=0.55, map_size=100),
             ],

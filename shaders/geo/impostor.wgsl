@@ -9,7 +9,7 @@
 var impostor_colors: texture_2d_array<f32>;
 var impostor_normals: texture_2d_array<f32>;
 
-// `axes` are the view's, as the hooks have turned them. The third is as long as a depth of 1.
+// `point` has yet to be expanded. `axes` are the view's, as the hooks have turned them. The third is as long as a depth of 1.
 struct ImpostorCorner { point: Point, uv: vec2f, axes: mat3x3f }
 
 fn placed_at(given: Point, position: vec3f) -> vec3f {
@@ -46,7 +46,7 @@ fn impostor_corner(given: Point, root: vec3f, viewer: vec4f) -> ImpostorCorner {
     let up = normalize(cross(toward, right));
     let axes = mat3x3f(cross(up, toward), up, toward);
     point.position += axes * vec3f(given.uv * half_size.xy, 0.0);
-    return ImpostorCorner(expanded(point), atlas_uv(cell, given.uv), mat3x3f(x, y, z) * axes);
+    return ImpostorCorner(point, atlas_uv(cell, given.uv), mat3x3f(x, y, z) * axes);
 }
 
 fn impostor_mip(footprint: f32) -> f32 {

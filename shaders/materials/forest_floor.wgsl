@@ -26,8 +26,10 @@ fn luck_in(cell: vec2f, size: f32, salt: u32) -> vec4f {
 fn litter(place: vec2f, footprint: f32, living: f32, drift: f32) -> Look {
     let soil = mix(SOIL, MOSS, living);
     let leaves = mix(FALLEN, GREEN, living);
-    var look = Look(soil, vec3f());
-    for (var layer = 0u; layer < 6u; layer++) {
+    // A layer that is finer than a pixel gives way to its mean, and need not be visited.
+    let blurred = dot(vec3u(vec3f(footprint) > 0.7 * CRUMB_CELL * vec3f(1.0, 2.0, 4.0)), vec3u(2u));
+    var look = Look(mix(0.7 * leaves, soil, exp2(f32(blurred) * log2(0.9))), vec3f());
+    for (var layer = blurred; layer < 6u; layer++) {
         let cell = CRUMB_CELL * f32(1u << (layer / 2u));
         let p = place / cell + f32(layer) * vec2f(0.382, 0.573);
         let luck = luck_in(floor(p), cell, layer);
@@ -44,7 +46,6 @@ fn litter(place: vec2f, footprint: f32, living: f32, drift: f32) -> Look {
         let hue = select(FALLEN, GREEN, is_green) * depth * (0.65 + luck.w * luck.w * vec3f(1.0, 1.1, 0.8));
         let shadow = 1.0 - 0.35 * there * saturate(1.0 + 12.0 * inside / cell);
         let shown = there * saturate(0.5 + inside / footprint);
-        // A layer that is finer than a pixel gives way to its mean.
         let sharp = 1.0 - smoothstep(0.25, 0.7, footprint / cell);
         let own_color = mix(look.color * shadow, hue * (1.0 + 0.1 * sign(own.y)), shown);
         look.color = mix(mix(look.color, 0.7 * leaves, 0.1), own_color, sharp);
@@ -55,12 +56,13 @@ fn litter(place: vec2f, footprint: f32, living: f32, drift: f32) -> Look {
 
 // A tree to a cell, met by the ray from this place up to the eye. So the crowns stand up and hide each
 // other, where a flat pattern would be squeezed into streaks.
-fn canopy(s: Surface, to_eye: vec3f, broadleaved: f32) -> Look {
+fn canopy(s: Surface, to_eye: vec3f, broadleaved: f32, is_seen: bool) -> Look {
     let toward = direction_of(vec3f(to_eye.x, 0.0, to_eye.z)).xz;
     let rise = max(dot(to_eye, s.normal), 1.0);
     let run = min(TREE_HEIGHT * length(to_eye.xz) * s.normal.y / rise, 0.85 * f32(LAYERS_DEEP) * TREE_CELL);
     var look = Look(vec3f(0.55, 0.6, 0.65), vec3f());
-    for (var layer = 0u; layer < LAYERS_DEEP; layer++) {
+    let blur = smoothstep(5.0, 16.0, s.footprint);
+    for (var layer = select(LAYERS_DEEP, 0u, is_seen && blur < 1.0); layer < LAYERS_DEEP; layer++) {
         let cell = floor((s.position.xz + toward * run * (f32(layer) + 0.5) / f32(LAYERS_DEEP)) / TREE_CELL);
         let luck = luck_in(cell, TREE_CELL, 9u);
         let to_trunk = (cell + 0.15 + 0.7 * luck.xy) * TREE_CELL - s.position.xz;
@@ -73,7 +75,6 @@ fn canopy(s: Surface, to_eye: vec3f, broadleaved: f32) -> Look {
         look.color = mix(look.color, hue * (0.65 + 0.9 * height), shown);
         look.tilt = mix(look.tilt, vec3f(1.3 * outward + 0.5 * toward, 0.0).xzy, shown);
     }
-    let blur = smoothstep(5.0, 16.0, s.footprint);
     return Look(s.color * mix(look.color, mix(vec3f(0.85), vec3f(1.7, 1.6, 0.8), broadleaved), blur), look.tilt * (1.0 - blur));
 }
 
@@ -85,7 +86,7 @@ fn surface(s: Surface) -> Surface {
     let patches = grain(s.position.xz, select(5.0, 45.0, is_far), select(0.5, 0.2, is_far) * s.footprint);
     var near = litter(s.position.xz, s.footprint, 0.05 + 0.88 * smoothstep(0.36, 0.56, patches.x), 3.0 * patches.z - 0.9);
     near.color *= 0.3 + 1.4 * patches.y;
-    let far = canopy(s, to_eye, 0.08 + 0.45 * smoothstep(0.45, 0.7, patches.x));
+    let far = canopy(s, to_eye, 0.08 + 0.45 * smoothstep(0.45, 0.7, patches.x), is_far);
     // Between the two lies the plain green of undergrowth.
     let shares = vec2f(1.0 - smoothstep(30.0, 130.0, away), smoothstep(130.0, 380.0, away));
     var forest = s;

@@ -114,21 +114,27 @@ fn textured(plain: Varyings, given: Point, texture: CornerTexture) -> Varyings {
 // `given` is the point before `expand`.
 fn instance_varyings(given: Point, root: vec3f, corner: u32) -> Varyings {
 #if IMPOSTOR
-    if corner_textures[corner].layer == i32(IMPOSTOR_TEXTURE) {
-        let square = impostor_corner(given, root, view.toward);
-        var out = textured(varyings_of(square.point, root, false), given, corner_textures[corner]);
+    // Both kinds of corner share the rest, since a software driver would run it once for each.
+    let is_square = corner_textures[corner].layer == i32(IMPOSTOR_TEXTURE);
+    var square = ImpostorCorner(given, given.uv, mat3x3f());
+    if is_square {
+        square = impostor_corner(given, root, view.toward);
+    }
+    var out = textured(varyings_of(expanded(square.point), root, !is_square), given, corner_textures[corner]);
+    if is_square {
         out.uv = square.uv;
         out.right = direction_of(square.axes[0]);
         out.up = direction_of(square.axes[1]);
         out.normal = vec4f(square.axes[2], 0.0);
-        return out;
     }
-#endif
+    return out;
+#else
     let plain = varyings_of(expanded(given), root, true);
 #if MODEL_TEXTURES
     return textured(plain, given, corner_textures[corner]);
 #else
     return plain;
+#endif
 #endif
 }
 

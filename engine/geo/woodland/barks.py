@@ -37,7 +37,7 @@ def _plates(seed: int, across: int, along: int, warp: float) -> tuple[Floats, Fl
         away = np.sqrt((column + 0.2 + 0.6 * x - u) ** 2 + (row + 0.1 + 0.8 * y - v) ** 2)
         luck = np.where(away < nearest, own, luck)
         nearest, second = np.minimum(nearest, away), np.minimum(second, np.maximum(nearest, away))
-    return second - nearest, luck
+    return np.asarray(second - nearest), np.asarray(luck)
 
 
 def _embossed(heights: Floats) -> Floats:

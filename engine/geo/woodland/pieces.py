@@ -28,7 +28,7 @@ def rgb(color: str) -> Floats:
 
 def blend(first: ArrayLike, second: ArrayLike, share: Floats) -> Floats:
     """A colour for each share, which is held between 0 and 1."""
-    return np.asarray(first + np.subtract(second, first) * np.clip(share, 0, 1)[..., None])
+    return np.asarray(np.asarray(first) + np.subtract(second, first) * np.clip(share, 0, 1)[..., None])
 
 
 class Skin:
