@@ -15,6 +15,11 @@ var<private> coverage = 1.0;
 // The normal before any map has bent it.
 var<private> base_normal: vec3f;
 
+// From a place to the camera.
+fn eye_offset(position: vec3f) -> vec3f {
+    return frame.eye - position;
+}
+
 #include material_code
 
 // The calls are `if`s. With no hooks, a switch would have only its default, and FXC then misses the return.
