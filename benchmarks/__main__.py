@@ -22,6 +22,7 @@ NAMES = (
     "python",
     "overlap",
     "streaming",
+    "popping",
     "culling",
     "play",
     "instances",

@@ -1,6 +1,7 @@
 """One buffer of fixed-size pages holds all geometry. Pages are taken and freed on the GPU."""
 
 from collections.abc import Collection, Hashable, Sequence
+from itertools import compress
 
 import numpy as np
 import wgpu
@@ -9,6 +10,7 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes
 from tussock.engine.gpu.records import (
+    ALL_SLICES,
     BATCH,
     HIDDEN,
     KINDS,
@@ -42,6 +44,8 @@ class Heap:
         self.resources, self._storage = resources, resources.scope()
         self.version = 0
         """Grows whenever what is drawn may have changed."""
+        self.is_fading = False
+        """Whether any owner or seam may lag."""
         self._owners, self._sizes = Owner.zeros(0), np.zeros(0, _SIZE)
         self._masks: dict[Hashable, int] = {}
         self._next_owner = 1
@@ -90,7 +94,7 @@ class Heap:
             self._unused.append(self._next_owner)
             self._next_owner += 1
         owner = self._unused.pop()
-        self._owners[owner] = HIDDEN, 0, 0, self._owners["job"][owner]
+        self._owners[owner] = HIDDEN, 0, 0, self._owners["job"][owner], 0, 0
         self._changed = True
         return owner
 
@@ -98,13 +102,46 @@ class Heap:
         """Records what `totals` will count for an owner."""
         self._sizes[owner] = kind, pages, triangles
 
-    def show(self, *owners: int, state: int = SHOWN) -> None:
+    def show(self, *owners: int, state: int = SHOWN, but_for: int = 0) -> None:
+        """They stay as they were in the slices of time `but_for`, unless they are masked."""
+        table = self._owners
         for owner in filter(None, owners):
-            self._set("state", owner, state)
+            if table["state"][owner] != state:
+                self._set("state", owner, state)
+                table["lag"][owner] = 0 if table["masks"][owner] else ~table["lag"][owner] & but_for
+                self.is_fading |= bool(but_for)
 
-    def set_seams(self, owner: int, seams: int) -> None:
-        if self._owners["seams"][owner] != seams:
+    def set_seams(self, owner: int, seams: int, but_for: int = 0) -> None:
+        """A seam that goes is drawn until the slices `but_for` have passed. One too many opens no crack."""
+        if (before := int(self._owners["seams"][owner])) != seams:
             self._set("seams", owner, seams)
+            for axis in range(3):
+                if but_for and (before & ~seams) >> axis & 1:
+                    self._owners["seam_lags"][owner, axis], self.is_fading = but_for, True
+
+    def age(self, slices: int) -> None:
+        """Lets so many slices of time pass, in which all is as it is now."""
+        if self.is_fading and slices:
+            table = self._owners[: self._next_owner]
+            for field in ("lag", "seam_lags"):
+                self._set(field, slice(len(table)), table[field].astype(np.uint64) << slices & ALL_SLICES)
+            self.is_fading = bool(table["lag"].any() or table["seam_lags"].any())
+
+    def lags(self, *owners: int) -> bool:
+        """Whether any of them is fading, or has a seam that is about to go."""
+        return self.is_fading and any(
+            self._owners["lag"][owner] or self._owners["seam_lags"][owner].any() for owner in owners
+        )
+
+    def caught_up(self, owners: list[int]) -> list[int]:
+        """Those of them that are not fading."""
+        return list(compress(owners, (self._owners["lag"][owners] == 0).tolist()))
+
+    def fading_by_kind(self) -> list[int]:
+        """The share of `pages_by_kind` that is fading in or out."""
+        fading = np.flatnonzero(self._owners["lag"][: self._next_owner]).tolist() if self.is_fading else []
+        rows = [self._held[owner] for owner in fading if owner in self._held]
+        return np.sum(rows, axis=0).tolist() if rows else [0] * KINDS
 
     def mask(self, reason: Hashable, owners: Collection[int]) -> None:
         """Keeps these owners from being drawn, in place of those given before for the same reason."""
@@ -119,6 +156,7 @@ class Heap:
         """Their pages vanish at the next `upload` and are free after the next `sweep`. 0 is no owner."""
         for owner in filter(None, owners):
             self._set("state", owner, RELEASED)
+            self._owners["lag"][owner] = 0
             self._released.append(owner)
             self.pages_by_kind -= self._held.pop(owner, 0)
 

@@ -28,6 +28,9 @@ GROWN_PER_PAGE = PAGE_BYTES // 24
 INSTANCES_PER_PAGE = PAGE_BYTES // 16
 
 HIDDEN, SHOWN, RELEASED = range(3)
+FADE_SLICES = 32
+"""A fade lasts so many slices of time. Each has a bit in a mask, and the latest has the lowest."""
+ALL_SLICES = 2**FADE_SLICES - 1
 
 EDGE_STEPS = 1024
 """A ground vertex sits on a lattice edge, at a multiple of 1 / EDGE_STEPS along it."""
@@ -70,6 +73,8 @@ Owner = Struct(
     masks="u32",  # a bit for each reason not to draw it, though it is SHOWN
     seams="u32",  # a bit for each axis whose seam shows
     job="u32",  # the last job to grow on it: the batch's number times BATCH, plus the job's
+    seam_lags="vec3u",  # for each axis, the slices in which its seam may still have shown
+    lag="u32",  # the slices in which it was SHOWN if now it is not, and the other way round
 ).share()
 
 Claim = Struct(

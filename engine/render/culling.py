@@ -1,6 +1,7 @@
 """Culls the heap's pages on the GPU, and draws what is left with a few calls a list."""
 
 from collections.abc import Container
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import ShaderSource, compose
 from tussock.engine.render.draws import CompactedDraws, CountedDraws, Slots
 from tussock.engine.render.lists import DrawLists
-from tussock.engine.render.pipeline import DrawTarget
+from tussock.engine.render.pipeline import FADING, DrawTarget
 from tussock.engine.render.records import Route
 
 
@@ -42,21 +43,16 @@ class Culler:
 
     def route(self, lists: DrawLists, geo_share: float) -> None:
         """Leads each kind of page to its list."""
-        pages = self._heap.pages_by_kind.tolist()
+        pages = self._heap.pages_by_kind.tolist(), self._heap.fading_by_kind()
         if self._key == (key := (lists, pages, geo_share)):
             return
-        placed = self._draws.place(lists.lists, pages)
+        placed = self._draws.place(lists.lists, *pages)
         if not self._key or self._key[::2] != key[::2] or placed != self._placed:
             routes = lists.routes(geo_share)
             for slots in placed:
-                places = {
-                    "list": slots.number,
-                    "parts": slots.count,
-                    "start": slots.start,
-                    "room": slots.room,
-                }
-                for name, value in places.items():
-                    routes[name][slots.draw_list.kinds] = value
+                routes["parts"][slots.draw_list.kinds] = slots.count
+                for name, value in (("list", slots.number), ("start", slots.start), ("room", slots.room)):
+                    routes["fading_" * slots.fading + name][slots.draw_list.kinds] = value
             self._resources.write(self._routes, routes)
             self._draws.use(placed)
         self._key, self._placed = key, placed
@@ -83,7 +79,8 @@ class Culler:
         near_first = not (target.shadow or self._second_phase)
         for slots in self._placed:
             if slots.room and slots.draw_list.grown in parts and slots.draw_list.shadow_size > smallest:
-                slots.draw_list.pipeline.select(target, draws=0)
+                variant = replace(target, flags=(*target.flags, FADING)) if slots.fading else target
+                slots.draw_list.pipeline.select(variant, draws=0)
                 target.encoder.set_vertex_buffer(0, self._heap.buffer)
                 target.count.calls += self._draws.draw(target, slots, near_first=near_first)
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import wgpu
@@ -35,6 +36,8 @@ class Slots:
     count: int
     start: int
     room: int
+    fading: bool
+    """Whether these are for its pages that are fading in or out, or for the others."""
 
 
 class Draws(ABC):
@@ -49,12 +52,17 @@ class Draws(ABC):
         modes = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
         return compose("render/cull.wgsl", {"output": include(self.output)}, OCCLUSION=occlusion, **modes)
 
-    def place(self, lists: list[DrawList], pages_by_kind: list[int]) -> list[Slots]:
-        """Gives each list room for all the pages that it might draw."""
+    def place(
+        self, lists: list[DrawList], pages_by_kind: list[int], fading_by_kind: list[int]
+    ) -> list[Slots]:
+        """Gives each list room for all the pages that it might draw. Those that are fading come last."""
         placed, number, start = [], 0, 0
-        for each in lists:
-            count, room = self._parts(each, round_up(sum(pages_by_kind[k] for k in each.kinds), _ROOM_STEP))
-            placed.append(Slots(each, number, count, start, room))
+        for fading, each in product((False, True), lists):
+            pages = sum(
+                fading_by_kind[k] if fading else pages_by_kind[k] - fading_by_kind[k] for k in each.kinds
+            )
+            count, room = self._parts(each, round_up(pages, _ROOM_STEP))
+            placed.append(Slots(each, number, count, start, room, fading))
             number, start = number + count, start + count * room
         return placed
 
@@ -82,7 +90,7 @@ class CountedDraws(Draws):
         super().__init__(resources, capacity)
         room = MOST_BANDS * (2 * capacity + 2 * _ROOM_STEP * KINDS)
         self._draws = resources.buffer("draws", DrawArguments.size * room, "STORAGE|INDIRECT")
-        self._counts = resources.buffer("draw_counts", 4 * (KINDS + 2 * MOST_BANDS), "STORAGE|INDIRECT")
+        self._counts = resources.buffer("draw_counts", 4 * 2 * (KINDS + 2 * MOST_BANDS), "STORAGE|INDIRECT")
 
     def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
         # A page of ground may need two draws, because of its seams.
@@ -120,7 +128,7 @@ class CompactedDraws(Draws):
         super().__init__(resources, capacity)
         resources.buffer("runs", Run.size * 2 * capacity)
         # One more comes first, whose `count` is that of the runs.
-        size = DrawArguments.size * (1 + MOST_LEVELS * KINDS)
+        size = DrawArguments.size * (1 + 2 * MOST_LEVELS * KINDS)
         self._arguments = resources.buffer("arguments", size, "STORAGE|INDIRECT")
         self._empty_arguments = resources.buffer("empty_arguments", size)
         self._scope = resources.scope()

@@ -19,6 +19,8 @@ FRAME_FLAGS: dict[str, float] = dict.fromkeys(
     "HAZE WATER SHADOWS SOFT_SHADOWS LAMPS LAMP_SHADOWS SKY_MAP LEVELS WIREFRAME MULTISAMPLED".split(), False
 )
 """What a frame may switch on."""
+FADING = "FADING", True
+"""The flag for pages of the heap that are fading in or out. See shaders/render/fading.wgsl."""
 PACKED_VERTICES = {
     "array_stride": 8,
     "step_mode": "vertex",
@@ -85,7 +87,9 @@ class DrawPipeline:
         self._shader(flags, False)
 
     def _shader(self, flags: Flags, shadow: bool) -> Shader:
-        return compile_shader(self._source(**FRAME_FLAGS | dict(flags), SHADOW_PASS=shadow))
+        return compile_shader(
+            self._source(**FRAME_FLAGS | {"FADING": False} | dict(flags), SHADOW_PASS=shadow)
+        )
 
     def prepare(self, flags: Flags, shadow: bool = False) -> wgpu.GPURenderPipeline:
         """Compiles a variant. The camera's depth is reversed, and a shadow map's is not."""
@@ -107,7 +111,7 @@ class DrawPipeline:
             if not shadow:
                 targets = [{"format": COLOR_FORMAT, "blend": _OVER if self._blended else None}]
                 state["fragment"] = {"entry_point": "fragment_main", "targets": targets}
-            elif self._clips:
+            elif self._clips or FADING in flags:
                 state["fragment"] = {"entry_point": "fragment_main", "targets": []}
             self._variants[flags, shadow] = self._shader(flags, shadow).render_pipeline(**state)
         return self._variants[flags, shadow]

@@ -35,6 +35,9 @@ Route = Struct(
     mesh_distance="f32",
     parts="u32",  # of its list: see engine/render/draws.py
     band_distance="f32",  # each band is for pages twice as far as the last, so that near ones are drawn first
+    fading_list="u32",  # the list for those of its pages that are fading, and so on
+    fading_start="u32",
+    fading_room="u32",
 ).share()
 
 Look = Struct(

@@ -9,8 +9,11 @@ how far it has come:
 from dataclasses import dataclass
 from enum import IntEnum
 
-from tussock.engine.ecs.components import Geo, Mesh
+from tussock.engine.ecs.components import Geo, Mesh, Regrow
 from tussock.engine.edits.bricks import Samples
+
+FOR_DETAIL = Regrow()
+"""The tag that asks for the same growth at another detail. That fades, where any other shows at once."""
 
 
 class Urgency(IntEnum):

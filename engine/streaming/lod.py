@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import ClassVar
 
 from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.layout import Anchors, LodLayout, nodes
 from tussock.engine.streaming.octree import Node
@@ -78,7 +79,9 @@ class AddRoots(LodChange):
 class LodPlan:
     """The `changes` that are left to make to all the `trees`, most urgent first."""
 
-    def __init__(self, chunks: ChunkTree, anchors: Anchors, budget: HeapBudget, bounds: HeightBounds) -> None:
+    def __init__(
+        self, chunks: ChunkTree, anchors: Anchors, budget: HeapBudget, bounds: HeightBounds, fades: LodFades
+    ) -> None:
         self.trees: list[LodTree] = [chunks]
         self.changes: list[LodChange] = []
         self.version = 0
@@ -89,6 +92,7 @@ class LodPlan:
         self._anchors = anchors
         self._budget = budget
         self._bounds = bounds
+        self._fades = fades
 
     @property
     def outdated(self) -> bool:
@@ -140,12 +144,18 @@ class LodPlan:
 
     def clear(self) -> None:
         """Retires every entity, and has the trees planned from nothing."""
+        self._fades.finish()
         self.drop_spare_roots(everything=True)
         for tree in self.trees:
             for node in list(tree.entities):
                 tree.retire(node)
             tree.layout = LodLayout()
         self.changes, self._anchors.moved = [], True
+
+    def replaces_ground(self, change: LodChange) -> bool:
+        """Whether it has something to fade from. Ground where there was none shows at once."""
+        others = (tree for tree in self.trees if tree is not change.tree)
+        return not isinstance(change, AddRoots) or any(tree.has_ground_at(change.node) for tree in others)
 
     def start_over(self) -> None:
         """Has SelectLod look at every change again."""

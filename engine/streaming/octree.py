@@ -27,6 +27,13 @@ def parent(node: Node) -> Node:
     return node[0] + 1, node[1] >> 1, node[2] >> 1, node[3] >> 1
 
 
+def overlap(a: Node, b: Node) -> bool:
+    """Whether one lies within the other."""
+    fine, coarse = (a, b) if a[0] < b[0] else (b, a)
+    shift = coarse[0] - fine[0]
+    return (fine[1] >> shift, fine[2] >> shift, fine[3] >> shift) == coarse[1:]
+
+
 def samples(node: Node, box: Aabb) -> bool:
     """Whether the node's samples, apron included, reach into the box."""
     (level, x, y, z), (low, high) = node, box

@@ -58,6 +58,19 @@ fn stride_of(route: Route) -> u32 {
     return select(route.stride, view.unindexed * PAGE_WORDS, route.stride == 0u);
 }
 
+fn drawn_seams(owner: Owner) -> u32 {
+    return owner.seams | dot(min(owner.seam_lags, vec3u(1u)), vec3u(1u, 2u, 4u));
+}
+
+// Pages that are fading have a list of their own, whose pipeline discards.
+fn route_of(kind: u32, fading: bool) -> Route {
+    var route = routes[kind];
+    route.list = select(route.list, route.fading_list, fading);
+    route.start = select(route.start, route.fading_start, fading);
+    route.room = select(route.room, route.fading_room, fading);
+    return route;
+}
+
 fn draw_page(index: u32, page: Page, route: Route, seams: u32, away: f32) {
     let level = dot(vec3u(vec3f(away) >= route.mesh_distance * vec3f(1.0, 3.0, 9.0)), vec3u(1u));
     let ends = select(vec4u(0u, page.fill, 0u, 0u), shown_items(page, seams), page.kind == GROUND);
@@ -77,7 +90,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let page = pages[id.x];
     let owner = owners[page.owner];
-    let route = routes[page.kind];
+    let route = route_of(page.kind, owner.lag != 0u);
     // The last term allows for rounding in the distance.
     let margin = route.margin + 0.01 * page.step * frame.voxel;
     let box = Aabb(from_eye(page.origin, page.low) - margin, from_eye(page.origin, page.high) + margin);
@@ -85,7 +98,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let away = length(max(max(box.low - view.eye, view.eye - box.high) + route.margin, vec3f()));
     let limit = select(route.distance, route.shadow_distance * f32(route.size > 6.0 * view.texel), view.texel > 0.0);
 
-    var visible = owner.state == SHOWN && owner.masks == 0u && route.room > 0u && away < limit * route.share;
+    var visible = (owner.state == SHOWN || owner.lag != 0u) && owner.masks == 0u;
+    visible = visible && route.room > 0u && away < limit * route.share;
     visible = visible && (page.farthest == 0.0 || away < page.farthest);
     visible = visible && (view.mode == CULL_NOTHING || (in_frustum(box) && !faces_away(page, box)));
     // Near pages that have just come into view are the best guess at what hides the rest.
@@ -98,6 +112,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     visible = visible && (view.mode != CULL_UNSEEN || early);
 #endif
     if visible {
-        draw_page(id.x, page, route, owner.seams, max(away, 40.0 * view.texel));
+        draw_page(id.x, page, route, drawn_seams(owner), max(away, 40.0 * view.texel));
     }
 }

@@ -2,6 +2,7 @@
 
 #include "render/view.wgsl"
 #include "common/ground_vertex.wgsl"
+#include "render/fading.wgsl"
 #include Page
 
 var<storage> pages: array<Page>;
@@ -18,9 +19,26 @@ fn place(vertex: vec2u, address: u32) -> vec3f {
 }
 
 #if SHADOW_PASS
+struct Varyings {
+    @builtin(position) @invariant clip: vec4f,
+#if FADING
+    @location(0) @interpolate(flat) slices: u32,
+#endif
+}
+
 @vertex
-fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) -> @builtin(position) vec4f {
-    return projected(place(vertex, address));
+fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) -> Varyings {
+    var out: Varyings;
+    out.clip = projected(place(vertex, address));
+#if FADING
+    out.slices = slices_of(pages[address / VERTICES_PER_PAGE].owner);
+#endif
+    return out;
+}
+
+@fragment
+fn fragment_main(in: Varyings) {
+    dissolve(in);
 }
 #else
 #include "render/light.wgsl"
@@ -28,7 +46,8 @@ fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) 
 #include "render/channels.wgsl"
 
 struct Varyings {
-    @builtin(position) clip: vec4f,
+    // Invariant, because a chunk that fades and its neighbour are drawn by different pipelines.
+    @builtin(position) @invariant clip: vec4f,
     @location(0) from_eye: vec3f,
     // With openness in w.
     @location(1) @interpolate(perspective, centroid) normal: vec4f,
@@ -47,6 +66,9 @@ struct Varyings {
 #if WIREFRAME
     @location(8) corner: vec3f,
 #endif
+#if FADING
+    @location(13) @interpolate(flat) slices: u32,
+#endif
 }
 
 fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
@@ -57,6 +79,9 @@ fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
     out.from_eye = position;
     out.normal = vec4f(ground_normal(vertex), ground_openness(vertex));
     out.plain = plain_color(blend);
+#if FADING
+    out.slices = slices_of(pages[address / VERTICES_PER_PAGE].owner);
+#endif
 #if LEVELS
     let level = log2(pages[address / VERTICES_PER_PAGE].step);
     out.plain = vec4f(0.4 + 0.35 * cos(1.1 * level + vec3f(0.0, 2.1, 4.2)), 0.0);
@@ -137,9 +162,11 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
 #endif
     color = lit(Spot(from_eye, surface.normal, in.normal.w, dither_at(in.clip.xy)), color, Gloss(finish.roughness, finish.metallic));
 #if GLOWS
-    return as_seen_glowing(color, surface.glow, from_eye);
+    let seen = as_seen_glowing(color, surface.glow, from_eye);
 #else
-    return as_seen(color + surface.glow, from_eye);
+    let seen = as_seen(color + surface.glow, from_eye);
 #endif
+    dissolve(in);
+    return seen;
 }
 #endif

@@ -3,6 +3,7 @@
 
 #include "render/view.wgsl"
 #include "geo/points.wgsl"
+#include "render/fading.wgsl"
 #include store
 #if SHADOW_PASS
 #else
@@ -44,6 +45,9 @@ struct Varyings {
     @location(7) @interpolate(flat) right: vec3f,
     @location(8) @interpolate(flat) up: vec3f,
 #endif
+#if FADING
+    @location(13) @interpolate(flat) slices: u32,
+#endif
 }
 
 // The corners of an impostor are not `held`: they are empty, and may lie beyond its model's reach.
@@ -70,6 +74,9 @@ fn varyings_of(at_rest: Point, root: vec3f, held: bool) -> Varyings {
     let position = root + turned(point.position - at_rest.root);
     var out: Varyings;
     out.clip = projected(position);
+#if FADING
+    out.slices = stored_slices;
+#endif
 #if LIT_BY_VERTEX
 #if SHADOW_PASS
 #else
@@ -159,6 +166,7 @@ fn vertex_main(@location(0) packed: vec2u, @builtin(vertex_index) vertex: u32) -
 #if LIT_BY_VERTEX
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
+    dissolve(in);
     return in.color;
 }
 #else
@@ -234,6 +242,7 @@ fn cut_out(alpha: f32) {
 fn fragment_main(in: Varyings) -> Output {
     let fragment = fragment_of(in);
     cut_out(fragment.alpha);
+    dissolve(in);
     return Output(in.clip.z + projected(fragment.position - in.position.xyz).z - projected(vec3f()).z);
 }
 #else
@@ -242,6 +251,7 @@ fn fragment_main(in: Varyings) {
     let fragment = fragment_of(in);
     _ = shaded(in, fragment);
     cut_out(fragment.alpha);
+    dissolve(in);
 }
 #endif
 #else
@@ -269,6 +279,7 @@ fn fragment_main(in: Varyings) -> Output {
     let position = seen_from_eye(fragment.position);
     let normal = normalize(turned(fragment.normal));
     out.color = as_seen(illuminated(color, position, normal, in.color.w, dither_at(in.clip.xy)), position);
+    dissolve(in);
     return out;
 }
 #endif

@@ -5,6 +5,10 @@
 
 var<storage> pages: array<Page>;
 var<storage> heap: array<vec4u>;
+#if FADING
+// Those of the page that was last read.
+var<private> stored_slices: u32;
+#endif
 
 fn enter_stored_layer(index: u32) {
     enter_layer(index);
@@ -12,6 +16,9 @@ fn enter_stored_layer(index: u32) {
 
 fn in_page(page: u32, record: vec4u) -> Stored {
     enter_layer((pages[page].kind - FIRST_LAYER) / 2u);
+#if FADING
+    stored_slices = slices_of(pages[page].owner);
+#endif
     let voxels = vertex_steps(record.xy) * pages[page].step;
     // Measured from the origin, not the eye, so that it stays the same while the eye moves.
     let position = frame.hook_origin + (vec3f(pages[page].origin - frame.origin) + voxels) * frame.voxel;

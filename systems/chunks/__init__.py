@@ -21,6 +21,7 @@ from tussock.engine.streaming.batch import Batches
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Retired
 from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail
+from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.mesh_reader import MeshReader
@@ -28,6 +29,7 @@ from tussock.engine.streaming.trees import ChunkTree
 from tussock.systems.chunks.balance import BalanceHeap
 from tussock.systems.chunks.build import GenerateGeo, MeshChunks, SampleDensity, SubmitBatch
 from tussock.systems.chunks.display import ChunkDisplay
+from tussock.systems.chunks.fade import AdvanceFades
 from tussock.systems.chunks.invalidate import InvalidateChunks, ReviewGeoDetail
 from tussock.systems.chunks.poll import PollReadback
 from tussock.systems.chunks.read import ReadMeshes
@@ -62,7 +64,7 @@ def add_chunks(app: App) -> None:
     app[Resources].buffer("edits", EDITED_BATCH * EDIT_BLOCK_BYTES)
     app.insert(ChunkMesher(app[Heap], terrain, app[Config].materials))
     app.add(HeightBounds, app[HeightBoundsPass] if terrain.heightfield else None)
-    for kind in (HeapBudget, ChunkTree, LodPlan, DirtyRegions, GeoDetail, Batches, ChunkDisplay):
+    for kind in (HeapBudget, LodFades, ChunkTree, LodPlan, DirtyRegions, GeoDetail, Batches, ChunkDisplay):
         app.add(kind)
     app.add(MeshReader, app.add(Palette).colors, terrain.voxel)
     plan, dirty, batches = app[LodPlan], app[DirtyRegions], app[Batches]
@@ -74,5 +76,6 @@ def add_chunks(app: App) -> None:
         tags = sum(context.count(tag, Chunk) for tag in (Remesh, Regrow))
         return len(plan.changes) + plan.outdated + dirty.pending + batches.in_flight + entities + tags
 
-    app[Backlog].append(pending)
+    app[Backlog].extend((pending, app[LodFades].pending))
+    app.add_systems("streaming", AdvanceFades, also_in=("settle",))
     app[Schedule].add(StreamChunks(context, *map(app.make, STEPS)), "streaming", also_in=("settle",))

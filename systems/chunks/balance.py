@@ -10,6 +10,7 @@ from tussock.engine.streaming.batch import Batches
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Refused, Shown, Urgency
 from tussock.engine.streaming.dirty import DirtyRegions
+from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.layout import nodes
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.trees import LodNode
@@ -17,7 +18,7 @@ from tussock.engine.threads import locked
 
 
 class BalanceHeap(esper.Processor):
-    """Sheds detail when the heap has refused a build, and takes it back when streaming rests."""
+    """Ends fades and then sheds detail when the heap refuses builds. Detail returns when streaming rests."""
 
     def __init__(
         self,
@@ -26,6 +27,7 @@ class BalanceHeap(esper.Processor):
         batches: Batches,
         dirty: DirtyRegions,
         heap: Heap,
+        fades: LodFades,
         backlog: Backlog,
     ) -> None:
         self._budget = budget
@@ -33,6 +35,7 @@ class BalanceHeap(esper.Processor):
         self._batches = batches
         self._dirty = dirty
         self._heap = heap
+        self._fades = fades
         self._backlog = backlog
         self._geo_share = 1.0
         backlog.append(lambda: budget.shedding)
@@ -42,7 +45,11 @@ class BalanceHeap(esper.Processor):
         if self._batches.in_flight or self._plan.swapped or self._plan.planned:
             return
         if refused := esper.get_components(BuildOrder, Refused):
-            self._make_room(asked_for_more=any(order.reserve for _, (order, _) in refused))
+            if self._fades.give_way():
+                for entity, (place, order, _) in esper.get_components(LodNode, BuildOrder, Refused):
+                    place.tree.queue(entity, order)
+            else:
+                self._make_room(asked_for_more=any(order.reserve for _, (order, _) in refused))
         elif self._budget.shedding:
             self._budget.shedding = self._plan.awaits_bounds
         if (self._heap.has_released or self._budget.rung) and not self._backlog.pending:

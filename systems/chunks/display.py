@@ -9,7 +9,9 @@ from tussock.engine.ecs.components import Chunk, Density, Regrow
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import ChunkChanged, ChunkShown, Events
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.streaming.components import BuildOrder, Built, Shown
+from tussock.engine.gpu.records import HIDDEN
+from tussock.engine.streaming.components import BuildOrder, Built, Shown, Urgency
+from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Node, origin
 from tussock.engine.streaming.trees import ChunkTree, LodTree
@@ -21,12 +23,13 @@ class ChunkDisplay:
     _plan: LodPlan
     _chunks: ChunkTree
     _heap: Heap
+    _fades: LodFades
     _events: Events
     _context: EsperContext
     _unsent: deque[ChunkShown | ChunkChanged] = field(default_factory=deque, init=False)
     _unstitched: set[Node] = field(default_factory=set, init=False)
 
-    def show(self, tree: LodTree, nodes: list[Node]) -> None:
+    def show(self, tree: LodTree, nodes: list[Node], *, fade: bool = False) -> None:
         """Puts the entities of these nodes, which are all Built, in the place of what they showed."""
         self._plan.version += 1
         for node in nodes:
@@ -34,13 +37,19 @@ class ChunkDisplay:
                 continue
             order = esper.component_for_entity(entity, BuildOrder)
             built, before = esper.component_for_entity(entity, Built), esper.try_component(entity, Shown)
+            if not fade and (before or order.urgency is Urgency.EDIT):
+                self._fades.interrupt(node, before)
+            past = self._fades.past * fade
+            if before:
+                replaced = before.mesh.owner * order.ground, before.geo.owner
+                self._heap.show(*replaced, state=HIDDEN, but_for=past)
             if order.ground and not built.mesh.owner:
                 tree.retire(node)
                 continue
             shown = Shown(before.mesh if before and not order.ground else built.mesh, built.geo, built.viewer)
             if before:
-                self._heap.release(before.mesh.owner * order.ground, before.geo.owner)
-            self._heap.show(shown.mesh.owner, shown.geo.owner)
+                self._fades.release(node, *replaced)
+            self._heap.show(shown.mesh.owner, shown.geo.owner, but_for=past)
             esper.remove_component(entity, BuildOrder)
             esper.remove_component(entity, Built)
             esper.add_component(entity, shown)
@@ -70,7 +79,7 @@ class ChunkDisplay:
         chunks = self._chunks
         for node in self._unstitched.union(*map(chunks.finer_neighbours, chunks.reshaped)):
             if shown := esper.try_component(chunks.find(node) or 0, Shown):
-                self._heap.set_seams(shown.mesh.owner, chunks.seams(node))
+                self._heap.set_seams(shown.mesh.owner, chunks.seams(node), but_for=self._fades.past)
         self._unstitched.clear()
         for tree in self._plan.trees:
             tree.reshaped.clear()

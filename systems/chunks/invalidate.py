@@ -8,7 +8,7 @@ import numpy as np
 
 from tussock.engine.ecs.app import Backlog
 from tussock.engine.ecs.components import Chunk, Regrow, Remesh
-from tussock.engine.streaming.components import BuildOrder, Shown, Urgency
+from tussock.engine.streaming.components import FOR_DETAIL, BuildOrder, Shown, Urgency
 from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail, take_merged
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Aabb, samples
@@ -95,4 +95,4 @@ class ReviewGeoDetail(esper.Processor):
             stale[row] |= 4 * moved > distances[row]
         for entity in (chunks[row][0] for row in np.flatnonzero(stale).tolist()):
             if not (esper.has_component(entity, Regrow) or esper.has_component(entity, BuildOrder)):
-                esper.add_component(entity, Regrow())
+                esper.add_component(entity, FOR_DETAIL)

@@ -9,6 +9,7 @@ from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import ChunkRemoved, Events
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.streaming.components import Built, Retired, Shown, Urgency
+from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.layout import Anchors
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.trees import LodNode
@@ -22,6 +23,7 @@ class RetireChunks(esper.Processor):
     _plan: LodPlan
     _anchors: Anchors
     _heap: Heap
+    _fades: LodFades
     _events: Events
     _context: EsperContext
 
@@ -39,7 +41,7 @@ class RetireChunks(esper.Processor):
     def _delete(self, entity: int, place: LodNode) -> None:
         place.tree.population -= 1
         if shown := esper.try_remove_component(entity, Shown):
-            self._heap.release(shown.mesh.owner, shown.geo.owner)
+            self._fades.release(place.node, shown.mesh.owner, shown.geo.owner)
         try:
             if chunk := esper.try_component(entity, Chunk):
                 with LOCK.released():
@@ -51,6 +53,7 @@ class RetireChunks(esper.Processor):
 
     def _free_deleted(self) -> None:
         """Their components went with them, so their pages are those that no entity holds."""
+        self._fades.finish()
         held = [each for kind in (Built, Shown) for _, each in esper.get_component(kind)]
         self._heap.release_all_but({part.owner for each in held for part in (each.mesh, each.geo)})
         self._plan.start_over()

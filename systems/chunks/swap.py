@@ -7,7 +7,7 @@ import esper
 
 from tussock.engine.streaming.batch import PYTHON_SHARE
 from tussock.engine.streaming.budget import HeapBudget
-from tussock.engine.streaming.components import BuildOrder, Built, Urgency
+from tussock.engine.streaming.components import FOR_DETAIL, BuildOrder, Built, Urgency
 from tussock.engine.streaming.dirty import DirtyRegions
 from tussock.engine.streaming.lod import LodChange, LodPlan
 from tussock.engine.streaming.octree import Node
@@ -46,7 +46,8 @@ class SwapChunks(esper.Processor):
     def _swap_refreshed(self) -> None:
         for _, (place, order, _) in esper.get_components(LodNode, BuildOrder, Built):
             if order.urgency is Urgency.REFRESH and not (order.ground and self._held(place.tree, place.node)):
-                self._display.show(place.tree, [place.node])
+                fade = not order.ground and any(tag is FOR_DETAIL for tag in order.answers)
+                self._display.show(place.tree, [place.node], fade=fade)
                 self._budget.freed = True
 
     def _swap_levels(self, dt: float) -> None:
@@ -56,7 +57,7 @@ class SwapChunks(esper.Processor):
                 continue
             for leaf in change.apply():
                 change.tree.retire(leaf)
-            self._display.show(change.tree, list(change.needs))
+            self._display.show(change.tree, list(change.needs), fade=plan.replaces_ground(change))
             self._budget.freed |= not change.reserve
             made.append(change)
             if dt and time.perf_counter() > deadline:

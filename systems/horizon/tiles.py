@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 import esper
 
 from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.records import HIDDEN, SHOWN
 from tussock.engine.streaming.budget import Allowance
 from tussock.engine.streaming.components import Shown
+from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.layout import HORIZON_DETAIL, LodLayout, Point, Reach, block_around, nodes
 from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge
 from tussock.engine.streaming.octree import Node, side
@@ -16,8 +18,10 @@ from tussock.systems.horizon.mesher import TileMesher
 
 
 class TileTree(LodTree):
-    def __init__(self, heap: Heap, mesher: TileMesher, reach: Reach, chunks: ChunkTree) -> None:
-        super().__init__(heap, mesher, flat=True)
+    def __init__(
+        self, heap: Heap, fades: LodFades, mesher: TileMesher, reach: Reach, chunks: ChunkTree
+    ) -> None:
+        super().__init__(heap, fades, mesher, flat=True)
         self._reach = reach
         self._chunks = chunks
 
@@ -53,6 +57,9 @@ class TileTree(LodTree):
             return not (isinstance(change, Merge) and change.node in self.under_chunks())
         return not (isinstance(change, AddRoots) and self.layout.roots) or change.node in self.leaves
 
+    def has_ground_at(self, node: Node) -> bool:
+        return node in self.leaves
+
     def lets_go(self, tree: LodTree, spare: set[Node]) -> set[Node]:
         if not self.layout.roots:
             return spare
@@ -77,11 +84,21 @@ class CoverTiles(esper.Processor):
     _tiles: TileTree
     _plan: LodPlan
     _heap: Heap
+    _fades: LodFades
     _version: int = field(default=0, init=False)
+    _covered: set[Node] = field(default_factory=set, init=False)
 
     @locked
     def process(self, dt: float) -> None:
         if self._version != self._plan.version:
-            self._version, tiles = self._plan.version, self._tiles
-            covered = (esper.try_component(tiles.find(node) or 0, Shown) for node in tiles.under_chunks())
-            self._heap.mask(self, [shown.mesh.owner for shown in covered if shown])
+            self._version, before, self._covered = (
+                self._plan.version,
+                self._covered,
+                self._tiles.under_chunks(),
+            )
+            for node in before | self._covered:
+                if shown := esper.try_component(self._tiles.find(node) or 0, Shown):
+                    # One that was built again under its chunks must not show for a moment.
+                    past = self._fades.past * ((node in before) != (node in self._covered))
+                    state = HIDDEN if node in self._covered else SHOWN
+                    self._heap.show(shown.mesh.owner, state=state, but_for=past)

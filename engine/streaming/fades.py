@@ -1,0 +1,68 @@
+"""Changes of level fade, by a dither in which each pixel shows the ground as it was a moment ago.
+
+The moment depends on the pixel alone, and is one of the last FADE_SLICES slices of time. The ground was whole
+in each of them, so it is whole in every pixel, however many changes overlap.
+"""
+
+from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.records import ALL_SLICES, FADE_SLICES
+from tussock.engine.streaming.components import Built
+from tussock.engine.streaming.octree import Node, overlap
+
+_SLICES_A_SECOND = 60
+_PAUSE_SECONDS = 2.0
+"""How long nothing fades after the heap was found full."""
+
+
+class LodFades:
+    """Decides what fades, and holds the pages that are fading out."""
+
+    def __init__(self, heap: Heap) -> None:
+        self.past = 0
+        """A bit for each slice from before this frame. These go on showing what a change replaces."""
+        self._heap = heap
+        self._leaving: dict[int, Node] = {}
+        self._took_room = False
+        self._owed = self._pause = 0.0
+
+    def pending(self) -> int:
+        return len(self._leaving) or int(self._heap.is_fading)
+
+    def advance(self, dt: float) -> None:
+        """Begins a frame. If no time passes, as in `World.settle`, all fades end and none starts."""
+        self._pause = max(self._pause - dt, 0)
+        self._owed += dt * _SLICES_A_SECOND
+        slices = int(self._owed + 1e-6)
+        self._owed -= slices
+        self._age(min(slices, FADE_SLICES) if dt and not self._pause else FADE_SLICES)
+
+    def finish(self) -> None:
+        """Ends all fades, and starts none in this frame. To end only some would open cracks."""
+        self._age(FADE_SLICES)
+
+    def give_way(self) -> bool:
+        """Call when the heap is full. Says whether fades may have been the cause."""
+        self.finish()
+        took_room, self._took_room, self._pause = self._took_room, False, _PAUSE_SECONDS
+        return took_room
+
+    def interrupt(self, node: Node, replaced: Built | None) -> None:
+        """Call before a node's geometry is replaced at once. Nothing older may go on showing there."""
+        in_a_fade = replaced is not None and self._heap.lags(replaced.mesh.owner, replaced.geo.owner)
+        if in_a_fade or any(overlap(node, other) for other in self._leaving.values()):
+            self.finish()
+
+    def release(self, node: Node, *owners: int) -> None:
+        """Frees each of these hidden owners once it has faded out."""
+        for owner in filter(None, owners):
+            if self._heap.lags(owner):
+                self._leaving[owner], self._took_room = node, True
+            else:
+                self._heap.release(owner)
+
+    def _age(self, slices: int) -> None:
+        self.past = ALL_SLICES << slices & ALL_SLICES
+        self._heap.age(slices)
+        for owner in self._heap.caught_up(list(self._leaving)) if self._leaving else ():
+            del self._leaving[owner]
+            self._heap.release(owner)
