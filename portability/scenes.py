@@ -17,6 +17,7 @@ import tussock as tk
 from tussock.commands import bundled
 from tussock.commands.new import write_game
 from tussock.engine.gpu.device import get_gpu
+from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import PRESETS
 from tussock.engine.window.screen import DEBUG_VIEWS
 from tussock.play import instead_of_window
@@ -82,6 +83,7 @@ def _posing_as(adapter: str) -> Iterator[None]:
 
 def _visit(world: tk.World) -> None:
     """Does what a player would, since some shaders are compiled only when they are first needed."""
+    world._app[WorldRenderer].expect_fades()  # As a window does.
     world.hud.show("Tussock", at="bottom_right")
     world.step(0.25)
     world.settle()

@@ -3,7 +3,7 @@
 import weakref
 
 from tussock.engine.gpu import native
-from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.device import COUNTED_DRAWS, get_gpu
 from tussock.engine.gpu.pacing import FramePacer
 
 LIKE = {"vulkan-gpu": {"software": False}, "metal-gpu": {"software": False, "counted": False}}
@@ -19,7 +19,7 @@ def pretend(patch, software=None, counted=None):
 
 
 def _really_counted(gpu):
-    return "multi-draw-indirect-count" in gpu.device.features and gpu.name.endswith("(Vulkan)")
+    return COUNTED_DRAWS.issubset(gpu.device.features) and gpu.name.endswith("(Vulkan)")
 
 
 def delay_readbacks(patch, by):

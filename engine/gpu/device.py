@@ -15,7 +15,7 @@ from tussock.engine.gpu.timing import TIMESTAMPS
 from tussock.engine.gpu.tuning import HARDWARE, SOFTWARE, Tuning
 from tussock.engine.threads import LOCK, locked
 
-DRAW_COUNT = "multi-draw-indirect-count"
+COUNTED_DRAWS = frozenset({"multi-draw-indirect-count", "indirect-first-instance"})
 
 _ADVICE = {
     "linux": "Install your GPU's Vulkan driver, or a software one: on Debian or Ubuntu, "
@@ -52,7 +52,7 @@ def get_gpu() -> Gpu:
         # Without this, probing for Wayland prints errors that mean nothing.
         os.environ.setdefault("XDG_RUNTIME_DIR", tempfile.gettempdir())
     try:
-        wgpu.preconfigure_default_device("tussock", preferred_features={DRAW_COUNT, TIMESTAMPS})
+        wgpu.preconfigure_default_device("tussock", preferred_features={*COUNTED_DRAWS, TIMESTAMPS})
     except RuntimeError:
         pass  # It exists already. Every optional feature has a fallback.
     advice = _ADVICE.get(sys.platform, "Install the current driver for your GPU.")
@@ -71,5 +71,5 @@ def get_gpu() -> Gpu:
         name=f"{info['device']} ({info['backend_type']})",
         software=info["adapter_type"] == "CPU",
         # Elsewhere a counted draw leaves its base vertex out of vertex_index, which finds our pages.
-        has_draw_count=DRAW_COUNT in device.features and info["backend_type"] == "Vulkan",
+        has_draw_count=COUNTED_DRAWS.issubset(device.features) and info["backend_type"] == "Vulkan",
     )

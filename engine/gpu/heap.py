@@ -46,6 +46,9 @@ class Heap:
         """Grows whenever what is drawn may have changed."""
         self.is_fading = False
         """Whether any owner or seam may lag."""
+        self.slices_passed = 0
+        self.past = 0
+        """A bit for each slice of time from before this frame. While it is 0, every change shows at once."""
         self._owners, self._sizes = Owner.zeros(0), np.zeros(0, _SIZE)
         self._masks: dict[Hashable, int] = {}
         self._next_owner = 1
@@ -102,36 +105,37 @@ class Heap:
         """Records what `totals` will count for an owner."""
         self._sizes[owner] = kind, pages, triangles
 
-    def show(self, *owners: int, state: int = SHOWN, but_for: int = 0) -> None:
-        """They stay as they were in the slices of time `but_for`, unless they are masked."""
+    def show(self, *owners: int, state: int = SHOWN, fade: bool = False) -> None:
+        """With `fade`, they stay as they were in the `past`, unless they are masked."""
         table = self._owners
         for owner in filter(None, owners):
             if table["state"][owner] != state:
+                past = self.past if fade and not table["masks"][owner] else 0
                 self._set("state", owner, state)
-                table["lag"][owner] = 0 if table["masks"][owner] else ~table["lag"][owner] & but_for
-                self.is_fading |= bool(but_for)
+                table["lag"][owner] = ~table["lag"][owner] & past
+                self.is_fading |= bool(past)
 
-    def set_seams(self, owner: int, seams: int, but_for: int = 0) -> None:
-        """A seam that goes is drawn until the slices `but_for` have passed. One too many opens no crack."""
+    def set_seams(self, owner: int, seams: int) -> None:
+        """A seam that goes is drawn for as long as its neighbour fades. One too many opens no crack."""
         if (before := int(self._owners["seams"][owner])) != seams:
             self._set("seams", owner, seams)
             for axis in range(3):
-                if but_for and (before & ~seams) >> axis & 1:
-                    self._owners["seam_lags"][owner, axis], self.is_fading = but_for, True
+                if self.past and (before & ~seams) >> axis & 1:
+                    self._owners["seam_lags"][owner, axis], self.is_fading = self.past, True
 
     def age(self, slices: int) -> None:
         """Lets so many slices of time pass, in which all is as it is now."""
+        self.slices_passed += slices
+        self.past = ALL_SLICES << slices & ALL_SLICES
         if self.is_fading and slices:
             table = self._owners[: self._next_owner]
             for field in ("lag", "seam_lags"):
                 self._set(field, slice(len(table)), table[field].astype(np.uint64) << slices & ALL_SLICES)
             self.is_fading = bool(table["lag"].any() or table["seam_lags"].any())
 
-    def lags(self, *owners: int) -> bool:
-        """Whether any of them is fading, or has a seam that is about to go."""
-        return self.is_fading and any(
-            self._owners["lag"][owner] or self._owners["seam_lags"][owner].any() for owner in owners
-        )
+    def lags(self, owner: int) -> bool:
+        """Whether it is fading, or has a seam that is about to go."""
+        return self.is_fading and bool(self._owners["lag"][owner] or self._owners["seam_lags"][owner].any())
 
     def caught_up(self, owners: list[int]) -> list[int]:
         """Those of them that are not fading."""

@@ -3,19 +3,23 @@
 from collections.abc import Container
 from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import wgpu
 
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import KINDS
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.records import FADE_SLICES, KINDS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import ShaderSource, compose
 from tussock.engine.render.draws import CompactedDraws, CountedDraws, Slots
-from tussock.engine.render.lists import DrawLists
+from tussock.engine.render.lists import MOST_LEVELS, DrawLists
 from tussock.engine.render.pipeline import FADING, DrawTarget
 from tussock.engine.render.records import Route
+from tussock.engine.render.trail import EyeTrail
+from tussock.engine.render.viewport import Viewport
 
 
 class Culler:
@@ -29,6 +33,9 @@ class Culler:
             resources, heap.capacity
         )
         resources.buffer("seen", 4 * heap.capacity)
+        heap.resources["shown_slices"] = resources.buffer("shown_slices", 4 * MOST_LEVELS * heap.capacity)
+        self._trail = resources.buffer("trail", 16 * FADE_SLICES, "UNIFORM")
+        self._trails: WeakKeyDictionary[Viewport, EyeTrail] = WeakKeyDictionary()
         self._cull = Kernel(resources, self._draws.culling_source(occlusion=False))
         self._occlusion: _Occlusion | None = None
         self._placed: list[Slots] = []
@@ -41,9 +48,20 @@ class Culler:
     def invalidate(self) -> None:
         self._key = None
 
+    def follow(self, viewport: Viewport, eye: Records, *, still: bool, frozen: bool) -> None:
+        """Notes where a camera is about to be drawn from. Call it before `route`."""
+        if viewport not in self._trails:
+            self._trails[viewport] = EyeTrail()
+        trail = self._trails[viewport]
+        trail.follow(eye, self._heap.slices_passed, still=still, at_once=frozen or not self._heap.past)
+        viewport.views["trail"][0] = trail.length
+        if trail.length:
+            self._resources.write(self._trail, trail.offsets)
+
     def route(self, lists: DrawLists, geo_share: float) -> None:
         """Leads each kind of page to its list."""
-        pages = self._heap.pages_by_kind.tolist(), self._heap.fading_by_kind()
+        moving = any(trail.lasts_until > self._heap.slices_passed for trail in self._trails.values())
+        pages = self._heap.pages_by_kind.tolist(), self._heap.fading_by_kind(), moving
         if self._key == (key := (lists, pages, geo_share)):
             return
         placed = self._draws.place(lists.lists, *pages)

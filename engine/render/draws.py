@@ -53,22 +53,25 @@ class Draws(ABC):
         return compose("render/cull.wgsl", {"output": include(self.output)}, OCCLUSION=occlusion, **modes)
 
     def place(
-        self, lists: list[DrawList], pages_by_kind: list[int], fading_by_kind: list[int]
+        self, lists: list[DrawList], pages_by_kind: list[int], fading_by_kind: list[int], moving: bool
     ) -> list[Slots]:
-        """Gives each list room for all the pages that it might draw. Those that are fading come last."""
+        """Gives each list room for all the pages that it might draw. Those that are fading come last.
+
+        While an eye is `moving`, any page may be fading between the levels of its mesh.
+        """
         placed, number, start = [], 0, 0
         for fading, each in product((False, True), lists):
-            pages = sum(
-                fading_by_kind[k] if fading else pages_by_kind[k] - fading_by_kind[k] for k in each.kinds
-            )
-            count, room = self._parts(each, round_up(pages, _ROOM_STEP))
+            held, lagging = (sum(row[kind] for kind in each.kinds) for row in (pages_by_kind, fading_by_kind))
+            changing = fading and moving and len(each.levels) > 1
+            pages = held if changing else lagging if fading else held - lagging
+            count, room = self._parts(each, round_up(pages, _ROOM_STEP), len(each.levels) if changing else 1)
             placed.append(Slots(each, number, count, start, room, fading))
             number, start = number + count, start + count * room
         return placed
 
     @abstractmethod
-    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
-        """How many parts a list has, and the room in each."""
+    def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
+        """How many parts a list has, and the room in each, if a page may be drawn at so many `levels`."""
 
     def use(self, placed: list[Slots]) -> None:  # noqa: B027
         """Called when the places have changed."""
@@ -92,9 +95,9 @@ class CountedDraws(Draws):
         self._draws = resources.buffer("draws", DrawArguments.size * room, "STORAGE|INDIRECT")
         self._counts = resources.buffer("draw_counts", 4 * 2 * (KINDS + 2 * MOST_BANDS), "STORAGE|INDIRECT")
 
-    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
+    def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         # A page of ground may need two draws, because of its seams.
-        return 1 if draw_list.grown else MOST_BANDS, pages * (1 + (GROUND in draw_list.kinds))
+        return 1 if draw_list.grown else MOST_BANDS, pages * (levels + (GROUND in draw_list.kinds))
 
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None:
         commands.encoder.clear_buffer(self._counts)
@@ -126,7 +129,7 @@ class CompactedDraws(Draws):
 
     def __init__(self, resources: Resources, capacity: int) -> None:
         super().__init__(resources, capacity)
-        resources.buffer("runs", Run.size * 2 * capacity)
+        resources.buffer("runs", Run.size * MOST_LEVELS * capacity)
         # One more comes first, whose `count` is that of the runs.
         size = DrawArguments.size * (1 + 2 * MOST_LEVELS * KINDS)
         self._arguments = resources.buffer("arguments", size, "STORAGE|INDIRECT")
@@ -134,7 +137,7 @@ class CompactedDraws(Draws):
         self._scope = resources.scope()
         self._make_room(4)
 
-    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
+    def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         if draw_list.levels:
             return len(draw_list.levels), pages * INSTANCES_PER_PAGE // draw_list.copies
         return 1, pages * PAGE_BYTES // 4

@@ -25,7 +25,7 @@ from tussock.engine.gpu.records import (
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
 from tussock.engine.render.palette import Palette, is_dressed
-from tussock.engine.render.pipeline import ADDRESSES, PACKED_VERTICES, DrawPipeline
+from tussock.engine.render.pipeline import ADDRESSES, FADING, PACKED_VERTICES, DrawPipeline, Flags
 from tussock.engine.render.records import Route
 from tussock.engine.settings import Material, Quality
 
@@ -59,6 +59,11 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
         # The horizon lies beyond the shadow maps and the lamps.
         constants |= {"SHADOWS": False, "LAMPS": False}
     return compose("render/ground.wgsl", parts, **constants)
+
+
+def _levels(first_corners: Sequence[int]) -> dict[str, float]:
+    """Each level's corners follow those of the last, so a vertex can tell which level it belongs to."""
+    return {f"FIRST_CORNER_{level}": first for level, first in enumerate(first_corners)}
 
 
 def grown_pipeline(
@@ -146,7 +151,9 @@ class DrawLists:
         shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
             self._routes["stride"][kinds] = VERTICES_PER_PAGE
-            pipeline = grown_pipeline(program, None, parts, BATCHED=False, **constants)
+            pipeline = grown_pipeline(
+                program, None, parts, BATCHED=False, **_levels([0] * MOST_LEVELS), **constants
+            )
             self.lists.append(DrawList(kinds, pipeline, self._in_order, True, shadows))
         if program.emits_instances:
             kinds = [kind + 1 for kind in kinds]
@@ -167,14 +174,24 @@ class DrawLists:
             chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
             self._routes["first_index"][kinds] = (sizes.cumsum() - sizes)[chosen]
             self._routes["index_count"][kinds] = sizes[chosen] // copies
+            firsts = [int(model.levels[level].min()) for level in chosen]
+            self._routes["first_corner"][kinds] = firsts
             self._routes["stride"][kinds] = corners * copies
             self._routes["copies"][kinds] = copies
             indices = program.resources.buffer(
                 "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
             )
-            pipeline = grown_pipeline(program, model, parts, BATCHED=batched, **constants)
+            pipeline = grown_pipeline(program, model, parts, BATCHED=batched, **_levels(firsts), **constants)
             spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))
             self.lists.append(DrawList(kinds, pipeline, indices, True, shadows, spans, copies))
+
+    def compile_later(self, flags: Flags, *, fading: bool) -> None:
+        """Leaves the pipelines for a camera, and for its shadows, to `Resources.compile_pending`."""
+        resources, more = self.geoshaders.resources, (FADING,) * fading
+        for each in self.lists:
+            resources.compile_later(partial(each.pipeline.prepare, flags + more))
+            if dict(flags).get("SHADOWS") and each.shadow_size:
+                resources.compile_later(partial(each.pipeline.prepare, more, shadow=True))
 
     def routes(self, geo_share: float) -> Records:
         """Every route, but for where its list lies."""

@@ -15,12 +15,14 @@ View = Struct(
     mode="u32",
     counted="u32",  # 1 if its triangles count as drawn
     unindexed="u32",  # 1 if the ground's shader reads its own indices, for the wireframe
+    trail="f32",  # how far from here the eye has been within a fade; see engine/render/trail.py
     _stride=("vec4f", 4),
 ).share()
 
 Route = Struct(
     "Route",  # how the pages of one kind become draws
     first_index="vec4u",  # of each level of its mesh
+    first_corner="vec4u",
     index_count="vec4u",  # for one item
     list="u32",
     start="u32",  # its list's place among the draws

@@ -87,6 +87,7 @@ class WorldRenderer:
         """Whether this draw is a screenshot, in which nothing may lag."""
         self._heap, self._readback, self._budget = heap, readback, budget
         self._gatherer = private.Gatherer()
+        self._expects_fades = False
         self._triangles_drawn = self._until_count = self._lists_used = 0
         self._view_buffer = resources.buffer("view", MOST_VIEWS * View.size, "UNIFORM")
         self._drawn = resources.buffer("drawn", 4)  # Culling and Drawables add their triangles to it.
@@ -153,12 +154,17 @@ class WorldRenderer:
 
     def check(self, lists: DrawLists) -> None:
         """Raises any mistake in a user's code, and leaves the lists' pipelines to `compile_pending`."""
-        flags = self.main.flags
         for each in lists.lists:
-            each.pipeline.validate(flags)
-            lists.geoshaders.resources.compile_later(partial(each.pipeline.prepare, flags))
-            if dict(flags).get("SHADOWS") and each.shadow_size:
-                lists.geoshaders.resources.compile_later(partial(each.pipeline.prepare, (), shadow=True))
+            each.pipeline.validate(self.main.flags)
+        lists.compile_later(self.main.flags, fading=False)
+        if self._expects_fades:
+            lists.compile_later(self.main.flags, fading=True)
+
+    def expect_fades(self) -> None:
+        """Has the pipelines for fades compiled with the others, so that no frame stalls on one."""
+        if not self._expects_fades:
+            self._expects_fades = True
+            self._lists.compile_later(self.main.flags, fading=True)
 
     def use_lists(self, lists: DrawLists, *, glowing: bool) -> None:
         self._lists, self._ground_glows = lists, glowing
@@ -189,7 +195,6 @@ class WorldRenderer:
         )
         self.state.advance(time)
         record["geo_share"], record["reach"] = geo_share, self._budget.reach * record["voxel"]
-        self.culler.route(self._lists, geo_share)
         self._heap.upload()
         viewport.resize(size)
         viewport.camera.set_view_size(*logical_size)
@@ -197,6 +202,8 @@ class WorldRenderer:
             check_position("The camera's position", viewport.camera.world.position, float(record["voxel"]))
             viewport.focus.follow(self.quality.view_distance / 2, at_once=True)
         self.viewport, self.still, self.eye = viewport, still, viewport.eye
+        self.culler.follow(viewport, self.eye, still=still, frozen="frozen" in self.debug)
+        self.culler.route(self._lists, geo_share)
         self.shift, commands = shift_for(self.eye), Commands(self.resources.device)
         with shifted(self.scene, viewport.camera, self.shift):
             stage = self._gatherer.gather(self.scene, viewport.camera, size, logical_size)

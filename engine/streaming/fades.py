@@ -4,8 +4,10 @@ The moment depends on the pixel alone, and is one of the last FADE_SLICES slices
 in each of them, so it is whole in every pixel, however many changes overlap.
 """
 
+from collections.abc import Iterable
+
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import ALL_SLICES, FADE_SLICES
+from tussock.engine.gpu.records import FADE_SLICES
 from tussock.engine.streaming.components import Built
 from tussock.engine.streaming.octree import Node, overlap
 
@@ -18,8 +20,6 @@ class LodFades:
     """Decides what fades, and holds the pages that are fading out."""
 
     def __init__(self, heap: Heap) -> None:
-        self.past = 0
-        """A bit for each slice from before this frame. These go on showing what a change replaces."""
         self._heap = heap
         self._leaving: dict[int, Node] = {}
         self._took_room = False
@@ -48,9 +48,11 @@ class LodFades:
 
     def interrupt(self, node: Node, replaced: Built | None) -> None:
         """Call before a node's geometry is replaced at once. Nothing older may go on showing there."""
-        in_a_fade = replaced is not None and self._heap.lags(replaced.mesh.owner, replaced.geo.owner)
-        if in_a_fade or any(overlap(node, other) for other in self._leaving.values()):
+        older = {owner: other for owner, other in self._leaving.items() if overlap(node, other)}
+        if self._heap.lags(replaced.mesh.owner) if replaced else older:
             self.finish()
+        else:  # Only what grew there is leaving, and that leaves no crack.
+            self._free(older)
 
     def release(self, node: Node, *owners: int) -> None:
         """Frees each of these hidden owners once it has faded out."""
@@ -61,8 +63,11 @@ class LodFades:
                 self._heap.release(owner)
 
     def _age(self, slices: int) -> None:
-        self.past = ALL_SLICES << slices & ALL_SLICES
         self._heap.age(slices)
-        for owner in self._heap.caught_up(list(self._leaving)) if self._leaving else ():
+        if self._leaving:
+            self._free(self._heap.caught_up(list(self._leaving)))
+
+    def _free(self, owners: Iterable[int]) -> None:
+        for owner in owners:
             del self._leaving[owner]
             self._heap.release(owner)

@@ -23,7 +23,6 @@ from tussock.engine.streaming.components import (
     Shown,
     Urgency,
 )
-from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.layout import LodLayout, Point, Reach
 from tussock.engine.streaming.octree import Node, Octree
@@ -43,7 +42,7 @@ class LodNode:
 class LodTree(Octree, ABC):
     """An index from node to entity. A leaf with no surface has no entity."""
 
-    def __init__(self, heap: Heap, fades: LodFades, mesher: Mesher, *, flat: bool = False) -> None:
+    def __init__(self, heap: Heap, mesher: Mesher, *, flat: bool = False) -> None:
         super().__init__(flat=flat)
         self.mesher = mesher
         self.layout = LodLayout()
@@ -52,7 +51,6 @@ class LodTree(Octree, ABC):
         self.population = 0
         """How many entities it has, retired ones included, unless a game has deleted some."""
         self._heap = heap
-        self._fades = fades
 
     @abstractmethod
     def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout: ...
@@ -110,21 +108,15 @@ class LodTree(Octree, ABC):
             self.cancel(entity)
             esper.add_component(entity, Retired())
             if shown := esper.try_component(entity, Shown):
-                self._heap.show(shown.mesh.owner, shown.geo.owner, state=HIDDEN, but_for=self._fades.past)
+                self._heap.show(shown.mesh.owner, shown.geo.owner, state=HIDDEN, fade=True)
         self.entities.pop(node, None)
 
 
 class ChunkTree(LodTree):
     def __init__(
-        self,
-        heap: Heap,
-        fades: LodFades,
-        mesher: ChunkMesher,
-        reach: Reach,
-        edits: EditStore,
-        bounds: HeightBounds,
+        self, heap: Heap, mesher: ChunkMesher, reach: Reach, edits: EditStore, bounds: HeightBounds
     ) -> None:
-        super().__init__(heap, fades, mesher)
+        super().__init__(heap, mesher)
         self._reach = reach
         self._edits = edits
         self._bounds = bounds

@@ -80,6 +80,7 @@ class Screen:
                 "Use another driver, or a World with no canvas and its screenshot()."
             ) from error
         self.canvas, self._context, self.listener = canvas, context, Listener(canvas, self.input)
+        self._world.expect_fades()
 
     def detach(self) -> None:
         """Goes back to the texture."""

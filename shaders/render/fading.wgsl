@@ -2,14 +2,8 @@
 // The includer's Varyings have `clip` and, with FADING, a flat `slices`.
 
 #if FADING
-#include Owner
-
-var<storage> owners: array<Owner>;
-
-// A bit for each slice of time in which an owner was drawn.
-fn slices_of(owner: u32) -> u32 {
-    return select(owners[owner].lag, ~owners[owner].lag, owners[owner].state == SHOWN);
-}
+// From render/cull.wgsl: for each level of a page's mesh, a bit for each slice of time in which it shows.
+var<storage> shown_slices: array<vec4u>;
 
 // The R2 sequence, in integers so that every pipeline gives a pixel the same slice.
 fn slice_at(pixel: vec2u) -> u32 {

@@ -31,7 +31,7 @@ fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) 
     var out: Varyings;
     out.clip = projected(place(vertex, address));
 #if FADING
-    out.slices = slices_of(pages[address / VERTICES_PER_PAGE].owner);
+    out.slices = shown_slices[address / VERTICES_PER_PAGE].x;
 #endif
     return out;
 }
@@ -80,7 +80,7 @@ fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
     out.normal = vec4f(ground_normal(vertex), ground_openness(vertex));
     out.plain = plain_color(blend);
 #if FADING
-    out.slices = slices_of(pages[address / VERTICES_PER_PAGE].owner);
+    out.slices = shown_slices[address / VERTICES_PER_PAGE].x;
 #endif
 #if LEVELS
     let level = log2(pages[address / VERTICES_PER_PAGE].step);

@@ -75,7 +75,7 @@ fn varyings_of(at_rest: Point, root: vec3f, held: bool) -> Varyings {
     var out: Varyings;
     out.clip = projected(position);
 #if FADING
-    out.slices = stored_slices;
+    out.slices = stored_slices();
 #endif
 #if LIT_BY_VERTEX
 #if SHADOW_PASS
@@ -115,6 +115,9 @@ fn textured(plain: Varyings, given: Point, texture: CornerTexture) -> Varyings {
 
 // `given` is the point before `expand`.
 fn instance_varyings(given: Point, root: vec3f, corner: u32) -> Varyings {
+#if FADING
+    enter_level_of(corner);
+#endif
 #if IMPOSTOR
     if corner_textures[corner].layer == i32(IMPOSTOR_TEXTURE) {
         let square = impostor_corner(given, root, view.toward);

@@ -6,8 +6,17 @@
 var<storage> pages: array<Page>;
 var<storage> heap: array<vec4u>;
 #if FADING
-// Those of the page that was last read.
-var<private> stored_slices: u32;
+// The page that was last read, and the level of its mesh that is being drawn.
+var<private> stored_page: u32;
+var<private> stored_level: u32;
+
+fn stored_slices() -> u32 {
+    return shown_slices[stored_page][stored_level];
+}
+
+fn enter_level_of(corner: u32) {
+    stored_level = dot(vec3u(vec3u(corner) >= vec3u(FIRST_CORNER_1, FIRST_CORNER_2, FIRST_CORNER_3)), vec3u(1u));
+}
 #endif
 
 fn enter_stored_layer(index: u32) {
@@ -17,7 +26,7 @@ fn enter_stored_layer(index: u32) {
 fn in_page(page: u32, record: vec4u) -> Stored {
     enter_layer((pages[page].kind - FIRST_LAYER) / 2u);
 #if FADING
-    stored_slices = slices_of(pages[page].owner);
+    stored_page = page;
 #endif
     let voxels = vertex_steps(record.xy) * pages[page].step;
     // Measured from the origin, not the eye, so that it stays the same while the eye moves.
@@ -31,7 +40,7 @@ fn stored_vertex(packed: vec2u, vertex: u32) -> Stored {
 
 // A small mesh is drawn a page at a time, from indices for a page of copies. A large one is instanced.
 fn stored_instance(copy: u32, instance: u32) -> Stored {
-    let address = select(copy * INSTANCES_PER_PAGE + instance, copy, BATCHED);
+    let address = select(instance, copy, BATCHED);
     return in_page(address / INSTANCES_PER_PAGE, heap[address]);
 }
 

@@ -39,17 +39,16 @@ class ChunkDisplay:
             built, before = esper.component_for_entity(entity, Built), esper.try_component(entity, Shown)
             if not fade and (before or order.urgency is Urgency.EDIT):
                 self._fades.interrupt(node, before)
-            past = self._fades.past * fade
             if before:
                 replaced = before.mesh.owner * order.ground, before.geo.owner
-                self._heap.show(*replaced, state=HIDDEN, but_for=past)
+                self._heap.show(*replaced, state=HIDDEN, fade=fade)
             if order.ground and not built.mesh.owner:
                 tree.retire(node)
                 continue
             shown = Shown(before.mesh if before and not order.ground else built.mesh, built.geo, built.viewer)
             if before:
                 self._fades.release(node, *replaced)
-            self._heap.show(shown.mesh.owner, shown.geo.owner, but_for=past)
+            self._heap.show(shown.mesh.owner, shown.geo.owner, fade=fade)
             esper.remove_component(entity, BuildOrder)
             esper.remove_component(entity, Built)
             esper.add_component(entity, shown)
@@ -79,7 +78,7 @@ class ChunkDisplay:
         chunks = self._chunks
         for node in self._unstitched.union(*map(chunks.finer_neighbours, chunks.reshaped)):
             if shown := esper.try_component(chunks.find(node) or 0, Shown):
-                self._heap.set_seams(shown.mesh.owner, chunks.seams(node), but_for=self._fades.past)
+                self._heap.set_seams(shown.mesh.owner, chunks.seams(node))
         self._unstitched.clear()
         for tree in self._plan.trees:
             tree.reshaped.clear()

@@ -8,7 +8,6 @@ from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import HIDDEN, SHOWN
 from tussock.engine.streaming.budget import Allowance
 from tussock.engine.streaming.components import Shown
-from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.layout import HORIZON_DETAIL, LodLayout, Point, Reach, block_around, nodes
 from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge
 from tussock.engine.streaming.octree import Node, side
@@ -18,10 +17,8 @@ from tussock.systems.horizon.mesher import TileMesher
 
 
 class TileTree(LodTree):
-    def __init__(
-        self, heap: Heap, fades: LodFades, mesher: TileMesher, reach: Reach, chunks: ChunkTree
-    ) -> None:
-        super().__init__(heap, fades, mesher, flat=True)
+    def __init__(self, heap: Heap, mesher: TileMesher, reach: Reach, chunks: ChunkTree) -> None:
+        super().__init__(heap, mesher, flat=True)
         self._reach = reach
         self._chunks = chunks
 
@@ -84,21 +81,17 @@ class CoverTiles(esper.Processor):
     _tiles: TileTree
     _plan: LodPlan
     _heap: Heap
-    _fades: LodFades
     _version: int = field(default=0, init=False)
     _covered: set[Node] = field(default_factory=set, init=False)
 
     @locked
     def process(self, dt: float) -> None:
         if self._version != self._plan.version:
-            self._version, before, self._covered = (
-                self._plan.version,
-                self._covered,
-                self._tiles.under_chunks(),
-            )
+            self._version = self._plan.version
+            before, self._covered = self._covered, self._tiles.under_chunks()
             for node in before | self._covered:
                 if shown := esper.try_component(self._tiles.find(node) or 0, Shown):
+                    covered = node in self._covered
                     # One that was built again under its chunks must not show for a moment.
-                    past = self._fades.past * ((node in before) != (node in self._covered))
-                    state = HIDDEN if node in self._covered else SHOWN
-                    self._heap.show(shown.mesh.owner, state=state, but_for=past)
+                    fade = covered != (node in before)
+                    self._heap.show(shown.mesh.owner, state=HIDDEN if covered else SHOWN, fade=fade)
