@@ -34,7 +34,7 @@ def largest_share(world: tk.World) -> float:
         world.step(1 / 60)
         before, last = last, screen.snapshot(0.0).astype(np.int64)
         changes.append(np.abs(last - before).sum())
-    world.settle()
+    world.settle()  # Anything that only this changes would be a pop too.
     changes.append(np.abs(screen.snapshot(0.0) - last).sum())
     return float(max(changes) / np.abs(last - first).sum())
 

@@ -12,6 +12,9 @@ import tussock as tk
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import FADE_SLICES
 from tussock.engine.render.trail import EyeTrail
+from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.components import Refused
+from tussock.engine.streaming.lod import Split
 
 HILLS = tk.Field(
     "fn density(p: vec3f) -> f32 { return 8.0 + 5.0 * sin(p.x / 3.0) * sin(p.z / 4.0) - p.y; }",
@@ -50,7 +53,7 @@ def step_into_a_fade(world):
 
 @pytest.fixture(scope="module")
 def _hills():
-    with small(HILLS, view_distance=100, detail=1) as world:
+    with small(HILLS, view_distance=200, detail=1) as world:
         world.remove_system(tk.Draw)
         world.debug = {"levels"}
         yield world
@@ -107,12 +110,31 @@ def test_settling_ends_a_fade(hills):
 
 def test_an_edit_in_a_fade_shows_at_once(hills):
     step_into_a_fade(hills)
-    hills.terrain.dig(tk.Box((144, 0, 0), (12, 40, 12)))
+    hills.terrain.dig(tk.Box((144, 0, 0), (12, 30, 12)))
     for _ in steps(hills):
         if not esper.get_component(tk.Remesh):
             break
-    assert leaked_sky(picture(hills))[30:35, 46:51].all()
+    pit = np.s_[24:40, 40:56]
+    at_once = picture(hills)[pit]
+    hills.settle()
+    dug = picture(hills)[pit]
     hills.terrain.undo()
+    hills.settle()
+    assert (at_once == dug).all() and (dug != picture(hills)[pit]).any()
+
+
+def test_fades_give_way_before_any_detail_is_shed(hills, monkeypatch):
+    step_into_a_fade(hills)
+    heap = hills._app[Heap]
+    monkeypatch.setattr(Split, "reserve", 1.0)
+    look_down(hills, 16)
+    for _ in steps(hills):
+        if not heap.past:
+            break
+    assert not heap.is_fading and hills._app[HeapBudget].rung == 0 and not esper.get_component(Refused)
+    monkeypatch.undo()
+    assert not any(heap.is_fading or leaked_sky(picture(hills)).any() for _ in steps(hills))
+    hills.step(3)
 
 
 def posts(heap_megabytes=24, **keys):
@@ -142,8 +164,7 @@ def reds_and_blues(world):
 
 
 def test_a_model_fades_between_its_levels_and_rests_on_one():
-    red, blue = box((1.0, 0, 0)), box((0, 0, 1.0))
-    with posts(geometry=[red, blue], coarse_distance=10) as world:
+    with posts(geometry=[box((1.0, 0, 0)), box((0, 0, 1.0))], coarse_distance=10) as world:
         world.remove_system(tk.Draw)
         aim(world, (2.5, 1, 13.5), (2.5, 1, 0))
         world.settle()
