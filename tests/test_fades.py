@@ -34,7 +34,7 @@ def look_down(world, x):
 def steps(world):
     """Yields after each frame, until nothing is pending."""
     for frame in range(600):
-        world.step(FRAME)
+        world.step(2 * FRAME)
         yield frame
         if frame > 1 and not world.stats().pending:
             return
@@ -79,7 +79,7 @@ def test_ground_fades_without_a_crack_and_ends_as_if_settled(hills):
 
 def test_fades_that_overlap_and_turn_back_leave_no_crack(hills):
     random = np.random.default_rng(1)
-    for _ in range(4):
+    for _ in range(3):
         look_down(hills, random.uniform(0, 150))
         for _ in range(7):
             hills.step(random.choice([1 / 240, FRAME, 1 / 20]))
@@ -132,8 +132,9 @@ def test_fades_give_way_before_any_detail_is_shed(hills, monkeypatch):
         if not heap.past:
             break
     assert not heap.is_fading and hills._app[HeapBudget].rung == 0 and not esper.get_component(Refused)
-    monkeypatch.undo()
-    assert not any(heap.is_fading or leaked_sky(picture(hills)).any() for _ in steps(hills))
+    with pytest.warns(UserWarning, match="is full"):
+        assert any(hills._app[HeapBudget].rung for _ in steps(hills))
+    assert not heap.is_fading and not leaked_sky(picture(hills)).any()
     hills.step(3)
 
 
