@@ -33,6 +33,8 @@ from tussock.engine.gpu.wgsl import compose
 MEGABYTE = 2**20
 _SPARE_OWNERS = 4096
 """An owner that is kept holds a page at least. These are for builds still under way."""
+_SLICES_A_VERSION = 4
+"""Kept shadow maps are drawn again for each version, so a fade makes only a few."""
 _SIZE = np.dtype([("kind", "i4"), ("pages", "i4"), ("triangles", "i8", 4)])
 """What an owner holds. The triangles are its own, then those of each seam."""
 
@@ -43,7 +45,7 @@ class Heap:
     def __init__(self, resources: Resources, megabytes: float) -> None:
         self.resources, self._storage = resources, resources.scope()
         self.version = 0
-        """Grows whenever what is drawn may have changed."""
+        """Grows whenever what is drawn may have changed, and now and then as a fade goes on."""
         self.is_fading = False
         """Whether any owner or seam may lag."""
         self.slices_passed = 0
@@ -130,8 +132,9 @@ class Heap:
         if self.is_fading and slices:
             table = self._owners[: self._next_owner]
             for field in ("lag", "seam_lags"):
-                self._set(field, slice(len(table)), table[field].astype(np.uint64) << slices & ALL_SLICES)
-            self.is_fading = bool(table["lag"].any() or table["seam_lags"].any())
+                table[field] = table[field].astype(np.uint64) << slices & ALL_SLICES
+            self._changed, self.is_fading = True, bool(table["lag"].any() or table["seam_lags"].any())
+            self.version += self.slices_passed % _SLICES_A_VERSION < slices or not self.is_fading
 
     def lags(self, owner: int) -> bool:
         """Whether it is fading, or has a seam that is about to go."""
