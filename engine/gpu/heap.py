@@ -93,6 +93,12 @@ class Heap:
         self.resources.own.update(storage.own)
         self.resources.root.generation += 1
 
+    def close(self) -> None:
+        """A game may keep a closed world, which needs no rows for further owners."""
+        self._owners, self._sizes = (
+            table[: self._next_owner].copy() for table in (self._owners, self._sizes)
+        )
+
     def new_owner(self) -> int:
         """A hidden owner of no pages."""
         if not self._unused:
