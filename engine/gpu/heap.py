@@ -1,6 +1,7 @@
 """One buffer of fixed-size pages holds all geometry. Pages are taken and freed on the GPU."""
 
 from collections.abc import Collection, Hashable, Sequence
+from itertools import compress
 
 import numpy as np
 import wgpu
@@ -9,6 +10,7 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes
 from tussock.engine.gpu.records import (
+    ALL_SLICES,
     BATCH,
     HIDDEN,
     KINDS,
@@ -31,6 +33,8 @@ from tussock.engine.gpu.wgsl import compose
 MEGABYTE = 2**20
 _SPARE_OWNERS = 4096
 """An owner that is kept holds a page at least. These are for builds still under way."""
+_SLICES_A_VERSION = 4
+"""Kept shadow maps are drawn again for each version, so a fade makes only a few."""
 _SIZE = np.dtype([("kind", "i4"), ("pages", "i4"), ("triangles", "i8", 4)])
 """What an owner holds. The triangles are its own, then those of each seam."""
 
@@ -41,7 +45,12 @@ class Heap:
     def __init__(self, resources: Resources, megabytes: float) -> None:
         self.resources, self._storage = resources, resources.scope()
         self.version = 0
-        """Grows whenever what is drawn may have changed."""
+        """Grows whenever what is drawn may have changed, and now and then as a fade goes on."""
+        self.is_fading = False
+        """Whether any owner or seam may lag."""
+        self.slices_passed = 0
+        self.past = 0
+        """A bit for each slice of time from before this frame. While it is 0, every change shows at once."""
         self._owners, self._sizes = Owner.zeros(0), np.zeros(0, _SIZE)
         self._masks: dict[Hashable, int] = {}
         self._next_owner = 1
@@ -84,13 +93,19 @@ class Heap:
         self.resources.own.update(storage.own)
         self.resources.root.generation += 1
 
+    def close(self) -> None:
+        """A game may keep a closed world, which needs no rows for further owners."""
+        self._owners, self._sizes = (
+            table[: self._next_owner].copy() for table in (self._owners, self._sizes)
+        )
+
     def new_owner(self) -> int:
         """A hidden owner of no pages."""
         if not self._unused:
             self._unused.append(self._next_owner)
             self._next_owner += 1
         owner = self._unused.pop()
-        self._owners[owner] = HIDDEN, 0, 0, self._owners["job"][owner]
+        self._owners[owner] = HIDDEN, 0, 0, self._owners["job"][owner], 0, 0
         self._changed = True
         return owner
 
@@ -98,13 +113,48 @@ class Heap:
         """Records what `totals` will count for an owner."""
         self._sizes[owner] = kind, pages, triangles
 
-    def show(self, *owners: int, state: int = SHOWN) -> None:
+    def show(self, *owners: int, state: int = SHOWN, fade: bool = False) -> None:
+        """With `fade`, they stay as they were in the `past`, unless they are masked."""
+        table = self._owners
         for owner in filter(None, owners):
-            self._set("state", owner, state)
+            if table["state"][owner] != state:
+                past = self.past if fade and not table["masks"][owner] else 0
+                self._set("state", owner, state)
+                table["lag"][owner] = ~table["lag"][owner] & past
+                self.is_fading |= bool(past)
 
     def set_seams(self, owner: int, seams: int) -> None:
-        if self._owners["seams"][owner] != seams:
+        """A seam that goes is drawn for as long as its neighbour fades. One too many opens no crack."""
+        if (before := int(self._owners["seams"][owner])) != seams:
             self._set("seams", owner, seams)
+            for axis in range(3):
+                if self.past and (before & ~seams) >> axis & 1:
+                    self._owners["seam_lags"][owner, axis], self.is_fading = self.past, True
+
+    def age(self, slices: int) -> None:
+        """Lets so many slices of time pass, in which all is as it is now."""
+        self.slices_passed += slices
+        self.past = ALL_SLICES << slices & ALL_SLICES
+        if self.is_fading and slices:
+            table = self._owners[: self._next_owner]
+            for field in ("lag", "seam_lags"):
+                table[field] = table[field].astype(np.uint64) << slices & ALL_SLICES
+            self._changed, self.is_fading = True, bool(table["lag"].any() or table["seam_lags"].any())
+            self.version += self.slices_passed % _SLICES_A_VERSION < slices or not self.is_fading
+
+    def lags(self, owner: int) -> bool:
+        """Whether it is fading, or has a seam that is about to go."""
+        return self.is_fading and bool(self._owners["lag"][owner] or self._owners["seam_lags"][owner].any())
+
+    def caught_up(self, owners: list[int]) -> list[int]:
+        """Those of them that are not fading."""
+        return list(compress(owners, (self._owners["lag"][owners] == 0).tolist()))
+
+    def fading_by_kind(self) -> list[int]:
+        """The share of `pages_by_kind` that is fading in or out."""
+        fading = np.flatnonzero(self._owners["lag"][: self._next_owner]).tolist() if self.is_fading else []
+        rows = [self._held[owner] for owner in fading if owner in self._held]
+        return np.sum(rows, axis=0).tolist() if rows else [0] * KINDS
 
     def mask(self, reason: Hashable, owners: Collection[int]) -> None:
         """Keeps these owners from being drawn, in place of those given before for the same reason."""
@@ -119,6 +169,7 @@ class Heap:
         """Their pages vanish at the next `upload` and are free after the next `sweep`. 0 is no owner."""
         for owner in filter(None, owners):
             self._set("state", owner, RELEASED)
+            self._owners["lag"][owner] = 0
             self._released.append(owner)
             self.pages_by_kind -= self._held.pop(owner, 0)
 

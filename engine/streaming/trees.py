@@ -66,6 +66,10 @@ class LodTree(Octree, ABC):
         """Each tree is asked before a change to any tree shows."""
         return True
 
+    def has_ground_at(self, node: Node) -> bool:
+        """Whether it shows ground that another tree's new column of roots would take the place of."""
+        return False
+
     def lets_go(self, tree: "LodTree", spare: set[Node]) -> set[Node]:
         """Each tree is asked which of any tree's unwanted roots may go."""
         return spare
@@ -104,7 +108,7 @@ class LodTree(Octree, ABC):
             self.cancel(entity)
             esper.add_component(entity, Retired())
             if shown := esper.try_component(entity, Shown):
-                self._heap.show(shown.mesh.owner, shown.geo.owner, state=HIDDEN)
+                self._heap.show(shown.mesh.owner, shown.geo.owner, state=HIDDEN, fade=True)
         self.entities.pop(node, None)
 
 

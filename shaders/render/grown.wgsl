@@ -3,6 +3,7 @@
 
 #include "render/view.wgsl"
 #include "geo/points.wgsl"
+#include "render/fading.wgsl"
 #include store
 #if SHADOW_PASS
 #else
@@ -44,6 +45,9 @@ struct Varyings {
     @location(7) @interpolate(flat) right: vec3f,
     @location(8) @interpolate(flat) up: vec3f,
 #endif
+#if FADING
+    @location(13) @interpolate(flat) slices: u32,
+#endif
 }
 
 // The corners of an impostor are not `held`: they are empty, and may lie beyond its model's reach.
@@ -70,6 +74,9 @@ fn varyings_of(at_rest: Point, root: vec3f, held: bool) -> Varyings {
     let position = root + turned(point.position - at_rest.root);
     var out: Varyings;
     out.clip = projected(position);
+#if FADING
+    out.slices = stored_slices();
+#endif
 #if LIT_BY_VERTEX
 #if SHADOW_PASS
 #else
@@ -113,6 +120,9 @@ fn textured(plain: Varyings, given: Point, texture: CornerTexture) -> Varyings {
 
 // `given` is the point before `expand`.
 fn instance_varyings(given: Point, root: vec3f, corner: u32) -> Varyings {
+#if FADING
+    enter_level_of(corner / FORMS);
+#endif
 #if IMPOSTOR
     // Both kinds of corner share the rest, since a software driver would run it once for each.
     let is_square = corner_textures[corner].layer == i32(IMPOSTOR_TEXTURE);
@@ -170,6 +180,7 @@ fn vertex_main(@location(0) packed: vec2u, @builtin(vertex_index) vertex: u32) -
 #if LIT_BY_VERTEX
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
+    dissolve(in);
     return in.color;
 }
 #else
@@ -245,6 +256,7 @@ fn cut_out(alpha: f32) {
 fn fragment_main(in: Varyings) -> Output {
     let fragment = fragment_of(in);
     cut_out(fragment.alpha);
+    dissolve(in);
     return Output(in.clip.z + projected(fragment.position - in.position.xyz).z - projected(vec3f()).z);
 }
 #else
@@ -253,6 +265,7 @@ fn fragment_main(in: Varyings) {
     let fragment = fragment_of(in);
     _ = shaded(in, fragment);
     cut_out(fragment.alpha);
+    dissolve(in);
 }
 #endif
 #else
@@ -302,6 +315,7 @@ fn fragment_main(in: Varyings) -> Output {
     let position = seen_from_eye(fragment.position);
     let normal = normalize(turned(fragment.normal));
     out.color = as_seen(illuminated(color, position, normal, in.color.w, dither_at(in.clip.xy)), position);
+    dissolve(in);
     return out;
 }
 #endif
