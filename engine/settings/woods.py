@@ -15,7 +15,7 @@ def vegetation() -> tuple[Material, Material, Material]:
     birch = Scatter("birch", sway=0.04, scale=(0.75, 1.3), solid=True)
     shrub = Scatter("shrub", sway=0.06, scale=(0.55, 1.2))
     boulder = Scatter("boulder", align=0.8, scale=(0.3, 1.7), solid=True)
-    floor = resources.files("tussock.shaders").joinpath("materials/forest_floor.wgsl")
+    hooks = resources.files("tussock.shaders") / "materials"
     return (
         Material(
             "grass",
@@ -46,7 +46,8 @@ def vegetation() -> tuple[Material, Material, Material]:
             "forest",
             color="#3d5c2e",
             biome="forest",
-            wgsl=floor.read_text(encoding="utf-8"),
+            wgsl=(hooks / "forest_floor.wgsl").read_text(encoding="utf-8"),
+            low_wgsl=(hooks / "forest.wgsl").read_text(encoding="utf-8"),
             variation=0.6,
             geoshader=[
                 Scatter("sedge", density=1.2, patchiness=0.35, map_size=7, sway=0.25, align=0.6),
