@@ -128,7 +128,7 @@ class Cylinder(Shape):
         side = _norm(x - along * a, y - along * b, z - along * c) - self.radius
         cap = np.abs(along) - length / 2
         inside: Floats = np.minimum(np.maximum(side, cap), 0)
-        return inside + np.hypot(np.maximum(side, 0), np.maximum(cap, 0))
+        return np.asarray(inside + np.hypot(np.maximum(side, 0), np.maximum(cap, 0)))
 
 
 def axes_of(rotation: ArrayLike | None) -> Floats:

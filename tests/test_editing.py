@@ -124,3 +124,35 @@ def test_the_cpu_and_the_gpu_find_the_same_materials():
             assert (np.array([m.name for m in materials])[on_gpu] == hits.material[hits.hit]).mean() > 0.97
             seen |= set(hits.material[hits.hit])
         assert len(seen) >= 3
+
+
+def test_what_is_built_keeps_its_outline_from_afar_and_mowing_refines_nothing():
+    materials = [
+        tk.Material("turf", color="#000000"),
+        tk.Material("paving", color="#ffffff", height=(900, 901)),
+    ]
+    with small(materials=materials, at=(-250, 20, 0), view_distance=400) as world:
+        world.settle()
+        plain = world.stats().chunks
+        world.terrain.cut(tk.Sphere((6, 0, 0), 9))
+        world.settle()
+        assert world.stats().chunks == plain
+
+        with world.terrain.stroke():
+            world.terrain.fill(tk.Box((6, 10, 0), (2, 20, 40)))
+            world.terrain.paint(tk.Capsule((-10, 0.5, -60), (-2, 0.5, 60), 1.5), "paving")
+        esper.create_entity(tk.Transform((-90, 0, 130)), tk.Stamp(tk.Box((3, 0, 3), (1.5, 60, 1.5))))
+        world.settle()
+        mesh = world.terrain.read_mesh()
+        x, y, z = mesh.positions.T
+        assert y[x > 0].max() == pytest.approx(20, abs=1) and y[x < -50].max() == pytest.approx(30, abs=1)
+        assert (
+            np.diff(np.unique(z[mesh.colors[:, 0] > 0.5])).max() <= 2
+            and plain < world.stats().chunks < 3 * plain
+        )
+        assert np.abs(open_edges(mesh) - (-250, 0, 0)).max(axis=2).min() > 390
+
+        world.terrain.undo()
+        esper.delete_entity(esper.get_component(tk.Stamp)[0][0])
+        world.settle()
+        assert world.stats().chunks == plain

@@ -24,7 +24,7 @@ def add_solid(samples: Samples, away: Floats, voxel: float, is_box: bool) -> Non
 
 
 def halves(metres: NDArray[np.floating]) -> NDArray[np.float16]:
-    return np.clip(metres, -_MAX_DENSITY, _MAX_DENSITY).astype(np.float16)
+    return np.asarray(np.clip(metres, -_MAX_DENSITY, _MAX_DENSITY), np.float16)
 
 
 def _limit(samples: Samples, pick: np.ufunc, limit: NDArray[np.float16], is_box: bool) -> None:

@@ -66,14 +66,19 @@ class Imprints:
 
     def meeting(self, level: int, start: Sequence[int], shape: Sequence[int]) -> list[Imprint]:
         """Those that meet a box of a level's lattice, in their order."""
-        if not self._held:
-            return []
+        slots = self._slots_meeting(level, start, shape).tolist() if self._held else []
+        return [imprint for _, imprint in sorted(self._held[slot] for slot in slots)]
+
+    def boxes(self, start: Sequence[int], shape: Sequence[int]) -> Ints:
+        """The (n, 2, 3) corners of those that meet a box of the finest lattice."""
+        return np.moveaxis(self._boxes[..., self._slots_meeting(0, start, shape)], 2, 0)
+
+    def _slots_meeting(self, level: int, start: Sequence[int], shape: Sequence[int]) -> Ints:
         first = np.array(start, np.int64)[:, None]
         low, high = first << level, first + np.array(shape)[:, None] - 1 << level
         lows, highs = self._boxes[..., : len(self._held)]
         slots = np.flatnonzero((lows[0] <= high[0]) & (highs[0] >= low[0]))
-        slots = slots[((lows[:, slots] <= high) & (highs[:, slots] >= low)).all(axis=0)]
-        return [imprint for _, imprint in sorted(self._held[slot] for slot in slots.tolist())]
+        return np.asarray(slots[((lows[:, slots] <= high) & (highs[:, slots] >= low)).all(axis=0)])
 
     def heights(self, x: int, z: int, size: int) -> set[int]:
         found = self.meeting(0, (x, -_ENDLESS, z), (size, 2 * _ENDLESS, size))

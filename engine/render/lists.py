@@ -36,6 +36,8 @@ _GROUP_CORNERS = 256
 """Compacted draws batch as many copies as fit in this many vertices, since tiny instances idle a GPU."""
 _LIT_BY_VERTEX_REACH = 2.0
 """Instances up to this many metres in size are lit at their vertices, which are a few pixels apart."""
+_LEAN_NEARNESS = 0.5
+"""Scales the distances at which lean foliage takes its coarser levels."""
 
 
 @dataclass(eq=False)
@@ -62,6 +64,11 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
     return compose("render/ground.wgsl", parts, **constants)
 
 
+def _grown_source(program: GeoProgram, parts: dict[str, Part], **constants: float) -> ShaderSource:
+    constants["LEAN"] = constants.get("LEAN", False) and not constants["SHADOW_PASS"]
+    return program.source("render/grown.wgsl", parts, **constants)
+
+
 def _levels(first_corners: Sequence[int]) -> dict[str, float]:
     """Each level's corners follow those of the last, so a vertex can tell which level it belongs to."""
     return {f"FIRST_CORNER_{level}": first for level, first in enumerate(first_corners)}
@@ -75,8 +82,8 @@ def grown_pipeline(
     cutouts = textures is not None and textures.has_cutouts
     small = max(layer.shader.reach for layer in program.layers) <= _LIT_BY_VERTEX_REACH
     source = partial(
-        program.source,
-        "render/grown.wgsl",
+        _grown_source,
+        program,
         parts,
         INSTANCES=model is not None,
         CORNER_COUNT=model.vertices if model else 1,
@@ -116,8 +123,10 @@ class DrawLists:
         self._routes = Route.zeros(KINDS)
         self._routes["index_count"] = 3
         self._routes["distance"] = self._routes["shadow_distance"] = self._routes["size"] = ENDLESS
-        self._heap = heap
+        self._routes["shadow_texels"] = 40
+        self._heap, self._is_low = heap, quality.preset == "low"
         self._models: dict[GeoProgram, DrawnModel] = {}
+        self._lean: set[GeoProgram] = set()
         self._in_order = geoshaders.resources.buffer(
             "in_order", np.arange(PAGE_BYTES // 4, dtype=np.uint32), "INDEX"
         )
@@ -186,7 +195,17 @@ class DrawLists:
             indices = program.resources.buffer(
                 "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
             )
-            pipeline = grown_pipeline(program, model, parts, BATCHED=batched, **_levels(firsts), **constants)
+            # The low preset lights the woodland's leaves by vertex, and only their impostors cast shadows.
+            leafy = bool(program.species and model.textures and model.textures.has_cutouts)
+            if lean := self._is_low and leafy and all(layer.scatter for layer in program.layers):
+                self._lean.add(program)
+                self._routes["shadow_texels"][kinds], shadows = (
+                    ENDLESS,
+                    shadows * (model.impostor is not None),
+                )
+            pipeline = grown_pipeline(
+                program, model, parts, LEAN=lean, BATCHED=batched, **_levels(firsts), **constants
+            )
             spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))
             self.lists.append(
                 DrawList(
@@ -223,5 +242,6 @@ class DrawLists:
                 pair["shadow_distance"] = self.geoshaders.shadow_distance(layer)
                 # A GeoShader with one model had no reason to choose a coarse_distance that suits its size.
                 least = far_levels_distance(self.geoshaders.context.near, reach) if simplified else 0
-                pair["mesh_distance"] = max(layer.shader.coarse_distance, least)
+                nearer = _LEAN_NEARNESS if program in self._lean else 1
+                pair["mesh_distance"] = nearer * max(layer.shader.coarse_distance, least)
         return routes

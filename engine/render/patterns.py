@@ -42,8 +42,8 @@ def generated(pattern: Pattern) -> TextureSet:
 
 def _exposure(rise: NDArray[np.float32]) -> NDArray[np.float32]:
     """Ambient occlusion, which keeps the relief in the shade: below 1 in hollows, and above it on edges."""
-    around = rise
+    around = rise.astype(float)
     for step in (1, 2, 4):
         for axis in (0, 1):
             around = (np.roll(around, step, axis) + around + np.roll(around, -step, axis)) / 3
-    return np.clip(1 + 0.22 * (rise - around), 0.55, 1.16)
+    return np.asarray(np.clip(1 + 0.22 * (rise - around), 0.55, 1.16), np.float32)

@@ -35,6 +35,7 @@ Route = Struct(
     distance="f32",
     shadow_distance="f32",
     mesh_distance="f32",
+    shadow_texels="f32",  # a shadow map draws its mesh as if from at least so many of its texels away
     parts="u32",  # of its list: see engine/render/draws.py
     band_distance="f32",  # each band is for pages twice as far as the last, so that near ones are drawn first
     fading_list="u32",  # the list for those of its pages that are fading, and so on

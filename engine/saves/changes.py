@@ -90,7 +90,7 @@ class Courier:
             store.region(0, corner, BRICK)
         for corner, bits in zip(corners, bricks["mask"], strict=True):
             draft, mask = store.draft("apply", corner, BRICK_SHAPE), np.unpackbits(bits).view(bool)
-            draft.samples.reshape(-1)[mask] = samples[done : (done := done + np.count_nonzero(mask))]
+            draft.samples.reshape(-1)[mask] = samples[done : (done := done + int(mask.sum()))]
             # What is there already makes no revision, so two worlds do not pass it back and forth.
             if differs(draft.samples, draft.before).any():
                 changes.append(store.commit(draft, undoable=False))

@@ -55,8 +55,8 @@ def vegetation() -> tuple[Material, Material, Material]:
                     "fern", density=0.4, patchiness=0.5, map_size=16, sway=0.12, align=0.6, scale=(0.6, 1.3)
                 ),
                 shrub.replace(density=0.012, patchiness=0.4),
-                Scatter("log", density=0.002, align=1, solid=True),
-                boulder.replace(density=0.004),
+                Scatter("log", density=0.002, align=1, solid=True, distance=100),
+                boulder.replace(density=0.004, distance=100),
                 spruce.replace(density=0.01, patchiness=0.3, map_size=130),
                 pine.replace(density=0.004, patchiness=0.4, map_size=160),
                 birch.replace(density=0.007, patchiness=0.55, map_size=100),

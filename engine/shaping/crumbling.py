@@ -71,7 +71,7 @@ def loosened(
         points = np.argwhere(bodies == body)
         part = tuple(map(slice, points.min(axis=0) - 1, points.max(axis=0) + 2))
         own = np.where(bodies[part] == body, density[part], -np.abs(density[part]))
-        places, paint = (points + low) * voxel, store.at(points + low)["material"]
+        places, paint = np.asarray((points + low) * voxel, float), store.at(points + low)["material"]
         found = finder.find(places, np.tile((0.0, 1.0, 0.0), (len(points), 1)), paint)
         name, corner = finder.names[np.bincount(found).argmax()], places.min(axis=0) - voxel
         pieces.append(Piece(places.mean(axis=0), len(points) * voxel**3, name, own, corner, voxel))

@@ -1,6 +1,7 @@
 """Level sites."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tussock.engine.edits.brushes import around, densities, set_density, set_grass
 from tussock.engine.edits.clamps import BAND
@@ -36,6 +37,6 @@ def fading(away: Floats, width: Floats | float) -> Floats:
     return 1 - way * way * (3 - 2 * way)
 
 
-def level_to(draft: Draft, current: Floats, depth: Floats, weight: Floats) -> None:
+def level_to(draft: Draft, current: NDArray[np.floating], depth: Floats, weight: Floats) -> None:
     """Blends the density toward `depth`, the metres below the new surface."""
     set_density(draft, weight > 0, current, current + weight * (depth - current))

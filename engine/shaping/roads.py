@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tussock.engine.edits.brushes import set_grass
 from tussock.engine.edits.clamps import BAND
-from tussock.engine.edits.lattice import box_points
+from tussock.engine.edits.lattice import Ints, box_points
 from tussock.engine.edits.store import Draft, EditStore
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_finite, check_number, check_position
@@ -80,7 +80,7 @@ def _waypoints(given: ArrayLike, ground: Ground) -> Floats:
     return points[np.r_[True, moves]]
 
 
-def _nearest(columns: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+def _nearest(columns: Ints, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
     """Each column's distance to some segments, and the road's height beside it."""
     moves, offsets = ends - starts, columns[:, None] - starts[:, ::2]
     along = (offsets * moves[:, ::2]).sum(axis=2) / np.maximum(np.square(moves[:, ::2]).sum(axis=1), 1e-9)
@@ -93,7 +93,7 @@ def _nearest(columns: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Flo
 
 
 def _tile(
-    store: EditStore, ground: Ground, columns: Floats, away: Floats, level: Floats, material: int | None
+    store: EditStore, ground: Ground, columns: Ints, away: Floats, level: Floats, material: int | None
 ) -> Draft:
     """`away` is from the road's edge."""
     voxel, near = store.voxel_size, away < 1 + _SHOULDERS[1]

@@ -76,7 +76,9 @@ class SiteFinder:
 
     def _luck(self, square: Square) -> Floats:
         name = f"{self._seed} {square.landmark} {square.x} {square.z}"
-        return np.frombuffer(hashlib.blake2b(name.encode(), digest_size=16).digest(), "<u4") / 2.0**32
+        return np.asarray(
+            np.frombuffer(hashlib.blake2b(name.encode(), digest_size=16).digest(), "<u4") / 2.0**32
+        )
 
     def _levels(self) -> NDArray[np.int64]:
         """Lattice heights from the top down. Above a heightfield the density is a straight line."""

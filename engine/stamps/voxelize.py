@@ -42,4 +42,4 @@ def voxelize(corners: Floats, shape: Ints) -> Floats:
         raise Error(
             "Stamp: its model is not closed, so it has no inside. Fill its holes, and turn its faces out."
         )
-    return np.minimum(np.abs(steps.cumsum(axis=1)) / _LINES**2, 1)
+    return np.asarray(np.minimum(np.abs(steps.cumsum(axis=1)) / _LINES**2, 1))

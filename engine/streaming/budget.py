@@ -3,13 +3,16 @@
 import math
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from tussock.engine.gpu.heap import MEGABYTE, Heap
 from tussock.engine.gpu.records import PAGE_BYTES
 from tussock.engine.settings import Config, Material
 from tussock.engine.streaming.layout import HORIZON_DETAIL, Anchors, Point, Reach
+
+_OUTLINE_DETAIL = 4
+"""On the low preset, this keeps cells under about four pixels in a picture 540 high."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,8 @@ class Allowance:
     """The finest level of chunks."""
     horizon: float
     """The horizon's detail, or 0 for none."""
+    outlines: float = field(default=0.0, compare=False)
+    """The detail round what has been built, or 0 for the usual."""
 
 
 class HeapBudget:
@@ -58,7 +63,14 @@ class HeapBudget:
         reach, shares = self._reach, (1.0, 0.5, 0.25, 0.125, 0.0) if self._grows else (1.0,)
         finests, horizon = range(reach.root_level + 1), float(reach.horizon > 0)
         ladder = [
-            Allowance(share, reach.detail, 0, horizon * HORIZON_DETAIL * reach.detail) for share in shares
+            Allowance(
+                share,
+                reach.detail,
+                0,
+                horizon * HORIZON_DETAIL * reach.detail,
+                _OUTLINE_DETAIL * reach.detail * share,
+            )
+            for share in shares
         ]
         ladder += [Allowance(shares[-1], 1.0, finest, horizon) for finest in finests[:2]]
         ladder += [Allowance(shares[-1], 1.0, finest, 0.0) for finest in finests[ladder[-1].finest :]]

@@ -26,6 +26,7 @@ from tussock.engine.streaming.components import (
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.layout import LodLayout, Point, Reach
 from tussock.engine.streaming.octree import Node, Octree
+from tussock.engine.streaming.outlines import Outlines
 
 if TYPE_CHECKING:
     from tussock.engine.streaming.lod import LodChange
@@ -114,15 +115,23 @@ class LodTree(Octree, ABC):
 
 class ChunkTree(LodTree):
     def __init__(
-        self, heap: Heap, mesher: ChunkMesher, reach: Reach, edits: EditStore, bounds: HeightBounds
+        self,
+        heap: Heap,
+        mesher: ChunkMesher,
+        reach: Reach,
+        edits: EditStore,
+        bounds: HeightBounds,
+        outlines: Outlines,
     ) -> None:
         super().__init__(heap, mesher)
         self._reach = reach
         self._edits = edits
         self._bounds = bounds
+        self._outlines = outlines
 
     def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout:
-        return self._reach.chunks(points, allowance.detail, allowance.finest)
+        reach, usual = self._reach, self._reach.chunks(points, allowance.detail, allowance.finest)
+        return self._outlines.refined(usual, points, allowance.outlines, reach.root_level, reach.view)
 
     def needs_mesh(self, node: Node) -> bool | None:
         return self._edits.touches(node[0], _apron_start(node), APRON) or self._bounds.may_cross(node)

@@ -76,7 +76,7 @@ fn distance_from(eye: vec3f, box: Aabb, route: Route) -> f32 {
 
 // The mesh that is drawn from so far away, by its first corner. Several levels may have the same one.
 fn mesh_at(route: Route, away: f32) -> u32 {
-    let beyond = vec3f(max(away, 40.0 * view.texel)) >= route.mesh_distance * vec3f(1.0, 3.0, 9.0);
+    let beyond = vec3f(max(away, route.shadow_texels * view.texel)) >= route.mesh_distance * vec3f(1.0, 3.0, 9.0);
     return route.first_corner[dot(vec3u(beyond), vec3u(1u))];
 }
 

@@ -137,15 +137,17 @@ fn instance_varyings(given: Point, root: vec3f, corner: u32) -> Varyings {
         out.up = direction_of(square.axes[1]);
         out.normal = vec4f(square.axes[2], 0.0);
     }
-    return out;
 #else
-    let plain = varyings_of(expanded(given), root, true);
+    let is_square = false;
+    var out = varyings_of(expanded(given), root, true);
 #if MODEL_TEXTURES
-    return textured(plain, given, corner_textures[corner]);
-#else
-    return plain;
+    out = textured(out, given, corner_textures[corner]);
 #endif
 #endif
+#if LEAN
+    out = lit_ahead(out, select(vec2f(), given.uv, is_square));
+#endif
+    return out;
 }
 
 #if INSTANCES
@@ -187,14 +189,24 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
 // What a pixel shows. `position` is from `hook_origin`, and `alpha` is that of a model's texture.
 struct Fragment { position: vec3f, normal: vec3f, color: vec3f, alpha: f32 }
 
+#if MODEL_TEXTURES
+fn texel_of(in: Varyings, footprint: f32) -> vec4f {
+#if IMPOSTOR
+    if in.texture.x == i32(IMPOSTOR_TEXTURE) {
+        return impostor_texel(in.uv, footprint, in.texture.y);
+    }
+#endif
+    return model_texel(in.uv, footprint, in.texture.x, in.texture.yz);
+}
+#endif
+
 fn fragment_of(in: Varyings) -> Fragment {
     var out = Fragment(in.position.xyz, in.normal.xyz, in.color.rgb, 1.0);
 #if MODEL_TEXTURES
     let footprint = uv_footprint(in.uv);
-    var texel = model_texel(in.uv, footprint, in.texture.x, in.texture.yz);
+    let texel = texel_of(in, footprint);
 #if IMPOSTOR
     if in.texture.x == i32(IMPOSTOR_TEXTURE) {
-        texel = impostor_texel(in.uv, footprint, in.texture.y);
         let relief = impostor_relief(in.uv, footprint, in.texture.y);
         out.position += relief.w * in.normal.xyz;
         out.normal = mat3x3f(in.right, in.up, normalize(in.normal.xyz)) * relief.xyz;
@@ -284,6 +296,9 @@ fn as_leaf(opaque: Fragment) -> Fragment {
 }
 #endif
 
+#if LEAN
+#include "render/lean_foliage.wgsl"
+#else
 // Some of four samples, across the one pixel in which the alpha passes its cutoff. Leaves that overlap
 // start from different samples, or a distant crown would never become opaque.
 fn samples_covered(alpha: f32) -> u32 {
@@ -318,5 +333,6 @@ fn fragment_main(in: Varyings) -> Output {
     dissolve(in);
     return out;
 }
+#endif
 #endif
 #endif

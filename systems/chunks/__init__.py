@@ -25,6 +25,7 @@ from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.mesh_reader import MeshReader
+from tussock.engine.streaming.outlines import Outlines
 from tussock.engine.streaming.trees import ChunkTree
 from tussock.systems.chunks.balance import BalanceHeap
 from tussock.systems.chunks.build import GenerateGeo, MeshChunks, SampleDensity, SubmitBatch
@@ -64,6 +65,7 @@ def add_chunks(app: App) -> None:
     app[Resources].buffer("edits", EDITED_BATCH * EDIT_BLOCK_BYTES)
     app.insert(ChunkMesher(app[Heap], terrain, app[Config].materials))
     app.add(HeightBounds, app[HeightBoundsPass] if terrain.heightfield else None)
+    app[Events].add(Change, app.add(Outlines).note)
     for kind in (HeapBudget, LodFades, ChunkTree, LodPlan, DirtyRegions, GeoDetail, Batches, ChunkDisplay):
         app.add(kind)
     app.add(MeshReader, app.add(Palette).colors, terrain.voxel)

@@ -1,0 +1,92 @@
+"""Keeps finer chunks round edits and stamps, since a wall or a road thinner than a cell would vanish."""
+
+import numpy as np
+
+from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE, UNTOUCHED
+from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, unique_rows
+from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.streaming.layout import Anchors, LodLayout, Point, nodes
+from tussock.engine.streaming.octree import Node, side
+
+_MOST_NODES = 96
+"""That are split for what they hold. Those that look largest come first."""
+_MOST_REMEMBERED = 1 << 16
+_NEIGHBOURS = box_points((-1, -1, -1), (3, 3, 3))
+_CHILDREN = box_points((0, 0, 0), (2, 2, 2))
+
+
+class Outlines:
+    def __init__(self, edits: EditStore, anchors: Anchors) -> None:
+        self._edits, self._anchors = edits, anchors
+        self._built: dict[Key, bool] = {}
+        """For each brick that has been looked at: whether it holds more than mown or planted grass."""
+
+    def note(self, change: Change) -> None:
+        if not change.ground:
+            return
+        for key in keys_between(change.low, change.high, BRICK):
+            # More digging in the same place changes no plan.
+            if change.kind in ("undo", "redo", "apply", "stamp") or not self._built.get(key):
+                self._built.pop(key, None)
+                self._anchors.moved = True
+
+    def refined(
+        self, layout: LodLayout, points: list[Point], detail: float, top: int, view: float
+    ) -> LodLayout:
+        """Also splits nodes up to level `top` that hold something built, within `detail` of their sides."""
+        if self._edits.is_empty or not (detail and top and points):
+            return layout
+        boxes = np.concatenate([self._boxes_near(point, min(view, detail * side(top))) for point in points])
+        if not len(boxes):
+            return layout
+        usual, roots, split = nodes(layout.split), nodes(layout.roots), set[Node]()
+        seeds = sorted(
+            (away, node)
+            for level in range(1, top + 1)
+            for away, node in _holding(boxes, level, points, detail)
+            if node not in usual and (top, *(each >> top - level for each in node[1:])) in roots
+        )[:_MOST_NODES]
+        # Touching leaves differ by one level at most, so the parents of a split node's neighbours split too.
+        cells = np.zeros((0, 3), np.int64)
+        for level in range(1, top + 1):
+            own = np.array([node[1:] for _, node in seeds if node[0] == level], np.int64).reshape(-1, 3)
+            cells = np.unique(np.vstack([own, (cells[:, None] + _NEIGHBOURS >> 1).reshape(-1, 3)]), axis=0)
+            split |= {
+                (level, x, y, z)
+                for x, y, z in cells.tolist()
+                if (top, x >> top - level, y >> top - level, z >> top - level) in roots
+            }
+        blocks = {
+            (level, range(x, x + 1), range(y, y + 1), range(z, z + 1)) for level, x, y, z in split - usual
+        }
+        return LodLayout(layout.roots, layout.split | blocks)
+
+    def _boxes_near(self, point: Point, reach: float) -> Ints:
+        """The (n, 2, 3) lattice boxes of built bricks and of stamps."""
+        if len(self._built) > _MOST_REMEMBERED:
+            self._built.clear()
+        low, size = [int(each - reach) for each in point], int(2 * reach) + 1
+        keys = self._edits.bricks.keys_in(low, [each + size for each in low])
+        corners = BRICK * keys[np.array([self._is_built(tuple(key)) for key in keys.tolist()], bool)]
+        stamps = self._edits.imprints.boxes(low, (size,) * 3)
+        return np.concatenate([np.stack([corners, corners + BRICK - 1], axis=1), stamps])
+
+    def _is_built(self, key: Key) -> bool:
+        if key not in self._built:
+            samples = self._edits.bricks.read(0, [BRICK * each for each in key], BRICK_SHAPE)
+            self._built[key] = any(
+                (samples[name] != UNTOUCHED[name]).any() for name in ("low", "high", "material")
+            )
+        return self._built[key]
+
+
+def _holding(boxes: Ints, level: int, points: list[Point], detail: float) -> list[tuple[float, Node]]:
+    """The near nodes that hold a corner or the middle of a box, each with its distance in its own sides."""
+    first, last = boxes.swapaxes(0, 1) // side(level)
+    wide = (first != last).any(axis=1)
+    others = np.where(_CHILDREN, last[wide, None], first[wide, None]).reshape(-1, 3)
+    cells = unique_rows(np.vstack([first, others, (first[wide] + last[wide]) // 2]))[0]
+    gaps = np.abs(np.divide(points, side(level))[:, None] - cells - 0.5) - 0.5
+    away = np.linalg.norm(gaps.clip(min=0), axis=2).min(axis=0)
+    near = zip(away[away < detail].tolist(), cells[away < detail].tolist(), strict=True)
+    return [(gap, (level, x, y, z)) for gap, (x, y, z) in near]
