@@ -29,6 +29,7 @@ NAMES = (
     "bodies",
     "rigid",
     "saves",
+    "stamps",
 )
 
 

@@ -18,6 +18,7 @@ from tussock.engine.gpu.device import get_gpu
 
 SIZE = 960, 540
 PLAIN = [tk.Material("plain", color="#689637")]
+DEMO = tk.Config(preset="low", terrain=tk.Landscape(edition=2))
 
 
 @dataclass(frozen=True)
