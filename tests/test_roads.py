@@ -56,6 +56,13 @@ def test_a_road_bends_smoothly_through_its_points_and_never_overshoots_them(worl
     assert np.abs(np.diff(found, axis=0))[paved[1:] & paved[:-1]].max() < 0.4
 
 
+def test_a_ramp_has_no_pit_at_its_foot_and_no_hump_at_its_head():
+    with small() as world:
+        world.terrain.road([(0, 0.5, 0), (16, 8.5, 0)], width=6)
+        found = world.terrain.height(*np.mgrid[-12:30:0.5, -8:8:0.5])
+        assert (found.min(), found.max()) == pytest.approx((0.5, 8.5), abs=0.05)
+
+
 def test_a_level_site_is_cut_and_filled_and_bare(world):
     world.terrain.flatten(tk.Cylinder((0, -9, 0), (0, 9, 0), 10), 0.7)
     x, z = np.mgrid[-24:24.1:0.5, -24:24.1:0.5]

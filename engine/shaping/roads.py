@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from tussock.engine.edits.brushes import set_grass
 from tussock.engine.edits.clamps import BAND
-from tussock.engine.edits.lattice import box_points
+from tussock.engine.edits.lattice import Ints, box_points
 from tussock.engine.edits.store import Draft, EditStore
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_finite, check_number, check_position
@@ -39,7 +39,7 @@ def road(
                 tiles[x, z].append(index)
     for (x, z), indices in tiles.items():
         columns = box_points((x * _TILE, z * _TILE), (_TILE, _TILE))
-        away, level = _nearest(columns, line[indices], line[np.add(indices, 1)])
+        away, level = _nearest(columns, line, np.array(indices))
         if (away < half + 1 + _SHOULDERS[1]).any():
             yield _tile(store, ground, columns, away - half, level, material)
 
@@ -80,15 +80,18 @@ def _waypoints(given: ArrayLike, ground: Ground) -> Floats:
     return points[np.r_[True, moves]]
 
 
-def _nearest(columns: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
-    """Each column's distance to some segments, and the road's height beside it."""
+def _nearest(columns: Floats, line: Floats, segments: Ints) -> tuple[Floats, Floats]:
+    """Each column's distance to some segments of the line, and the road's height beside it."""
+    starts, ends = line[segments], line[segments + 1]
     moves, offsets = ends - starts, columns[:, None] - starts[:, ::2]
     along = (offsets * moves[:, ::2]).sum(axis=2) / np.maximum(np.square(moves[:, ::2]).sum(axis=1), 1e-9)
     away = np.linalg.norm(offsets - along.clip(0, 1)[..., None] * moves[:, ::2], axis=2)
     nearest = away.min(axis=1)
     # A blend of the nearest few leaves no step inside a hairpin.
     weights = np.exp(2 * (nearest[:, None] - away))
-    levels = starts[:, 1] + along.clip(-2, 3) * moves[:, 1]
+    # The grade stops with the line, or a ramp would have a pit at its foot and a hump at its head.
+    along = along.clip(-2, 3).clip(-segments, len(line) - 1 - segments)
+    levels = starts[:, 1] + along * moves[:, 1]
     return nearest, (weights * levels).sum(axis=1) / weights.sum(axis=1)
 
 
