@@ -12,6 +12,7 @@ import typer
 from tussock.commands import bundled, values
 from tussock.commands.demo import show_demo
 from tussock.commands.doctor import examine
+from tussock.commands.edit import open_editor
 from tussock.commands.export import export_region
 from tussock.commands.loading import load_config
 from tussock.commands.new import write_game
@@ -121,6 +122,20 @@ def check(
 def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")]) -> None:
     """Write a small game to start from. No file is ever overwritten."""
     write_game(folder)
+
+
+@app.command()
+def edit(
+    source: _Source,
+    save: Annotated[Path, _option("FILE", "Load and keep edits in this file. It is made if missing.")],
+    at: Annotated[str | None, _option("X,Y,Z", "The point to look at first.")] = None,
+    preset: Annotated[str | None, _option("P", "low, medium or high.")] = None,
+    seed: _Seed = None,
+    size: Annotated[str, _option("WxH", "Of the window; 1280x720 unless given.")] = "1280x720",
+) -> None:
+    """Sculpt, paint and plant a world in a window. A game opens the save."""
+    centre, pixels = values.numbers("--at", at, "X,Y,Z"), values.size(size)
+    open_editor(load_config(source, save=save, preset=preset, seed=seed), save=save, size=pixels, at=centre)
 
 
 @app.command()

@@ -1,4 +1,4 @@
-"""A game, a gallery and numbered examples, on the public names alone. `tussock demo NAME` calls a `main`."""
+"""A game, a gallery, an editor and examples, on public names alone. `tussock demo NAME` calls a `main`."""
 
 from importlib import resources
 from pathlib import Path

@@ -19,13 +19,13 @@ _FRAMES_BEFORE_A_PICTURE, _FRAME_SECONDS = 4, 0.25
 def names() -> list[str]:
     """The demos that are installed."""
     found = pkgutil.iter_modules(importlib.import_module(_PACKAGE).__path__)
-    return sorted(module.name for module in found if not module.name.startswith("_"))
+    return sorted(module.name for module in found if not (module.ispkg or module.name.startswith("_")))
 
 
 def find(word: str | None) -> str | None:
     """The demo that a word names, if any. "03_field" also answers to "3", "03" and "field"."""
     for name in names() if word else ():
-        number, _, subject = name.rpartition("_")
+        number, _, subject = name.partition("_")
         if str(word).lower() in (name, number, number.lstrip("0"), subject):
             return name
     return None
