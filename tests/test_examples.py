@@ -36,7 +36,8 @@ def test_an_example_is_short_and_draws_its_world(path, quick, capsys, monkeypatc
 
 def test_an_example_answers_to_its_number_and_its_subject():
     assert {bundled.find(word) for word in ("3", "03", "Field", "03_field")} == {"03_field"}
-    assert [bundled.find(word) for word in (None, "", "0", "field.toml")] == [None] * 4
+    assert {bundled.find(word) for word in ("20", "two_players")} == {"20_two_players"}
+    assert [bundled.find(word) for word in (None, "", "0", "field.toml", "editor")] == [None] * 5
 
 
 @pytest.mark.parametrize(
