@@ -42,13 +42,13 @@ class Pick(esper.Processor):
 def main() -> None:
     with tk.World(tk.Config(terrain=tk.Landscape(edition=2))) as world:
         terrain = world.terrain
-        level = terrain.height(0, -26)
-        terrain.flatten(tk.Cylinder((0, level - 5, -26), (0, level + 5, -26), 10), level)
-        terrain.road([(-3, 8), (3, -6), (0, -17)], width=3, material="scree")
-        for x, z in [(-6, -24), (0, -31), (6, -24)]:
-            esper.create_entity(tk.Transform((x, level, z)), PILLAR)
+        level = terrain.height(6, -36)
+        terrain.flatten(tk.Cylinder((6, level - 5, -36), (6, level + 5, -36), 6), level)
+        terrain.road([(-3, 8), (3, -6), (1, -19), (5, -32)], width=3, material="scree")
+        for x, z in [(-6, -14), (-14, -17), (10, -18)]:  # Clear of those edits, which would erase a stamp.
+            esper.create_entity(tk.Transform((x, terrain.height(x, z), z)), PILLAR)
         world.camera.local.position = 0, terrain.height(0, 2) + 1.7, 2
-        world.camera.look_at((0, level + 4, -26))
+        world.camera.look_at((-6, terrain.height(-6, -11) + 3, -14))
         world.add_system(tk.Walk(world))
         world.add_system(Pick(world))
         world.hud.crosshair = True
