@@ -149,7 +149,7 @@ def test_the_panel_sets_the_brush_and_shields_the_ground(hand):
     assert hand.sculpt.brush.materials["paint"] == "paving", "the label is no button"
     hand.tap("m")
     assert hand.sculpt.brush.materials["paint"] == "turf"
-    hand.click("pa")
+    hand.click("paving")
     assert terrain.revision == before and not hand.sculpt.outline.line.visible
     hand.drag((0, 0))
     assert [hand.material(0, z) for z in (3, 6)] == ["paving", "turf"]

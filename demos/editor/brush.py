@@ -32,9 +32,10 @@ class Brush:
     def __post_init__(self) -> None:
         self.radius = 4 * self.config.voxel_size
         self.strengths = {"raise": 0.5, "dig": 0.5, "smooth": 1.0, "plant": 1.0}
-        # The first material is the one that covers the ground already.
-        other = self.config.materials[:2][-1].name
-        self.materials = {"raise": None, "paint": other, "road": other}
+        # The first material covers the ground already, and a bare one shows best against it.
+        first, *others = self.config.materials
+        bare = min(others, key=lambda material: bool(material.geoshader), default=first).name
+        self.materials = {"raise": None, "paint": bare, "road": bare}
 
     @property
     def choices(self) -> list[str | None]:

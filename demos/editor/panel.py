@@ -81,5 +81,7 @@ class Panel:
         if widget.share:
             pen.rounded_rectangle((left, top, left + widget.share * width, box[3]), corner, _CHOSEN)
         ink = "#000000" if sum(ImageColor.getrgb(fill)) > 400 else _INK
-        x, anchor = (left + width / 2, "mm") if width < 2 * height else (left + 7 * _FINER, "lm")
-        pen.text((x, top + height / 2), widget.text, ink, self._font, anchor)
+        text, inset = widget.text, min(7 * _FINER, width // 10)
+        while self._font.getlength(text) > width - inset - _FINER:
+            text = text[:-1]
+        pen.text((left + inset, top + height / 2), text, ink, self._font, "lm")

@@ -10,6 +10,7 @@ from tussock.demos.editor.brush import RADII, TOOLS, Brush
 
 WIDTH, PAD = 190, 8
 _ROW, _GAP = 22, 3
+_SWATCH_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,9 @@ def widgets(brush: Brush, terrain: tk.Terrain) -> Iterator[Widget]:
     yield Widget(_cell(4.3, 1, 2), "Redo", lambda _: terrain.redo())
 
     least, span = RADII[0] * brush.config.voxel_size, RADII[1] / RADII[0]
-    size, share = f"Size  {float(f'{2 * brush.radius:.2g}'):g} m", math.log(brush.radius / least, span)
-    yield Widget(_cell(5.6), size, lambda across: brush.resize(least * span**across), share=share)
+    across = float(f"{2 * brush.radius:.2g}")
+    size, share = f"Size  {across:g} m", math.log(brush.radius / least, span)
+    yield Widget(_cell(5.6), size, lambda part: brush.resize(least * span**part), share=share)
     row = 6.6
     if (strength := brush.strengths.get(brush.tool)) is not None:
         name = "Density" if brush.tool == "plant" else "Strength"
@@ -52,12 +54,15 @@ def widgets(brush: Brush, terrain: tk.Terrain) -> Iterator[Widget]:
 
 def _swatches(brush: Brush, row: float) -> Iterator[Widget]:
     current = brush.materials[brush.tool]
-    colors = {each.name: _hex(each) for each in brush.config.materials}
+    # A material that was given no colour takes its look from its texture, of which a swatch shows nothing.
+    unset = tk.Material("unset").color
+    colors: dict[str | None, str] = {m.name: _hex(m) for m in brush.config.materials if m.color != unset}
     yield Widget(_cell(row), f"Material: {current or 'by the rules'}")
+    columns = max(math.ceil(len(brush.choices) / _SWATCH_ROWS), 2)
     for index, name in enumerate(brush.choices):
-        box, choose = _cell(row + 1 + index // 7, index % 7, 7), partial(_choose_material, brush, name)
-        text, color = ("A", None) if name is None else (name[:2], colors[name])
-        yield Widget(box, text, choose, name == current, color=color)
+        box = _cell(row + 1 + index // columns, index % columns, columns)
+        choose = partial(_choose_material, brush, name)
+        yield Widget(box, name or "(rules)", choose, name == current, color=colors.get(name))
 
 
 def _cell(row: float, column: int = 0, columns: int = 1) -> tuple[int, int, int, int]:
