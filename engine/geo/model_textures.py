@@ -107,7 +107,8 @@ class ModelTextures:
         )
         self.has_cutouts = bool(self.array.mips[0][..., 3].min() < 128)
         self.two_sided = any(part.material.two_sided for part in parts if _key(part))
-        self.corners = [self._corners(model) for model in models]
+        self.has_translucency = any(part.material.translucent for part in parts)
+        self.corners = {model: self._corners(model) for model in models}
 
     def _corners(self, model: Model) -> Records:
         corners = CornerTexture.zeros(len(model.positions))
@@ -115,7 +116,7 @@ class ModelTextures:
         for part in model.parts:
             if (key := _key(part)) in self._layers:
                 ours = corners[part.vertices.start : part.vertices.stop]
-                ours["layer"] = self._layers[key]
+                ours["layer"], ours["translucent"] = self._layers[key], part.material.translucent
                 ours["wrap"] = [WRAPS.index(wrap) for wrap in part.textures["color"].wrap]
                 ours["mean"] = _mean_colors(model, part, self.array.mips[0][self._layers[key]])
         return corners
@@ -137,10 +138,10 @@ def _mean_colors(model: Model, part: ModelPart, texels: Texels) -> Floats:
     u, v = (_SAMPLES @ model.texcoords[triangles]).transpose(2, 0, 1)
     wrap_u, wrap_v = part.textures["color"].wrap
     read = texels[texel_index(v, len(texels), wrap_v), texel_index(u, len(texels), wrap_u)]
-    weights = (read[..., 3:] >= 128) + np.float32(1e-3)
-    sums = np.concatenate([LINEAR[read[..., :3]] * weights, weights], axis=2).sum(axis=1)
-    totals = np.zeros((len(part.vertices), 4))
-    np.add.at(totals, triangles - part.vertices.start, sums[:, None])
+    weights = (read[..., 3] >= 128) + np.float32(1e-3)
+    sums = [*np.einsum("tsc,ts->ct", LINEAR.take(read[..., :3]), weights), weights.sum(axis=1)]
+    vertices = triangles.reshape(-1).astype(np.int64) - part.vertices.start
+    totals = np.stack([np.bincount(vertices, each.repeat(3), len(part.vertices)) for each in sums], axis=1)
     return np.asarray(np.maximum(totals[:, :3] / np.maximum(totals[:, 3:], 1e-9), DARKEST))
 
 

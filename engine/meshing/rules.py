@@ -26,6 +26,7 @@ MATERIAL_PUBLIC = FIELD_PUBLIC | {
     "coverage",
     "base_normal",
     "time",
+    "eye_offset",
     "grain",
     "srgb",
     "direction_of",

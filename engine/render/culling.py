@@ -1,20 +1,25 @@
 """Culls the heap's pages on the GPU, and draws what is left with a few calls a list."""
 
 from collections.abc import Container
+from dataclasses import replace
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import wgpu
 
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import KINDS
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.records import FADE_SLICES, KINDS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import ShaderSource, compose
 from tussock.engine.render.draws import CompactedDraws, CountedDraws, Slots
-from tussock.engine.render.lists import DrawLists
-from tussock.engine.render.pipeline import DrawTarget
+from tussock.engine.render.lists import MOST_LEVELS, DrawLists
+from tussock.engine.render.pipeline import FADING, DrawTarget
 from tussock.engine.render.records import Route
+from tussock.engine.render.trail import EyeTrail
+from tussock.engine.render.viewport import Viewport
 
 
 class Culler:
@@ -28,6 +33,9 @@ class Culler:
             resources, heap.capacity
         )
         resources.buffer("seen", 4 * heap.capacity)
+        heap.resources["shown_slices"] = resources.buffer("shown_slices", 4 * MOST_LEVELS * heap.capacity)
+        self._trail = resources.buffer("trail", 16 * FADE_SLICES, "UNIFORM")
+        self._trails: WeakKeyDictionary[Viewport, EyeTrail] = WeakKeyDictionary()
         self._cull = Kernel(resources, self._draws.culling_source(occlusion=False))
         self._occlusion: _Occlusion | None = None
         self._placed: list[Slots] = []
@@ -40,23 +48,29 @@ class Culler:
     def invalidate(self) -> None:
         self._key = None
 
+    def follow(self, viewport: Viewport, eye: Records, *, still: bool, frozen: bool) -> None:
+        """Notes where a camera is about to be drawn from. Call it before `route`."""
+        if viewport not in self._trails:
+            self._trails[viewport] = EyeTrail()
+        trail = self._trails[viewport]
+        trail.follow(eye, self._heap.slices_passed, still=still, at_once=frozen or not self._heap.past)
+        viewport.views["trail"][0] = trail.length
+        if trail.length:
+            self._resources.write(self._trail, trail.offsets)
+
     def route(self, lists: DrawLists, geo_share: float) -> None:
         """Leads each kind of page to its list."""
-        pages = self._heap.pages_by_kind.tolist()
+        moving = any(trail.lasts_until > self._heap.slices_passed for trail in self._trails.values())
+        pages = self._heap.pages_by_kind.tolist(), self._heap.fading_by_kind(), moving
         if self._key == (key := (lists, pages, geo_share)):
             return
-        placed = self._draws.place(lists.lists, pages)
+        placed = self._draws.place(lists.lists, *pages)
         if not self._key or self._key[::2] != key[::2] or placed != self._placed:
             routes = lists.routes(geo_share)
             for slots in placed:
-                places = {
-                    "list": slots.number,
-                    "parts": slots.count,
-                    "start": slots.start,
-                    "room": slots.room,
-                }
-                for name, value in places.items():
-                    routes[name][slots.draw_list.kinds] = value
+                routes["parts"][slots.draw_list.kinds] = slots.count
+                for name, value in (("list", slots.number), ("start", slots.start), ("room", slots.room)):
+                    routes["fading_" * slots.fading + name][slots.draw_list.kinds] = value
             self._resources.write(self._routes, routes)
             self._draws.use(placed)
         self._key, self._placed = key, placed
@@ -83,7 +97,8 @@ class Culler:
         near_first = not (target.shadow or self._second_phase)
         for slots in self._placed:
             if slots.room and slots.draw_list.grown in parts and slots.draw_list.shadow_size > smallest:
-                slots.draw_list.pipeline.select(target, draws=0)
+                variant = replace(target, flags=(*target.flags, FADING)) if slots.fading else target
+                slots.draw_list.pipeline.select(variant, draws=0)
                 target.encoder.set_vertex_buffer(0, self._heap.buffer)
                 target.count.calls += self._draws.draw(target, slots, near_first=near_first)
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import wgpu
@@ -35,6 +36,8 @@ class Slots:
     count: int
     start: int
     room: int
+    fading: bool
+    """Whether these are for its pages that are fading in or out, or for the others."""
 
 
 class Draws(ABC):
@@ -49,18 +52,26 @@ class Draws(ABC):
         modes = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
         return compose("render/cull.wgsl", {"output": include(self.output)}, OCCLUSION=occlusion, **modes)
 
-    def place(self, lists: list[DrawList], pages_by_kind: list[int]) -> list[Slots]:
-        """Gives each list room for all the pages that it might draw."""
+    def place(
+        self, lists: list[DrawList], pages_by_kind: list[int], fading_by_kind: list[int], moving: bool
+    ) -> list[Slots]:
+        """Gives each list room for all the pages that it might draw. Those that are fading come last.
+
+        While an eye is `moving`, any page may be fading between the levels of its mesh.
+        """
         placed, number, start = [], 0, 0
-        for each in lists:
-            count, room = self._parts(each, round_up(sum(pages_by_kind[k] for k in each.kinds), _ROOM_STEP))
-            placed.append(Slots(each, number, count, start, room))
+        for fading, each in product((False, True), lists):
+            held, lagging = (sum(row[kind] for kind in each.kinds) for row in (pages_by_kind, fading_by_kind))
+            changing = fading and moving and len(each.levels) > 1
+            pages = held if changing else lagging if fading else held - lagging
+            count, room = self._parts(each, round_up(pages, _ROOM_STEP), len(each.levels) if changing else 1)
+            placed.append(Slots(each, number, count, start, room, fading))
             number, start = number + count, start + count * room
         return placed
 
     @abstractmethod
-    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
-        """How many parts a list has, and the room in each."""
+    def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
+        """How many parts a list has, and the room in each, if a page may be drawn at so many `levels`."""
 
     def use(self, placed: list[Slots]) -> None:  # noqa: B027
         """Called when the places have changed."""
@@ -82,11 +93,12 @@ class CountedDraws(Draws):
         super().__init__(resources, capacity)
         room = MOST_BANDS * (2 * capacity + 2 * _ROOM_STEP * KINDS)
         self._draws = resources.buffer("draws", DrawArguments.size * room, "STORAGE|INDIRECT")
-        self._counts = resources.buffer("draw_counts", 4 * (KINDS + 2 * MOST_BANDS), "STORAGE|INDIRECT")
+        self._counts = resources.buffer("draw_counts", 4 * 2 * KINDS * MOST_BANDS, "STORAGE|INDIRECT")
 
-    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
+    def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         # A page of ground may need two draws, because of its seams.
-        return 1 if draw_list.grown else MOST_BANDS, pages * (1 + (GROUND in draw_list.kinds))
+        bands = MOST_BANDS if draw_list.overlaps or not draw_list.grown else 1
+        return bands, pages * (levels + (GROUND in draw_list.kinds))
 
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None:
         commands.encoder.clear_buffer(self._counts)
@@ -118,15 +130,15 @@ class CompactedDraws(Draws):
 
     def __init__(self, resources: Resources, capacity: int) -> None:
         super().__init__(resources, capacity)
-        resources.buffer("runs", Run.size * 2 * capacity)
+        resources.buffer("runs", Run.size * MOST_LEVELS * capacity)
         # One more comes first, whose `count` is that of the runs.
-        size = DrawArguments.size * (1 + MOST_LEVELS * KINDS)
+        size = DrawArguments.size * (1 + 2 * MOST_LEVELS * KINDS)
         self._arguments = resources.buffer("arguments", size, "STORAGE|INDIRECT")
         self._empty_arguments = resources.buffer("empty_arguments", size)
         self._scope = resources.scope()
         self._make_room(4)
 
-    def _parts(self, draw_list: DrawList, pages: int) -> tuple[int, int]:
+    def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         if draw_list.levels:
             return len(draw_list.levels), pages * INSTANCES_PER_PAGE // draw_list.copies
         return 1, pages * PAGE_BYTES // 4
