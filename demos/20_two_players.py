@@ -15,7 +15,8 @@ class ShowPlayers(esper.Processor):
 
     def __init__(self, world: tk.World, session: Session) -> None:
         self.world, self.session = world, session
-        ball, look = gfx.sphere_geometry(0.35), gfx.MeshStandardMaterial(color="#e8542c")
+        # Everyone starts in the same place, so a head must not show from inside.
+        ball, look = gfx.sphere_geometry(0.35), gfx.MeshStandardMaterial(color="#e8542c", side="front")
         self.heads = [gfx.Mesh(ball, look, visible=False) for _ in range(MAX_GUESTS)]
         world.scene.add(*self.heads)
 

@@ -16,7 +16,7 @@ _DEPTH = 1000.0
 """Metres from the camera. That far off, the rounding of its position is much less than a pixel."""
 _FINER = 2
 """Texels across a logical pixel, which keeps it sharp on a high-DPI screen."""
-_BACK, _BUTTON, _CHOSEN, _INK = "#0e121a", "#2b3442", "#4a7a32", "#e0e0e0"
+_BACK, _BUTTON, _CHOSEN, _INK = "#0e121a", "#2b3442", "#2f5f9e", "#e0e0e0"
 
 
 class Panel:
