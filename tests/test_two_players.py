@@ -29,7 +29,7 @@ with worlds.small(at=(5, 6, 7)) as world:
         while (world.terrain.density((0, -3, 0)) < 0) != dug:
             guest.process(0.01)
             assert guest.peers
-            time.sleep(0.002)
+            time.sleep(0.02)
     until(True)
     world.terrain.dig(tk.Sphere((10, -3, 0), 2))
     until(False)
@@ -43,7 +43,7 @@ def until(condition, *sessions):
         assert time.monotonic() < deadline
         for session in sessions:
             session.process(0.001)
-        time.sleep(0.002)
+        time.sleep(0.02)
 
 
 def dug(world):
