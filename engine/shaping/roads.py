@@ -80,7 +80,7 @@ def _waypoints(given: ArrayLike, ground: Ground) -> Floats:
     return points[np.r_[True, moves]]
 
 
-def _nearest(columns: Floats, line: Floats, segments: Ints) -> tuple[Floats, Floats]:
+def _nearest(columns: Ints, line: Floats, segments: Ints) -> tuple[Floats, Floats]:
     """Each column's distance to some segments of the line, and the road's height beside it."""
     starts, ends = line[segments], line[segments + 1]
     moves, offsets = ends - starts, columns[:, None] - starts[:, ::2]
@@ -96,7 +96,7 @@ def _nearest(columns: Floats, line: Floats, segments: Ints) -> tuple[Floats, Flo
 
 
 def _tile(
-    store: EditStore, ground: Ground, columns: Floats, away: Floats, level: Floats, material: int | None
+    store: EditStore, ground: Ground, columns: Ints, away: Floats, level: Floats, material: int | None
 ) -> Draft:
     """`away` is from the road's edge."""
     voxel, near = store.voxel_size, away < 1 + _SHOULDERS[1]
