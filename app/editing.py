@@ -12,12 +12,13 @@ from tussock.engine.ecs.events import Events
 from tussock.engine.edits import brushes
 from tussock.engine.edits.store import Change, Draft, EditStore, announce
 from tussock.engine.errors import Error
+from tussock.engine.queries.blocks import interpolate
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.saves.changes import Courier
 from tussock.engine.settings import Config
 from tussock.engine.settings.mistakes import unknown
-from tussock.engine.shapes import Shape, depth_of
+from tussock.engine.shapes import Shape, bounds, depth_of
 from tussock.engine.shaping.crumbling import Piece, loosened
 from tussock.engine.shaping.levelling import flatten
 from tussock.engine.shaping.roads import road
@@ -39,6 +40,8 @@ class Editing:
     @locked
     def dig(self, shape: Shape, *, crumble: bool = False) -> Yield:
         """Removes the ground inside a shape. With `crumble`, also what that cuts loose, which may wait."""
+        if not isinstance(crumble, bool | np.bool_):
+            raise Error(f"dig: crumble must be True or False, got a {type(crumble).__name__}.")
         store = self._get(EditStore)
         draft, pieces = brushes.dig(store, shape), list[Piece]()
         measure = measuring(self._app, draft, shape)
@@ -165,8 +168,12 @@ class Editing:
         voxel = self._get(EditStore).voxel_size
         if self._stalls == _STALLS or depth_of(shape) >= _SURE_RADIUS * voxel:
             return
+        # A stalled brush turns no sample, and does not even reach into the ground at its own centre.
+        cell, within = np.divmod(bounds(shape)[0] / voxel - draft.start, 1)
+        corners = draft.samples[bound][tuple(slice(at, at + 2) for at in cell.astype(int))].astype(float)
+        reached = interpolate(corners.ravel(), *within) * (1 if bound == "low" else -1) > 0.15 * voxel
         turned = np.any((draft.samples[bound] > 0) != (draft.before[bound] > 0))
-        self._stalls = 0 if turned else self._stalls + 1
+        self._stalls = 0 if turned or reached else self._stalls + 1
         if self._stalls == _STALLS:
             warnings.warn(
                 f"{draft.kind}: a brush {2 * depth_of(shape):g} m thick keeps missing the ground's samples, "

@@ -10,6 +10,7 @@ from rendercanvas.offscreen import RenderCanvas
 
 import tussock as tk
 from benchmarks.harness import (
+    DEMO,
     SIZE,
     Options,
     Row,
@@ -91,7 +92,7 @@ def run(options: Options) -> Rows:
     yield from _ground()
     yield from _ground(detail=2, view_distance=1024)
     yield from _meadow()
-    with tk.World(tk.Config(preset="low"), canvas=RenderCanvas(size=SIZE)) as world:
+    with tk.World(DEMO, canvas=RenderCanvas(size=SIZE)) as world:
         world.settle()
         yield Row(
             "The low demo at 960 x 540",

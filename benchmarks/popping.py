@@ -3,7 +3,7 @@
 import numpy as np
 
 import tussock as tk
-from benchmarks.harness import Options, Row, Rows, app_of
+from benchmarks.harness import DEMO, Options, Row, Rows, app_of
 from tussock.engine.window.screen import Screen
 
 _SIZE = 320, 180
@@ -40,6 +40,6 @@ def largest_share(world: tk.World) -> float:
 
 
 def run(options: Options) -> Rows:
-    with tk.World(tk.Config(preset="low"), size=_SIZE) as world:
+    with tk.World(DEMO, size=_SIZE) as world:
         share = 100 * largest_share(world)
     yield Row("One frame's share of the change after a 60 m move", share, "%", target=("<=", 15))

@@ -6,7 +6,7 @@ import numpy as np
 import pygfx as gfx
 
 import tussock as tk
-from benchmarks.harness import Options, Row, Rows, milliseconds, pygfx_frame
+from benchmarks.harness import DEMO, Options, Row, Rows, milliseconds, pygfx_frame
 
 _SIZE = 160, 90
 """Small, so that a software adapter draws many frames quickly. Python's work is the same at any size."""
@@ -18,10 +18,9 @@ def _beside_empty(work: str, own: float, empty: float, most: float) -> Row:
 
 def run(options: Options) -> Rows:
     empty_frame = pygfx_frame(gfx.Scene(), gfx.PerspectiveCamera(), _SIZE)
-    low = tk.Config(preset="low")
     with (
-        tk.World(low, size=_SIZE) as few,
-        tk.World(low.replace(detail=4, view_distance=2000, heap_megabytes=128), size=_SIZE) as many,
+        tk.World(DEMO, size=_SIZE) as few,
+        tk.World(DEMO.replace(detail=4, view_distance=2000, heap_megabytes=128), size=_SIZE) as many,
     ):
         few.settle()
         many.settle()

@@ -11,7 +11,7 @@ from tussock.engine.gpu.records import FIRST_LAYER, PAGE_BYTES, SHOWN
 
 _START = """
 import tussock as tk
-with tk.World(tk.Config(preset="low")) as world:
+with tk.World(tk.Config(preset="low", terrain=tk.Landscape(edition=2))) as world:
     while not world.stats().triangles:
         world.step()
     world.screenshot()
@@ -44,7 +44,7 @@ def _memory() -> Rows:
             28 / each,
             (">=", 28 / 20),
         )
-    with tk.World(tk.Config(preset="low"), size=(64, 64)) as world:
+    with tk.World(tk.Config(preset="low", terrain=tk.Landscape(edition=2)), size=(64, 64)) as world:
         world.settle()
         pages, owners, _ = app_of(world)[Heap].read()
         grown = pages[(owners["state"] == SHOWN) & (pages["kind"] >= FIRST_LAYER)]

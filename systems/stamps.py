@@ -16,7 +16,7 @@ from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config, Landmark, Stamp
 from tussock.engine.settings.mistakes import unknown
 from tussock.engine.stamps.forms import form_of, imprint_of
-from tussock.engine.stamps.poses import PoseTable
+from tussock.engine.stamps.poses import PoseWatch
 from tussock.engine.stamps.sites import SITES_AT_ONCE, Site, SiteFinder, Square
 from tussock.engine.streaming.layout import Anchors, Reach
 from tussock.engine.threads import locked
@@ -38,7 +38,7 @@ class PressStamps(esper.Processor):
     def __init__(self, edits: EditStore, events: Events, config: Config, backlog: Backlog) -> None:
         self._edits, self._events = edits, events
         self._materials = [each.name for each in config.materials]
-        self._poses = PoseTable()
+        self._poses = PoseWatch()
         self._found: object = None
         self._known: dict[int, tuple[Transform, Stamp]] = {}
         self._stale: set[int] = set()

@@ -92,6 +92,11 @@ def test_edits_and_queries(world):
     assert_only_errors(
         *((edit, shape) for edit in (terrain.dig, terrain.fill, terrain.smooth, terrain.cut, terrain.plant)),
         (terrain.paint, shape | {"material": "plain"}),
+        (terrain.flatten, shape | {"height": 0}),
+        (terrain.road, {"points": [(0, 0), (2, 0)], "width": 1}),
+        (terrain.changes, {}),
+        (terrain.apply, {}),
+        (terrain.material, {}),
         (terrain.density, {}),
         (terrain.height, {"x": 0, "z": 0}),
         (terrain.raycast, {"origin": (0, 5, 0), "direction": (0, -1, 0)}),

@@ -8,14 +8,14 @@ from worlds import small
 
 import tussock as tk
 from tussock.engine.render.patterns import generated
-from tussock.engine.settings.texture_sets import PATTERNS, Pattern
+from tussock.engine.settings.texture_sets import PATTERNS, GeneratedMaps
 
 PAINT = "fn surface(s: Surface) -> Surface {{ var t = s; t.color = vec3f({}); return t; }}"
 
 
 @pytest.mark.parametrize("name", PATTERNS)
 def test_generated_maps_have_relief_and_no_seam(name):
-    maps = generated(Pattern(name))
+    maps = generated(GeneratedMaps(name))
     assert maps.normal.pixels[..., :2].std() > 10
     for pixels in (maps.pixels, maps.normal.pixels, maps.height.pixels):
         for axis in (0, 1):
@@ -24,7 +24,7 @@ def test_generated_maps_have_relief_and_no_seam(name):
 
 
 def test_a_file_wins_over_generated_maps(tmp_path, monkeypatch):
-    assert tk.Material("a", texture="Rock").texture == Pattern("rock")
+    assert tk.Material("a", texture="Rock").texture == GeneratedMaps("rock")
     monkeypatch.chdir(tmp_path)
     (tmp_path / "rock").mkdir()
     PIL.Image.new("RGB", (2, 2), "red").save("rock/color.png")

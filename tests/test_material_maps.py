@@ -111,8 +111,8 @@ def test_any_two_of_80_textured_materials_meet_with_their_textures():
     with overhead(materials, 32, 256) as world:
         places = [(6 * (n % 5) - 12, 6 * (n // 5) - 12) for n in range(len(pairs))]
         for (x, z), pair in zip(places, pairs, strict=True):
-            world.terrain.paint(tk.Box((x, 0, z), (2.5, 4, 2.5)), str(pair[0]))
-            world.terrain.paint(tk.Box((x + 2, 0, z), (0.5, 4, 2.5)), str(pair[1]))
+            world.terrain.paint(tk.Box((x, 0, z), (4, 4, 4)), str(pair[0]))
+            world.terrain.paint(tk.Box((x + 2, 0, z), (2, 4, 4)), str(pair[1]))
         world.settle()
         picture = (world.screenshot()[..., :3] / 255) ** 2.2
     for (x, z), pair in zip(places, pairs, strict=True):

@@ -63,13 +63,21 @@ def test_patchiness_leaves_about_that_share_bare_in_patches():
     assert (patchy == 0).mean() > 0.25 and (patchy == even).mean() > 0.1
 
 
-def test_each_copy_keeps_its_form_in_exports_objects_and_impostors():
+@pytest.mark.parametrize(("preset", "near"), [("low", 24), ("medium", 12)])
+def test_each_copy_keeps_its_form_in_exports_objects_and_impostors(preset, near):
     patch = np.zeros((64, 64))
     patch[:4, :4] = 1
     scatter = tk.Scatter("birch", density=0.04, scale=1, density_map=patch, map_size=256, distance=900)
     materials = [tk.Material("a", color="#808080", geoshader=scatter)]
     heights = np.array([levels[0].positions[:, 1].max() for levels in forms("birch")])
-    with small(size=(96, 96), materials=materials, view_distance=120, culling="frustum") as world:
+    with small(
+        size=(96, 96),
+        materials=materials,
+        view_distance=120,
+        culling="frustum",
+        preset=preset,
+        geo_distance=near,
+    ) as world:
         world.settle()
         props = world.props.near((8, 0, 8), 30)
         copies = world.terrain.read_mesh("a").positions.reshape(len(props), -1, 3)
@@ -98,8 +106,8 @@ def test_each_copy_keeps_its_form_in_exports_objects_and_impostors():
 
     counts = [ours[1] - theirs[1] for ours, theirs in zip(scattered, whole, strict=True)]
     assert counts == [*(len(level.indices) for level in forms("birch")[0]), 2]
-    assert changed(scattered[0][0], whole[0][0]).mean() < 0.01
-    for (ours, _), (theirs, _) in zip(scattered[1:], whole[1:], strict=True):
+    assert preset == "low" or changed(scattered[0][0], whole[0][0]).mean() < 0.01
+    for (ours, _), (theirs, _) in zip(scattered, whole, strict=True):
         far, near = ~sky_pixels(ours), ~sky_pixels(theirs)
         assert far.sum() == pytest.approx(near.sum(), rel=0.2) and near.sum() > 800
         assert (far & near).sum() > 0.6 * (far | near).sum()

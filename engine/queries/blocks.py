@@ -1,13 +1,12 @@
 """Edited density on the lattice: from cached blocks where there are some, otherwise from the source."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.bricks import Samples
-from tussock.engine.edits.imprints import pressed
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, overlap, unique_rows
 from tussock.engine.edits.store import Change, EditStore
 from tussock.engine.queries.columns import Columns
@@ -100,17 +99,6 @@ class Blocks:
         """The gradient of the trilinear density at (n, 3) points."""
         cells = np.floor(points)
         return gradient(self.read(cells.astype(np.int64), CELL), *(points - cells).T)
-
-    def unedited(self, start: Sequence[int], shape: Sequence[int]) -> Callable[[], Densities]:
-        """What gives a box of the density under the edits, with its stamps as they are now. That waits."""
-        imprints = self.edits.imprints.meeting(0, start, shape)
-
-        def read() -> Densities:
-            limits = pressed(imprints, 0, start, shape)
-            natural = self._source.sample(box_points(start, shape)).reshape(shape)
-            return np.asarray(np.clip(natural, limits["low"], limits["high"]))
-
-        return read
 
     def is_edited(self, key: Sequence[int]) -> bool:
         """Whether a block may hold edits."""

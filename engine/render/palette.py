@@ -16,7 +16,7 @@ from tussock.engine.render.records import Look
 from tussock.engine.settings import Image, Material, linear
 from tussock.engine.settings.colors import to_linear, to_srgb
 from tussock.engine.settings.materials import Relief
-from tussock.engine.settings.texture_sets import Pattern, TextureSet
+from tussock.engine.settings.texture_sets import GeneratedMaps, TextureSet
 
 _CHANNELS = 4
 _FLAT = np.array([128, 128, 255, 128]) / 255
@@ -29,7 +29,7 @@ class Palette:
         self._resources, self._scope = resources, resources.scope()
         self._looks = Look.zeros(MAX_MATERIALS)
         self._buffer = resources.buffer("looks", self._looks.nbytes, "UNIFORM")
-        self._maps: tuple[list[Image | Pattern], list[Relief]] = [], []
+        self._maps: tuple[list[Image | GeneratedMaps], list[Relief]] = [], []
         self._means: list[Records] = []
         self.colors = self._looks["mean"][:, :3]
 
@@ -83,12 +83,12 @@ class Palette:
                 look["slot"], self._looks["in_slot"][slots], slots = slots, index, slots + 1
         self._resources.write(self._buffer, self._looks)
 
-    def _upload(self, textures: list[Image | Pattern], reliefs: list[Relief]) -> None:
+    def _upload(self, textures: list[Image | GeneratedMaps], reliefs: list[Relief]) -> None:
         """One square, mipmapped layer for each."""
         self._scope.close()
         self._scope, self._maps, self._means = self._resources.scope(), (textures, reliefs), []
         if textures:
-            images = [generated(each) if isinstance(each, Pattern) else each for each in textures]
+            images = [generated(each) if isinstance(each, GeneratedMaps) else each for each in textures]
             array = self._array("textures", images, len(images), "rgba8unorm-srgb")
             for layer, image in enumerate(images):
                 level = to_linear(resized(image.pixels[..., :3], array.width))
@@ -154,14 +154,14 @@ def _glow(material: Material) -> tuple[float, ...]:
     return *(strength * to_linear(np.divide(material.glow, strength))), 0
 
 
-def _maps_of(materials: Sequence[Material]) -> tuple[list[Image | Pattern], list[Relief]]:
+def _maps_of(materials: Sequence[Material]) -> tuple[list[Image | GeneratedMaps], list[Relief]]:
     textures = dict.fromkeys(each.texture for each in materials if each.texture)
     return list(textures), list(dict.fromkeys(each._relief for each in materials if any(each._relief)))
 
 
 def _images_of(relief: Relief) -> list[Image | None]:
     return [
-        getattr(generated(each), role) if isinstance(each, Pattern) else each
+        getattr(generated(each), role) if isinstance(each, GeneratedMaps) else each
         for role, each in relief._asdict().items()
     ]
 

@@ -12,14 +12,14 @@ from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose, include
 from tussock.engine.settings.colors import linear, to_linear, to_srgb
 from tussock.engine.settings.images import to_image
-from tussock.engine.settings.texture_sets import Pattern, TextureSet
+from tussock.engine.settings.texture_sets import GeneratedMaps, TextureSet
 
 _SIDE = 512
 _TEXEL = np.dtype([("color", "u1", 3), ("roughness", "u1"), ("height", "f4"), ("rise", "f4")])
 
 
 @cache
-def generated(pattern: Pattern) -> TextureSet:
+def generated(pattern: GeneratedMaps) -> TextureSet:
     """The same maps that a folder would give. It waits for the GPU, once in a process."""
     parts = {"pattern": include(f"patterns/{pattern.name}.wgsl")}
     with closing(Resources(get_gpu())) as resources:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import product
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -34,7 +35,7 @@ def _ahead(resources: Resources) -> tuple[bool, ...]:
     return (False, True) if resources.gpu.tuning.compiles_ahead else (False,)
 
 
-def _pipeline(resources: Resources, name: str, **options: bool) -> DrawPipeline:
+def _pipeline(resources: Resources, name: str, **options: Any) -> DrawPipeline:
     return DrawPipeline(resources, partial(compose, f"render/{name}.wgsl"), two_sided=True, **options)
 
 

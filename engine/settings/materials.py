@@ -14,7 +14,7 @@ from tussock.engine.settings.geoshaders import BaseGeoShader, to_geoshader
 from tussock.engine.settings.images import Image, ImageLike, OptionalImage
 from tussock.engine.settings.params import Params, ParamValue, to_params
 from tussock.engine.settings.presets import Preset
-from tussock.engine.settings.texture_sets import Pattern, TextureSet, to_texture
+from tussock.engine.settings.texture_sets import GeneratedMaps, TextureSet, to_texture
 from tussock.engine.settings.wgsl import OptionalWgsl, Wgsl, WgslLike, to_wgsl
 
 BIOMES = ("meadow", "forest", "heath", "mountain")
@@ -25,9 +25,9 @@ _Metres: TypeAlias = Annotated[Span | None, checked(optional(span(or_infinite(nu
 
 
 class Relief(NamedTuple):
-    normal: Image | Pattern | None
-    roughness: Image | Pattern | None
-    height: Image | Pattern | None
+    normal: Image | GeneratedMaps | None
+    roughness: Image | GeneratedMaps | None
+    height: Image | GeneratedMaps | None
 
 
 def _glow(value: object) -> float | Color:
@@ -74,7 +74,7 @@ class Material(Settings):
 
     name: Annotated[str, checked(checks.name)]
     color: Annotated[Color, checked(to_color)] = to_color("#8a8578")
-    texture: Annotated[Image | Pattern | None, checked(optional(to_texture))] = None
+    texture: Annotated[Image | GeneratedMaps | None, checked(optional(to_texture))] = None
     texture_size: Annotated[float, checked(checks.positive(checks.FARTHEST))] = 4.0
     geoshader: Annotated[
         BaseGeoShader | tuple[BaseGeoShader, ...] | None,
@@ -152,7 +152,7 @@ class Material(Settings):
     def _relief(self) -> Relief:
         """The maps that were given, and otherwise its folder's or its pattern's."""
         own = Relief(self.normal_map, self.roughness_map, self.height_map)
-        if isinstance(found := self.texture, Pattern):
+        if isinstance(found := self.texture, GeneratedMaps):
             return Relief(*(each or found for each in own))
         if not isinstance(found, TextureSet):
             return own
@@ -171,7 +171,7 @@ class Material(Settings):
     def _drawn_at(self, preset: Preset) -> "Material":
         """The low preset draws generated maps as their mean colour, and runs the cheaper hook."""
         changes: dict[str, object] = {}
-        if isinstance(self.texture, Pattern):
+        if isinstance(self.texture, GeneratedMaps):
             changes = {"texture": None, "color": multiply(np.array(self._tint), np.array(self.texture.mean))}
         if self.low_wgsl is not True:
             changes["wgsl"] = self.low_wgsl or None

@@ -39,7 +39,7 @@ PATTERNS = {"rock": "#8c8984", "gravel": "#77795f", "soil": "#6f5640", "sand": "
 
 
 @dataclass(frozen=True)
-class Pattern:
+class GeneratedMaps:
     """Maps that the engine generates on the GPU when a world first needs them."""
 
     name: str
@@ -65,9 +65,9 @@ class TextureSet(Image):
         )
 
 
-def to_texture(value: object) -> Image | Pattern:
+def to_texture(value: object) -> Image | GeneratedMaps:
     """A picture, a folder of maps or, if there is no file or folder of that name, a pattern."""
-    if isinstance(value, Pattern):
+    if isinstance(value, GeneratedMaps):
         return value
     if isinstance(value, str | os.PathLike) and (folder := find_folder(value)):
         return _read(folder)
@@ -75,7 +75,7 @@ def to_texture(value: object) -> Image | Pattern:
         try:
             find_file(value)
         except ConfigError:
-            return Pattern(value.lower())
+            return GeneratedMaps(value.lower())
     return to_image(value)
 
 

@@ -18,7 +18,7 @@ from tussock.engine.settings.materials import Material
 from tussock.engine.settings.mistakes import show
 from tussock.engine.settings.models import Model
 from tussock.engine.settings.terrain import TerrainSource
-from tussock.engine.settings.texture_sets import Pattern
+from tussock.engine.settings.texture_sets import GeneratedMaps
 from tussock.engine.settings.wgsl import Wgsl
 from tussock.engine.shapes import Shape
 
@@ -100,7 +100,7 @@ def spell(value: object) -> str:
             return spell(value.path or value.text)
         case Image():
             return spell(value.path or value.pixels)
-        case Pattern():
+        case GeneratedMaps():
             return spell(value.name)
         case Model():
             return spell(value.path) if value.path else f"<a model of {len(value.indices)} triangles>"

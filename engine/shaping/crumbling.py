@@ -25,7 +25,7 @@ _CRUMB = 4
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Ground that has come loose.
+    """Ground that has come loose. Its `mesh` can be drawn, or be a Collider.
 
     Attributes:
         position: Its centre, in the world.

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from tussock.engine.ecs.app import App
 from tussock.engine.edits.bricks import NO_MATERIAL, differs
+from tussock.engine.edits.brushes import densities
 from tussock.engine.edits.clamps import BAND
-from tussock.engine.edits.imprints import laid_over, pressed
+from tussock.engine.edits.imprints import Imprint, laid_over, pressed
 from tussock.engine.edits.smoothing import nearest_paint
-from tussock.engine.edits.store import Draft
-from tussock.engine.queries.blocks import Densities
+from tussock.engine.edits.store import Draft, EditStore
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
+from tussock.engine.queries.sampler import Sampler
 from tussock.engine.shapes import Floats, Shape, distance
 from tussock.engine.shaping.crumbling import Piece
 from tussock.engine.threads import locked
@@ -31,6 +32,8 @@ _EVEN_STEPS = 1.2207440846 ** -np.arange(1.0, 4.0)
 @dataclass(frozen=True, eq=False)
 class Yield:
     """What `dig` removed or `fill` added. Reading it may wait for the GPU, and its world must be open.
+
+    `volume` is its cubic metres, and `materials` has the same by name.
 
     Attributes:
         pieces: What `dig(crumble=True)` cut loose, largest first. `volume` does not count them.
@@ -55,14 +58,9 @@ class Yield:
 
 
 def measuring(app: App, draft: Draft, shape: Shape, material: int | None = None) -> Callable[[], "Measure"]:
-    """Keeps what is needed of the ground as it is before a draft is committed."""
-    blocks, box = app[Ground].blocks, (draft.start, draft.before.shape)
-    imprints = blocks.edits.imprints.meeting(0, *box)
-
-    def paint() -> NDArray[np.uint8]:
-        return laid_over(draft.before, pressed(imprints, 0, *box))["material"]
-
-    return partial(Measure, app, draft, shape, material, blocks.unedited(*box), paint)
+    """Notes the stamps as they are, since they may have moved by the time that the game asks."""
+    imprints = app[EditStore].imprints.meeting(0, draft.start, draft.before.shape)
+    return partial(Measure, app, draft, shape, material, imprints)
 
 
 class Measure:
@@ -70,20 +68,15 @@ class Measure:
 
     @locked
     def __init__(
-        self,
-        app: App,
-        draft: Draft,
-        shape: Shape,
-        material: int | None,
-        unedited: Callable[[], Densities],
-        paint: Callable[[], NDArray[np.uint8]],
+        self, app: App, draft: Draft, shape: Shape, material: int | None, imprints: list[Imprint]
     ) -> None:
-        self._app, self._draft, self._material, self._paint = app, draft, material, paint
+        self._app, self._draft, self._material = app, draft, material
         ground, self.volume = app[Ground], 0.0
         if not differs(draft.samples, draft.before).any():
             return
         voxel, sides = ground.voxel_size, draft.before.shape
-        natural, before = unedited(), draft.before
+        natural = densities(draft, app[Sampler].sample)
+        self._before = before = laid_over(draft.before, pressed(imprints, 0, draft.start, sides))
         self._density = np.clip(natural, before["low"], before["high"])
         inner = np.subtract(sides, 2 * BAND - 1)
         self._split = split = int(np.clip((_MOST_POINTS / inner.prod()) ** (1 / 3), 1, _FINEST))
@@ -121,7 +114,7 @@ class Measure:
         y, x, z = np.unravel_index(picked, self._moved.swapaxes(0, 1).shape)
         at = np.stack([axis[index] for axis, index in zip(self._axes, (x, y, z), strict=True)], axis=1)
         at += (turns[:, None] * _EVEN_STEPS % 1 - 0.5) / self._split
-        nearest, paint = tuple(np.rint(at).astype(np.int64).T), self._paint()
+        nearest, paint = tuple(np.rint(at).astype(np.int64).T), self._before["material"]
         digging = self._draft.kind == "dig"
         paint = np.where(self._density > 0, paint, nearest_paint(paint))[nearest]
         surface = self._density if digging else np.maximum(self._density, self._draft.samples["low"])

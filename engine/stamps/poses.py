@@ -6,7 +6,7 @@ from tussock.engine.ecs.components import Transform
 from tussock.engine.shapes import Floats
 
 
-class PoseTable:
+class PoseWatch:
     """A Transform that it watches keeps its position and rotation in a row here. Entities may share one."""
 
     def __init__(self) -> None:

@@ -7,7 +7,7 @@ fn generate(base: Triangle) {
         let up = roots.normal.y;
         let thicket = smoothstep(0.4, 0.65, noise(roots.position * vec3f(1.0, 0.1, 1.0), 5.0));
         if abs(up) > 0.6 && random(roots.seed, 0u) < roots.weight * thicket * select(1.0, 0.35, up > 0.0) {
-            let size = 0.25 + 0.75 * pow(random(roots.seed, 1u), 2.0);
+            let size = 0.25 + 0.75 * random(roots.seed, 1u) * random(roots.seed, 1u);
             for (var i = 0u; i < u32(params.count); i++) {
                 let seed = hash(roots.seed + i);
                 let lean = params.splay * (unpack4x8unorm(seed).xyz - vec3f(0.5, 0.7, 0.5));
@@ -23,7 +23,7 @@ fn on_spike(root: vec3f, shaft: vec3f, foot: f32, seed: u32, ring: u32, side: u3
     let way = f32(ring) / 3.0;
     let angle = f32(side % 5u) * 0.4 * PI;
     let out = vec3f(cos(angle), 0.0, sin(angle));
-    let radius = foot * pow(1.0 - min(way, 0.9999), params.taper) * (0.8 + 0.4 * random(seed, 2u + 5u * ring + side % 5u));
+    let radius = foot * pow(max(1.0 - way, 1e-4), params.taper) * (0.8 + 0.4 * random(seed, 2u + 5u * ring + side % 5u));
     let along = vec3f(way * (2.0 - way), 1.15 * way - 0.15, way * (2.0 - way));
     return Vertex(root + radius * out + along * shaft, direction_of(out + 0.3 * shaft), 85u * ring);
 }
