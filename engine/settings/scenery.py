@@ -105,11 +105,11 @@ def _spikes(**params: float | str) -> GeoShader:
 
 def _wilderness(snow_line: float) -> tuple[Material, ...]:
     """Those of the landscape's second edition."""
-    coral = dict(count=9, splay=1.1, length=2.6, radius=0.16, taper=0.3, openness=1)
+    coral = dict(count=7, splay=1.2, length=2.6, radius=0.16, taper=0.3, openness=1)
     dripstone = dict(count=1, splay=0, length=2.8, radius=0.45, taper=1.7, openness=0.3)
     reef_life = [
         Blades(density=1.2, height=1.8, width=0.11, color="#5a7a26", tip_color="#b8b23c", distance=48),
-        _spikes(density=2.2, color="#f0507e", tip_color="#ffd25a", **coral),
+        _spikes(density=0.55, color="#e0409a", tip_color="#ffb0c8", **coral),
     ]
     cave_life = _spikes(density=0.5, color="#74b8d0", tip_color="#d8f8ff", **dripstone)
     return (
