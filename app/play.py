@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import esper
 
 from tussock.engine.ecs.input import checked_key
+from tussock.engine.ecs.player import up_at
 from tussock.engine.window.hud import Hud
 from tussock.engine.window.screen import Screen
 from tussock.systems.cameras import Follow, Orbit
@@ -36,7 +37,7 @@ class DefaultControls(esper.Processor):
 
     def __init__(self, world: "World", *, digs: bool, swims: bool) -> None:
         eye, voxel = world.camera.world.position, world.config.voxel_size
-        below = world.terrain.raycast(eye, (0, -1, 0), 2000.0)
+        below = world.terrain.raycast(eye, -up_at(world, eye), 2000.0)
         self._world = world
         self._walk = Walk(world, swims=swims)
         self._fly = Fly(world, speed=max(12.0, 0.25 * below.distance if below else 0))

@@ -27,6 +27,7 @@ from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.limits import check_number
 from tussock.engine.live_materials import LiveMaterials
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.props.props import Props
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.sampler import Sampler
@@ -156,6 +157,7 @@ class World:
             self.effects = app[WorldRenderer].main.effects
             self.sun, self.ambient = app[Daylight].sun, app[Daylight].ambient
             self.camera.local.position, focus = find_viewpoint(config, app[Sampler], app[Ground])
+            self.camera.world.reference_up = app[Vertical].up(self.camera.local.position)
             self.camera.look_at(focus)
             app.cleanup = app.cleanup.pop_all()
 

@@ -4,14 +4,18 @@ from dataclasses import dataclass
 
 import esper
 import numpy as np
+import pylinalg as la
 
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Body, Transform
 from tussock.engine.errors import Error
+from tussock.engine.limits import check_position
+from tussock.engine.planet.vertical import Vertical, tipped
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.physics import step_bodies
 from tussock.engine.queries.swimming import swim
 from tussock.engine.settings import Config
+from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
 
 
@@ -25,6 +29,7 @@ class MoveBodies(esper.Processor):
 
     _ground: Ground
     _config: Config
+    _vertical: Vertical
 
     @locked
     def process(self, dt: float) -> None:
@@ -49,8 +54,14 @@ class MoveBodies(esper.Processor):
             ) from None
         radius, height, jump, gravity, max_slope, step, swims, was_grounded = numbers.T
         grounded, afloat = was_grounded > 0, np.zeros(len(pairs), bool)
+        vertical, voxel = self._vertical, self._config.voxel_size
+        if vertical.is_planet:
+            check_position("Body position", position, voxel)
+        frames = vertical.frames(position, voxel)
+        feet = frames.origins(position)
+        velocity, walk = frames.local_velocity(feet, velocity, grounded), frames.to_local(feet, walk)
         if self._config.sea_level is not None and swims.any():
-            depth = (self._config.sea_level - position[:, 1]) * (swims > 0)
+            depth = (self._config.sea_level - vertical.height(position)) * (swims > 0)
             afloat = swim(
                 dt, depth=depth, height=height, velocity=velocity, walk=walk, jump=jump, gravity=gravity
             )
@@ -67,9 +78,22 @@ class MoveBodies(esper.Processor):
             max_slope=max_slope,
             grounded=grounded,
             step=step,
+            frames=frames,
         )
+        velocity = frames.to_world(feet, velocity)
+        if vertical.is_planet:
+            _stand_upright([transform for transform, _ in pairs], vertical.up(position))
         for (transform, body), at, speed, stands, floats in zip(
             pairs, position, velocity, grounded.tolist(), afloat.tolist(), strict=True
         ):
             transform.position[:] = at
             body.velocity, body.grounded, body.swimming, body.jump = speed, stands, floats, 0.0
+
+
+def _stand_upright(places: list[Transform], up: Floats) -> None:
+    """Tips each Transform until its y is up. It keeps its heading."""
+    rotations = np.array([(0, 0, 0, 1) if each.rotation is None else each.rotation for each in places], float)
+    own_up = la.mat_from_quat(rotations, dtype=float)[:, :3, 1]
+    rows = np.flatnonzero(np.abs(own_up - up).max(axis=1) > 1e-6)
+    for row, rotation in zip(rows.tolist(), tipped(rotations[rows], own_up[rows], up[rows]), strict=True):
+        places[row].rotation = rotation

@@ -8,15 +8,18 @@ from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.ecs.attributes import Number
 from tussock.engine.ecs.components import Transform
-from tussock.engine.ecs.player import Playable, checked_world, look_around
+from tussock.engine.ecs.player import Playable, carry_camera, checked_world, look_around, up_at
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position
+from tussock.engine.planet.vertical import Vertical
 
 _DISTANCES = 0.5, 100_000.0
 _NOTCH = 1.15
 _CLEARANCE = 0.35
 """Metres that the camera keeps from the ground, so that its near plane cannot cut into it."""
 _RETURN_SECONDS = 0.25
+_DEEPEST = 1000.0
+"""Metres under a planet's surface from which a pivot is brought up."""
 
 
 class _Boom(esper.Processor):
@@ -29,6 +32,13 @@ class _Boom(esper.Processor):
         self._world = checked_world(type(self).__name__, world)
         self.distance, self.sensitivity = distance, sensitivity
         self._length = self.distance
+        self._pivot: NDArray[np.float64] | None = None
+
+    def _turn(self, pivot: NDArray[np.float64], sensitivity: float) -> None:
+        """On a planet, it first turns with the ground that the pivot has crossed."""
+        carry_camera(self._world, pivot if self._pivot is None else self._pivot, pivot)
+        look_around(self._world, sensitivity, pivot)
+        self._pivot = pivot.copy()
 
     def _hold(self, pivot: NDArray[np.float64], dt: float) -> None:
         terrain, pose = self._world.terrain, self._world.camera.world
@@ -45,14 +55,17 @@ class _Boom(esper.Processor):
 
     def _in_the_air(self, pivot: NDArray[np.float64]) -> NDArray[np.float64]:
         """The pivot or, where that is on or in the ground, the first place above it with room."""
-        terrain = self._world.terrain
-        places = pivot + np.outer(np.arange(5) * _CLEARANCE / 2, (0, 1, 0))
-        free = terrain.density(places - (0, 1.05 * _CLEARANCE, 0)) <= 0
+        terrain, up = self._world.terrain, up_at(self._world, pivot)
+        places = pivot + np.outer(np.arange(5) * _CLEARANCE / 2, up)
+        free = terrain.density(places - 1.05 * _CLEARANCE * up) <= 0
         free &= terrain.density(places) <= 0
         if free.any():
             return np.asarray(places[free.argmax()])
         if terrain.density(pivot) <= 0:
             return pivot
+        if Vertical.of(self._world.config).is_planet:
+            hit = terrain.raycast(pivot + _DEEPEST * up, -up, _DEEPEST)
+            return np.asarray((hit.position if hit else pivot) + 2 * _CLEARANCE * up)
         return np.array(
             [pivot[0], np.fmax(terrain.height(pivot[0], pivot[2]), pivot[1]) + 2 * _CLEARANCE, pivot[2]]
         )
@@ -102,12 +115,12 @@ class Orbit(_Boom):
     def process(self, dt: float) -> None:
         """Turns, pans and zooms."""
         keys, pose = self._world.input, self._world.camera.world
-        if keys.held("mouse_right"):
-            look_around(self._world, self.sensitivity)
-        elif keys.held("mouse_middle"):
+        circling = keys.held("mouse_right")
+        if keys.held("mouse_middle") and not circling:
             right, down = np.multiply(keys.motion, self.distance / 500)
-            ahead = np.cross((0, 1, 0), pose.right)
+            ahead = np.cross(up_at(self._world, self.target), pose.right)
             self.target = self.target - right * pose.right + down * ahead
+        self._turn(self.target, self.sensitivity * circling)
         self._hold(self.target, dt)
 
 
@@ -141,5 +154,5 @@ class Follow(_Boom):
     def process(self, dt: float) -> None:
         """Turns, and moves with the entity."""
         if transform := esper.try_component(self.entity, Transform):
-            look_around(self._world, self.sensitivity)
-            self._hold(transform.position + (0, self.height, 0), dt)
+            self._turn(transform.position, self.sensitivity)
+            self._hold(transform.position + self.height * up_at(self._world, transform.position), dt)

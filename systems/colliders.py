@@ -13,7 +13,8 @@ from tussock.engine.colliders.solids import Solids
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Body, Transform
 from tussock.engine.ecs.schedule import Schedule
-from tussock.engine.queries.bodies import LEVEL, SKIN, UP
+from tussock.engine.planet.vertical import Vertical
+from tussock.engine.queries.bodies import LEVEL, SKIN
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.tracing import lengths
 from tussock.engine.rigid.component import RigidBody
@@ -70,6 +71,7 @@ class MeetColliders(esper.Processor):
     _riders: Riders
     _obstacles: Obstacles
     _ground: Ground
+    _vertical: Vertical
 
     @locked
     def process(self, dt: float) -> None:
@@ -87,7 +89,9 @@ class MeetColliders(esper.Processor):
         end = np.array([place.position for _, place, _ in bodies])
         sizes = np.array([(b.radius, b.height, b.max_slope, b.step) for _, _, b in bodies], float)
         margin = (2 * sizes[:, 0] + sizes[:, 3])[:, None]
-        low, high = np.minimum(start, end) - margin, np.maximum(start, end) + margin + sizes[:, 1:2] * UP
+        spine = sizes[:, 1:2] * self._vertical.up(end)
+        low = np.minimum(start, end) - margin + np.minimum(spine, 0)
+        high = np.maximum(start, end) + margin + np.maximum(spine, 0)
         obstacles = self._obstacles.near(self, end, float((high - low).max()))
         if (solids := Solids.joined([Solids.of(found), obstacles])) is None:
             return
@@ -99,9 +103,17 @@ class MeetColliders(esper.Processor):
         rows, chosen = rows[others], [bodies[index] for index in near.tolist()]
         stood = np.array([riders.starts[body][1] for _, _, body in chosen])
         radius, height, max_slope, step = sizes[near].T
-        velocity, moves = np.array([body.velocity for _, _, body in chosen], float), end[near] - start[near]
+        frames = self._vertical.frames(start[near])
+        feet, velocity = (
+            frames.origins(start[near]),
+            np.array([body.velocity for _, _, body in chosen], float),
+        )
+        velocity, moves = (
+            frames.local_velocity(feet, velocity, stood),
+            frames.to_local(feet, end[near] - start[near]),
+        )
         capsules = Capsules(
-            start[near], velocity, radius, height, np.cos(np.radians(max_slope)), step * stood
+            frames, feet, velocity, radius, height, np.cos(np.radians(max_slope)), step * stood
         )
         contacts = Contacts(
             solids, capsules, (which, rows), np.where(np.isin(solids.entities[rows], entities), 0.5, 1)
@@ -110,7 +122,8 @@ class MeetColliders(esper.Processor):
         loose = stood & (velocity[:, 1] <= 0) & ~np.array([body.grounded for _, _, body in chosen])
         contacts.stick(loose * (3 * lengths(moves * LEVEL) + SKIN))
 
-        self._put([place for _, place, _ in chosen], capsules.position, height)
+        self._put([place for _, place, _ in chosen], frames.world_points(capsules.position), height)
+        velocity = frames.to_world(feet, velocity)
         for (_, place, body), speed, row in zip(chosen, velocity, contacts.floor.tolist(), strict=True):
             body.velocity, body.grounded = speed, body.grounded or row >= 0
             if 0 <= row < len(found):
@@ -129,9 +142,10 @@ class MeetColliders(esper.Processor):
         rows = np.flatnonzero(np.abs(feet - [place.position for place in places]).max(axis=1) > 1e-9)
         if not len(rows):
             return
-        blocks, rises = self._ground.blocks, np.outer(heights[rows], (0.5, 1))[..., None] * UP
+        blocks, up = self._ground.blocks, self._vertical.up(feet[rows, None])
+        rises = np.outer(heights[rows], (0.5, 1))[..., None] * up
         points = (feet[rows, None] + rises) / self._ground.voxel_size
-        if (ready := blocks.ready(points[:, 0], points[:, 1])).any():
+        if (ready := blocks.ready(points.min(axis=1), points.max(axis=1))).any():
             for row in rows[ready][blocks.density(points[ready]).max(axis=1) <= 0].tolist():
                 places[row].position[:] = feet[row]
 

@@ -4,7 +4,7 @@ import esper
 import numpy as np
 
 from tussock.engine.ecs.attributes import Number
-from tussock.engine.ecs.player import Playable, checked_world
+from tussock.engine.ecs.player import Playable, checked_world, up_at
 from tussock.engine.errors import Error
 from tussock.engine.settings.mistakes import unknown
 from tussock.engine.shapes import Sphere
@@ -51,8 +51,8 @@ class Dig(esper.Processor):
             terrain.dig(Sphere(hit.position, self.radius))
             return
         # A fill shrinks to keep clear of whoever stands under the camera.
-        away = hit.position - pose.position
-        away[1] -= np.clip(away[1], -_EYE_TO_KNEE, 0)
+        away, up = hit.position - pose.position, up_at(self._world, pose.position)
+        away -= np.clip(away @ up, -_EYE_TO_KNEE, 0) * up
         radius = min(self.radius, float(np.linalg.norm(away)) - _PLAYER_RADIUS)
         if radius > self.radius / 3:
             terrain.fill(Sphere(hit.position, radius), self.material)

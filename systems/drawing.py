@@ -8,8 +8,10 @@ from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Chunk, Hidden
 from tussock.engine.ecs.schedule import Clock
 from tussock.engine.gpu.heap import Heap
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
+from tussock.engine.render.planet_sky import PlanetSky
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import Config, Sky
 from tussock.engine.streaming.components import Shown
@@ -22,7 +24,7 @@ def add_renderer(app: App) -> None:
     sky = app[Config].sky
     app.insert(Daylight(sky if isinstance(sky, Sky) else Sky()))
     app.add(FrameState)
-    app.add(WorldRenderer)
+    app.add(WorldRenderer, app.make(PlanetSky) if app[Vertical].is_planet else None)
     app.add_systems("update", TurnDay)
     app.add_systems("render", HideChunks, also_in=("settle", "screenshot"))
 

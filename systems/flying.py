@@ -4,7 +4,7 @@ import esper
 import numpy as np
 
 from tussock.engine.ecs.attributes import Number
-from tussock.engine.ecs.player import Playable, checked_world, look_around, steering
+from tussock.engine.ecs.player import Playable, carry_camera, checked_world, look_around, steering, up_at
 
 _SPEEDS = 0.1, 10000.0
 _NOTCH = 1.25
@@ -34,9 +34,10 @@ class Fly(esper.Processor):
         look_around(world, self.sensitivity)
         if keys.wheel:
             self.speed = float(np.clip(self.speed * _NOTCH ** np.clip(keys.wheel, -50, 50), *_SPEEDS))
-        way = steering(world, level=False)
-        way[1] += keys.held("space") - keys.held("c")
+        pose = world.camera.world
+        start = np.array(pose.position)
+        way = steering(world, level=False) + (keys.held("space") - keys.held("c")) * up_at(world, start)
         if way.any():
             speed = self.speed * (_SPRINT if keys.held("shift") else 1)
-            pose = world.camera.world
-            pose.position = pose.position + way * (speed * dt / max(float(np.linalg.norm(way)), 1))
+            pose.position = start + way * (speed * dt / max(float(np.linalg.norm(way)), 1))
+            carry_camera(world, start, pose.position)

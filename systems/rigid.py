@@ -13,6 +13,7 @@ from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import FIXED_STEP
 from tussock.engine.edits.store import Change
 from tussock.engine.errors import Error
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.ground import Ground
 from tussock.engine.rigid.component import Collided, RigidBody
 from tussock.engine.rigid.simulation import Simulation
@@ -55,7 +56,9 @@ class Physics:
 
     def _simulation(self) -> Simulation:
         if self._started is None:
-            self._started = Simulation(self._get(Ground), self._get(Obstacles), FIXED_STEP)
+            self._started = Simulation(
+                self._get(Ground), self._get(Obstacles), FIXED_STEP, self._get(Vertical)
+            )
             self._get(Events).add(Change, self._started.edited)
         return self._started
 

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from tussock.engine.ecs.attributes import Number
 from tussock.engine.ecs.components import Body, Trampler, Transform
-from tussock.engine.ecs.player import Playable, checked_world, look_around, steering
+from tussock.engine.ecs.player import Playable, carry_camera, checked_world, look_around, steering, up_at
+from tussock.engine.planet.frames import axes_around
 
 _EYE_SHARE = 1.7 / 1.8
 _EASING_SECONDS = 0.025
@@ -18,10 +19,11 @@ _HEADROOM = 0.3 * np.array([[0, 1, 0], [0.7, 0.7, 0], [-0.7, 0.7, 0], [0, 0.7, 0
 """These must be in the air around the eye, or the camera's near plane would cut through a roof."""
 
 
-def _ducking(world: Playable, eye: NDArray[np.float64], most: float) -> float:
+def _ducking(world: Playable, eye: NDArray[np.float64], up: NDArray[np.float64], most: float) -> float:
     """How far the eye must go down to have its headroom."""
     drops = np.linspace(0, most, 8)
-    solid = world.terrain.density(eye + _HEADROOM - drops[:, None, None] * (0, 1, 0)).max(axis=1)
+    around = _HEADROOM if up[1] == 1 else _HEADROOM @ axes_around(up).T
+    solid = world.terrain.density(eye + around - drops[:, None, None] * up).max(axis=1)
     first = int((solid <= 0).argmax())
     return float(np.interp(0, solid[[first, first - 1]], drops[[first, first - 1]])) if first else 0.0
 
@@ -59,14 +61,13 @@ class Walk(esper.Processor):
         self.jump = jump
         self.sensitivity = sensitivity
         self.body = Body(gravity=18.0, swims=swims)
-        self.transform = Transform(world.camera.world.position - self._eye_offset)
+        self.transform = Transform(self._feet_under(world.camera.world.position))
         self._entity = 0
         self._eye = np.array(world.camera.world.position)
         world.input.capture_mouse = True
 
-    @property
-    def _eye_offset(self) -> NDArray[np.float64]:
-        return np.array([0, _EYE_SHARE * self.body.height, 0])
+    def _feet_under(self, eye: NDArray[np.float64]) -> NDArray[np.float64]:
+        return eye - _EYE_SHARE * self.body.height * up_at(self._world, eye)
 
     def process(self, dt: float) -> None:
         """Steers the body, and brings the camera to its eyes."""
@@ -74,24 +75,27 @@ class Walk(esper.Processor):
         if not self._has_entity():
             self._entity = esper.create_entity(self.transform, self.body, Trampler(0.9))
         if math.dist(pose.position, self._eye) > 1e-6:
-            self.transform.position = pose.position - self._eye_offset
+            self.transform.position = self._feet_under(pose.position)
             self.body.velocity, self.body.grounded = np.zeros(3), False
         look_around(world, self.sensitivity)
 
+        up = up_at(world, self.transform.position)
         walk = steering(world, level=True) * self.speed * (_SPRINT if keys.held("shift") else 1)
         if not walk.any() and np.any(self.body.walk):
             # Nothing brakes a body in the air, and a player expects to stop with the key.
-            self.body.velocity = np.multiply(self.body.velocity, (0, 1, 0))
+            self.body.velocity = np.dot(self.body.velocity, up) * up
         self.body.walk = walk
         if keys.held("space"):
             self.body.jump = self.jump
 
-        eye = self.transform.position + self._eye_offset
+        eye = self.transform.position + _EYE_SHARE * self.body.height * up
         # A body that neither stands nor moves is waiting for its ground, and so would this query.
         if self.body.grounded or np.any(self.body.velocity):
-            eye[1] -= _ducking(world, eye, _EYE_SHARE * self.body.height / 2)
+            eye -= up * _ducking(world, eye, up, _EYE_SHARE * self.body.height / 2)
         if math.dist(eye, pose.position) > 1e-4:
-            pose.position = eye + (pose.position - eye) * math.exp(-dt / _EASING_SECONDS)
+            start = np.array(pose.position)
+            pose.position = eye + (start - eye) * math.exp(-dt / _EASING_SECONDS)
+            carry_camera(world, start, pose.position)
         self._eye = np.array(pose.position)
 
     def _has_entity(self) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.edits.lattice import Ints
+from tussock.engine.planet.frames import Frames
 from tussock.engine.queries.bodies import LEVEL, UP, Flags
 from tussock.engine.queries.tracing import dot, lengths, unit
 from tussock.engine.shapes import Floats
@@ -17,8 +18,9 @@ _SKIN = 0.002
 
 @dataclass
 class Capsules:
-    """The bodies near some collider. `position` and `velocity` are changed in place."""
+    """The bodies near a collider. `position` and `velocity` are in their `frames`, and change in place."""
 
+    frames: Frames
     position: Floats
     velocity: Floats
     radius: Floats
@@ -34,7 +36,7 @@ class Contacts:
 
     `share` is how much of each pair's sideways overlap its body takes, and `pushes` sums what is left for
     each collider. `floor` is the row that each body stands on, and `wall` the row that it walked into, or -1.
-    `into_wall` is the direction in which it did.
+    `into_wall` is the direction in which it did. That and `pushes` are in the world's frame.
     """
 
     def __init__(self, solids: Solids, bodies: Capsules, pairs: tuple[Ints, Ints], share: Floats) -> None:
@@ -70,11 +72,16 @@ class Contacts:
             missed = chosen & (self.floor < 0)
             bodies.position[missed], bodies.velocity[missed] = before[0][missed], before[1][missed]
 
+    def _distance(self, rows: Ints, points: Floats, reach: Floats) -> tuple[Floats, Floats]:
+        frames = self._bodies.frames
+        distance, normal = self._solids.distance(rows, frames.world_points(points), reach)
+        return distance, frames.to_local(points, normal)
+
     def _separate(self, moving: Flags) -> bool:
         """Undoes each body's deepest overlap. Says whether any had one."""
         bodies, radius = self._bodies, self._radius[self._body]
         centres = bodies.position[self._body] + self._rise[:, None] * UP
-        distance, normal = self._solids.distance(self._row, centres, radius + _SKIN)
+        distance, normal = self._distance(self._row, centres, radius + _SKIN)
         depth = np.where(moving[self._body], radius - distance, -np.inf)
         order = np.lexsort((-depth, self._body))
         pair = order[np.r_[True, np.diff(self._body[order]) != 0]]
@@ -91,7 +98,7 @@ class Contacts:
 
         # An edge that is within a step of the feet is a floor too, if what lies beyond it faces up.
         beyond = touch + 0.02 * UP - 0.01 * unit(normal * LEVEL)
-        gap, top = self._solids.distance(row, beyond, radius)
+        gap, top = self._distance(row, beyond, radius)
         ledge = (touch[:, 1] - bodies.position[body, 1] <= bodies.step[body]) & (bodies.step[body] > 0)
         ledge &= (top[:, 1] >= bodies.footing[body]) & (gap > 0) & (self._share[pair] == 1)
         floor = (normal[:, 1] >= bodies.footing[body]) | (ledge & (normal[:, 1] >= 0) & (distance > 0))
@@ -102,9 +109,12 @@ class Contacts:
         way = np.where(normal[:, 1:2] > 0, unit(normal * LEVEL), normal)
         push = way * (depth / np.maximum(dot(way, normal), 0.5) * ~floor)[:, None]
         bodies.position[body] += push * self._share[pair, None] + (np.maximum(lift, 0) * floor)[:, None] * UP
-        np.add.at(self.pushes, row, push * LEVEL * (self._share[pair, None] - 1))
+        np.add.at(
+            self.pushes, row, bodies.frames.to_world(touch, push * LEVEL * (self._share[pair, None] - 1))
+        )
         bodies.velocity[body] -= way * (np.minimum(dot(bodies.velocity[body], way), 0) * ~floor)[:, None]
-        self.wall[body[~floor]], self.into_wall[body[~floor]] = row[~floor], -way[~floor] * LEVEL
+        into = bodies.frames.to_world(touch, -way * LEVEL)
+        self.wall[body[~floor]], self.into_wall[body[~floor]] = row[~floor], into[~floor]
         lands = floor & (bodies.velocity[body, 1] <= 0)
         bodies.velocity[body[lands], 1], self.floor[body[lands]] = 0, row[lands]
         return bool((depth > 1e-9).any())

@@ -43,6 +43,8 @@ ON_MODEL = False
 """True only where a shader grows on one of the game's meshes."""
 IN_PYGFX = False
 """True only where a shader becomes part of one of pygfx's."""
+PLANET = False
+"""True only where up is away from a centre."""
 GLOSSY = False
 """True only where some surface is not matt."""
 

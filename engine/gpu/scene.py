@@ -66,6 +66,14 @@ Frame = Struct(
     shadowed_count="u32",
     toward_eye="vec4f",  # a point with w = 1, or a direction with w = 0
     sky_map="vec3f",  # its middle, from the eye
+    eye_height="f32",  # its y, or its distance from a planet's centre
+    centre="vec3f",  # a planet's, from the eye
+    planet_radius="f32",  # that of its horizon
+    true_sun="vec3f",  # there, `sky_sun` and `sun_heading` are in the sky's own frame, and this is not
+    dip="f32",  # the sine of the horizon's angle below level
+    space="f32",  # from 0 in the air to 1 above it
+    halo_height="f32",  # metres over which the air's glow halves, seen from there
+    to_sky="mat4x4f",  # from the world to a frame whose y is up at the eye
     unproject="mat4x4f",  # from the screen to a direction
     to_light="mat4x4f",
     cascades=("vec4f", MAX_CASCADES),  # the centre from the eye in the light's frame, and 1 / half the side

@@ -115,7 +115,12 @@ class ChunkMesher(Mesher):
         flags = {"HEIGHTFIELD": self._source.heightfield, "MATERIALS": len(materials) > 1}
         flags |= {"CACHED_COLUMNS": any(flags.values()), "SAMPLING": False}
         source = partial(
-            compose, "meshing/vertices.wgsl", parts, LANES=self.resources.gpu.tuning.page_threads, **flags
+            compose,
+            "meshing/vertices.wgsl",
+            parts,
+            LANES=self.resources.gpu.tuning.page_threads,
+            **flags,
+            **self._source.vertical.constants,
         )
         self._vertices = {
             edited: Kernel(self.resources, source(DEPTHS=edited or self._source.heightfield))

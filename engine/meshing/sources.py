@@ -16,6 +16,7 @@ from tussock.engine.gpu.wgsl import Part, include
 from tussock.engine.maps.raster import strips
 from tussock.engine.meshing.height_texture import load_heights
 from tussock.engine.meshing.rules import FIELD_PUBLIC
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.settings import Config, Field, Heightmap, Landscape, Modifier, Volume
 
 _SKIRT_ROOM = 400.0
@@ -36,6 +37,7 @@ class GpuTerrain:
     """A Volume's samples along each axis."""
     reach: float = 0.0
     """How far the modifiers move the surface. `bottom` and `top` allow for it."""
+    vertical: Vertical = Vertical()
     record: Records = field(default_factory=TerrainRecord.zeros)
 
     def may_cross(self, low: tuple[int, ...], size: int) -> bool:
@@ -54,6 +56,7 @@ def salt(*values: object) -> int:
 def load_source(resources: Resources, config: Config) -> GpuTerrain:
     """Binds `terrain`, and whatever data the source reads."""
     source = _describe(resources, config.terrain, config.voxel_size)
+    source.vertical = Vertical.of(config)
     source.reach = sum(each.reach for each in config.modifiers)
     source.bottom, source.top = source.bottom - source.reach, source.top + source.reach
     source.parts["modifiers"] = _modifier_part(config.modifiers, source.reach)

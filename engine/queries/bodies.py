@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.lattice import Ints
+from tussock.engine.planet.frames import Frames
 from tussock.engine.queries.blocks import Blocks, Floats
 from tussock.engine.queries.tracing import Pieces, dot, first_solid, lengths, unit
 
@@ -44,9 +45,10 @@ _ESCAPES = np.array_split(_escapes(), [20, 80, 200])
 
 @dataclass
 class Bodies:
-    """Bodies of about one size. Lengths are in voxels, and velocities in voxels a step."""
+    """Bodies of about one size. Lengths are in voxels, and velocities in voxels a step, in their `frames`."""
 
     blocks: Blocks
+    frames: Frames
     position: Floats
     velocity: Floats
     grounded: Flags
@@ -60,6 +62,12 @@ class Bodies:
     """Points along the spine."""
     feelers: int
     """Points along each line that feels for walls."""
+
+    def density(self, points: Floats) -> Floats:
+        return self.blocks.density(self.frames.world_points(points))
+
+    def normal(self, points: Floats) -> Floats:
+        return self.frames.to_local(points, -unit(self.blocks.gradient(self.frames.world_points(points))))
 
     def spine(self, feet: Floats, height: Floats) -> Floats:
         """The (n, joints, 3) points of spines: both ends, and each lattice plane between them.
@@ -76,10 +84,11 @@ class Bodies:
         count = len(points)
         share, normal = np.full(count, np.inf), np.zeros((count, 3))
         if count:
-            pieces = Pieces(points, moves, np.arange(count), np.zeros(count), np.ones(count))
+            rays = self.frames.world_points(points), self.frames.to_world(points, moves)
+            pieces = Pieces(*rays, np.arange(count), np.zeros(count), np.ones(count))
             rows, shares, slope = first_solid(self.blocks, pieces)
             share[rows], normal[rows] = shares, -unit(slope)
-        return share, normal
+        return share, self.frames.to_local(points, normal)
 
     def collide(self, rows: Ints, moves: Floats) -> tuple[Floats, Floats]:
         """Like `sweep`, for whole spines."""
@@ -108,7 +117,7 @@ class Bodies:
         centres = self.position[rows, None] + rises[..., None] * UP
         lines = reach[:, None, None] * _COMPASS
         along = np.arange(1, self.feelers + 1)[:, None] / self.feelers
-        felt = self.blocks.density(centres[:, :, None, None] + lines[:, None, :, None] * along) > 0
+        felt = self.density(centres[:, :, None, None] + lines[:, None, :, None] * along) > 0
         # What is lower than a step is left to the feet.
         body, joint, way = np.nonzero(felt.any(axis=-1) & (rises > self.step[rows, None])[..., None])
         share, normal = self.sweep(centres[body, joint], lines[body, way])
@@ -124,7 +133,11 @@ class Bodies:
         self.grounded[rows] = False
         if len(rows):  # Each waits where it is until the ground around it has arrived.
             feet, reach = self.position[rows], _FARTHEST_ESCAPE + 1
-            rows = rows[self.blocks.ready(feet - reach, feet + reach + height[rows, None] * UP)]
+            rows = rows[
+                self.blocks.ready(
+                    *self.frames.world_boxes(feet - reach, feet + reach + height[rows, None] * UP)
+                )
+            ]
         for offsets in _ESCAPES:
             if not len(rows):
                 break
@@ -138,5 +151,5 @@ class Bodies:
         return clear
 
     def fits(self, feet: Floats, height: Floats) -> Flags:
-        fits: Flags = self.blocks.density(self.spine(feet, height)).max(axis=1) <= 0
+        fits: Flags = self.density(self.spine(feet, height)).max(axis=1) <= 0
         return fits

@@ -5,7 +5,9 @@ import math
 import numpy as np
 import pygfx as gfx
 
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.ground import Ground
+from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
 
 LENS = 2 * math.tan(math.radians(30))
@@ -20,12 +22,14 @@ class Focus:
     That counts as standing on its axis, where a usual perspective camera would frame the same ground.
     """
 
-    def __init__(self, camera: gfx.Camera, ground: Ground, sea_level: float | None) -> None:
+    def __init__(self, camera: gfx.Camera, ground: Ground, config: Config) -> None:
         self.ahead: Floats = np.zeros(3)
         """From the camera to that place."""
         self.point: Floats | None = None
         """The ground in the middle of an orthographic picture."""
-        self.camera, self._ground, self._sea_level = camera, ground, sea_level
+        self.camera, self._ground = camera, ground
+        self._sea_level = None if Vertical.of(config).is_planet else config.sea_level
+        """Of a flat sea."""
         self._pose: object = None
         self._wait = 0
 

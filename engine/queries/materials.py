@@ -86,8 +86,9 @@ class MaterialFinder:
             wobble += weight * packed["rest"].astype(np.int16) / 32767
             depth += weight * (packed["height"] - y) * packed["steepness"]
 
-        rules = self._rules
-        site = np.stack([y, np.degrees(np.arccos(normals[:, 1].clip(-1, 1))), depth.clip(0)], axis=1)
+        rules, vertical, metres = self._rules, self._source.vertical, at * self._source.voxel
+        slope = np.degrees(np.arccos((normals * vertical.up(metres)).sum(axis=1).clip(-1, 1)))
+        site = np.stack([vertical.height(metres), slope, depth.clip(0)], axis=1)
         value = site[:, None] + wobble[:, None, None] * rules["wobble"]
         t = (np.minimum(value - rules["low"], rules["high"] - value) / rules["softness"] / 2 + 0.5).clip(0, 1)
         claims = np.ones((len(at), len(rules) + 1))
@@ -105,7 +106,12 @@ class MaterialFinder:
             resources.buffer("points", points)
             found = resources.buffer("found", 4 * len(points))
             commands = Commands(resources.device)
-            source = compose("terrain/identify.wgsl", parts, HEIGHTFIELD=self._source.heightfield)
+            source = compose(
+                "terrain/identify.wgsl",
+                parts,
+                HEIGHTFIELD=self._source.heightfield,
+                **self._source.vertical.constants,
+            )
             Kernel(resources, source).run(commands, groups(len(points)))
             commands.submit()
             return resources.read(found, np.uint32, len(at))

@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_finite, check_position, check_vectors, world_limit
+from tussock.engine.planet.frames import FLAT, Frames
 from tussock.engine.queries.blocks import Blocks, Floats
 from tussock.engine.queries.bodies import ESCAPE, LEVEL, SKIN, UP, Bodies, Flags
 from tussock.engine.queries.ground import Ground
@@ -42,17 +43,20 @@ def step_bodies(
     max_slope: ArrayLike,
     grounded: Flags,
     step: ArrayLike = 0.0,
+    frames: Frames = FLAT,
 ) -> None:
     """Advance n bodies by `dt`, updating `position` (their feet), `velocity` and `grounded` in place.
 
     `walk` is the wanted level velocity, `jump` the take-off speed or 0, `gravity` the downward acceleration,
     `max_slope` in degrees and `step` the highest ledge. All are given for each body or once for all. A body
     whose ground has not arrived keeps its place and its velocity, so this never waits.
+
+    `velocity` and `walk` are in the bodies' `frames`, whose points are in voxels.
     """
     count, voxel = len(position), ground.voxel_size
     if not count:
         return
-    feet = check_position("Body position", position, voxel) / voxel
+    feet = frames.origins(check_position("Body position", position, voxel) / voxel)
     radii = _each("radius", radius, count, 0, MAX_SIZE * voxel) / voxel
     heights = _each("height", height, count, 0, MAX_SIZE * voxel) / voxel
     ledges = np.minimum(_each("step", step, count, 0) / voxel, heights)
@@ -69,17 +73,17 @@ def step_bodies(
     fall = np.clip(fall, -MAX_MOVE, MAX_MOVE)
     grounded &= (moves[:, 1] <= 0) & (fall >= 0)
 
-    ready = _ready(ground.blocks, feet, moves, 2 * radii + ledges + np.abs(fall), heights)
+    ready = _ready(ground.blocks, frames, feet, moves, 2 * radii + ledges + np.abs(fall), heights)
     # Like sizes go together, so that one giant does not multiply the work for all.
     joints, feelers = np.maximum(np.ceil(heights), 2) + 2, np.maximum(np.ceil(2 * radii), 1)
     sizes = (joints * 1024 + np.minimum(feelers, 16)).astype(np.int64)
     for size in np.unique(sizes[ready]).tolist():
         rows = np.flatnonzero(ready & (sizes == size))
         state = feet[rows], moves[rows], grounded[rows], radii[rows], heights[rows], footing[rows]
-        bodies = Bodies(ground.blocks, *state, ledges[rows], joints=size // 1024, feelers=size % 1024)
+        bodies = Bodies(ground.blocks, frames, *state, ledges[rows], joints=size // 1024, feelers=size % 1024)
         _step(bodies, fall[rows])
         # Adding the difference leaves a resting body's position the same to the last bit.
-        position[rows] += (bodies.position - feet[rows]) * voxel
+        position[rows] += frames.to_world(bodies.position, bodies.position - feet[rows]) * voxel
         steered[rows], grounded[rows] = bodies.velocity * (voxel / dt), bodies.grounded
     np.clip(position, -world_limit(voxel), world_limit(voxel), out=position)
     velocity[:] = steered
@@ -103,12 +107,14 @@ def _steer(velocity: Floats, walk: Floats, jump: Floats, grounded: Flags, dt: fl
     return steered
 
 
-def _ready(blocks: Blocks, feet: Floats, moves: Floats, girth: Floats, height: Floats) -> Flags:
+def _ready(
+    blocks: Blocks, frames: Frames, feet: Floats, moves: Floats, girth: Floats, height: Floats
+) -> Flags:
     """Which bodies have all the ground that this step can touch. Also fetches what lies ahead of them."""
     # Following a slope and then sticking to it can each add to the move.
     reach = (girth + 3 * lengths(moves) + ESCAPE + 1)[:, None]
-    low, high = feet - reach, feet + reach + height[:, None] * UP
-    ahead = np.clip(moves * _LOOK_AHEAD_STEPS, -_LOOK_AHEAD_VOXELS, _LOOK_AHEAD_VOXELS)
+    low, high = frames.world_boxes(feet - reach, feet + reach + height[:, None] * UP)
+    ahead = np.clip(frames.to_world(feet, moves) * _LOOK_AHEAD_STEPS, -_LOOK_AHEAD_VOXELS, _LOOK_AHEAD_VOXELS)
     ready = blocks.ready(low, high)
     if len(rows := np.flatnonzero(ready & ahead.any(axis=1))):
         blocks.ready(low[rows] + np.minimum(ahead[rows], 0), high[rows] + np.maximum(ahead[rows], 0))
@@ -128,7 +134,7 @@ def _step(bodies: Bodies, fall: Floats) -> None:
 
     resting = walking & (lengths(moves) < _GAP) & ~bodies.velocity[rows].any(axis=1)
     if resting.any():
-        resting[resting] = bodies.blocks.density(bodies.position[rows[resting]] - SKIN * UP) > 0
+        resting[resting] = bodies.density(bodies.position[rows[resting]] - SKIN * UP) > 0
         rows, moves, wanted = rows[~resting], moves[~resting], wanted[~resting]
         walking, crowded = walking[~resting], crowded[~resting]
     if not len(rows):
@@ -136,7 +142,7 @@ def _step(bodies: Bodies, fall: Floats) -> None:
     start, level = bodies.position[rows], moves * LEVEL
     stride = lengths(level)
     if walking.any():
-        normal = -unit(bodies.blocks.gradient(bodies.position[rows] + SKIN / 2 * UP))
+        normal = bodies.normal(bodies.position[rows] + SKIN / 2 * UP)
         follows = walking & (normal[:, 1] >= bodies.footing[rows])
         moves[follows] = _along_floor(moves[follows], normal[follows])
     _slide(bodies, rows, moves)
@@ -152,7 +158,7 @@ def _step(bodies: Bodies, fall: Floats) -> None:
         _step_up(bodies, rows[blocked], start[blocked], level[blocked])
     stuck = walking & ~crowded & (dot(bodies.position[rows] - start, wanted) < _HEADWAY * dot(wanted, wanted))
     if stuck.any():
-        stuck[stuck] = bodies.blocks.density(start[stuck] - SKIN * UP) > 0
+        stuck[stuck] = bodies.density(start[stuck] - SKIN * UP) > 0
         rows = rows[stuck]
         bodies.position[rows], bodies.velocity[rows], bodies.grounded[rows] = start[stuck], 0, True
 

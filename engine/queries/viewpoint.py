@@ -3,7 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from tussock.engine.planet.frames import axes_around
 from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.radius import spiral, surface_distances
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config, Heightmap, Landscape, Volume
 
@@ -22,12 +24,27 @@ def find_viewpoint(config: Config, sampler: Sampler, ground: Ground) -> tuple[Fl
     if isinstance(terrain, Volume):
         size = np.array(terrain.array.shape) * voxel
         return size / 2 + size.max() * np.array([0.5, 0.6, 1.1]), size / 2
+    if terrain.centre is not None:
+        return _on_a_planet(config, np.array(terrain.centre), sampler)
     lattice = np.zeros((4097, 3), np.int64)
     lattice[:, 1] = np.arange(-2048, 2049)
     solid = sampler.sample(lattice) > 0
     tops = lattice[1:, 1][solid[:-1] & ~solid[1:]]
     eye = np.array([0, tops.max(initial=0 if not len(tops) else tops[0]) * voxel + _EYE_HEIGHT, 0])
     return eye, eye + (0, -0.15, -1)
+
+
+def _on_a_planet(config: Config, centre: Floats, sampler: Sampler) -> tuple[Floats, Floats]:
+    """The dry place nearest the top, where the hour is as on flat ground, or else the sea's surface there."""
+    ways = spiral(64)
+    distances = surface_distances(sampler, centre, ways, config.voxel_size)
+    water = config.sea_level or 0.0
+    best = int((distances > water + 1).argmax())
+    up, radius = ways[best], max(distances[best], water)
+    eye = centre + (radius + _EYE_HEIGHT) * up
+    # The horizon dips, and the view with it.
+    dip = np.sqrt(2 * _EYE_HEIGHT / (radius + _EYE_HEIGHT))
+    return eye, eye - axes_around(up)[:, 2] - (0.05 + dip) * up
 
 
 def _on_a_brow(

@@ -14,6 +14,8 @@ from tussock.engine.settings.colors import to_srgb
 
 _LATITUDE = math.radians(42)
 _DECLINATION = math.radians(10)
+_STEPS = 512
+"""In a radian. As a viewer travels round a planet, its sky is worked out anew at each."""
 
 
 def _shine(light: gfx.Light, color: Records) -> None:
@@ -42,8 +44,21 @@ class Daylight:
         ring, axis = math.cos(_DECLINATION), math.sin(_DECLINATION)
         up = ring * math.cos(angle) * math.cos(_LATITUDE) + axis * math.sin(_LATITUDE)
         south = ring * math.cos(angle) * math.sin(_LATITUDE) - axis * math.cos(_LATITUDE)
-        toward = np.array([-ring * math.sin(angle), up, south])
-        colors = sky_colors(self._haze, up)
+        self.toward_sun = np.array([-ring * math.sin(angle), up, south])
+        self._shown: tuple[float, float] | None = None
+        self._light(self.toward_sun)
+
+    def show(self, sine: float, heading: float) -> None:
+        """For a viewer on a planet, in whose sky the sun has this sine of elevation, and heading from x."""
+        sine = round(sine * _STEPS) / _STEPS
+        heading = round(heading * _STEPS) / _STEPS
+        if (sine, heading) != self._shown:
+            self._shown, level = (sine, heading), max(math.sqrt(1 - sine * sine), 1e-6)
+            self._light(np.array([level * math.cos(heading), sine, level * math.sin(heading)]))
+
+    def _light(self, toward: Records) -> None:
+        """`toward` is where the sun stands in the viewer's sky."""
+        colors = sky_colors(self._haze, up := float(toward[1]))
         self.sky_table = colors.table
         self.sky: dict[str, Any] = {
             "sky_sun": toward,
@@ -54,6 +69,6 @@ class Daylight:
             "night": np.interp(up, (-0.2, -0.05), (1, 0)),
         }
         """Fields of the Frame."""
-        self.sun.local.position = 1000 * (toward if up > MOONRISE else -toward)
+        self.sun.local.position = self.toward_sun * (1000 if up > MOONRISE else -1000)
         _shine(self.sun, colors.sunlight)
         _shine(self.ambient, colors.ambient)

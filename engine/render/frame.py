@@ -28,7 +28,7 @@ class FrameState:
         self.wind: Wind = config.wind
         self.tramplers = np.zeros((0, 4))
         """Positions and radii."""
-        self._voxel = config.voxel_size
+        self._voxel, self._vertical = config.voxel_size, source.vertical
         self._time = 0.0
         self._travel = np.zeros(2)
         self._cloud_start = np.array(divmod(salt(config.seed) % 2**24, 2**12))
@@ -71,7 +71,8 @@ class FrameState:
         record["origin"], record["offset"] = origin, eye / self._voxel - origin
         record["hook_origin"], record["eye"] = hook_origin, eye + shift
         record["cloud_origin"] = (eye[::2] - 3 * self._travel) * _CLOUD_SCALE % WRAP + self._cloud_start
-        record["light_at_depth"] = np.exp(_DIMMING * min(eye[1] - record["sea_level"], 0))
+        record["eye_height"] = height = float(self._vertical.height(eye))
+        record["light_at_depth"] = np.exp(_DIMMING * min(height - record["sea_level"], 0))
         if self._has_sky and sky is not self._sky:
             self._sky = sky
             for name, value in sky.items():

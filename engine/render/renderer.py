@@ -14,6 +14,7 @@ from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.limits import check_position
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.focus import Foci, Focus
 from tussock.engine.render.culling import Culler
 from tussock.engine.render.daylight import Daylight
@@ -21,7 +22,8 @@ from tussock.engine.render.frame import FrameState
 from tussock.engine.render.lights import write_lights
 from tussock.engine.render.lists import DrawLists
 from tussock.engine.render.mesh_light import takes_world_light
-from tussock.engine.render.pipeline import DrawCount, DrawTarget
+from tussock.engine.render.pipeline import DrawCount, DrawTarget, Flags
+from tussock.engine.render.planet_sky import PlanetSky
 from tussock.engine.render.records import CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN, View
 from tussock.engine.render.sky_and_sea import Sea, SkyDome, SkyTable
 from tussock.engine.render.viewing import shift_for, shifted
@@ -63,6 +65,7 @@ class WorldRenderer:
 
     def __init__(
         self,
+        planet_sky: PlanetSky | None,
         heap: Heap,
         readback: Readback,
         config: Config,
@@ -83,13 +86,15 @@ class WorldRenderer:
         self.still = False
         """Whether this draw is a screenshot, in which nothing may lag."""
         self._heap, self._readback, self._budget = heap, readback, budget
+        self._planet_sky = planet_sky
         self._gatherer = private.Gatherer()
         self._triangles_drawn = self._until_count = self._lists_used = 0
         self._view_buffer = resources.buffer("view", MOST_VIEWS * View.size, "UNIFORM")
         self._drawn = resources.buffer("drawn", 4)  # Culling and Drawables add their triangles to it.
         self.culler = Culler(heap)
         has_sky, has_sea = isinstance(config.sky, Sky), config.sea_level is not None
-        self._flags = ("HAZE", has_sky), ("WATER", has_sea), ("LAMPS", resources.gpu.tuning.lamps_from_start)
+        flags = ("HAZE", has_sky), ("WATER", has_sea), ("LAMPS", resources.gpu.tuning.lamps_from_start)
+        self._flags: Flags = (*flags, *Vertical.of(config).constants.items())
         self._depth_range = self._wanted_depth_range()
         self._prepass_makers: list[PrepassMaker] = []
         self.viewports: list[Viewport] = []
@@ -195,6 +200,8 @@ class WorldRenderer:
             check_position("The camera's position", viewport.camera.world.position, float(record["voxel"]))
             viewport.focus.follow(self.quality.view_distance / 2, at_once=True)
         self.viewport, self.still, self.eye = viewport, still, viewport.eye
+        if self._planet_sky is not None:
+            self._planet_sky.look_from(viewport.camera, self.eye, record)
         self.shift, commands = shift_for(self.eye), Commands(self.resources.device)
         with shifted(self.scene, viewport.camera, self.shift):
             stage = self._gatherer.gather(self.scene, viewport.camera, size, logical_size)

@@ -22,11 +22,11 @@ from tussock.engine.render.viewport import Viewport
 TargetMaker = Callable[[wgpu.GPURenderPassEncoder], DrawTarget]
 
 _AFTER_OPAQUE, _BEFORE_TRANSPARENT = private.OPAQUE + 500, private.TRANSPARENT - 100
-_WATER_VERTICES = 6 * 18 * 24
+_DISC_VERTICES, _GLOBE_VERTICES = 6 * 18 * 24, 6 * 48 * 96
 
 
 def _is_below_sea(frame: Records) -> bool:
-    return bool(frame["eye"][1] < frame["sea_level"])
+    return bool(frame["eye_height"] < frame["sea_level"])
 
 
 def _ahead(resources: Resources) -> tuple[bool, ...]:
@@ -63,7 +63,9 @@ class SkyDome(private.Drawn):
             resources.compile_later(partial(self._prepare, night, submerged))
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
-        flags = self._flags(bool(self._frame["night"] > 0), _is_below_sea(self._frame))
+        flags = self._flags(
+            bool(self._frame["night"] > 0 or self._frame["space"] > 0), _is_below_sea(self._frame)
+        )
         self._pipeline.select(replace(self._target(encoder), flags=flags))
         encoder.draw(3)
 
@@ -106,7 +108,8 @@ class Sea(private.Drawn):
     def _draws(self, submerged: bool) -> list[tuple[Flags, int]]:
         """The flags and vertices of the surface, and then of what a diver sees of the sun, if it is drawn."""
         flags = *self._viewport().flags, ("SUBMERGED", submerged)
-        return [(flags, _WATER_VERTICES)] + [(flags, 3)] * (submerged and ("RICH_WATER", True) in flags)
+        vertices = _GLOBE_VERTICES if ("PLANET", True) in flags else _DISC_VERTICES
+        return [(flags, vertices)] + [(flags, 3)] * (submerged and ("RICH_WATER", True) in flags)
 
 
 def _sea_pipelines(resources: Resources) -> list[DrawPipeline]:

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from tussock.engine.colliders.component import Collider
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.errors import Error
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.rigid.component import Collided, require_rapier
 from tussock.engine.shapes import Box, Capsule, Floats, Sphere
 
@@ -26,12 +27,13 @@ _LEAST_HIT = 0.5
 class Rapier:
     """A `rapier3d.PhysicsWorld`, with a body for each entity that has a Collider."""
 
-    def __init__(self, step: float) -> None:
+    def __init__(self, step: float, vertical: Vertical) -> None:
         require_rapier("world.physics")
         import rapier3d
 
         self._api: Any = rapier3d
-        self.world: Any = self._api.PhysicsWorld(gravity=(0, -GRAVITY, 0))
+        self._vertical = vertical
+        self.world: Any = self._api.PhysicsWorld(gravity=(0, 0 if vertical.is_planet else -GRAVITY, 0))
         self.world.integration_parameters.dt = self._step = step
         # With one, a fast ball loses the rest of its step at each edge that it rolls over.
         self.world.integration_parameters.max_ccd_substeps = 4
@@ -42,6 +44,22 @@ class Rapier:
         self._reported: dict[int, list[float]] = {}
         self._matter: dict[int, tuple[float, float, float]] = {}
         self._pressed: set[tuple[int, int | None]] = set()
+
+    def step(self) -> None:
+        """Rapier's gravity has one direction, so on a planet each body's weight is a force for one step."""
+        weights = self._weights() if self._vertical.is_planet else []
+        for body, weight in weights:
+            body.add_force(tuple(weight.tolist()), False)
+        self.world.step()
+        # Resetting the forces would take the game's own away too.
+        for body, weight in weights:
+            body.add_force(tuple((-weight).tolist()), False)
+
+    def _weights(self) -> list[tuple[Any, Floats]]:
+        bodies = [body for _, body in self.world.rigid_bodies if body.is_dynamic and not body.is_sleeping]
+        places = np.array([tuple(body.center_of_mass) for body in bodies]).reshape(-1, 3) + self.origin
+        sizes = np.array([GRAVITY * body.mass * body.gravity_scale for body in bodies])
+        return list(zip(bodies, -sizes[:, None] * self._vertical.up(places), strict=True))
 
     def add(self, entity: int, collider: Collider, pose: Floats, dynamic: bool) -> None:
         api = self._api

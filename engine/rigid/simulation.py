@@ -4,6 +4,7 @@ import numpy as np
 
 from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.edits.store import Change
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.ground import Ground
 from tussock.engine.rigid.ground import GroundColliders
 from tussock.engine.rigid.mirror import Mirror
@@ -20,8 +21,8 @@ _SWEEP_STEPS = 120
 
 
 class Simulation:
-    def __init__(self, ground: Ground, obstacles: Obstacles, step: float) -> None:
-        self.rapier, self._step, self._steps = Rapier(step), step, 0
+    def __init__(self, ground: Ground, obstacles: Obstacles, step: float, vertical: Vertical) -> None:
+        self.rapier, self._step, self._steps = Rapier(step, vertical), step, 0
         self._mirror, self.ground = Mirror(self.rapier, step), GroundColliders(ground, self.rapier)
         self._fixed = FixedColliders(obstacles, self.rapier)
         self._spans = np.zeros((0, 6), np.int64)
@@ -43,7 +44,7 @@ class Simulation:
         if np.abs(viewer - self.rapier.origin).max() > _ORIGIN_STEP:
             self._move_origin(np.round(viewer / _ORIGIN_STEP) * _ORIGIN_STEP)
         self._lay_ground()
-        self.rapier.world.step()
+        self.rapier.step()
         self._mirror.pull(self._mirror.dynamic & ~self._waiting)
         self._steps += 1
         if self._steps % _SWEEP_STEPS == 0:

@@ -71,6 +71,7 @@ class Config(Settings):
         detail: How far each level of detail reaches, in chunks of the level above.
         geo_distance: Metres within which generated geometry has full detail.
         sea_level: The water's height, or None for no water. By default 0 for a `Landscape`, else None.
+            On a planet it is the sea's radius.
         sky: A `Sky`, or a colour for a flat background without haze.
         wind: What moves grass and leaves.
         modifiers: WGSL that reshapes the terrain, in turn.
@@ -133,6 +134,12 @@ class Config(Settings):
             )
         if self.landmarks and isinstance(self.terrain, Field) and self.terrain.height_range is None:
             raise Mistake("landmarks", "they need to find the ground. Give the Field a height_range.")
+        is_planet = isinstance(self.terrain, Field) and self.terrain.centre is not None
+        if is_planet and self.sea_level is not None and self.sea_level <= 0:
+            raise Mistake(
+                "sea_level",
+                f"{self.sea_level:g} is no distance from the Field's centre. Give the sea's radius.",
+            )
         names = [each.name for each in self.materials]
         for index, landmark in enumerate(self.landmarks):
             for material in {stamp.material for stamp in landmark.stamps} - {None, *names}:

@@ -17,7 +17,7 @@ from tussock.engine.maps.decoding import decoding
 from tussock.engine.maps.numpy_files import read_npy
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
 from tussock.engine.settings.base import Settings, checked
-from tussock.engine.settings.checks import Span, number, optional, span, whole
+from tussock.engine.settings.checks import Span, number, optional, several, span, whole
 from tussock.engine.settings.files import PathLike, find_file
 from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.wgsl import RequiredWgsl, WgslLike
@@ -62,16 +62,25 @@ class Field(Settings):
     Args:
         wgsl: The code, or the path of a `.wgsl` file.
         height_range: The (low, high) between which the whole surface lies. It spares sampling the rest.
+        centre: A point that down points to: a planet. Materials' heights and the sea level are then
+            distances from it.
     """
 
     _positional = ("wgsl",)
 
     wgsl: RequiredWgsl
     height_range: Annotated[Span | None, checked(optional(span(number(-1e9, 1e9))))] = None
+    centre: Annotated[tuple[float, ...] | None, checked(optional(several(number(-1e8, 1e8), 3, 3)))] = None
 
     if TYPE_CHECKING:
 
-        def __init__(self, wgsl: WgslLike, *, height_range: Sequence[float] | None = ...) -> None: ...
+        def __init__(
+            self,
+            wgsl: WgslLike,
+            *,
+            height_range: Sequence[float] | None = ...,
+            centre: Sequence[float] | None = ...,
+        ) -> None: ...
 
     def _fingerprint(self, seed: int) -> str:
         """A text that is the same for the same code, whatever its spacing and comments."""

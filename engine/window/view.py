@@ -45,7 +45,7 @@ class View:
         self._picture = Picture(checked_size("add_view", size))
         self.camera, self.texture = camera, self._picture.texture
         camera.set_view_size(*self._picture.size)
-        renderer, focus = app[WorldRenderer], Focus(camera, app[Ground], app[Config].sea_level)
+        renderer, focus = app[WorldRenderer], Focus(camera, app[Ground], app[Config])
         self._viewport: Viewport | None = renderer.open_viewport(focus)
         self._as_label = renderer.resources.scope()
         self._as_label["label"] = self._picture.on_gpu.create_view()

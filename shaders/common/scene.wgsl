@@ -37,6 +37,8 @@ fn world_position(position: vec3f) -> vec3f {
     return position + unwrap;
 }
 
+#include "common/vertical.wgsl"
+
 // Seconds since the world began. It starts again every hour, so that it stays precise.
 fn time() -> f32 {
     return frame.time;
@@ -50,9 +52,21 @@ fn grain(position: vec2f, size: f32, footprint: f32) -> vec4f {
 
 // The wind's push at a place: level, and about as long as its strength.
 fn wind(position: vec3f) -> vec3f {
-    let gust = grain(scene_position(position).xz - frame.wind_travel, frame.wind_scale, frame.wind_scale / 16.0);
+#if PLANET
+    let up = direction_of(radial(scene_position(position)));
+    let place = on_cube(scene_position(position), up);
+#else
+    let place = scene_position(position).xz;
+#endif
+    let gust = grain(place - frame.wind_travel, frame.wind_scale, frame.wind_scale / 16.0);
     let push = frame.wind * (2.6 * gust.x - 0.4) + vec2f(-frame.wind.y, frame.wind.x) * (gust.y - 0.5);
+#if PLANET
+    // It blows round the planet as it does over the top. No level wind can be without a calm somewhere.
+    let around = cross(vec3f(push.y, 0.0, -push.x), up);
+    return hook_push(around * length(push) / max(length(around), 0.3 * length(push) + 1e-6));
+#else
     return hook_push(vec3f(push.x, 0.0, push.y));
+#endif
 }
 
 // The level push away from nearby tramplers: 1 long at the centre of one, and 0 from its radius.
@@ -61,7 +75,13 @@ fn trample(position: vec3f) -> vec3f {
     for (var i = 0u; i < frame.trampler_count; i++) {
         let away = scene_position(position) - frame.tramplers[i].xyz;
         let strength = 1.0 - smoothstep(0.0, 1.0, length(away) / frame.tramplers[i].w);
+#if PLANET
+        let up = direction_of(radial(scene_position(position)));
+        let level = away - up * dot(away, up);
+        push += strength * level / max(length(level), 1e-4);
+#else
         push += strength * normalize(vec3f(away.x + 1e-4, 0.0, away.z));
+#endif
     }
     return hook_push(push / max(length(push), 1.0));
 }

@@ -18,12 +18,16 @@ fn toward_cloud_light() -> vec3f {
 }
 
 // Clouds shade only distant ground: they give it depth, and would merely dim the game nearby.
+// A planet's go along with the eye, and shade nothing.
 fn under_clouds(position: vec3f) -> f32 {
     var lit = 1.0;
 #if HAZE
 #if CLOUD_SHADOWS
+#if PLANET
+#else
     let overhead = position.xz + frame.sun.xz * (CLOUD_HEIGHT - position.y) / max(frame.sun.y, 0.3);
     lit -= 0.8 * smoothstep(0.0, 0.07, cloud_at(overhead, 0.0)) * smoothstep(0.0, 550.0, length(position) - frame.cloud_shadow_start);
+#endif
 #endif
 #endif
     return lit;

@@ -19,10 +19,9 @@ fn vertex_main(@builtin(vertex_index) corner: u32) -> Varyings {
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let direction = normalize(in.direction);
-    let eye_depth = frame.sea_level - frame.eye.y;
     let uv = in.clip.xy / vec2f(view.size);
     let to_backdrop = beyond(vec3f(), direction, uv);
-    let span = clamp(min(to_backdrop, eye_depth / max(direction.y, 1e-6)), 0.0, SHAFT_METRES);
+    let span = clamp(min(to_backdrop, to_surface(direction)), 0.0, SHAFT_METRES);
     let dither = fract(dot(in.clip.xy, vec2f(0.5, 0.25)));
     var sum = vec3f();
     for (var step = 0u; step < SHAFT_STEPS; step++) {
@@ -31,10 +30,10 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
         let away = span * share * (0.5 + 0.5 * share);
         let position = direction * away;
         let focus = 5.0 * sea_pattern(sun_entry(position), 31.0, vec2f(30.0, 12.0), 0.25 + 0.035 * away).z;
-        let path = DIVER_CLARITY * away + 0.7 * (eye_depth - position.y);
+        let path = DIVER_CLARITY * away + 0.7 * sea_depth(position);
         sum += (0.5 + share) * exp(-WATER_ABSORPTION * path) * max(focus * focus - 0.8, 0.0) * sunlit(position, frame.sun, 0.5);
     }
     let forward = 0.5 / (1.3 - dot(direction, frame.sun));
-    let shafts = sum * span / f32(SHAFT_STEPS) * SHAFT_SCATTERING * frame.sunlight * forward * smoothstep(0.0, 0.3, frame.sun.y);
+    let shafts = sum * span / f32(SHAFT_STEPS) * SHAFT_SCATTERING * frame.sunlight * forward * smoothstep(0.0, 0.3, rise_of(vec3f(), frame.sun));
     return vec4f(shafts + caustics(backdrop_color(uv), direction * to_backdrop), 0.0);
 }

@@ -113,7 +113,7 @@ fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) 
 // Darker sand just above the water, and foam that laps along its edge.
 fn at_the_shore(color: vec3f, position: vec3f, noise: vec3f) -> vec3f {
 #if WATER
-    let depth = frame.sea_level - position.y;
+    let depth = frame.sea_level - altitude_at(position);
     let lap = 0.07 * sin(1.1 * time() + 9.0 * noise.x) + 0.22 * noise.z;
     let foam = smoothstep(-0.03, 0.02, depth) * (1.0 - smoothstep(0.08, 0.2, depth + lap));
     return mix(color * (1.0 - 0.3 * smoothstep(-0.45, -0.1, depth + lap)), vec3f(0.85), select(0.75, 0.0, RICH_WATER) * foam);

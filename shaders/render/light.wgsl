@@ -17,12 +17,17 @@ fn dither_at(pixel: vec2f) -> f32 {
 
 // Deep in a cave, openness shuts out the sun too.
 fn sun_visibility(at: Spot) -> f32 {
-    return sunlit(at.position, at.normal, at.dither) * under_clouds(at.position) * smoothstep(0.08, 0.3, at.openness);
+    var visible = sunlit(at.position, at.normal, at.dither) * under_clouds(at.position) * smoothstep(0.08, 0.3, at.openness);
+#if PLANET
+    // The planet's own shadow, which reaches farther than any map.
+    visible *= smoothstep(-0.35, -0.1, rise_of(at.position, frame.sun));
+#endif
+    return visible;
 }
 
 // From the sky above, and from the ground below.
-fn sky_light(normal: vec3f) -> vec3f {
-    return frame.ambient * mix(vec3f(0.55, 0.48, 0.34), vec3f(1.0), 0.5 + 0.5 * normal.y);
+fn sky_light(position: vec3f, normal: vec3f) -> vec3f {
+    return frame.ambient * day_share(position) * mix(vec3f(0.55, 0.48, 0.34), vec3f(1.0), 0.5 + 0.5 * rise_of(position, normal));
 }
 
 fn toward_eye(position: vec3f) -> vec3f {
@@ -43,9 +48,10 @@ fn fresnel(specular: vec3f, grazing: f32, cosine: f32) -> vec3f {
 fn sky_reflection(at: Spot, specular: vec3f, roughness: f32) -> vec3f {
     let to_eye = toward_eye(at.position);
     let mirrored = reflect(-to_eye, at.normal);
-    var seen = sky_light(mix(mirrored, at.normal, roughness)) / PI;
+    var seen = sky_light(at.position, mix(mirrored, at.normal, roughness)) / PI;
 #if HAZE
-    seen = mix(seen, sky_color(mirrored), (1.0 - roughness) * smoothstep(-0.15, 0.05, mirrored.y));
+    let skyward = sky_direction(mirrored);
+    seen = mix(seen, sky_color(skyward) * sky_share(mirrored), (1.0 - roughness) * smoothstep(-0.15, 0.05, skyward.y));
 #endif
     return seen * fresnel(specular, (1.0 - roughness) * (1.0 - roughness), dot(at.normal, to_eye)) * at.openness;
 }
@@ -89,7 +95,7 @@ fn lamplight(at: Spot, albedo: vec3f, finish: Gloss) -> vec3f {
 }
 
 fn lit(at: Spot, albedo: vec3f, finish: Gloss) -> vec3f {
-    let from_sky = albedo * (1.0 - finish.metallic) * sky_light(at.normal) * at.openness;
+    let from_sky = albedo * (1.0 - finish.metallic) * sky_light(at.position, at.normal) * at.openness;
     let from_sun = frame.sunlight * sun_visibility(at) * reflected(at, frame.sun, albedo, finish);
     var color = (from_sky + from_sun + lamplight(at, albedo, finish)) * (1.0 / PI);
 #if GLOSSY

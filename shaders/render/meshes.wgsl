@@ -30,7 +30,7 @@ fn lamp_reaching(transform: mat4x4f) -> f32 {
 }
 
 fn sky_light_on(normal: vec3f) -> vec3f {
-    return sky_light(normal) * spot.openness;
+    return sky_light(spot.position, normal) * spot.openness;
 }
 
 fn sky_reflected(normal: vec3f, specular: vec3f, roughness: f32) -> vec3f {

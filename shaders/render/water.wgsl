@@ -10,10 +10,19 @@
 #include "render/caustics.wgsl"
 #endif
 
+#if PLANET
+#include "render/globe.wgsl"
+#else
 // The disc has rings that double in width, so that depth stays precise near the eye.
 const RINGS = 18u;
 const SECTORS = 24u;
-const UP = vec3f(0.0, 1.0, 0.0);
+
+fn sea_vertex(ring: u32, angle: f32) -> vec3f {
+    let radius = select(frame.reach * exp2(f32(ring) - f32(RINGS)), 0.0, ring == 0u);
+    return vec3f(radius * cos(angle), sea_depth(vec3f()), radius * sin(angle));
+}
+#endif
+
 const FOAM_ALBEDO = 0.85;
 const FOAM_OVER_BED = 6.0;
 // Absorption alone leaves shallows the colour of their sand. This makes them turquoise.
@@ -27,10 +36,8 @@ struct Varyings { @builtin(position) clip: vec4f, @location(0) position: vec3f }
 fn vertex_main(@builtin(vertex_index) index: u32) -> Varyings {
     let quad = index / 6u;
     let corner = (vec2u(0x32u, 0x2cu) >> vec2u(index % 6u)) & vec2u(1u);
-    let ring = quad / SECTORS + corner.y;
     let angle = 2.0 * PI * f32((quad + corner.x) % SECTORS) / f32(SECTORS);
-    let radius = select(frame.reach * exp2(f32(ring) - f32(RINGS)), 0.0, ring == 0u);
-    let position = vec3f(radius * cos(angle), frame.sea_level - frame.eye.y, radius * sin(angle));
+    let position = sea_vertex(quad / SECTORS + corner.y, angle);
     return Varyings(projected(position), position);
 }
 
@@ -48,8 +55,28 @@ fn wave_slope(place: vec2f, footprint: f32) -> vec2f {
     return slope * (0.4 + 1.25 * length(frame.wind));
 }
 
-fn normal_of(slope: vec2f) -> vec3f {
-    return normalize(vec3f(slope.x, 1.0, slope.y));
+// The waves' slope, along the level axes of a position from the eye.
+fn slope_at(position: vec3f, footprint: f32) -> vec2f {
+#if PLANET
+    // Triplanar, since no one flat pattern covers a sphere without a seam.
+    let p = frame.eye + position;
+    let up = up_of(position);
+    let weights = normalize((up * up) * (up * up));
+    let x = weights.x * wave_slope(p.zy, footprint);
+    let y = weights.y * wave_slope(p.xz, footprint);
+    let z = weights.z * wave_slope(p.xy, footprint);
+    return to_level(position, vec3f(y.x + z.x, x.y + z.y, x.x + y.y)).xz;
+#else
+    return wave_slope(ground_place(position), footprint);
+#endif
+}
+
+fn normal_of(position: vec3f, slope: vec2f) -> vec3f {
+    return from_level(position, normalize(vec3f(slope.x, 1.0, slope.y)));
+}
+
+fn shifted(position: vec3f, shift: vec2f) -> vec3f {
+    return position + from_level(position, vec3f(shift.x, 0.0, shift.y));
 }
 
 // `front` over `back`. Both are multiplied by their alphas.
@@ -60,7 +87,7 @@ fn over(front: vec4f, back: vec4f) -> vec4f {
 #if RICH_WATER
 // The backdrop, shifted by some metres at the surface. It gives way where that would show something nearer.
 fn refracted(in: Varyings, shift: vec2f) -> vec4f {
-    let entry = in.position + vec3f(shift.x, 0.0, shift.y);
+    let entry = shifted(in.position, shift);
     let uv = on_screen(projected(entry)).xy;
     let texel = 1.0 / vec2f(view.size);
     let nearest = max(depth_at(uv - texel), depth_at(uv + texel));
@@ -89,18 +116,19 @@ fn surf(place: vec2f, depth: f32, slope: vec2f, footprint: f32) -> f32 {
 #endif
 
 fn from_below(in: Varyings, direction: vec3f, slope: vec2f) -> vec4f {
-    let normal = normal_of(2.0 * slope);
+    let normal = normal_of(in.position, 2.0 * slope);
     // Beyond the critical angle the surface is a mirror that shows the deep. Within it is the whole sky.
     let facing = abs(dot(normal, direction));
     let window = smoothstep(0.6, 0.72, facing);
-    let mirrored = water_around(mix(0.25, -0.3, saturate(2.0 * facing)) + 2.5 * dot(slope, direction.xz));
-    let out = normalize(refract(direction, -normal, WATER_INDEX) + 0.02 * UP);
+    let mirrored = water_around(mix(0.25, -0.3, saturate(2.0 * facing)) + 2.5 * dot(slope, to_level(in.position, direction).xz));
+    let out = normalize(refract(direction, -normal, WATER_INDEX) + 0.02 * up_of(in.position));
+    let skyward = sky_direction(out);
     let sun = frame.sunlight * 0.006 / (1.002 - dot(out, frame.sun));
-    var outside = vec4f(through_water(clouded(sky_color(out), vec3f(), out, 0.01) + sun, in.position), 1.0);
+    var outside = vec4f(through_water(clouded(sky_color(skyward), vec3f(), skyward, 0.01) + sun, in.position), 1.0);
 #if RICH_WATER
     // What stands above the water is seen where it is, but for the waves.
     let shift = 0.5 * slope * length(in.position);
-    let stands = depth_at(on_screen(projected(in.position + vec3f(shift.x, 0.0, shift.y))).xy) > 0.0;
+    let stands = depth_at(on_screen(projected(shifted(in.position, shift))).xy) > 0.0;
     outside = select(outside, refracted(in, shift), stands);
 #else
     outside *= 0.6;
@@ -109,7 +137,7 @@ fn from_below(in: Varyings, direction: vec3f, slope: vec2f) -> vec4f {
 }
 
 fn from_above(in: Varyings, direction: vec3f, slope: vec2f, footprint: f32) -> vec4f {
-    let normal = normal_of(slope);
+    let normal = normal_of(in.position, slope);
     let facing = abs(dot(normal, direction));
     let glancing = (1.0 - facing) * (1.0 - facing);
     let fresnel = 0.03 + select(0.64, 0.8, RICH_WATER) * glancing * glancing * (1.0 - facing);
@@ -117,32 +145,38 @@ fn from_above(in: Varyings, direction: vec3f, slope: vec2f, footprint: f32) -> v
     let clear = air_clarity(in.position);
     // Waves too small to see spread the sun's image, and tilt the sea toward the eye.
     let unseen = footprint / (footprint + 0.5);
-    let skyward = vec3f(bounced.x, abs(bounced.y) + 0.07 * unseen, bounced.z);
+    let level = to_level(in.position, bounced);
+    let skyward = sky_direction(from_level(in.position, vec3f(level.x, abs(level.y) + 0.07 * unseen, level.z)));
     let spread = mix(0.0011, 0.012, unseen);
     let peak = spread / (spread + 1.0 - min(dot(bounced, frame.sun), 1.0));
-    let sun = sunlit(in.position, UP, 0.5);
+    var sun = sunlit(in.position, up_of(in.position), 0.5);
+#if PLANET
+    sun *= smoothstep(-0.1, 0.0, rise_of(in.position, frame.sun));
+#endif
+    let day = day_share(in.position);
     let glint = frame.sunlight * (sun * peak * peak * peak * mix(3.0, 0.6, unseen)) * clear;
 #if RICH_WATER
-    let place = frame.eye.xz + in.position.xz;
+    let place = ground_place(in.position);
+    let descent = -rise_of(in.position, direction);
     let uv = in.clip.xy / vec2f(view.size);
-    let depth = beyond(in.position, direction, uv) * -direction.y;
+    let depth = beyond(in.position, direction, uv) * descent;
     let haze = haze_color(direction, clear);
-    let sky = clouded(sky_color(skyward), vec3f(), skyward, 0.01 + 0.03 * unseen);
+    let sky = clouded(sky_color(skyward), vec3f(), skyward, 0.01 + 0.03 * unseen) * day;
     // Calmer waves keep the land's image in one piece.
-    let mirrored = reflect(direction, normal_of(0.45 * slope));
-    let land = traced(in.position, vec3f(mirrored.x, max(mirrored.y, -0.3 * direction.y), mirrored.z));
+    let mirrored = to_level(in.position, reflect(direction, normal_of(in.position, 0.45 * slope)));
+    let land = traced(in.position, from_level(in.position, vec3f(mirrored.x, max(mirrored.y, 0.3 * descent), mirrored.z)));
     let shaded = under_clouds(in.position);
     let reflection = vec4f(mix(mix(haze, sky, clear) + glint * shaded * shaded, land.rgb, land.a), 1.0);
-    let white = FOAM_ALBEDO / PI * (frame.ambient + frame.sunlight * sun * shaded * saturate(frame.sun.y + 0.1));
+    let white = FOAM_ALBEDO / PI * (frame.ambient * day + frame.sunlight * sun * shaded * saturate(rise_of(in.position, frame.sun) + 0.1));
     // The sea has no openness of its own. Foam is never much brighter than its bed, which keeps it dark in a cave.
     let exposed = saturate(FOAM_OVER_BED * backdrop_color(uv).g / max(white.g, 1e-6));
-    let bed = refracted(in, 1.6 * slope * min(depth, 2.0) / max(-direction.y, 0.3));
+    let bed = refracted(in, 1.6 * slope * min(depth, 2.0) / max(descent, 0.3));
     let foam = vec4f(mix(haze, white * exposed, clear), 1.0) * surf(place, depth, slope, footprint);
     let tint = mix(vec3f(1.0), SHALLOWS_TINT, clear * (1.0 - exp2(-3.0 * depth)));
     return over(foam, over(reflection * fresnel * smoothstep(0.0, 0.04, depth), bed * vec4f(tint, 1.0)));
 #else
     // Turning toward the haze's own direction saves a second look at the sky.
-    return vec4f(sky_color(mix(direction, skyward, clear.g)) + glint, 1.0) * fresnel;
+    return vec4f(sky_color(mix(sky_direction(direction), skyward, clear.g)) * day + glint, 1.0) * fresnel;
 #endif
 }
 
@@ -151,10 +185,16 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     let direction = -toward_eye(in.position);
     let spans = vec2f(length(dpdx(in.position)), length(dpdy(in.position)));
     let footprint = 0.6 * (spans.x + spans.y);
-    let slope = wave_slope(frame.eye.xz + in.position.xz, footprint);
+    let slope = slope_at(in.position, footprint);
 #if SUBMERGED
     return from_below(in, direction, slope);
 #else
+#if PLANET
+    // The far side of the globe.
+    if rise_of(in.position, direction) > 0.0 {
+        discard;
+    }
+#endif
     return from_above(in, direction, slope, footprint);
 #endif
 }

@@ -8,7 +8,7 @@
 var<uniform> rules: array<Rule, MAX_MATERIALS>;
 
 fn site_at(position: vec3f, normal: vec3f, depth: f32, biome: vec4f) -> Site {
-    let slope = degrees(acos(clamp(normal.y, -1.0, 1.0)));
+    let slope = degrees(acos(clamp(_rise_at(position, normal), -1.0, 1.0)));
     return Site(position, normal, slope, max(depth, 0.0), Biome(biome.x, biome.y, biome.z, biome.w));
 }
 
@@ -19,8 +19,8 @@ fn place_materials(site: Site, wobble: f32, cell: f32, count: u32) -> Blend {
     var weights = vec2f(1.0, 0.0);
     for (var material = 1u; material < count; material++) {
         let rule = rules[material];
-        let value = vec3f(site.position.y, site.slope, site.depth) + wobble * rule.wobble;
-        let softness = rule.softness * vec3f(max(1.0, 0.5 * cell * (1.0 - abs(site.normal.y))), 1.0, 1.0);
+        let value = vec3f(altitude_at(site.position), site.slope, site.depth) + wobble * rule.wobble;
+        let softness = rule.softness * vec3f(max(1.0, 0.5 * cell * (1.0 - abs(_rise_at(site.position, site.normal)))), 1.0, 1.0);
         let inside = smoothstep(vec3f(-1.0), vec3f(1.0), min(value - rule.low, rule.high - value) / softness);
         let by_biome = saturate(dot(biome, rule.biomes));
         let claim = inside.x * inside.y * inside.z * by_biome * saturate(placed_by_hook(material, site));

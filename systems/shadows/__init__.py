@@ -1,6 +1,7 @@
 """What is hidden from the sun, from lamps and from the sky. Each camera has maps of its own."""
 
 from tussock.engine.ecs.app import App
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
 from tussock.engine.streaming.layout import Reach
@@ -18,4 +19,5 @@ def add_shadows(app: App) -> None:
 
     renderer.add_prepass(sun_shadows)
     renderer.add_prepass(lambda viewport: LampShadows(renderer, viewport))
-    renderer.add_prepass(lambda viewport: SkyMap(renderer, viewport))
+    if not app[Vertical].is_planet:  # The map looks along y, and would take a planet's flank for a roof.
+        renderer.add_prepass(lambda viewport: SkyMap(renderer, viewport))

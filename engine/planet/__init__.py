@@ -1,0 +1,1 @@
+"""Which way is up: along y, or away from a planet's centre."""
