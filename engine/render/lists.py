@@ -8,7 +8,6 @@ import numpy as np
 import wgpu
 
 from tussock.engine.geo.drawn_model import DrawnModel, for_terrain
-from tussock.engine.geo.impostor import IMPOSTOR_CONSTANTS
 from tussock.engine.geo.recipes import far_levels_distance
 from tussock.engine.geo.shader_set import ENDLESS, GeoProgram, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
@@ -25,7 +24,7 @@ from tussock.engine.gpu.records import (
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
 from tussock.engine.render.palette import Palette, is_dressed
-from tussock.engine.render.pipeline import ADDRESSES, PACKED_VERTICES, DrawPipeline
+from tussock.engine.render.pipeline import ADDRESSES, FADING, PACKED_VERTICES, DrawPipeline, Flags
 from tussock.engine.render.records import Route
 from tussock.engine.settings import Material, Quality
 
@@ -52,6 +51,8 @@ class DrawList:
     copies: int = 0
     """How many copies of the mesh those indices hold."""
     wireframe_indices: wgpu.GPUBuffer | None = None
+    overlaps: bool = False
+    """Whether its instances hide so much of each other that the near ones should be drawn first."""
 
 
 def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
@@ -59,6 +60,11 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
         # The horizon lies beyond the near shadow maps and the lamps.
         constants |= {"SHADOWS": constants["FAR_SHADOWS"], "LAMPS": False, "CLOUD_SHADOWS": True}
     return compose("render/ground.wgsl", parts, **constants)
+
+
+def _levels(first_corners: Sequence[int]) -> dict[str, float]:
+    """Each level's corners follow those of the last, so a vertex can tell which level it belongs to."""
+    return {f"FIRST_CORNER_{level}": first for level, first in enumerate(first_corners)}
 
 
 def grown_pipeline(
@@ -73,14 +79,15 @@ def grown_pipeline(
         "render/grown.wgsl",
         parts,
         INSTANCES=model is not None,
-        CORNER_COUNT=len(model.corners) if model else 1,
+        CORNER_COUNT=model.vertices if model else 1,
         LIT_BY_VERTEX=model is not None and small and not (shades or textures),
         SHADES_BY_LAYER=shades and len(program.layers) > 1,
         MODEL_TEXTURES=textures is not None,
         CUTOUTS=cutouts,
         SCATTER=all(layer.scatter for layer in program.layers),
         IMPOSTOR=model is not None and model.impostor is not None,
-        **(IMPOSTOR_CONSTANTS if textures else {}),
+        TRANSLUCENT=textures is not None and textures.has_translucency,
+        **(model.impostor.atlas.constants if model and model.impostor else {"IMPOSTOR_CASTS_DEPTH": False}),
         **constants,
     )
     return DrawPipeline(
@@ -122,12 +129,15 @@ class DrawLists:
             on_dressed = any(is_dressed(materials[layer.material]) for layer in program.layers)
             carriers = {layer.material for layer in program.layers}
             store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
+            # Textured scenery only fades into the ground's colour, so the mean of that will do.
+            plain = program.species is not None and all(layer.scatter for layer in program.layers)
             self._add_program(
                 program,
                 store,
                 {
                     **constants,
-                    "GROWS_ON_DRESSED": on_dressed,
+                    "GROWS_ON_DRESSED": on_dressed and not plain,
+                    "MOTTLED": constants["MOTTLED"] and not plain,
                     "TILES": False,
                     "COMPACTED": not heap.resources.gpu.has_draw_count,
                 },
@@ -146,12 +156,14 @@ class DrawLists:
         shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
             self._routes["stride"][kinds] = VERTICES_PER_PAGE
-            pipeline = grown_pipeline(program, None, parts, BATCHED=False, **constants)
+            pipeline = grown_pipeline(
+                program, None, parts, BATCHED=False, **_levels([0] * MOST_LEVELS), **constants
+            )
             self.lists.append(DrawList(kinds, pipeline, self._in_order, True, shadows))
         if program.emits_instances:
             kinds = [kind + 1 for kind in kinds]
             model = self._models[program] = for_terrain(self.geoshaders, program)
-            corners = len(model.corners)
+            corners = model.vertices
             if constants["COMPACTED"]:
                 batched, copies = True, 1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1
                 copies = min(copies, INSTANCES_PER_PAGE)
@@ -167,14 +179,35 @@ class DrawLists:
             chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
             self._routes["first_index"][kinds] = (sizes.cumsum() - sizes)[chosen]
             self._routes["index_count"][kinds] = sizes[chosen] // copies
+            firsts = [int(model.levels[level].min()) for level in chosen]
+            self._routes["first_corner"][kinds] = firsts
             self._routes["stride"][kinds] = corners * copies
             self._routes["copies"][kinds] = copies
             indices = program.resources.buffer(
                 "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
             )
-            pipeline = grown_pipeline(program, model, parts, BATCHED=batched, **constants)
+            pipeline = grown_pipeline(program, model, parts, BATCHED=batched, **_levels(firsts), **constants)
             spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))
-            self.lists.append(DrawList(kinds, pipeline, indices, True, shadows, spans, copies))
+            self.lists.append(
+                DrawList(
+                    kinds,
+                    pipeline,
+                    indices,
+                    True,
+                    shadows,
+                    spans,
+                    copies,
+                    overlaps=model.impostor is not None,
+                )
+            )
+
+    def compile_later(self, flags: Flags, *, fading: bool) -> None:
+        """Leaves the pipelines for a camera, and for its shadows, to `Resources.compile_pending`."""
+        resources, more = self.geoshaders.resources, (FADING,) * fading
+        for each in self.lists:
+            resources.compile_later(partial(each.pipeline.prepare, flags + more))
+            if dict(flags).get("SHADOWS") and each.shadow_size:
+                resources.compile_later(partial(each.pipeline.prepare, more, shadow=True))
 
     def routes(self, geo_share: float) -> Records:
         """Every route, but for where its list lies."""

@@ -7,6 +7,7 @@ from tussock.engine.settings.geoshaders import Blades, GeoShader, Scatter, Snow
 from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.materials import Material
 from tussock.engine.settings.terrain import Landscape, TerrainSource
+from tussock.engine.settings.woods import vegetation
 
 _UP = math.inf
 
@@ -112,7 +113,7 @@ def _wilderness(snow_line: float) -> tuple[Material, ...]:
     ]
     cave_life = _spikes(density=0.5, color="#74b8d0", tip_color="#d8f8ff", **dripstone)
     return (
-        *_countryside(snow_line)[:3],
+        *vegetation(),
         _detailed("scree", "gravel", 5, "scree", variation=0.6),
         _detailed("sand", "sand", 4, "sand", height=(-_UP, 1.6), blend=0.5, variation=0.2),
         _detailed("soil", "soil", 3, "soil", variation=0.6),

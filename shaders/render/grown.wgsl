@@ -3,6 +3,7 @@
 
 #include "render/view.wgsl"
 #include "geo/points.wgsl"
+#include "render/fading.wgsl"
 #include store
 #if SHADOW_PASS
 #else
@@ -36,13 +37,16 @@ struct Varyings {
     // What multiplies the texture, and how much of the result replaces `color`.
     @location(4) @interpolate(perspective, centroid) tint: vec4f,
     @location(5) uv: vec2f,
-    // The texture's layer, its two wrap modes, and whether only its brightness counts.
+    // The texture's layer, its two wrap modes, and the flags DYED and LETS_LIGHT_THROUGH.
     @location(6) @interpolate(flat) texture: vec4i,
 #endif
 #if IMPOSTOR
     // With `normal`, the axes of an impostor's view.
     @location(7) @interpolate(flat) right: vec3f,
     @location(8) @interpolate(flat) up: vec3f,
+#endif
+#if FADING
+    @location(13) @interpolate(flat) slices: u32,
 #endif
 }
 
@@ -70,6 +74,9 @@ fn varyings_of(at_rest: Point, root: vec3f, held: bool) -> Varyings {
     let position = root + turned(point.position - at_rest.root);
     var out: Varyings;
     out.clip = projected(position);
+#if FADING
+    out.slices = stored_slices();
+#endif
 #if LIT_BY_VERTEX
 #if SHADOW_PASS
 #else
@@ -87,6 +94,10 @@ fn varyings_of(at_rest: Point, root: vec3f, held: bool) -> Varyings {
 }
 
 #if MODEL_TEXTURES
+// Only the texture's brightness counts.
+const DYED = 1;
+const LETS_LIGHT_THROUGH = 2;
+
 fn brightness(color: vec3f) -> vec3f {
     return vec3f(dot(color, vec3f(0.2126, 0.7152, 0.0722)));
 }
@@ -95,35 +106,45 @@ fn brightness(color: vec3f) -> vec3f {
 fn textured(plain: Varyings, given: Point, texture: CornerTexture) -> Varyings {
     var dyed = false;
 #if SCATTER
-    dyed = params.color.a > 0.0;
+    // A model with leaves keeps the colour of its wood.
+    dyed = params.color.a > 0.0 && (texture.translucent != 0 || !TRANSLUCENT);
 #endif
     var out = plain;
     let mean = select(texture.mean, brightness(texture.mean), dyed);
     out.tint = vec4f(plain.color.rgb / mean, smoothstep(0.0, 0.6, fade_at(given.root)));
     out.uv = given.uv;
-    out.texture = vec4i(texture.layer, texture.wrap, i32(dyed));
+    out.texture = vec4i(texture.layer, texture.wrap, DYED * i32(dyed) + LETS_LIGHT_THROUGH * texture.translucent);
     return out;
 }
 #endif
 
 // `given` is the point before `expand`.
 fn instance_varyings(given: Point, root: vec3f, corner: u32) -> Varyings {
+#if FADING
+    enter_level_of(corner / FORMS);
+#endif
 #if IMPOSTOR
-    if corner_textures[corner].layer == i32(IMPOSTOR_TEXTURE) {
-        let square = impostor_corner(given, root, view.toward);
-        var out = textured(varyings_of(square.point, root, false), given, corner_textures[corner]);
+    // Both kinds of corner share the rest, since a software driver would run it once for each.
+    let is_square = corner_textures[corner].layer == i32(IMPOSTOR_TEXTURE);
+    var square = ImpostorCorner(given, given.uv, mat3x3f());
+    if is_square {
+        square = impostor_corner(given, root, view.toward);
+    }
+    var out = textured(varyings_of(expanded(square.point), root, !is_square), given, corner_textures[corner]);
+    if is_square {
         out.uv = square.uv;
         out.right = direction_of(square.axes[0]);
         out.up = direction_of(square.axes[1]);
         out.normal = vec4f(square.axes[2], 0.0);
-        return out;
     }
-#endif
+    return out;
+#else
     let plain = varyings_of(expanded(given), root, true);
 #if MODEL_TEXTURES
     return textured(plain, given, corner_textures[corner]);
 #else
     return plain;
+#endif
 #endif
 }
 
@@ -144,8 +165,8 @@ fn vertex_main(@builtin(vertex_index) vertex: u32, @builtin(instance_index) inst
     let stored = stored_instance(vertex / CORNER_COUNT, instance);
 #endif
     let ground = ground_under(stored.record.w, stored.position, vertex_normal(stored.record.xy));
-    let point = instance_point(stored.record, stored.position, ground, vertex % CORNER_COUNT);
-    return instance_varyings(point, stored.from_eye, vertex % CORNER_COUNT);
+    let corner = corner_of(stored.record, vertex % CORNER_COUNT);
+    return instance_varyings(instance_point(stored.record, stored.position, ground, corner), stored.from_eye, corner);
 }
 #else
 @vertex
@@ -159,6 +180,7 @@ fn vertex_main(@location(0) packed: vec2u, @builtin(vertex_index) vertex: u32) -
 #if LIT_BY_VERTEX
 @fragment
 fn fragment_main(in: Varyings) -> @location(0) vec4f {
+    dissolve(in);
     return in.color;
 }
 #else
@@ -172,13 +194,13 @@ fn fragment_of(in: Varyings) -> Fragment {
     var texel = model_texel(in.uv, footprint, in.texture.x, in.texture.yz);
 #if IMPOSTOR
     if in.texture.x == i32(IMPOSTOR_TEXTURE) {
-        texel = impostor_texel(in.uv, footprint);
-        let relief = impostor_relief(in.uv, footprint);
+        texel = impostor_texel(in.uv, footprint, in.texture.y);
+        let relief = impostor_relief(in.uv, footprint, in.texture.y);
         out.position += relief.w * in.normal.xyz;
         out.normal = mat3x3f(in.right, in.up, normalize(in.normal.xyz)) * relief.xyz;
     }
 #endif
-    let color = in.tint.rgb * select(texel.rgb, brightness(texel.rgb), in.texture.w != 0);
+    let color = in.tint.rgb * select(texel.rgb, brightness(texel.rgb), (in.texture.w & DYED) != 0);
     out.color = mix(out.color, min(color, max(out.color, vec3f(1.0))), in.tint.a);
     out.alpha = texel.a;
 #endif
@@ -228,12 +250,13 @@ fn cut_out(alpha: f32) {
 }
 
 #if SHADOW_PASS
-#if IMPOSTOR
+#if IMPOSTOR_CASTS_DEPTH
 // With its model's depth, an impostor shades itself as the model does.
 @fragment
 fn fragment_main(in: Varyings) -> Output {
     let fragment = fragment_of(in);
     cut_out(fragment.alpha);
+    dissolve(in);
     return Output(in.clip.z + projected(fragment.position - in.position.xyz).z - projected(vec3f()).z);
 }
 #else
@@ -242,20 +265,43 @@ fn fragment_main(in: Varyings) {
     let fragment = fragment_of(in);
     _ = shaded(in, fragment);
     cut_out(fragment.alpha);
+    dissolve(in);
 }
 #endif
 #else
+#if TRANSLUCENT
+// A leaf is lit from behind too, and glows when seen against the sun. Its shadow is looked up a little
+// nearer the sun, since light passes through the first leaves that it meets.
+fn as_leaf(opaque: Fragment) -> Fragment {
+    let against = saturate(-dot(toward_eye(seen_from_eye(opaque.position)), frame.sun));
+    let glow = against * against;
+    let to_sun = unturned(frame.sun);
+    var leaf = opaque;
+    leaf.position += 0.35 * to_sun;
+    leaf.normal = direction_of(opaque.normal) + (0.3 + 1.2 * glow) * to_sun;
+    leaf.color *= 1.0 + glow * vec3f(0.4, 0.35, 0.0);
+    return leaf;
+}
+#endif
+
 // Some of four samples, across the one pixel in which the alpha passes its cutoff. Leaves that overlap
 // start from different samples, or a distant crown would never become opaque.
 fn samples_covered(alpha: f32) -> u32 {
-    let count = u32(4.0 * saturate(0.5 + (alpha - 0.5) / max(fwidth(alpha), 1e-4)) + 0.5);
+    // With a slope above 1, clear texels would cover a sample, and solid ones would leave one open.
+    let slope = clamp(length(vec2f(dpdx(alpha), dpdy(alpha))), 1e-4, 1.0);
+    let count = u32(4.0 * saturate(0.5 + (alpha - 0.5) / slope) + 0.5);
     let run = ((1u << count) - 1u) << (hash(bitcast<u32>(alpha)) & 3u);
     return (run | (run >> 4u)) & 15u;
 }
 
 @fragment
 fn fragment_main(in: Varyings) -> Output {
-    let fragment = fragment_of(in);
+    var fragment = fragment_of(in);
+#if TRANSLUCENT
+    if (in.texture.w & LETS_LIGHT_THROUGH) != 0 {
+        fragment = as_leaf(fragment);
+    }
+#endif
     let color = shaded(in, fragment);
     var out: Output;
 #if MULTISAMPLED
@@ -269,6 +315,7 @@ fn fragment_main(in: Varyings) -> Output {
     let position = seen_from_eye(fragment.position);
     let normal = normalize(turned(fragment.normal));
     out.color = as_seen(illuminated(color, position, normal, in.color.w, dither_at(in.clip.xy)), position);
+    dissolve(in);
     return out;
 }
 #endif

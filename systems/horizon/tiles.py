@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import esper
 
 from tussock.engine.gpu.heap import Heap
+from tussock.engine.gpu.records import HIDDEN, SHOWN
 from tussock.engine.streaming.budget import Allowance
 from tussock.engine.streaming.components import Shown
 from tussock.engine.streaming.layout import HORIZON_DETAIL, LodLayout, Point, Reach, block_around, nodes
@@ -53,6 +54,9 @@ class TileTree(LodTree):
             return not (isinstance(change, Merge) and change.node in self.under_chunks())
         return not (isinstance(change, AddRoots) and self.layout.roots) or change.node in self.leaves
 
+    def has_ground_at(self, node: Node) -> bool:
+        return node in self.leaves
+
     def lets_go(self, tree: LodTree, spare: set[Node]) -> set[Node]:
         if not self.layout.roots:
             return spare
@@ -78,10 +82,16 @@ class CoverTiles(esper.Processor):
     _plan: LodPlan
     _heap: Heap
     _version: int = field(default=0, init=False)
+    _covered: set[Node] = field(default_factory=set, init=False)
 
     @locked
     def process(self, dt: float) -> None:
         if self._version != self._plan.version:
-            self._version, tiles = self._plan.version, self._tiles
-            covered = (esper.try_component(tiles.find(node) or 0, Shown) for node in tiles.under_chunks())
-            self._heap.mask(self, [shown.mesh.owner for shown in covered if shown])
+            self._version = self._plan.version
+            before, self._covered = self._covered, self._tiles.under_chunks()
+            for node in before | self._covered:
+                if shown := esper.try_component(self._tiles.find(node) or 0, Shown):
+                    covered = node in self._covered
+                    # One that was built again under its chunks must not show for a moment.
+                    fade = covered != (node in before)
+                    self._heap.show(shown.mesh.owner, state=HIDDEN if covered else SHOWN, fade=fade)
