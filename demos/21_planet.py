@@ -1,4 +1,4 @@
-"""A small planet with a sea. Walk right round it: down is toward its centre, and each side has its own hour."""
+"""A small planet with a sea. Walk right round it: down is toward the centre, and the far side has night."""
 
 import tussock as tk
 

@@ -9,6 +9,7 @@ from tussock.engine.geo.shader_set import ENDLESS, GeoContext, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import FIRST_LAYER
 from tussock.engine.meshing.rules import MaterialTables, material_code, placing
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.render.lists import DrawLists
 from tussock.engine.render.palette import Palette, glows
@@ -77,7 +78,9 @@ class LiveMaterials:
         # Generated geometry is seen on cells up to four voxels wide.
         edge, farthest = 4 * math.sqrt(3) * voxel, quality.view_distance if horizon else ENDLESS
         context, resources = (
-            GeoContext(self._config.seed, quality.geo_distance, edge, farthest),
+            GeoContext(
+                self._config.seed, quality.geo_distance, edge, farthest, vertical=Vertical.of(self._config)
+            ),
             heap.resources.scope(),
         )
         try:

@@ -22,13 +22,14 @@ PUBLIC = frozenset(
         *("hash", "random", "noise", "grain", "picture", "srgb", "direction_of", "frame_around"),
     }
 )
+_FOR_BUILT_INS = frozenset({"_copy_growth", "_up_at", "_rise_at", "_chart"})
 
 _ONLY_FOR_PIXELS = re.compile(r"\b(?:discard|(?:dpd[xy]|fwidth)(?:Fine|Coarse)?)\b")
 
 
 def geoshader_code(wgsl: Wgsl, owner: str) -> UserCode:
     """The code, once its hooks are found to be in order."""
-    code = UserCode.of(wgsl, owner, visible=PUBLIC | {"_copy_growth"})  # That one is for Scatter.
+    code = UserCode.of(wgsl, owner, visible=PUBLIC | _FOR_BUILT_INS)
     code.require(GENERATE, optional=OPTIONAL)
     code.refuse(
         _ONLY_FOR_PIXELS, "Hooks also run where there are no pixels. To clip one, return an alpha of 0."

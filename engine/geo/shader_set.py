@@ -16,6 +16,7 @@ from tussock.engine.gpu.records import MAX_LAYERS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose
 from tussock.engine.meshing.sources import salt
+from tussock.engine.planet.vertical import Vertical
 from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Scatter, Tessellate
 from tussock.engine.settings.params import wgsl_kinds
 
@@ -36,6 +37,7 @@ class Layer:
     shader: GeoShader
     """The settings, spelt as WGSL."""
     farthest: float
+    vertical: Vertical
 
     @property
     def scatter(self) -> Scatter | None:
@@ -104,6 +106,8 @@ class GeoProgram:
         """One of our passes with this program's hooks in it."""
         hooks = {f"HAS_{hook.upper()}": hook in self.code.declared for hook in ("expand", "animate", "shade")}
         parts = {**(parts or {}), "user": self.code, "Program": self._structs}
+        vertical = self.layers[0].vertical
+        constants |= {**vertical.constants, "OWN_UP": not vertical.is_planet}
         return compose(path, parts, LAYERS=len(self.layers), FORMS=len(self.forms), **hooks, **constants)
 
     def write_params(self) -> None:
@@ -136,6 +140,7 @@ class GeoContext:
     """What fades must have faded by here, or it would end in a line where the bare horizon begins."""
     names_materials: bool = True
     """Whether messages say which material carries a geoshader."""
+    vertical: Vertical = Vertical()
 
 
 class GeoShaderSet:
@@ -152,7 +157,16 @@ class GeoShaderSet:
                 seed = salt(context.seed, material.name, position)
                 name = type(settings).__name__ + f' of material "{material.name}"' * context.names_materials
                 self.layers.append(
-                    Layer(len(self.layers), index, name, seed, settings, shader, context.farthest)
+                    Layer(
+                        len(self.layers),
+                        index,
+                        name,
+                        seed,
+                        settings,
+                        shader,
+                        context.farthest,
+                        context.vertical,
+                    )
                 )
         if len(self.layers) > MAX_LAYERS:
             raise ConfigError(

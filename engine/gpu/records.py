@@ -48,6 +48,8 @@ IN_PYGFX = False
 """True only where a shader becomes part of one of pygfx's."""
 PLANET = False
 """True only where up is away from a centre."""
+OWN_UP = False
+"""True only where hooks keep y for up even on a planet, as a mesh's coat does."""
 GLOSSY = False
 """True only where some surface is not matt."""
 

@@ -73,7 +73,7 @@ class InstanceProgram:
 
     @cached_property
     def code(self) -> UserCode:
-        return UserCode.of(self.wgsl, f"{self.owner}.wgsl", visible=PUBLIC)
+        return UserCode.of(self.wgsl, f"{self.owner}.wgsl", visible=PUBLIC | {"_up_at"})
 
     @cached_property
     def has_neighbours(self) -> bool:
@@ -112,6 +112,7 @@ class InstanceProgram:
             count="u32",
             color="vec3f",
             size="f32",
+            unwrap="vec3f",  # from the hooks' space to the world's
             map_corner="vec3f",  # from the Transform
             map_spacing="f32",
             extent="f32",
@@ -120,7 +121,7 @@ class InstanceProgram:
             bucket_mask="u32",
         )
 
-    def source(self, name: str) -> ShaderSource:
+    def source(self, name: str, **constants: float) -> ShaderSource:
         """The pass "link", "update" or "look"."""
         kinds = self.layout.kinds
         parts: dict[str, Part] = {
@@ -142,4 +143,5 @@ class InstanceProgram:
             NO_GROUND=NO_GROUND,
             HAS_LOOK="look" in self.code.declared,
             SOFT_SPRITES=self.blend and self.shape.is_sprite,
+            **constants,
         )

@@ -54,7 +54,10 @@ class InstanceSimulation:
             self.ground = GroundMap(resources, self._terrain, self._edits, program.ground_reach)
         if program.has_neighbours and self._link is None:
             self._add_grid(program)
-        self._update, self._look = (Kernel(resources, program.source(name)) for name in ("update", "look"))
+        constants = self._terrain.vertical.constants
+        self._update, self._look = (
+            Kernel(resources, program.source(name, **constants)) for name in ("update", "look")
+        )
         self.program = program
 
     def step(self, commands: Commands, origin: Records, dt: float) -> None:
@@ -99,6 +102,7 @@ class InstanceSimulation:
             self.ground.follow(commands, self.origin)
             batch["map_corner"], batch["map_spacing"] = self.ground.corner - self.origin, self.ground.spacing
         batch["params"], batch["origin"] = self.program.params.record, hook_space(self.origin)
+        batch["unwrap"] = self.origin - hook_space(self.origin)
         self._resources.write(self._batch_buffer, batch)
 
     def _pose(self, commands: Commands, eye: Records) -> None:

@@ -33,6 +33,9 @@ class Vertical:
             return {}
         return {"PLANET": True, **{f"CENTRE_{axis}": at for axis, at in zip("XYZ", self.centre, strict=True)}}
 
+    def moved(self, shift: Floats) -> "Vertical":
+        return self if self.centre is None else Vertical(tuple((shift + self.centre).tolist()))
+
     def up(self, points: ArrayLike) -> Floats:
         """Unit vectors that broadcast against (..., 3) points. At the very centre, up is y."""
         if self.centre is None:

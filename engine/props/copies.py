@@ -14,9 +14,9 @@ from tussock.engine.geo.shader_set import Layer
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import FIRST_LAYER, INSTANCES_PER_PAGE
 from tussock.engine.meshing.mesh_data import normal_table
+from tussock.engine.planet.frames import axes_around
 from tussock.engine.props.fitting import shape_of
 from tussock.engine.queries.tracing import unit
-from tussock.engine.settings import Scatter
 from tussock.engine.shapes import Floats
 
 COPY = np.dtype([("position", "f8", 3), ("record", "u4", 4), ("layer", "u1"), ("level", "u1")])
@@ -46,13 +46,16 @@ def normals_of(copies: Rows) -> Floats:
     return np.asarray(normal_table(7)[copies["record"][:, 1] >> 10 & 0x3FFF], np.float64)
 
 
-def poses_of(copies: Rows, scatter: Scatter) -> tuple[Floats, Floats, Floats]:
+def poses_of(copies: Rows, layer: Layer) -> tuple[Floats, Floats, Floats]:
     """Each copy's scale, its heading in degrees, and the matrix that turns it."""
+    scatter = layer.scatter
+    assert scatter is not None
     luck = hashed(seeds_of(copies))
     angle, (least, most) = (luck & 255) / 255 * 2 * np.pi, scatter.scale
     scales = (least + (most - least) * (luck >> 8 & 255) / 255) * (copies["record"][:, 2] >> 24) / 255
-    up = unit(scatter.align * normals_of(copies) + (0, 1 - scatter.align + 1e-12, 0))
-    side = unit(np.cross(up, np.where(np.abs(up[:, 2:]) > 0.9, (1, 0, 0), (0, 0, 1))))
+    plumb = layer.vertical.up(copies["position"])
+    up = unit(scatter.align * normals_of(copies) + (1 - scatter.align + 1e-12) * plumb)
+    side = axes_around(up)[..., 0]
     x = side * np.cos(angle)[:, None] + np.cross(side, up) * np.sin(angle)[:, None]
     return scales, np.degrees(-angle) % 360, np.stack([x, up, np.cross(x, up)], axis=2)
 
@@ -76,6 +79,6 @@ def solids_of(copies: Rows, layers: Sequence[Layer]) -> Solids | None:
     for index in np.unique(copies["layer"]).tolist():
         ours, scatter = copies[copies["layer"] == index], layers[index].scatter
         assert scatter is not None
-        scales, _, turns = poses_of(ours, scatter)
+        scales, _, turns = poses_of(ours, layers[index])
         parts.append(Solids.copies(Collider(shape_of(scatter)), ours["position"], turns, scales))
     return Solids.joined(parts)

@@ -54,7 +54,7 @@ def _of_layer(copies: Rows, layer: Layer, live: LiveMaterials, ground: Ground) -
     assert scatter is not None
     axes, cells, roots = RootGrid(scatter.density, layer.salt).trace(copies["position"], seeds_of(copies))
     names = np.c_[np.full(len(axes), layer.salt), axes, cells, _storeys(copies, roots, axes, ground)]
-    scales, headings, turns = poses_of(copies, scatter)
+    scales, headings, turns = poses_of(copies, layer)
     return [
         Prop(
             int.from_bytes(hashlib.blake2b(name.tobytes(), digest_size=8).digest()) >> 1,

@@ -1,6 +1,6 @@
 """One scattered copy, as a game sees it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pygfx as gfx
@@ -42,7 +42,7 @@ class Prop:
         id: The same in every run and at every distance, and no other prop's.
         position: Where the model's origin stands.
         scale: How many times the model's size it is.
-        heading: Degrees that it is turned about y, anticlockwise from above.
+        heading: Degrees that it is turned about its own y, anticlockwise from above.
         material: The name of the material that it grows on.
         geoshader: The Scatter that it belongs to.
     """
@@ -65,8 +65,9 @@ class Prop:
         origin, root = self._origin, hook_space(self.position)
         material = origin.material.replace(geoshader=self.geoshader.replace(sway=0))
         record = origin.copy["record"][0]
+        context = replace(origin.context, vertical=origin.context.vertical.moved(root - self.position))
         grown = GrownObject(
-            lambda resources: single_instance(resources, material, origin.context, record, root), material
+            lambda resources: single_instance(resources, material, context, record, root), material
         )
         # It grows where the prop stands, since its tint depends on that, and is brought back to the origin.
         grown.local.rotation = back = la.quat_inv(self.rotation)

@@ -53,7 +53,7 @@ fn grain(position: vec2f, size: f32, footprint: f32) -> vec4f {
 // The wind's push at a place: level, and about as long as its strength.
 fn wind(position: vec3f) -> vec3f {
 #if PLANET
-    let up = direction_of(radial(scene_position(position)));
+    let up = scene_up(position);
     let place = on_cube(scene_position(position), up);
 #else
     let place = scene_position(position).xz;
@@ -76,7 +76,7 @@ fn trample(position: vec3f) -> vec3f {
         let away = scene_position(position) - frame.tramplers[i].xyz;
         let strength = 1.0 - smoothstep(0.0, 1.0, length(away) / frame.tramplers[i].w);
 #if PLANET
-        let up = direction_of(radial(scene_position(position)));
+        let up = scene_up(position);
         let level = away - up * dot(away, up);
         push += strength * level / max(length(level), 1e-4);
 #else

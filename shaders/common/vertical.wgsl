@@ -1,5 +1,5 @@
 // Up and height at a place in the hooks' space. engine/planet/vertical.py has the same for the CPU.
-// On a PLANET, up is away from the centre. A model keeps its own y. Follows `world_position`.
+// On a PLANET, up is away from the centre. common/scene.wgsl includes this.
 
 #if PLANET
 fn radial(position: vec3f) -> vec3f {
@@ -7,7 +7,12 @@ fn radial(position: vec3f) -> vec3f {
 }
 
 fn _up_at(position: vec3f) -> vec3f {
-    return select(direction_of(radial(position)), vec3f(0.0, 1.0, 0.0), ON_MODEL);
+    return select(direction_of(radial(position)), vec3f(0.0, 1.0, 0.0), OWN_UP);
+}
+
+// The same in the scene, where a model may stand anywhere.
+fn scene_up(position: vec3f) -> vec3f {
+    return direction_of(select(radial(position), scene_position(position) - frame.eye - frame.centre, ON_MODEL));
 }
 
 fn altitude_at(position: vec3f) -> f32 { return length(radial(position)); }

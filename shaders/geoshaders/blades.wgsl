@@ -23,11 +23,11 @@ fn generate(base: Triangle) {
 // `scale` is of width and height. `push` bends the blade, which keeps about its length.
 fn blade(point: Point, scale: vec2f, push: vec3f) -> Point {
     let luck = unpack4x8unorm(hash(point.data & 0xffffu));
-    let tuft = grain(point.root.xz, 1.6, 0.1);
+    let tuft = grain(_chart(point.root), 1.6, 0.1);
     let height = params.height * (0.5 + 0.25 * luck.x + 0.25 * smoothstep(0.3, 0.7, tuft.x)) / 0.85
         * f32(point.data >> 24u) / 255.0 * scale.y;
     let turn = 2.0 * PI * luck.y;
-    let up = normalize(point.up + vec3f(0.0, 0.9, 0.0) * saturate(point.up.y));
+    let up = normalize(point.up + 0.9 * _up_at(point.root) * saturate(_rise_at(point.root, point.up)));
     let axes = frame_around(up);
     let facing = axes[0] * cos(turn) + axes[2] * sin(turn);
     let lean = facing * (0.08 + 0.35 * luck.z) + push;

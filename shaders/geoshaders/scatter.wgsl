@@ -3,7 +3,8 @@
 
 // From 0 on bare ground to 1 within a patch. Scatters with one `map_size` share their patches.
 fn in_patch(position: vec3f) -> f32 {
-    let level = noise(vec3f(position.x, 0.0, position.z), 0.5 * params.map_size);
+    let place = _chart(position);
+    let level = noise(vec3f(place.x, 0.0, place.y), 0.5 * params.map_size);
     return saturate(5.0 * (smoothstep(0.12, 0.88, level) - params.patchiness) + 1.0 - params.patchiness);
 }
 
@@ -25,7 +26,7 @@ fn luck_of(point: Point) -> vec4f {
 
 fn posed(point: Point) -> Point {
     let luck = luck_of(point);
-    let axes = frame_around(direction_of(mix(vec3f(0.0, 1.0, 0.0), point.up, params.align)));
+    let axes = frame_around(direction_of(mix(_up_at(point.root), point.up, params.align)));
     let x = axes[0] * cos(2.0 * PI * luck.x) + axes[2] * sin(2.0 * PI * luck.x);
     let turn = mat3x3f(x, axes[1], cross(x, axes[1]));
     let size = mix(params.scale.x, params.scale.y, luck.y) * f32(point.data >> 24u) / 255.0;
@@ -37,7 +38,7 @@ fn posed(point: Point) -> Point {
 
 fn swayed(point: Point, gust: vec3f) -> Point {
     let offset = point.position - point.root;
-    let rise = saturate(offset.y / params.height);
+    let rise = saturate(_rise_at(point.root, offset) / params.height);
     let beat = 0.8 + 0.3 * sin(1.7 * time() + f32(point.data & 0xffu) + offset.x);
     let push = params.sway * beat * gust + params.cuttable * min(4.0 * params.sway, 0.8) * trample(point.root);
     var moved = point;

@@ -19,9 +19,10 @@ fn animate(point: Point) -> Point {
     let gust = wind(point.root);
     let offset = point.position - point.root;
     let phase = dot(offset, vec3f(0.9, 0.5, 0.7)) + f32(point.data & 0xffu);
-    let bob = 0.7 * length(offset.xz) * sin(2.0 * PI * 0.35 * time() + phase);
+    let up = _up_at(point.root);
+    let bob = 0.7 * length(cross(offset, up)) * sin(2.0 * PI * 0.35 * time() + phase);
     let flutter = 0.12 * params.height * saturate(point.uv.y) * sin(2.0 * PI * 1.1 * time() + 5.0 * phase);
     var stirred = point;
-    stirred.position += params.sway * length(gust) * (bob * vec3f(0.2, 1.0, 0.2) + flutter * vec3f(0.7, 0.5, -0.7));
+    stirred.position += params.sway * length(gust) * (bob * (up + vec3f(0.2, 0.0, 0.2)) + flutter * vec3f(0.7, 0.5, -0.7));
     return swayed(stirred, gust);
 }

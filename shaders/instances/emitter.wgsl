@@ -41,7 +41,7 @@ fn flown(before: Instance, dt: f32) -> Instance {
     let whim = three(me.seed, 7u);
     let sway = sin(me.age * (1.5 + 2.0 * whim) + 2.0 * PI * whim.yzx) * vec3f(1.0, 0.3, 1.0);
     let air = params.wind * wind(origin() + me.position) + params.flutter * sway;
-    let pull = params.drag * (air - me.velocity) - vec3f(0.0, params.gravity, 0.0);
+    let pull = params.drag * (air - me.velocity) - params.gravity * _up_at(origin() + me.position);
     let x = params.drag * dt;
     let gain = select((1.0 - exp(-x)) / x, 1.0 - x / 2.0 + x * x / 6.0, x < 0.05);
     let drift = select((1.0 - gain) / x, 0.5 - x / 6.0 + x * x / 24.0, x < 0.05);

@@ -16,6 +16,9 @@ struct Look { position: vec3f, size: f32, color: vec4f, heading: vec3f, roll: f3
 fn enter_instance(which: u32) {
     params = batch.params;
     own_index = which;
+#if PLANET
+    unwrap = batch.unwrap;
+#endif
 }
 
 fn index() -> u32 {

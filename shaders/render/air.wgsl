@@ -84,8 +84,8 @@ fn through_water(color: vec3f, position: vec3f) -> vec3f {
 #if PLANET
     let crossings = min(sea_crossings(position / away), vec2f(away));
     let share = (crossings.y - crossings.x) / away;
-    // What lies beyond the sea's bulge is hidden by it.
-    let bulge = 4.0 * away * share * smoothstep(-0.03, 0.05, rise_of(position, position / away));
+    // The bed fades before it curves out of sight, and what lies beyond the sea's bulge is hidden by it.
+    let bulge = away * share * (0.4 + 4.0 * smoothstep(-0.03, 0.05, rise_of(position, position / away)));
 #else
     let share = select(f32(depths.x > 0.0), (wet.x + wet.y) / (abs(depths.x) + abs(depths.y)), depths.x * depths.y < 0.0);
     let bulge = 0.0;

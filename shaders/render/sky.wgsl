@@ -84,7 +84,8 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
 #if PLANET
     let crossings = sea_crossings(direction);
     let to_sea = crossings.x;
-    let meets_sea = crossings.y > to_sea && to_sea < frame.reach;
+    // The surface's flat triangles fall just short of the sphere's outline, and this must not show past them.
+    let meets_sea = crossings.y - to_sea > 0.1 * min(to_sea, frame.sea_level) && to_sea < frame.reach;
 #else
     let to_sea = sea_depth(vec3f()) / direction.y;
     let meets_sea = direction.y < 0.0 && to_sea * length(direction.xz) < frame.reach;
