@@ -27,11 +27,12 @@ fn sky_direction(direction: vec3f) -> vec3f {
 }
 
 // How much of the sky's colour shows along a unit vector. From space that is a halo, on the lit side.
+// An orthographic camera has one direction for its whole picture, so it gets none.
 fn sky_share(direction: vec3f) -> f32 {
     let nearest = direction * max(dot(frame.centre, direction), 0.0) - frame.centre;
     let height = max(length(nearest) - frame.planet_radius, 0.0);
     let lit = smoothstep(-0.45, 0.35, dot(direction_of(nearest), frame.true_sun) + 0.5 * dot(direction, frame.true_sun));
-    return mix(1.0, exp2(-height / frame.halo_height) * lit, frame.space);
+    return mix(1.0, exp2(-height / frame.halo_height) * lit * frame.toward_eye.w, frame.space);
 }
 
 // How much of the sky's light a position gets. From space the night side shows too.

@@ -82,7 +82,7 @@ fn fragment_main(in: Varyings) -> @location(0) vec4f {
     color = through_water(color, direction * min(to_surface(direction), 1e4));
 #else
 #if PLANET
-    let crossings = sea_crossings(direction);
+    let crossings = sea_crossings(direction) * frame.toward_eye.w;
     let to_sea = crossings.x;
     // The surface's flat triangles fall just short of the sphere's outline, and this must not show past them.
     let meets_sea = crossings.y - to_sea > 0.1 * min(to_sea, frame.sea_level) && to_sea < frame.reach;
