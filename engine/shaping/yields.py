@@ -118,7 +118,7 @@ class Measure:
         digging = self._draft.kind == "dig"
         paint = np.where(self._density > 0, paint, nearest_paint(paint))[nearest]
         surface = self._density if digging else np.maximum(self._density, self._draft.samples["low"])
-        down = np.stack(np.gradient(surface), axis=-1)[nearest]
+        down = np.moveaxis(np.array(np.gradient(surface)), 0, -1)[nearest]
         positions = (at + self._draft.start) * self._app[Ground].voxel_size
         return finder.find(positions, normals_from(down), paint if digging else np.full(len(at), NO_MATERIAL))
 
