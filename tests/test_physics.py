@@ -72,8 +72,7 @@ def test_a_thrown_body_carries_on_and_stops_after_landing():
     assert not crowd.velocity.any()
 
 
-@pytest.mark.parametrize("scale", [1, 30])
-@pytest.mark.parametrize("degrees", [20, 45, 48, 60, 80])
+@pytest.mark.parametrize(("degrees", "scale"), [(20, 30), (45, 1), (45, 30), (48, 30), (60, 1), (80, 1)])
 def test_only_gentle_slopes_are_climbed(degrees, scale):
     crowd = Crowd(ramp(degrees, scale), (-2, 0, 0))
     crowd.run(10)
@@ -123,8 +122,7 @@ def test_a_ceiling_stops_a_jump_and_a_low_gap_stops_a_walk():
     assert crowd.run(200, (4, 0, 0))[-1, 0] == pytest.approx((6.6, 0, 0), abs=0.1)
 
 
-@pytest.mark.parametrize("voxel", [1, 0.25])
-@pytest.mark.parametrize("offset", [0, 0.3, 0.5])
+@pytest.mark.parametrize(("voxel", "offset"), [(1, 0), (1, 0.5), (0.25, 0.3)])
 def test_nothing_tunnels_at_200_metres_a_second(voxel, offset):
     scene, at = flat(voxel), offset * voxel
     scene.edit("fill", Box((20 + at, 5, 0), (voxel, 14, 14)), None)

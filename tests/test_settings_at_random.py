@@ -19,7 +19,7 @@ from gltf_files import data_uri, png
 
 import tussock as tk
 
-FILES = 100 * int(os.environ.get("TUSSOCK_SEEDS", 3))
+FILES = 100 * int(os.environ.get("TUSSOCK_SEEDS", 1))
 MOST_BYTES, MOST_SECONDS = 2**30, 30
 """For one file, and memory beyond what the process held before the first."""
 

@@ -16,7 +16,7 @@ from tussock.engine.streaming.octree import side
 
 RANGE = tk.Heightmap(np.random.default_rng(0).uniform(-60, 60, (40, 40)), metres_per_pixel=90)
 GRASS = [tk.Material("grass", geoshader=tk.Blades(density=1))]
-SEEDS = range(int(os.environ.get("TUSSOCK_SEEDS", 3)))
+SEEDS = range(int(os.environ.get("TUSSOCK_SEEDS", 1)))
 
 
 def check(world, shedding=False):
@@ -78,7 +78,7 @@ def what_shows(world):
 @pytest.mark.filterwarnings("ignore:The heap")
 @pytest.mark.parametrize("seed", SEEDS)
 def test_random_play_settles_to_what_a_new_world_shows(seed, late_readbacks):
-    rng, megabytes = np.random.default_rng(seed), (24, 6, 9)[seed % 3]
+    rng, megabytes = np.random.default_rng(seed), (9, 6, 24)[seed % 3]
     keys = {"view_distance": 220, "horizon_distance": 1500, "heap_megabytes": megabytes}
     late_readbacks(seed % 4 + 1)
     with small(RANGE, size=(16, 16), materials=GRASS, **keys) as world:

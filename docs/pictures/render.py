@@ -12,15 +12,18 @@ import PIL.Image
 import tussock as tk
 
 FOLDER = Path(__file__).parent
-SIZE = 1440, 810
+SIZE = 1280, 720
 
 # Each name has an hour, where to stand as (x, metres above the ground, z), and a direction.
 VIEWS = {
-    "meadow": (16.8, (0, 1.9, -22), (-0.04, 0.02, -1)),
-    "sunset": (18.1, (330, 26, -250), (-1, -0.02, -0.85)),
-    "cliffs": (11.0, (-470, 22, 130), (-1, -0.3, 0.7)),
+    "meadow": (16.3, (0, 1.5, -22), (-0.04, 0.02, -1)),
+    "woods": (11.0, (165, 1.6, -170), (-0.65, 0.04, -0.9)),
+    "shore": (12.0, (140, 1.7, -295), (-0.6, -0.14, -1)),
+    "sunset": (18.2, (330, 26, -250), (-1, 0.03, -0.85)),
+    "cliffs": (7.5, (351, 1.8, -218), (-0.25, 0.1, 1)),
     "summit": (16.5, (-420, 25, -2000), (0.25, -0.2, 1)),
-    "shore": (11.0, (140, 2.5, -288), (-0.15, -0.08, -1)),
+    "cave": (12.0, (20.6, -25.3, 226.5), (0.68, 0.12, -0.73)),
+    "dug": (14.0, (0, 2.4, 0), (0.1, -0.3, -1)),
 }
 
 
@@ -42,17 +45,29 @@ def _game() -> None:
             picture.convert("RGB").save(FOLDER / "starfall.jpg", quality=84, optimize=True)
 
 
-def main() -> None:
-    with tk.World(tk.Config(preset="high"), size=(2 * SIZE[0], 2 * SIZE[1])) as world:
-        for name, (hour, (x, rise, z), direction) in VIEWS.items():
+def _build(terrain: tk.Terrain) -> None:
+    ground = round(terrain.height(0, -7))
+    terrain.dig(tk.Sphere((-1.5, ground + 0.3, -6.5), 2.8))
+    terrain.fill(tk.Box((5, ground, -10), (6, 4, 2)), "rock")
+    terrain.fill(tk.Box((7, ground + 1, -9), (2, 6, 4)), "rock")
+
+
+def landscape(*names: str) -> None:
+    with tk.World(tk.Config(preset="high", terrain=tk.Landscape(edition=2)), size=SIZE) as world:
+        for name in names:
+            hour, (x, rise, z), direction = VIEWS[name]
+            if name == "dug":
+                _build(world.terrain)
             eye = np.array([x, world.terrain.height(x, z) + rise, z])
             world.time_of_day, world.camera.local.position = hour, eye
             world.camera.look_at(eye + direction)
             world.settle()
             picture = PIL.Image.fromarray(world.screenshot()[..., :3])
-            picture.resize(SIZE, PIL.Image.Resampling.LANCZOS).save(
-                FOLDER / f"{name}.jpg", quality=86, optimize=True
-            )
+            picture.save(FOLDER / f"{name}.jpg", quality=86, optimize=True)
+
+
+def main() -> None:
+    landscape(*VIEWS)
     _game()
     geoshaders.main()
 
