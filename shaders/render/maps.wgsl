@@ -53,13 +53,11 @@ struct MapSum { color: vec4f, finish: vec2f, slope: vec3f }
 
 // `right` and `up` are the picture's, in the world.
 fn add_plane(sum: ptr<function, MapSum>, at: Surface, look: Look, weight: f32, right: vec3f, up: vec3f) {
-    if weight > 0.0 {
-        let maps = on_plane(vec2f(dot(at.position, right), -dot(at.position, up)), at.footprint, look);
-        let lean = 2.0 * (maps.relief.xy - FLAT.xy);
-        (*sum).color += weight * maps.color;
-        (*sum).finish += weight * maps.relief.zw;
-        (*sum).slope += weight * (lean.x * right + lean.y * up) * inverseSqrt(max(1.0 - dot(lean, lean), 0.04));
-    }
+    let maps = on_plane(vec2f(dot(at.position, right), -dot(at.position, up)), at.footprint, look);
+    let lean = 2.0 * (maps.relief.xy - FLAT.xy);
+    (*sum).color += weight * maps.color;
+    (*sum).finish += weight * maps.relief.zw;
+    (*sum).slope += weight * (lean.x * right + lean.y * up) * inverseSqrt(max(1.0 - dot(lean, lean), 0.04));
 }
 
 // Applies them to the surface's colour and normal, and to `finish`.
@@ -69,9 +67,14 @@ fn mapped(bare: Surface, look: Look) -> Surface {
     w = max(w / (w.x + w.y + w.z) - 0.002, vec3f());
     w /= w.x + w.y + w.z;
     var sum: MapSum;
-    add_plane(&sum, bare, look, w.x, vec3f(0.0, 0.0, 1.0), vec3f(0.0, 1.0, 0.0));
-    add_plane(&sum, bare, look, w.y, vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, -1.0));
-    add_plane(&sum, bare, look, w.z, vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0));
+    var planes = dot(vec3u(w > vec3f()), vec3u(1u, 2u, 4u));
+    while planes != 0u {
+        let axis = vec3u(countTrailingZeros(planes)) == vec3u(0u, 1u, 2u);
+        let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), axis.x);
+        let up = select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, -1.0), axis.y);
+        add_plane(&sum, bare, look, dot(w, vec3f(axis)), right, up);
+        planes &= planes - 1u;
+    }
     finish = Finish(finish.roughness * sum.finish.x, finish.metallic * sum.color.a, sum.finish.y);
     var surface = bare;
     surface.color *= sum.color.rgb;

@@ -121,9 +121,16 @@ fn land_at(spot: Spot) -> Land {
     let coast = select(60.0 * inland / (1.0 - inland), 32.0 * inland / (1.0 + inland), inland > 0.0);
 
     let step = 12.0;
-    let bulk = massif(spot, warp);
-    let ahead = vec2f(massif(spot, warp + vec2f(step, 0.0)), massif(spot, warp + vec2f(0.0, step)));
-    let worn = erosion(spot, (ahead - bulk) * (terrain.mountain_height / step));
+    // Here, and a step along x and z. As a loop, it takes FXC a third less time.
+    var bulks = vec3f();
+    var probe = 0;
+    while probe < 3 {
+        let which = vec3i(probe) == vec3i(0, 1, 2);
+        bulks = select(bulks, vec3f(massif(spot, warp + step * vec2f(which.yz))), which);
+        probe++;
+    }
+    let bulk = bulks.x;
+    let worn = erosion(spot, (bulks.yz - bulk) * (terrain.mountain_height / step));
     let mountains = (terrain.mountain_height * bulk + worn.x) * smoothstep(-0.15, 0.25, inland);
     let rugged = saturate(mountains / 200.0);
 
