@@ -21,12 +21,19 @@ class PlaceObjects(esper.Processor):
     def __init__(self, scene: gfx.Scene) -> None:
         self._scene = scene
         self._added: set[gfx.WorldObject] = set()
+        self._found: object = None
+        self._given = -1
+        self._carriers: list[Transform] = []
 
     @locked
     def process(self, dt: float) -> None:
         """Adds, moves and removes the objects."""
-        carried = set()
-        for _, transform in esper.get_component(Transform):
+        # esper gives the same list until some component changes.
+        found, carried = esper.get_component(Transform), set()
+        if found is not self._found or self._given != Transform._objects_given:
+            self._found, self._given = found, Transform._objects_given
+            self._carriers = [transform for _, transform in found if transform.object is not None]
+        for transform in self._carriers:
             if (thing := transform.object) is None:
                 continue
             if not isinstance(thing, gfx.WorldObject):

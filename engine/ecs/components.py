@@ -1,7 +1,7 @@
 """Plain data that entities carry."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -82,7 +82,9 @@ def vector(what: str, value: object) -> NDArray[np.float64]:
 class Transform:
     """Where an entity is. A pygfx `object` that it carries joins the scene and follows it."""
 
-    __slots__ = ("_position", "_rotation", "_row", "object")
+    __slots__ = ("_object", "_position", "_rotation", "_row")
+    _objects_given: ClassVar[int] = 0
+    """Counts every assignment of an object, so that a frame need not visit Transforms that carry none."""
 
     def __init__(
         self, position: ArrayLike = (0, 0, 0), object: Any = None, rotation: ArrayLike | None = None
@@ -91,6 +93,16 @@ class Transform:
         self.position = position
         self.object = object
         self.rotation = rotation
+
+    @property
+    def object(self) -> Any:
+        """The pygfx object that it carries, or None."""
+        return self._object
+
+    @object.setter
+    def object(self, value: Any) -> None:
+        self._object = value
+        Transform._objects_given += value is not None
 
     @property
     def position(self) -> NDArray[np.float64]:
