@@ -96,6 +96,7 @@ class DrawPipeline:
     def prepare(self, flags: Flags, shadow: bool = False) -> wgpu.GPURenderPipeline:
         """Compiles a variant. The camera's depth is reversed, and a shadow map's is not."""
         if (flags, shadow) not in self._variants:
+            samples = MSAA_SAMPLES if ("MULTISAMPLED", True) in flags else 1
             state: dict[str, Any] = {
                 "vertex": {"entry_point": "vertex_main", "buffers": self._buffers},
                 "primitive": {"cull_mode": self._cull_mode},
@@ -108,7 +109,7 @@ class DrawPipeline:
                     if self._writes_depth
                     else "greater-equal",
                 },
-                "multisample": {"count": MSAA_SAMPLES if ("MULTISAMPLED", True) in flags else 1},
+                "multisample": {"count": samples, "alpha_to_coverage_enabled": self._clips and samples > 1},
             }
             if not shadow:
                 targets = [{"format": COLOR_FORMAT, "blend": _OVER if self._blended else None}]

@@ -245,11 +245,6 @@ struct Output {
     @builtin(frag_depth) depth: f32,
 #else
     @location(0) color: vec4f,
-#if CUTOUTS
-#if MULTISAMPLED
-    @builtin(sample_mask) samples: u32,
-#endif
-#endif
 #endif
 }
 
@@ -299,14 +294,12 @@ fn as_leaf(opaque: Fragment) -> Fragment {
 #if LEAN
 #include "render/lean_foliage.wgsl"
 #else
-// Some of four samples, across the one pixel in which the alpha passes its cutoff. Leaves that overlap
-// start from different samples, or a distant crown would never become opaque.
-fn samples_covered(alpha: f32) -> u32 {
+// How much of a pixel is covered, across the one pixel in which the alpha passes its cutoff. The pipeline turns
+// that into samples. `sample_mask` would do too, but naga writes it as SPIR-V that is not valid.
+fn pixel_coverage(alpha: f32) -> f32 {
     // With a slope above 1, clear texels would cover a sample, and solid ones would leave one open.
     let slope = clamp(length(vec2f(dpdx(alpha), dpdy(alpha))), 1e-4, 1.0);
-    let count = u32(4.0 * saturate(0.5 + (alpha - 0.5) / slope) + 0.5);
-    let run = ((1u << count) - 1u) << (hash(bitcast<u32>(alpha)) & 3u);
-    return (run | (run >> 4u)) & 15u;
+    return saturate(0.5 + (alpha - 0.5) / slope);
 }
 
 @fragment
@@ -319,10 +312,11 @@ fn fragment_main(in: Varyings) -> Output {
 #endif
     let color = shaded(in, fragment);
     var out: Output;
+    var covered = 1.0;
 #if MULTISAMPLED
 #if CUTOUTS
-    out.samples = samples_covered(fragment.alpha);
-    cut_out(f32(out.samples));
+    covered = pixel_coverage(fragment.alpha);
+    cut_out(4.0 * covered);
 #endif
 #else
     cut_out(fragment.alpha);
@@ -330,6 +324,7 @@ fn fragment_main(in: Varyings) -> Output {
     let position = seen_from_eye(fragment.position);
     let normal = normalize(turned(fragment.normal));
     out.color = as_seen(illuminated(color, position, normal, in.color.w, dither_at(in.clip.xy)), position);
+    out.color.a = covered;
     dissolve(in);
     return out;
 }
