@@ -136,6 +136,11 @@ def axes_of(rotation: ArrayLike | None) -> Floats:
     return np.eye(3) if rotation is None else np.asarray(la.mat_from_quat(rotation, dtype=float)[:3, :3])
 
 
+def is_aligned_box(shape: object) -> bool:
+    """Whether its faces lie along the axes."""
+    return isinstance(shape, Box) and shape.rotation is None
+
+
 def depth_of(shape: Shape) -> float:
     """Metres from its middle to its nearest surface: half its thickness."""
     return -float(shape._distance(*np.zeros((3, 1)))[0])

@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import esper
 import numpy as np
-import pylinalg as la
 
 from tussock.engine.colliders.component import Collider
 from tussock.engine.colliders.contacts import Capsules, Contacts
@@ -18,7 +17,7 @@ from tussock.engine.queries.bodies import LEVEL, SKIN
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.tracing import lengths
 from tussock.engine.rigid.component import RigidBody
-from tussock.engine.shapes import Floats
+from tussock.engine.shapes import Floats, axes_of
 from tussock.engine.threads import locked
 
 PUSH_NEWTONS = 400.0
@@ -60,7 +59,7 @@ class CarryRiders(esper.Processor):
                 entity, collider, local, before = seat
                 floor = esper.try_components(entity, Transform, Collider)
                 if floor and floor[1] is collider:
-                    place.position += floor[0].position + _turn_of(floor[0]) @ local - before
+                    place.position += floor[0].position + axes_of(floor[0].rotation) @ local - before
         riders.starts = {body: (place.position.copy(), body.grounded) for _, (place, body) in bodies}
 
 
@@ -154,7 +153,3 @@ def _shove(rigid: RigidBody, body: Body, way: Floats, dt: float) -> None:
     """Speeds a rigid body up toward the pace of the body that walks into it."""
     lacking = np.subtract(body.walk, rigid.velocity) @ way
     rigid.velocity = rigid.velocity + way * np.clip(lacking, 0, PUSH_NEWTONS * dt / rigid.mass)
-
-
-def _turn_of(place: Transform) -> Floats:
-    return np.eye(3) if place.rotation is None else la.mat_from_quat(place.rotation, dtype=float)[:3, :3]

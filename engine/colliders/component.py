@@ -39,7 +39,7 @@ class Collider:
             centre, way = np.add(shape.start, shape.end) / 2, np.subtract(shape.end, shape.start)
             half, radius = np.array([0, np.linalg.norm(way) / 2, 0]), shape.radius
             if way.any():
-                self._axes = la.mat_from_quat(la.quat_from_vecs((0, 1, 0), way), dtype=float)[:3, :3]
+                self._axes = axes_of(la.quat_from_vecs((0, 1, 0), way))
         else:
             shape = _model(shape)
             corners = shape.positions.astype(np.float64)[shape.indices]

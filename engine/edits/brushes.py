@@ -13,7 +13,15 @@ from tussock.engine.edits.smoothing import nearest_paint, smoothed
 from tussock.engine.edits.store import Draft, EditStore
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_number, check_position
-from tussock.engine.shapes import Box, Floats, Shape, bounds, checked_shape, depth_of, distance
+from tussock.engine.shapes import (
+    Floats,
+    Shape,
+    bounds,
+    checked_shape,
+    depth_of,
+    distance,
+    is_aligned_box,
+)
 
 DensityAt = Callable[[Ints], NDArray[np.float32]]
 """Gives the edited density at (n, 3) lattice points."""
@@ -25,14 +33,14 @@ MAX_REACH = 64
 def dig(store: EditStore, shape: Shape) -> Draft:
     """Turns a shape into air."""
     draft, away = around(store, "dig", shape, BAND)
-    cut_away(draft.samples, away, store.voxel_size, _is_box(shape))
+    cut_away(draft.samples, away, store.voxel_size, is_aligned_box(shape))
     return draft
 
 
 def fill(store: EditStore, shape: Shape, material: int | None = None) -> Draft:
     """Turns a shape into ground of one material, or with None of whatever the world's rules put there."""
     draft, away = around(store, "fill", shape, BAND)
-    add_solid(draft.samples, away, store.voxel_size, _is_box(shape))
+    add_solid(draft.samples, away, store.voxel_size, is_aligned_box(shape))
     # A shape too small to hold a sample can still raise the ground, which then needs its material.
     inside = away < SKIN if (away < SKIN).any() or material is None else away <= 1
     draft.samples["material"][inside] = NO_MATERIAL if material is None else material
@@ -114,7 +122,3 @@ def set_grass(draft: Draft, field: str, away: Floats, fraction: float) -> None:
     # A clamp that closes on the value, unlike a blend, keeps its soft border when an edit is repeated.
     low, high = np.rint(255 * fraction * cover), np.rint(255 - 255 * (1 - fraction) * cover)
     draft.samples[field] = np.clip(draft.samples[field], low, high)
-
-
-def _is_box(shape: Shape) -> bool:
-    return isinstance(shape, Box) and shape.rotation is None

@@ -1,7 +1,6 @@
 """Edits as bytes for another world, and the checks on those that arrive. docs/sharing.md has the format."""
 
 import hashlib
-import json
 import struct
 import zlib
 from collections.abc import Iterator, Sequence
@@ -11,14 +10,14 @@ from numbers import Integral
 import numpy as np
 from numpy.typing import NDArray
 
-from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE, NO_MATERIAL, SAMPLE, UNTOUCHED, Samples, differs
+from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE, SAMPLE, UNTOUCHED, Samples, differs
 from tussock.engine.edits.lattice import Key
 from tussock.engine.edits.removals import MAX_REMOVALS, REMOVAL
 from tussock.engine.edits.steps import Change, Removal
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import Error
 from tussock.engine.limits import world_limit
-from tussock.engine.saves.records import Damage, material_names
+from tussock.engine.saves.records import Damage, from_planes, renumber, to_planes
 
 VERSION = 1
 MAX_UNPACKED = 128 << 20
@@ -60,15 +59,13 @@ class Courier:
             size += _BRICK.itemsize + values[-1].nbytes
             _check_size(size, len(bricks), len(removals))
         chosen = np.concatenate(values)
-        painted = chosen["material"] != NO_MATERIAL
-        used, chosen["material"][painted] = np.unique(chosen["material"][painted], return_inverse=True)
-        names = json.dumps([self.materials[index] for index in used]).encode()
+        names, planes = to_planes(chosen, self.materials)
         body = b"".join(
             [
                 _COUNTS.pack(len(names), len(bricks), len(chosen), len(removals)),
                 names,
                 np.array(bricks, _BRICK).tobytes(),
-                chosen.reshape(-1, 1).view(np.uint8).T.tobytes(),
+                planes,
                 *(row + bytes([removed]) for row, removed in removals.items()),
             ]
         )
@@ -152,20 +149,10 @@ class Courier:
         ):
             raise Damage("its counts are impossible")
         parts = [body[start:end] for start, end in zip(ends, ends[1:], strict=False)]
-        names, bricks, props = (
-            material_names(parts[0]),
-            np.frombuffer(parts[1], _BRICK),
-            np.frombuffer(parts[3], _PROP),
-        )
-        samples = (
-            np.frombuffer(parts[2], np.uint8).reshape(SAMPLE.itemsize, -1).T.copy().view(SAMPLE).reshape(-1)
-        )
-        low, high, paint = samples["low"], samples["high"], samples["material"]
-        if np.bitwise_count(bricks["mask"]).sum() != len(samples) or len(names) > NO_MATERIAL:
+        bricks, props = np.frombuffer(parts[1], _BRICK), np.frombuffer(parts[3], _PROP)
+        samples, names = from_planes(parts[0], parts[2])
+        if np.bitwise_count(bricks["mask"]).sum() != len(samples):
             raise Damage("its counts are impossible")
-        named = (paint < len(names)) | (paint == NO_MATERIAL)
-        if not (np.isfinite(low) & np.isfinite(high) & (low <= high) & named).all():
-            raise Damage("it holds impossible samples")
         first, last = (props["row"][corner].astype(np.int64) for corner in ("low", "high"))
         if ((last < first) | (last - first > _LONGEST_PROP_BOX)).any():
             raise Damage("it holds an impossible prop")
@@ -174,9 +161,7 @@ class Courier:
             raise Damage("it reaches outside the world")
         if missing := [name for name in names if name not in self.materials]:
             raise Error(f"apply: it paints with {missing[0][:100]!r}, which this world lacks. Add it.")
-        ours = np.full(256, NO_MATERIAL, np.uint8)
-        ours[: len(names)] = [self.materials.index(name) for name in names]
-        samples["material"] = ours[paint]
+        renumber(samples, [self.materials.index(name) for name in names])
         return bricks, samples, props
 
 

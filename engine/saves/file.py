@@ -9,8 +9,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from tussock.engine.edits.bricks import NO_MATERIAL, Samples, inflate
 from tussock.engine.edits.lattice import Key
 from tussock.engine.edits.store import EditStore
@@ -25,6 +23,7 @@ from tussock.engine.saves.records import (
     material_names,
     pack,
     parse,
+    renumber,
     unpack,
     unpack_removals,
 )
@@ -168,9 +167,7 @@ class SaveFile:
                 brick, names = unpack(record)
             except Damage as error:
                 raise Damage(f"at {key}, {error}") from error
-        ours = np.full(256, NO_MATERIAL, np.uint8)
-        ours[: len(names)] = [self._indices.get(name, NO_MATERIAL) for name in names]
-        brick["material"] = ours[brick["material"]]
+        renumber(brick, [self._indices.get(name, NO_MATERIAL) for name in names])
         return brick
 
     def _collect(self) -> tuple[Documents, SaveError | None]:

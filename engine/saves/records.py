@@ -38,13 +38,17 @@ class Record(NamedTuple):
 
 def pack(brick: Samples, materials: Sequence[str]) -> Record:
     """The record of a brick whose samples index `materials`."""
-    planes = brick.reshape(-1, 1).view(np.uint8).T.copy()
+    names, planes = to_planes(brick, materials)
+    return Record(names, zlib.compress(planes, 3))
+
+
+def to_planes(samples: Samples, materials: Sequence[str]) -> tuple[bytes, bytes]:
+    """The JSON names of the materials in use, and the samples, which index those, a plane for each byte."""
+    planes = samples.reshape(-1, 1).view(np.uint8).T.copy()
     paint = planes[4]
     painted = paint != NO_MATERIAL
     used, paint[painted] = np.unique(paint[painted], return_inverse=True)
-    return Record(
-        json.dumps([materials[index] for index in used]).encode(), zlib.compress(planes.tobytes(), 3)
-    )
+    return json.dumps([materials[index] for index in used]).encode(), planes.tobytes()
 
 
 def unpack(record: Record) -> tuple[Samples, list[str]]:
@@ -58,13 +62,26 @@ def unpack(record: Record) -> tuple[Samples, list[str]]:
         raise Damage("a brick does not decompress") from error
     if len(raw) != _BRICK_BYTES or not inflater.eof:
         raise Damage("a brick has the wrong size")
+    samples, names = from_planes(record.materials, raw)
+    return samples.reshape(BRICK_SHAPE), names
+
+
+def from_planes(materials: bytes, raw: bytes) -> tuple[Samples, list[str]]:
+    """The reverse of `to_planes`, checked."""
     planes = np.frombuffer(raw, np.uint8).reshape(SAMPLE.itemsize, -1)
-    brick, names = planes.T.copy().view(SAMPLE).reshape(BRICK_SHAPE), material_names(record.materials)
-    low, high, paint = brick["low"], brick["high"], brick["material"]
+    samples, names = planes.T.copy().view(SAMPLE).reshape(-1), material_names(materials)
+    low, high, paint = samples["low"], samples["high"], samples["material"]
     ordered = np.isfinite(low).all() and np.isfinite(high).all() and (low <= high).all()
     if not ordered or len(names) > NO_MATERIAL or (paint[paint != NO_MATERIAL] >= len(names)).any():
         raise Damage("a brick holds impossible samples")
-    return brick, names
+    return samples, names
+
+
+def renumber(samples: Samples, indices: Sequence[int]) -> None:
+    """Gives each painted sample the index that its material has in this world."""
+    ours = np.full(256, NO_MATERIAL, np.uint8)
+    ours[: len(indices)] = indices
+    samples["material"] = ours[samples["material"]]
 
 
 def unpack_removals(raw: bytes) -> Rows:

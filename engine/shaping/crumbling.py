@@ -18,7 +18,6 @@ from tussock.engine.shapes import Floats
 
 LOOSE_REACH = 28
 """Voxels beyond a dig's draft. Ground that reaches farther counts as held."""
-_NEAR = 0
 _CRUMB = 4
 """A piece of fewer samples just vanishes."""
 
@@ -54,7 +53,7 @@ def loosened(
 ) -> Iterator[Draft]:
     """The draft that removes what a committed dig has cut loose, if anything. Adds the larger `pieces`."""
     # If the ground close round the dig is still one body, nothing farther can have lost its hold.
-    for reach in (_NEAR, LOOSE_REACH):
+    for reach in (0, LOOSE_REACH):
         low, size = np.subtract(dug.start, reach), np.add(dug.samples.shape, 2 * reach)
         draft = store.draft("dig", low.tolist(), size.tolist())
         density = densities(draft, ground.density_at)

@@ -15,7 +15,7 @@ from tussock.engine.edits.smoothing import signed_distance
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position, check_rotation
 from tussock.engine.settings import Model, Stamp, Volume
-from tussock.engine.shapes import Box, Floats, Shape, axes_of, bounds, distance
+from tussock.engine.shapes import Floats, Shape, axes_of, bounds, distance, is_aligned_box
 from tussock.engine.stamps.voxelize import voxelize
 
 _MARGIN = BAND + 1
@@ -45,7 +45,7 @@ def imprint_of(stamp: Stamp, pose: Floats, voxel: float, material: int) -> Impri
     low, high = (
         tuple(each.astype(int).tolist()) for each in (np.ceil(middle - half), np.floor(middle + half))
     )
-    is_box = isinstance(stamp.source, Box) and stamp.source.rotation is None and not turned
+    is_box = is_aligned_box(stamp.source) and not turned
     return Imprint(low, high, away, voxel, stamp.mode == "dig", material, is_box)
 
 
