@@ -144,7 +144,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var visible = (owner.state == SHOWN || owner.lag != 0u) && owner.masks == 0u;
     visible = visible && route.room + route.fading_room > 0u && away < limit * route.share;
     visible = visible && (page.farthest == 0.0 || away < page.farthest);
-    visible = visible && (view.mode == CULL_NOTHING || (in_frustum(box) && !faces_away(page, box)));
+    // `|`, not `||`: see "a branch that only uniforms decide" in docs/architecture.md.
+    visible = visible && ((view.mode == CULL_NOTHING) | (in_frustum(box) & !faces_away(page, box)));
     // Near pages that have just come into view are the best guess at what hides the rest.
     let early = seen[id.x] == SEEN || (seen[id.x] == UNTESTED && away < NEAR_VOXELS * frame.voxel);
 #if OCCLUSION
@@ -152,7 +153,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     seen[id.x] = select(UNTESTED, select(SEEN, OCCLUDED, hidden), visible);
     visible = visible && !hidden && !early;
 #else
-    visible = visible && (view.mode != CULL_UNSEEN || early);
+    visible = visible && ((view.mode != CULL_UNSEEN) | early);
 #endif
     if visible {
         draw_page(id.x, page, owner, route, box, away);
