@@ -78,6 +78,7 @@ from tussock.systems.rigid import MoveRigidBodies
 from tussock.systems.saves import Autosave
 from tussock.systems.terrain import FollowViewers
 from tussock.systems.walking import Walk
+from tussock.systems.water import Spring, Water
 from tussock.terrain import Terrain
 from tussock.world import World
 
@@ -151,6 +152,7 @@ __all__ = [
     "Sky",
     "Snow",
     "Sphere",
+    "Spring",
     "Stamp",
     "Stats",
     "StreamChunks",
@@ -165,6 +167,7 @@ __all__ = [
     "View",
     "Volume",
     "Walk",
+    "Water",
     "Wind",
     "World",
     "Yield",

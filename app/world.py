@@ -65,6 +65,7 @@ from tussock.systems.saves import add_saves, on_saved_ground, rescue
 from tussock.systems.shadows import add_shadows
 from tussock.systems.stamps import add_stamps
 from tussock.systems.terrain import add_terrain
+from tussock.systems.water import add_water
 from tussock.terrain import Terrain
 from tussock.tuning import changed_material, retuned, with_quality
 
@@ -102,6 +103,7 @@ class World:
         camera: The pygfx camera. It starts on the ground, facing a view.
         terrain: Edits and queries.
         props: The trees, rocks and other copies that Scatters have put on the ground.
+        water: Its depth and, with `Config(water="flowing")`, ways to add and remove it.
         physics: The way to Rapier's own joints and vehicles.
         effects: A list of pygfx effect passes, which run on the float picture before tone mapping.
         input: The keyboard and the mouse.
@@ -150,6 +152,7 @@ class World:
             if canvas is not None:
                 screen.attach(canvas)
             self._file = add_saves(app, save)
+            self.water = add_water(app, self._file)
             add_processors(app)
 
             self._data: dict[str, Any] = {} if self._file is None else self._file.data
@@ -173,7 +176,8 @@ class World:
             raise Error(
                 f"World.{name} cannot be replaced. Change the one that is there, or make another World."
             )
-        if name in Config.model_fields and name not in _PARTS and not hasattr(World, name):
+        is_setting = name in Config.model_fields and name not in _PARTS and not hasattr(World, name)
+        if is_setting and (name != "water" or isinstance(value, str)):
             cure = f"Make the World with Config({name}=...). {_LIVE_SETTINGS.get(name, '')}"
             warnings.warn(f"Assigning world.{name} does not change the world. {cure}".strip(), stacklevel=2)
         if name == "effects" and name in vars(self):
@@ -271,7 +275,7 @@ class World:
             (pacer := app[FramePacer]).wait_for_room()
             app[Readback].poll()
             self._screen.begin_frame()
-            app.context.run(self._schedule.frame(dt))
+            self._schedule.run_frame(app.context, dt)
             pacer.end_frame()
 
     def settle(self, *, progress: Callable[[Stats], object] | None = None) -> None:

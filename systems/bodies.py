@@ -13,7 +13,7 @@ from tussock.engine.limits import check_position
 from tussock.engine.planet.vertical import Vertical, tipped
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.physics import step_bodies
-from tussock.engine.queries.swimming import swim
+from tussock.engine.queries.swimming import Waterline, swim
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
@@ -30,6 +30,7 @@ class MoveBodies(esper.Processor):
     _ground: Ground
     _config: Config
     _vertical: Vertical
+    _waterline: Waterline
 
     @locked
     def process(self, dt: float) -> None:
@@ -60,10 +61,11 @@ class MoveBodies(esper.Processor):
         frames = vertical.frames(position, voxel)
         feet = frames.origins(position)
         velocity, walk = frames.local_velocity(feet, velocity, grounded), frames.to_local(feet, walk)
-        if self._config.sea_level is not None and swims.any():
-            depth = (self._config.sea_level - vertical.height(position)) * (swims > 0)
+        if swims.any():
+            water = self._waterline.immersion(position)
+            water.depth[swims == 0] = 0
             afloat = swim(
-                dt, depth=depth, height=height, velocity=velocity, walk=walk, jump=jump, gravity=gravity
+                dt, water=water, height=height, velocity=velocity, walk=walk, jump=jump, gravity=gravity
             )
         step_bodies(
             self._ground,

@@ -25,6 +25,7 @@ from tussock.engine.queries.focus import Foci, Focus
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.sampler import Sampler
+from tussock.engine.queries.swimming import Waterline
 from tussock.engine.settings import Config, Quality
 from tussock.engine.streaming.layout import Anchors, Reach
 from tussock.engine.threads import locked
@@ -46,6 +47,7 @@ def add_terrain(app: App) -> None:
     app.insert(Reach.of(app[Quality], terrain))
     app.insert(Foci([Focus(app[gfx.PerspectiveCamera], ground, config)]))
     app.insert(Obstacles())
+    app.add(Waterline)
     app[Events].add(Change, ground.invalidate)
     app[Backlog].append(lambda: ground.pending)
     app.add_systems("streaming", FollowViewers, also_in=("settle",))

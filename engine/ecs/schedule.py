@@ -26,6 +26,8 @@ class Clock:
     time: float = 0.0
     dt: float = 0.0
     frame: int = 0
+    stepping: bool = False
+    """Whether a frame is running, in which nothing should wait for the GPU."""
 
 
 def _stage(name: str) -> str:
@@ -136,7 +138,14 @@ class Schedule:
             (system, 0.0) for systems in self._stages.values() for system in systems if id(system) in chosen
         ]
 
-    def frame(self, dt: float) -> Iterator[tuple[esper.Processor, float]]:
+    def run_frame(self, context: EsperContext, dt: float) -> None:
+        self.clock.stepping = True
+        try:
+            context.run(self._frame(dt))
+        finally:
+            self.clock.stepping = False
+
+    def _frame(self, dt: float) -> Iterator[tuple[esper.Processor, float]]:
         """Advances the clock, and gives each call that is due. A system added meanwhile waits a frame."""
         fixed_steps = self._tick(dt)
         for stage, systems in self.listing().items():

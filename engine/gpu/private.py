@@ -82,6 +82,11 @@ class Drawn(gfx.WorldObject):  # type: ignore[misc]
     def __init__(self, name: str, queue: int) -> None:
         super().__init__(None, gfx.Material(alpha_mode="solid", render_queue=queue), name=name)
 
+    @property
+    def reads_backdrop(self) -> bool:
+        """Whether it needs a copy of what has been drawn before it."""
+        return False
+
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
         """Subclasses record their draws here."""
 

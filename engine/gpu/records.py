@@ -46,6 +46,8 @@ ON_MODEL = False
 """True only where a shader grows on one of the game's meshes."""
 IN_PYGFX = False
 """True only where a shader becomes part of one of pygfx's."""
+FLOWING = False
+"""True only where a shader draws the surface of flowing water."""
 PLANET = False
 """True only where up is away from a centre."""
 OWN_UP = False

@@ -115,6 +115,14 @@ class Blocks:
             self.requested.update(batch)
             self._source.request_blocks(batch, self._arrive if urgent else self._arrive_and_hold)
 
+    def fetch(self, keys: list[Key], most: int, *, wait: bool) -> bool:
+        """Whether some blocks are all in the pool. It requests `most` of the others, or else waits for them."""
+        self.pool.hold((slots := self.pool.find(np.array(keys)))[slots >= 0])
+        if wait and (slots < 0).any():
+            self._fetch_popular(np.array(keys)[slots < 0], _WORTH_A_BLOCK)
+        self.request(keys, most)
+        return all(key in self.pool.slots for key in keys)
+
     def ready(self, low: Floats, high: Floats) -> NDArray[np.bool_]:
         """Which of (n, 3) boxes can be read without waiting. Keeps their blocks, and requests the absent."""
         keys, last = (np.floor(corner).astype(np.int64) >> _SHIFT for corner in (low, high))

@@ -1,6 +1,7 @@
 """Fills in what shaders know of one frame: the eye, the wind, the haze (distance fog) and the tramplers."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -18,6 +19,7 @@ _CLOUD_SCALE = 0.1
 _DIMMING = np.array([0.09, 0.04, 0.025])
 """How fast the water around a diver darkens, for each metre of depth."""
 _ORIGIN_STEP = 256
+_FAR_BELOW = -1e12
 
 
 class FrameState:
@@ -28,6 +30,8 @@ class FrameState:
         self.wind: Wind = config.wind
         self.tramplers = np.zeros((0, 4))
         """Positions and radii."""
+        self.surface_over: Callable[[Records], float | None] | None = None
+        """For water that is not one level: the height of that which an eye is in, or None if it is dry."""
         self._voxel, self._vertical = config.voxel_size, source.vertical
         self._time = 0.0
         self._travel = np.zeros(2)
@@ -72,6 +76,9 @@ class FrameState:
         record["hook_origin"], record["eye"] = hook_origin, eye + shift
         record["cloud_origin"] = (eye[::2] - 3 * self._travel) * _CLOUD_SCALE % WRAP + self._cloud_start
         record["eye_height"] = height = float(self._vertical.height(eye))
+        if self.surface_over is not None:
+            surface = self.surface_over(eye)
+            record["sea_level"] = _FAR_BELOW if surface is None else surface
         record["light_at_depth"] = np.exp(_DIMMING * min(height - record["sea_level"], 0))
         if self._has_sky and sky is not self._sky:
             self._sky = sky

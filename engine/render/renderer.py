@@ -94,7 +94,8 @@ class WorldRenderer:
         self._drawn = resources.buffer("drawn", 4)  # Culling and Drawables add their triangles to it.
         self.culler = Culler(heap)
         has_sky, has_sea = isinstance(config.sky, Sky), config.sea_level is not None
-        flags = ("HAZE", has_sky), ("WATER", has_sea), ("LAMPS", resources.gpu.tuning.lamps_from_start)
+        has_water = has_sea or config.water == "flowing"
+        flags = ("HAZE", has_sky), ("WATER", has_water), ("LAMPS", resources.gpu.tuning.lamps_from_start)
         self._flags: Flags = (*flags, *Vertical.of(config).constants.items())
         self._depth_range = self._wanted_depth_range()
         self._prepass_makers: list[PrepassMaker] = []
@@ -106,9 +107,9 @@ class WorldRenderer:
         self.scene.add(self._ground, self._grown, self.daylight.sun, self.daylight.ambient)
         self._background = (0.0, 0.0, 0.0, 0.0) if isinstance(config.sky, Sky) else (*linear(config.sky), 0.0)
         self._sky_table = SkyTable(resources) if has_sky else None
-        if has_sky or has_sea:
+        if has_sky or has_water:
             self.scene.add(SkyDome(resources, state.record, self.target, lambda: self.viewport))
-        if has_sea:
+        if has_sea and config.water == "level":
             self.scene.add(Sea(resources, state.record, self.target, lambda: self.viewport))
 
     @property
@@ -267,9 +268,8 @@ class WorldRenderer:
         return self._ground_glows or any(each.glow for each in drawables) or any(map(private.glows, lit))
 
     def _draw_objects(self, commands: Commands, stage: private.Stage, lit: set[gfx.WorldObject]) -> None:
-        """A sea that shows what was drawn before it must wait until that has been copied."""
-        seas = [index for index, thing in enumerate(stage.objects) if isinstance(thing, Sea)]
-        first = seas[0] if seas and ("RICH_WATER", True) in self.viewport.flags else None
+        """Water that shows what was drawn before it must wait until that has been copied."""
+        first = next((stage.objects.index(each) for each in stage.drawn if each.reads_backdrop), None)
         self._draw_runs(commands, stage, stage.objects[:first], lit)
         if first is not None:
             self.viewport.targets.keep_backdrop(commands)

@@ -23,10 +23,10 @@ from tussock.engine.render.viewport import Viewport
 TargetMaker = Callable[[wgpu.GPURenderPassEncoder], DrawTarget]
 
 _AFTER_OPAQUE, _BEFORE_TRANSPARENT = private.OPAQUE + 500, private.TRANSPARENT - 100
-_DISC_VERTICES, _GLOBE_VERTICES = 6 * 18 * 24, 6 * 48 * 96
+DISC_VERTICES, _GLOBE_VERTICES = 6 * 18 * 24, 6 * 48 * 96
 
 
-def _is_below_sea(frame: Records) -> bool:
+def is_below_sea(frame: Records) -> bool:
     return bool(frame["eye_height"] < frame["sea_level"])
 
 
@@ -65,7 +65,7 @@ class SkyDome(private.Drawn):
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
         flags = self._flags(
-            bool(self._frame["night"] > 0 or self._frame["space"] > 0), _is_below_sea(self._frame)
+            bool(self._frame["night"] > 0 or self._frame["space"] > 0), is_below_sea(self._frame)
         )
         self._pipeline.select(replace(self._target(encoder), flags=flags))
         encoder.draw(3)
@@ -80,7 +80,7 @@ class SkyDome(private.Drawn):
 
 
 class Sea(private.Drawn):
-    """With RICH_WATER, the viewport's targets must have kept their backdrop before it is drawn."""
+    """A sea that is only a level."""
 
     def __init__(
         self, resources: Resources, frame: Records, target: TargetMaker, viewport: Callable[[], Viewport]
@@ -93,11 +93,15 @@ class Sea(private.Drawn):
         for submerged in _ahead(resources):
             resources.compile_later(partial(self._prepare, resources, submerged))
 
+    @property
+    def reads_backdrop(self) -> bool:
+        return ("RICH_WATER", True) in self._viewport().flags
+
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
         target, targets = self._target(encoder), self._viewport().targets
         if targets not in self._pipelines:
             self._pipelines[targets] = _sea_pipelines(targets.resources)
-        draws = self._draws(_is_below_sea(self._frame))
+        draws = self._draws(is_below_sea(self._frame))
         for pipeline, (flags, vertices) in zip(self._pipelines[targets], draws, strict=False):
             pipeline.select(replace(target, flags=flags))
             encoder.draw(vertices)
@@ -109,7 +113,7 @@ class Sea(private.Drawn):
     def _draws(self, submerged: bool) -> list[tuple[Flags, int]]:
         """The flags and vertices of the surface, and then of what a diver sees of the sun, if it is drawn."""
         flags = *self._viewport().flags, ("SUBMERGED", submerged)
-        vertices = _GLOBE_VERTICES if ("PLANET", True) in flags else _DISC_VERTICES
+        vertices = _GLOBE_VERTICES if ("PLANET", True) in flags else DISC_VERTICES
         return [(flags, vertices)] + [(flags, 3)] * (submerged and ("RICH_WATER", True) in flags)
 
 

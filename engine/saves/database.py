@@ -54,6 +54,7 @@ class Documents(NamedTuple):
     data: bytes = b"{}"
     entities: bytes = b"[]"
     removals: bytes = b""
+    water: bytes = b""
 
 
 class Database:

@@ -24,7 +24,6 @@ Stored = dict[str, dict[str, Any]]
 
 _OURS = "tussock."
 """What the names of the engine's own components start with. No class's own name can."""
-_ENGINE_COMPONENTS = (Body, RigidBody, Trampler, Viewer)
 _SHAPES: dict[str, Any] = {
     "mesh": lambda positions, indices: SimpleNamespace(positions=positions, indices=indices),
     **{kind.__name__: kind for kind in (Sphere, Box, Capsule)},
@@ -41,6 +40,8 @@ class Dormant:
 class SavedEntities:
     def __init__(self, context: EsperContext) -> None:
         self._context = context
+        self.engine_components: list[type] = [Body, RigidBody, Trampler, Viewer]
+        """Those that are saved with a game's own. A feature appends its dataclasses."""
         self._kinds: Classes = {}
         self._classes: Classes = {}
         self._unclaimed: list[Stored] = []
@@ -76,7 +77,7 @@ class SavedEntities:
 
         woken = [(entity, each, made(each.components)) for entity, each in esper.get_component(Dormant)]
         claimed = [
-            (each, made(each) + _engine_components(each))
+            (each, made(each) + _engine_components(each, self.engine_components))
             for each in self._unclaimed
             if each.keys() & named.keys()
         ]
@@ -99,7 +100,7 @@ class SavedEntities:
                     stored[name] = encode_fields(components[kind], self._classes, mistakes)
             if not stored:
                 continue
-            for kind in _ENGINE_COMPONENTS:
+            for kind in self.engine_components:
                 if kind in components:
                     stored[_OURS + kind.__name__] = encode_fields(components[kind], {}, mistakes)
             if (place := components.get(Transform)) is not None:
@@ -142,8 +143,8 @@ class _Solid:
         return Collider(_SHAPES[self.kind](*self.arguments))
 
 
-def _engine_components(stored: Stored) -> list[object]:
-    kinds = {_OURS + kind.__name__: kind for kind in _ENGINE_COMPONENTS}
+def _engine_components(stored: Stored, known: list[type]) -> list[object]:
+    kinds = {_OURS + kind.__name__: kind for kind in known}
     components = [_component(name, stored[name], kinds[name], {}) for name in stored.keys() & kinds.keys()]
     if (fields := stored.get(f"{_OURS}Transform")) is not None:
         pose = _component("Transform", fields, _Pose, {})

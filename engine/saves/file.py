@@ -5,7 +5,7 @@ import os
 import threading
 import time
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -60,6 +60,7 @@ class SaveFile:
         self._terrain = SavedTerrain(terrain, summary, float(voxel_size))
         self._materials, self._edits, self._entities = list(materials), edits, entities
         self._indices = {name: index for index, name in enumerate(materials[:NO_MATERIAL])}
+        self._encode_water: Callable[[], bytes] = lambda: self._water
         # While the background thread runs, it alone writes the database and touches these.
         self._unsaved: dict[Key, Samples | bytes | None] = {}
         self._written: list[Key] = []
@@ -80,6 +81,12 @@ class SaveFile:
             raise
         self._due = time.monotonic() + AUTOSAVE_SECONDS
         atexit.register(self.close)
+
+    def keep_water(self, load: Callable[[bytes], None], encode: Callable[[], bytes]) -> None:
+        """Hands over the row of flowing water. In a world without that, it stays in the save as it is."""
+        with explained(self.path, "open"):
+            load(self._water)
+        self._encode_water = encode
 
     def autosave(self) -> None:
         """Call every frame. Hands the changes to a thread every few seconds, and raises its failure."""
@@ -151,7 +158,10 @@ class SaveFile:
                     f"{self.path}: its ground is painted with {', '.join(map(repr, sorted(missing)))}, "
                     "which this world lacks. Add a material of each name to the settings."
                 )
-            self._entities_text = self._database.documents.entities
+            self._entities_text, self._water = (
+                self._database.documents.entities,
+                self._database.documents.water,
+            )
             if self._entities is not None:
                 self._entities.load(self._entities_text)
             self._edits.removals = unpack_removals(self._database.documents.removals)
@@ -198,9 +208,13 @@ class SaveFile:
                 self._entities_text = text
             else:
                 mistakes.append(f"its entities are over {MAX_DATA_BYTES >> 20} MiB as JSON. Persist fewer.")
+        if len(water := self._encode_water()) <= MAX_DATA_BYTES:
+            self._water = water
+        else:
+            mistakes.append(f"its water takes over {MAX_DATA_BYTES >> 20} MiB. Remove some.")
         mistake = SaveError(f"{self.path}: {mistakes[0]} Everything else is saved.") if mistakes else None
         data = ("{" + ", ".join(self._entries.values()) + "}").encode()
-        return Documents(data, self._entities_text, self._edits.removals.tobytes()), mistake
+        return Documents(data, self._entities_text, self._edits.removals.tobytes(), self._water), mistake
 
     def _flush(self) -> SaveError | None:
         self._join()

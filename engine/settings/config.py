@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, Self, get_args
 
 import pydantic
 
@@ -72,6 +72,8 @@ class Config(Settings):
         geo_distance: Metres within which generated geometry has full detail.
         sea_level: The water's height, or None for no water. By default 0 for a `Landscape`, else None.
             On a planet it is the sea's radius.
+        water: "level", for water in all the air below `sea_level`. Or "flowing", for water that is where it
+            can get to, and that a game can move.
         sky: A `Sky`, or a colour for a flat background without haze.
         wind: What moves grass and leaves.
         modifiers: WGSL that reshapes the terrain, in turn.
@@ -95,6 +97,7 @@ class Config(Settings):
     sea_level: Annotated[float | None, checked(_sea_level)] = pydantic.Field(
         default_factory=lambda keys: 0.0 if isinstance(keys["terrain"], Landscape) else None
     )
+    water: Annotated[Literal["level", "flowing"], checked(choice("level", "flowing"))] = "level"
     sky: Annotated[Sky | Color, checked(_sky)] = Sky()
     wind: Annotated[Wind, checked(table(Wind))] = Wind()
     modifiers: Annotated[tuple[Modifier, ...], checked(several(table(Modifier), 0, 8))] = ()
@@ -118,6 +121,7 @@ class Config(Settings):
             detail: float | None = ...,
             geo_distance: float | None = ...,
             sea_level: float | None = ...,
+            water: str = ...,
             sky: Sky | ColorLike = ...,
             wind: Wind = ...,
             modifiers: Sequence[Modifier] = ...,
@@ -140,6 +144,8 @@ class Config(Settings):
                 "sea_level",
                 f"{self.sea_level:g} is no distance from the Field's centre. Give the sea's radius.",
             )
+        if is_planet and self.water == "flowing":
+            raise Mistake("water", 'it flows only where down is -y. Use "level" on a planet.')
         names = [each.name for each in self.materials]
         for index, landmark in enumerate(self.landmarks):
             for material in {stamp.material for stamp in landmark.stamps} - {None, *names}:

@@ -53,7 +53,13 @@ fn to_surface(direction: vec3f) -> f32 { return sea_crossings(direction).y; }
 #else
 fn up_of(position: vec3f) -> vec3f { return vec3f(0.0, 1.0, 0.0); }
 fn rise_of(position: vec3f, v: vec3f) -> f32 { return v.y; }
+#if FLOWING
+// The height above the eye of the water that is being drawn.
+var<private> own_level: f32;
+fn sea_depth(position: vec3f) -> f32 { return own_level - position.y; }
+#else
 fn sea_depth(position: vec3f) -> f32 { return frame.sea_level - frame.eye.y - position.y; }
+#endif
 fn from_level(position: vec3f, v: vec3f) -> vec3f { return v; }
 fn to_level(position: vec3f, v: vec3f) -> vec3f { return v; }
 fn ground_place(position: vec3f) -> vec2f { return frame.eye.xz + position.xz; }

@@ -1,0 +1,97 @@
+"""Water that flows. docs/water.md describes it for games, and docs/architecture.md says why it is built so."""
+
+import warnings
+from dataclasses import dataclass
+
+import esper
+import pygfx as gfx
+
+from tussock.engine.ecs.app import App
+from tussock.engine.ecs.context import EsperContext
+from tussock.engine.ecs.events import Events
+from tussock.engine.ecs.schedule import FIXED_STEP, Clock
+from tussock.engine.edits.store import Change
+from tussock.engine.queries.swimming import Waterline
+from tussock.engine.render.frame import FrameState
+from tussock.engine.saves.entities import SavedEntities
+from tussock.engine.saves.file import SaveFile
+from tussock.engine.settings import Config
+from tussock.engine.threads import locked
+from tussock.systems.water.drawing import DrawnWater
+from tussock.systems.water.floating import FloatRigidBodies
+from tussock.systems.water.gauge import Gauge
+from tussock.systems.water.handle import Water
+from tussock.systems.water.patch import STEPS_A_SECOND
+from tussock.systems.water.simulation import WaterSimulation
+from tussock.systems.water.spring import Outlet, Spring, outlets
+from tussock.systems.water.stepper import Stepper
+from tussock.systems.water.storage import WaterStorage
+from tussock.systems.water.survey import Surveyor
+from tussock.systems.water.tiles import Tiles
+
+__all__ = ["Spring", "Water", "add_water"]
+
+_MESHED_A_FRAME = 8
+
+
+def add_water(app: App, file: SaveFile | None) -> Water:
+    app[SavedEntities].engine_components.append(Spring)
+    if app[Config].water != "flowing":
+        app.add_systems("update", WarnOfSprings)
+        return Water(app)
+    for kind in (Surveyor, Tiles, Stepper, WaterSimulation, Gauge, DrawnWater):
+        app.add(kind)
+    app[Events].add(Change, app[WaterSimulation].edited)
+    app[Waterline].immersion = app[Gauge]
+    app[FrameState].surface_over = app[Gauge].surface_over
+    app[gfx.Scene].add(app[DrawnWater])
+    if file is not None:
+        storage = app.make(WaterStorage)
+        file.keep_water(storage.load, storage.encode)
+    app.add_systems("fixed_update", FloatRigidBodies, RunSprings)
+    app.add_systems("streaming", FlowWater, also_in=("settle", "screenshot"))
+    return Water(app)
+
+
+class RunSprings(esper.Processor):
+    """Keeps the water's time, and tells it of each change to a Spring."""
+
+    def __init__(self, simulation: WaterSimulation, config: Config) -> None:
+        self._simulation, self._voxel = simulation, config.voxel_size
+        self._outlets: list[Outlet] = []
+        self._fixed_steps = 0
+
+    @locked
+    def process(self, dt: float) -> None:
+        if (found := outlets(self._voxel)) != self._outlets:
+            self._outlets = found
+            self._simulation.use_outlets(found)
+        self._fixed_steps += 1
+        if self._fixed_steps % round(1 / FIXED_STEP / STEPS_A_SECOND) == 0:
+            self._simulation.tick()
+
+
+@dataclass(eq=False)
+class FlowWater(esper.Processor):
+    """Has the GPU take the steps that are owed, and meshes the water that has moved."""
+
+    _simulation: WaterSimulation
+    _drawn: DrawnWater
+    _clock: Clock
+
+    @locked
+    def process(self, dt: float) -> None:
+        self._simulation.advance(wait=not self._clock.stepping)
+        self._drawn.remesh(_MESHED_A_FRAME if self._clock.stepping else None)
+
+
+@dataclass(eq=False)
+class WarnOfSprings(esper.Processor):
+    """Takes the place of the others where water is only a level."""
+
+    _context: EsperContext
+
+    @locked
+    def process(self, dt: float) -> None:
+        if self._context.count(Spring):
+            warnings.warn('A Spring gives no water here. Use Config(water="flowing").', stacklevel=1)

@@ -1,0 +1,165 @@
+"""Draws flowing water, and the sea wherever that has not been disturbed."""
+
+import math
+from functools import partial
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import wgpu
+
+from tussock.engine.gpu import private
+from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.gpu.shader import Commands
+from tussock.engine.gpu.wgsl import compose
+from tussock.engine.render.pipeline import DrawPipeline, Flags
+from tussock.engine.render.renderer import Drawable, WorldRenderer
+from tussock.engine.render.sea_pattern import bind_sea_pattern
+from tussock.engine.render.sky_and_sea import DISC_VERTICES, is_below_sea
+from tussock.engine.render.targets import Targets
+from tussock.engine.settings import Config
+from tussock.systems.water.spans import TILE, TileKey, around, joined
+from tussock.systems.water.surface import VERTEX, by_tile, mesh_water
+from tussock.systems.water.tiles import Tiles
+
+_MASK_SIDE = 256
+"""Tiles round the eye in which the open sea leaves the drawing to the tiles' own quads."""
+_MOST_QUADS = 1 << 19
+_FORMATS = {"origin": "sint32x3", "offset": "float32x3", "motion": "float16x4", "look": "float16x2"}
+_LAYOUT = {
+    "array_stride": VERTEX.itemsize,
+    "step_mode": "vertex",
+    "attributes": [
+        {"format": kind, "offset": VERTEX.fields[name][1], "shader_location": place}  # type: ignore[index]
+        for place, (name, kind) in enumerate(_FORMATS.items())
+    ],
+}
+
+
+class _QuadBuffer:
+    """The quads of many tiles, in one draw."""
+
+    def __init__(self, resources: Resources) -> None:
+        self._parent, self._resources = resources, resources.scope()
+        self.count = self._room = 0
+
+    def fill(self, parts: list[Records]) -> None:
+        """Past the limit, the last are left out."""
+        words = np.concatenate(
+            [np.zeros(0, np.uint32), *(part.reshape(-1).view(np.uint32) for part in parts)]
+        )
+        self.count = min(words.size // VERTEX.itemsize, _MOST_QUADS)
+        if self.count > self._room:
+            self._resources.close()
+            self._resources, self._room = self._parent.scope(), 1 << (self.count - 1).bit_length()
+            indices = (4 * np.arange(self._room)[:, None] + (0, 2, 1, 1, 2, 3)).astype(np.uint32)
+            self._indices = self._resources.buffer("indices", indices, "INDEX")
+            self._vertices = self._resources.buffer("vertices", 4 * self._room * VERTEX.itemsize, "VERTEX")
+        if self.count:
+            self._resources.write(self._vertices, words[: self.count * VERTEX.itemsize])
+
+    def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
+        encoder.set_index_buffer(self._indices, "uint32")
+        encoder.set_vertex_buffer(0, self._vertices)
+        encoder.draw_indexed(6 * self.count)
+
+
+class DrawnWater(Drawable):
+    """Quads that have changed lately are in buffers of their own, so that a stream does not upload every lake."""
+
+    def __init__(self, tiles: Tiles, renderer: WorldRenderer, resources: Resources, config: Config) -> None:
+        super().__init__("water", private.TRANSPARENT - 100)
+        self._tiles, self._renderer, self._resources = tiles, renderer, resources
+        self._sea_level, self._voxel = config.sea_level, config.voxel_size
+        self._quads: tuple[dict[TileKey, Records], ...] = {}, {}
+        """Of the surface, and of the falls."""
+        self._still, self._moving = ([_QuadBuffer(resources) for _ in self._quads] for _ in range(2))
+        self._lately: set[TileKey] = set()
+        self._inland: set[TileKey] = set()
+        self._mask_centre: TileKey | None = None
+        self._mask = resources.buffer("inland_tiles", _MASK_SIDE**2 // 8)
+        self._pipelines: WeakKeyDictionary[Targets, dict[str, DrawPipeline]] = WeakKeyDictionary()
+        bind_sea_pattern(resources)
+        for submerged in (False, True)[: 1 + resources.gpu.tuning.compiles_ahead]:
+            resources.compile_later(partial(self._compile, submerged))
+
+    @property
+    def reads_backdrop(self) -> bool:
+        return self._sea_level is not None or any(each.count for each in self._still + self._moving)
+
+    def remesh(self, most: int | None) -> None:
+        """Of the tiles that have changed, so many, nearest the eye first."""
+        tiles = self._tiles
+        if not tiles.changed:
+            return
+        away = partial(math.dist, self._renderer.eye[::2] / (self._voxel * TILE) - 0.5)
+        keys = set(sorted(tiles.changed, key=away)[:most])
+        tiles.changed -= keys
+        known = [key for key in around(keys) if key in tiles]
+        spans = joined([tiles[key].spans if key in keys else tiles[key].rim for key in known])
+        wanted = np.array([key in keys for key in known], bool).repeat(
+            [len(tiles[key].spans if key in keys else tiles[key].rim) for key in known]
+        )
+        for kept, quads in zip(self._quads, mesh_water(spans, wanted), strict=True):
+            for key in keys:
+                kept.pop(key, None)
+            kept |= by_tile(quads, spans)
+        if inland := {key for key in keys if key in tiles and tiles[key].inland} - self._inland:
+            self._inland, self._mask_centre = self._inland | inland, None
+
+        regroup = not keys <= self._lately
+        if regroup:
+            self._lately = keys | (self._lately & tiles.awake)
+        for kept, still, moving in zip(self._quads, self._still, self._moving, strict=True):
+            moving.fill([kept[key] for key in self._lately if key in kept])
+            if regroup:
+                still.fill([kept[key] for key in sorted(kept.keys() - self._lately, key=away)])
+
+    def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
+        x, _, z = (renderer.state.record["origin"] // TILE).tolist()
+        if self._inland and (x, z) != self._mask_centre:
+            self._mask_centre, mask = (x, z), np.zeros((_MASK_SIDE, _MASK_SIDE), bool)
+            places = np.array([*self._inland]) - (x, z) + _MASK_SIDE // 2
+            mask[tuple(places[((places >= 0) & (places < _MASK_SIDE)).all(axis=1)].T)] = True
+            self._resources.write(self._mask, np.packbits(mask, bitorder="little"))
+
+    def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
+        if not self.reads_backdrop:
+            return
+        targets, submerged = self._renderer.viewport.targets, is_below_sea(self._renderer.state.record)
+        if targets not in self._pipelines:
+            self._pipelines[targets] = self._make_pipelines(targets.resources)
+        pipelines, target = self._pipelines[targets], self._renderer.target(encoder, *self._flags(submerged))
+        if self._sea_level is not None:
+            pipelines["sea"].select(target)
+            encoder.draw(DISC_VERTICES)
+        for name, still, moving in zip(("surface", "falls"), self._still, self._moving, strict=True):
+            for quads in (still, moving):
+                if quads.count:
+                    pipelines[name].select(target)
+                    quads.draw(encoder)
+        if submerged and ("RICH_WATER", True) in target.flags:
+            pipelines["diving"].select(target)
+            encoder.draw(3)
+
+    def _flags(self, submerged: bool) -> Flags:
+        return (("SUBMERGED", submerged),)
+
+    def _make_pipelines(self, resources: Resources) -> dict[str, DrawPipeline]:
+        sea = {"HAS_SEA": self._sea_level is not None, "SEA_LEVEL": float(self._sea_level or 0)}
+        surface = partial(compose, "water/surface.wgsl", FLOWING=True, TILE=TILE, MASK_SIDE=_MASK_SIDE, **sea)
+        falls, diving = partial(compose, "water/falls.wgsl"), partial(compose, "render/diving.wgsl")
+        make = partial(DrawPipeline, resources, two_sided=True)
+        return {
+            "sea": make(partial(surface, OPEN_SEA=True)),
+            "surface": make(partial(surface, OPEN_SEA=False), vertex_buffer=_LAYOUT),
+            "falls": make(falls, vertex_buffer=_LAYOUT, blended=True),
+            "diving": make(diving, blended=True),
+        }
+
+    def _compile(self, submerged: bool) -> None:
+        flags = self._renderer.viewport.flags + self._flags(submerged)
+        needed = {"sea": self._sea_level is not None, "diving": submerged and ("RICH_WATER", True) in flags}
+        for name, pipeline in self._make_pipelines(self._resources).items():
+            if needed.get(name, True):
+                pipeline.prepare(flags)

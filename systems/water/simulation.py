@@ -1,0 +1,160 @@
+"""Decides which tiles are stepped, and when.
+
+Water follows the game's clock, a few frames behind it. The GPU takes the steps that are owed in batches. Between
+two batches the tiles hold the whole truth, and that is when edits and the game's calls are applied.
+"""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+
+from tussock.engine.ecs.schedule import Clock
+from tussock.engine.edits.store import Change
+from tussock.engine.streaming.layout import Anchors
+from tussock.systems.water.patch import STEPS_A_SECOND, Patch
+from tussock.systems.water.spans import TILE, UNIT, TileKey, around, joined, tiles_between
+from tussock.systems.water.spring import Outlet, connect
+from tussock.systems.water.stepper import Stepper
+from tussock.systems.water.survey import Surveyor
+from tussock.systems.water.tiles import Tile, Tiles
+
+MOST_AWAKE = 32
+"""Tiles that are stepped at once, the nearest to a viewer first."""
+REACH = 16
+"""Tiles from a viewer, beyond which water pauses."""
+_LONGEST_BATCH = TILE
+"""Nothing moves faster than a column a step. So in a batch, no wave crosses the tiles round the awake ones."""
+_MOST_OWED = 4 * STEPS_A_SECOND
+
+Order = Callable[[bool], bool]
+"""A change to the tiles. It is told whether it may wait for the GPU, and says whether it is done."""
+
+
+class WaterSimulation:
+    def __init__(
+        self, tiles: Tiles, surveyor: Surveyor, stepper: Stepper, anchors: Anchors, clock: Clock
+    ) -> None:
+        self._tiles, self._surveyor, self._stepper = tiles, surveyor, stepper
+        self._anchors, self._clock = anchors, clock
+        self._owed = self._owed_before_orders = 0
+        self._orders: deque[Order] = deque()
+        self._outlets: list[Outlet] = []
+        self._patch: Patch | None = None
+        self._in_patch: dict[TileKey, Tile] = {}
+        self._viewers: set[TileKey] = set()
+
+    def tick(self) -> None:
+        """One more step is due."""
+        self._owed = min(self._owed + 1, _MOST_OWED)
+
+    def order(self, order: Order) -> None:
+        """It is carried out at this moment of the water's time, or with an earlier one that is still waiting."""
+        if not self._orders:
+            self._owed_before_orders = self._owed
+        self._orders.append(order)
+
+    def use_outlets(self, outlets: list[Outlet]) -> None:
+        def change(wait: bool) -> bool:
+            self._tiles.awake |= {each.tile for each in set(outlets) ^ set(self._outlets)}
+            self._outlets, self._in_patch = outlets, {}
+            return True
+
+        self.order(change)
+
+    def edited(self, change: Change) -> None:
+        if not change.ground or change.kind == "paint":
+            return
+        self._surveyor.forget(change)
+        tiles, keys = self._tiles, tiles_between(np.subtract(change.low, 1), np.add(change.high, 1))
+
+        def refit(wait: bool) -> bool:
+            tiles.stale |= (known := {key for key in keys if key in tiles})
+            tiles.awake |= keys if (change.low[1] - 1) * UNIT < tiles.sea else known
+            return True
+
+        if (change.low[1] - 1) * UNIT < tiles.sea or self._orders or any(key in tiles for key in keys):
+            self.order(refit)
+            if change.kind != "dig" and not self._clock.stepping:  # A room dug in new rock is then dry.
+                self.advance(wait=True)
+
+    def advance(self, *, wait: bool) -> None:
+        """Does what can be done without waiting for the GPU or, with `wait`, catches up with the clock."""
+        while not self._stepper.busy or self._collect(wait):
+            while self._orders and not self._owed_before_orders:
+                if not self._orders[0](wait):
+                    return
+                self._orders.popleft()
+            if not (awake := self._nearest_awake()):
+                self._owed = self._owed - self._owed_before_orders if self._orders else 0
+                self._owed_before_orders = 0
+                if not self._orders:
+                    return
+            elif not self._tiles.prepare(keys := around(awake), wait=wait):
+                return
+            elif awake == self._nearest_awake():  # Preparing tiles may have woken more.
+                if not (steps := min(self._owed_before_orders or self._owed, _LONGEST_BATCH)):
+                    return
+                self._stepper.start(self._patch_of(sorted(keys)), steps)
+                self._owed -= steps
+                self._owed_before_orders = max(self._owed_before_orders - steps, 0)
+                if not wait:
+                    return
+
+    def catch_up(self) -> None:
+        """Before a query. Within a frame it waits only for changes that the game has just made."""
+        if not self._clock.stepping or self._tiles.pours:
+            self.advance(wait=True)
+
+    def prepare_now(self, keys: set[TileKey]) -> None:
+        """For a query of tiles that may be unknown, or out of date."""
+        if stale := not keys.isdisjoint(self._tiles.stale) and not self._clock.stepping:
+            self.advance(wait=True)
+        self._tiles.prepare(keys if stale else keys - self._tiles.keys(), wait=True)
+
+    def _nearest_awake(self) -> set[TileKey]:
+        tiles = self._tiles
+        if not (tiles.awake or tiles.paused):
+            return set()
+        viewers = {(int(x // TILE), int(z // TILE)) for x, _, z in self._anchors.points.values()}
+        if viewers != self._viewers:
+            self._viewers = viewers
+            for (x, z), (i, k) in product(viewers, product(range(-REACH, REACH + 1), repeat=2)):
+                if (key := (x + i, z + k)) in tiles.paused:
+                    tiles.paused.remove(key)
+                    tiles.awake.add(key)
+        away = {key: min((math.dist(key, at) for at in viewers), default=0) for key in tiles.awake}
+        far = {key for key in tiles.awake if away[key] > REACH}
+        tiles.paused |= far
+        tiles.awake -= far
+        return set(sorted(tiles.awake, key=lambda key: (away[key], key))[:MOST_AWAKE])
+
+    def _patch_of(self, keys: list[TileKey]) -> Patch:
+        tiles = {key: self._tiles[key] for key in keys}
+        if self._patch is None or tiles != self._in_patch:
+            self._tiles.drop_natural(keep=keys)
+            self._patch, self._in_patch = Patch(joined([t.spans for t in tiles.values()]), self._patch), tiles
+            first = dict(zip(keys, np.cumsum([0, *(len(t.spans) for t in tiles.values())]), strict=False))
+            for outlet in self._outlets:
+                if (tile := tiles.get(outlet.tile)) and (
+                    row := tile.find(*np.array(outlet[:3])[:, None])[0]
+                ) >= 0:
+                    connect(self._patch, first[outlet.tile] + row, outlet)
+        return self._patch
+
+    def _collect(self, wait: bool) -> bool:
+        """Takes in the batch under way, if it has ended. A tile in which nothing happened falls asleep."""
+        if self._patch is None or (result := self._stepper.finish(wait=wait)) is None:
+            return False
+        stirred, start = self._patch.take(*result), 0
+        for key, tile in self._in_patch.items():
+            part = slice(start, start := start + len(tile.spans))
+            if stirred[part].any():
+                self._tiles.put(key, self._patch.spans[part].copy(), inland=tile.inland)
+                self._tiles.awake.add(key)
+                self._in_patch[key] = self._tiles[key]
+            elif around({key}) <= self._in_patch.keys():
+                self._tiles.awake.discard(key)
+        return True

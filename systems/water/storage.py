@@ -1,0 +1,63 @@
+"""The water's row in a save: each tile that is not as nature made it, compressed by itself."""
+
+import struct
+import zlib
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from tussock.engine.edits.bricks import BRICK
+from tussock.engine.edits.store import EditStore
+from tussock.engine.saves.records import Damage
+from tussock.systems.water.spans import SKY, SPAN, STATE, TILE, UNIT, Spans, TileKey, column_ids
+from tussock.systems.water.tiles import Tile, Tiles
+
+_HEADER = struct.Struct("<ii?II")
+"""A tile's x and z, whether it is `inland`, its number of spans, and the bytes that they take."""
+_MOST_SPANS = 1 << 20
+
+
+class WaterStorage:
+    def __init__(self, tiles: Tiles, edits: EditStore) -> None:
+        self._tiles, self._edits = tiles, edits
+        self._packed: WeakKeyDictionary[Tile, bytes] = WeakKeyDictionary()
+
+    def encode(self) -> bytes:
+        kept = sorted((key, tile) for key, tile in self._tiles.items() if not tile.is_natural)
+        for key, tile in kept:
+            if tile not in self._packed:
+                # Byte by byte, like numbers lie together.
+                body = zlib.compress(tile.spans.view(np.uint8).reshape(-1, SPAN.itemsize).T.tobytes(), 1)
+                self._packed[tile] = _HEADER.pack(*key, tile.inland, len(tile.spans), len(body)) + body
+        return b"".join(self._packed[tile] for _, tile in kept)
+
+    def load(self, row: bytes) -> None:
+        """The ground may have been edited while the water was a level, so each tile is looked at again."""
+        tiles, start = self._tiles, 0
+        while start < len(row):
+            if start + _HEADER.size > len(row):
+                raise Damage("its water is cut short")
+            x, z, inland, count, size = _HEADER.unpack_from(row, start)
+            packed = row[start : (start := start + _HEADER.size + size)]
+            tiles.put((x, z), _unpacked((x, z), count, packed[_HEADER.size :]), inland=inland)
+            self._packed[tiles[x, z]] = packed
+        bricks = self._edits.bricks.keys
+        sunk = bricks[(bricks[:, 1] * BRICK - 1) * UNIT < tiles.sea][:, ::2] * BRICK // TILE
+        tiles.stale |= tiles.keys()
+        tiles.awake |= tiles.keys() | {(x, z) for x, z in sunk.tolist()}
+
+
+def _unpacked(key: TileKey, count: int, body: bytes) -> Spans:
+    try:
+        raw = zlib.decompressobj().decompress(body, min(count, _MOST_SPANS) * SPAN.itemsize + 1)
+    except zlib.error:
+        raw = b""
+    if len(raw) == count * SPAN.itemsize:
+        spans = np.frombuffer(raw, np.uint8).reshape(SPAN.itemsize, -1).T.copy().reshape(-1).view(SPAN)
+        columns, floor, roof = column_ids(spans["x"], spans["z"]), spans["floor"], spans["roof"]
+        ordered = (np.diff(columns) > 0) | ((np.diff(columns) == 0) & (floor[1:] >= roof[:-1]))
+        inside = (spans["x"] // TILE == key[0]) & (spans["z"] // TILE == key[1])
+        sound = (floor > -SKY) & (floor <= roof) & (roof <= SKY) & (spans["area"] > 0)
+        if ordered.all() and (inside & sound).all() and all((spans[name] >= 0).all() for name in STATE):
+            return spans
+    raise Damage(f"the water of tile {key} cannot be read")

@@ -1,0 +1,151 @@
+"""Turns spans into quads: the water's surface, and the sheets of what is falling."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tussock.engine.edits.lattice import Ints, hash_rows
+from tussock.engine.gpu.layout import Records
+from tussock.engine.shapes import Floats
+from tussock.systems.water.patch import FALL
+from tussock.systems.water.pipes import Pipes, pipes_between
+from tussock.systems.water.spans import FILM, TILE, UNIT, Flags, Spans, column_ids, level_of, matches
+
+VERTEX = np.dtype([("origin", "<i4", 3), ("offset", "<f4", 3), ("motion", "<f2", 4), ("look", "<f2", 2)])
+"""A lattice point, and voxels from it. Then the slope and the current; then the depth and the foam."""
+_WAYS = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
+_CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+_BANK = -1
+
+
+class Quads(NamedTuple):
+    """(n, 4) vertices, and for each quad the span that it belongs to."""
+
+    vertices: Records
+    owners: Ints
+
+
+def mesh_water(spans: Spans, wanted: Flags) -> tuple[Quads, Quads]:
+    """The surface and the falls of the `wanted` spans. The others are their neighbours."""
+    depth = np.minimum(spans["head"], spans["roof"] - spans["floor"])
+    level = spans["floor"] + depth
+    shown = (depth > FILM) & (level < spans["roof"]) & (spans["volume"] > 0)
+    beside, lips = _neighbours(spans, pipes_between(spans), level, shown)
+    lips = lips[:, wanted[lips[0]]]
+    falls = _waterfalls(spans, level, *lips), _falling_bodies(spans, wanted)
+    surface = _surface(spans, level, shown, beside, np.flatnonzero(wanted & shown))
+    return surface, Quads(*(np.concatenate(parts) for parts in zip(*falls, strict=True)))
+
+
+def _neighbours(spans: Spans, pipes: Pipes, level: Ints, shown: Flags) -> tuple[Ints, Ints]:
+    """The span that each one's surface goes on to, in each of the four ways, or _BANK.
+
+    Also the lips of waterfalls, as rows of the upper spans, the ways, and the lower spans.
+    """
+    near = shown.copy()
+    near[pipes.a[shown[pipes.b]]] = near[pipes.b[shown[pipes.a]]] = True
+    a, b, axis, sill, lintel = (each[near[pipes.a] | near[pipes.b]] for each in pipes)
+    own, other, way = np.concatenate([a, b]), np.concatenate([b, a]), np.concatenate([2 * axis + 1, 2 * axis])
+    sill, lintel = np.tile(sill, 2), np.tile(lintel, 2)
+    reached = (lintel > level[own]) & (sill - level[own] < FALL)
+    falls = reached & (sill - level[other] > FALL)
+    beside = np.full((len(spans) + 1, 4), _BANK)
+    rows = np.flatnonzero(reached & ~falls)
+    rows = rows[np.argsort(-sill[rows], kind="stable")]  # The lowest is written last.
+    beside[own[rows], way[rows]] = other[rows]
+    rows = np.flatnonzero(falls & shown[own] & (level[own] > sill))
+    return beside, np.array([own[rows], way[rows], other[rows]])
+
+
+def _surface(spans: Spans, level: Ints, shown: Flags, beside: Ints, rows: Ints) -> Quads:
+    """A quad for each cell of the lattice that has a wet corner. Dry corners reach into the bank."""
+    cells = []
+    for corner, (i, k) in enumerate(_CORNERS.tolist()):
+        along_x, along_z = beside[rows, 1 - i], beside[rows, 3 - k]
+        one, other = beside[along_x, 3 - k], beside[along_z, 1 - i]
+        across = np.where((one == _BANK) | ((other != _BANK) & shown[other] & ~shown[one]), other, one)
+        cells.append(np.array([rows, along_x, along_z, across])[np.arange(4) ^ corner].T)
+    corners, owners = np.concatenate(cells), np.tile(rows, 4)
+    origins = np.tile([spans["x"][rows], spans["z"][rows]], 4).T - _CORNERS.repeat(len(rows), axis=0)
+    wet = (corners != _BANK) & shown[corners]
+    names = np.where(wet, corners + 1, 0)
+    _, kept = np.unique(hash_rows(names[:, :3]) + names[:, 3], return_index=True)
+    # The sea's own surface is drawn where every corner is the open sea.
+    kept = kept[(wet[kept] & ~spans["held"][corners[kept]]).any(axis=1)]
+    corners, owners, origins, wet = corners[kept], owners[kept], origins[kept], wet[kept]
+
+    base = level[owners] // UNIT
+    heights, floors = ((each[corners] - base[:, None] * UNIT) / UNIT for each in (level, spans["floor"]))
+    share = wet / wet.sum(axis=1, keepdims=True)
+    mean = (heights * share).sum(axis=1, keepdims=True)
+    floors = np.where(corners == _BANK, (floors * share).sum(axis=1, keepdims=True), floors)
+    heights = np.where(wet, heights, np.where(corners == _BANK, mean, np.minimum(mean, floors - 0.02)))
+    traits = np.column_stack([_slopes(level, shown, beside), spans["current"], spans["foam"]])[corners]
+    traits = np.where(wet[..., None], traits, np.einsum("nc,nct->nt", share, traits)[:, None])
+
+    vertices = np.zeros((len(corners), 4), VERTEX)
+    vertices["origin"] = np.column_stack([origins[:, 0], base, origins[:, 1]])[:, None]
+    vertices["offset"][..., ::2], vertices["offset"][..., 1] = _CORNERS, heights
+    vertices["motion"] = traits[..., :4]
+    vertices["look"] = np.stack([np.minimum(heights - floors, 1e4), traits[..., 4]], axis=-1)
+    return Quads(vertices, owners)
+
+
+def _slopes(level: Ints, shown: Flags, beside: Ints) -> Floats:
+    (rows,), slopes = np.nonzero(shown), np.zeros((len(level), 2))
+    wet = (beside[rows] != _BANK) & shown[beside[rows]]
+    rises = (level[beside[rows]] - level[rows, None]) * wet / UNIT
+    slopes[rows] = (rises[:, 1::2] - rises[:, ::2]) / np.maximum(wet[:, 1::2].astype(int) + wet[:, ::2], 1)
+    return slopes.clip(-8, 8)
+
+
+def _waterfalls(spans: Spans, level: Ints, upper: Ints, way: Ints, lower: Ints) -> Quads:
+    """A sheet hangs in the lower column, which is air all the way down. Its `depth` is the drop so far."""
+    out, base = _WAYS[way], level[upper] // UNIT
+    speed = (spans["current"][upper] * out).sum(axis=1)
+    strength = np.sqrt(np.maximum(speed, 0) * spans["head"][upper] / UNIT)
+    drop = (level[upper] - level[lower]) / UNIT
+    side, down = _CORNERS[:, 0] - 0.5, _CORNERS[:, 1]
+    vertices = np.zeros((len(upper), 4), VERTEX)
+    vertices["origin"] = np.column_stack([spans["x"][lower], base, spans["z"][lower]])[:, None]
+    vertices["offset"][..., ::2] = out[:, None, ::-1] * side[:, None] + out[:, None] * (0.3 * down[:, None])
+    vertices["offset"][..., 1] = (level[upper] / UNIT - base)[:, None] - drop[:, None] * down
+    vertices["motion"][..., :2] = -8 * out[:, None]
+    vertices["look"][..., 0], vertices["look"][..., 1] = (
+        np.minimum(drop, 1e4)[:, None] * down,
+        strength[:, None],
+    )
+    return Quads(vertices[strength > 0.02], upper[strength > 0.02])
+
+
+def _falling_bodies(spans: Spans, wanted: Flags) -> Quads:
+    """Water that was let go in the air has a top and an underside, which meet at its rim."""
+    (rows,) = np.nonzero(spans["falling"])
+    some = spans[rows]
+    ends = [(some["floor"] + level_of(some, some["gap"] + more)) / UNIT for more in (0, some["falling"])]
+    x, z = ((some[name][:, None] - _CORNERS[:, axis]).reshape(-1) for axis, name in enumerate("xz"))
+    _, first = np.unique(column_ids(x, z), return_index=True)
+    first = first[wanted[rows[first // 4]]]
+    x, z, owners = x[first], z[first], first // 4
+    at, found = matches(
+        column_ids(x[:, None] + _CORNERS[:, 0], z[:, None] + _CORNERS[:, 1]).reshape(-1),
+        column_ids(some["x"], some["z"]),
+    )
+    middle = (ends[0] + ends[1])[owners] / 2
+    vertices = np.zeros((2, len(x), 4), VERTEX)
+    vertices["origin"] = np.column_stack([x, np.floor(middle), z])[:, None]
+    vertices["offset"][..., ::2], vertices["look"][..., 1] = _CORNERS, 0.5
+    for sheet, end in zip(vertices, ends, strict=True):
+        heights = middle.repeat(4)
+        heights[at] = end[found]
+        sheet["offset"][..., 1] = heights = heights.reshape(-1, 4) - np.floor(middle)[:, None]
+        sheet["look"][..., 0] = np.clip(3 - heights, 0, 1e4)
+        sheet["motion"][..., :2] = (heights @ (_CORNERS - 0.5)).clip(-8, 8)[:, None]
+    return Quads(vertices.reshape(-1, 4), np.tile(rows[owners], 2))
+
+
+def by_tile(quads: Quads, spans: Spans) -> dict[tuple[int, int], Records]:
+    owners = column_ids(spans["x"][quads.owners] // TILE, spans["z"][quads.owners] // TILE)
+    _, first = np.unique(owners, return_index=True)
+    keys = [(int(span["x"]) // TILE, int(span["z"]) // TILE) for span in spans[quads.owners[first]]]
+    return {key: quads.vertices[owners == name] for key, name in zip(keys, owners[first], strict=True)}

@@ -1,0 +1,170 @@
+"""All the water that is known, by tile. Any other tile is as nature made it: dry, or full of sea."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tussock.engine.edits.lattice import Ints
+from tussock.engine.settings import Config
+from tussock.systems.water.displacing import carry_over
+from tussock.systems.water.pipes import connected, pipes_between
+from tussock.systems.water.spans import SKY, TILE, UNIT, Flags, Spans, TileKey, around, fill_to, joined
+from tussock.systems.water.survey import Surveyor
+
+_NEW_A_FRAME = 2
+_NATURAL_KEPT = 128
+
+
+@dataclass(eq=False)
+class Tile:
+    """A Tile is replaced whenever its water changes, so what is worked out from one can be kept with it."""
+
+    spans: Spans
+    inland: bool
+    """Whether the sea here has been disturbed. If so it flows like any water, and is no longer endless."""
+
+    @cached_property
+    def is_natural(self) -> bool:
+        free = ~self.spans["held"]
+        return not (self.inland or (self.spans["volume"] | self.spans["falling"])[free].any())
+
+    @cached_property
+    def top(self) -> int:
+        """No water at rest is higher."""
+        return int((self.spans["floor"] + self.spans["head"])[self.spans["volume"] > 0].max(initial=-SKY))
+
+    @cached_property
+    def rim(self) -> Spans:
+        """The spans that touch other tiles."""
+        x, z = ((self.spans[name] + 1) % TILE for name in "xz")
+        rim: Spans = self.spans[(x < 2) | (z < 2)]
+        return rim
+
+    @cached_property
+    def _roofs(self) -> Ints:
+        return _by_column(self.spans["x"], self.spans["z"], self.spans["roof"])
+
+    def find(self, x: Ints, z: Ints, heights: Ints) -> Ints:
+        """The span that each point is in, or else the next one above it, or -1."""
+        wanted = _by_column(x, z, heights)
+        found = self._roofs.searchsorted(wanted, "right")
+        return np.where(np.append(self._roofs, -1)[found] // (4 * SKY) == wanted // (4 * SKY), found, -1)
+
+
+class Tiles(dict[TileKey, Tile]):
+    def __init__(self, surveyor: Surveyor, config: Config) -> None:
+        self._surveyor = surveyor
+        self.sea = -SKY if config.sea_level is None else round(config.sea_level / config.voxel_size * UNIT)
+        self.stale: set[TileKey] = set()
+        """Those whose ground has changed."""
+        self.awake: set[TileKey] = set()
+        self.paused: set[TileKey] = set()
+        """Those that would be awake, if a viewer were near."""
+        self.pours = 0
+        """How many of the game's calls of `add` and `remove` have not been carried out yet."""
+        self._tidy_at = _NATURAL_KEPT
+        self.changed: set[TileKey] = set()
+        """Those that must be meshed again."""
+
+    def put(self, key: TileKey, spans: Spans, *, inland: bool) -> None:
+        self[key] = Tile(spans, inland)
+        self.changed.add(key)
+
+    def put_with_sea(self, key: TileKey, spans: Spans, *, inland: bool) -> None:
+        """As `put`, but it first finds which spans are `held`, and fills those."""
+        spans["held"] = spans["bottomless"] | ((spans["floor"] < self.sea) & (not inland))
+        fill_to(spans, self.sea, spans["held"])
+        self.put(key, spans, inland=inland)
+
+    def disturb(self, keys: set[TileKey]) -> None:
+        """Lets the sea in some tiles move."""
+        for key in keys:
+            if self[key].spans["held"].any():
+                self.put_with_sea(key, self[key].spans.copy(), inland=True)
+
+    def drop_natural(self, keep: list[TileKey]) -> None:
+        """Forgets tiles that could be made again, once there are many."""
+        if len(self) > self._tidy_at:
+            for key in self.keys() - keep - self.stale - self.changed:
+                if self[key].is_natural:
+                    del self[key]
+            self._tidy_at = len(self) + _NATURAL_KEPT
+
+    def prepare(self, keys: set[TileKey], *, wait: bool) -> bool:
+        """Makes some tiles known and up to date. Without `wait` that may take frames, so it says if they are."""
+        made = 0
+        for key in keys - self.keys():
+            made += self._make(key, wait)
+            if made >= _NEW_A_FRAME and not wait:
+                break
+        if stale := keys & self.stale & self.keys():
+            self._refit(stale, wait)
+        return keys <= self.keys() and keys.isdisjoint(self.stale)
+
+    def _make(self, key: TileKey, wait: bool) -> bool:
+        """The sea that an edit buried before the tile was known has simply gone."""
+        natural = self._surveyor.spans(key, edited=False, wait=wait)
+        edited = self._surveyor.spans(key, edited=True, wait=wait)
+        if natural is None or edited is None or (sealed := self._sealed(key, natural, wait)) is None:
+            return False
+        fill_to(natural, self.sea, ~sealed)
+        carry_over(natural, edited, displace=False)
+        self.put_with_sea(key, edited, inland=bool(sealed.any()) or self._differ_under_sea(natural, edited))
+        self.stale.discard(key)
+        if self[key].inland:
+            self.awake.add(key)
+        return True
+
+    def _refit(self, stale: set[TileKey], wait: bool) -> None:
+        """The tiles around take part, since their pools share what has been displaced."""
+        keys = sorted(around(stale) & self.keys())
+        shapes = [
+            self._surveyor.spans(key, edited=True, wait=wait) if key in stale else self[key].spans
+            for key in keys
+        ]
+        if len(parts := [each for each in shapes if each is not None]) < len(keys):
+            return
+        new = joined(parts)
+        carry_over(joined([self[key].spans for key in keys]), new)
+        for key, spans in zip(keys, np.split(new, np.cumsum([*map(len, parts)])[:-1]), strict=True):
+            old = self[key]
+            if key in stale or (spans["volume"] != old.spans["volume"]).any():
+                inland = old.inland or self._differ_under_sea(old.spans, spans)
+                self.put_with_sea(key, spans.copy(), inland=inland)
+                self.awake.add(key)
+        self.stale -= stale
+
+    def _differ_under_sea(self, one: Spans, other: Spans) -> bool:
+        def sunk(spans: Spans) -> Ints:
+            some = spans[spans["floor"] < self.sea]
+            floor = np.where(some["bottomless"], -SKY, some["floor"])
+            return np.array([some["x"], some["z"], floor, np.minimum(some["roof"], self.sea)])
+
+        return not np.array_equal(sunk(one), sunk(other))
+
+    def _sealed(self, key: TileKey, natural: Spans, wait: bool) -> Flags | None:
+        """Which spans are in natural caves that the sea has no way into.
+
+        Only a cave that is narrower than a tile can be seen whole from each tile that it touches.
+        """
+        if not ((natural["floor"] < self.sea) & (natural["roof"] < SKY)).any():
+            return np.zeros(len(natural), bool)
+        found = [self._surveyor.spans(each, edited=False, wait=wait) for each in around({key}) - {key}]
+        if len(others := [each for each in found if each is not None]) < len(found):
+            return None
+        spans = joined([natural, *others])
+        a, b, _, sill, _ = pipes_between(spans)
+        cave = connected(len(spans), a[sill < self.sea], b[sill < self.sea])
+        leaks = np.bincount(cave, spans["roof"] == SKY, len(spans)) > 0
+        for along in (spans["x"], spans["z"]):
+            low, high = along.copy(), along.copy()
+            np.minimum.at(low, cave, along)
+            np.maximum.at(high, cave, along)
+            leaks |= high - low >= TILE
+        sealed: Flags = ~leaks[cave[: len(natural)]] & (natural["floor"] < self.sea)
+        return sealed
+
+
+def _by_column(x: Ints, z: Ints, heights: Ints) -> Ints:
+    return (x % TILE * TILE + z % TILE).astype(np.int64) * 4 * SKY + heights + SKY
