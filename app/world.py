@@ -36,6 +36,7 @@ from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.saves.entities import SavedEntities
+from tussock.engine.saves.file import Saving
 from tussock.engine.saves.frozen import lasting_path
 from tussock.engine.settings import BaseGeoShader, Config, Wind
 from tussock.engine.settings.config import QUALITY_KEYS
@@ -420,6 +421,7 @@ class World:
         self._app.context.check_open()
         if self._file is None:
             raise Error("save: this world has no file. Make it with World(save=path).")
+        self._events.send(Saving())
         self._file.save()
 
     def close(self) -> None:

@@ -30,6 +30,7 @@ NAMES = (
     "rigid",
     "saves",
     "stamps",
+    "water",
 )
 
 

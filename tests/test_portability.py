@@ -1,17 +1,13 @@
 """`python run.py portability`, without the tools that it installs."""
 
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 
-ROOT = Path(__file__).resolve().parent.parent
-
 
 @pytest.fixture
-def part(monkeypatch):
-    """Imports a module of portability/, which is not installed."""
-    monkeypatch.syspath_prepend(ROOT)
+def part():
+    """Imports a module of portability/."""
     return lambda name: import_module(f"portability.{name}")
 
 

@@ -1,6 +1,8 @@
 """No cracks, no holes in time, no wasted work and no leaks."""
 
+import ctypes
 import gc
+import platform
 import itertools
 import warnings
 
@@ -265,3 +267,26 @@ def test_no_frame_waits_for_the_gpu(monkeypatch):
             world.terrain.dig(tk.Sphere(eye + (8 * frame, -2, 0), 2))
             world.step()
         assert world.stats().chunks_built > built
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="it reads glibc's count of what is allocated")
+@pytest.mark.parametrize("preset", ["low", "high"])
+def test_frames_leak_no_memory_in_the_driver(preset):
+    class Totals(ctypes.Structure):
+        _fields_ = [("counts", ctypes.c_size_t * 10)]
+
+    def allocated_after(frames):
+        for _ in range(frames):
+            world.step(1 / 30)
+            world.settle()
+        gc.collect()
+        counts = mallinfo().counts
+        return counts[4] + counts[7]
+
+    mallinfo = ctypes.CDLL(None).mallinfo2
+    mallinfo.restype = Totals
+    with small(size=(32, 32), view_distance=16, preset=preset, shadows=True, water="flowing") as world:
+        world.terrain.dig(tk.Sphere((0, 0, -5), 4))
+        esper.create_entity(tk.Transform((0, 0, -5)), tk.Spring(1))
+        before = allocated_after(20)
+        assert allocated_after(40) - before < 4 * 2**20

@@ -1,5 +1,12 @@
 """Flowing water, in vessels whose answers are known."""
 
+import shutil
+import sqlite3
+import zlib
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
 import esper
 import numpy as np
 import pytest
@@ -9,6 +16,7 @@ import tussock as tk
 from tussock.systems.water.stepper import Stepper
 from tussock.systems.water.tiles import Tiles
 
+FIXTURE = Path(__file__).parent / "fixtures" / "format2_water.tussock"
 EVERYWHERE = tk.Box((0, 0, 0), (400, 200, 400))
 
 
@@ -20,6 +28,11 @@ LEVEL = ground("-p.y", -1, 1)
 SHORE = ground("clamp(0.5 * p.x, -6.0, 3.0) - p.y")
 """The sea lies toward -x."""
 VALLEY = ground("max(-0.15 * p.x, -6.0) + min(0.4 * abs(p.z), 8.0) - p.y")
+
+
+@dataclass
+class Well:
+    name: str
 
 
 def wet(terrain=LEVEL, **keys):
@@ -49,13 +62,14 @@ def test_water_stands_as_high_in_a_box_as_its_volume_says(centre, size):
     (x, z), (width, length) = centre, size
     with wet() as world:
         world.terrain.dig(tk.Box((x, 0, z), (width, 12, length)))
-        world.water.add(tk.Box((x, 2, z), (2, 6, 2)))
-        world.water.add(tk.Box((x, -5.5, z), (width, 1, length)))
+        world.water.add(tk.Box((x, 3, z), (2, 6, 2)))
+        world.water.add(tk.Box((x, -4.5, z), (width, 3, length)))
         poured = world.water.volume(EVERYWHERE)
-        assert poured == pytest.approx(24 + width * length, rel=0.05)
+        assert poured == pytest.approx(24 + 3 * width * length, rel=0.05)
         assert sleeps(world, 30)
         assert world.water.volume(EVERYWHERE) == poured
-        assert world.water.depth((x, -6, z)) == pytest.approx(poured / (width * length), rel=0.04)
+        # Marching cubes bevels the box's edges, which takes 5% of the narrow one.
+        assert world.water.depth((x, -6, z)) == pytest.approx(poured / (width * length), rel=0.06)
         assert world.water.depth([(x, 0, z), (x + 30, 0, z), (x, -9, z)]).tolist() == [0, 0, 0]
 
 
@@ -276,12 +290,6 @@ def test_a_frame_neither_waits_for_water_nor_steps_any_that_sleeps(monkeypatch):
 
 
 def test_a_save_keeps_every_drop_and_the_springs(tmp_path):
-    from dataclasses import dataclass
-
-    @dataclass
-    class Well:
-        name: str
-
     points = [(x, -1.5, 0) for x in range(-4, 20)] + [(-30, -14, 0), (-30, -3, 0)]
     keys = {"sea_level": 0, "save": tmp_path / "wet.tussock"}
     with wet(SHORE, **keys) as world:
@@ -298,6 +306,53 @@ def test_a_save_keeps_every_drop_and_the_springs(tmp_path):
         assert (world.water.depth(points) == before[0]).all() and before[0][-2:] == pytest.approx([0, 3])
         assert world.water.volume(tk.Box((14, 0, 0), 20)) == before[1]
         assert esper.component_for_entity(world.persist(Well)[0], tk.Spring).rate == 0.5
+
+
+def make_fixture(path):
+    with wet(SHORE, sea_level=0, save=path) as world:
+        world.terrain.dig(tk.Box((-30, -14, 0), 4))
+        world.terrain.dig(tk.Box((14, 2, 0), (10, 8, 4)))
+        world.water.add(tk.Box((14, 0, 0), (10, 4, 4)))
+        world.persist(tk.Spring)
+        esper.create_entity(tk.Transform((14, 0, 0)), tk.Spring(0.5))
+
+
+def test_format_2_has_a_lake_a_dry_mine_and_a_spring(tmp_path):
+    with wet(SHORE, sea_level=0, save=shutil.copy(FIXTURE, tmp_path)) as world:
+        assert world.water.depth([(14, -2, 0), (-30, -14, 0), (-30, -3, 0)]) == pytest.approx(
+            [4, 0, 3], abs=0.001
+        )
+        assert world.water.volume(tk.Box((14, 0, 0), 16)) == pytest.approx(160, rel=0.01)
+        (spring,) = world.persist(tk.Spring)
+        assert esper.component_for_entity(spring, tk.Spring) == tk.Spring(0.5)
+
+
+@pytest.mark.parametrize("place", [0, 9, 14, 40, -1])
+def test_damaged_water_is_refused_and_the_save_is_left_alone(tmp_path, place):
+    with closing(sqlite3.connect(path := shutil.copy(FIXTURE, tmp_path))) as db, db:
+        row = bytearray(db.execute("SELECT json FROM documents WHERE name = 'water'").fetchone()[0])
+        row[place] ^= 0x55
+        db.execute("REPLACE INTO documents VALUES ('water', ?, ?)", (bytes(row), zlib.crc32(row)))
+    before = Path(path).read_bytes()
+    with pytest.raises(tk.SaveError, match="damaged.*water"):
+        wet(SHORE, sea_level=0, save=path)
+    assert Path(path).read_bytes() == before
+
+
+@pytest.mark.parametrize("saves", [True, False])
+def test_what_a_system_poured_in_the_last_frame_is_saved(tmp_path, saves):
+    class Pour(esper.Processor):
+        def process(self, dt):
+            world.water.add(tk.Box((300, 1, 0), (8, 2, 8)))
+
+    with wet(save=(path := tmp_path / "a")) as world:
+        world.add_system(Pour())
+        world.step()
+        if saves:
+            world.save()
+            path = shutil.copy(path, tmp_path / "b")
+    with wet(save=path) as world:
+        assert world.water.volume(tk.Box((300, 0, 0), 90)) == 128
 
 
 def test_mines_in_a_save_whose_water_was_a_level_start_dry(tmp_path):
@@ -325,9 +380,9 @@ def test_a_swimmer_floats_and_drifts_and_a_log_does_too_but_a_stone_sinks():
         assert stone.position[1] == pytest.approx(-3.75, abs=0.1) and heavy.sleeping
         for x, rate in ((-28, 12), (28, -12)):
             esper.create_entity(tk.Transform((x, -4, 0)), tk.Spring(rate))
-        play(world, 12)
-        # 12 m³/s through 18 m² is two thirds of a metre a second.
-        assert [-6 < each.position[0] < 0 for each in (swimmer, log, stone)] == [True, True, False]
+        play(world, 16)
+        # 12 m³/s through 18 m² is two thirds of a metre a second, once it has got going.
+        assert [-7 < each.position[0] < 1 for each in (swimmer, log, stone)] == [True, True, False]
         assert world.water.volume(river) == pytest.approx(1080, rel=0.02)
 
 

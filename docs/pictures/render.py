@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+from importlib import import_module
 from pathlib import Path
 
 import geoshaders
@@ -66,9 +67,23 @@ def landscape(*names: str) -> None:
             picture.save(FOLDER / f"{name}.jpg", quality=86, optimize=True)
 
 
+def waterfall() -> None:
+    demo = import_module("tussock.demos.22_water")
+    with tk.World(demo.CONFIG.replace(preset="high"), size=SIZE) as world:
+        demo.fill(world)
+        world.remove_system(tk.Draw)
+        for _ in range(100):
+            world.step(0.25)
+            world.settle()
+        PIL.Image.fromarray(world.screenshot()[..., :3]).save(
+            FOLDER / "waterfall.jpg", quality=86, optimize=True
+        )
+
+
 def main() -> None:
     landscape(*VIEWS)
     _game()
+    waterfall()
     geoshaders.main()
 
 

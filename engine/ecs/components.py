@@ -152,7 +152,7 @@ class Body:
         gravity: Metres a second squared, downward.
         max_slope: The steepest ground that it can stand on and climb, in degrees.
         step: The highest ledge that it walks up, in metres. By default a quarter of its first height.
-        swims: Whether it floats in water, and drifts with it. There, `jump` makes it leap and `walk` is slower.
+        swims: Whether it floats and drifts in water. There, `jump` makes it leap and `walk` is slower.
         grounded: Whether it stands on such ground.
         swimming: Whether it is afloat.
     """

@@ -116,7 +116,7 @@ class Blocks:
             self._source.request_blocks(batch, self._arrive if urgent else self._arrive_and_hold)
 
     def fetch(self, keys: list[Key], most: int, *, wait: bool) -> bool:
-        """Whether some blocks are all in the pool. It requests `most` of the others, or else waits for them."""
+        """Whether some blocks are all in the pool. It requests `most` of the others, or waits for them."""
         self.pool.hold((slots := self.pool.find(np.array(keys)))[slots >= 0])
         if wait and (slots < 0).any():
             self._fetch_popular(np.array(keys)[slots < 0], _WORTH_A_BLOCK)

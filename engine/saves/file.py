@@ -31,6 +31,10 @@ from tussock.engine.saves.records import (
 AUTOSAVE_SECONDS = 3.0
 
 
+class Saving:
+    """The event before `World.save`, on which a feature finishes what the game has asked of it."""
+
+
 class SaveFile:
     """Opens or creates the save at `path`, as its only writer, and has `edits` read from it.
 

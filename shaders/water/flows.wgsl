@@ -12,8 +12,11 @@ var<storage, read_write> gains: array<atomic<i32>>;
 
 // Steps in which friction takes most of the momentum.
 const FRICTION_STEPS = 28;
-// Heads this close count as level, which is what lets water come to a complete rest.
+// Heads this close count as level, which is what lets water come to a complete rest. Under pressure they move
+// in larger steps.
 const LEVEL = 8;
+const PRESSED_LEVEL = 48;
+const TRICKLE = 3 * 256;
 // Shallower water clings to the ground, so that a spill on a plain ends as a puddle.
 const PUDDLE = i32(UNIT) / 32;
 // These two keep the products within 32 bits.
@@ -37,16 +40,19 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     let difference = clamp(over.x - over.y, -STEEPEST, STEEPEST);
-    let drop = sign(difference) * max(abs(difference) - LEVEL - max(PUDDLE - max(over.x, over.y), 0), 0);
+    let is_pressed = (waters[pipe.a].pressure | waters[pipe.b].pressure) != 0;
+    let resistance = select(LEVEL, PRESSED_LEVEL, is_pressed) + max(PUDDLE - max(over.x, over.y), 0);
+    let drop = sign(difference) * max(abs(difference) - resistance, 0);
 
     // In 4,096ths. Any more than `stable` would make waves that grow.
-    let is_pressed = (waters[pipe.a].pressure | waters[pipe.b].pressure) != 0;
     let stable = select(pipe.conductance, min(pipe.conductance, i32(CONDUCTANCE / STIFFNESS)), is_pressed);
     let conductance = min(((depth + i32(UNIT) / 4) / 256) * i32(GRAVITY) / 2048, stable);
 
     let forth = most_from(depths.x, waters[pipe.a].volume, pipe.share);
     let back = most_from(depths.y, waters[pipe.b].volume, pipe.share);
     var momentum = flows[id.x].momentum;
+    // A trickle that nothing drives stops dead, or the last few units would slosh for ever.
+    momentum = select(momentum, 0, (abs(momentum) < TRICKLE) & (sign(momentum) != sign(drop)));
     momentum = clamp(momentum - momentum / FRICTION_STEPS + conductance * drop / 16, -256 * back, 256 * forth);
     // The second term smooths ripples that are a few voxels long.
     let moved = clamp(momentum / 256 + stable * drop / 8192, -back, forth);

@@ -10,6 +10,8 @@ var<storage, read_write> gains: array<i32>;
 
 // A full span holds a little too much while its pressure builds. This is how many steps that takes.
 const PRESSURE_STEPS = 64;
+// An excess of under a thousandth of a voxel is let be, so that the pressure can come to rest.
+const SLACK = 512;
 const MOST_PRESSURE = 1024 * i32(UNIT);
 const MOST_EXCESS = i32(TALLEST / STIFFNESS);
 
@@ -47,9 +49,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         }
     }
 
-    // The pressure rises for as long as there is an excess, so water at rest is not compressed at all.
+    // The pressure rises for as long as there is an excess, so water at rest is not compressed.
     let squeeze = i32(STIFFNESS) * clamp(water.volume - vessel.capacity, -MOST_EXCESS, MOST_EXCESS);
-    water.pressure = clamp(water.pressure + squeeze / PRESSURE_STEPS, 0, MOST_PRESSURE);
+    water.pressure = clamp(water.pressure + (squeeze - clamp(squeeze, -SLACK, SLACK)) / PRESSURE_STEPS, 0, MOST_PRESSURE);
     // A span that has run half empty is under no pressure, however high that was.
     water.pressure >>= u32(water.volume < vessel.capacity / 2);
     water.head = max(level_of(vessel, min(water.volume, vessel.capacity)), vessel.height + water.pressure + squeeze);

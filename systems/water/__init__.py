@@ -1,4 +1,4 @@
-"""Water that flows. docs/water.md describes it for games, and docs/architecture.md says why it is built so."""
+"""Water that flows. docs/water.md describes it for games, and docs/architecture.md says how it works."""
 
 import warnings
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from tussock.engine.edits.store import Change
 from tussock.engine.queries.swimming import Waterline
 from tussock.engine.render.frame import FrameState
 from tussock.engine.saves.entities import SavedEntities
-from tussock.engine.saves.file import SaveFile
+from tussock.engine.saves.file import SaveFile, Saving
 from tussock.engine.settings import Config
 from tussock.engine.threads import locked
 from tussock.systems.water.drawing import DrawnWater
@@ -48,6 +48,7 @@ def add_water(app: App, file: SaveFile | None) -> Water:
     if file is not None:
         storage = app.make(WaterStorage)
         file.keep_water(storage.load, storage.encode)
+        app[Events].add(Saving, lambda _: app[WaterSimulation].catch_up())
     app.add_systems("fixed_update", FloatRigidBodies, RunSprings)
     app.add_systems("streaming", FlowWater, also_in=("settle", "screenshot"))
     return Water(app)

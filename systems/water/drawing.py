@@ -18,9 +18,9 @@ from tussock.engine.render.sea_pattern import bind_sea_pattern
 from tussock.engine.render.sky_and_sea import DISC_VERTICES, is_below_sea
 from tussock.engine.render.targets import Targets
 from tussock.engine.settings import Config
-from tussock.systems.water.spans import TILE, TileKey, around, joined
-from tussock.systems.water.surface import VERTEX, by_tile, mesh_water
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.spans import FILM, TILE, TileKey, around
+from tussock.systems.water.surface import VERTEX, mesh_water
+from tussock.systems.water.tiles import Tile, Tiles
 
 _MASK_SIDE = 256
 """Tiles round the eye in which the open sea leaves the drawing to the tiles' own quads."""
@@ -65,7 +65,7 @@ class _QuadBuffer:
 
 
 class DrawnWater(Drawable):
-    """Quads that have changed lately are in buffers of their own, so that a stream does not upload every lake."""
+    """Quads that changed lately have buffers of their own, so that a stream does not upload every lake."""
 
     def __init__(self, tiles: Tiles, renderer: WorldRenderer, resources: Resources, config: Config) -> None:
         super().__init__("water", private.TRANSPARENT - 100)
@@ -74,6 +74,7 @@ class DrawnWater(Drawable):
         self._quads: tuple[dict[TileKey, Records], ...] = {}, {}
         """Of the surface, and of the falls."""
         self._still, self._moving = ([_QuadBuffer(resources) for _ in self._quads] for _ in range(2))
+        self._meshed: dict[TileKey, Tile | None] = {}
         self._lately: set[TileKey] = set()
         self._inland: set[TileKey] = set()
         self._mask_centre: TileKey | None = None
@@ -92,19 +93,21 @@ class DrawnWater(Drawable):
         tiles = self._tiles
         if not tiles.changed:
             return
-        away = partial(math.dist, self._renderer.eye[::2] / (self._voxel * TILE) - 0.5)
-        keys = set(sorted(tiles.changed, key=away)[:most])
+        tiles.changed = {key for key in tiles.changed if not _looks_same(tiles[key], self._meshed.get(key))}
+        away = partial(math.dist, (self._renderer.eye[::2] / (self._voxel * TILE) - 0.5).tolist())
+        if not (keys := set(sorted(tiles.changed, key=away)[:most])):
+            return
         tiles.changed -= keys
-        known = [key for key in around(keys) if key in tiles]
-        spans = joined([tiles[key].spans if key in keys else tiles[key].rim for key in known])
-        wanted = np.array([key in keys for key in known], bool).repeat(
-            [len(tiles[key].spans if key in keys else tiles[key].rim) for key in known]
-        )
-        for kept, quads in zip(self._quads, mesh_water(spans, wanted), strict=True):
+        for key in keys:
+            self._meshed[key] = None if tiles[key].is_natural else tiles[key]
+        rims = [tiles[key].rim for key in around(keys) - keys if key in tiles]
+        for kept, new in zip(
+            self._quads, mesh_water({key: tiles[key].spans for key in keys}, rims), strict=True
+        ):
             for key in keys:
                 kept.pop(key, None)
-            kept |= by_tile(quads, spans)
-        if inland := {key for key in keys if key in tiles and tiles[key].inland} - self._inland:
+            kept |= new
+        if inland := {key for key in keys if tiles[key].inland} - self._inland:
             self._inland, self._mask_centre = self._inland | inland, None
 
         regroup = not keys <= self._lately
@@ -147,7 +150,9 @@ class DrawnWater(Drawable):
 
     def _make_pipelines(self, resources: Resources) -> dict[str, DrawPipeline]:
         sea = {"HAS_SEA": self._sea_level is not None, "SEA_LEVEL": float(self._sea_level or 0)}
-        surface = partial(compose, "water/surface.wgsl", FLOWING=True, TILE=TILE, MASK_SIDE=_MASK_SIDE, **sea)
+        surface = partial(
+            compose, "water/surface.wgsl", None, FLOWING=True, TILE=TILE, MASK_SIDE=_MASK_SIDE, **sea
+        )
         falls, diving = partial(compose, "water/falls.wgsl"), partial(compose, "render/diving.wgsl")
         make = partial(DrawPipeline, resources, two_sided=True)
         return {
@@ -163,3 +168,18 @@ class DrawnWater(Drawable):
         for name, pipeline in self._make_pipelines(self._resources).items():
             if needed.get(name, True):
                 pipeline.prepare(flags)
+
+
+def _looks_same(tile: Tile, meshed: Tile | None) -> bool:
+    """A steady stream is awake, but it need not be meshed again."""
+    if meshed is None:
+        return tile.is_natural
+    new, old = tile.spans, meshed.spans
+    return (
+        tile.inland == meshed.inland
+        and len(new) == len(old)
+        and all((new[name] == old[name]).all() for name in ("floor", "roof", "gap", "falling"))
+        and np.abs(new["head"] - old["head"]).max(initial=0) < FILM
+        and np.abs(new["foam"] - old["foam"]).max(initial=0) < 0.05
+        and not (tile.is_natural or (old["current"].any() and not new["current"].any()))
+    )

@@ -23,9 +23,7 @@ class Gauge:
     def surface_over(self, eye: Floats) -> float | None:
         """The height of the water that one point is in. It is quick for a point above it all."""
         tiles, (x, y, z) = self._tiles, (eye / self._voxel).tolist()
-        tile = tiles.get(key := (round(x) // TILE, round(z) // TILE))
-        if tile is None and y * UNIT < tiles.sea:
-            tiles.awake.add(key)  # It may hold a sealed cave.
+        tile = tiles.get((round(x) // TILE, round(z) // TILE))
         if y * UNIT > (tiles.sea if tile is None else tile.top):
             return None
         depth = float(self(eye[None], falling=False).depth[0])
@@ -71,7 +69,7 @@ class Gauge:
         order = np.argsort(which, kind="stable")
         for (x, z), rows in zip(keys.tolist(), np.split(order, np.cumsum(np.bincount(which))), strict=False):
             if (tile := tiles.get((x, z))) is not None:
-                found = tile.find(*columns[rows].T, heights[rows])
+                found = tile.find(columns[rows, 0], columns[rows, 1], heights[rows])
                 spans[rows[found >= 0]] = tile.spans[found[found >= 0]]
             elif tiles.sea > -SKY:
                 spans["floor"][rows] = floor = np.minimum(heights[rows], tiles.sea - UNIT)

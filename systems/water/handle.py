@@ -17,7 +17,7 @@ from tussock.engine.shapes import Floats, Shape, bounds, checked_shape
 from tussock.engine.threads import locked
 from tussock.systems.water.pouring import empty, pour, volume_in
 from tussock.systems.water.simulation import WaterSimulation
-from tussock.systems.water.spans import TILE, UNIT, Spans, TileKey, joined, tiles_between
+from tussock.systems.water.spans import TILE, UNIT, Spans, TileKey, joined, parted, tiles_between
 from tussock.systems.water.tiles import Tiles
 
 MAX_REACH = 256
@@ -27,8 +27,8 @@ MAX_REACH = 256
 class Water:
     """`world.water`. All but `depth` need `Config(water="flowing")`. Any thread may call it.
 
-    Between frames, a call waits until the water has caught up with the clock. Within a frame, a query gives the
-    water as it was a few frames ago, and waits only for an `add` or a `remove` that is still to be made.
+    Between frames, a call waits until the water has caught up with the clock. Within a frame, a query gives
+    the water as it was a few frames ago, and waits only for an `add` or `remove` that is still to be made.
     """
 
     def __init__(self, app: App) -> None:
@@ -83,12 +83,9 @@ class Water:
                 return False
             if (middle[1] - half[1]) * UNIT < tiles.sea:
                 tiles.disturb(keys)
-            parts = {key: tiles[key].spans for key in keys}
-            change(spans := joined([*parts.values()]), shape, voxel)
-            for key, part in zip(
-                parts, np.split(spans, np.cumsum([*map(len, parts.values())])), strict=False
-            ):
-                tiles.put_with_sea(key, part.copy(), inland=tiles[key].inland)
+            change(spans := joined(parts := [tiles[key].spans for key in keys]), shape, voxel)
+            for key, part in zip(keys, parted(spans, parts), strict=True):
+                tiles.put_with_sea(key, part, inland=tiles[key].inland)
             tiles.awake |= keys
             tiles.pours -= 1
             return True
@@ -125,7 +122,7 @@ class Water:
         (middle, half), voxel = self._bounds(what, shape), self._get(Config).voxel_size
         if (reach := half[::2].max()) > MAX_REACH:
             raise Error(
-                f"{what}: the {type(shape).__name__} reaches {reach * voxel:g} m sideways from its centre, and the "
-                f"limit is {MAX_REACH * voxel:g} m ({MAX_REACH} voxels). Split it into smaller shapes."
+                f"{what}: the {type(shape).__name__} reaches {reach * voxel:g} m sideways from its centre, "
+                f"and the limit is {MAX_REACH * voxel:g} m ({MAX_REACH} voxels). Split it into smaller ones."
             )
         return tiles_between(middle - half - 1, middle + half + 1)

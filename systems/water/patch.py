@@ -24,7 +24,7 @@ CONDUCTANCE = 800
 FALL = 3 * UNIT // 2
 """Water that drops farther than this from one column to the next is a waterfall."""
 
-_FOAM_REACH = 4
+_FOAM_REACH = 5
 """Columns that foam is carried downstream."""
 
 Vessel = Struct(
@@ -106,6 +106,7 @@ class Patch:
         drop = (sill - spans["floor"][lower] - spans["head"][lower]) / UNIT
         churn = np.sqrt(np.abs(rate)) * np.clip(drop, 0, 3)
         foam, upper = np.minimum(np.bincount(lower, churn, count), 1.6), a + b - lower
+        np.maximum.at(foam, upper, 0.3 * np.minimum(churn, 1.6))
         for _ in range(_FOAM_REACH):
-            np.maximum.at(foam, lower, 0.62 * foam[upper])
+            np.maximum.at(foam, lower, 0.7 * foam[upper])
         spans["foam"][stirred] = foam[stirred]

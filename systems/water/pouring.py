@@ -7,7 +7,7 @@ from tussock.engine.shapes import Floats, Shape, bounds, distance
 from tussock.systems.water.spans import UNIT, Spans, update_heads, volume_below
 
 _ASIDE = 1e-3
-"""Voxels. Columns are taken to stand this far off the lattice, so a box counts only one of two faces on it."""
+"""Voxels. Columns are taken to stand this far off the lattice, so a box counts one of two faces on it."""
 _SMALL = 3.0
 """Voxels. A shape that reaches no farther sideways holds too few columns for them to give its volume."""
 _ENDLESS = 1 << 40

@@ -1,7 +1,7 @@
 """Decides which tiles are stepped, and when.
 
-Water follows the game's clock, a few frames behind it. The GPU takes the steps that are owed in batches. Between
-two batches the tiles hold the whole truth, and that is when edits and the game's calls are applied.
+Water follows the game's clock, a few frames behind it. The GPU takes the steps that are owed in batches.
+Between two batches the tiles hold the whole truth, and that is when edits and the game's calls are applied.
 """
 
 import math
@@ -26,7 +26,7 @@ MOST_AWAKE = 32
 REACH = 16
 """Tiles from a viewer, beyond which water pauses."""
 _LONGEST_BATCH = TILE
-"""Nothing moves faster than a column a step. So in a batch, no wave crosses the tiles round the awake ones."""
+"""Nothing moves faster than a column a step. So in a batch, no wave crosses a tile beside an awake one."""
 _MOST_OWED = 4 * STEPS_A_SECOND
 
 Order = Callable[[bool], bool]
@@ -51,7 +51,7 @@ class WaterSimulation:
         self._owed = min(self._owed + 1, _MOST_OWED)
 
     def order(self, order: Order) -> None:
-        """It is carried out at this moment of the water's time, or with an earlier one that is still waiting."""
+        """It is carried out at this moment of the water's time, or with an earlier one that still waits."""
         if not self._orders:
             self._owed_before_orders = self._owed
         self._orders.append(order)
@@ -109,13 +109,19 @@ class WaterSimulation:
             self.advance(wait=True)
 
     def prepare_now(self, keys: set[TileKey]) -> None:
-        """For a query of tiles that may be unknown, or out of date."""
-        if stale := not keys.isdisjoint(self._tiles.stale) and not self._clock.stepping:
+        """For a query of tiles that may be unknown, after `catch_up`."""
+        self._tiles.prepare(keys - self._tiles.keys() if self._stepper.busy else keys, wait=True)
+
+    def close(self) -> None:
+        """The save is closed later, and must have what the game poured in its last frames."""
+        if self._tiles.pours:
             self.advance(wait=True)
-        self._tiles.prepare(keys if stale else keys - self._tiles.keys(), wait=True)
 
     def _nearest_awake(self) -> set[TileKey]:
         tiles = self._tiles
+        for x, y, z in self._anchors.points.values():
+            if y * UNIT < tiles.sea and (key := (int(x // TILE), int(z // TILE))) not in tiles:
+                tiles.awake.add(key)  # The viewer may be in a sealed cave.
         if not (tiles.awake or tiles.paused):
             return set()
         viewers = {(int(x // TILE), int(z // TILE)) for x, _, z in self._anchors.points.values()}
@@ -152,7 +158,7 @@ class WaterSimulation:
         for key, tile in self._in_patch.items():
             part = slice(start, start := start + len(tile.spans))
             if stirred[part].any():
-                self._tiles.put(key, self._patch.spans[part].copy(), inland=tile.inland)
+                self._tiles.put(key, joined([self._patch.spans[part]]), inland=tile.inland)
                 self._tiles.awake.add(key)
                 self._in_patch[key] = self._tiles[key]
             elif around({key}) <= self._in_patch.keys():

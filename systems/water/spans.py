@@ -62,8 +62,13 @@ SPAN = np.dtype(
 
 
 def joined(parts: list[Spans]) -> Spans:
-    """As `np.concatenate`, which is many times slower on records."""
+    """As `np.concatenate`, which is many times slower on records, as `copy` is."""
     return np.concatenate([np.zeros(0, np.uint8), *(part.view(np.uint8) for part in parts)]).view(SPAN)
+
+
+def parted(spans: Spans, like: list[Spans]) -> list[Spans]:
+    """The reverse of `joined`."""
+    return [joined([part]) for part in np.split(spans, np.cumsum([*map(len, like)]))[:-1]]
 
 
 def height_of(spans: Spans) -> Ints:
@@ -118,7 +123,7 @@ def matches(ours: Ints, theirs: Ints) -> tuple[Ints, Ints]:
 
 def tiles_between(low: ArrayLike, high: ArrayLike) -> set[TileKey]:
     """Those under a box of the lattice."""
-    (x, _, z), (last_x, _, last_z) = (np.floor_divide((low, high), TILE)).astype(int).tolist()
+    (x, _, z), (last_x, _, last_z) = (np.array([low, high]) // TILE).astype(int).tolist()
     return set(product(range(x, last_x + 1), range(z, last_z + 1)))
 
 

@@ -35,10 +35,10 @@ class WaterStorage:
         """The ground may have been edited while the water was a level, so each tile is looked at again."""
         tiles, start = self._tiles, 0
         while start < len(row):
-            if start + _HEADER.size > len(row):
-                raise Damage("its water is cut short")
-            x, z, inland, count, size = _HEADER.unpack_from(row, start)
+            x, z, inland, count, size = _HEADER.unpack(row[start : start + _HEADER.size].ljust(_HEADER.size))
             packed = row[start : (start := start + _HEADER.size + size)]
+            if start > len(row):
+                raise Damage("its water is cut short")
             tiles.put((x, z), _unpacked((x, z), count, packed[_HEADER.size :]), inland=inland)
             self._packed[tiles[x, z]] = packed
         bricks = self._edits.bricks.keys

@@ -4,12 +4,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tussock.engine.edits.lattice import Ints, hash_rows
+from tussock.engine.edits.lattice import Ints, hash_rows, unique_rows
 from tussock.engine.gpu.layout import Records
 from tussock.engine.shapes import Floats
 from tussock.systems.water.patch import FALL
 from tussock.systems.water.pipes import Pipes, pipes_between
-from tussock.systems.water.spans import FILM, TILE, UNIT, Flags, Spans, column_ids, level_of, matches
+from tussock.systems.water.spans import (
+    FILM,
+    TILE,
+    UNIT,
+    Flags,
+    Spans,
+    TileKey,
+    column_ids,
+    joined,
+    level_of,
+    matches,
+)
 
 VERTEX = np.dtype([("origin", "<i4", 3), ("offset", "<f4", 3), ("motion", "<f2", 4), ("look", "<f2", 2)])
 """A lattice point, and voxels from it. Then the slope and the current; then the depth and the foam."""
@@ -25,16 +36,30 @@ class Quads(NamedTuple):
     owners: Ints
 
 
-def mesh_water(spans: Spans, wanted: Flags) -> tuple[Quads, Quads]:
-    """The surface and the falls of the `wanted` spans. The others are their neighbours."""
+def mesh_water(tiles: dict[TileKey, Spans], rims: list[Spans]) -> tuple[dict[TileKey, Records], ...]:
+    """The surface and the falls of each tile that has any. `rims` are the spans round them."""
+    spans = joined([*(_near_water(each) for each in tiles.values()), *rims])
+    wanted = np.arange(len(spans)) < len(spans) - sum(map(len, rims))
     depth = np.minimum(spans["head"], spans["roof"] - spans["floor"])
     level = spans["floor"] + depth
     shown = (depth > FILM) & (level < spans["roof"]) & (spans["volume"] > 0)
     beside, lips = _neighbours(spans, pipes_between(spans), level, shown)
-    lips = lips[:, wanted[lips[0]]]
-    falls = _waterfalls(spans, level, *lips), _falling_bodies(spans, wanted)
-    surface = _surface(spans, level, shown, beside, np.flatnonzero(wanted & shown))
-    return surface, Quads(*(np.concatenate(parts) for parts in zip(*falls, strict=True)))
+    # The open sea has a surface of its own.
+    surface = _surface(spans, level, shown, beside, np.flatnonzero(wanted & shown & ~spans["held"]))
+    falls = _waterfalls(spans, level, *lips[:, wanted[lips[0]]])
+    if spans["falling"].any():
+        falls = Quads(*map(np.concatenate, zip(falls, _falling_bodies(spans, wanted), strict=True)))
+    return _by_tile(surface, spans), _by_tile(falls, spans)
+
+
+def _near_water(tile: Spans) -> Spans:
+    """The spans within a column of any water, and those on the tile's edge."""
+    x, z = tile["x"] % TILE + 1, tile["z"] % TILE + 1
+    wet = np.pad(np.zeros((TILE, TILE), bool), 1, constant_values=True)
+    (rows,) = np.nonzero(tile["volume"] | tile["falling"])
+    wet[x[rows], z[rows]] = True
+    wet = wet[:-2] | wet[1:-1] | wet[2:]
+    return tile.compress((wet[:, :-2] | wet[:, 1:-1] | wet[:, 2:])[x - 1, z - 1])
 
 
 def _neighbours(spans: Spans, pipes: Pipes, level: Ints, shown: Flags) -> tuple[Ints, Ints]:
@@ -69,9 +94,11 @@ def _surface(spans: Spans, level: Ints, shown: Flags, beside: Ints, rows: Ints) 
     origins = np.tile([spans["x"][rows], spans["z"][rows]], 4).T - _CORNERS.repeat(len(rows), axis=0)
     wet = (corners != _BANK) & shown[corners]
     names = np.where(wet, corners + 1, 0)
-    _, kept = np.unique(hash_rows(names[:, :3]) + names[:, 3], return_index=True)
-    # The sea's own surface is drawn where every corner is the open sea.
-    kept = kept[(wet[kept] & ~spans["held"][corners[kept]]).any(axis=1)]
+    # Two tiles each get a quad on their border, so that either can be meshed again alone.
+    tile = np.tile(column_ids(spans["x"][rows] // TILE, spans["z"][rows] // TILE), 4)
+    _, kept = np.unique(
+        hash_rows(names[:, :3]) + hash_rows(np.transpose([tile, names[:, 3]])) * 3, return_index=True
+    )
     corners, owners, origins, wet = corners[kept], owners[kept], origins[kept], wet[kept]
 
     base = level[owners] // UNIT
@@ -105,16 +132,23 @@ def _waterfalls(spans: Spans, level: Ints, upper: Ints, way: Ints, lower: Ints) 
     speed = (spans["current"][upper] * out).sum(axis=1)
     strength = np.sqrt(np.maximum(speed, 0) * spans["head"][upper] / UNIT)
     drop = (level[upper] - level[lower]) / UNIT
+    # Each side is shared with the sheet beside it. Where there is none, the sheet fades out.
     side, down = _CORNERS[:, 0] - 0.5, _CORNERS[:, 1]
+    across = out[:, None, ::-1] * side[:, None]
+    edges = np.rint(2 * (np.transpose([spans["x"][lower], spans["z"][lower]])[:, None] + across[:, :2]))
+    _, edge = unique_rows(np.column_stack([edges.reshape(-1, 2), way.repeat(2)]).astype(np.int64))
+    shared = (np.bincount(edge)[edge] > 1).reshape(-1, 2)[:, _CORNERS[:, 0]]
+    strengths = (np.bincount(edge, strength.repeat(2))[edge] / 2).reshape(-1, 2)[:, _CORNERS[:, 0]]
+    strengths = np.where(shared, strengths, np.minimum(strengths, 0.15) * ~shared.any(axis=1, keepdims=True))
+
     vertices = np.zeros((len(upper), 4), VERTEX)
     vertices["origin"] = np.column_stack([spans["x"][lower], base, spans["z"][lower]])[:, None]
-    vertices["offset"][..., ::2] = out[:, None, ::-1] * side[:, None] + out[:, None] * (0.3 * down[:, None])
-    vertices["offset"][..., 1] = (level[upper] / UNIT - base)[:, None] - drop[:, None] * down
-    vertices["motion"][..., :2] = -8 * out[:, None]
-    vertices["look"][..., 0], vertices["look"][..., 1] = (
-        np.minimum(drop, 1e4)[:, None] * down,
-        strength[:, None],
+    vertices["offset"][..., ::2] = (
+        across * (1 + 0.8 * ~shared[..., None]) + 0.4 * out[:, None] * down[:, None]
     )
+    vertices["offset"][..., 1] = (level[upper] / UNIT - base)[:, None] - (drop[:, None] + 0.3) * down
+    vertices["motion"][..., :2] = -8 * out[:, None]
+    vertices["look"] = np.stack([np.minimum(drop, 1e4)[:, None] * down, strengths], axis=-1)
     return Quads(vertices[strength > 0.02], upper[strength > 0.02])
 
 
@@ -144,8 +178,8 @@ def _falling_bodies(spans: Spans, wanted: Flags) -> Quads:
     return Quads(vertices.reshape(-1, 4), np.tile(rows[owners], 2))
 
 
-def by_tile(quads: Quads, spans: Spans) -> dict[tuple[int, int], Records]:
-    owners = column_ids(spans["x"][quads.owners] // TILE, spans["z"][quads.owners] // TILE)
-    _, first = np.unique(owners, return_index=True)
-    keys = [(int(span["x"]) // TILE, int(span["z"]) // TILE) for span in spans[quads.owners[first]]]
-    return {key: quads.vertices[owners == name] for key, name in zip(keys, owners[first], strict=True)}
+def _by_tile(quads: Quads, spans: Spans) -> dict[TileKey, Records]:
+    keys, which = unique_rows(
+        np.transpose([spans[name][quads.owners] // TILE for name in "xz"]).astype(np.int64)
+    )
+    return {(x, z): quads.vertices.compress(which == row, axis=0) for row, (x, z) in enumerate(keys.tolist())}

@@ -81,9 +81,8 @@ class Surveyor:
             for each in (block, *beside)
         )
         if not others:
-            return _Layer(
-                own[:-1, 0, :-1].reshape(-1) > 0, *np.zeros((2, 0), np.int64), np.zeros((0, 3), "f")
-            )
+            nothing = np.zeros(0, np.int64)
+            return _Layer(own[:-1, 0, :-1].reshape(-1) > 0, nothing, nothing, np.zeros((0, 3), np.float32))
         density = np.pad(own, ((1, 0), (0, 0), (1, 0)))
         density[0, :, 1:], density[1:, :, 0] = others[0][-2], others[1][:, :, -2]
         return _layer_of(np.ascontiguousarray(density.transpose(0, 2, 1)), y * TILE)

@@ -9,7 +9,18 @@ from tussock.engine.edits.lattice import Ints
 from tussock.engine.settings import Config
 from tussock.systems.water.displacing import carry_over
 from tussock.systems.water.pipes import connected, pipes_between
-from tussock.systems.water.spans import SKY, TILE, UNIT, Flags, Spans, TileKey, around, fill_to, joined
+from tussock.systems.water.spans import (
+    SKY,
+    TILE,
+    UNIT,
+    Flags,
+    Spans,
+    TileKey,
+    around,
+    fill_to,
+    joined,
+    parted,
+)
 from tussock.systems.water.survey import Surveyor
 
 _NEW_A_FRAME = 2
@@ -38,8 +49,7 @@ class Tile:
     def rim(self) -> Spans:
         """The spans that touch other tiles."""
         x, z = ((self.spans[name] + 1) % TILE for name in "xz")
-        rim: Spans = self.spans[(x < 2) | (z < 2)]
-        return rim
+        return self.spans.compress((x < 2) | (z < 2))
 
     @cached_property
     def _roofs(self) -> Ints:
@@ -92,7 +102,7 @@ class Tiles(dict[TileKey, Tile]):
             self._tidy_at = len(self) + _NATURAL_KEPT
 
     def prepare(self, keys: set[TileKey], *, wait: bool) -> bool:
-        """Makes some tiles known and up to date. Without `wait` that may take frames, so it says if they are."""
+        """Makes some tiles known and up to date. Without `wait` it may take frames. Says if they are."""
         made = 0
         for key in keys - self.keys():
             made += self._make(key, wait)
@@ -127,11 +137,11 @@ class Tiles(dict[TileKey, Tile]):
             return
         new = joined(parts)
         carry_over(joined([self[key].spans for key in keys]), new)
-        for key, spans in zip(keys, np.split(new, np.cumsum([*map(len, parts)])[:-1]), strict=True):
+        for key, spans in zip(keys, parted(new, parts), strict=True):
             old = self[key]
             if key in stale or (spans["volume"] != old.spans["volume"]).any():
                 inland = old.inland or self._differ_under_sea(old.spans, spans)
-                self.put_with_sea(key, spans.copy(), inland=inland)
+                self.put_with_sea(key, spans, inland=inland)
                 self.awake.add(key)
         self.stale -= stale
 
