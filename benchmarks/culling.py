@@ -7,7 +7,6 @@ import numpy as np
 import tussock as tk
 from benchmarks.harness import SIZE, Options, Row, Rows, bare, milliseconds, stand
 from benchmarks.meshing import CAVES
-from tussock.engine.gpu.tuning import SOFTWARE
 
 _MODES = ("frustum", "occlusion")
 _VALLEY = 900, -2000
@@ -48,8 +47,5 @@ def run(options: Options) -> Rows:
             ]
             for world in worlds:
                 world.settle()
-            # Single frames differ in cost, so each turn spans a whole cycle of the shadow maps.
-            frustum, occlusion = milliseconds(
-                *(world.step for world in worlds), rounds=7, repeats=SOFTWARE.shadow_frames
-            )
+            frustum, occlusion = milliseconds(*(world.step for world in worlds), rounds=7, repeats=4)
         yield Row(f"A frame of the {preset} demo, with occlusion", occlusion, "ms", "frustum alone", frustum)

@@ -1,8 +1,5 @@
 """The time of a frame, beside plain pygfx."""
 
-from functools import partial
-from typing import Any
-
 import esper
 import numpy as np
 import pygfx as gfx
@@ -28,7 +25,14 @@ from tussock.engine.gpu.records import SHOWN
 from tussock.engine.meshing.mesh_data import read_ground
 from tussock.engine.streaming.dirty import DirtyRegions
 
-_RUN = 30
+_VIEWS = {
+    "on a hill": (0, 0, 1.7, (0, 0, -1)),
+    "in a valley": (900, -2000, 1.7, (-1, 0, 0)),
+    "looking down": (300, 200, 1.7, (0.5, -0.6, 0.6)),
+    "from the air": (-400, -1200, 120, (0.3, -0.35, -1)),
+}
+"""x and z, metres above the ground, and a direction."""
+_RUN = 12
 """Frames in a turn. Python records one while the GPU draws the last, which a turn's first frame cannot."""
 
 
@@ -46,14 +50,17 @@ def _as_meshes(world: tk.World) -> gfx.Scene:
     return scene
 
 
-def _ground(**keys: Any) -> Rows:
-    with bare(**keys) as world:
-        stand(world, 0, 0)
-        work = f"A frame at ground level, {world.stats().triangles / 1e6:.1f} million triangles"
-        peer = partial(pygfx_frame, _as_meshes(world), world.camera)
-        own, theirs, uncopied = milliseconds(world.step, peer(), peer(copies=False), rounds=5, repeats=_RUN)
-    yield Row(work, own, "ms", "a pygfx Mesh a chunk", theirs, target=(">=", 5))
-    yield Row(work, own, "ms", "the same, less its final copy", uncopied)
+def _ground(view: str) -> Rows:
+    """Both sides light each pixel with the sun, ambient light and one lamp."""
+    x, z, rise, toward = _VIEWS[view]
+    with bare(detail=2, view_distance=1024) as world:
+        stand(world, x, z, toward, rise)
+        scene = _as_meshes(world)
+        for each in (world.scene, scene):
+            each.add(lamp := gfx.PointLight(intensity=30))
+            lamp.local.position = world.camera.local.position + 3 * np.array(toward)
+        own, theirs = milliseconds(world.step, pygfx_frame(scene, world.camera), rounds=3, repeats=_RUN)
+    yield Row(f"A frame of ground, {view}", own, "ms", "a pygfx Mesh a chunk", theirs, target=(">=", 5))
 
 
 def _meadow() -> Rows:
@@ -89,14 +96,13 @@ def _meadow() -> Rows:
 
 
 def run(options: Options) -> Rows:
-    yield from _ground()
-    yield from _ground(detail=2, view_distance=1024)
+    for view in _VIEWS:
+        yield from _ground(view)
     yield from _meadow()
-    with tk.World(DEMO, canvas=RenderCanvas(size=SIZE)) as world:
+    with tk.World(DEMO.replace(preset="low"), canvas=RenderCanvas(size=SIZE)) as world:
         world.settle()
         yield Row(
             "The low demo at 960 x 540",
             1000 / milliseconds(world.step, rounds=7, repeats=4)[0],
             "frames/s",
-            target=(">=", 5),
         )

@@ -18,7 +18,10 @@ from tussock.engine.gpu.device import get_gpu
 
 SIZE = 960, 540
 PLAIN = [tk.Material("plain", color="#689637")]
-DEMO = tk.Config(preset="low", terrain=tk.Landscape(edition=2))
+DEMO = tk.Config(preset="medium", terrain=tk.Landscape(edition=2))
+"""As a machine with a GPU gets it."""
+SMALL = 160, 90
+"""A size at which a software adapter draws many frames quickly. Python's work is the same at any size."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,13 @@ class Row:
     @property
     def ratio(self) -> float | None:
         return self.given_ratio or (None if self.peer is None else self.peer / self.value)
+
+    @property
+    def more_is_better(self) -> bool:
+        """Of the ratio, or of the value where there is none."""
+        if self.target is not None:
+            return self.target[0] == ">="
+        return self.unit.endswith("/s") or (self.peer is not None and self.given_ratio is None)
 
     @property
     def met(self) -> bool | None:
@@ -100,32 +110,39 @@ def bare(size: tuple[int, int] = SIZE, **keys: Any) -> tk.World:
     return tk.World(tk.Config(**usual | keys), size=size)
 
 
-def stand(world: tk.World, x: float, z: float, toward: tuple[float, float, float] = (0, 0, -1)) -> None:
-    eye = np.array([x, world.terrain.height(x, z) + 1.7, z])
+def stand(
+    world: tk.World, x: float, z: float, toward: tuple[float, ...] = (0, 0, -1), rise: float = 1.7
+) -> None:
+    eye = np.array([x, world.terrain.height(x, z) + rise, z])
     world.camera.local.position = eye
     world.camera.look_at(eye + toward)
     world.settle()
 
 
-def pygfx_frame(
-    scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int] = SIZE, *, copies: bool = True
-) -> Callable[[], None]:
+def pygfx_frame(scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int] = SIZE) -> Callable[[], None]:
     """Plain pygfx at its quickest: no supersampling, antialiasing or filtering, as in the low preset.
 
-    pygfx ends a frame by copying its picture to the target, where a World draws straight into a window.
-    Without `copies`, only one pixel is copied.
+    As a World does, it draws into a float target and ends by copying that into 8 bits a channel.
     """
-    target, nowhere = (
-        gfx.Texture(dim=2, size=(*each, 1), format="rgba8unorm", usage=wgpu.TextureUsage.RENDER_ATTACHMENT)
-        for each in (size, (1, 1))
-    )
+    usage = wgpu.TextureUsage.RENDER_ATTACHMENT
+    target = gfx.Texture(dim=2, size=(*size, 1), format="rgba8unorm", usage=usage)
     renderer = gfx.WgpuRenderer(target, pixel_scale=1, ppaa="none", pixel_filter="nearest")
+    return lambda: renderer.render(scene, camera)
 
-    def frame() -> None:
-        renderer.render(scene, camera, flush=False)
-        renderer.flush(target if copies else nowhere)
 
-    return frame
+def empty_frame() -> Callable[[], None]:
+    return pygfx_frame(gfx.Scene(), gfx.PerspectiveCamera(), SMALL)
+
+
+def beside_empty(work: str, own: float, empty: float, most: float | None) -> Row:
+    return Row(
+        work, own, "ms", "an empty pygfx frame", empty, own / empty, None if most is None else ("<=", most)
+    )
+
+
+def pose_as_hardware() -> None:
+    """Has the engine take the path that it takes on a GPU, whatever the adapter is."""
+    vars(get_gpu())["software"] = False
 
 
 def lit_scene() -> gfx.Scene:

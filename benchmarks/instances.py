@@ -46,7 +46,9 @@ def _particles() -> Rows:
             few.step()
 
         own, theirs = milliseconds(many.step, with_numpy)
-        yield Row("A frame with a million particles", own, "ms", "numpy and an upload", theirs)
+        yield Row(
+            "A frame with a million particles", own, "ms", "numpy and an upload", theirs, target=(">=", 1)
+        )
         own, theirs = milliseconds(many.step, few.step, rounds=30, python_only=True)
         yield Row("Python's share of it", own, "ms", "100 particles", theirs, own / theirs)
 

@@ -16,13 +16,13 @@ from vtkmodules.vtkFiltersCore import vtkFlyingEdges3D
 import tussock as tk
 from benchmarks.harness import PLAIN, Options, Row, Rows, app_of, bare, milliseconds
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import APRON, BATCH, NO_ROOM, SHEETS, Job
+from tussock.engine.gpu.records import APRON, NO_ROOM, SHEETS, Job
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.meshing.mesher import ChunkMesher
 from tussock.engine.meshing.sources import GpuTerrain
 
-_SMALL_BATCH = 32
+_BATCH = 32
 """The most that streaming starts in a frame."""
 CAVES = tk.Field(
     """fn density(p: vec3f) -> f32 {
@@ -57,34 +57,34 @@ def _flying_edges(volumes: list[Any], backend: str) -> Callable[[], None]:
 def _finest_origins(world: tk.World, *, on_ground: bool) -> Any:
     """A batch of the finest chunks that streaming builds along a walk."""
     origins: set[tuple[int, ...]] = set()
-    while len(origins) < BATCH:
+    while len(origins) < _BATCH:
         x, _, z = world.camera.local.position
         if on_ground:
             world.camera.local.y = world.terrain.height(x, z)
         world.settle()
         origins |= {tuple(each.origin) for _, each in esper.get_component(tk.Density)}
         world.camera.local.x += 200
-    return np.random.default_rng(0).permutation(sorted(origins))[:BATCH]
+    return np.random.default_rng(0).permutation(sorted(origins))[:_BATCH]
 
 
 def _chunks(name: str, terrain: Any) -> Rows:
     """From resident density to pages that are ready to cull and draw."""
     with bare((64, 64), terrain=terrain, view_distance=96, detail=3) as world:
-        jobs = Job.zeros(BATCH)
+        jobs = Job.zeros(_BATCH)
         jobs["origin"] = _finest_origins(world, on_ground=terrain is not CAVES)
         jobs["edits"], jobs["stitched"] = -1, True
         resources = app_of(world)[Resources]
         heap = Heap(resources.scope(), 32)
         mesher = ChunkMesher(heap, app_of(world)[GpuTerrain], PLAIN)
 
-        def ours(count: int = BATCH, *, sample: bool = False) -> None:
+        def ours(*, sample: bool = False) -> None:
             commands = Commands(resources.device)
             jobs["mesh"] = owner = heap.new_owner()
             heap.sweep(commands)
-            mesher.open(jobs[:count], [0] * count)
+            mesher.open(jobs, [0] * _BATCH)
             if sample:
-                mesher.sample(commands, count)
-            mesher.mesh(commands, count)
+                mesher.sample(commands, _BATCH)
+            mesher.mesh(commands, _BATCH)
             heap.submit(commands)
             heap.release(owner)
 
@@ -97,8 +97,8 @@ def _chunks(name: str, terrain: Any) -> Rows:
             {"bytes_per_row": 16 * APRON**2, "rows_per_image": SHEETS},
             mesher.samples.size,
         )
-        sheets = np.frombuffer(samples, np.float32).reshape(BATCH, SHEETS, APRON, APRON, 4)
-        blocks = sheets.transpose(0, 3, 1, 4, 2).reshape(BATCH, APRON, -1, APRON)[:, 1:34, 1:34, 1:34]
+        sheets = np.frombuffer(samples, np.float32).reshape(-1, SHEETS, APRON, APRON, 4)[:_BATCH]
+        blocks = sheets.transpose(0, 3, 1, 4, 2).reshape(_BATCH, APRON, -1, APRON)[:, 1:34, 1:34, 1:34]
         volumes = [np.ascontiguousarray(block) for block in blocks]
         peers: dict[str, Callable[[], object]] = {
             "scikit-image": lambda: [measure.marching_cubes(volume, 0) for volume in volumes],
@@ -112,26 +112,26 @@ def _chunks(name: str, terrain: Any) -> Rows:
         turns = milliseconds(
             ours,
             partial(ours, sample=True),
-            partial(ours, _SMALL_BATCH),
             *peers.values(),
             rounds=13,
-            repeats=4,
+            repeats=8,
         )
-        own, with_density, small, *times = (turn / BATCH for turn in turns)
+        own, with_density, *times = (turn / _BATCH for turn in turns)
     theirs = dict(zip(peers, times, strict=True))
     theirs["VTK Flying Edges"] = min(theirs.pop("Sequential"), theirs.pop("STDThread"))
-    targets = {"scikit-image": (">=", 3.0), "VTK Flying Edges": (">=", 1.0)}
+    targets = {"scikit-image": (">=", 3.0), "VTK Flying Edges": (">=", 1.25)}
     for peer, time in theirs.items():
         yield Row(f"Mesh a chunk of {name}", own, "ms", peer, time, target=targets.get(peer))
     yield Row(f"Sample and mesh a chunk of {name}", with_density, "ms")
-    yield Row(f"Mesh a chunk of {name}, {_SMALL_BATCH} at a time", small * BATCH / _SMALL_BATCH, "ms")
 
 
-def _volume(name: str, volume: Any) -> Row:
-    own, theirs = milliseconds(
-        lambda: tk.mesh_volume(volume), lambda: measure.marching_cubes(volume, 0), rounds=5
+def _volume(name: str, volume: Any) -> Rows:
+    edges = [_flying_edges([volume], backend) for backend in ("Sequential", "STDThread")]
+    own, scikit, *vtk = milliseconds(
+        lambda: tk.mesh_volume(volume), lambda: measure.marching_cubes(volume, 0), *edges, rounds=5
     )
-    return Row(f"mesh_volume, 256³ of {name}", own, "ms", "scikit-image", theirs, target=(">=", 1))
+    yield Row(f"mesh_volume, 256³ of {name}", own, "ms", "scikit-image", scikit, target=(">=", 1))
+    yield Row(f"mesh_volume, 256³ of {name}", own, "ms", "VTK Flying Edges", min(vtk), target=(">=", 1))
 
 
 def run(options: Options) -> Rows:
@@ -148,4 +148,4 @@ def run(options: Options) -> Rows:
     )
     ball = 100 - np.sqrt((x - 127.3) ** 2 + (y - 127.3) ** 2 + (z - 127.3) ** 2)
     for name, volume in (("a ball", ball), ("hills", hills), ("caves", caves)):
-        yield _volume(name, np.pad(volume, 1, constant_values=-1).astype(np.float32))
+        yield from _volume(name, np.pad(volume, 1, constant_values=-1).astype(np.float32))

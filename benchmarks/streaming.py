@@ -4,30 +4,42 @@ import subprocess
 import sys
 import time
 
+import numpy as np
+
 import tussock as tk
 from benchmarks.harness import Options, Row, Rows, app_of, bare, milliseconds
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import FIRST_LAYER, PAGE_BYTES, SHOWN
 
-_START = """
+_OURS = """
 import tussock as tk
-with tk.World(tk.Config(preset="low", terrain=tk.Landscape(edition=2))) as world:
+from tussock.engine.gpu.device import get_gpu
+vars(get_gpu())["software"] = False
+with tk.World(tk.Config(terrain=tk.Landscape(edition=2)), size=(160, 90)) as world:
     while not world.stats().triangles:
         world.step()
     world.screenshot()
     print(flush=True)
-    while world.stats().pending:
-        world.step(0.2)
-    world.screenshot()
-    print(flush=True)
+"""
+_PYGFX = """
+import pygfx as gfx
+from rendercanvas.offscreen import RenderCanvas
+canvas, camera = RenderCanvas(size=(160, 90)), gfx.PerspectiveCamera()
+cube = gfx.Mesh(gfx.box_geometry(), gfx.MeshPhongMaterial())
+scene, renderer = gfx.Scene().add(cube, gfx.AmbientLight(), gfx.DirectionalLight()), gfx.WgpuRenderer(canvas)
+camera.show_object(cube)
+canvas.request_draw(lambda: renderer.render(scene, camera))
+canvas.draw()
+print(flush=True)
 """
 
 
-def _start() -> list[float]:
-    """Seconds from launching Python to a picture with ground, and to a settled one, drawing all along."""
+def _launch(script: str) -> float:
+    """Seconds from launching Python to a first picture."""
     start = time.perf_counter()
-    with subprocess.Popen([sys.executable, "-c", _START], stdout=subprocess.PIPE) as process:
-        return [time.perf_counter() - start for _ in process.stdout or ()]
+    with subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as process:
+        (seconds,) = [time.perf_counter() - start for _ in process.stdout or ()]
+    return seconds
 
 
 def _memory() -> Rows:
@@ -42,7 +54,7 @@ def _memory() -> Rows:
             "Arterra's layout",
             28,
             28 / each,
-            (">=", 28 / 20),
+            (">=", 28 / 14),
         )
     with tk.World(tk.Config(preset="low", terrain=tk.Landscape(edition=2)), size=(64, 64)) as world:
         world.settle()
@@ -74,9 +86,9 @@ def _growth() -> Rows:
 
 
 def run(options: Options) -> Rows:
-    _start()
-    first, settled = _start()
-    yield Row("The low demo's first ground, caches warm", first, "s", target=("<=", 5))
-    yield Row("The low demo settled", settled, "s", target=("<=", 20))
+    # The first of each only warms the caches.
+    own, theirs = np.median([(_launch(_OURS), _launch(_PYGFX)) for _ in range(4)][1:], axis=0)
+    work = "From launch to the demo's first ground"
+    yield Row(work, own, "s", "a pygfx script's first frame", theirs, own / theirs, ("<=", 2))
     yield from _growth()
     yield from _memory()

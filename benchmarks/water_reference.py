@@ -34,7 +34,7 @@ def _columns(records: Records) -> Columns:
 
 
 def _toward_zero(values: Ints, divisor: int) -> Ints:
-    return np.sign(values) * (np.abs(values) // divisor)
+    return np.asarray(np.sign(values) * (np.abs(values) // divisor))
 
 
 def _flow(water: Columns, flow: Columns, pipe: Columns, constants: dict[str, int]) -> None:

@@ -2,8 +2,8 @@
 
 import ctypes
 import gc
-import platform
 import itertools
+import platform
 import warnings
 
 import esper
