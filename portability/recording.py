@@ -16,6 +16,7 @@ from wgpu.backends.wgpu_native import GPUCommandEncoder, GPUDevice
 
 from portability import scenes
 from portability.harness import BUILD, Failed, Result, in_parallel, output_of
+from tussock.engine.gpu import native
 
 MODULES = BUILD / "modules"
 _INTEGER_VARYING = re.compile(r"(@location\(\d+\))(?= \w+ : (?:vec\d<)?[iu]32)")
@@ -50,6 +51,7 @@ def _record(adapters: list[str]) -> None:
     with (
         mock.patch.object(GPUDevice, "create_shader_module", noting),
         mock.patch.object(GPUCommandEncoder, "begin_render_pass", lambda *_, **__: _NoPass()),
+        mock.patch.object(native, "begin_render_pass", lambda *_: _NoPass()),
     ):
         for scene in scenes.names():
             for adapter in adapters:

@@ -74,10 +74,12 @@ class Imprints:
         return np.moveaxis(self._boxes[..., self._slots_meeting(0, start, shape)], 2, 0)
 
     def _slots_meeting(self, level: int, start: Sequence[int], shape: Sequence[int]) -> Ints:
+        lows, highs = self._boxes[..., : len(self._held)]
+        (slots,) = ((lows[0] <= start[0] + shape[0] - 1 << level) & (highs[0] >= start[0] << level)).nonzero()
+        if not len(slots):
+            return slots
         first = np.array(start, np.int64)[:, None]
         low, high = first << level, first + np.array(shape)[:, None] - 1 << level
-        lows, highs = self._boxes[..., : len(self._held)]
-        slots = np.flatnonzero((lows[0] <= high[0]) & (highs[0] >= low[0]))
         return np.asarray(slots[((lows[:, slots] <= high) & (highs[:, slots] >= low)).all(axis=0)])
 
     def heights(self, x: int, z: int, size: int) -> set[int]:

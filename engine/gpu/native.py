@@ -1,4 +1,4 @@
-"""Every use of wgpu's private binding to its C library. Most are to avoid a blocking poll.
+"""Every use of wgpu's private binding to its C library. Most avoid a blocking poll, or Python's time.
 
 Every promise that wgpu-py makes wakes a thread that polls with a wait. Meanwhile nothing can be submitted,
 so Python and the GPU would take turns. tests/test_private.py checks what is relied on here.
@@ -16,7 +16,7 @@ import cffi.model
 import numpy as np
 import wgpu
 from numpy.typing import NDArray
-from wgpu.backends.wgpu_native._api import libf
+from wgpu.backends.wgpu_native._api import GPUComputePassEncoder, GPURenderPassEncoder, libf
 from wgpu.backends.wgpu_native._ffi import ffi, lib
 
 from tussock.engine.errors import DeviceError
@@ -100,6 +100,64 @@ def finish(device: wgpu.GPUDevice) -> None:
     if not LOCK.forked:
         with suppress(wgpu.GPUError, RuntimeError):
             device._poll(True)
+
+
+_LOADS = {"clear": lib.WGPULoadOp_Clear, "load": lib.WGPULoadOp_Load}
+_INDEX_FORMATS = {"uint16": lib.WGPUIndexFormat_Uint16, "uint32": lib.WGPUIndexFormat_Uint32}
+
+
+class _RenderPass(GPURenderPassEncoder):  # type: ignore[misc]
+    """Sets state without wgpu-py's wrappers. An error still surfaces when the commands are finished."""
+
+    def set_pipeline(self, pipeline: Any) -> None:
+        lib.wgpuRenderPassEncoderSetPipeline(self._internal, pipeline._internal)
+
+    def set_bind_group(self, index: int, group: Any, offsets: Any = ()) -> None:
+        lib.wgpuRenderPassEncoderSetBindGroup(self._internal, index, group._internal, len(offsets), offsets)
+
+    def set_vertex_buffer(self, slot: int, buffer: Any, offset: int = 0, size: int | None = None) -> None:
+        span = int(offset), int(size or lib.WGPU_WHOLE_SIZE)
+        lib.wgpuRenderPassEncoderSetVertexBuffer(self._internal, slot, buffer._internal, *span)
+
+    def set_index_buffer(self, buffer: Any, format: str, offset: int = 0, size: int | None = None) -> None:
+        span = int(offset), int(size or lib.WGPU_WHOLE_SIZE)
+        lib.wgpuRenderPassEncoderSetIndexBuffer(
+            self._internal, buffer._internal, _INDEX_FORMATS[format], *span
+        )
+
+
+class _ComputePass(GPUComputePassEncoder):  # type: ignore[misc]
+    def set_pipeline(self, pipeline: Any) -> None:
+        lib.wgpuComputePassEncoderSetPipeline(self._internal, pipeline._internal)
+
+    def set_bind_group(self, index: int, group: Any, offsets: Any = ()) -> None:
+        lib.wgpuComputePassEncoderSetBindGroup(self._internal, index, group._internal, len(offsets), offsets)
+
+
+def begin_compute_pass(encoder: Any) -> wgpu.GPUComputePassEncoder:
+    return _ComputePass(
+        "", lib.wgpuCommandEncoderBeginComputePass(encoder._internal, ffi.NULL), encoder._device
+    )
+
+
+def begin_render_pass(encoder: Any, colors: list[Any], depth: Any) -> wgpu.GPURenderPassEncoder:
+    """As wgpu-py's method, in a fifth of the time. It always stores its attachments, and has no stencil."""
+    targets = ffi.new("WGPURenderPassColorAttachment[]", len(colors))
+    for target, color in zip(targets, colors, strict=True):
+        target.view, target.depthSlice = color["view"]._internal, lib.WGPU_DEPTH_SLICE_UNDEFINED
+        target.loadOp, target.storeOp = _LOADS[color["load_op"]], lib.WGPUStoreOp_Store
+        target.clearValue = tuple(color["clear_value"])
+        if "resolve_target" in color:
+            target.resolveTarget = color["resolve_target"]._internal
+    descriptor = ffi.new("WGPURenderPassDescriptor *")
+    descriptor.colorAttachments, descriptor.colorAttachmentCount = targets, len(colors)
+    if depth is not None:
+        descriptor.depthStencilAttachment = kept = ffi.new("WGPURenderPassDepthStencilAttachment *")
+        kept.view, kept.depthClearValue = depth["view"]._internal, depth["depth_clear_value"]
+        kept.depthLoadOp, kept.depthStoreOp = _LOADS[depth["depth_load_op"]], lib.WGPUStoreOp_Store
+    return _RenderPass(
+        "", libf.wgpuCommandEncoderBeginRenderPass(encoder._internal, descriptor), encoder._device
+    )
 
 
 @cache

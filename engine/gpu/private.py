@@ -7,7 +7,8 @@ pyproject.toml bounds its version, and tests/test_private.py checks what is reli
 
 import re
 from collections import OrderedDict, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import SimpleNamespace
@@ -28,9 +29,10 @@ from pygfx.resources._base import resource_update_registry
 from pygfx.utils.trackable import PropTracker
 from pygfx.utils.weak import WeakAssociativeContainer
 
+from tussock.engine.gpu import native
 from tussock.engine.gpu.reversed_depth import reverse_depth, rewrite_returns
 
-__all__ = ["DDAAPass", "EffectPass"]
+__all__ = ["EffectPass"]
 
 T = TypeVar("T")
 
@@ -89,6 +91,30 @@ class Drawn(gfx.WorldObject):  # type: ignore[misc]
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
         """Subclasses record their draws here."""
+
+
+class SteadyDDAA(DDAAPass):  # type: ignore[misc]
+    """pygfx's antialiasing, which binds its source once and not in every frame."""
+
+    _bound: tuple[object, Any] = None, None
+
+    def render(self, encoder: Any, source: Any, depth: Any, target: Any) -> None:
+        if self._bound[0] is not source:
+            super().render(encoder, source, depth, target)
+            entries = [
+                self._uniform_binding_entry,
+                self._sampler_binding_entry,
+                {"binding": 2, "resource": source},
+            ]
+            layout = self._render_pipeline.get_bind_group_layout(0)
+            self._bound = source, self._device.create_bind_group(layout=layout, entries=entries)
+            return
+        color = {"view": target, "load_op": "clear", "clear_value": (0, 0, 0, 0)}
+        render_pass = native.begin_render_pass(encoder, [color], None)
+        render_pass.set_pipeline(self._render_pipeline)
+        render_pass.set_bind_group(0, self._bound[1])
+        render_pass.draw(4)
+        render_pass.end()
 
 
 class SteadyLight(gfx.DirectionalLight):  # type: ignore[misc]
@@ -328,14 +354,16 @@ class Gatherer:
         self._count = flat.object_count
         flat.sort()
         self._shared.pre_render_hook()
-        part = camera._view_offset
-        seen = (part["width"], part["height"]) if part else logical_size
-        gfx.WgpuRenderer._update_stdinfo_buffer(
-            self, camera, size, seen, part["ndc_offset"] if part else (1, 1, 0, 0)
-        )
-        self._recent.append(renderstate := get_renderstate(flat.lights, self._blender))
         objects, programs = [wrapper.wobject for wrapper in flat._wobject_wrappers], {}
-        for thing in (each for each in objects if not isinstance(each, Drawn)):
+        if theirs := [each for each in objects if not isinstance(each, Drawn)]:
+            part = camera._view_offset
+            seen = (part["width"], part["height"]) if part else logical_size
+            gfx.WgpuRenderer._update_stdinfo_buffer(
+                self, camera, size, seen, part["ndc_offset"] if part else (1, 1, 0, 0)
+            )
+        with _unaimed_shadows([] if any(each.receive_shadow for each in theirs) else flat.lights.values()):
+            self._recent.append(renderstate := get_renderstate(flat.lights, self._blender))
+        for thing in theirs:
             if (program := _programs.get(key := (thing, renderstate, thing.material))) is None:
                 program = _programs[key] = _Program()
             program.update(thing, scene, renderstate)
@@ -345,6 +373,19 @@ class Gatherer:
         for resource in resource_update_registry.get_syncable_resources(flush=True):
             update_resource(resource)
         return Stage(flat.lights, objects, flat.shadow_objects, renderstate, programs)
+
+
+@contextmanager
+def _unaimed_shadows(groups: Iterable[Any]) -> Iterator[None]:
+    """pygfx aims the cameras of its own shadow maps in each frame, which takes 3 ms for one point light."""
+    shadows = [each.shadow for group in groups for each in group if getattr(each, "cast_shadow", False)]
+    for shadow in shadows:
+        shadow._gfx_update_uniform_buffer = lambda light: None
+    try:
+        yield
+    finally:
+        for shadow in shadows:
+            del shadow._gfx_update_uniform_buffer
 
 
 def light_matrix(buffer: wgpu.GPUBuffer) -> Graft:

@@ -8,6 +8,7 @@ from typing import Any
 
 import wgpu
 
+from tussock.engine.gpu import native
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.resources import Resource, Resources
 from tussock.engine.gpu.timing import TIMER
@@ -127,8 +128,10 @@ class Commands:
         self._pass: wgpu.GPUComputePassEncoder | None = None
 
     def compute(self, label: str) -> wgpu.GPUComputePassEncoder:
-        if self._pass is None or TIMER.running:
+        if TIMER.running:
             self._pass = self.encoder.begin_compute_pass(timestamp_writes=TIMER.writes(label))
+        elif self._pass is None:
+            self._pass = native.begin_compute_pass(self._encoder)
         return self._pass
 
     @property
@@ -141,9 +144,12 @@ class Commands:
 
     @contextmanager
     def render(self, label: str, colors: list[Any], depth: Any) -> Iterator[wgpu.GPURenderPassEncoder]:
-        render_pass = self.encoder.begin_render_pass(
-            color_attachments=colors, depth_stencil_attachment=depth, timestamp_writes=TIMER.writes(label)
-        )
+        if TIMER.running:
+            render_pass = self.encoder.begin_render_pass(
+                color_attachments=colors, depth_stencil_attachment=depth, timestamp_writes=TIMER.writes(label)
+            )
+        else:
+            render_pass = native.begin_render_pass(self.encoder, colors, depth)
         yield render_pass
         render_pass.end()
 

@@ -141,6 +141,7 @@ class InstanceProgram:
             GROUND_MAP=self.has_ground and name != "link",
             MAP_SIDE=MAP_SIDE,
             NO_GROUND=NO_GROUND,
+            CASTS_SHADOW=self.cast_shadow,
             HAS_LOOK="look" in self.code.declared,
             SOFT_SPRITES=self.blend and self.shape.is_sprite,
             **constants,

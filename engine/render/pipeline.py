@@ -34,6 +34,7 @@ ADDRESSES = {
     "attributes": [{"format": "uint32", "offset": 0, "shader_location": 0}],
 }
 MSAA_SAMPLES = 4
+_Bound = tuple[wgpu.GPURenderPipeline, wgpu.GPUBindGroup]
 _OVER = blending(("one", "one-minus-src-alpha"), ("constant", "one"))
 
 
@@ -82,7 +83,7 @@ class DrawPipeline:
         self._writes_depth = writes_depth and not blended
         self._clips = clips
         self._variants: dict[Any, wgpu.GPURenderPipeline] = {}
-        self._groups: WeakKeyDictionary[Resources, dict[Any, wgpu.GPUBindGroup]] = WeakKeyDictionary()
+        self._bound: WeakKeyDictionary[Resources, dict[Any, _Bound]] = WeakKeyDictionary()
 
     def validate(self, flags: Flags) -> None:
         """Raises any mistake in a user's code. That is quick, where `prepare` takes the driver's compiler."""
@@ -122,10 +123,12 @@ class DrawPipeline:
     def select(self, target: DrawTarget, draws: int = 1, glow: float = 0.0) -> None:
         """Call it before so many `draws`. `glow` is the share of a blended draw's colour that blooms."""
         target.count.calls += draws
-        groups, key = self._groups.setdefault(target.resources, {}), (target.flags, target.shadow)
-        if key not in groups:
-            groups[key] = self._shader(*key).bind(self._resources, target.resources.own)
-        target.encoder.set_pipeline(self.prepare(*key))
-        target.encoder.set_bind_group(0, groups[key], [target.view * VIEW_STRIDE])
+        if (known := self._bound.get(target.resources)) is None:
+            known = self._bound[target.resources] = {}
+        if (bound := known.get(key := (target.flags, target.shadow))) is None:
+            group = self._shader(*key).bind(self._resources, target.resources.own)
+            bound = known[key] = self.prepare(*key), group
+        target.encoder.set_pipeline(bound[0])
+        target.encoder.set_bind_group(0, bound[1], [target.view * VIEW_STRIDE])
         if self._blended:
             target.encoder.set_blend_constant((0, 0, 0, glow))

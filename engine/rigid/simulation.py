@@ -18,6 +18,8 @@ RANGE = 4096.0
 _ORIGIN_STEP = 1024.0
 _MARGIN, _LOOK_AHEAD, _FASTEST = 1.0, 0.5, 400.0
 _SWEEP_STEPS = 120
+_RESTING_STEPS = 15
+"""While every body sleeps, the ground and the props round them are looked at only this often."""
 
 
 class Simulation:
@@ -40,10 +42,13 @@ class Simulation:
 
     def step(self, viewer: Floats) -> None:
         self.relink()
+        before = self._mirror.poses
         self._mirror.push()
         if np.abs(viewer - self.rapier.origin).max() > _ORIGIN_STEP:
             self._move_origin(np.round(viewer / _ORIGIN_STEP) * _ORIGIN_STEP)
-        self._lay_ground()
+        resting = not (self._mirror.velocities.any() or self._stale.any() or self._waiting.any())
+        if not (resting and self._steps % _RESTING_STEPS and (before == self._mirror.poses).all()):
+            self._lay_ground()
         self.rapier.step()
         self._mirror.pull(self._mirror.dynamic & ~self._waiting)
         self._steps += 1

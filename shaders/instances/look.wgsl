@@ -1,4 +1,4 @@
-// Poses each instance, and marks those that the camera can see. One thread an instance.
+// Marks the instances that the camera can see, and poses those that will be drawn. One thread an instance.
 
 #include "render/view.wgsl"
 #include "instances/pose.wgsl"
@@ -51,14 +51,18 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     color.a *= look.size * look.size / (size * size) * smoothstep(FADED.x, FADED.y, length(position));
 #endif
     size = select(0.0, min(size, LARGEST_HALF), exists);
-    poses[id.x] = Pose(
-        position,
-        pack2x16float(vec2f(size, saturate(look.glow))),
-        vec2u(pack2x16float(color.rg), pack2x16float(color.ba)),
-        pack_normal(direction_of(select(look.heading, vec3f(0.0, 0.0, 1.0), all(look.heading == vec3f()))), 16u),
-        pack2x16unorm(fract(vec2f(look.roll / 360.0, look.phase))),
-    );
-    if exists && (view.mode == CULL_NOTHING || in_frustum(position, 1.01 * size * batch.extent)) {
+    let is_seen = exists & ((view.mode == CULL_NOTHING) | in_frustum(position, 1.01 * size * batch.extent));
+    if is_seen {
         atomicOr(&marks[id.x / 32u], 1u << (id.x % 32u));
+    }
+    // Shadow maps draw every instance.
+    if is_seen | CASTS_SHADOW {
+        poses[id.x] = Pose(
+            position,
+            pack2x16float(vec2f(size, saturate(look.glow))),
+            vec2u(pack2x16float(color.rg), pack2x16float(color.ba)),
+            pack_normal(direction_of(select(look.heading, vec3f(0.0, 0.0, 1.0), all(look.heading == vec3f()))), 16u),
+            pack2x16unorm(fract(vec2f(look.roll / 360.0, look.phase))),
+        );
     }
 }

@@ -71,11 +71,14 @@ class WaterSimulation:
         tiles, keys = self._tiles, tiles_between(np.subtract(change.low, 1), np.add(change.high, 1))
 
         def refit(wait: bool) -> bool:
+            """Tiles that stay asleep are brought up to date when water next needs them."""
             tiles.stale |= (known := {key for key in keys if key in tiles})
-            tiles.awake |= keys if (change.low[1] - 1) * UNIT < tiles.sea else known
+            if is_low or any(tiles[key].is_wet_near(change.low, change.high) for key in known):
+                tiles.awake |= keys if is_low else known
             return True
 
-        if (change.low[1] - 1) * UNIT < tiles.sea or self._orders or any(key in tiles for key in keys):
+        is_low = (change.low[1] - 1) * UNIT < tiles.sea
+        if is_low or self._orders or any(key in tiles for key in keys):
             self.order(refit)
             if change.kind != "dig" and not self._clock.stepping:  # A room dug in new rock is then dry.
                 self.advance(wait=True)

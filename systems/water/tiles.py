@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tussock.engine.edits.lattice import Ints
+from tussock.engine.edits.lattice import Ints, Key
 from tussock.engine.settings import Config
 from tussock.systems.water.displacing import carry_over
 from tussock.systems.water.pipes import connected, pipes_between
@@ -52,8 +52,18 @@ class Tile:
         return self.spans.compress((x < 2) | (z < 2))
 
     @cached_property
+    def _wet_columns(self) -> tuple[Ints, Ints]:
+        wet = (self.spans["volume"] | self.spans["falling"]) > 0
+        return self.spans["x"][wet], self.spans["z"][wet]
+
+    @cached_property
     def _roofs(self) -> Ints:
         return _by_column(self.spans["x"], self.spans["z"], self.spans["roof"])
+
+    def is_wet_near(self, low: Key, high: Key) -> bool:
+        """Whether any column within two of a box of the lattice holds water."""
+        x, z = self._wet_columns
+        return bool(((x >= low[0] - 2) & (x <= high[0] + 2) & (z >= low[2] - 2) & (z <= high[2] + 2)).any())
 
     def find(self, x: Ints, z: Ints, heights: Ints) -> Ints:
         """The span that each point is in, or else the next one above it, or -1."""
