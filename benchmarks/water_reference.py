@@ -42,8 +42,9 @@ def _flow(water: Columns, flow: Columns, pipe: Columns, constants: dict[str, int
     over = water["head"][ends] - pipe["sills"].T
     depths = over.clip(0, np.minimum(pipe["opening"], 8 * UNIT))
     difference = (over[0] - over[1]).clip(-4 * UNIT, 4 * UNIT)
-    pressed = water["pressure"][ends].any(axis=0)
-    resistance = np.where(pressed, 48, 8) + np.maximum(UNIT // 32 - over.max(axis=0), 0)
+    pressed, highest = water["pressure"][ends].any(axis=0), over.max(axis=0)
+    resistance = np.where(pressed, 48, 8) + np.maximum(UNIT // 32 - highest, 0)
+    resistance += np.maximum(UNIT // 8 - highest, 0) // 32
     drop = difference - difference.clip(-resistance, resistance)
     stable = np.minimum(pipe["conductance"], np.where(pressed, CONDUCTANCE // STIFFNESS, CONDUCTANCE))
     conductance = np.minimum((depths.max(axis=0) + UNIT // 4) // 256 * constants["GRAVITY"] // 2048, stable)

@@ -185,6 +185,30 @@ def test_a_spring_makes_a_stream_that_a_dam_holds_until_it_is_dug_through():
         assert world.water.volume(below) > 0.9 * held and world.water.volume(EVERYWHERE) == held
 
 
+def test_a_stamp_is_a_sluice():
+    with wet(VALLEY) as world:
+        sluice = esper.create_entity(tk.Transform((20, -2, 0)), tk.Stamp(tk.Box((0, 0, 0), (2, 6, 30))))
+        world.settle()
+        world.water.add(tk.Box((14, -2, 0), (10, 2, 12)))
+        play(world, 3)
+        assert world.water.depth((24, -3.6, 0)) == 0
+        esper.delete_entity(sluice)
+        play(world, 3)
+        assert world.water.depth((24, -3.6, 0)) > 0.1
+
+
+def test_a_spill_on_a_plain_ends_as_a_puddle_that_digging_beside_it_does_not_wake():
+    with wet() as world:
+        world.water.add(tk.Box((16, 0.5, 16), (2, 1, 2)))
+        assert sleeps(world, 30) and 0.02 < world.water.depth((16, 0, 16)) < 0.12
+        world.terrain.dig(tk.Sphere((1, 0, 1), 2))
+        world.water.depth((0, 0, 0))
+        assert not world._app[Tiles].awake
+        world.terrain.dig(tk.Capsule((1, 0, 1), (16, 0, 16), 1))
+        play(world, 8)
+        assert world.water.depth((1, -2, 1)) > 0.1
+
+
 def test_a_drain_takes_its_rate_down_to_its_own_height():
     with wet() as world:
         world.terrain.dig(pit := tk.Box((0, -2, 0), (6, 4, 6)))

@@ -41,7 +41,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let difference = clamp(over.x - over.y, -STEEPEST, STEEPEST);
     let is_pressed = (waters[pipe.a].pressure | waters[pipe.b].pressure) != 0;
-    let resistance = select(LEVEL, PRESSED_LEVEL, is_pressed) + max(PUDDLE - max(over.x, over.y), 0);
+    let highest = max(over.x, over.y);
+    let cling = max(PUDDLE - highest, 0) + max(4 * PUDDLE - highest, 0) / 32;
+    let resistance = select(LEVEL, PRESSED_LEVEL, is_pressed) + cling;
     let drop = sign(difference) * max(abs(difference) - resistance, 0);
 
     // In 4,096ths. Any more than `stable` would make waves that grow.

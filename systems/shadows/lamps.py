@@ -11,9 +11,10 @@ from tussock.engine.gpu.scene import MAX_SHADOWED_LAMPS
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
-from tussock.systems.shadows.maps import DepthMaps, Upkeep, contents_of
+from tussock.systems.shadows.maps import DepthMaps, Upkeep, casters_of
 
 _NEAR, _FARTHEST = 0.05, 256.0
+_FACES_A_FRAME = 1
 _TEXEL = 0.25
 """So that trees cast shadows, and grass does not."""
 _FACES = np.array(
@@ -36,6 +37,8 @@ class LampShadows:
         self._upkeep = [
             Upkeep(renderer.resources.gpu.tuning.shadow_frames) for _ in range(MAX_SHADOWED_LAMPS)
         ]
+        self._grounds: list[dict[int, object]] = [dict.fromkeys(range(6)) for _ in self._upkeep]
+        """For each lamp, the heap's version that each face shows, with the face that waited longest first."""
         self._slots: list[gfx.Light] = []
 
     @cached_property
@@ -53,7 +56,7 @@ class LampShadows:
         nearest = placed[:MAX_SHADOWED_LAMPS]
         # Those that stay keep their order, and mostly their maps.
         self._slots = [*dict.fromkeys([*(each for each in self._slots if each in nearest), *nearest])]
-        frame["shadowed_count"], contents = len(nearest), nearest and contents_of(renderer, stage)
+        frame["shadowed_count"], casters = len(nearest), nearest and casters_of(renderer, stage)
         for slot, lamp in enumerate(self._slots):
             record, reach = (
                 frame["lamps"][renderer.lamps.index(lamp)],
@@ -61,13 +64,22 @@ class LampShadows:
             )
             record["maps"], frame["shadowed"][slot] = slot, (*record["position"], reach)
             place = (lamp.world.position - renderer.shift).round(4).tobytes(), reach
-            if self._upkeep[slot].is_due(place, contents, at_once=renderer.still):
-                faces, at = range(6 * slot, 6 * slot + 6), lamp.world.position - renderer.shift - renderer.eye
-                self._maps.aim(
-                    slice(faces.start, faces.stop), self._matrices(at, reach), np.append(at, 1), _TEXEL
-                )
+            if faces := self._due_faces(slot, place, casters):
+                at, first = lamp.world.position - renderer.shift - renderer.eye, 6 * slot
+                self._maps.aim(slice(first, first + 6), self._matrices(at, reach), np.append(at, 1), _TEXEL)
                 for face in faces:
-                    self._maps.draw(commands, stage, face)
+                    self._maps.draw(commands, stage, first + face)
+
+    def _due_faces(self, slot: int, place: object, casters: object) -> list[int]:
+        """Streaming changes the ground in most frames, and mostly far away. The faces follow by turns."""
+        renderer, ground = self._renderer, self._grounds[slot]
+        everything = self._upkeep[slot].is_due(place, casters, at_once=renderer.still)
+        stale = [face for face, version in ground.items() if everything or version != renderer.version]
+        due = stale if everything or renderer.still else stale[:_FACES_A_FRAME]
+        for face in due:
+            del ground[face]
+            ground[face] = renderer.version
+        return due
 
     def _matrices(self, position: Records, reach: float) -> Records:
         stretch, zoom = reach / (reach - _NEAR), self._zoom

@@ -39,10 +39,10 @@ def casting(stage: private.Stage) -> list[Drawable]:
     return [each for each in stage.drawn if isinstance(each, Drawable) and each.cast_shadow]
 
 
-def contents_of(renderer: WorldRenderer, stage: private.Stage) -> object:
-    """Differs whenever anything that casts a shadow has changed."""
+def casters_of(renderer: WorldRenderer, stage: private.Stage) -> object:
+    """Differs whenever anything that casts a shadow has changed, other than within the heap."""
     return (
-        (renderer.version, renderer.heap_parts(stage)),
+        renderer.heap_parts(stage),
         [(each.world.matrix.tobytes(), each.version) for each in casting(stage)],
         [private.pose_of(caster) for caster in stage.casters],
     )

@@ -7,7 +7,7 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
-from tussock.systems.shadows.maps import DepthMaps, Upkeep, contents_of
+from tussock.systems.shadows.maps import DepthMaps, Upkeep, casters_of
 
 DEPTH = 12000.0
 """Metres along the light that a map spans, unless twice its side is more."""
@@ -42,7 +42,8 @@ class SunShadows:
 
     def record(self, commands: Commands, stage: private.Stage) -> None:
         renderer = self._renderer
-        cells, contents = self._aim(renderer.state.record, renderer.eye), contents_of(renderer, stage)
+        cells = self._aim(renderer.state.record, renderer.eye)
+        contents = renderer.version, casters_of(renderer, stage)
         ground = renderer.version, renderer.heap_parts(stage)
         for index, (upkeep, cell) in enumerate(zip(self._upkeep, cells, strict=True)):
             place, is_far = (self._sun, cell.tobytes()), index >= self._near_count
