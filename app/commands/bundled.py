@@ -17,9 +17,9 @@ _FRAMES_BEFORE_A_PICTURE, _FRAME_SECONDS = 4, 0.25
 
 
 def names() -> list[str]:
-    """The demos that are installed."""
+    """The demos that are installed. The editor has a command of its own."""
     found = pkgutil.iter_modules(importlib.import_module(_PACKAGE).__path__)
-    return sorted(module.name for module in found if not (module.ispkg or module.name.startswith("_")))
+    return sorted(each.name for each in found if each.name != "editor" and not each.name.startswith("_"))
 
 
 def find(word: str | None) -> str | None:
