@@ -1,4 +1,4 @@
-"""The sample game, played to its end with the keys and the mouse alone."""
+"""The sample game, played to its end with the keys and the mouse."""
 
 import math
 from pathlib import Path
@@ -9,47 +9,16 @@ import pytest
 from quick import played_by, quick  # noqa: F401
 
 import tussock as tk
-from tussock.demos import game, shader
+from tussock.cli import main
+from tussock.demos import game
+from tussock.demos.game import timber
+from tussock.demos.game.progress import Progress
+from tussock.demos.game.valley import BREACH, GEODE, POND, SLIDE, VEIN
 from tussock.engine.window.hud import texts_of
 
 pytestmark = [pytest.mark.usefixtures("quick"), pytest.mark.filterwarnings("error")]
 
-
-class Player:
-    def __init__(self, world):
-        self.world, self.eye = world, world.camera.world
-        # Of hundreds of frames, only those that are looked at are drawn.
-        world.remove_system(tk.Draw)
-        world.settle()
-        world.step()
-
-    def reads(self, place):
-        return texts_of(self.world.hud)[place].words
-
-    def until(self, done, point, *keys, seconds=12):
-        """Holds keys, and keeps looking at a point."""
-        self.world.input.press(*keys)
-        for _ in range(10 * seconds):
-            if done():
-                self.world.input.release()
-                return True
-            now, wanted = angles(self.eye.forward), angles(point - self.eye.position)
-            self.world.input.move(*((wanted - now + 180) % 360 - 180) / 0.12)
-            self.world.step(0.1)
-        self.world.input.release()
-        return False
-
-    def walk_to(self, x, z):
-        ground = np.array([x, self.world.terrain.height(x, z), z])
-        assert self.until(lambda: math.dist(self.eye.position[::2], (x, z)) < 2.8, ground, "w", "space")
-        return ground
-
-    def send_home(self, x, z):
-        ground, score = self.walk_to(x, z), self.reads("top_left")
-        assert "mow" in self.reads("bottom")
-        assert self.until(lambda: "dig" in self.reads("bottom"), ground, "mouse_right")
-        assert self.until(lambda: "dig" not in self.reads("bottom"), ground, "mouse_left")
-        assert self.until(lambda: self.reads("top_left") != score, ground, "w")
+STEP = 0.15
 
 
 def angles(way):
@@ -57,56 +26,178 @@ def angles(way):
     return np.degrees([math.atan2(way[0], -way[2]), math.atan2(-way[1], math.hypot(*way[::2]))])
 
 
-def tallest_thorn(world, x, z):
-    points = world.terrain.read_mesh("crater").positions
-    points = points[np.hypot(points[:, 0] - x, points[:, 2] - z) < 1]
-    return (points[:, 1] - world.terrain.height(points[:, 0], points[:, 2])).max()
+def logs():
+    return [place.position for _, (place, _) in esper.get_components(tk.Transform, timber.Log)]
 
 
-def flying(world, emitter):
-    particles = getattr(world.systems["update"][-2], emitter).read()
-    return (particles["age"] < particles["life"]).sum()
+class Bot:
+    def __init__(self, world):
+        self.world, self.eye = world, world.camera.world
+        self.bag = esper.get_component(Progress)[0][1].bag
+        # Of hundreds of frames, only those that are looked at are drawn.
+        world.remove_system(tk.Draw)
+        world.settle()
+        world.step()
+
+    def reads(self, words, at="bottom"):
+        return at in texts_of(self.world.hud) and words in texts_of(self.world.hud)[at].words
+
+    def away(self, point):
+        return math.dist(self.eye.position[::2], point[::2])
+
+    def hold(self, *keys, at, until=lambda: False, seconds=20):
+        """Holds keys and keeps looking at a point. Returns whether `until` came true in time."""
+        for step in range(round(seconds / STEP)):
+            if until():
+                break
+            turn = angles(at - self.eye.position) - angles(self.eye.forward)
+            self.world.input.move(*((turn + 180) % 360 - 180) / 0.12)
+            if step == 1:  # The first frame only turns.
+                self.world.input.press(*keys)
+            self.world.step(STEP)
+        self.world.input.release()
+        return until()
+
+    def walk(self, *points, within=1.2):
+        for x, z in points:
+            there = np.array([x, self.eye.y, z])
+            for _ in range(20):
+                before = self.eye.position
+                if self.hold("w", at=there, until=lambda: self.away(there) < within, seconds=1.5):  # noqa: B023
+                    break
+                if self.away(before) < 2:
+                    self.hold("w", "d", "space", at=there, seconds=0.9)
+            else:
+                pytest.fail(f"stuck at {self.eye.position} on the way to {x}, {z}")
+
+    def travel(self, *route):
+        """A long walk, which would take most of the test's time, is skipped to its end."""
+        x, z = route[-1]
+        self.world.camera.local.position = x, self.world.terrain.height(x, z) + 1.7, z
+        self.world.step(STEP)
+        self.world.settle()
+
+    def dig_to(self, point):
+        """Clears a way as high as a player, and walks along it."""
+        way = np.linspace(self.eye.position, point, 8)[3:, None] + [(0, 0.3, 0), (0, -0.7, 0)]
+        for spot in way.reshape(-1, 3):
+            assert self.hold("mouse_left", at=spot, until=lambda: self.is_air(spot))  # noqa: B023
+        self.walk(point[::2], within=1.8)
+
+    def is_air(self, point):
+        return self.world.terrain.density(point) < 0
+
+    def fell(self, near):
+        tree = next(prop for prop in self.world.props.near(near, 30) if prop.geoshader.solid)
+        self.travel(tree.position[::2] + (2.5, 0))
+        falling = lambda: esper.get_component(timber.Falling)  # noqa: E731
+        assert self.hold("mouse_left", at=tree.position + (0, 1.2, 0), until=falling)
+        assert self.hold(at=tree.position + (0, 3, 0), until=lambda: not falling())
+
+    def gather(self, near):
+        while self.reads("Fell trees"):
+            if lying := [log for log in logs() if math.dist(log, self.eye.position) < 10]:
+                self.walk(min(lying, key=self.away)[::2], within=2)
+                self.hold(at=self.eye.position + self.eye.forward, seconds=0.3)
+            else:
+                self.fell(near)
+
+    def build(self, at, *keys, then):
+        assert self.reads("Hold E")
+        assert self.hold("e", *keys, at=np.array(at), until=lambda: self.reads(then, "top_left"))
 
 
-def test_it_is_played_to_the_end_over_two_sittings():
+def build_the_wheel(bot):
+    assert bot.reads("Build the mill a wheel", "top_left") and bot.reads("12 more")
+    bot.gather(near=(-17, 6, 30))
+    assert bot.reads("Take the logs to the wheel")
+    bot.travel((-10, 33), (-2, 30))
+    bot.build((3, 5, 26), then="Wake the spring")
+
+
+def wake_the_spring(bot):
+    bot.travel((-15, 32), (-15, 18), (-12, 0), (8, 3), (13, -10), (36, -12), (38, -28), (10, -32), (10, -43))
+    assert bot.reads("blue vein")
+    for face in np.linspace(VEIN, GEODE, 7):
+        bot.dig_to(face)
+    assert not bot.reads("Take the crystals"), "the vein alone is not enough"
+    for turn in np.arange(0, 12, 0.5):
+        wall = GEODE + (5 * math.cos(turn), 0, 5 * math.sin(turn))
+        bot.hold("mouse_left", at=wall, until=lambda: bot.reads("Take the crystals"), seconds=1.2)
+    bot.travel(GEODE[::2], (15, -57), VEIN[::2], (10, -43), (5, -39))
+    bot.build((0, 13, -41), then="Bridge the gully")
+
+
+def bridge_the_gully(bot):
+    bot.gather(near=(20, 14, -33))
+    bot.travel((5, -31), (0, -28))
+    assert bot.hold(at=np.array([0, 9, -22]), until=lambda: bot.world.water.depth((0, 10.6, -27)) > 0)
+    bot.hold("e", at=np.array([0, 10, -20]), seconds=2.4)
+    bot.walk((0, -22))
+    bot.build((0, 10, -14), then="Lead the stream")
+
+
+def dig_the_channel(bot):
+    assert bot.hold(at=SLIDE, until=lambda: bot.reads("landslide"))
+    bot.walk((0, -11))
+    assert bot.world.water.depth(POND + (0, 0.1, 0)) == 0
+    for z in np.arange(-9, -1.5):
+        bot.dig_to(np.array([0, 10.8, z]))
+    assert bot.hold(at=POND, until=lambda: bot.reads("Fill the pond", "top_left"), seconds=60)
+
+
+def mend_the_dam(bot):
+    bot.travel((0, 4), (-2, 16))
+    assert bot.hold(at=BREACH, until=lambda: bot.reads("The dam leaks"), seconds=60)
+    for rise in 0, 1, 1.8:
+        bot.hold("mouse_right", at=BREACH + (0, rise, 1), seconds=1.5)
+    bot.walk((-3, 12))
+    assert bot.hold(at=BREACH, until=lambda: bot.reads("% full"))
+    assert bot.hold(at=BREACH, until=lambda: bot.reads("The mill turns again", "centre"), seconds=150)
+
+
+def test_it_is_played_to_the_end_over_three_sittings():
     left = {}
 
     def first(world):
-        player, (x, z) = Player(world), game.SITES[0]
-        ground = player.walk_to(x, z)
-        assert not player.until(
-            lambda: world.terrain.height(x, z) != ground[1], ground, "mouse_left", seconds=1
-        )
-        assert tallest_thorn(world, x, z) > 1
-        assert not player.until(lambda: False, ground, "mouse_right", seconds=1)
-        world.settle()
-        assert tallest_thorn(world, x, z) < 0.3 and flying(world, "clippings") > 50
-        assert player.until(lambda: "Walk into" in player.reads("bottom"), ground, "mouse_left")
-        assert flying(world, "dust") > 10
-        assert player.until(lambda: "1 of 5" in player.reads("top_left"), ground, "w")
-        player.send_home(*game.SITES[1])
-        left.update(eye=player.eye.position, hole=world.terrain.height(x, z), seconds=world.data["seconds"])
-        assert left["hole"] < ground[1] - 0.8
+        bot = Bot(world)
+        build_the_wheel(bot)
+        wake_the_spring(bot)
+        left.update(eye=bot.eye.position, bag=dict(bot.bag), logs=len(logs()))
 
     def second(world):
-        assert np.allclose(world.camera.world.position, left["eye"])
-        assert world.terrain.height(*game.SITES[0]) == pytest.approx(left["hole"])
-        player = Player(world)
-        assert "2 of 5" in player.reads("top_left") and "centre" not in texts_of(world.hud)
-        for site in game.SITES[2:]:
-            player.send_home(*site)
-        day = world.screenshot()[..., :3].mean()
-        for _ in range(10):
-            world.step(1)
-        assert "All the stars are home" in player.reads("centre") and world.data["seconds"] > left["seconds"]
-        assert all(at.position[1] > 20 for _, (at, _) in esper.get_components(tk.Transform, game.Star))
-        assert world.screenshot()[..., :3].mean() < 0.7 * day
+        assert np.allclose(world.camera.world.position, left["eye"]) and len(logs()) == left["logs"]
+        bot = Bot(world)
+        assert bot.bag == left["bag"] and bot.reads("Bridge the gully", "top_left")
+        bridge_the_gully(bot)
+        dig_the_channel(bot)
+        mend_the_dam(bot)
 
-    for sitting in (first, second):
+    def third(world):
+        bot = Bot(world)
+        assert bot.reads("The mill turns again", "centre") and world.water.depth(POND + (0, 0.1, 0)) > 1
+
+    for sitting in first, second, third:
         with played_by(sitting):
             game.main()
 
 
-def test_it_is_under_300_lines_with_its_wgsl():
-    files = [Path(game.__file__), *shader("game/island").parent.glob("*.wgsl")]
-    assert len(files) == 4 and sum(len(file.read_text("utf-8").splitlines()) for file in files) < 300
+def test_logs_are_gathered_without_rapier_and_h_leads_home(monkeypatch):
+    def play(world):
+        bot = Bot(world)
+        home = bot.eye.position
+        bot.fell(near=(-17, 6, 30))
+        bot.walk(min(logs(), key=bot.away)[::2])
+        assert bot.hold(at=home, until=lambda: bot.bag["logs"] > 0) and not esper.get_component(tk.RigidBody)
+        assert bot.hold("h", at=home, until=lambda: bot.away(home) < 0.5)
+
+    monkeypatch.setattr(timber, "HAS_RAPIER", False)
+    with played_by(play):
+        game.main()
+
+
+def test_the_save_of_another_world_is_refused_and_left_alone(capsys):
+    tk.World(save="other.tussock").close()
+    before = Path("other.tussock").read_bytes()
+    assert main(["demo", "game", "--save", "other.tussock", "--screenshot", "out.png"]) == 2
+    assert "save elsewhere" in capsys.readouterr().err and Path("other.tussock").read_bytes() == before

@@ -1,4 +1,4 @@
-"""Starfall: five stars have fallen on an island. Mow the thorns, dig each one up, and send it home."""
+"""Starfall, which `tussock demo game --save` plays when the save is one of its own."""
 
 import math
 from pathlib import Path
@@ -25,16 +25,16 @@ def config(preset: str | None) -> tk.Config:
     cone = gfx.cylinder_geometry(0.07, 0.005, 1, 4, 3, open_ended=True)
     cone.positions.data[:, 2] += 0.5
     tints = {"foot": "#3a1d52", "tip": THORN}
-    thorns = tk.GeoShader(shader("game/thorns"), params={"density": 9, **tints}, geometry=cone, reach=2)
+    thorns = tk.GeoShader(shader("starfall/thorns"), params={"density": 9, **tints}, geometry=cone, reach=2)
     sites = ", ".join(f"vec2f{site}" for site in SITES)
-    crater = f"{shader('game/crater').read_text('utf-8')}\nconst SITES = array({sites});"
+    crater = f"{shader('starfall/crater').read_text('utf-8')}\nconst SITES = array({sites});"
     meadow = [
         tk.Blades(density=34, height=0.55, tip_color="#c6d664"),
         tk.Scatter("flower", density=0.5, sway=0.3),
         tk.Scatter("conifer", density=0.003, scale=(0.5, 0.9), sway=0.04, solid=True),
     ]
     return tk.Config(
-        terrain=tk.Field(shader("game/island"), height_range=(-2, 9)),
+        terrain=tk.Field(shader("starfall/island"), height_range=(-2, 9)),
         materials=[
             tk.Material("meadow", color="#5f9433", variation=0.6, geoshader=meadow),
             tk.Material("sand", color="#e2d09c", height=(-math.inf, 0.8), blend=0.4, variation=0.3),
@@ -151,9 +151,15 @@ class Finale(esper.Processor):
             at.position[1] += (star.ground + 22 - at.position[1]) * min(1.2 * dt, 1)
 
 
-def main(*, preset: str | None = None, save: Path = Path("starfall.tussock")) -> None:
-    """Starts a game, or goes on with the one in `save`."""
-    with tk.World(config(preset), save=save) as world:
+def resume(preset: str | None, save: Path) -> bool:
+    """Goes on with the game in `save`, or returns False if there is none."""
+    if not save.is_file():
+        return False
+    try:
+        world = tk.World(config(preset), save=save)
+    except tk.SaveError:
+        return False
+    with world:
         if "stars" in world.data:
             world.camera.local.position, world.camera.local.rotation = world.data["player"]
         else:
@@ -171,7 +177,4 @@ def main(*, preset: str | None = None, save: Path = Path("starfall.tussock")) ->
         world.hud.crosshair = True
         world.run(title="Starfall")
     print(f"The game is saved in {save}.")
-
-
-if __name__ == "__main__":
-    main()
+    return True
