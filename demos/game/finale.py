@@ -1,6 +1,7 @@
 """The ending: dusk falls, the mill lights up, and fireworks rise over the lake."""
 
 import random
+from functools import partial
 
 import esper
 import pygfx as gfx
@@ -16,10 +17,8 @@ GOLD, DUSK = "#ffd76a", 18.4
 class Finale(esper.Processor):
     def __init__(self, world: tk.World, progress: Progress, house: gfx.Group) -> None:
         self.world, self.fuse, self.quiet_at, self.sky = world, 0.0, world.time + 12, tk.Transform()
-        look = dict(
-            rate=0, life=(1.2, 2.4), velocity=(0, 1, 0), spread=14, drag=1.6, gravity=3, size=(0.35, 0)
-        )
-        self.rockets = [tk.Emitter(color=("white", c, c), glow=1, **look) for c in (GOLD, CRYSTAL, "#ff5c8a")]
+        burst = partial(tk.Emitter, rate=0, velocity=(0, 1, 0), spread=14, drag=1.6, gravity=3, size=(0.4, 0))
+        self.rockets = [burst(color=color, glow=1) for color in (GOLD, CRYSTAL, "#ff5c8a")]
         for rocket in self.rockets:
             esper.create_entity(self.sky, rocket)
         for window in house.iter(lambda part: part.name == "window"):

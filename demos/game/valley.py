@@ -47,7 +47,7 @@ def config(preset: str | None) -> tk.Config:
         tk.Scatter("pine", density=0.012, scale=(0.5, 0.8), sway=0.02, solid=True),
         tk.Scatter("birch", density=0.008, scale=(0.55, 0.85), sway=0.04, solid=True),
     ]
-    rock = tk.Material("rock", texture="rock", variation=0.5, wgsl=wild["rock"].low_wgsl)
+    rock = tk.Material("rock", texture="rock", variation=0.5).replace(wgsl=wild["rock"].low_wgsl)
     tints = {"foot": "#2468e8", "tip": "#b8f8ff"}
     crystals = tk.GeoShader(shader("game/crystals"), params=tints, geometry=gfx.octahedron_geometry())
     return tk.Config(

@@ -110,6 +110,8 @@ class Flume(Work):
     def __init__(self, world: tk.World, progress: Progress) -> None:
         super().__init__(world, progress)
         self.place.position = self.site + (0, 0, self.built)
+        footbridge = tk.Stamp(tk.Box((0, 0, 0), (2, 1, 14)), material="planks")
+        esper.create_entity(tk.Transform((10, 11.5, GULLY[2] - 0.5)), footbridge)
 
     def add(self, part: int) -> None:
         terrain, floor = self.world.terrain, self.site + (0, 0, part)
