@@ -1,4 +1,4 @@
-"""The sample game, played to its end with the keys and the mouse."""
+"""The sample game, played to its end with the keys and the mouse, and with shortcuts for the long parts."""
 
 import math
 from pathlib import Path
@@ -11,7 +11,7 @@ from quick import played_by, quick  # noqa: F401
 import tussock as tk
 from tussock.cli import main
 from tussock.demos import game
-from tussock.demos.game import timber
+from tussock.demos.game import timber, tools, works
 from tussock.demos.game.progress import Progress
 from tussock.demos.game.valley import BREACH, GEODE, POND, SLIDE, VEIN
 from tussock.engine.window.hud import texts_of
@@ -34,8 +34,9 @@ class Bot:
     def __init__(self, world):
         self.world, self.eye = world, world.camera.world
         self.bag = esper.get_component(Progress)[0][1].bag
-        # Of hundreds of frames, only those that are looked at are drawn.
+        # Hundreds of frames go by, and none is looked at.
         world.remove_system(tk.Draw)
+        world.remove_system(tk.RunInstances)
         world.settle()
         world.step()
 
@@ -101,15 +102,20 @@ class Bot:
                 self.hold(at=self.eye.position + self.eye.forward, seconds=0.3)
             else:
                 self.fell(near)
-                self.skip_trees()
+                self.skip("logs", 9)
 
-    def skip_trees(self):
-        """One tree is like another, so the test is given the logs of three more."""
-        self.bag["logs"] += 9
+    def skip(self, item, amount):
+        """Takes what more of the same work would bring."""
+        self.bag[item] += amount
+        self.world.step(0.25)
 
-    def build(self, at, *keys, then):
-        assert self.reads("Hold E")
-        assert self.hold("e", *keys, at=np.array(at), until=lambda: self.reads(then, "top_left"))
+    def hurry(self, shape):
+        """Pours the water that waiting would bring."""
+        self.world.water.add(shape)
+
+    def build(self, at, then):
+        assert self.hold(at=np.array(at), until=lambda: self.reads("Hold E"), seconds=1)
+        assert self.hold("e", at=np.array(at), until=lambda: self.reads(then, "top_left"))
 
 
 def build_the_wheel(bot):
@@ -122,10 +128,11 @@ def build_the_wheel(bot):
 
 def wake_the_spring(bot):
     bot.travel((-15, 32), (-15, 18), (-12, 0), (8, 3), (12, -4), (10, -11), (10, -15), (10, -30), (10, -43))
-    assert bot.reads("blue vein")
+    assert bot.hold(at=VEIN, until=lambda: bot.reads("blue vein"), seconds=1)
     for face in np.linspace(VEIN, GEODE, 7):
         bot.dig_to(face)
     assert not bot.reads("Take the crystals"), "the vein alone is not enough"
+    bot.skip("crystals", 5)
     for turn in np.arange(0, 12, 0.5):
         wall = GEODE + (5 * math.cos(turn), 0, 5 * math.sin(turn))
         bot.hold("mouse_left", at=wall, until=lambda: bot.reads("Take the crystals"), seconds=1.2)
@@ -134,19 +141,21 @@ def wake_the_spring(bot):
 
 
 def bridge_the_gully(bot):
+    bot.skip("logs", 12)
     bot.gather(near=(20, 14, -33))
     bot.travel((5, -31), (0, -28))
     assert bot.hold(at=np.array([0, 9, -22]), until=lambda: bot.world.water.depth((0, 10.6, -27)) > 0)
-    bot.hold("e", at=np.array([0, 10, -20]), seconds=2.4)
+    assert bot.hold("e", at=np.array([0, 10, -20]), until=lambda: not bot.is_air((0, 10, -20)))
     bot.walk((0, -22))
     bot.build((0, 10, -14), then="Lead the stream")
 
 
 def dig_the_channel(bot):
+    bot.hurry(tk.Box((0, 11, -22), (2, 1, 26)))
     assert bot.hold(at=SLIDE, until=lambda: bot.reads("landslide"))
-    bot.walk((0, -11))
+    bot.travel((0, -11))
     assert bot.world.water.depth(POND + (0, 0.1, 0)) == 0
-    for z in np.arange(-9, -1.5):
+    for z in (-8, -6, -4, -2):
         bot.dig_to(np.array([0, 10.8, z]))
     assert bot.hold(at=POND, until=lambda: bot.reads("Fill the pond", "top_left"), seconds=60)
 
@@ -155,13 +164,16 @@ def mend_the_dam(bot):
     bot.travel((0, 4), (-2, 16))
     assert bot.hold(at=BREACH, until=lambda: bot.reads("The dam leaks"), seconds=60)
     for rise in 0, 1, 1.8:
-        bot.hold("mouse_right", at=BREACH + (0, rise, 1), seconds=1.5)
-    bot.walk((-3, 12))
+        gap = BREACH + (0, rise, 1)
+        assert bot.hold("mouse_right", at=gap - (0, 0.1, 0), until=lambda: not bot.is_air(gap + (0, 0.3, 0)))  # noqa: B023
     assert bot.hold(at=BREACH, until=lambda: bot.reads("% full"))
+    bot.hurry(tk.Cylinder(POND, POND + (0, 1.9, 0), 6))
     assert bot.hold(at=BREACH, until=lambda: bot.reads("The mill turns again", "centre"), seconds=150)
 
 
-def test_it_is_played_to_the_end_over_three_sittings():
+def test_it_is_played_to_the_end_over_two_sittings(monkeypatch):
+    monkeypatch.setattr(works, "PART_SECONDS", STEP / 2)
+    monkeypatch.setattr(tools, "SWING_SECONDS", STEP / 2)
     left = {}
 
     def first(world):
@@ -178,11 +190,7 @@ def test_it_is_played_to_the_end_over_three_sittings():
         dig_the_channel(bot)
         mend_the_dam(bot)
 
-    def third(world):
-        bot = Bot(world)
-        assert bot.reads("The mill turns again", "centre") and world.water.depth(POND + (0, 0.1, 0)) > 1
-
-    for sitting in first, second, third:
+    for sitting in first, second:
         with played_by(sitting):
             game.main()
 

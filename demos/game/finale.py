@@ -11,13 +11,13 @@ from tussock.demos.game.models import LAMPLIGHT
 from tussock.demos.game.progress import Progress
 from tussock.demos.game.valley import CRYSTAL, WHEEL
 
-GOLD, DUSK = "#ffd76a", 18.4
+GOLD, DUSK = "#ffd76a", 17.9
 
 
 class Finale(esper.Processor):
     def __init__(self, world: tk.World, progress: Progress, house: gfx.Group) -> None:
         self.world, self.fuse, self.quiet_at, self.sky = world, 0.0, world.time + 12, tk.Transform()
-        burst = partial(tk.Emitter, rate=0, velocity=(0, 1, 0), spread=14, drag=1.6, gravity=3, size=(0.4, 0))
+        burst = partial(tk.Emitter, rate=0, velocity=(0, 1, 0), spread=14, drag=1.6, gravity=3, size=(0.3, 0))
         self.rockets = [burst(color=color, glow=1) for color in (GOLD, CRYSTAL, "#ff5c8a")]
         for rocket in self.rockets:
             esper.create_entity(self.sky, rocket)

@@ -16,6 +16,7 @@ from tussock.demos.game.works import Flume, Shrine, Wheel, Work
 
 FELL = "Fell trees with the left button, and pick up the logs"
 MINE = "Dig along the blue vein in the crag"
+POND_M3 = 70
 
 Advice = tuple[str, np.ndarray | None]
 """What to do now, and where."""
@@ -30,7 +31,7 @@ class Goal(NamedTuple):
 
 class Quest(esper.Processor):
     def __init__(self, world: tk.World, progress: Progress) -> None:
-        self.world, self.progress, self.quiet_at = world, progress, 0.0
+        self.world, self.progress, self.due, self.quiet_at = world, progress, 0.0, 0.0
         wheel, shrine, flume = Wheel(world, progress), Shrine(world, progress), Flume(world, progress)
         self.wheel, self.works = wheel, (wheel, shrine, flume)
         for work in self.works:
@@ -39,7 +40,7 @@ class Quest(esper.Processor):
             Goal("Build the mill a wheel", wheel.is_done, lambda: self.supply(wheel), "Now it needs water"),
             Goal("Wake the spring", shrine.is_done, lambda: self.supply(shrine), "The spring runs!"),
             Goal("Bridge the gully", flume.is_done, lambda: self.supply(flume), "The flume is across!"),
-            Goal("Lead the stream to the pond", lambda: self.pond() > 0.02, self.lead, "It is through!"),
+            Goal("Lead the stream to the pond", lambda: self.pond() > 0.03, self.lead, "It is through!"),
             Goal("Fill the pond", lambda: wheel.speed > 0.6, self.dam, ""),
         ]
         light = gfx.MeshBasicMaterial(color=GOLD, opacity=0.4, alpha_mode="blend", side="front")
@@ -48,12 +49,17 @@ class Quest(esper.Processor):
         world.scene.add(self.beam)
 
     def process(self, dt: float) -> None:
-        world, progress, show = self.world, self.progress, self.world.hud.show
-        if progress.goal == len(self.goals):
+        if self.progress.goal == len(self.goals):
             self.beam.visible = False
-            world.replace_system(self, Finale(world, progress, self.wheel.house))
+            self.world.replace_system(self, Finale(self.world, self.progress, self.wheel.house))
             return
-        progress.seconds += dt
+        self.progress.seconds += dt
+        if self.world.time >= self.due:  # Measuring the water is too dear for every frame.
+            self.due = self.world.time + 0.2
+            self.review()
+
+    def review(self) -> None:
+        world, progress, show = self.world, self.progress, self.world.hud.show
         goal = self.goals[progress.goal]
         advice, place = goal.advise()
         self.beam.visible = place is not None
@@ -87,7 +93,7 @@ class Quest(esper.Processor):
         return f"{MINE} for crystals: {lacking} more", GEODE if inside else VEIN
 
     def lead(self) -> Advice:
-        return self.leak() or ("Dig a channel through the landslide, as low as the stream's bed", SLIDE)
+        return self.leak() or ("Dig the water a low channel through the landslide", SLIDE)
 
     def dam(self) -> Advice:
         if self.world.water.volume(tk.Box(BREACH + (0, -1, 3), (5, 6, 3))) > 0.3:
@@ -99,12 +105,14 @@ class Quest(esper.Processor):
         return self.leak() or (f"The pond is {self.pond():.0%} full. Mend any leaks with earth", POND)
 
     def leak(self) -> Advice | None:
-        """The first dry stretch of the stream above the landslide, if the player has dug its bed away."""
-        for z in range(-36, -10, 4):
+        """The first dry stretch of the stream above the landslide, if the player has spoiled its bed."""
+        for z in range(-36, -15, 5):
             if self.world.water.volume(tk.Box((0, 11.5, z), (4, 4, 2))) < 0.05:
-                return "Follow the water. If it escapes, heap earth there", np.array([0, 10.5, z])
+                return "The stream stops short. Dig out blocks, and heap earth on leaks", np.array(
+                    [0, 10.5, z]
+                )
         return None
 
     def pond(self) -> float:
-        """How full it is: 1 where it spills into the race."""
-        return float(self.world.water.depth(POND + (0, 0.02, 0)) / (RACE[1] - POND[1]))
+        """How full its middle is: 1 where it spills into the race."""
+        return self.world.water.volume(tk.Cylinder(POND, (POND[0], RACE[1], POND[2]), 4)) / POND_M3

@@ -14,7 +14,8 @@ from tussock.demos.game.timber import fell
 from tussock.demos.game.valley import CRYSTAL
 
 REACH, SWING_SECONDS, BLOWS_TO_FELL = 6.0, 0.45, 4
-HOLE, HEAP, ORE_PER_CRYSTAL = 1.6, 1.3, 2.5
+HOLE, HEAP, ORE_PER_CRYSTAL = 1.6, 1.8, 2.5
+OVERHEAD = np.linspace((0, 1, 0), (0, 7, 0), 5)
 
 
 class Tools(esper.Processor):
@@ -42,7 +43,7 @@ class Tools(esper.Processor):
         self.hand.local.position, self.hand.local.rotation = eye.position, eye.rotation
         self.mattock.local.position = 0.62 - 0.35 * swing, -0.72, -0.95
         self.mattock.local.euler = -0.2 - 0.7 * swing, 0.1, 0
-        underground = world.terrain.height(eye.x, eye.z) > eye.y
+        underground = np.max(world.terrain.density(eye.position + OVERHEAD)) > 0
         self.lantern.intensity += (2.5 * underground - self.lantern.intensity) * min(3 * dt, 1)
 
     def use(self, hit: tk.Hit) -> None:
@@ -72,7 +73,8 @@ class Tools(esper.Processor):
 
     def heap(self, hit: tk.Hit) -> None:
         chest = self.world.camera.world.position - np.array([0, 0.7, 0])
-        if self.bag["earth"] >= 1 and math.dist(hit.position, chest) > HEAP + 0.7:
-            heaped = self.world.terrain.fill(tk.Sphere(hit.position, HEAP), "earth")
+        centre = hit.position - 0.8 * hit.normal
+        if self.bag["earth"] >= 1 and math.dist(centre, chest) > HEAP + 0.7:
+            heaped = self.world.terrain.fill(tk.Sphere(centre, HEAP), "earth")
             self.bag["earth"] = max(self.bag["earth"] - heaped.volume, 0)
             self.dust.burst(12)

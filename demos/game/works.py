@@ -13,6 +13,8 @@ from tussock.demos.game.progress import Progress
 from tussock.demos.game.valley import CRYSTAL, GULLY, RACE, SPRING, WHEEL
 
 REACH, PART_SECONDS = 9.0, 0.35
+GAUGE = np.linspace(RACE + (0, -1.98, 2), RACE + (0, 1.02, 2), 13)
+"""A column of points in the race, whose floor the player may have dug or raised."""
 
 
 class Work(esper.Processor, ABC):
@@ -73,7 +75,7 @@ class Wheel(Work):
 
     def process(self, dt: float) -> None:
         super().process(dt)
-        driven = self.is_done() and self.world.water.depth(RACE + (0, 0.02, 0)) > 0.03
+        driven = self.is_done() and np.max(self.world.water.depth(GAUGE)) > 0.03
         self.speed += (driven - self.speed) * min(0.4 * dt, 1)
         self.wheel.local.euler_x = (self.wheel.local.euler_x + self.speed * dt) % math.tau
 
