@@ -13,7 +13,7 @@ from tussock.cli import main
 from tussock.demos import game
 from tussock.demos.game import timber, tools, works
 from tussock.demos.game.progress import Progress
-from tussock.demos.game.valley import BREACH, GEODE, POND, SLIDE, VEIN
+from tussock.demos.game.valley import BREACH, GEODE, POND, SLIDE, SPRING, VEIN
 from tussock.engine.window.hud import texts_of
 
 pytestmark = [pytest.mark.usefixtures("quick"), pytest.mark.filterwarnings("error")]
@@ -143,11 +143,11 @@ def wake_the_spring(bot):
 def bridge_the_gully(bot):
     bot.skip("logs", 12)
     bot.gather(near=(20, 14, -33))
-    bot.travel((5, -31), (0, -28))
-    assert bot.hold(at=np.array([0, 9, -22]), until=lambda: bot.world.water.depth((0, 10.6, -27)) > 0)
-    assert bot.hold("e", at=np.array([0, 10, -20]), until=lambda: not bot.is_air((0, 10, -20)))
-    bot.walk((0, -22))
-    bot.build((0, 10, -14), then="Lead the stream")
+    bot.travel((5, -33), (0, -29.5))
+    assert bot.world.water.depth(SPRING + (0, 0.1, 0)) > 0
+    assert bot.hold("e", at=np.array([0, 10, -20]), until=lambda: not bot.is_air((0, 10, -21.5)))
+    bot.travel((0, -22))
+    assert bot.hold("e", at=SLIDE, until=lambda: bot.reads("Clear the stream", "top_left"))
 
 
 def dig_the_channel(bot):
@@ -157,6 +157,8 @@ def dig_the_channel(bot):
     assert bot.world.water.depth(POND + (0, 0.1, 0)) == 0
     for z in (-8, -6, -4, -2):
         bot.dig_to(np.array([0, 10.8, z]))
+    assert bot.hold(at=POND, until=lambda: bot.world.water.volume(tk.Sphere((0, 9, 0), 2)) > 0.1)
+    bot.hurry(tk.Cylinder(POND, POND + (0, 0.5, 0), 6))
     assert bot.hold(at=POND, until=lambda: bot.reads("Fill the pond", "top_left"), seconds=60)
 
 
@@ -202,6 +204,7 @@ def test_logs_are_gathered_without_rapier_and_h_leads_home(monkeypatch):
         bot.fell(near=(-17, 6, 30))
         bot.walk(min(logs(), key=bot.away)[::2])
         assert bot.hold(at=home, until=lambda: bot.bag["logs"] > 0) and not esper.get_component(tk.RigidBody)
+        assert bot.hold("mouse_left", at=home + (0, 99, 0), until=lambda: bot.reads("Out of reach", "top"))
         assert bot.hold("h", at=home, until=lambda: bot.away(home) < 0.5)
 
     monkeypatch.setattr(timber, "HAS_RAPIER", False)

@@ -31,9 +31,7 @@ class Finale(esper.Processor):
             f"The mill turns again, after {minutes}:{seconds:02}", at="centre", size=32, color=GOLD
         )
         world.hud.show("The valley is yours", size=22, color=GOLD)
-        world.hud.show(
-            "Dig, dam and flood as you like. For a new game, delete the save.", at="bottom", size=18
-        )
+        world.hud.show("Press H to see it. For a new game, delete the save.", at="bottom", size=18)
 
     def process(self, dt: float) -> None:
         self.world.time_of_day = min(self.world.time_of_day + 0.5 * dt, DUSK)

@@ -40,7 +40,7 @@ class Quest(esper.Processor):
             Goal("Build the mill a wheel", wheel.is_done, lambda: self.supply(wheel), "Now it needs water"),
             Goal("Wake the spring", shrine.is_done, lambda: self.supply(shrine), "The spring runs!"),
             Goal("Bridge the gully", flume.is_done, lambda: self.supply(flume), "The flume is across!"),
-            Goal("Lead the stream to the pond", lambda: self.pond() > 0.03, self.lead, "It is through!"),
+            Goal("Clear the stream's way", lambda: self.pond() > 0.03, self.lead, "It is through!"),
             Goal("Fill the pond", lambda: wheel.speed > 0.6, self.dam, ""),
         ]
         light = gfx.MeshBasicMaterial(color=GOLD, opacity=0.4, alpha_mode="blend", side="front")
@@ -93,7 +93,7 @@ class Quest(esper.Processor):
         return f"{MINE} for crystals: {lacking} more", GEODE if inside else VEIN
 
     def lead(self) -> Advice:
-        return self.leak() or ("Dig the water a low channel through the landslide", SLIDE)
+        return self.leak() or ("Dig a low channel through the landslide", SLIDE)
 
     def dam(self) -> Advice:
         if self.world.water.volume(tk.Box(BREACH + (0, -1, 3), (5, 6, 3))) > 0.3:

@@ -13,7 +13,7 @@ from tussock.demos.game.progress import Progress
 from tussock.demos.game.timber import fell
 from tussock.demos.game.valley import CRYSTAL
 
-REACH, SWING_SECONDS, BLOWS_TO_FELL = 6.0, 0.45, 4
+REACH, SWING_SECONDS, BLOWS_TO_FELL = 8.0, 0.45, 4
 HOLE, HEAP, ORE_PER_CRYSTAL = 1.6, 1.8, 2.5
 OVERHEAD = np.linspace((0, 1, 0), (0, 7, 0), 5)
 
@@ -33,11 +33,11 @@ class Tools(esper.Processor):
     def process(self, dt: float) -> None:
         world, keys, eye = self.world, self.world.input, self.world.camera.world
         self.rest = max(self.rest - dt, 0)
-        if not self.rest and (keys.held("mouse_left") or keys.held("mouse_right")):
-            self.rest = SWING_SECONDS
-            if hit := world.raycast(eye.position, eye.forward, REACH):
-                self.tip.position = hit.position
-                self.use(hit)
+        if not self.rest:
+            self.complain("")
+            if keys.held("mouse_left") or keys.held("mouse_right"):
+                self.rest = SWING_SECONDS
+                self.use(world.raycast(eye.position, eye.forward, REACH))
 
         swing = (self.rest / SWING_SECONDS) ** 2
         self.hand.local.position, self.hand.local.rotation = eye.position, eye.rotation
@@ -46,7 +46,13 @@ class Tools(esper.Processor):
         underground = np.max(world.terrain.density(eye.position + OVERHEAD)) > 0
         self.lantern.intensity += (2.5 * underground - self.lantern.intensity) * min(3 * dt, 1)
 
-    def use(self, hit: tk.Hit) -> None:
+    def complain(self, words: str) -> None:
+        self.world.hud.show(words, at="top", size=18, color="#ffb09a")
+
+    def use(self, hit: tk.Hit | None) -> None:
+        if hit is None:
+            return self.complain("Out of reach")
+        self.tip.position = hit.position
         if self.world.input.held("mouse_right"):
             self.heap(hit)
         elif hit.prop:
@@ -74,7 +80,11 @@ class Tools(esper.Processor):
     def heap(self, hit: tk.Hit) -> None:
         chest = self.world.camera.world.position - np.array([0, 0.7, 0])
         centre = hit.position - 0.8 * hit.normal
-        if self.bag["earth"] >= 1 and math.dist(centre, chest) > HEAP + 0.7:
+        if self.bag["earth"] < 1:
+            self.complain("Dig some earth first")
+        elif math.dist(centre, chest) < HEAP + 0.7:
+            self.complain("Step back")
+        else:
             heaped = self.world.terrain.fill(tk.Sphere(centre, HEAP), "earth")
             self.bag["earth"] = max(self.bag["earth"] - heaped.volume, 0)
             self.dust.burst(12)

@@ -1,8 +1,5 @@
 """Renders every picture of the README and the manual again: python docs/pictures/render.py"""
 
-import subprocess
-import sys
-import tempfile
 from importlib import import_module
 from pathlib import Path
 
@@ -11,6 +8,8 @@ import numpy as np
 import PIL.Image
 
 import tussock as tk
+from tussock.demos.game import valley, works
+from tussock.demos.game.progress import Progress
 
 FOLDER = Path(__file__).parent
 SIZE = 1280, 720
@@ -29,21 +28,25 @@ VIEWS = {
 
 
 def _game() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        command = [
-            sys.executable,
-            "-m",
-            "tussock",
-            "demo",
-            "game",
-            "--preset",
-            "high",
-            "--screenshot",
-            "game.png",
-        ]
-        subprocess.run(command, cwd=folder, check=True)
-        with PIL.Image.open(Path(folder, "game.png")) as picture:
-            picture.convert("RGB").save(FOLDER / "starfall.jpg", quality=84, optimize=True)
+    """The sample game near its end: all is built, the landslide is dug through, and the dam is mended."""
+    with tk.World(valley.config("high"), size=SIZE) as world:
+        world.camera.local.position = -6.5, 15, 37
+        world.camera.look_at((1.5, 8, 19))
+        for kind in works.Wheel, works.Shrine, works.Flume:
+            world.add_system(work := kind(world, Progress()))
+            for part in range(work.parts):
+                work.add(part)
+        world.terrain.dig(tk.Capsule((0, 11.8, -11), (0, 11, -1), 1.6))
+        world.terrain.fill(tk.Sphere(valley.BREACH + (0, 0.6, 0.3), 2.2), "earth")
+        world.water.add(tk.Cylinder(valley.POND, valley.POND + (0, 1.8, 0), 7))
+        draw = world.remove_system(tk.Draw)
+        world.settle()
+        for _ in range(240):
+            world.step(0.25)
+        world.add_system(draw, "render")
+        world.settle()
+        picture = PIL.Image.fromarray(world.screenshot()[..., :3])
+        picture.save(FOLDER / "millrace.jpg", quality=84, optimize=True)
 
 
 def _build(terrain: tk.Terrain) -> None:
