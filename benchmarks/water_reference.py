@@ -33,7 +33,7 @@ def _columns(records: Records) -> Columns:
     return {name: records[name].astype(np.int64) for name in records.dtype.names or ()}
 
 
-def _toward_zero(values: Ints, divisor: int) -> Ints:
+def _toward_zero(values: Ints, divisor: Ints | int) -> Ints:
     return np.asarray(np.sign(values) * (np.abs(values) // divisor))
 
 
@@ -51,7 +51,9 @@ def _flow(water: Columns, flow: Columns, pipe: Columns, constants: dict[str, int
     speeds = np.minimum(constants["SHALLOW_SPEED"] + depths // 2560, 64)
     forth, back = np.minimum(depths * speeds // 256, water["volume"][ends] // pipe["share"])
     momentum = flow["momentum"] * ((np.abs(flow["momentum"]) >= 768) | (flow["momentum"] * drop > 0))
-    momentum += -_toward_zero(momentum, 28) + _toward_zero(conductance * drop, 16)
+    momentum += -_toward_zero(momentum, (depths.max(axis=0) // 1024).clip(2, 28)) + _toward_zero(
+        conductance * drop, 16
+    )
     flow["momentum"] = momentum.clip(-256 * back, 256 * forth)
     flow["moved"] = (_toward_zero(flow["momentum"], 256) + _toward_zero(stable * drop, 8192)).clip(
         -back, forth

@@ -77,7 +77,7 @@ class Imprints:
         lows, highs = self._boxes[..., : len(self._held)]
         (slots,) = ((lows[0] <= start[0] + shape[0] - 1 << level) & (highs[0] >= start[0] << level)).nonzero()
         if not len(slots):
-            return slots
+            return np.asarray(slots)
         first = np.array(start, np.int64)[:, None]
         low, high = first << level, first + np.array(shape)[:, None] - 1 << level
         return np.asarray(slots[((lows[:, slots] <= high) & (highs[:, slots] >= low)).all(axis=0)])

@@ -10,7 +10,7 @@ var<storage, read_write> flows: array<PipeFlow>;
 var<storage> waters: array<WaterState>;
 var<storage, read_write> gains: array<atomic<i32>>;
 
-// Steps in which friction takes most of the momentum.
+// Steps in which friction takes most of the momentum. Water less than half a voxel deep loses it sooner.
 const FRICTION_STEPS = 28;
 // Heads this close count as level, which is what lets water come to a complete rest. Under pressure they move
 // in larger steps.
@@ -55,7 +55,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var momentum = flows[id.x].momentum;
     // A trickle that nothing drives stops dead, or the last few units would slosh for ever.
     momentum = select(momentum, 0, (abs(momentum) < TRICKLE) & (sign(momentum) != sign(drop)));
-    momentum = clamp(momentum - momentum / FRICTION_STEPS + conductance * drop / 16, -256 * back, 256 * forth);
+    let friction_steps = clamp(depth / i32(UNIT / 64u), 2, FRICTION_STEPS);
+    momentum = clamp(momentum - momentum / friction_steps + conductance * drop / 16, -256 * back, 256 * forth);
     // The second term smooths ripples that are a few voxels long.
     let moved = clamp(momentum / 256 + stable * drop / 8192, -back, forth);
     flows[id.x] = PipeFlow(momentum, moved);

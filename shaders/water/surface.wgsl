@@ -60,7 +60,7 @@ fn fragment_main(in: WaterPixel) -> @location(0) vec4f {
     let current = in.motion.zw * min(1.0, 2.0 / max(speed, 1e-3));
     let ripples = carried(ground_place(in.position), current, 4.3, footprint);
     water.slope += 0.55 * smoothstep(0.0, 1.5, speed) * (ripples.xy - 0.5) - in.motion.xy;
-    let churn = saturate(in.look.y + 0.14 * smoothstep(0.1, 2.0, speed));
+    let churn = saturate(0.8 * in.look.y + 0.14 * smoothstep(0.1, 2.0, speed));
     water.foam = smoothstep(0.0, 0.25, churn) * smoothstep(0.55, 1.15, ripples.w + 0.75 * churn);
 #endif
     let shown = Varyings(in.clip, in.position);

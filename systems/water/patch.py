@@ -21,8 +21,6 @@ from tussock.systems.water.spans import (
 STEPS_A_SECOND = 30
 CONDUCTANCE = 800
 """The most that is stable, in 4,096ths, for a pipe between two spans of a whole voxel's area."""
-FALL = 3 * UNIT // 2
-"""Water that drops farther than this from one column to the next is a waterfall."""
 
 _FOAM_REACH = 5
 """Columns that foam is carried downstream."""

@@ -7,7 +7,6 @@ import numpy as np
 from tussock.engine.edits.lattice import Ints, hash_rows, unique_rows
 from tussock.engine.gpu.layout import Records
 from tussock.engine.shapes import Floats
-from tussock.systems.water.patch import FALL
 from tussock.systems.water.pipes import Pipes, pipes_between
 from tussock.systems.water.spans import (
     FILM,
@@ -27,6 +26,8 @@ VERTEX = np.dtype([("origin", "<i4", 3), ("offset", "<f4", 3), ("motion", "<f2",
 _WAYS = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
 _CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 _BANK = -1
+_FALL, _SHEER = 3 * UNIT // 2, 6 * UNIT
+"""A drop from one column to the next is a waterfall if it is over the first, and alone, or over the second."""
 
 
 class Quads(NamedTuple):
@@ -72,8 +73,15 @@ def _neighbours(spans: Spans, pipes: Pipes, level: Ints, shown: Flags) -> tuple[
     a, b, axis, sill, lintel = (each[near[pipes.a] | near[pipes.b]] for each in pipes)
     own, other, way = np.concatenate([a, b]), np.concatenate([b, a]), np.concatenate([2 * axis + 1, 2 * axis])
     sill, lintel = np.tile(sill, 2), np.tile(lintel, 2)
-    reached = (lintel > level[own]) & (sill - level[own] < FALL)
-    falls = reached & (sill - level[other] > FALL)
+    drop = sill - level[other]
+    # On a steep hillside one drop follows another, and the water runs down its face.
+    fed, feeds = (np.bincount(each[drop > UNIT], minlength=len(spans)) > 0 for each in (other, own))
+    reach = np.where(fed[own] | feeds[other], _SHEER, _FALL)
+    falls = drop > reach
+    # The second half of the rows are the same pipes the other way round.
+    reached = (lintel > level[own]) & (~np.roll(falls, len(a)) | (sill < level[own]))
+    reached &= shown[other] | (sill - level[own] < _SHEER)
+    falls &= reached
     beside = np.full((len(spans) + 1, 4), _BANK)
     rows = np.flatnonzero(reached & ~falls)
     rows = rows[np.argsort(-sill[rows], kind="stable")]  # The lowest is written last.
@@ -109,6 +117,10 @@ def _surface(spans: Spans, level: Ints, shown: Flags, beside: Ints, rows: Ints) 
     heights = np.where(wet, heights, np.where(corners == _BANK, mean, np.minimum(mean, floors - 0.02)))
     traits = np.column_stack([_slopes(level, shown, beside), spans["current"], spans["foam"]])[corners]
     traits = np.where(wet[..., None], traits, np.einsum("nc,nct->nt", share, traits)[:, None])
+
+    traits[..., 4] = np.minimum(traits[..., 4], 1) * wet
+    # On a steep face, the same depth is a much thinner layer, which the ground's bumps would break.
+    heights += 0.12 * traits[..., 4] * np.hypot(traits[..., 0], traits[..., 1])
 
     vertices = np.zeros((len(corners), 4), VERTEX)
     vertices["origin"] = np.column_stack([origins[:, 0], base, origins[:, 1]])[:, None]
