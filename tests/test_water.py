@@ -204,9 +204,10 @@ def test_a_spill_on_a_plain_ends_as_a_puddle_that_digging_beside_it_does_not_wak
         world.terrain.dig(tk.Sphere((1, 0, 1), 2))
         world.water.depth((0, 0, 0))
         assert not world._app[Tiles].awake
-        world.terrain.dig(tk.Capsule((1, 0, 1), (16, 0, 16), 1))
+        world.terrain.dig(tk.Box((16, 0, 16), 2))
+        before = world.water.depth((16, -1, 16))
         play(world, 8)
-        assert world.water.depth((1, -2, 1)) > 0.1
+        assert world.water.depth((16, -1, 16)) > before + 0.05
 
 
 def test_a_drain_takes_its_rate_down_to_its_own_height():

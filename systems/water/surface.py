@@ -27,7 +27,7 @@ _WAYS = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
 _CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 _BANK = -1
 _FALL, _SHEER = 3 * UNIT // 2, 6 * UNIT
-"""A drop from one column to the next is a waterfall if it is over the first, and alone, or over the second."""
+"""A drop between two columns is a waterfall if it is over the first and stands alone, or over the second."""
 
 
 class Quads(NamedTuple):
