@@ -353,14 +353,17 @@ class Gatherer:
         flat = FlatScene(scene, camera.view_matrix, self._count)
         self._count = flat.object_count
         flat.sort()
-        self._shared.pre_render_hook()
         objects, programs = [wrapper.wobject for wrapper in flat._wobject_wrappers], {}
-        if theirs := [each for each in objects if not isinstance(each, Drawn)]:
-            part = camera._view_offset
-            seen = (part["width"], part["height"]) if part else logical_size
-            gfx.WgpuRenderer._update_stdinfo_buffer(
-                self, camera, size, seen, part["ndc_offset"] if part else (1, 1, 0, 0)
-            )
+        if not (theirs := [each for each in objects if not isinstance(each, Drawn)]):
+            for light in flat.lights["directional_lights"] + flat.lights["spot_lights"]:
+                light._gfx_update_uniform_buffer()
+            return Stage(flat.lights, objects, [], None, {})
+        self._shared.pre_render_hook()
+        part = camera._view_offset
+        seen = (part["width"], part["height"]) if part else logical_size
+        gfx.WgpuRenderer._update_stdinfo_buffer(
+            self, camera, size, seen, part["ndc_offset"] if part else (1, 1, 0, 0)
+        )
         with _unaimed_shadows([] if any(each.receive_shadow for each in theirs) else flat.lights.values()):
             self._recent.append(renderstate := get_renderstate(flat.lights, self._blender))
         for thing in theirs:

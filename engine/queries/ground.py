@@ -51,7 +51,7 @@ class Ground:
         """Call after each edit, undo and redo."""
         if change.ground and change.kind != "paint":
             self.blocks.invalidate(change)
-        self._prefetch.review()
+        self._prefetch.review(change)
 
     def density_at(self, lattice: Ints) -> Densities:
         """The density at (n, 3) lattice points."""

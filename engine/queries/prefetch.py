@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from tussock.engine.edits.lattice import Ints, Key, box_points
+from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between
+from tussock.engine.edits.store import Change
 from tussock.engine.queries.blocks import Blocks, Floats
 from tussock.engine.queries.columns import ColumnKey
 from tussock.engine.queries.pool import AIR
@@ -25,6 +26,8 @@ class Prefetch:
         self._corners: Ints = np.zeros((0, 3), np.int64)
         self._near: list[Key] = []
         self._columns: list[ColumnKey] = []
+        self._complete: dict[ColumnKey, list[Key]] = {}
+        """What `_down_to_ground` gave for the columns that have all their blocks."""
         self._left = 0
         self._stale = False
         self._frames_asked: set[int] = set()
@@ -42,8 +45,10 @@ class Prefetch:
         if self._stale or self._left:
             self._request()
 
-    def review(self) -> None:
+    def review(self, change: Change) -> None:
         """Look again at the next frame, because an edit may have moved the surface to other blocks."""
+        for x, _, z in keys_between([low - 1 for low in change.low], change.high, BLOCK):
+            self._complete.pop((x, z), None)
         self._stale = bool(self._near)
 
     def height_asked(self, columns: list[ColumnKey]) -> None:
@@ -59,6 +64,7 @@ class Prefetch:
         self._near = list(dict.fromkeys(map(tuple, keys.reshape(-1, 3)[order].tolist())))
         self._columns = list(dict.fromkeys((x, z) for x, _, z in self._near))
         self._blocks.columns.pinned = set(self._columns)
+        self._complete = {key: self._complete[key] for key in self._columns if key in self._complete}
         self._stale = True
 
     def _request(self) -> None:
@@ -68,7 +74,7 @@ class Prefetch:
         wanted = dict.fromkeys(self._near)
         for key in self._columns:
             if key in columns.known:
-                wanted |= dict.fromkeys(self._down_to_ground(key))
+                wanted |= dict.fromkeys(self._complete.get(key) or self._down_to_ground(key))
         blocks.pool.pin(set(wanted))
         absent = [key for key in wanted if key not in blocks.pool.slots]
         blocks.request(absent, _BLOCKS_A_FRAME, urgent=True)
@@ -86,4 +92,6 @@ class Prefetch:
             slot = pool.slots.get(found[-1])
             if slot is None or (pool.states[slot] != AIR and pool.density[slot, :, 0].min() > 0):
                 break
+        if found and found[-1] in pool.slots:
+            self._complete[key] = found
         return found

@@ -131,7 +131,8 @@ class Octree:
                 yield from self.walk(child, box)
 
     def leaves_in(self, boxes: list[Aabb]) -> set[Node]:
-        return {node for box in boxes for root in self.roots for node in self.walk(root, box)} & self.leaves
+        roots = [(root, box) for box in boxes for root in self.roots if samples(root, box)]
+        return {node for root, box in roots for node in self.walk(root, box) if node in self.leaves}
 
     def leaves_at(self, node: Node) -> list[Node]:
         """The leaf that holds a node's cube, or those that lie within it."""
