@@ -20,7 +20,7 @@ from tussock.engine.gpu.records import CELLS
 from tussock.engine.limits import check_position
 from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.meshing.mesh_data import MeshData, joined, read_ground
-from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.ground import MISS, Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.shapes import Shape, checked_shape, touches
 from tussock.engine.shaping.yields import normals_from
@@ -28,7 +28,7 @@ from tussock.engine.streaming.components import Shown
 from tussock.engine.streaming.mesh_reader import MeshReader
 from tussock.engine.streaming.trees import ChunkTree
 from tussock.engine.threads import locked
-from tussock.hits import Hits
+from tussock.hits import ground_hit, hits_of
 
 
 class Terrain(Editing):
@@ -68,18 +68,12 @@ class Terrain(Editing):
 
         A ray that starts inside the ground hits at distance 0.
         """
-        hits = self._cast(origin, direction, max_distance)
-        return hits if hits.hit.ndim else hits[()]
-
-    def _cast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike) -> Hits:
-        found = self._get(Ground).raycast(origin, direction, max_distance)
-        names = np.array([*self._get(MaterialFinder).names, ""])
-        indices = np.full(found.hit.shape, -1)
-        if found.hit.any():
-            indices[found.hit] = self._get(MaterialFinder).find(
-                found.position[found.hit], found.normal[found.hit]
-            )
-        return Hits(*found, np.asarray(names[indices]), *(np.full(found.hit.shape, None) for _ in range(2)))
+        ground, finder = self._get(Ground), self._get(MaterialFinder)
+        if one := ground.raycast_one(origin, direction, max_distance):
+            return None if one is MISS else ground_hit(one, finder)
+        found = ground.raycast(origin, direction, max_distance)
+        entity, prop = np.full(found.hit.shape, None), np.full(found.hit.shape, None)
+        return hits_of(found, finder, found.hit.copy(), entity, prop)
 
     @locked
     def read_mesh(self, material: str | None = None, within: Shape | None = None) -> MeshData:

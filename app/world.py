@@ -30,6 +30,7 @@ from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.props.props import Props
 from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.queries.viewpoint import find_viewpoint
 from tussock.engine.render.daylight import Daylight
@@ -315,7 +316,8 @@ class World:
         solid = [
             (entity, (has[Transform], has[Collider])) for entity, has in found.items() if Transform in has
         ]
-        return cast_rays(self.terrain, self._app[Props], solid, origin, direction, max_distance)
+        app = self._app
+        return cast_rays(app[Ground], app[MaterialFinder], app[Props], solid, origin, direction, max_distance)
 
     def pointer_ray(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The (origin, direction) under the mouse or, while that is captured, in the middle of the view."""

@@ -2,16 +2,21 @@
 
 import math
 import reprlib
+import sys
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.errors import Error
 
+Vector = tuple[float, float, float]
+
 MAX_MATERIALS = 80
 _MAX_METRES = 1e8
 _MAX_VOXELS = 1e9
+_NUMBERS = frozenset({float, int, np.float64, np.float32, np.int64, np.int32})
 
 
 def world_limit(voxel_size: float) -> float:
@@ -19,8 +24,30 @@ def world_limit(voxel_size: float) -> float:
     return min(_MAX_METRES, _MAX_VOXELS * voxel_size)
 
 
+def plain_number(value: Any, limit: float = sys.float_info.max) -> float | None:
+    """One ordinary number within `limit` of zero, as a float. Anything else is left to the checks below."""
+    if type(value) not in _NUMBERS:
+        return None
+    try:
+        return number if -limit <= (number := float(value)) <= limit else None
+    except OverflowError:
+        return None
+
+
+def plain_vector(value: Any, limit: float = sys.float_info.max) -> Vector | None:
+    """The same for one (x, y, z)."""
+    if type(value) is np.ndarray and value.shape == (3,):
+        value = value.tolist()
+    elif type(value) not in (tuple, list) or len(value) != 3:
+        return None
+    x, y, z = plain_number(value[0], limit), plain_number(value[1], limit), plain_number(value[2], limit)
+    return None if x is None or y is None or z is None else (x, y, z)
+
+
 def check_number(what: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
     """Return one finite number from `low` to `high` as a float, or raise an Error that names `what`."""
+    if (number := plain_number(value)) is not None and low <= number <= high:
+        return number
     numbers = check_finite(what, value)
     if numbers.ndim:
         raise Error(f"{what}: expected one number, got {reprlib.repr(value)}.")

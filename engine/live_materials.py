@@ -102,9 +102,9 @@ class LiveMaterials:
 
     def _use(self, materials: Sequence[Material]) -> None:
         self.materials, drawn = materials, self._drawn(materials)
+        self._finder.use_materials(materials)
         self._tables.write(materials)
         self._palette.use_materials(drawn)
-        self._finder.use_materials(materials)
         self._renderer.use_lists(self._lists, glowing=any(map(glows, drawn)))
 
     def _drawn(self, materials: Sequence[Material]) -> list[Material]:

@@ -13,6 +13,7 @@ from tussock.engine.limits import check_position
 from tussock.engine.planet.vertical import Vertical, tipped
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.physics import step_bodies
+from tussock.engine.queries.strides import FEW_BODIES, stride
 from tussock.engine.queries.swimming import Waterline, swim
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
@@ -25,7 +26,7 @@ def add_bodies(app: App) -> None:
 
 @dataclass(eq=False)
 class MoveBodies(esper.Processor):
-    """Lets each entity with a Body and a Transform fall, walk, jump, slide and swim, in one numpy step."""
+    """Lets each entity with a Body and a Transform fall, walk, jump, slide and swim."""
 
     _ground: Ground
     _config: Config
@@ -36,8 +37,29 @@ class MoveBodies(esper.Processor):
     def process(self, dt: float) -> None:
         """Moves every body by one fixed step."""
         pairs = [pair for _, pair in esper.get_components(Transform, Body)]
-        if not pairs:
-            return
+        if pairs and not self._take_strides(pairs, dt):
+            self._step_together(pairs, dt)
+
+    def _take_strides(self, pairs: list[tuple[Transform, Body]], dt: float) -> bool:
+        """Moves a few bodies one by one if each has a simple step, and says whether it did."""
+        if len(pairs) > FEW_BODIES or self._vertical.is_planet:
+            return False
+        strides = []
+        for transform, body in pairs:
+            if (step := stride(self._ground, dt, transform.position, body)) is None or self._is_wet(
+                transform, body
+            ):
+                return False
+            strides.append(step)
+        for (transform, body), (position, velocity, grounded) in zip(pairs, strides, strict=True):
+            transform.position[:] = position
+            body.velocity, body.grounded, body.swimming, body.jump = np.array(velocity), grounded, False, 0.0
+        return True
+
+    def _is_wet(self, transform: Transform, body: Body) -> bool:
+        return body.swims and bool(self._waterline.immersion(transform.position[None]).depth[0])
+
+    def _step_together(self, pairs: list[tuple[Transform, Body]], dt: float) -> None:
         try:
             position = np.array([transform.position for transform, _ in pairs])
             velocity = np.array([body.velocity for _, body in pairs], float).reshape(len(pairs), 3)

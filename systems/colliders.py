@@ -1,12 +1,13 @@
 """Colliders: bodies stand on them, ride them, and push each other."""
 
+import math
 from dataclasses import dataclass, field
 
 import esper
 import numpy as np
 
 from tussock.engine.colliders.component import Collider
-from tussock.engine.colliders.contacts import Capsules, Contacts
+from tussock.engine.colliders.contacts import Capsules, Contacts, swept_capsule
 from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.ecs.app import App
@@ -15,12 +16,15 @@ from tussock.engine.ecs.schedule import Schedule
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.bodies import LEVEL, SKIN
 from tussock.engine.queries.ground import Ground
+from tussock.engine.queries.strides import FEW_BODIES
 from tussock.engine.queries.tracing import lengths
 from tussock.engine.rigid.component import RigidBody
 from tussock.engine.shapes import Floats, axes_of
 from tussock.engine.threads import locked
 
 PUSH_NEWTONS = 400.0
+_FEW_PAIRS = 512
+"""Of a body and a collider. More than these are quicker in arrays."""
 
 
 def add_colliders(app: App) -> None:
@@ -81,7 +85,7 @@ class MeetColliders(esper.Processor):
             if pair[1] in riders.starts
         ]
         riders.seats = {}
-        if not bodies:
+        if not bodies or self._are_clear(bodies, found):
             return
         entities = np.array([entity for entity, _, _ in bodies])
         start = np.array([riders.starts[body][0] for _, _, body in bodies])
@@ -135,6 +139,31 @@ class MeetColliders(esper.Processor):
         for index in np.flatnonzero((contacts.wall >= 0) & (contacts.wall < len(found))).tolist():
             if rigid := esper.try_component(found[contacts.wall[index]][0], RigidBody):
                 _shove(rigid, chosen[index][2], contacts.into_wall[index], dt)
+
+    def _are_clear(
+        self, bodies: list[tuple[int, Transform, Body]], found: list[tuple[int, tuple[Transform, Collider]]]
+    ) -> bool:
+        """Whether there are only a few bodies, and a quick look shows that none has touched anything."""
+        if len(bodies) > FEW_BODIES or len(bodies) * len(found) > _FEW_PAIRS or self._vertical.is_planet:
+            return False
+        spheres = [(entity, place.position.tolist(), collider.reach) for entity, (place, collider) in found]
+        ends, capsules, span = [], [], 0.0
+        for entity, place, body in bodies:
+            before, stood = self._riders.starts[body]
+            start, end = before.tolist(), place.position.tolist()
+            (x, y, z), length, radius = capsule = swept_capsule(
+                body, start, end, sticks=stood and not body.grounded
+            )
+            for other, centre, reach in spheres:
+                nearest = x, min(max(centre[1], y), y + length), z
+                if other != entity and math.dist(centre, nearest) <= radius + reach:
+                    return False
+            ends.append(end)
+            capsules.append(capsule)
+            moved = abs(end[0] - start[0]), abs(end[1] - start[1]) + body.height, abs(end[2] - start[2])
+            span = max(span, max(moved) + 2 * (2 * body.radius + body.step))
+        obstacles = self._obstacles.near(self, np.array(ends), span)
+        return obstacles is None or not any(obstacles.may_reach(*capsule) for capsule in capsules)
 
     def _put(self, places: list[Transform], feet: Floats, heights: Floats) -> None:
         """Moves each body there, unless that is well inside the ground, or that has not arrived."""

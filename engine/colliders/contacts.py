@@ -1,11 +1,14 @@
 """Keeps bodies out of colliders. To them a body is a capsule: a row of balls from its feet to its head."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from tussock.engine.colliders.solids import Solids
+from tussock.engine.ecs.components import Body
 from tussock.engine.edits.lattice import Ints
+from tussock.engine.limits import Vector
 from tussock.engine.planet.frames import Frames
 from tussock.engine.queries.bodies import LEVEL, UP, Flags
 from tussock.engine.queries.tracing import dot, lengths, unit
@@ -14,6 +17,15 @@ from tussock.engine.shapes import Floats
 _MOST_BALLS, _MOST_SUBSTEPS, _PASSES = 8, 64, 3
 _SKIN = 0.002
 """Metres. A floor this near the feet is stood on."""
+_THINNEST = 0.01
+
+
+def swept_capsule(body: Body, start: Vector, end: Vector, *, sticks: bool) -> tuple[Vector, float, float]:
+    """The foot, length and radius of an upright capsule beyond which a body's step touches nothing."""
+    radius = min(max(body.radius, _THINNEST), max(body.height / 2, _THINNEST))
+    drop = body.step + _SKIN if sticks else 0.0
+    length = max(body.height - 2 * radius, 0) + drop
+    return (end[0], end[1] + radius - drop, end[2]), length, radius + 2 * _SKIN + math.dist(start, end)
 
 
 @dataclass
@@ -44,7 +56,7 @@ class Contacts:
         self.wall, self.into_wall = self.floor.copy(), np.zeros_like(bodies.position)
         self.pushes = np.zeros((len(solids.entities), 3))
         self._solids, self._bodies = solids, bodies
-        self._radius = radius = np.clip(bodies.radius, 0.01, np.maximum(bodies.height / 2, 0.01))
+        self._radius = radius = np.clip(bodies.radius, _THINNEST, np.maximum(bodies.height / 2, _THINNEST))
         spine = np.maximum(bodies.height - 2 * radius, 0)
         balls = int(min(np.ceil(spine / radius).max() + 1, _MOST_BALLS))
         self._body, self._row, self._share = (

@@ -1,15 +1,19 @@
 """The colliders of one moment, as arrays in world space."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
 import pylinalg as la
+from numpy.typing import NDArray
 
 from tussock.engine.colliders import triangles
 from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.components import Transform
 from tussock.engine.edits.lattice import Ints
+from tussock.engine.limits import Vector
 from tussock.engine.queries.tracing import dot, lengths, unit
 from tussock.engine.shapes import Floats
 
@@ -82,10 +86,33 @@ class Solids:
             np.c_[self._centres[rows], self._halves[rows], self._radii[rows], self._axes[rows].reshape(-1, 9)]
         )
 
+    @cached_property
+    def _boxes(self) -> tuple[Floats, Floats]:
+        """The low and high corners of their AABBs."""
+        return self._centres - self._extents, self._centres + self._extents
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        """The same as (6, n), with the high corners negated, so that one comparison tests a box."""
+        return np.ascontiguousarray(np.vstack([self._boxes[0].T, -self._boxes[1].T]))
+
+    def may_reach(self, foot: Vector, length: float, radius: float) -> bool:
+        """False if none comes within `radius` of a line that rises from `foot`. It is quick for one line."""
+        x, y, z = foot
+        box = np.array([x + radius, y + length + radius, z + radius, radius - x, radius - y, radius - z])
+        # Whatever is near the line is nearly as near one of its ends or its middle.
+        near = math.hypot(radius, length / 4)
+        for row in (self._bounds <= box[:, None]).all(axis=0).nonzero()[0].tolist():
+            points = np.array([foot, (x, y + length / 2, z), (x, y + length, z)])
+            beyond = np.abs((points - self._centres[row]) @ self._axes[row]) - self._halves[row]
+            if min(math.hypot(*each) for each in np.maximum(beyond, 0).tolist()) <= near + self._radii[row]:
+                return True
+        return False
+
     def overlapping(self, low: Floats, high: Floats) -> tuple[Ints, Ints]:
         """The pairs (box, row) whose AABBs overlap, for (n, 3) boxes. It sweeps along x."""
         order, width = np.argsort(low[:, 0]), (high[:, 0] - low[:, 0]).max()
-        ours = self._centres - self._extents, self._centres + self._extents
+        ours = self._boxes
         starts = low[order, 0].searchsorted(ours[0][:, 0] - width)
         counts = low[order, 0].searchsorted(ours[1][:, 0], "right") - starts
         rows = np.arange(len(counts)).repeat(counts)
@@ -110,13 +137,13 @@ class Solids:
         """For each ray: how far it goes, or infinity; the normal there; and the row that it meets."""
         distance, normal = np.full(len(origins), np.inf), np.zeros((len(origins), 3))
         met, step = np.zeros(len(origins), np.int64), max(_PAIRS_AT_ONCE // len(self.entities), 1)
+        low, high = self._boxes[0] - 2 * _TOUCH, self._boxes[1] + 2 * _TOUCH
         for start in range(0, len(origins), step):
-            offsets = self._centres - origins[start : start + step, None]
-            ways = directions[start : start + step, None]
-            along = (offsets * ways).sum(axis=2).clip(0, reach[start : start + step, None])
-            rays, rows = np.nonzero(
-                np.linalg.norm(offsets - along[..., None] * ways, axis=2) <= lengths(self._extents)
-            )
+            part = slice(start, start + step)
+            moves = directions[part] * reach[part, None]
+            rays, rows = np.nonzero(passing(origins[part], moves, low, high).T)
+            if not len(rays):
+                continue
             rays += start
             found, normals = self._trace(rows, origins[rays], directions[rays])
             np.minimum.at(distance, rays, np.where(found <= reach[rays], found, np.inf))
@@ -152,6 +179,17 @@ class Solids:
         return lengths(outside) + np.minimum(beyond.max(axis=1), 0) - self._radii[rows], np.copysign(
             way, points
         )
+
+
+def passing(starts: Floats, moves: Floats, lows: Floats, highs: Floats) -> NDArray[np.bool_]:
+    """For each of (n, 3) boxes, which segments pass through it."""
+    rates = 1 / np.where(np.abs(moves) < 1e-30, 1e-30, moves)
+    passes, step = np.zeros((len(lows), len(starts)), bool), max(_PAIRS_AT_ONCE // len(starts), 1)
+    for rows in (slice(first, first + step) for first in range(0, len(lows), step)):
+        one, other = (lows[rows, None] - starts) * rates, (highs[rows, None] - starts) * rates
+        enters, leaves = np.minimum(one, other).max(axis=2), np.maximum(one, other).min(axis=2)
+        passes[rows] = np.maximum(enters, 0) <= np.minimum(leaves, 1)
+    return passes
 
 
 def _turned(matrices: Floats, vectors: Floats) -> Floats:

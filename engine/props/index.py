@@ -8,6 +8,7 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from tussock.engine.colliders.component import Collider
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.ecs.components import Geo
 from tussock.engine.ecs.context import EsperContext
@@ -18,6 +19,7 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.props.copies import COPY, decode, instance_kind, solids_of, without_removed
+from tussock.engine.props.fitting import shape_of
 from tussock.engine.streaming.mesh_reader import MeshReader
 from tussock.engine.streaming.octree import Node
 from tussock.engine.streaming.trees import ChunkTree
@@ -70,6 +72,7 @@ class PropIndex:
         self.in_flight = 0
         self._materials: object = None
         self._layers: list[Layer] = []
+        self._reach: tuple[object, float] = None, 0.0
         # A chunk's copies are kept while they are among the last read, or something is near them.
         self._known: WeakValueDictionary[Node, ChunkProps] = WeakValueDictionary()
         self._recent: deque[ChunkProps] = deque(maxlen=_KEPT_CHUNKS)
@@ -88,6 +91,15 @@ class PropIndex:
                 self._layers = layers
                 self._known.clear()
         return self._layers
+
+    @property
+    def reach(self) -> float:
+        """Metres from its root to the farthest point of any solid copy."""
+        if self._reach[0] is not (layers := self.layers):
+            solid = [layer.scatter for layer in layers if layer.scatter and layer.scatter.solid]
+            reaches = (Collider(shape_of(each)).reach * each.scale[1] for each in solid)
+            self._reach = layers, max(reaches, default=0.0)
+        return self._reach[1]
 
     def of_chunks(self, nodes: Sequence[Node], *, wait: bool = False) -> dict[Node, ChunkProps]:
         """For those that are displayed and have grown something. What is missing is asked for."""

@@ -4,8 +4,9 @@ import reprlib
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tussock.engine.colliders.solids import passing
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import vector
 from tussock.engine.ecs.events import Events
@@ -17,7 +18,6 @@ from tussock.engine.props.copies import COPY
 from tussock.engine.props.identity import as_props, removal_of
 from tussock.engine.props.index import PropIndex
 from tussock.engine.props.prop import Prop
-from tussock.engine.props.watch import reach_of
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.tracing import lengths
 from tussock.engine.shapes import Floats
@@ -81,35 +81,18 @@ class Props:
             return distance, normal, []
         ground, met = self._get(Ground), np.zeros(len(origins), COPY)
         voxel = ground.voxel_size
-        starts, moves, margin = origins / voxel, ways * reach[:, None] / voxel, reach_of(self._solid) / voxel
+        starts, moves, margin = origins / voxel, ways * reach[:, None] / voxel, self._solid.reach / voxel
         ends = np.vstack([starts, starts + moves])
         nodes = sorted(self._solid.tree.leaves_in([(ends.min(axis=0) - margin, ends.max(axis=0) + margin)]))
-        lows = np.array([origin(node) for node in nodes]).reshape(-1, 1, 3) - margin
-        highs = lows + np.array([side(node[0]) for node in nodes]).reshape(-1, 1, 1) + 2 * margin
-        passing = _passing(starts, moves, lows, highs)
-        crossed = {
-            node: np.flatnonzero(rays) for node, rays in zip(nodes, passing, strict=True) if rays.any()
-        }
+        lows = np.array([origin(node) for node in nodes]).reshape(-1, 3) - margin
+        highs = lows + np.array([side(node[0]) for node in nodes]).reshape(-1, 1) + 2 * margin
+        passes = passing(starts, moves, lows, highs)
+        crossed = {nodes[row]: np.flatnonzero(passes[row]) for row in np.flatnonzero(passes.any(axis=1))}
         for node, chunk in self._solid.of_chunks([*crossed], wait=True).items():
             if (solids := chunk.solids) is not None:
                 rays = crossed[node]
                 found, normals, rows = solids.raycast(origins[rays], ways[rays], reach[rays])
-                rays = rays[nearer := found < distance[rays]]
-                distance[rays], normal[rays], met[rays] = (
-                    found[nearer],
-                    normals[nearer],
-                    chunk.copies[rows[nearer]],
-                )
+                if len(rays := rays[nearer := found < distance[rays]]):
+                    distance[rays], normal[rays] = found[nearer], normals[nearer]
+                    met[rays] = chunk.copies[rows[nearer]]
         return distance, normal, as_props(met[np.isfinite(distance)], self._get(LiveMaterials), ground)
-
-
-def _passing(starts: Floats, moves: Floats, lows: Floats, highs: Floats) -> NDArray[np.bool_]:
-    """For each box, which segments pass through it."""
-    rates = 1 / np.where(moves == 0, 1e-30, moves)
-    passing, step = np.zeros((len(lows), len(starts)), bool), max(2**18 // len(starts), 1)
-    for rows in (slice(first, first + step) for first in range(0, len(lows), step)):
-        one, other = (lows[rows] - starts) * rates, (highs[rows] - starts) * rates
-        passing[rows] = np.minimum(one, other).max(axis=2).clip(min=0) <= np.maximum(one, other).min(
-            axis=2
-        ).clip(max=1)
-    return passing

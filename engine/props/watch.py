@@ -4,24 +4,16 @@ import math
 
 import numpy as np
 
-from tussock.engine.colliders.component import Collider
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.edits.lattice import box_points, unique_rows
 from tussock.engine.edits.store import EditStore
 from tussock.engine.gpu.records import CELLS
-from tussock.engine.props.fitting import shape_of
 from tussock.engine.props.index import ChunkProps, PropIndex
 from tussock.engine.shapes import Floats
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Node
 
 _AROUND = box_points((-1, -1, -1), (3, 3, 3))
-
-
-def reach_of(index: PropIndex) -> float:
-    """Metres from its root to the farthest point of any solid copy."""
-    solid = [layer.scatter for layer in index.layers if layer.scatter and layer.scatter.solid]
-    return max((Collider(shape_of(each)).reach * each.scale[1] for each in solid), default=0.0)
 
 
 class Watch:
@@ -33,30 +25,31 @@ class Watch:
     def __init__(self, index: PropIndex, plan: LodPlan, edits: EditStore) -> None:
         self._index, self._plan, self._edits = index, plan, edits
         self._layers: object = None
-        self._reach = 0.0
         self._cubes: dict[Node, list[ChunkProps]] = {}
         self._seen: object = None
         self._chunks: list[ChunkProps] = []
+        self._awaited: list[ChunkProps] = []
         self._parts: list[Solids] = []
         self._solids: Solids | None = None
 
     def follow(self, places: Floats, margin: float) -> None:
         """Covers all that comes within `margin` metres of (n, 3) places."""
         if self._layers is not self._index.layers:
-            self._layers, self._reach, self._seen = self._index.layers, reach_of(self._index), None
+            self._layers, self._seen = self._index.layers, None
         side = CELLS * self._edits.voxel_size
-        level = math.ceil(math.log2(max((self._reach + margin) / side, 1)))
+        level = math.ceil(math.log2(max((self._index.reach + margin) / side, 1)))
         keys = unique_rows(np.floor(places / (side * 2**level)).astype(np.int64))[0]
-        if self._seen == (now := (level, keys.tobytes(), self._plan.version)):
+        now = level, keys.tobytes(), self._plan.version
+        if self._seen == now and all(each.grown is None for each in self._awaited):
             return
         cubes = unique_rows((keys[:, None] + _AROUND).reshape(-1, 3))[0].tolist()
         leaves = {(level, x, y, z): self._index.tree.leaves_at((level, x, y, z)) for x, y, z in cubes}
         found = self._index.of_chunks([*{leaf for each in leaves.values() for leaf in each}])
+        self._awaited = [each for each in found.values() if each.grown is None]
         before, self._cubes, self._seen = self._cubes, {}, now
         for cube, nodes in leaves.items():
             chunks = [found[node] for node in nodes if node in found]
             if any(each.grown is None for each in chunks):
-                self._seen = None
                 chunks += [each for each in before.get(cube, ()) if each.grown is not None]
             self._cubes[cube] = [*dict.fromkeys(chunks)]
         self._chunks = [*dict.fromkeys(each for chunks in self._cubes.values() for each in chunks)]

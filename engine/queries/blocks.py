@@ -69,6 +69,11 @@ class Blocks:
         self.arrivals = 0
         self._missed: dict[Key, int] = {}
 
+    @property
+    def top(self) -> float:
+        """All is air above this height."""
+        return max(self.columns.top, self.edits.top + 1)
+
     def read(self, starts: Ints, pattern: Pattern) -> Densities:
         """The (samples, n) densities of a pattern that starts at each of n points and stays in its block."""
         keys = starts >> _SHIFT
@@ -92,13 +97,13 @@ class Blocks:
         """The trilinear density at (..., 3) points."""
         flat = points.reshape(-1, 3)
         cells = np.floor(flat)
-        corners = self.read(cells.astype(np.int64), CELL)
+        corners = self.read(cells.astype(np.int64), CELL).astype(np.float64)
         return interpolate(corners, *(flat - cells).T).reshape(points.shape[:-1])
 
     def gradient(self, points: Floats) -> Floats:
         """The gradient of the trilinear density at (n, 3) points."""
         cells = np.floor(points)
-        return gradient(self.read(cells.astype(np.int64), CELL), *(points - cells).T)
+        return gradient(self.read(cells.astype(np.int64), CELL).astype(np.float64), *(points - cells).T)
 
     def is_edited(self, key: Sequence[int]) -> bool:
         """Whether a block may hold edits."""
@@ -196,7 +201,7 @@ class Blocks:
     def _arrive_and_hold(self, key: Key, density: Densities) -> None:
         """In a pool full of blocks in use, the next arrival would evict this one before its body saw it."""
         self._arrive(key, density)
-        self.pool.hold(np.array([self.pool.slots[key]]))
+        self.pool.hold(self.pool.slots[key])
 
     def _store(self, key: Key, density: Densities) -> None:
         if key in self.pool.slots:

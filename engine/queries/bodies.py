@@ -22,10 +22,15 @@ SKIN = 0.02
 """How far above the feet the spine begins, in voxels."""
 ESCAPE = 4.0
 """How far a body with no room near it rises in one step, in voxels."""
+SPINE_LAG = 0.25
+"""Voxels that a point of the spine may trail behind its body in one move."""
+FEELER_REACH = 1.45
+"""In radii. Lines along the axes meet a diagonal wall at √2 times its distance."""
+FEELER_RISE = 0.8
+"""How far up its share of the body's height each level of feelers lies."""
 _FARTHEST_ESCAPE = 16
 
 _COMPASS = np.array([[1.0, 0, 0], [-1, 0, 0], [0, 0, 1], [0, 0, -1]])
-_LAG = 0.25  # Voxels that a point of the spine may trail behind its body in one move.
 _CEILING = -0.7  # A normal's y below this is left to the head, and does not push sideways.
 
 
@@ -97,7 +102,7 @@ class Bodies:
         # The points between the ends stay on their lattice planes, where ledges reach farthest, unless the
         # move is so steep that they would bunch up at one end.
         inner = (y > y[:, :1]) & (y < y[:, -1:])
-        least = np.clip(np.clip(y, y[:, :1] + rise, y[:, -1:] + rise) - y, rise - _LAG, rise + _LAG)
+        least = np.clip(np.clip(y, y[:, :1] + rise, y[:, -1:] + rise) - y, rise - SPINE_LAG, rise + SPINE_LAG)
         each = moves.repeat(self.joints, axis=0)
         each[:, 1] = np.where(inner, least, rise).ravel()
         share, normal = self.sweep(spines.reshape(-1, 3), each)
@@ -110,10 +115,9 @@ class Bodies:
     def walls(self, rows: Ints, moves: Floats) -> tuple[Ints, Floats, Floats]:
         """Walls near some bodies: for each, an index into `rows`, its level normal, and the gap to it."""
         radius = self.radius[rows]
-        # Lines along the axes meet a diagonal wall at √2 times its distance.
-        reach = 1.45 * (radius + np.minimum(lengths(moves * LEVEL), radius / 3))
+        reach = FEELER_REACH * (radius + np.minimum(lengths(moves * LEVEL), radius / 3))
         levels = self.joints - 2
-        rises = self.height[rows, None] * (np.arange(levels) + 0.8) / levels
+        rises = self.height[rows, None] * (np.arange(levels) + FEELER_RISE) / levels
         centres = self.position[rows, None] + rises[..., None] * UP
         lines = reach[:, None, None] * _COMPASS
         along = np.arange(1, self.feelers + 1)[:, None] / self.feelers

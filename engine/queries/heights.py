@@ -1,11 +1,13 @@
 """Finds the highest surface over points, by reading down their columns a block at a time."""
 
+import math
+
 import numpy as np
 
 from tussock.engine.edits.lattice import Ints
-from tussock.engine.queries.blocks import Blocks, Floats, Pattern
+from tussock.engine.queries.blocks import Blocks, Densities, Floats, Pattern
 from tussock.engine.queries.columns import ColumnKey
-from tussock.engine.queries.pool import SIDE
+from tussock.engine.queries.pool import MIXED, SIDE, NotCached
 from tussock.engine.queries.source import BLOCK
 
 _SHAFT = Pattern(2, SIDE, 2)
@@ -29,6 +31,21 @@ def heights(blocks: Blocks, points: Floats, keys: list[ColumnKey], which: Ints) 
     return found
 
 
+def height(blocks: Blocks, x: float, z: float) -> float:
+    """The same over one point, from what is cached. Otherwise it raises `NotCached`."""
+    i, k, pool = math.floor(x), math.floor(z), blocks.pool
+    if (column := blocks.columns.known.get(key := (i // BLOCK, k // BLOCK))) is None:
+        raise NotCached
+    for layer in blocks.columns.layers(key, column):
+        if pool.states[slot := pool.slot((key[0], layer, key[1]))] == MIXED:
+            shaft = pool.density[slot, i % BLOCK : i % BLOCK + 2, :, k % BLOCK : k % BLOCK + 2]
+            line = _line(shaft, np.float32(x - i), np.float32(z - k)).tolist()
+            for cell in reversed(range(BLOCK)):
+                if (below := line[cell]) > 0 >= line[cell + 1]:
+                    return float(layer * BLOCK + cell + below / (below - line[cell + 1]))
+    return math.nan
+
+
 def _descend(blocks: Blocks, points: Floats, layers: Ints, at: Ints, end: Ints) -> Floats:
     """Search each point's `layers[at:end]` in order."""
     found = np.full(len(points), np.nan)
@@ -48,10 +65,7 @@ def _descend(blocks: Blocks, points: Floats, layers: Ints, at: Ints, end: Ints) 
 
 def _surface(blocks: Blocks, starts: Ints, fractions: Floats) -> Floats:
     """The highest place with ground below and air above, in each shaft of one block's height."""
-    near, far = blocks.read(starts, _SHAFT).reshape(2, SIDE, 2, -1)
-    x, z = fractions.T.astype(np.float32)
-    edges = near + (far - near) * x
-    line = edges[:, 0] + (edges[:, 1] - edges[:, 0]) * z
+    line = _line(blocks.read(starts, _SHAFT).reshape(2, SIDE, 2, -1), *fractions.T.astype(np.float32))
     solid = line > 0
     crossing = solid[:-1] & ~solid[1:]
     rows = np.flatnonzero(crossing.any(axis=0))
@@ -60,3 +74,11 @@ def _surface(blocks: Blocks, starts: Ints, fractions: Floats) -> Floats:
     surface = np.full(len(starts), np.nan)
     surface[rows] = starts[rows, 1] + cell + below / (below - above)
     return surface
+
+
+def _line(shaft: Densities, x: Densities | np.float32, z: Densities | np.float32) -> Densities:
+    """The density up a (2, SIDE, 2, ...) shaft, at fractions across it."""
+    near = shaft[0]
+    edges = near + (shaft[1] - near) * x
+    line: Densities = edges[:, 0] + (edges[:, 1] - edges[:, 0]) * z
+    return line

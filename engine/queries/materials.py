@@ -1,42 +1,84 @@
 """Which material prevails at points on the ground."""
 
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
+from weakref import WeakSet
 
 import numpy as np
-from numpy.typing import NDArray
+import wgpu
+from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.edits.lattice import unique_rows
 from tussock.engine.edits.store import NO_MATERIAL, EditStore
+from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records, Struct, round_up
 from tussock.engine.gpu.records import PackedColumn
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.meshing.rules import material_code, material_parts, rule_table
+from tussock.engine.limits import Vector
+from tussock.engine.meshing.rules import material_code, material_parts, placing, rule_table
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.queries.source import BLOCK
 from tussock.engine.settings import Material
+from tussock.engine.threads import locked
 
 Floats = NDArray[np.float64]
 
 GroundPoint = Struct("GroundPoint", cell="vec3i", within="vec3f", position="vec3f", normal="vec3f").share()
-_AT_ONCE = 2**18
+_AT_ONCE = 2**15
+
+
+@dataclass(eq=False)
+class Lookup:
+    """The materials at one point or at (n, 3), to be found when they are first read."""
+
+    positions: ArrayLike
+    normals: ArrayLike
+    paint: ArrayLike
+    finder: "MaterialFinder | None"
+    """None once it has answered, or its world has closed."""
+    found: NDArray[np.str_] | None = None
+
+    @locked
+    def names(self) -> NDArray[np.str_]:
+        """One for each point. This may wait for the GPU."""
+        if self.finder is not None:
+            self.finder.answer([self])
+        if self.found is None:
+            raise Error("Hit.material: its World has been closed, and the GPU had failed by then.")
+        return self.found
 
 
 class MaterialFinder:
     """Applies the rules on the CPU where the columns are cached. Elsewhere, and for hooks, asks the GPU."""
 
     def __init__(self, resources: Resources, source: GpuTerrain, sampler: Sampler, edits: EditStore) -> None:
-        self._resources = resources
+        self._resources = resources.scope()
         self._source = source
         self._sampler = sampler
         self._edits = edits
+        self._unread = WeakSet[Lookup]()
+        self._kernel: Kernel | None = None
+
+    def close(self) -> None:
+        """Hits outlast their world. A failing GPU must not keep that from closing."""
+        if unread := list(self._unread):
+            with suppress(Error, wgpu.GPUError, RuntimeError):
+                self.answer(unread)
+        for lookup in unread:
+            lookup.finder = None
 
     def use_materials(self, materials: Sequence[Material]) -> None:
+        """Call it before the GPU's tables change, since earlier lookups are answered from the old ones."""
+        if (unread := list(self._unread)) and placing(materials) != placing(self._materials):
+            self.answer(unread)
+        self._kernel = None
         self._materials, self.names = materials, [each.name for each in materials]
         self._rules = rule_table(materials)[1 : len(materials)]
         placed = any("place" in code.declared for code in material_code(materials).values())
@@ -46,16 +88,55 @@ class MaterialFinder:
         """The surface shows the paint of the sample beneath it."""
         return self._edits.at(np.round(positions / self._source.voxel - 0.5 * normals))["material"]
 
+    def look_up(self, positions: Floats, normals: Floats) -> Lookup:
+        """As `find`, but only the paint is read now, which is all that an edit can change."""
+        return self._lookup(positions, normals, self.paint_at(positions, normals))
+
+    def look_up_one(self, position: Vector, normal: Vector) -> Lookup:
+        if self._edits.is_empty:
+            return self._lookup(position, normal, NO_MATERIAL)
+        beneath = [
+            round(at / self._source.voxel - 0.5 * out) for at, out in zip(position, normal, strict=True)
+        ]
+        return self._lookup(position, normal, self._edits.read(0, beneath, (1, 1, 1))["material"])
+
+    def answer(self, lookups: list[Lookup]) -> None:
+        """All in one wait."""
+        names = np.array(self.names)[
+            self.find(
+                np.vstack([each.positions for each in lookups]),
+                np.vstack([each.normals for each in lookups]),
+                np.concatenate([each.paint for each in lookups], axis=None),
+            )
+        ]
+        for lookup in lookups:
+            count = np.size(lookup.paint)
+            lookup.finder, lookup.found, names = None, names[:count], names[count:]
+            self._unread.discard(lookup)
+
     def find(self, positions: Floats, normals: Floats, paint: Records | None = None) -> NDArray[np.int64]:
         """Each point's index into the materials. By default they have the surface's `paint`."""
         if not len(self._rules):
             return np.zeros(len(positions), np.int64)
         at = positions / self._source.voxel
         found = (self.paint_at(positions, normals) if paint is None else paint).astype(np.int64)
+        if not self._hooked:
+            self._fill_in_from_cache(found, at, normals)
+        far = np.flatnonzero(found == NO_MATERIAL)
+        for first in range(0, len(far), _AT_ONCE):
+            rows = far[first : first + _AT_ONCE]
+            found[rows] = self._on_gpu(at[rows], normals[rows])
+        return found
+
+    def _lookup(self, positions: ArrayLike, normals: ArrayLike, paint: ArrayLike) -> Lookup:
+        self._unread.add(lookup := Lookup(positions, normals, paint, self))
+        return lookup
+
+    def _fill_in_from_cache(self, found: NDArray[np.int64], at: Floats, normals: Floats) -> None:
         cells = np.floor(at).astype(np.int64)
         columns, which = unique_rows(cells[:, ::2] // BLOCK)
         column_cache = [self._sampler.column_cache.get((x, z)) for x, z in columns.tolist()]
-        known = np.array([packed is not None and not self._hooked for packed in column_cache], bool)[which]
+        known = np.array([packed is not None for packed in column_cache], bool)[which]
         if not self._source.heightfield and any(material.depth for material in self._materials):
             # Such a source's depth is its unedited density, which edited blocks do not keep.
             known &= self._edits.at(np.round(at - 0.5 * normals))["high"] > 6e4
@@ -68,10 +149,6 @@ class MaterialFinder:
                 ]
             )
             found[near] = self._by_rules(table, which[near], at[near], normals[near])
-        far = np.flatnonzero(found == NO_MATERIAL)
-        for rows in np.split(far, range(_AT_ONCE, len(far), _AT_ONCE)) if len(far) else ():
-            found[rows] = self._on_gpu(at[rows], normals[rows])
-        return found
 
     def _by_rules(self, table: Records, which: Records, at: Floats, normals: Floats) -> Records:
         """As shaders/terrain/placement.wgsl does."""
@@ -101,17 +178,18 @@ class MaterialFinder:
         given = points[: len(at)]
         given["cell"], given["within"] = np.divmod(at, 1)
         given["position"], given["normal"] = hook_space(at * self._source.voxel), normals
-        parts = {**self._source.parts, **material_parts(self._materials)}
-        with closing(self._resources.scope()) as resources:
-            resources.buffer("points", points)
-            found = resources.buffer("found", 4 * len(points))
-            commands = Commands(resources.device)
-            source = compose(
-                "terrain/identify.wgsl",
-                parts,
-                HEIGHTFIELD=self._source.heightfield,
-                **self._source.vertical.constants,
-            )
-            Kernel(resources, source).run(commands, groups(len(points)))
-            commands.submit()
-            return resources.read(found, np.uint32, len(at))
+        points_buffer, found = self._buffers
+        if self._kernel is None:
+            parts = {**self._source.parts, **material_parts(self._materials)}
+            flags = {"HEIGHTFIELD": self._source.heightfield, **self._source.vertical.constants}
+            self._kernel = Kernel(self._resources, compose("terrain/identify.wgsl", parts, **flags))
+        self._resources.write(points_buffer, points)
+        commands = Commands(self._resources.device)
+        self._kernel.run(commands, groups(len(points)))
+        commands.submit()
+        return self._resources.read(found, np.uint32, len(at))
+
+    @cached_property
+    def _buffers(self) -> tuple[wgpu.GPUBuffer, wgpu.GPUBuffer]:
+        buffer = self._resources.buffer
+        return buffer("points", GroundPoint.size * _AT_ONCE), buffer("found", 4 * _AT_ONCE)

@@ -1,4 +1,7 @@
-"""One fixed step of every body: falling, walking, jumping and sliding over the ground."""
+"""One fixed step of every body: falling, walking, jumping and sliding over the ground.
+
+`strides` takes the simplest of these steps for a few bodies, and must be changed along with it.
+"""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,16 +20,16 @@ MAX_SIZE = 64
 MAX_MOVE = 64
 """The most voxels that a body moves in one step. A faster one is slowed to this."""
 
-_BRAKING = 100.0  # m/s², on the ground when a body does not walk.
-_SLOPE_TOLERANCE = 0.5  # Degrees, so that a slope of exactly max_slope can be climbed.
-_GAP = 5e-4  # Voxels left between a spine and what it meets.
+BRAKING = 100.0  # m/s², on the ground when a body does not walk.
+SLOPE_TOLERANCE = 0.5  # Degrees, so that a slope of exactly max_slope can be climbed.
+GAP = 5e-4  # Voxels left between a spine and what it meets.
 _TOE = 0.1  # Voxels from a steep place within which footing still counts.
 _SLIDES = 4
 _HEADWAY = 0.01
 """A walker that gets less than this share of its way stands still, or it would shake between two facets."""
 _LEDGE_PROBES = np.linspace(0, 1, 7)
 _BEVEL = 1.5  # Voxels over which sampling smears the face of a ledge.
-_LOOK_AHEAD_STEPS, _LOOK_AHEAD_VOXELS = 30, 40
+LOOK_AHEAD_STEPS, LOOK_AHEAD_VOXELS = 30, 40
 
 
 def step_bodies(
@@ -61,7 +64,7 @@ def step_bodies(
     heights = _each("height", height, count, 0, MAX_SIZE * voxel) / voxel
     ledges = np.minimum(_each("step", step, count, 0) / voxel, heights)
     footing = np.cos(
-        np.radians(np.minimum(_each("max_slope", max_slope, count, 0, 90) + _SLOPE_TOLERANCE, 89))
+        np.radians(np.minimum(_each("max_slope", max_slope, count, 0, 90) + SLOPE_TOLERANCE, 89))
     )
     fall = _each("gravity", gravity, count) * dt * dt / voxel
     wanted = np.broadcast_to(check_vectors("Body walk", walk) * LEVEL, (count, 3))
@@ -100,7 +103,7 @@ def _steer(velocity: Floats, walk: Floats, jump: Floats, grounded: Flags, dt: fl
     """The velocity after jumping, walking and braking."""
     rise = np.where(grounded & (jump > 0), jump, velocity[:, 1])
     level = velocity * LEVEL
-    braking = np.where(grounded & (rise <= 0), _BRAKING * dt, 0)
+    braking = np.where(grounded & (rise <= 0), BRAKING * dt, 0)
     level *= np.maximum(1 - braking / np.maximum(lengths(level), 1e-9), 0)[:, None]
     steered = np.where(walk.any(axis=1, keepdims=True), walk, level)
     steered[:, 1] = rise
@@ -114,7 +117,7 @@ def _ready(
     # Following a slope and then sticking to it can each add to the move.
     reach = (girth + 3 * lengths(moves) + ESCAPE + 1)[:, None]
     low, high = frames.world_boxes(feet - reach, feet + reach + height[:, None] * UP)
-    ahead = np.clip(frames.to_world(feet, moves) * _LOOK_AHEAD_STEPS, -_LOOK_AHEAD_VOXELS, _LOOK_AHEAD_VOXELS)
+    ahead = np.clip(frames.to_world(feet, moves) * LOOK_AHEAD_STEPS, -LOOK_AHEAD_VOXELS, LOOK_AHEAD_VOXELS)
     ready = blocks.ready(low, high)
     if len(rows := np.flatnonzero(ready & ahead.any(axis=1))):
         blocks.ready(low[rows] + np.minimum(ahead[rows], 0), high[rows] + np.maximum(ahead[rows], 0))
@@ -132,7 +135,7 @@ def _step(bodies: Bodies, fall: Floats) -> None:
     wanted = moves * LEVEL
     crowded = _keep_off_walls(bodies, rows, moves)
 
-    resting = walking & (lengths(moves) < _GAP) & ~bodies.velocity[rows].any(axis=1)
+    resting = walking & (lengths(moves) < GAP) & ~bodies.velocity[rows].any(axis=1)
     if resting.any():
         resting[resting] = bodies.density(bodies.position[rows[resting]] - SKIN * UP) > 0
         rows, moves, wanted = rows[~resting], moves[~resting], wanted[~resting]
@@ -213,14 +216,14 @@ def _slide(bodies: Bodies, rows: Ints, moves: Floats) -> None:
     for _ in range(_SLIDES):
         share, normal = bodies.collide(rows, moves)
         met = np.isfinite(share)
-        done = np.where(met, np.maximum(share - _GAP / np.maximum(lengths(moves), _GAP), 0), 1)[:, None]
+        done = np.where(met, np.maximum(share - GAP / np.maximum(lengths(moves), GAP), 0), 1)[:, None]
         bodies.position[rows] += moves * done
         if not met.any():
             return
         rows, normal, moves = rows[met], normal[met], (moves * (1 - done))[met]
         velocity = bodies.velocity[rows]
         floor = normal[:, 1] >= bodies.footing[rows]
-        moves[floor] = _along_floor(moves[floor], normal[floor]) + _GAP * UP
+        moves[floor] = _along_floor(moves[floor], normal[floor]) + GAP * UP
         landed = floor & (velocity[:, 1] <= 0)
         velocity[landed, 1] = 0
         bodies.grounded[rows[landed]] = True
@@ -228,7 +231,7 @@ def _slide(bodies: Bodies, rows: Ints, moves: Floats) -> None:
         # A steep slope first acts as an upright wall, so that pushing against it never lifts a body.
         upright = unit(normal * LEVEL) * (~floor & (bodies.grounded[rows] | (normal[:, 1] > 0)))[:, None]
         normal[floor] = 0
-        moves = _without(_without(moves, upright), normal) + _GAP * np.where(
+        moves = _without(_without(moves, upright), normal) + GAP * np.where(
             normal[:, 1:2] > 0, upright, normal
         )
         bodies.velocity[rows] = _without(_without(velocity, upright), normal)
@@ -236,7 +239,7 @@ def _slide(bodies: Bodies, rows: Ints, moves: Floats) -> None:
 
 def _find_footing(bodies: Bodies, rows: Ints, stick: Floats) -> None:
     """Stand bodies on the ground that lies at their feet or up to `stick` below, if it is gentle enough."""
-    start, depth = bodies.position[rows] + SKIN * UP, SKIN + _GAP + stick
+    start, depth = bodies.position[rows] + SKIN * UP, SKIN + GAP + stick
     share, normal = bodies.sweep(start, -depth[:, None] * UP)
     stands = normal[:, 1] >= bodies.footing[rows]
     bodies.position[rows[stands], 1] += SKIN - share[stands] * depth[stands]

@@ -2,11 +2,13 @@
 
 import math
 import mmap
+import struct
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tussock.engine.edits.lattice import Ints, Key, hash_rows
+from tussock.engine.edits.lattice import Ints, Key, hash_rows, keys_between
 from tussock.engine.queries.source import BLOCK
 
 SIDE = BLOCK + 1
@@ -19,8 +21,18 @@ USUAL_BLOCKS = 512
 MAX_BLOCKS = 4096
 """Past this, bodies take turns with their blocks."""
 
+Corners = tuple[float, ...]
+"""The eight samples of a cell, in the order of an array indexed [x, y, z]."""
+
+_FACE = f"2f{4 * (SIDE - 2)}x2f"
+_CELL = struct.Struct(f"{_FACE}{4 * (SIDE * SIDE - SIDE - 2)}x{_FACE}")
+"""Reads them in one call, by skipping the bytes between them."""
 _HOLD_FRAMES = 30
 _SLOT = np.dtype([("key", np.int64, 3), ("used", np.int64), ("held", np.int64), ("pinned", np.bool_)])
+
+
+class NotCached(Exception):
+    """A single query needs a block that is not in the pool."""
 
 
 class Pool:
@@ -36,6 +48,8 @@ class Pool:
         """The natural density of those blocks that edits have changed."""
         self.frame = 0
         self._table = np.zeros(0, _SLOT)
+        self._used, self._held = self._table["used"], self._table["held"]
+        self._bytes = memoryview(b"")
         self._pinned: set[Key] = set()
         self._reads = 0
         self._index: tuple[Ints, Ints] | None = None
@@ -52,8 +66,22 @@ class Pool:
         place = known.searchsorted(hashes)
         slots = np.where(known.take(place, mode="clip") == hashes, order.take(place, mode="clip"), -1)
         self._reads += 1
-        self._table["used"][slots[slots >= 0]] = self._reads
+        self._used[slots[slots >= 0]] = self._reads
         return slots
+
+    def slot(self, key: Key) -> int:
+        """As `find` for one block, but it raises `NotCached`."""
+        if (slot := self.slots.get(key)) is None:
+            raise NotCached
+        self._used[slot] = self._reads
+        return slot
+
+    def corners(self, x: int, y: int, z: int) -> Corners:
+        """Those of one cell of the lattice. It raises `NotCached`."""
+        slot = self.slot((x // BLOCK, y // BLOCK, z // BLOCK))
+        return _CELL.unpack_from(
+            self._bytes, 4 * (((slot * SIDE + x % BLOCK) * SIDE + y % BLOCK) * SIDE + z % BLOCK)
+        )
 
     def pin(self, keys: set[Key]) -> None:
         """Never evict these blocks, in place of those pinned before."""
@@ -61,9 +89,14 @@ class Pool:
         self._table["pinned"] = False
         self._table["pinned"][[self.slots[key] for key in keys if key in self.slots]] = True
 
-    def hold(self, slots: Ints) -> None:
+    def hold(self, slots: Ints | int) -> None:
         """Grow rather than evict these slots, for the next few frames."""
-        self._table["held"][slots] = self.frame + _HOLD_FRAMES
+        self._held[slots] = self.frame + _HOLD_FRAMES
+
+    def hold_between(self, low: Sequence[int], high: Sequence[int]) -> None:
+        """Hold the blocks of a box of the lattice, or raise `NotCached`."""
+        for key in keys_between(low, high, BLOCK):
+            self.hold(self.slot(key))
 
     def add(self, key: Key) -> int:
         """A slot for a new block. Fill in its density, then call `classify`."""
@@ -107,6 +140,8 @@ class Pool:
             new = np.ndarray(shape, old.dtype, mmap.mmap(-1, math.prod(shape) * old.itemsize))
             new[: len(old)] = old
             setattr(self, name, new)
+        self._bytes = self.density.data.cast("B")
+        self._used, self._held = self._table["used"], self._table["held"]
 
 
 def _tile_has(flags: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -1,19 +1,25 @@
 """Long rays, in lattice units: skip empty blocks, then empty tiles, and trace the cells that are left."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.lattice import Ints, unique_rows
+from tussock.engine.limits import Vector
+from tussock.engine.queries import single
 from tussock.engine.queries.blocks import Blocks, Floats
-from tussock.engine.queries.pool import AIR, MIXED, SOLID, TILE
+from tussock.engine.queries.pool import AIR, MIXED, SOLID, TILE, NotCached
 from tussock.engine.queries.source import BLOCK
 from tussock.engine.queries.tracing import Pieces, dot, first_solid, unit
 
 MAX_TRAVEL = 65536
 """A ray misses once it has gone this many voxels below the top of the terrain without a hit."""
 
+_OVERSHOOT, _AT_THE_END = 1e-3, 1e-6
+"""Reaching a little farther gives a ray of no length a piece, and finds a surface at the very end."""
+_FEW = 8  # So many rays are quicker one at a time.
 _FIRST_STRIDE, _MAX_STRIDE = 64, 1024
 _VOXELS_A_STRIDE = 1 << 18  # Over all rays together, which bounds the memory of a stride.
 _RAYS_A_BATCH = _VOXELS_A_STRIDE // _FIRST_STRIDE
@@ -23,11 +29,24 @@ _AROUND = np.stack([np.eye(3), -np.eye(3)])[:, None] / 2
 
 def cast(blocks: Blocks, origins: Floats, directions: Floats, reach: Floats) -> Floats:
     """How far each ray goes along its unit direction before it meets ground; infinity if not within reach."""
+    if len(origins) <= _FEW:
+        with suppress(NotCached):
+            each = zip(origins.tolist(), directions.tolist(), reach.tolist(), strict=True)
+            return np.array([cast_one(blocks, *ray) for ray in each])
     found = np.empty(len(origins))
     for first in range(0, len(origins), _RAYS_A_BATCH):
         rows = slice(first, first + _RAYS_A_BATCH)
         found[rows] = _cast_batch(blocks, origins[rows], directions[rows], reach[rows])
     return found
+
+
+def cast_one(blocks: Blocks, origin: Vector, direction: Vector, reach: float) -> float:
+    """The same for one ray, through what is cached. Otherwise it raises `NotCached`."""
+    room, rise = blocks.top - origin[1], direction[1]
+    start = 0.0 if room >= 0 else room / rise if rise < 0 else math.inf
+    end = min(room / rise if rise > 0 else math.inf, reach + _OVERSHOOT, start + MAX_TRAVEL)
+    found = single.cast(blocks, origin, direction, start, end) if start < end else math.inf
+    return min(found, reach) if found <= reach + _AT_THE_END else math.inf
 
 
 def normals(blocks: Blocks, points: Floats, directions: Floats) -> Floats:
@@ -38,9 +57,8 @@ def normals(blocks: Blocks, points: Floats, directions: Floats) -> Floats:
 
 
 def _cast_batch(blocks: Blocks, origins: Floats, directions: Floats, reach: Floats) -> Floats:
-    # Reaching a little farther gives a ray of no length a piece, and finds a surface at the very end.
-    start, end = _below(max(blocks.columns.top, blocks.edits.top + 1), origins, directions)
-    end = np.minimum(end, np.minimum(reach + 1e-3, start + MAX_TRAVEL))
+    start, end = _below(blocks.top, origins, directions)
+    end = np.minimum(end, np.minimum(reach + _OVERSHOOT, start + MAX_TRAVEL))
     found, stride = np.full(len(origins), np.inf), _FIRST_STRIDE
     while len(rays := np.flatnonzero((start < end) & (found == np.inf))):
         stop = np.minimum(start[rays] + min(stride, _VOXELS_A_STRIDE // len(rays)), end[rays])
@@ -51,7 +69,7 @@ def _cast_batch(blocks: Blocks, origins: Floats, directions: Floats, reach: Floa
         _trace_cached(blocks, pieces[cached], slots[cached], found)
         _trace_absent(blocks, pieces[~cached & (pieces.start < found[pieces.ray])], found)
         start[rays], stride = stop, min(2 * stride, _MAX_STRIDE)
-    return np.where(found <= reach + 1e-6, np.minimum(found, reach), np.inf)
+    return np.where(found <= reach + _AT_THE_END, np.minimum(found, reach), np.inf)
 
 
 def _below(top: float, origins: Floats, directions: Floats) -> tuple[Floats, Floats]:
