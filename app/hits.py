@@ -1,7 +1,7 @@
 """What rays meet."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -68,8 +68,8 @@ class Hits:
     normal: NDArray[np.float64]
     distance: NDArray[np.float64]
     material: _Lazy[NDArray[np.str_]] = _Lazy()
-    entity: NDArray[np.object_] = field()
-    prop: NDArray[np.object_] = field()
+    entity: NDArray[np.object_]  # type: ignore[misc]
+    prop: NDArray[np.object_]  # type: ignore[misc]
 
     __getstate__ = _state
 

@@ -21,8 +21,10 @@ _HEADROOM = 0.3 * np.array([[0, 1, 0], [0.7, 0.7, 0], [-0.7, 0.7, 0], [0, 0.7, 0
 
 def _ducking(world: Playable, eye: NDArray[np.float64], up: NDArray[np.float64], most: float) -> float:
     """How far the eye must go down to have its headroom."""
-    drops = np.linspace(0, most, 8)
     around = _HEADROOM if up[1] == 1 else _HEADROOM @ axes_around(up).T
+    if all(world.terrain.density(point) <= 0 for point in (eye + around).tolist()):
+        return 0.0
+    drops = np.linspace(0, most, 8)
     solid = world.terrain.density(eye + around - drops[:, None, None] * up).max(axis=1)
     first = int((solid <= 0).argmax())
     return float(np.interp(0, solid[[first, first - 1]], drops[[first, first - 1]])) if first else 0.0

@@ -121,3 +121,13 @@ def test_no_other_module_imports_the_libraries_insides():
         "native.py",
         "private.py",
     }
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["uintptr_t", "char []", "uint8_t *", "WGPUChainedStruct * ", "WGPUCommandBuffer[]", "WGPUFeatureName[]"],
+)
+def test_the_shortcut_gives_the_types_that_cffi_would_parse(text):
+    native.shortcut_type_lookups()
+    parser = native.ffi._parser
+    assert parser.parse_type(text) == parser.parse_type_and_quals(text)[0]

@@ -102,7 +102,7 @@ class Solids:
         box = np.array([x + radius, y + length + radius, z + radius, radius - x, radius - y, radius - z])
         # Whatever is near the line is nearly as near one of its ends or its middle.
         near = math.hypot(radius, length / 4)
-        for row in (self._bounds <= box[:, None]).all(axis=0).nonzero()[0].tolist():
+        for row in np.flatnonzero((self._bounds <= box[:, None]).all(axis=0)).tolist():
             points = np.array([foot, (x, y + length / 2, z), (x, y + length, z)])
             beyond = np.abs((points - self._centres[row]) @ self._axes[row]) - self._halves[row]
             if min(math.hypot(*each) for each in np.maximum(beyond, 0).tolist()) <= near + self._radii[row]:

@@ -162,7 +162,7 @@ def begin_render_pass(encoder: Any, colors: list[Any], depth: Any) -> wgpu.GPURe
 
 @cache
 def shortcut_type_lookups() -> None:
-    """Patches wgpu's cffi parser, which would parse all its typedefs again for each struct that wgpu uses.
+    """Patches wgpu's cffi parser, which would parse all its typedefs again for each type that wgpu uses.
 
     Measured: making and drawing the first world takes 3.2 s of CPU time with this, and 5.5 s without.
     """
@@ -172,11 +172,17 @@ def shortcut_type_lookups() -> None:
     parse = parser.parse_type
 
     def parse_type(text: str) -> Any:
-        simple = re.fullmatch(r"(\w+) ?(\*|\[\])", text)
-        known = simple and parser._declarations.get(f"typedef {simple[1]}")
-        if not simple or not known or not isinstance(known[0], cffi.model.StructType):
+        if not (simple := re.fullmatch(r"(\w+) ?(\*|\[\]|) ?", text)):
             return parse(text)
-        return cffi.model.PointerType(known[0]) if simple[2] == "*" else cffi.model.ArrayType(known[0], None)
+        if simple[1] in cffi.model.PrimitiveType.ALL_PRIMITIVE_TYPES:
+            kind = cffi.model.PrimitiveType(simple[1])
+        elif known := parser._declarations.get(f"typedef {simple[1]}"):
+            kind = known[0]
+        else:
+            return parse(text)
+        if not simple[2]:
+            return kind
+        return cffi.model.PointerType(kind) if simple[2] == "*" else cffi.model.ArrayType(kind, None)
 
     parser.parse_type = parse_type
 

@@ -38,8 +38,8 @@ def write_mips(
     """Fills a layer from its largest level, with each level passed through `encode`. Returns the mean."""
     for mip in range(texture.mip_level_count):
         if mip:
-            side = len(level) // 2
-            level = level.reshape(side, 2, side, 2, -1).mean(axis=(1, 3))
+            # Several times quicker than `mean` over two axes.
+            level = (level[::2, ::2] + level[::2, 1::2] + level[1::2, ::2] + level[1::2, 1::2]) / 4
         texels = np.round(255 * encode(level)).astype(np.uint8)
         resources.write_texels(texture, texels[None], mip=mip, layer=layer)
     return np.asarray(level[0, 0])

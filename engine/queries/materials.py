@@ -15,6 +15,7 @@ from tussock.engine.edits.lattice import unique_rows
 from tussock.engine.edits.store import NO_MATERIAL, EditStore
 from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records, Struct, round_up
+from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.records import PackedColumn
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.scene import hook_space
@@ -60,9 +61,11 @@ class MaterialFinder:
 
     def __init__(self, resources: Resources, source: GpuTerrain, sampler: Sampler, edits: EditStore) -> None:
         self._resources = resources.scope()
+        self._readback = Readback(resources)
         self._source = source
         self._sampler = sampler
         self._edits = edits
+        self._materials: Sequence[Material] = ()
         self._unread = WeakSet[Lookup]()
         self._kernel: Kernel | None = None
 
@@ -73,6 +76,7 @@ class MaterialFinder:
                 self.answer(unread)
         for lookup in unread:
             lookup.finder = None
+        self._readback.close()
 
     def use_materials(self, materials: Sequence[Material]) -> None:
         """Call it before the GPU's tables change, since earlier lookups are answered from the old ones."""
@@ -186,8 +190,11 @@ class MaterialFinder:
         self._resources.write(points_buffer, points)
         commands = Commands(self._resources.device)
         self._kernel.run(commands, groups(len(points)))
-        commands.submit()
-        return self._resources.read(found, np.uint32, len(at))
+        results: list[Bytes] = []
+        self._readback.request(commands, [(found, 4 * len(at))], results.append)
+        self._readback.submit(commands)
+        self._readback.poll(wait=True)
+        return results[0].view(np.uint32)
 
     @cached_property
     def _buffers(self) -> tuple[wgpu.GPUBuffer, wgpu.GPUBuffer]:
