@@ -183,11 +183,13 @@ class Solids:
 
 def passing(starts: Floats, moves: Floats, lows: Floats, highs: Floats) -> NDArray[np.bool_]:
     """For each of (n, 3) boxes, which segments pass through it."""
-    rates = 1 / np.where(np.abs(moves) < 1e-30, 1e-30, moves)
     passes, step = np.zeros((len(lows), len(starts)), bool), max(_PAIRS_AT_ONCE // len(starts), 1)
-    for rows in (slice(first, first + step) for first in range(0, len(lows), step)):
-        one, other = (lows[rows, None] - starts) * rates, (highs[rows, None] - starts) * rates
-        enters, leaves = np.minimum(one, other).max(axis=2), np.maximum(one, other).min(axis=2)
+    # x, y and z go first, since numpy is slow to reduce a short last axis.
+    starts, moves, lows, highs = (each.T.copy() for each in (starts, moves, lows, highs))
+    starts, rates = starts[:, None], 1 / np.where(np.abs(moves) < 1e-30, 1e-30, moves)[:, None]
+    for rows in (slice(first, first + step) for first in range(0, len(passes), step)):
+        one, other = (lows[:, rows, None] - starts) * rates, (highs[:, rows, None] - starts) * rates
+        enters, leaves = np.minimum(one, other).max(axis=0), np.maximum(one, other).min(axis=0)
         passes[rows] = np.maximum(enters, 0) <= np.minimum(leaves, 1)
     return passes
 
