@@ -9,7 +9,7 @@ import tussock as tk
 from benchmarks import water_reference
 from benchmarks.harness import Options, Row, Rows, app_of, bare, milliseconds
 from tussock.systems.water import FlowWater
-from tussock.systems.water.patch import Patch
+from tussock.systems.water.patch import WaterPatch
 from tussock.systems.water.spans import SKY, SPAN, TILE, UNIT, WHOLE_AREA, update_heads
 from tussock.systems.water.stepper import Stepper
 from tussock.systems.water.tiles import Tiles
@@ -22,16 +22,16 @@ _VALLEY = tk.Field(
 )
 
 
-def _choppy_lake(tiles: int) -> Patch:
+def _choppy_lake(tiles: int) -> WaterPatch:
     x, z = np.mgrid[: tiles * TILE, :TILE].reshape(2, -1)
     spans = np.zeros(len(x), SPAN)
     spans["x"], spans["z"], spans["roof"], spans["area"] = x, z, SKY, WHOLE_AREA
     spans["volume"] = UNIT * (3 + np.sin(x / 5) * np.sin(z / 7))
     update_heads(spans)
-    return Patch(spans)
+    return WaterPatch(spans)
 
 
-def _on_gpu(stepper: Stepper, patch: Patch) -> None:
+def _on_gpu(stepper: Stepper, patch: WaterPatch) -> None:
     stepper.start(patch, _STEPS)
     stepper.finish(wait=True)
 

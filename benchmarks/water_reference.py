@@ -4,7 +4,7 @@ import numpy as np
 
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.gpu.layout import Records
-from tussock.systems.water.patch import CONDUCTANCE, Patch
+from tussock.systems.water.patch import CONDUCTANCE, WaterPatch
 from tussock.systems.water.spans import STATE, STIFFNESS, TALLEST, UNIT, WHOLE_AREA
 from tussock.systems.water.stepper import constants_for
 
@@ -12,7 +12,7 @@ Columns = dict[str, Ints]
 _MOST_PRESSURE = 1024 * UNIT
 
 
-def step(patch: Patch, steps: int, voxel: float) -> tuple[Records, Records]:
+def step(patch: WaterPatch, steps: int, voxel: float) -> tuple[Records, Records]:
     """The patch's `waters` and `flows` after so many steps."""
     water, flow, vessel, pipe = map(_columns, (patch.waters, patch.flows, patch.vessels, patch.openings))
     for _ in range(steps):

@@ -5,7 +5,7 @@ import pytest
 from worlds import small
 
 from benchmarks import water_reference
-from tussock.systems.water.patch import Patch
+from tussock.systems.water.patch import WaterPatch
 from tussock.systems.water.pipes import connected
 from tussock.systems.water.spans import SKY, SPAN, UNIT, height_of, update_heads, volume_below
 from tussock.systems.water.stepper import Stepper
@@ -39,7 +39,7 @@ def test_the_shaders_agree_with_numpy_to_the_bit(stepping, seed):
     (stepper, voxel), random = stepping, np.random.default_rng(seed)
     spans = caves(random)
     spans["held"] = (random.random(len(spans)) < 0.02) & (spans["falling"] == 0)
-    patch = Patch(spans)
+    patch = WaterPatch(spans)
     patch.vessels["inflow"] = random.integers(-(2**22), 2**22, len(spans)) * (random.random(len(spans)) < 0.1)
     for steps in (1, 7, 32, 32):
         expected = water_reference.step(patch, steps, voxel)
@@ -51,7 +51,7 @@ def test_the_shaders_agree_with_numpy_to_the_bit(stepping, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_any_closed_cave_keeps_its_water_and_comes_to_rest(stepping, seed):
-    patch = Patch(caves(np.random.default_rng(seed), 8))
+    patch = WaterPatch(caves(np.random.default_rng(seed), 8))
     total = int(patch.spans["volume"].sum() + patch.spans["falling"].sum())
     for _ in range(150):
         stepping[0].start(patch, 32)

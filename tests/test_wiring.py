@@ -50,6 +50,7 @@ def test_the_engine_works_without_its_optional_features(monkeypatch):
         "objects",
         "instances",
         "saves",
+        "water",
         "processors",
     ):
         monkeypatch.setattr(f"tussock.world.add_{feature}", lambda *_: None)

@@ -3,6 +3,7 @@
 A node is (level, x, y, z). It is CELLS << level voxels wide and starts at its coordinate times that.
 """
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence, Set
 from itertools import product
@@ -131,8 +132,20 @@ class Octree:
                 yield from self.walk(child, box)
 
     def leaves_in(self, boxes: list[Aabb]) -> set[Node]:
-        roots = [(root, box) for box in boxes for root in self.roots if samples(root, box)]
+        roots = [(root, box) for box in boxes for root in self._roots_near(box)]
         return {node for root, box in roots for node in self.walk(root, box) if node in self.leaves}
+
+    def _roots_near(self, box: Aabb) -> Set[Node]:
+        """At least those that sample a box. Roots are all of one level."""
+        top = next(iter(self.roots), (0,))[0]
+        size, apron = side(top), 1 << top
+        if math.prod((high - low) / size + 3 for low, high in zip(*box, strict=True)) >= len(self.roots):
+            return self.roots
+        spans = (
+            range(int((low - apron - 1) // size), int((high + apron) // size) + 1)
+            for low, high in zip(*box, strict=True)
+        )
+        return self.roots & {(top, x, y, z) for x, y, z in product(*spans)}
 
     def leaves_at(self, node: Node) -> list[Node]:
         """The leaf that holds a node's cube, or those that lie within it."""

@@ -35,7 +35,8 @@ _MESHED_A_FRAME = 8
 
 
 def add_water(app: App, file: SaveFile | None) -> Water:
-    app[SavedEntities].engine_components.append(Spring)
+    if file is not None:
+        app[SavedEntities].engine_components.append(Spring)
     if app[Config].water != "flowing":
         app.add_systems("update", WarnOfSprings)
         return Water(app)

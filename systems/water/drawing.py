@@ -20,7 +20,7 @@ from tussock.engine.render.targets import Targets
 from tussock.engine.settings import Config
 from tussock.systems.water.spans import FILM, TILE, TileKey, around
 from tussock.systems.water.surface import VERTEX, mesh_water
-from tussock.systems.water.tiles import Tile, Tiles
+from tussock.systems.water.tiles import Tiles, WaterTile
 
 _MASK_SIDE = 256
 """Tiles round the eye in which the open sea leaves the drawing to the tiles' own quads."""
@@ -74,7 +74,7 @@ class DrawnWater(Drawable):
         self._quads: tuple[dict[TileKey, Records], ...] = {}, {}
         """Of the surface, and of the falls."""
         self._still, self._moving = ([_QuadBuffer(resources) for _ in self._quads] for _ in range(2))
-        self._meshed: dict[TileKey, Tile | None] = {}
+        self._meshed: dict[TileKey, WaterTile | None] = {}
         self._lately: set[TileKey] = set()
         self._inland: set[TileKey] = set()
         self._mask_centre: TileKey | None = None
@@ -170,7 +170,7 @@ class DrawnWater(Drawable):
                 pipeline.prepare(flags)
 
 
-def _looks_same(tile: Tile, meshed: Tile | None) -> bool:
+def _looks_same(tile: WaterTile, meshed: WaterTile | None) -> bool:
     """A steady stream is awake, but it need not be meshed again."""
     if meshed is None:
         return tile.is_natural

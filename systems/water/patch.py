@@ -47,10 +47,10 @@ Pipe = Struct(
 PipeFlow = Struct("PipeFlow", momentum="i32", moved="i32")  # in 256ths of a unit, and in units
 
 
-class Patch:
+class WaterPatch:
     """It keeps the momentum of each pipe that the patch `before` had too."""
 
-    def __init__(self, spans: Spans, before: "Patch | None" = None) -> None:
+    def __init__(self, spans: Spans, before: "WaterPatch | None" = None) -> None:
         self.spans, self.pipes = spans, pipes_between(spans)
         a, b, axis, sill, lintel = self.pipes
 

@@ -13,13 +13,14 @@ import numpy as np
 
 from tussock.engine.ecs.schedule import Clock
 from tussock.engine.edits.store import Change
+from tussock.engine.gpu.layout import round_up
 from tussock.engine.streaming.layout import Anchors
-from tussock.systems.water.patch import STEPS_A_SECOND, Patch
+from tussock.systems.water.patch import STEPS_A_SECOND, WaterPatch
 from tussock.systems.water.spans import TILE, UNIT, TileKey, around, joined, tiles_between
 from tussock.systems.water.spring import Outlet, connect
 from tussock.systems.water.stepper import Stepper
 from tussock.systems.water.survey import Surveyor
-from tussock.systems.water.tiles import Tile, Tiles
+from tussock.systems.water.tiles import Tiles, WaterTile
 
 MOST_AWAKE = 32
 """Tiles that are stepped at once, the nearest to a viewer first."""
@@ -27,6 +28,8 @@ REACH = 16
 """Tiles from a viewer, beyond which water pauses."""
 _LONGEST_BATCH = TILE
 """Nothing moves faster than a column a step. So in a batch, no wave crosses a tile beside an awake one."""
+_REACH_STEP = 8
+"""Batches of nearly the same length get the same tiles, so that their patch can be kept."""
 _MOST_OWED = 4 * STEPS_A_SECOND
 
 Order = Callable[[bool], bool]
@@ -42,8 +45,10 @@ class WaterSimulation:
         self._owed = self._owed_before_orders = 0
         self._orders: deque[Order] = deque()
         self._outlets: list[Outlet] = []
-        self._patch: Patch | None = None
-        self._in_patch: dict[TileKey, Tile] = {}
+        self._patch: WaterPatch | None = None
+        self._in_patch: dict[TileKey, WaterTile] = {}
+        self._stepped: set[TileKey] = set()
+        """The awake tiles of the batch under way."""
         self._viewers: set[TileKey] = set()
 
     def tick(self) -> None:
@@ -95,12 +100,16 @@ class WaterSimulation:
                 self._owed_before_orders = 0
                 if not self._orders:
                     return
-            elif not self._tiles.prepare(keys := around(awake), wait=wait):
+                continue
+            steps = min(self._owed_before_orders or self._owed, _LONGEST_BATCH)
+            if not self._tiles.prepare(keys := self._in_reach(awake, steps), wait=wait):
                 return
-            elif awake == self._nearest_awake():  # Preparing tiles may have woken more.
-                if not (steps := min(self._owed_before_orders or self._owed, _LONGEST_BATCH)):
+            # Preparing tiles may have moved water, or woken more.
+            if awake == self._nearest_awake() and keys == self._in_reach(awake, steps):
+                if not steps:
                     return
                 self._stepper.start(self._patch_of(sorted(keys)), steps)
+                self._stepped = awake
                 self._owed -= steps
                 self._owed_before_orders = max(self._owed_before_orders - steps, 0)
                 if not wait:
@@ -140,11 +149,24 @@ class WaterSimulation:
         tiles.awake -= far
         return set(sorted(tiles.awake, key=lambda key: (away[key], key))[:MOST_AWAKE])
 
-    def _patch_of(self, keys: list[TileKey]) -> Patch:
+    def _in_reach(self, awake: set[TileKey], steps: int) -> set[TileKey]:
+        """The tiles that some steps can stir. The open sea beside a tile may run in, even if that is dry."""
+        keys, reach = set(awake), round_up(steps or 1, _REACH_STEP)
+        for key in awake:
+            tile = self._tiles.get(key)
+            keys |= around({key}) if tile is None or tile.inland else tile.tiles_within(reach)
+        for x, z, *_ in (outlet for outlet in self._outlets if outlet.tile in awake):
+            keys |= tiles_between((x - reach, 0, z - reach), (x + reach, 0, z + reach))
+        return keys
+
+    def _patch_of(self, keys: list[TileKey]) -> WaterPatch:
         tiles = {key: self._tiles[key] for key in keys}
         if self._patch is None or tiles != self._in_patch:
             self._tiles.drop_natural(keep=keys)
-            self._patch, self._in_patch = Patch(joined([t.spans for t in tiles.values()]), self._patch), tiles
+            self._patch, self._in_patch = (
+                WaterPatch(joined([t.spans for t in tiles.values()]), self._patch),
+                tiles,
+            )
             first = dict(zip(keys, np.cumsum([0, *(len(t.spans) for t in tiles.values())]), strict=False))
             for outlet in self._outlets:
                 if (tile := tiles.get(outlet.tile)) and (
@@ -164,6 +186,6 @@ class WaterSimulation:
                 self._tiles.put(key, joined([self._patch.spans[part]]), inland=tile.inland)
                 self._tiles.awake.add(key)
                 self._in_patch[key] = self._tiles[key]
-            elif around({key}) <= self._in_patch.keys():
+            elif key in self._stepped:
                 self._tiles.awake.discard(key)
         return True

@@ -9,7 +9,7 @@ import numpy as np
 from tussock.engine.ecs.components import Transform
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_number, check_position
-from tussock.systems.water.patch import STEPS_A_SECOND, Patch
+from tussock.systems.water.patch import STEPS_A_SECOND, WaterPatch
 from tussock.systems.water.spans import TILE, UNIT, TileKey, volume_below
 
 MOST_VOXELS_A_SECOND = 1000
@@ -55,7 +55,7 @@ def outlets(voxel: float) -> list[Outlet]:
     return found
 
 
-def connect(patch: Patch, row: int, outlet: Outlet) -> None:
+def connect(patch: WaterPatch, row: int, outlet: Outlet) -> None:
     """Has an outlet feed or drain one span. A drain within a voxel of the floor empties it."""
     vessels, span = patch.vessels, patch.spans[row : row + 1]
     vessels["inflow"][row] = np.clip(int(vessels["inflow"][row]) + outlet.inflow, -(2**30), 2**30)

@@ -8,7 +8,7 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.settings import Config
-from tussock.systems.water.patch import CONDUCTANCE, STEPS_A_SECOND, Patch, Pipe, PipeFlow, Vessel
+from tussock.systems.water.patch import CONDUCTANCE, STEPS_A_SECOND, Pipe, PipeFlow, Vessel, WaterPatch
 from tussock.systems.water.spans import STIFFNESS, TALLEST, UNIT, WHOLE_AREA, WaterState
 
 _SHALLOW_SPEED = 1.2
@@ -38,7 +38,7 @@ class Stepper:
         self._sources = [compose(f"water/{name}.wgsl", _STRUCTS, **constants) for name in ("flows", "levels")]
         self._resources = resources.scope()
         self._make_room(1 << 14)
-        self._loaded: Patch | None = None
+        self._loaded: WaterPatch | None = None
         self._result: tuple[Records, Records] | None = None
 
     @property
@@ -48,7 +48,7 @@ class Stepper:
     def close(self) -> None:
         self._readback.close()
 
-    def start(self, patch: Patch, steps: int) -> None:
+    def start(self, patch: WaterPatch, steps: int) -> None:
         if patch is not self._loaded:
             self._load(patch)
         commands = Commands(self._resources.device)
@@ -68,7 +68,7 @@ class Stepper:
     def _arrive(self, waters: Bytes, flows: Bytes) -> None:
         self._result = waters.view(WaterState.dtype), flows.view(PipeFlow.dtype)
 
-    def _load(self, patch: Patch) -> None:
+    def _load(self, patch: WaterPatch) -> None:
         if (needed := max(len(patch.waters), len(patch.flows))) > self._room:
             self._make_room(1 << needed.bit_length())
         arrays = {"vessels": patch.vessels, "waters": patch.waters, "pipes": patch.openings}

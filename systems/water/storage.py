@@ -10,7 +10,7 @@ from tussock.engine.edits.bricks import BRICK
 from tussock.engine.edits.store import EditStore
 from tussock.engine.saves.records import Damage
 from tussock.systems.water.spans import SKY, SPAN, STATE, TILE, UNIT, Spans, TileKey, column_ids
-from tussock.systems.water.tiles import Tile, Tiles
+from tussock.systems.water.tiles import Tiles, WaterTile
 
 _HEADER = struct.Struct("<ii?II")
 """A tile's x and z, whether it is `inland`, its number of spans, and the bytes that they take."""
@@ -20,7 +20,7 @@ _MOST_SPANS = 1 << 20
 class WaterStorage:
     def __init__(self, tiles: Tiles, edits: EditStore) -> None:
         self._tiles, self._edits = tiles, edits
-        self._packed: WeakKeyDictionary[Tile, bytes] = WeakKeyDictionary()
+        self._packed: WeakKeyDictionary[WaterTile, bytes] = WeakKeyDictionary()
 
     def encode(self) -> bytes:
         kept = sorted((key, tile) for key, tile in self._tiles.items() if not tile.is_natural)

@@ -30,7 +30,7 @@ _FALL, _SHEER = 3 * UNIT // 2, 6 * UNIT
 """A drop between two columns is a waterfall if it is over the first and stands alone, or over the second."""
 
 
-class Quads(NamedTuple):
+class WaterQuads(NamedTuple):
     """(n, 4) vertices, and for each quad the span that it belongs to."""
 
     vertices: Records
@@ -49,7 +49,7 @@ def mesh_water(tiles: dict[TileKey, Spans], rims: list[Spans]) -> tuple[dict[Til
     surface = _surface(spans, level, shown, beside, np.flatnonzero(wanted & shown & ~spans["held"]))
     falls = _waterfalls(spans, level, *lips[:, wanted[lips[0]]])
     if spans["falling"].any():
-        falls = Quads(*map(np.concatenate, zip(falls, _falling_bodies(spans, wanted), strict=True)))
+        falls = WaterQuads(*map(np.concatenate, zip(falls, _falling_bodies(spans, wanted), strict=True)))
     return _by_tile(surface, spans), _by_tile(falls, spans)
 
 
@@ -90,7 +90,7 @@ def _neighbours(spans: Spans, pipes: Pipes, level: Ints, shown: Flags) -> tuple[
     return beside, np.array([own[rows], way[rows], other[rows]])
 
 
-def _surface(spans: Spans, level: Ints, shown: Flags, beside: Ints, rows: Ints) -> Quads:
+def _surface(spans: Spans, level: Ints, shown: Flags, beside: Ints, rows: Ints) -> WaterQuads:
     """A quad for each cell of the lattice that has a wet corner. Dry corners reach into the bank."""
     cells = []
     for corner, (i, k) in enumerate(_CORNERS.tolist()):
@@ -127,7 +127,7 @@ def _surface(spans: Spans, level: Ints, shown: Flags, beside: Ints, rows: Ints) 
     vertices["offset"][..., ::2], vertices["offset"][..., 1] = _CORNERS, heights
     vertices["motion"] = traits[..., :4]
     vertices["look"] = np.stack([np.minimum(heights - floors, 1e4), traits[..., 4]], axis=-1)
-    return Quads(vertices, owners)
+    return WaterQuads(vertices, owners)
 
 
 def _slopes(level: Ints, shown: Flags, beside: Ints) -> Floats:
@@ -138,7 +138,7 @@ def _slopes(level: Ints, shown: Flags, beside: Ints) -> Floats:
     return slopes.clip(-8, 8)
 
 
-def _waterfalls(spans: Spans, level: Ints, upper: Ints, way: Ints, lower: Ints) -> Quads:
+def _waterfalls(spans: Spans, level: Ints, upper: Ints, way: Ints, lower: Ints) -> WaterQuads:
     """A sheet hangs in the lower column, which is air all the way down. Its `depth` is the drop so far."""
     out, base = _WAYS[way], level[upper] // UNIT
     speed = (spans["current"][upper] * out).sum(axis=1)
@@ -161,10 +161,10 @@ def _waterfalls(spans: Spans, level: Ints, upper: Ints, way: Ints, lower: Ints) 
     vertices["offset"][..., 1] = (level[upper] / UNIT - base)[:, None] - (drop[:, None] + 0.3) * down
     vertices["motion"][..., :2] = -8 * out[:, None]
     vertices["look"] = np.stack([np.minimum(drop, 1e4)[:, None] * down, strengths], axis=-1)
-    return Quads(vertices[strength > 0.02], upper[strength > 0.02])
+    return WaterQuads(vertices[strength > 0.02], upper[strength > 0.02])
 
 
-def _falling_bodies(spans: Spans, wanted: Flags) -> Quads:
+def _falling_bodies(spans: Spans, wanted: Flags) -> WaterQuads:
     """Water that was let go in the air has a top and an underside, which meet at its rim."""
     (rows,) = np.nonzero(spans["falling"])
     some = spans[rows]
@@ -187,10 +187,10 @@ def _falling_bodies(spans: Spans, wanted: Flags) -> Quads:
         sheet["offset"][..., 1] = heights = heights.reshape(-1, 4) - np.floor(middle)[:, None]
         sheet["look"][..., 0] = np.clip(3 - heights, 0, 1e4)
         sheet["motion"][..., :2] = (heights @ (_CORNERS - 0.5)).clip(-8, 8)[:, None]
-    return Quads(vertices.reshape(-1, 4), np.tile(rows[owners], 2))
+    return WaterQuads(vertices.reshape(-1, 4), np.tile(rows[owners], 2))
 
 
-def _by_tile(quads: Quads, spans: Spans) -> dict[TileKey, Records]:
+def _by_tile(quads: WaterQuads, spans: Spans) -> dict[TileKey, Records]:
     keys, which = unique_rows(
         np.transpose([spans[name][quads.owners] // TILE for name in "xz"]).astype(np.int64)
     )

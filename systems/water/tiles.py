@@ -20,6 +20,7 @@ from tussock.systems.water.spans import (
     fill_to,
     joined,
     parted,
+    tiles_between,
 )
 from tussock.systems.water.survey import Surveyor
 
@@ -28,8 +29,8 @@ _NATURAL_KEPT = 128
 
 
 @dataclass(eq=False)
-class Tile:
-    """A Tile is replaced whenever its water changes, so what is worked out from one can be kept with it."""
+class WaterTile:
+    """It is replaced whenever its water changes, so what is worked out from one can be kept with it."""
 
     spans: Spans
     inland: bool
@@ -60,6 +61,13 @@ class Tile:
     def _roofs(self) -> Ints:
         return _by_column(self.spans["x"], self.spans["z"], self.spans["roof"])
 
+    def tiles_within(self, reach: int) -> set[TileKey]:
+        """Those that come within so many columns of the box round its water."""
+        x, z = self._wet_columns
+        if not len(x):
+            return set()
+        return tiles_between((x.min() - reach, 0, z.min() - reach), (x.max() + reach, 0, z.max() + reach))
+
     def is_wet_near(self, low: Key, high: Key) -> bool:
         """Whether any column within two of a box of the lattice holds water."""
         x, z = self._wet_columns
@@ -72,7 +80,7 @@ class Tile:
         return np.where(np.append(self._roofs, -1)[found] // (4 * SKY) == wanted // (4 * SKY), found, -1)
 
 
-class Tiles(dict[TileKey, Tile]):
+class Tiles(dict[TileKey, WaterTile]):
     def __init__(self, surveyor: Surveyor, config: Config) -> None:
         self._surveyor = surveyor
         self.sea = -SKY if config.sea_level is None else round(config.sea_level / config.voxel_size * UNIT)
@@ -88,7 +96,7 @@ class Tiles(dict[TileKey, Tile]):
         """Those that must be meshed again."""
 
     def put(self, key: TileKey, spans: Spans, *, inland: bool) -> None:
-        self[key] = Tile(spans, inland)
+        self[key] = WaterTile(spans, inland)
         self.changed.add(key)
 
     def put_with_sea(self, key: TileKey, spans: Spans, *, inland: bool) -> None:
@@ -137,8 +145,8 @@ class Tiles(dict[TileKey, Tile]):
         return True
 
     def _refit(self, stale: set[TileKey], wait: bool) -> None:
-        """The tiles around take part, since their pools share what has been displaced."""
-        keys = sorted(around(stale) & self.keys())
+        """The tiles that their water touches take part, since a pool shares what has been displaced."""
+        keys = sorted(stale.union(*(self[key].tiles_within(1) for key in stale)) & self.keys())
         shapes = [
             self._surveyor.spans(key, edited=True, wait=wait) if key in stale else self[key].spans
             for key in keys
@@ -152,7 +160,8 @@ class Tiles(dict[TileKey, Tile]):
             if key in stale or (spans["volume"] != old.spans["volume"]).any():
                 inland = old.inland or self._differ_under_sea(old.spans, spans)
                 self.put_with_sea(key, spans, inland=inland)
-                self.awake.add(key)
+                if key not in stale:  # An edit that water can reach has woken its own tiles.
+                    self.awake.add(key)
         self.stale -= stale
 
     def _differ_under_sea(self, one: Spans, other: Spans) -> bool:
