@@ -25,6 +25,7 @@ NAMES = (
     "queries",
     "overlap",
     "streaming",
+    "lod",
     "popping",
     "culling",
     "play",
