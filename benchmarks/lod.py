@@ -119,7 +119,7 @@ def _pixels_off(sampler: Sampler, points: Floats, pixel: Floats) -> Floats:
 
 def look(world: tk.World) -> Sight:
     world.settle()
-    for _ in range(2):  # Occlusion culling starts from what the picture before showed.
+    for _ in range(4):  # Occlusion culling takes three pictures to leave out all that it can.
         world.screenshot()
     points, pixel = _seen_points(_depths(world), world.camera)
     dry = points[:, 1] > 0.1 * pixel
