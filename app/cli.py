@@ -91,9 +91,8 @@ def demo(
         flags = dict(preset=preset, seed=seed, at=eye, look=focus, size=size, time=hour, save=save)
         bundled.start(name, screenshot, {**flags, **map_keys})
         return
-    config = load_config(
-        source, demos=bundled.names(), map_keys=map_keys, save=save, edition=2, preset=preset, seed=seed
-    )
+    keys: dict[str, Any] = {"preset": preset, "seed": seed, "lod": None if source else "error"}
+    config = load_config(source, demos=bundled.names(), map_keys=map_keys, save=save, edition=2, **keys)
     show_demo(config, size=pixels, at=eye, look=focus, hour=hour, screenshot=screenshot, save=save)
 
 

@@ -18,7 +18,7 @@ from tussock.engine.gpu.device import get_gpu
 
 SIZE = 960, 540
 PLAIN = [tk.Material("plain", color="#689637")]
-DEMO = tk.Config(preset="medium", terrain=tk.Landscape(edition=2))
+DEMO = tk.Config(preset="medium", terrain=tk.Landscape(edition=2), lod="error")
 """As a machine with a GPU gets it."""
 SMALL = 160, 90
 """A size at which a software adapter draws many frames quickly. Python's work is the same at any size."""

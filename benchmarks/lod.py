@@ -26,7 +26,7 @@ Floats = NDArray[np.float64]
 
 _VIEWS = {
     "at the demo's first view": None,
-    "in a valley": (900, -2000, (-1, 0, 0), 1.7),
+    "on a hill": (300, 200, (1, 0, 0.3), 1.7),
     "from the air": (-400, -1200, (0.3, -0.35, -1), 120),
 }
 _STRIDE = 3
@@ -139,7 +139,7 @@ def _sights(config: tk.Config) -> list[Sight]:
 
 def run(options: Options) -> Rows:
     beside = "levels by distance"
-    for view, own, theirs in zip(_VIEWS, _sights(DEMO), _sights(DEMO), strict=True):
+    for view, own, theirs in zip(_VIEWS, _sights(DEMO), _sights(DEMO.replace(lod="distance")), strict=True):
         judged, share = _VIEWS[view] is None, own.triangles / theirs.triangles
         target = ("<=", 0.5) if judged else None
         yield Row(f"Ground drawn {view}", own.triangles, "triangles", beside, theirs.triangles, share, target)

@@ -70,7 +70,7 @@ def run(options: Options) -> Rows:
             "flying at 50 m/s", world, lambda frame: setattr(world.camera.local, "position", path[frame])
         )
 
-    far = DEMO.replace(preset="low", detail=4, view_distance=2000, heap_megabytes=128)
+    far = DEMO.replace(preset="low", lod="distance", detail=4, view_distance=2000, heap_megabytes=128)
     with tk.World(DEMO.replace(preset="low"), size=SMALL) as few, tk.World(far, size=SMALL) as many:
         few.settle()
         many.settle()

@@ -49,7 +49,7 @@ def play(scene: str, adapter: str) -> None:
 
 def _start(scene: str) -> None:
     if scene in PRESETS:
-        with tk.World(tk.Config(preset=scene, terrain=tk.Landscape(edition=2))) as world:
+        with tk.World(tk.Config(preset=scene, terrain=tk.Landscape(edition=2), lod="error")) as world:
             world.run()
     elif scene == "starter":
         write_game(Path("game"))

@@ -22,7 +22,7 @@ def change_quality(app: App, new: Quality) -> None:
     old, capacity = renderer.quality, heap.pages_in(new.heap_megabytes)
     if new == old:
         return
-    shape = "view_distance", "horizon_distance", "detail", "heap_megabytes"
+    shape = "view_distance", "horizon_distance", "detail", "lod", "pixel_error", "heap_megabytes"
     if any(getattr(old, key) != getattr(new, key) for key in shape):
         app[Readback].poll(wait=True)
         app[Batches].abandon()

@@ -17,7 +17,7 @@ from tussock.engine.settings.files import PathLike, find_file, paths_relative_to
 from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.materials import Material
 from tussock.engine.settings.mistakes import Mistake, show, unknown
-from tussock.engine.settings.presets import PRESETS, Culling, Preset, Quality
+from tussock.engine.settings.presets import PRESETS, Culling, Lod, Preset, Quality
 from tussock.engine.settings.stamps import Landmark, Modifier
 from tussock.engine.settings.terrain import Field, Landscape, TerrainSource, Volume
 from tussock.engine.settings.weather import Sky, Wind
@@ -25,7 +25,8 @@ from tussock.engine.settings.weather import Sky, Wind
 MIN_VIEW_VOXELS, MAX_VIEW_VOXELS = 8, 65536
 
 QUALITY_KEYS = tuple(
-    "preset view_distance horizon_distance heap_megabytes culling shadows detail geo_distance".split()
+    """preset view_distance horizon_distance heap_megabytes culling shadows detail lod pixel_error
+    geo_distance""".split()
 )
 """The preset, and the keys that it fills in."""
 
@@ -69,6 +70,9 @@ class Config(Settings):
         culling: "none", "frustum" or "occlusion". The picture is the same with each.
         shadows: Whether the sun casts them.
         detail: How far each level of detail reaches, in chunks of the level above.
+        lod: "distance", or "error" to choose levels by their error on screen, so that plains get few
+            triangles and ridges many. A `Field` or a `Volume` always goes by distance.
+        pixel_error: The error that "error" aims at, in the pixels of a picture 540 high.
         geo_distance: Metres within which generated geometry has full detail.
         sea_level: The water's height, or None for no water. By default 0 for a `Landscape`, else None.
             On a planet it is the sea's radius.
@@ -93,6 +97,8 @@ class Config(Settings):
     culling: Annotated[Culling | None, checked(optional(choice(*get_args(Culling))))] = None
     shadows: Annotated[bool | None, checked(optional(flag))] = None
     detail: Annotated[float | None, checked(optional(number(1, 4)))] = None
+    lod: Annotated[Lod | None, checked(optional(choice(*get_args(Lod))))] = None
+    pixel_error: Annotated[float | None, checked(optional(number(0.1, 100)))] = None
     geo_distance: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
     sea_level: Annotated[float | None, checked(_sea_level)] = pydantic.Field(
         default_factory=lambda keys: 0.0 if isinstance(keys["terrain"], Landscape) else None
@@ -119,6 +125,8 @@ class Config(Settings):
             culling: str | None = ...,
             shadows: bool | None = ...,
             detail: float | None = ...,
+            lod: str | None = ...,
+            pixel_error: float | None = ...,
             geo_distance: float | None = ...,
             sea_level: float | None = ...,
             water: str = ...,

@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias
 
 Preset: TypeAlias = Literal["low", "medium", "high"]
 Culling: TypeAlias = Literal["none", "frustum", "occlusion"]
+Lod: TypeAlias = Literal["distance", "error"]
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,8 @@ class Quality:
     culling: Culling
     shadows: bool
     detail: float
+    lod: Lod
+    pixel_error: float
     geo_distance: float
     shadow_size: int
     """Texels along the side of each shadow map."""
@@ -48,6 +51,8 @@ PRESETS: dict[Preset, Quality] = {
         culling="occlusion",
         shadows=True,
         detail=1,
+        lod="distance",
+        pixel_error=2,
         geo_distance=12,
         shadow_size=1024,
         shadow_radii=(32, 400),
@@ -64,6 +69,8 @@ PRESETS: dict[Preset, Quality] = {
         culling="occlusion",
         shadows=True,
         detail=1.5,
+        lod="distance",
+        pixel_error=1,
         geo_distance=20,
         shadow_size=2048,
         shadow_radii=(24, 120, 800),
@@ -80,6 +87,8 @@ PRESETS: dict[Preset, Quality] = {
         culling="occlusion",
         shadows=True,
         detail=2,
+        lod="distance",
+        pixel_error=0.75,
         geo_distance=28,
         shadow_size=2048,
         shadow_radii=(16, 64, 300, 1600),

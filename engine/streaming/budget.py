@@ -9,7 +9,7 @@ from functools import cached_property
 from tussock.engine.gpu.heap import MEGABYTE, Heap
 from tussock.engine.gpu.records import PAGE_BYTES
 from tussock.engine.settings import Config, Material
-from tussock.engine.streaming.layout import HORIZON_DETAIL, Anchors, Point, Reach
+from tussock.engine.streaming.layout import Anchors, Point, Reach
 
 _OUTLINE_DETAIL = 4
 """On the low preset, this keeps cells under about four pixels in a picture 540 high."""
@@ -24,6 +24,8 @@ class Allowance:
     """The finest level of chunks."""
     horizon: float
     """The horizon's detail, or 0 for none."""
+    pixel_error: float = 0.0
+    """The error on screen above which nodes are split too, or 0 for none."""
     outlines: float = field(default=0.0, compare=False)
     """The detail round what has been built, or 0 for the usual."""
 
@@ -65,9 +67,10 @@ class HeapBudget:
         ladder = [
             Allowance(
                 share,
-                reach.detail,
+                reach.least_detail,
                 0,
-                horizon * HORIZON_DETAIL * reach.detail,
+                horizon * reach.horizon_detail,
+                reach.pixel_error,
                 _OUTLINE_DETAIL * reach.detail * share,
             )
             for share in shares

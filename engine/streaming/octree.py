@@ -28,6 +28,13 @@ def parent(node: Node) -> Node:
     return node[0] + 1, node[1] >> 1, node[2] >> 1, node[3] >> 1
 
 
+def supports(node: Node, flat: bool) -> list[Node]:
+    """The parents of a node and of all that touch it. Unless a root, it may be split only while they all are."""
+    level, x, y, z = node
+    xs, zs = (x - 1 >> 1, x + 1 >> 1), (z - 1 >> 1, z + 1 >> 1)
+    return list(product((level + 1,), xs, (0,) if flat else (y - 1 >> 1, y + 1 >> 1), zs))
+
+
 def overlap(a: Node, b: Node) -> bool:
     """Whether one lies within the other."""
     fine, coarse = (a, b) if a[0] < b[0] else (b, a)
@@ -66,12 +73,7 @@ class Octree:
         return [(level - 1, 2 * x + i, 2 * y + j, 2 * z + k) for i, j, k in self._offsets]
 
     def _supports(self, node: Node) -> list[Node]:
-        """The parents of a node and of all that touch it. It may be split only while they all are."""
-        if node in self.roots:
-            return []
-        level, x, y, z = node
-        ys = (0, 0) if self.flat else (y - 1 >> 1, y + 1 >> 1)
-        return [(level + 1, (x - 1 >> 1) + i, ys[j], (z - 1 >> 1) + k) for i, j, k in self._offsets]
+        return [] if node in self.roots else supports(node, self.flat)
 
     def can_split(self, node: Node) -> bool:
         return self.split.issuperset(self._supports(node))

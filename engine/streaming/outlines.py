@@ -5,13 +5,12 @@ import numpy as np
 from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE, UNTOUCHED
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, unique_rows
 from tussock.engine.edits.store import Change, EditStore
-from tussock.engine.streaming.layout import Anchors, LodLayout, Point, nodes
+from tussock.engine.streaming.layout import Anchors, LodLayout, Point, nodes, with_splits
 from tussock.engine.streaming.octree import Node, side
 
 _MOST_NODES = 96
 """That are split for what they hold. Those that look largest come first."""
 _MOST_REMEMBERED = 1 << 16
-_NEIGHBOURS = box_points((-1, -1, -1), (3, 3, 3))
 _CHILDREN = box_points((0, 0, 0), (2, 2, 2))
 
 
@@ -39,27 +38,14 @@ class Outlines:
         boxes = np.concatenate([self._boxes_near(point, min(view, detail * side(top))) for point in points])
         if not len(boxes):
             return layout
-        usual, roots, split = nodes(layout.split), nodes(layout.roots), set[Node]()
+        usual, roots = nodes(layout.split), nodes(layout.roots)
         seeds = sorted(
             (away, node)
             for level in range(1, top + 1)
             for away, node in _holding(boxes, level, points, detail)
             if node not in usual and (top, *(each >> top - level for each in node[1:])) in roots
         )[:_MOST_NODES]
-        # Touching leaves differ by one level at most, so the parents of a split node's neighbours split too.
-        cells = np.zeros((0, 3), np.int64)
-        for level in range(1, top + 1):
-            own = np.array([node[1:] for _, node in seeds if node[0] == level], np.int64).reshape(-1, 3)
-            cells = np.unique(np.vstack([own, (cells[:, None] + _NEIGHBOURS >> 1).reshape(-1, 3)]), axis=0)
-            split |= {
-                (level, x, y, z)
-                for x, y, z in cells.tolist()
-                if (top, x >> top - level, y >> top - level, z >> top - level) in roots
-            }
-        blocks = {
-            (level, range(x, x + 1), range(y, y + 1), range(z, z + 1)) for level, x, y, z in split - usual
-        }
-        return LodLayout(layout.roots, layout.split | blocks)
+        return with_splits(layout, frozenset(node for _, node in seeds), False)
 
     def _boxes_near(self, point: Point, reach: float) -> Ints:
         """The (n, 2, 3) lattice boxes of built bricks and of stamps."""

@@ -24,9 +24,10 @@ from tussock.engine.streaming.components import (
     Urgency,
 )
 from tussock.engine.streaming.height_bounds import HeightBounds
-from tussock.engine.streaming.layout import LodLayout, Point, Reach
+from tussock.engine.streaming.layout import LodLayout, Point, Reach, with_splits
 from tussock.engine.streaming.octree import Node, Octree
 from tussock.engine.streaming.outlines import Outlines
+from tussock.engine.streaming.screen_error import ScreenError
 
 if TYPE_CHECKING:
     from tussock.engine.streaming.lod import LodChange
@@ -121,17 +122,21 @@ class ChunkTree(LodTree):
         reach: Reach,
         edits: EditStore,
         bounds: HeightBounds,
+        errors: ScreenError,
         outlines: Outlines,
     ) -> None:
         super().__init__(heap, mesher)
         self._reach = reach
         self._edits = edits
         self._bounds = bounds
+        self._errors = errors
         self._outlines = outlines
 
     def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout:
-        reach, usual = self._reach, self._reach.chunks(points, allowance.detail, allowance.finest)
-        return self._outlines.refined(usual, points, allowance.outlines, reach.root_level, reach.view)
+        reach, top = self._reach, self._reach.root_level
+        coarse = self._errors.too_coarse(points, allowance.pixel_error, range(1, top + 1), self.flat)
+        layout = with_splits(reach.chunks(points, allowance.detail, allowance.finest), coarse, self.flat)
+        return self._outlines.refined(layout, points, allowance.outlines, top, reach.view)
 
     def needs_mesh(self, node: Node) -> bool | None:
         return self._edits.touches(node[0], _apron_start(node), APRON) or self._bounds.may_cross(node)

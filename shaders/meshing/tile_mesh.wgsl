@@ -39,6 +39,10 @@ fn packed_at(xz: vec2i) -> PackedColumn { return cached_column(job, xz); }
 fn height_at(xz: vec2i) -> f32 { return packed_at(xz).height; }
 fn slot(xz: vec2i) -> u32 { return u32(xz.y) * CORNERS + u32(xz.x); }
 fn column_at(index: u32) -> vec2i { return vec2i(vec2u(index % CORNERS, index / CORNERS)); }
+// A column of one of the tile's 4 x 4 blocks. They follow a Hilbert curve, given in two bits a block.
+fn in_block(block: u32, lane: u32) -> vec2i {
+    return vec2i(8u * ((vec2u(0xebfa5014u, 0x05bebe50u) >> vec2u(2u * block)) & vec2u(3u)) + vec2u(lane % 8u, lane / 8u));
+}
 fn on_border(xz: vec2i) -> bool { return any(xz == vec2i()) || any(xz == vec2i(i32(CELLS))); }
 fn word_of(xz: vec2i) -> u32 { return slot(xz) >> 4u; }
 fn bit_of(xz: vec2i) -> u32 { return 1u << (2u * (slot(xz) & 15u)); }
@@ -205,9 +209,13 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         if WRITE && is_used(column_at(i)) {
             write_column(column_at(i));
         }
-        add_leaf(column_at(i), leaf_at(column_at(i)));
     }
-    workgroupBarrier();
+    // A block at a time, so that a page's triangles lie together and culling can leave it out.
+    for (var block = 0u; block < CELLS * CELLS / LANES; block++) {
+        let xz = in_block(block, lane);
+        add_leaf(xz, select(0, leaf_at(xz), columns > 0u));
+        workgroupBarrier();
+    }
     if lane == 0u && !WRITE {
         let triangles = atomicLoad(&triangle_count);
         atomicStore(&allocator.claims[2u * job].count, atomicLoad(&vertex_count));

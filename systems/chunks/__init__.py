@@ -26,6 +26,7 @@ from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.mesh_reader import MeshReader
 from tussock.engine.streaming.outlines import Outlines
+from tussock.engine.streaming.screen_error import ScreenError
 from tussock.engine.streaming.trees import ChunkTree
 from tussock.systems.chunks.balance import BalanceHeap
 from tussock.systems.chunks.build import GenerateGeo, MeshChunks, SampleDensity, SubmitBatch
@@ -66,6 +67,7 @@ def add_chunks(app: App) -> None:
     app.insert(ChunkMesher(app[Heap], terrain, app[Config].materials))
     app.add(HeightBounds, app[HeightBoundsPass] if terrain.heightfield else None)
     app[Events].add(Change, app.add(Outlines).note)
+    errors = app.add(ScreenError)
     for kind in (HeapBudget, LodFades, ChunkTree, LodPlan, DirtyRegions, GeoDetail, Batches, ChunkDisplay):
         app.add(kind)
     app.add(MeshReader, app.add(Palette).colors, terrain.voxel)
@@ -78,6 +80,6 @@ def add_chunks(app: App) -> None:
         tags = sum(context.count(tag, Chunk) for tag in (Remesh, Regrow))
         return len(plan.changes) + plan.outdated + dirty.pending + batches.in_flight + entities + tags
 
-    app[Backlog].extend((pending, app[LodFades].pending))
+    app[Backlog].extend((pending, app[LodFades].pending, lambda: errors.pending))
     app.add_systems("streaming", AdvanceFades, also_in=("settle",))
     app[Schedule].add(StreamChunks(context, *map(app.make, STEPS)), "streaming", also_in=("settle",))

@@ -10,7 +10,8 @@ from tussock.engine.streaming.batch import PYTHON_SHARE, most_builds
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import Queued, Refused, Urgency
 from tussock.engine.streaming.height_bounds import HeightBounds
-from tussock.engine.streaming.lod import LodPlan
+from tussock.engine.streaming.lod import AddRoots, LodPlan
+from tussock.engine.streaming.screen_error import ScreenError
 from tussock.engine.threads import locked
 
 
@@ -20,6 +21,7 @@ class SelectLod(esper.Processor):
 
     _plan: LodPlan
     _bounds: HeightBounds
+    _errors: ScreenError
     _budget: HeapBudget
     _context: EsperContext
 
@@ -29,7 +31,12 @@ class SelectLod(esper.Processor):
         plan = self._plan
         # Planning takes a frame's share of Python, unless that would leave every frame to it.
         plan.planned = plan.outdated and plan.update() and dt > 0 and not plan.planned
-        if not plan.changes or plan.planned or self._context.count(Refused):
+        if plan.planned or self._context.count(Refused):
+            return
+        # Errors only add splits, so ground where there is none goes first.
+        if not (plan.changes and isinstance(plan.changes[0], AddRoots)):
+            self._errors.request()
+        if not plan.changes:
             return
         self._bounds.request(3 * most_builds(dt))
         room, deadline = (

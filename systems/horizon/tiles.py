@@ -8,38 +8,52 @@ from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import HIDDEN, SHOWN
 from tussock.engine.streaming.budget import Allowance
 from tussock.engine.streaming.components import Shown
-from tussock.engine.streaming.layout import HORIZON_DETAIL, LodLayout, Point, Reach, block_around, nodes
-from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge
+from tussock.engine.streaming.layout import LodLayout, Point, Reach, block_around, nodes, with_splits
+from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge, Split
 from tussock.engine.streaming.octree import Node, side
+from tussock.engine.streaming.screen_error import ScreenError
 from tussock.engine.streaming.trees import ChunkTree, LodTree
 from tussock.engine.threads import locked
 from tussock.systems.horizon.mesher import TileMesher
 
 
 class TileTree(LodTree):
-    def __init__(self, heap: Heap, mesher: TileMesher, reach: Reach, chunks: ChunkTree) -> None:
+    def __init__(
+        self, heap: Heap, mesher: TileMesher, reach: Reach, chunks: ChunkTree, errors: ScreenError
+    ) -> None:
         super().__init__(heap, mesher, flat=True)
         self._reach = reach
         self._chunks = chunks
+        self._errors = errors
 
     @property
     def _top(self) -> int:
         """The roots' level. It must not depend on the detail allowed, or old and new roots would overlap."""
         reach, top = self._reach, self._reach.root_level
-        while self._splits_within(top + 1, HORIZON_DETAIL * reach.detail) <= reach.horizon:
+        while self._splits_within(top + 1, reach.horizon_detail) <= reach.horizon:
             top += 1
         return top
 
     def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout:
         if not allowance.horizon:
             return LodLayout()
-        roots = {block_around(self._top, point, self._reach.horizon, range(1)) for point in points}
+        base, top = self._reach.root_level, self._top
+        roots = {block_around(top, point, self._reach.horizon, range(1)) for point in points}
         split = {
             block_around(level, point, self._splits_within(level, allowance.horizon), range(1))
             for point in points
-            for level in range(self._reach.root_level + 1, self._top + 1)
+            for level in range(base + 1, top + 1)
         }
-        return LodLayout(frozenset(roots), frozenset(split))
+        coarse = self._errors.too_coarse(
+            points, allowance.pixel_error, range(max(base, 1), top + 1), self.flat
+        )
+        if (
+            coarse
+        ):  # A tile as large as a root of chunks may be split too, unless such roots will stand on it.
+            coarse -= nodes(
+                frozenset(block_around(base, point, self._reach.view, range(1)) for point in points)
+            )
+        return with_splits(LodLayout(frozenset(roots), frozenset(split)), coarse, self.flat)
 
     def under_chunks(self) -> set[Node]:
         """The tiles, of every level, that chunks stand on."""
@@ -51,7 +65,11 @@ class TileTree(LodTree):
 
     def allows(self, change: LodChange) -> bool:
         if change.tree is self:
-            return not (isinstance(change, Merge) and change.node in self.under_chunks())
+            # Each column of roots keeps a leaf of its own size.
+            is_base = change.node[0] == self._reach.root_level
+            return not (
+                isinstance(change, Split if is_base else Merge) and change.node in self.under_chunks()
+            )
         return not (isinstance(change, AddRoots) and self.layout.roots) or change.node in self.leaves
 
     def has_ground_at(self, node: Node) -> bool:
