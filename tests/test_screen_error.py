@@ -22,7 +22,7 @@ def plain_and_ridges():
 
 @pytest.fixture(scope="module")
 def land():
-    keys = {"view_distance": 250, "horizon_distance": 1500, "detail": 2, "lod": "error"}
+    keys = {"view_distance": 250, "horizon_distance": 1500, "detail": 2, "lod": "error", "pixel_error": 0.5}
     with small(plain_and_ridges(), size=(160, 90), **keys) as world:
         yield world
 
@@ -82,7 +82,7 @@ def test_set_quality_changes_the_choice_and_can_change_it_back(land):
     on_a_plain, usual = triangles(-600), triangles(0)
     assert triangles(0, pixel_error=100) < usual
     assert triangles(-600, lod="distance") > 2 * on_a_plain
-    assert triangles(0, lod="error", pixel_error=None) == usual
+    assert triangles(0, lod="error", pixel_error=0.5) == usual
 
 
 def test_a_field_goes_by_distance():

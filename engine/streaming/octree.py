@@ -29,7 +29,7 @@ def parent(node: Node) -> Node:
 
 
 def supports(node: Node, flat: bool) -> list[Node]:
-    """The parents of a node and of all that touch it. Unless a root, it may be split only while they all are."""
+    """The parents of a node and of all that touch it. Only a root may be split while they are not."""
     level, x, y, z = node
     xs, zs = (x - 1 >> 1, x + 1 >> 1), (z - 1 >> 1, z + 1 >> 1)
     return list(product((level + 1,), xs, (0,) if flat else (y - 1 >> 1, y + 1 >> 1), zs))

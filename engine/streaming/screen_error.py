@@ -80,7 +80,7 @@ class ScreenError:
         return frozenset(chosen)
 
     def request(self) -> None:
-        """Asks for some of the estimates that are missing. Those that split a node have the plan made anew."""
+        """Asks for some missing estimates. Those that split a node have the plan made anew."""
         missing = (footprint for level in self._levels.values() for footprint in level.unasked)
         if footprints := list(islice(missing, MOST_FOOTPRINTS)):
             self._pass.request(footprints, partial(self._learn, footprints))
