@@ -163,8 +163,8 @@ class LodPlan:
             change.ordered = False
 
     def _priority(self, change: LodChange) -> tuple[int, float]:
-        """Ground where there is none, then merges, which free memory, then splits; the nearest first."""
-        rank = 1 if isinstance(change, Merge) else 2 * (isinstance(change, Split) and not change.tree.flat)
+        """New ground and the tiles that it waits for, then merges, which free memory, then splits."""
+        rank = 0 if change.tree.flat or isinstance(change, AddRoots) else 1 + isinstance(change, Split)
         return rank, self._anchors.distance_to(change.node) / (1 if rank else 2 ** change.node[0])
 
 

@@ -47,12 +47,10 @@ class TileTree(LodTree):
         coarse = self._errors.too_coarse(
             points, allowance.pixel_error, range(max(base, 1), top + 1), self.flat
         )
-        if (
-            coarse
-        ):  # A tile as large as a root of chunks may be split too, unless such roots will stand on it.
-            coarse -= nodes(
-                frozenset(block_around(base, point, self._reach.view, range(1)) for point in points)
-            )
+        if coarse:
+            # A tile as large as a root of chunks may be split too. It is whole again before one stands on it.
+            soon = self._reach.view + side(base) / 4
+            coarse -= nodes(frozenset(block_around(base, point, soon, range(1)) for point in points))
         return with_splits(LodLayout(frozenset(roots), frozenset(split)), coarse, self.flat)
 
     def under_chunks(self) -> set[Node]:
