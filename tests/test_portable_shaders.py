@@ -38,7 +38,7 @@ def test_pow_is_given_a_base_that_stays_above_zero():
         for base in re.findall(r"\bpow\((\w+)", source)
         if base not in ("max", "clamp") and not base.isdigit()
     ]
-    assert found == [("render/light.wgsl", "away")]
+    assert found == [("render/light.wgsl", "squared")]
     assert "let away = max(length(offset), 1e-4);" in SOURCES["render/light.wgsl"]
 
 

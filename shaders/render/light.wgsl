@@ -77,18 +77,32 @@ fn reflected(at: Spot, to_light: vec3f, albedo: vec3f, finish: Gloss) -> vec3f {
     return color * saturate(dot(at.normal, to_light));
 }
 
+#if LAMPS
+fn from_lamp(lamp: Lamp, at: Spot, albedo: vec3f, finish: Gloss) -> vec3f {
+    let offset = select(lamp.position - at.position, -lamp.direction, lamp.range < 0.0);
+    let squared = max(dot(offset, offset), 1e-8);
+    let to_lamp = offset * inverseSqrt(squared);
+    let spent = squared / max(lamp.range * lamp.range, squared);
+    let edge = select(1.0, 1.0 - spent * spent, lamp.range > 0.0);
+    let cone = saturate((-dot(to_lamp, lamp.direction) - lamp.cone.x) / max(lamp.cone.y - lamp.cone.x, 1e-4));
+    let strength = edge * edge * cone * cone * (3.0 - 2.0 * cone) * min(pow(squared, -0.5 * lamp.decay), 100.0);
+    return lamp.color * (strength * lamp_visibility(lamp.maps, at)) * reflected(at, to_lamp, albedo, finish);
+}
+#endif
+
 fn lamplight(at: Spot, albedo: vec3f, finish: Gloss) -> vec3f {
     var sum = vec3f();
 #if LAMPS
-    for (var i = 0u; i < frame.lamp_count; i++) {
-        let lamp = frame.lamps[i];
-        let offset = select(lamp.position - at.position, -lamp.direction, lamp.range < 0.0);
-        let away = max(length(offset), 1e-4);
-        let spent = away / max(lamp.range, away);
-        let edge = select(1.0, 1.0 - (spent * spent) * (spent * spent), lamp.range > 0.0);
-        let cone = saturate((dot(-offset / away, lamp.direction) - lamp.cone.x) / max(lamp.cone.y - lamp.cone.x, 1e-4));
-        let strength = edge * edge * cone * cone * (3.0 - 2.0 * cone) / max(pow(away, lamp.decay), 0.01);
-        sum += lamp.color * strength * lamp_visibility(lamp.maps, at) * reflected(at, offset / away, albedo, finish);
+    if frame.lamp_count > 0u {
+        // The test comes last: see the table of Mesa's traps in docs/architecture.md.
+        var i = 0u;
+        loop {
+            sum += from_lamp(frame.lamps[i], at, albedo, finish);
+            i++;
+            if i >= frame.lamp_count {
+                break;
+            }
+        }
     }
 #endif
     return sum;
