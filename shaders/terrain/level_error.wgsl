@@ -14,9 +14,11 @@ const MURKY = 4.0;
 // At two heights of a column. A tile has no caves or ledges.
 fn densities(xz: vec2i, ys: vec2i, column: Column, is_tile: bool) -> vec2f {
     var pair = column.height - vec2f(ys) * terrain.voxel;
-    for (var i = select(0, 2, is_tile); i < 2; i++) {
+    var i = select(0, 2, is_tile);
+    while i < 2 {
         let density = natural_density(vec3i(xz.x, select(ys.x, ys.y, i == 1), xz.y), column);
         pair = select(pair, vec2f(density), vec2i(0, 1) == vec2i(i));
+        i++;
     }
     return pair;
 }
@@ -32,7 +34,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var miss = 0.0;
     var gradient = vec3f();
     // The middle and then the four corners, in one loop so that the source is compiled once.
-    for (var i = 0u; i < 5u; i++) {
+    // A `for` would have FXC go over the body twice.
+    var i = 0u;
+    while i < 5u {
         let is_middle = i == 0u;
         let offset = select(vec2f(vec2u(i, i >> 1u) & vec2u(1u)), vec2f(0.5), is_middle);
         let xz = first + vec2i(offset * f32(cell));
@@ -43,6 +47,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         let value = mix(pair.x, pair.y, f32(y - bottom) / f32(cell));
         miss += value * select(0.25, -1.0, is_middle);
         gradient += vec3f((offset.x - 0.5) * value, 0.25 * (pair.y - pair.x), (offset.y - 0.5) * value);
+        i++;
     }
     let error = f32(cell) * min(abs(miss) / max(length(gradient), 1e-12), 1.0);
     let is_murky = f32(y) * terrain.voxel < terrain.sea_level - MURKY;
