@@ -14,6 +14,6 @@ fn surface(s: Surface) -> Surface {
     let facet = floor(5.0 * noise(s.position, 0.25)) / 4.0;
     var ore = s;
     ore.color *= 0.1 + 0.25 * facet;
-    ore.glow = s.color * pow(facet, 3.0) * (1.6 + 0.6 * sin(2.0 * time() + 9.0 * facet));
+    ore.glow = s.color * facet * facet * facet * (1.6 + 0.6 * sin(2.0 * time() + 9.0 * facet));
     return ore;
 }
