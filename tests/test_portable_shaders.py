@@ -39,7 +39,7 @@ def test_pow_is_given_a_base_that_stays_above_zero():
         if base not in ("max", "clamp") and not base.isdigit()
     ]
     assert found == [("render/light.wgsl", "squared")]
-    assert "let away = max(length(offset), 1e-4);" in SOURCES["render/light.wgsl"]
+    assert "let squared = max(dot(offset, offset), 1e-8);" in SOURCES["render/light.wgsl"]
 
 
 def test_the_horizon_keeps_its_workgroup_arrays_short():
