@@ -9,7 +9,7 @@ from worlds import area, corners, directed_edges, enclosed_volume, is_closed, sm
 
 import tussock as tk
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import GROUND, MOST_CHUNK_PAGES, VERTICES
+from tussock.engine.gpu.records import FEWEST_TRIANGLES_PER_PAGE, GROUND, MOST_CHUNK_ITEMS, MOST_CHUNK_PAGES, VERTICES
 from tussock.engine.meshing import tables
 from tussock.engine.meshing import volume as volume_module
 from tussock.engine.meshing.mesh_data import read_ground
@@ -128,7 +128,9 @@ def test_the_widths_of_a_hardware_gpu_give_the_same_mesh(monkeypatch):
 
 def test_no_chunk_needs_more_pages_than_are_allowed_for():
     triangles, vertices, seam_cells = 5 * 32**3, 3 * 32 * 33**2, 3 * 16**2
-    assert (triangles + 9 * seam_cells) / 170 + (vertices + 4 * seam_cells) / 256 + 2 < MOST_CHUNK_PAGES
+    triangles, vertices = triangles + 9 * seam_cells, vertices + 4 * seam_cells
+    assert triangles / FEWEST_TRIANGLES_PER_PAGE + vertices / 256 + 2 < MOST_CHUNK_PAGES
+    assert triangles + vertices < MOST_CHUNK_ITEMS
     assert tables.cell_cases()[:, -1].max() == 5 and (tables.seam_cases()[:, 0] & 0xFF).max() == 9
 
 
@@ -157,8 +159,8 @@ def test_on_level_ground_each_page_is_a_compact_patch():
         pages = world._app[Heap].read()[0]
     pages = pages[(pages["owner"] != 0) & (pages["kind"] == GROUND) & (pages["seams"][:, 0] >= pages["fill"])]
     cells = (pages["high"] - pages["low"]) / pages["step"][:, None]
-    # 85 cells lie across at most 10 rows of a strip, or fewer of two neighbouring strips.
-    assert len(pages) > 100 and cells[:, 0].max() == 22 and cells[:, 2].max() <= 10
+    # 169 cells lie across at most 17 rows of a strip, or fewer of two neighbouring strips.
+    assert len(pages) > 50 and cells[:, 0].max() == 22 and cells[:, 2].max() <= 17
 
 
 def test_a_field_is_as_open_to_the_sky_with_one_material_as_with_two():

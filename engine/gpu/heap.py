@@ -14,9 +14,10 @@ from tussock.engine.gpu.records import (
     BATCH,
     HIDDEN,
     KINDS,
-    MOST_CHUNK_PAGES,
+    MOST_CHUNK_ITEMS,
     NO_ROOM,
     PAGE_BYTES,
+    PAGE_WORDS,
     RELEASED,
     SCRATCH_WIDTH,
     SHOWN,
@@ -87,8 +88,8 @@ class Heap:
         self.pages = storage.buffer("pages", capacity * Page.size)
         # The stack's top comes first, and page 0 is on top.
         self.stack = storage.buffer("free", np.arange(capacity, -1, -1, dtype=np.uint32))
-        words = VERTICES_PER_PAGE * min(capacity, BATCH * MOST_CHUNK_PAGES)
-        size = SCRATCH_WIDTH, groups(words, SCRATCH_WIDTH), 1
+        self.scratch_words = min(VERTICES_PER_PAGE * capacity, BATCH * MOST_CHUNK_ITEMS)
+        size = SCRATCH_WIDTH, groups(self.scratch_words, SCRATCH_WIDTH), 1
         storage.texture("scratch", size, "r32uint", usage="STORAGE_BINDING|COPY_DST")
         self.resources.own.update(storage.own)
         self.resources.root.generation += 1
@@ -237,8 +238,8 @@ class Heap:
     def read(self) -> tuple[Records, Records, Records]:
         """The page table, each page's owner, and each page's words. Waits for the GPU."""
         pages = self.resources.read(self.pages, Page.dtype, self.touched)
-        words = self.resources.read(self.buffer, np.uint32, self.touched * PAGE_BYTES // 4)
-        return pages, self.owners_of(pages), words.reshape(-1, PAGE_BYTES // 4)
+        words = self.resources.read(self.buffer, np.uint32, self.touched * PAGE_WORDS)
+        return pages, self.owners_of(pages), words.reshape(-1, PAGE_WORDS)
 
     def owners_of(self, pages: Records) -> Records:
         return np.asarray(self._owners[pages["owner"]])
@@ -272,7 +273,9 @@ class Allocator:
     def open(self, claims: Records) -> None:
         """Starts a batch, with claims shaped (jobs, streams)."""
         self._jobs = len(claims)
-        head = np.array([(self._jobs, self._streams, 0, 0)], AllocationHead.dtype)
+        head = AllocationHead.zeros(1)
+        head["jobs"], head["streams"] = self._jobs, self._streams
+        head["scratch_words"] = self._heap.scratch_words
         self._resources.write(
             self._buffer, np.concatenate([head.view(np.uint8), claims.reshape(-1).view(np.uint8)])
         )

@@ -11,19 +11,24 @@ SHEETS = (APRON + 3) // 4
 """Texels of four samples that hold a column of them."""
 BATCH = 128
 """The most chunks in one submission."""
-MOST_CHUNK_PAGES = 1536
+MOST_CHUNK_PAGES = 2440
 """No chunk's ground needs more pages."""
+MOST_CHUNK_ITEMS = 280_000
+"""Nor has it more vertices and triangles together."""
 WRAP = 4096.0
 """Hooks see x and z less a multiple of this many metres, so that f32 stays precise anywhere."""
 
 PAGE_BYTES = 2048
+PAGE_WORDS = PAGE_BYTES // 4
+PAGE_INDICES = PAGE_BYTES // 2
 SCRATCH_WIDTH = 8192
 NO_ROOM = 0xFFFFFFFF
 
 # What a page holds. Each geoshader layer has two kinds from FIRST_LAYER on: triangles, then instances.
 VERTICES, GROUND, TILE, FIRST_LAYER = range(4)
 VERTICES_PER_PAGE = PAGE_BYTES // 8
-TRIANGLES_PER_PAGE = PAGE_BYTES // 12
+FEWEST_TRIANGLES_PER_PAGE = 85
+"""A page of ground usually holds about 338. See shaders/meshing/claims.wgsl."""
 GROWN_PER_PAGE = PAGE_BYTES // 24
 INSTANCES_PER_PAGE = PAGE_BYTES // 16
 
@@ -97,6 +102,7 @@ Claim = Struct(
     written="atomic<u32>",
     faults="atomic<u32>",
     farthest="f32",
+    scratch="u32",  # where its scratch words start, one for each item
 ).share()
 
 AllocationHead = Struct(
@@ -105,6 +111,8 @@ AllocationHead = Struct(
     streams="u32",  # claims a job
     low="u32",  # where the pages that this batch took start in the free stack
     high="u32",  # where those that are drawn end, and those of vertices start
+    scratch_words="u32",  # how many there are; only a batch that fills most of the heap can run out
+    _padding=("u32", 3),
 ).share()
 
 Job = Struct(

@@ -14,7 +14,8 @@ from tussock.engine.gpu.records import (
     EDGE_STEPS,
     GROUND,
     MAX_MATERIALS,
-    TRIANGLES_PER_PAGE,
+    PAGE_INDICES,
+    PAGE_WORDS,
     VERTICES_PER_PAGE,
 )
 from tussock.engine.settings.colors import to_srgb
@@ -85,6 +86,14 @@ def in_order(pages: Records, chosen: NDArray[np.bool_]) -> NDArray[np.intp]:
     return numbers[np.lexsort((picked["rank"], picked["kind"], *picked["origin"].T, picked["step"]))]
 
 
+def vertex_addresses(words: Records, chosen: NDArray[np.bool_]) -> Records:
+    """The corners of the `chosen` triangles in pages of ground. See shaders/common/ground_indices.wgsl."""
+    indices = words.view(np.uint16)[:, : 3 * chosen.shape[1]].reshape(*chosen.shape, 3)[chosen]
+    last_words = (np.arange(len(words)) * PAGE_WORDS + PAGE_WORDS - 1).repeat(chosen.sum(axis=1))
+    entries, vertices = np.divmod(indices, VERTICES_PER_PAGE)
+    return np.asarray(words.take(last_words[:, None] - entries) * VERTICES_PER_PAGE + vertices)
+
+
 def read_ground(
     pages: Records,
     words: Records,
@@ -95,10 +104,10 @@ def read_ground(
 ) -> MeshData:
     """The ground in the `wanted` pages, with the seams that each page's bits in `seams` switch on."""
     numbers = in_order(pages, wanted & (pages["kind"] == GROUND))
-    items = np.arange(TRIANGLES_PER_PAGE)
+    items = np.arange(PAGE_INDICES // 3)
     section = (items >= pages["seams"][numbers, :, None]).sum(axis=1, dtype=np.uint32)
     shown = (items < pages["fill"][numbers, None]) & ((seams[numbers, None] << 1 | 1) >> section & 1 == 1)
-    triangles = words[numbers, : 3 * TRIANGLES_PER_PAGE].reshape(-1, 3)[shown.reshape(-1)]
+    triangles = vertex_addresses(words[numbers], shown)
 
     used = np.zeros((len(pages), VERTICES_PER_PAGE), bool)
     used.reshape(-1)[triangles] = True

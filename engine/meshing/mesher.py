@@ -14,7 +14,6 @@ from tussock.engine.gpu.records import (
     CELLS,
     GROUND,
     SHEETS,
-    TRIANGLES_PER_PAGE,
     VERTICES,
     VERTICES_PER_PAGE,
     Claim,
@@ -65,7 +64,7 @@ class Mesher(ABC):
         claims["step"] = 2.0 ** jobs["level"][:, None]
         claims["owner"] = jobs["mesh"][:, None]
         claims["kind"] = VERTICES, self.kind
-        claims["per_page"] = VERTICES_PER_PAGE, TRIANGLES_PER_PAGE
+        claims["per_page"][:, 0] = VERTICES_PER_PAGE
         claims["reserve"][:, 0] = reserves
         self.allocator.open(claims)
         self.resources.write(self._jobs, jobs)

@@ -16,7 +16,7 @@ from tussock.engine.gpu.records import (
     VERTICES,
     VERTICES_PER_PAGE,
 )
-from tussock.engine.meshing.mesh_data import EDGE_MASK, MeshData, edge_table, in_order, normal_table
+from tussock.engine.meshing.mesh_data import EDGE_MASK, MeshData, edge_table, in_order, normal_table, vertex_addresses
 
 _ARRAY_AXES = [2, 0, 1]
 """The lattice's axes along the array's. The mesher's samples run this way, so whole texels are copied."""
@@ -47,9 +47,8 @@ class Welder:
             rows[used] = self._add_vertices(words[some].view(np.uint64)[used], origins)
             numbers[some] = rows
         for some in _pieces(in_order(pages, chosen & (pages["kind"] == GROUND))):
-            fills = pages["fill"][some].tolist()
-            runs = [words[page, : 3 * fill] for page, fill in zip(some.tolist(), fills, strict=True)]
-            self._indices.append(numbers.take(np.concatenate(runs)))
+            used = np.arange(341) < pages["fill"][some, None]
+            self._indices.append(numbers.take(vertex_addresses(words[some], used).reshape(-1)))
 
     def mesh(self) -> MeshData:
         near_keys = np.concatenate(self._near_keys)

@@ -9,7 +9,7 @@ import wgpu
 from wgpu.backends.wgpu_native import extras
 
 from tussock.engine.gpu.layout import Records, Struct, round_up
-from tussock.engine.gpu.records import GROUND, INSTANCES_PER_PAGE, KINDS, PAGE_BYTES
+from tussock.engine.gpu.records import GROUND, GROWN_PER_PAGE, INSTANCES_PER_PAGE, KINDS, PAGE_INDICES
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel
 from tussock.engine.gpu.wgsl import ShaderSource, compose, include
@@ -105,9 +105,11 @@ class CountedDraws(Draws):
         kernel.run(commands, workgroups, view=view)
 
     def draw(self, target: DrawTarget, slots: Slots, *, near_first: bool) -> int:
-        wireframe = ("WIREFRAME", True) in target.flags
-        indices = slots.draw_list.wireframe_indices if wireframe else slots.draw_list.indices
-        target.encoder.set_index_buffer(indices, "uint32")
+        draw_list = slots.draw_list
+        if draw_list.wireframe_indices and ("WIREFRAME", True) in target.flags:
+            target.encoder.set_index_buffer(draw_list.wireframe_indices, "uint32")
+        else:
+            target.encoder.set_index_buffer(draw_list.indices, "uint32" if draw_list.grown else "uint16")
         for band in (bands := range(slots.count if near_first else 1)):
             extras.multi_draw_indexed_indirect_count(
                 target.encoder,
@@ -141,7 +143,7 @@ class CompactedDraws(Draws):
     def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         if draw_list.levels:
             return len(draw_list.levels), pages * INSTANCES_PER_PAGE // draw_list.copies
-        return 1, pages * PAGE_BYTES // 4
+        return 1, pages * (3 * GROWN_PER_PAGE if draw_list.grown else PAGE_INDICES)
 
     def use(self, placed: list[Slots]) -> None:
         rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0)]

@@ -17,7 +17,7 @@ from tussock.engine.gpu.records import (
     GROUND,
     INSTANCES_PER_PAGE,
     KINDS,
-    PAGE_BYTES,
+    PAGE_INDICES,
     TILE,
     VERTICES_PER_PAGE,
 )
@@ -128,9 +128,10 @@ class DrawLists:
         self._models: dict[GeoProgram, DrawnModel] = {}
         self._lean: set[GeoProgram] = set()
         self._in_order = geoshaders.resources.buffer(
-            "in_order", np.arange(PAGE_BYTES // 4, dtype=np.uint32), "INDEX"
+            "in_order", np.arange(PAGE_INDICES, dtype=np.uint32), "INDEX"
         )
-        parts, constants = palette.shading(materials)
+        parts, shading = palette.shading(materials)
+        constants = {**shading, "COMPACTED": not heap.resources.gpu.has_draw_count}
 
         # Grown geometry goes first: it hides the ground, whose pixels cost more.
         self.lists: list[DrawList] = []
@@ -148,12 +149,12 @@ class DrawLists:
                     "GROWS_ON_DRESSED": on_dressed and not plain,
                     "MOTTLED": constants["MOTTLED"] and not plain,
                     "TILES": False,
-                    "COMPACTED": not heap.resources.gpu.has_draw_count,
                 },
             )
         for kind in (GROUND, TILE)[: 1 + horizon]:
             source = partial(_ground_source, parts, TILES=kind == TILE, GROWS_ON_DRESSED=False, **constants)
-            pipeline = DrawPipeline(heap.resources, source, vertex_buffer=PACKED_VERTICES)
+            vertices = PACKED_VERTICES if constants["COMPACTED"] else None
+            pipeline = DrawPipeline(heap.resources, source, vertex_buffer=vertices)
             self.lists.append(
                 DrawList([kind], pipeline, heap.buffer, False, wireframe_indices=self._in_order)
             )

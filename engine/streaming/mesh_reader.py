@@ -9,7 +9,7 @@ from tussock.engine.ecs.components import Geo, Mesh
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes, Readback
-from tussock.engine.gpu.records import GROUND, KINDS, PAGE_BYTES, VERTICES_PER_PAGE, Page
+from tussock.engine.gpu.records import GROUND, KINDS, PAGE_BYTES, PAGE_WORDS, Page
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.mesh_data import MeshData, read_ground
@@ -51,11 +51,13 @@ class MeshReader:
         count = sum(self._heap.count_pages(part.owner, kinds) for part in parts)
 
         def arrive(table: Bytes, data: Bytes) -> None:
-            pages, words = table.view(Page.dtype), data.view(np.uint32).reshape(count, PAGE_BYTES // 4).copy()
+            pages, words = table.view(Page.dtype), data.view(np.uint32).reshape(count, PAGE_WORDS).copy()
             moved_to = np.zeros(self._heap.capacity, np.uint32)
             moved_to[pages["job"]] = np.arange(count)
-            page, vertex = np.divmod(words[pages["kind"] == GROUND], VERTICES_PER_PAGE)
-            words[pages["kind"] == GROUND] = moved_to.take(page, mode="clip") * VERTICES_PER_PAGE + vertex
+            # What follows a page's indices is its directory of other pages.
+            ends = np.where(pages["kind"] == GROUND, (3 * pages["fill"] + 1) // 2, PAGE_WORDS)
+            entries = np.arange(PAGE_WORDS) >= ends[:, None]
+            words[entries] = moved_to.take(words[entries], mode="clip")
             deliver(pages, words)
 
         with closing(self._heap.resources.scope()) as resources:

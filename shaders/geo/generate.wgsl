@@ -9,6 +9,7 @@
 #include "heap/scratch.wgsl"
 #include "terrain/edits.wgsl"
 #include "common/dispatch.wgsl"
+#include "common/ground_indices.wgsl"
 
 var<storage, read_write> heap: array<u32>;
 
@@ -77,12 +78,8 @@ fn on_same_face(a: vec3f, b: vec3f) -> bool {
     return any((a == b) & ((a == vec3f()) | (a == vec3f(f32(CELLS)))));
 }
 
-fn vertex_at(address: u32) -> vec2u {
-    return vec2u(heap[2u * heap[address]], heap[2u * heap[address] + 1u]);
-}
-
-fn base_triangle(address: u32) -> Triangle {
-    corners = array(vertex_at(address), vertex_at(address + 1u), vertex_at(address + 2u));
+fn base_triangle(first: u32) -> Triangle {
+    corners = array(vertex_at(corner_address(first)), vertex_at(corner_address(first + 1u)), vertex_at(corner_address(first + 2u)));
     let p = array(chunk_position(corners[0].x), chunk_position(corners[1].x), chunk_position(corners[2].x));
     corner_positions = array(job.corner + p[0] * cell, job.corner + p[1] * cell, job.corner + p[2] * cell);
     return Triangle(
@@ -116,8 +113,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     enter_layer(index);
     let most_cuts = plan.cuts[index];
     let own = thread - plan.ranges[index].x;
-    let address = scratch_at(plan.ranges[index].z + own / (most_cuts * most_cuts));
-    let job_index = pages[address / PAGE_WORDS].job;
+    let first = scratch_at(plan.ranges[index].z + own / (most_cuts * most_cuts));
+    let job_index = pages[first / PAGE_INDICES].job;
     job = jobs[job_index];
     if job.near >= layer.distance * plan.share {
         return;
@@ -126,7 +123,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     cell = f32(1u << job.level) * plan.voxel;
     viewpoint = job.viewer;
     unwrap = unwrap_of(job.origin, job.corner, plan.voxel);
-    let base = base_triangle(address);
+    let base = base_triangle(first);
     let cuts = clamp(ceil(longest_edge(base) / plan.max_edges[index]), 1.0, f32(most_cuts));
     let piece = vec2f(vec2u(own, own / most_cuts) % most_cuts);
     if any(piece >= vec2f(cuts)) {

@@ -1,45 +1,50 @@
 // Grants each job all its pages or none, in the jobs' order. One thread a job.
-// Reads the claims' counts. Writes their `first`, the stack's top, and a dispatch over the taken pages that are drawn.
+// Reads the claims' counts. Writes their `first` and `scratch`, the stack's top, and a dispatch over the taken pages that are drawn.
 
 #include "heap/stack.wgsl"
 #include "common/dispatch.wgsl"
 
 var<storage, read_write> page_groups: vec4u;
 
-// A job's pages that are drawn, its pages of vertices, and its reserve.
-var<workgroup> wanted: array<vec3u, BATCH>;
+// A job's `needs`, and its reserve.
+var<workgroup> wanted: array<vec4u, BATCH>;
 
-fn pages_by_use(claim: u32) -> vec2u {
-    return select(vec2u(1u, 0u), vec2u(0u, 1u), allocator.claims[claim].kind == VERTICES) * pages_wanted(claim);
+// Pages that are drawn, pages of vertices, and scratch words.
+fn needs(claim: u32) -> vec3u {
+    let kind = allocator.claims[claim].kind;
+    let pages = select(vec2u(1u, 0u), vec2u(0u, 1u), kind == VERTICES) * pages_wanted(claim);
+    return vec3u(pages, select(0u, atomicLoad(&allocator.claims[claim].count), kind <= GROUND));
 }
 
 @compute @workgroup_size(BATCH)
 fn main(@builtin(local_invocation_index) job: u32) {
     let head = allocator.head;
     let claims = select(vec2u(), vec2u(job, job + 1u) * head.streams, job < head.jobs);
-    var own = vec2u();
+    var own = vec3u();
     for (var claim = claims.x; claim < claims.y; claim++) {
-        own += pages_by_use(claim);
+        own += needs(claim);
     }
-    wanted[job] = vec3u(own, select(allocator.claims[claims.x].reserve, 0u, all(own == vec2u())));
+    wanted[job] = vec4u(own, select(allocator.claims[claims.x].reserve, 0u, all(own == vec3u())));
     let before = atomicLoad(&free.top);
     workgroupBarrier();
     storageBarrier();
 
-    var taken = vec2u();
-    var ours = vec2u(NO_ROOM);
+    var taken = vec3u();
+    var ours = vec3u(NO_ROOM);
     for (var other = 0u; other < head.jobs; other++) {
         let wish = wanted[other];
-        let fits = taken.x + taken.y + wish.x + wish.y + wish.z <= before;
-        taken += select(vec2u(), wish.xy, fits);
+        let total = taken + wish.xyz;
+        let fits = total.x + total.y + wish.w <= before && total.z <= head.scratch_words;
         ours = select(ours, taken, fits && other == job);
+        taken = select(taken, total, fits);
     }
     let high = before - taken.y;
-    var first = vec2u(high, before) - ours;
+    var next = vec3u(vec2u(high, before) - ours.xy - own.xy, ours.z);
     for (var claim = claims.x; claim < claims.y; claim++) {
-        let start = select(first.x, first.y, allocator.claims[claim].kind == VERTICES);
+        let start = select(next.x, next.y, allocator.claims[claim].kind == VERTICES);
         allocator.claims[claim].first = select(start, NO_ROOM, ours.x == NO_ROOM);
-        first += pages_by_use(claim);
+        allocator.claims[claim].scratch = next.z;
+        next += needs(claim);
     }
     if job == 0u {
         atomicStore(&free.top, high - taken.x);

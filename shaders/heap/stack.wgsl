@@ -10,8 +10,6 @@ struct Allocator { head: AllocationHead, claims: array<Claim> }
 var<storage, read_write> free: FreeStack;
 var<storage, read_write> allocator: Allocator;
 
-const PAGE_WORDS = PAGE_BYTES / 4u;
-
 fn pages_wanted(claim: u32) -> u32 {
     let per_page = allocator.claims[claim].per_page;
     return (atomicLoad(&allocator.claims[claim].count) + per_page - 1u) / per_page;

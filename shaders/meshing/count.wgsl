@@ -2,7 +2,7 @@
 // One workgroup a chunk.
 
 #include "meshing/seams.wgsl"
-#include "heap/stack.wgsl"
+#include "meshing/claims.wgsl"
 
 var<storage, read_write> offsets: array<vec2u>;
 
@@ -45,8 +45,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
             total += counts[item];
         }
         let seams = job * ITEMS + STRIP_ROWS + vec3u(0u, 1u, 2u) * SEAM_ROWS;
-        allocator.claims[2u * job + 1u].seams = vec3u(offsets[seams.x].y, offsets[seams.y].y, offsets[seams.z].y);
-        atomicStore(&allocator.claims[2u * job].count, total.x);
-        atomicStore(&allocator.claims[2u * job + 1u].count, total.y);
+        claim_mesh(job, total.x, total.y, vec3u(offsets[seams.x].y, offsets[seams.y].y, offsets[seams.z].y));
     }
 }

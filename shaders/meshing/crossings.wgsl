@@ -13,3 +13,20 @@ fn vertex_on(job: u32, edge: vec4u) -> u32 {
     let lower = select((1u << edge.y) - 1u, ~0u, edge.y == CELLS);
     return first_vertex(column.w, edge.w) + countOneBits(crossed & lower);
 }
+
+// A cell's edge is its axis times 4, plus its place along the other two axes, the next one first.
+fn cell_edge(cell: vec3u, edge: u32) -> vec4u {
+    let axis = (edge >> 2u) & 3u;
+    // Rotating three bits left by axis + 1 gives the corner's x, y and z.
+    let corner = (((edge & 3u) * 18u) << axis) >> 3u;
+    return vec4u(cell + ((vec3u(corner) >> vec3u(0u, 1u, 2u)) & vec3u(1u)), axis);
+}
+
+struct Listed { edges: array<vec4u, 3>, vertices: vec3u }
+
+// The triangle of a scratch word.
+fn listed_triangle(job: u32, word: u32) -> Listed {
+    let cell = (vec3u(word) >> vec3u(16u, 21u, 26u)) % CELLS;
+    let edges = array(cell_edge(cell, word), cell_edge(cell, word >> 4u), cell_edge(cell, word >> 8u));
+    return Listed(edges, vec3u(vertex_on(job, edges[0]), vertex_on(job, edges[1]), vertex_on(job, edges[2])));
+}

@@ -50,9 +50,8 @@ fn list_strip_row(job: u32, first: vec2u, scratch_start: vec2u, offset: vec2u) {
 @compute @workgroup_size(STRIP_ROWS)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let job = group.x;
-    let claimed = first_pages(job);
     let offset = offsets[job * ITEMS + lane];
-    if claimed.x != NO_ROOM && any(offset != offsets[job * ITEMS + lane + 1u]) {
-        list_strip_row(job, first_column(lane), scratch_starts(claimed), offset);
+    if first_pages(job).x != NO_ROOM && any(offset != offsets[job * ITEMS + lane + 1u]) {
+        list_strip_row(job, first_column(lane), scratch_starts(job), offset);
     }
 }

@@ -1,12 +1,14 @@
-// Writes the seams' triangles as the numbers of their vertices, and lists their coarse edges.
+// Writes the seams' triangles and lists their coarse edges. Also writes what triangles.wgsl leaves out.
 // One workgroup a chunk, and one thread a row of coarse cells.
 
 #include "meshing/seams.wgsl"
 #include "meshing/crossings.wgsl"
 #include "meshing/output.wgsl"
+#include "meshing/put_triangle.wgsl"
 
-var<storage, read_write> heap: array<u32>;
 var<storage> offsets: array<vec2u>;
+
+const LANES = 3u * SEAM_ROWS;
 
 // Where an edge of a coarse cell starts, and in z whether it runs along v. Fine edges come first:
 // six along u, then six along v. The coarse ones follow, two along u and two along v.
@@ -33,7 +35,7 @@ fn seam_vertex(job: u32, row: SeamRow, cell: SeamCell, edge: u32) -> u32 {
 }
 
 // One loop over all the row's triangles keeps neighbouring threads in step.
-fn write_seam_triangles(job: u32, row: SeamRow, first_page: u32, offset: vec2u) {
+fn write_seam_triangles(job: u32, row: SeamRow, to: Destination, offset: vec2u) {
     let mirrored = select(select(!row.far.z, row.far.y, row.axis == 1u), row.far.x, row.axis == 0u);
     var cells = row.cells;
     var vertex = offset.x;
@@ -47,10 +49,7 @@ fn write_seam_triangles(job: u32, row: SeamRow, first_page: u32, offset: vec2u) 
             seam_vertex(job, row, cell, (edges >> 4u) & 15u),
             seam_vertex(job, row, cell, (edges >> 8u) & 15u),
         );
-        let address = item_address(first_page, triangle, 3u);
-        heap[address] = corners.x;
-        heap[address + select(1u, 2u, mirrored)] = corners.y;
-        heap[address + select(2u, 1u, mirrored)] = corners.z;
+        put_triangle(to, triangle, select(corners, corners.xzy, mirrored));
         let last = (edges & LAST_TRIANGLE) != 0u;
         vertex += select(0u, countOneBits(cell.crossed), last);
         cells &= select(~0u, cells - 1u, last);
@@ -70,14 +69,31 @@ fn list_coarse_edges(row: SeamRow, scratch_start: u32) {
     }
 }
 
-@compute @workgroup_size(3u * SEAM_ROWS)
+fn write_directories(job: u32, to: Destination, lane: u32) {
+    let entries = select(pages_wanted(2u * job), 0u, to.entry_per_corner);
+    let total = entries * pages_wanted(2u * job + 1u);
+    for (var i = lane; i < total; i += LANES) {
+        put_entry(free.list[to.first.y + i / entries], i % entries, free.list[to.first.x + i % entries]);
+    }
+}
+
+fn write_unpaired_triangles(job: u32, to: Destination, lane: u32) {
+    let own = offsets[job * ITEMS + STRIP_ROWS].y;
+    for (var triangle = paired(job, own) + lane; triangle < own; triangle += LANES) {
+        put_triangle(to, triangle, listed_triangle(job, scratch_at(scratch_starts(job).y + triangle)).vertices);
+    }
+}
+
+@compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let job = group.x;
-    let claimed = first_pages(job);
-    if claimed.x != NO_ROOM {
+    let to = destination_of(job);
+    if to.first.x != NO_ROOM {
         let row = seam_row(job, lane);
         let offset = offsets[job * ITEMS + STRIP_ROWS + lane];
-        write_seam_triangles(job, row, claimed.y, offset);
-        list_coarse_edges(row, scratch_starts(claimed).x + offset.x);
+        write_seam_triangles(job, row, to, offset);
+        list_coarse_edges(row, scratch_starts(job).x + offset.x);
+        write_directories(job, to, lane);
+        write_unpaired_triangles(job, to, lane);
     }
 }

@@ -6,12 +6,11 @@
 
 #include "meshing/chunk.wgsl"
 #include "meshing/column_cache.wgsl"
-#include "heap/stack.wgsl"
+#include "meshing/put_triangle.wgsl"
 #include "terrain/placement.wgsl"
 #include Terrain
 
 var<uniform> terrain: Terrain;
-var<storage, read_write> heap: array<u32>;
 
 const LANES = 64u;
 const LARGEST = 5u;
@@ -33,7 +32,7 @@ var<workgroup> triangle_count: atomic<u32>;
 
 var<private> job: u32;
 var<private> cell: f32;
-var<private> first_pages: vec2u;
+var<private> destination: Destination;
 
 fn packed_at(xz: vec2i) -> PackedColumn { return cached_column(job, xz); }
 fn height_at(xz: vec2i) -> f32 { return packed_at(xz).height; }
@@ -110,9 +109,9 @@ fn is_fan(origin: vec2i, size: i32) -> bool {
 }
 
 fn store_vertex(number: u32, vertex: vec2u, height: u32) {
-    let address = item_address(first_pages.x, number, 2u);
-    heap[address] = vertex.x | (height << 11u);
-    heap[address + 1u] = vertex.y;
+    let address = item_address(destination.first.x, number, 2u);
+    atomicStore(&heap[address], vertex.x | (height << 11u));
+    atomicStore(&heap[address + 1u], vertex.y);
 }
 
 fn write_column(xz: vec2i) {
@@ -137,10 +136,7 @@ fn write_column(xz: vec2i) {
 fn add_triangle(a: u32, b: u32, c: u32) {
     let number = atomicAdd(&triangle_count, 1u);
 #if WRITE
-    let address = item_address(first_pages.y, number, 3u);
-    heap[address] = item_address(first_pages.x, a, 2u) / 2u;
-    heap[address + 1u] = item_address(first_pages.x, b, 2u) / 2u;
-    heap[address + 2u] = item_address(first_pages.x, c, 2u) / 2u;
+    put_triangle(destination, number, vec3u(a, b, c));
 #endif
 }
 
@@ -171,8 +167,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     job = group.x;
     cell = f32(1u << jobs[job].level) * terrain.voxel;
     unwrap = unwrap_of(jobs[job].origin, jobs[job].corner, terrain.voxel);
-    first_pages = vec2u(allocator.claims[2u * job].first, allocator.claims[2u * job + 1u].first);
-    let columns = select(COLUMNS, 0u, first_pages.x == NO_ROOM);
+    destination = destination_of(job);
+    let columns = select(COLUMNS, 0u, destination.first.x == NO_ROOM);
 
     // Some drivers do not clear workgroup memory.
     for (var i = lane; i < WORDS; i += LANES) {
@@ -218,8 +214,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     }
     if lane == 0u && !WRITE {
         let triangles = atomicLoad(&triangle_count);
-        atomicStore(&allocator.claims[2u * job].count, atomicLoad(&vertex_count));
-        atomicStore(&allocator.claims[2u * job + 1u].count, triangles);
-        allocator.claims[2u * job + 1u].seams = vec3u(triangles);
+        claim_mesh(job, atomicLoad(&vertex_count), triangles, vec3u(triangles));
     }
 }

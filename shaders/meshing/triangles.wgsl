@@ -2,49 +2,40 @@
 
 #include "meshing/crossings.wgsl"
 #include "meshing/output.wgsl"
+#include "common/ground_indices.wgsl"
 
 var<storage, read_write> heap: array<u32>;
 
-// A cell's edge is its axis times 4, plus its place along the other two axes, the next one first.
-fn cell_edge(cell: vec3u, edge: u32) -> vec4u {
-    let axis = (edge >> 2u) & 3u;
-    // Rotating three bits left by axis + 1 gives the corner's x, y and z.
-    let corner = (((edge & 3u) * 18u) << axis) >> 3u;
-    return vec4u(cell + ((vec3u(corner) >> vec3u(0u, 1u, 2u)) & vec3u(1u)), axis);
+fn listed_extent(listed: Listed, first_vertex: u32) -> Extent {
+    let at = first_vertex + listed.vertices;
+    return triangle_extent(
+        on_edge(listed.edges[0], scratch_at(at.x)), on_edge(listed.edges[1], scratch_at(at.y)), on_edge(listed.edges[2], scratch_at(at.z)),
+    );
 }
 
-// Writes the triangle of a chunk's three `vertices`. They go by their heap addresses, so one draw can span any
-// chunks. Returns those addresses, and the way along each vertex's edge.
-fn write_triangle(address: u32, scratch_start: u32, vertices: vec3u) -> array<vec3u, 2> {
-    let at = scratch_start + vertices;
-    let made = vec3u(scratch_at(at.x), scratch_at(at.y), scratch_at(at.z));
-    let corners = made / EDGE_STEPS * VERTICES_PER_PAGE + vertices % VERTICES_PER_PAGE;
-    heap[address] = corners.x;
-    heap[address + 1u] = corners.y;
-    heap[address + 2u] = corners.z;
-    return array(corners, made % EDGE_STEPS);
+fn position_of(corner: u32) -> vec3f {
+    return chunk_position(vertex_at(corner_address(corner)).x);
 }
 
 fn measure_share(page: u32, lane: u32, items: u32) -> Extent {
     let job = pages[page].job;
-    let own = min(pages[page].seams.x, items);
-    let first = scratch_starts(first_pages(job)) + vec2u(0u, pages[page].rank * TRIANGLES_PER_PAGE);
+    let own = paired(job, min(pages[page].seams.x, items));
+    let first = scratch_starts(job) + vec2u(0u, pages[page].rank * allocator.claims[2u * job + 1u].per_page);
     var extent = NOTHING;
-    for (var item = lane; item < own; item += LANES) {
-        let listed = scratch_at(first.y + item);
-        let cell = (vec3u(listed) >> vec3u(16u, 21u, 26u)) % CELLS;
-        let a = cell_edge(cell, listed);
-        let b = cell_edge(cell, listed >> 4u);
-        let c = cell_edge(cell, listed >> 8u);
-        let vertices = vec3u(vertex_on(job, a), vertex_on(job, b), vertex_on(job, c));
-        let steps = write_triangle(page * PAGE_WORDS + 3u * item, first.x, vertices)[1];
-        extent = merged(extent, triangle_extent(on_edge(a, steps.x), on_edge(b, steps.y), on_edge(c, steps.z)));
+    // Two triangles fill three words.
+    for (var item = 2u * lane; item < own; item += 2u * LANES) {
+        let a = listed_triangle(job, scratch_at(first.y + item));
+        let b = listed_triangle(job, scratch_at(first.y + item + 1u));
+        let word = first_corner(page, item) / 2u;
+        heap[word] = a.vertices.x | (a.vertices.y << 16u);
+        heap[word + 1u] = a.vertices.z | (b.vertices.x << 16u);
+        heap[word + 2u] = b.vertices.y | (b.vertices.z << 16u);
+        extent = merged(extent, merged(listed_extent(a, first.x), listed_extent(b, first.x)));
     }
-    // The seams' triangles are in place, as the numbers of their vertices.
+    // stitch.wgsl has written the rest.
     for (var item = own + lane; item < items; item += LANES) {
-        let address = page * PAGE_WORDS + 3u * item;
-        let at = 2u * write_triangle(address, first.x, vec3u(heap[address], heap[address + 1u], heap[address + 2u]))[0];
-        extent = merged(extent, triangle_extent(chunk_position(heap[at.x]), chunk_position(heap[at.y]), chunk_position(heap[at.z])));
+        let corner = first_corner(page, item);
+        extent = merged(extent, triangle_extent(position_of(corner), position_of(corner + 1u), position_of(corner + 2u)));
     }
     return extent;
 }

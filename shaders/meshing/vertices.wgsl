@@ -92,7 +92,7 @@ fn main(
     @builtin(local_invocation_index) lane: u32, @builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) size: vec3u,
 ) {
     let first = first_pages(group.y);
-    let scratch_start = scratch_starts(first).x;
+    let scratch_start = scratch_starts(group.y).x;
     let count = select(atomicLoad(&allocator.claims[2u * group.y].count), 0u, first.x == NO_ROOM);
     let job = jobs[group.y];
     for (var rank = group.x; rank * VERTICES_PER_PAGE < count; rank += size.x) {
@@ -101,7 +101,7 @@ fn main(
         for (var number = rank * VERTICES_PER_PAGE + lane; number < end; number += LANES) {
             let vertex = make_vertex(group.y, job, scratch_at(scratch_start + number));
             heap[page * VERTICES_PER_PAGE + number % VERTICES_PER_PAGE] = vertex;
-            put_scratch(scratch_start + number, page * EDGE_STEPS + steps_along(vertex.x));
+            put_scratch(scratch_start + number, steps_along(vertex.x));
         }
     }
 }

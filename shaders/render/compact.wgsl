@@ -1,8 +1,9 @@
 // Writes the runs that culling listed side by side. The workgroups share the runs out.
-// A run is `count` numbers from `first`, `step` apart or, where `step` is 0, the heap's words from there.
+// A run is `count` numbers from `first`, `step` apart or, where `step` is 0, the addresses of so many ground corners.
 
 #include Run
 #include DrawArguments
+#include "common/ground_indices.wgsl"
 
 const LANES = 32u;
 
@@ -20,7 +21,7 @@ fn main(
         for (var i = lane; i < run.count; i += LANES) {
             var value = run.first + i * run.step;
             if run.step == 0u {
-                value = heap[run.first + i];
+                value = corner_address(run.first + i);
             }
             gathered[run.place + i] = value;
         }

@@ -13,7 +13,7 @@ fn add_run(page: u32, route: Route, run: vec2u, level: u32, away: f32) {
     var listed: Run;
     if route.copies == 0u {
         let stride = stride_of(route);
-        listed.first = page * select(stride, PAGE_WORDS, stride == 0u) + 3u * run.x;
+        listed.first = page * select(stride, PAGE_INDICES, stride == 0u) + 3u * run.x;
         listed.count = 3u * run.y;
         listed.step = u32(stride != 0u);
         listed.place = route.start + atomicAdd(&arguments[1u + route.list].count, listed.count);

@@ -14,11 +14,12 @@ fn add_run(page: u32, route: Route, run: vec2u, level: u32, away: f32) {
 #endif
     let each = route.index_count[level];
     let stride = stride_of(route);
-    let first = route.first_index[level] + run.x * each + select(0u, page * PAGE_WORDS, stride == 0u);
+    let first = route.first_index[level] + run.x * each + select(0u, page * PAGE_INDICES, stride == 0u);
     let instanced = route.copies == 1u;
     let sizes = select(vec2u(run.y * each, 1u), vec2u(each, run.y), instanced);
     // A large mesh finds its page by the instance, since its vertices times the pages may overflow.
-    let bases = page * select(vec2u(stride, 0u), vec2u(0u, INSTANCES_PER_PAGE), instanced);
+    // So does the ground, whose indices hold only within the page.
+    let bases = page * select(vec2u(stride, u32(stride == 0u)), vec2u(0u, INSTANCES_PER_PAGE), instanced);
     let index = atomicAdd(&draw_counts[route.list + band], 1u);
     if index < route.room {
         draws[route.start + band * route.room + index] = DrawArguments(sizes.x, sizes.y, first, bases.x, bases.y);

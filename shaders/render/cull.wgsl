@@ -9,7 +9,6 @@
 #include Route
 #include output
 
-const PAGE_WORDS = PAGE_BYTES / 4u;
 const UNTESTED = 0u;
 const SEEN = 1u;
 const OCCLUDED = 2u;
@@ -58,7 +57,7 @@ fn shown_items(page: Page, seams: u32) -> vec4u {
 
 // Vertices a page, or 0 when the page itself holds the indices.
 fn stride_of(route: Route) -> u32 {
-    return select(route.stride, view.unindexed * PAGE_WORDS, route.stride == 0u);
+    return select(route.stride, view.unindexed * PAGE_INDICES, route.stride == 0u);
 }
 
 fn owner_slices(owner: Owner) -> vec4u {
@@ -131,7 +130,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let page = pages[id.x];
     let owner = owners[page.owner];
     let route = routes[page.kind];
-    // The ground's shader knows only the page of its vertex, which is never drawn itself.
+    // The ground's shader may know only the page of its vertex, which is never drawn itself.
     if page.kind == VERTICES && owner.lag != 0u {
         shown_slices[id.x] = owner_slices(owner);
     }

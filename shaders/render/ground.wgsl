@@ -2,13 +2,33 @@
 
 #include "render/view.wgsl"
 #include "common/ground_vertex.wgsl"
+#include "common/ground_indices.wgsl"
 #include "render/fading.wgsl"
 #include Page
 
 var<storage> pages: array<Page>;
+var<storage> heap: array<u32>;
 
-fn place(vertex: vec2u, address: u32) -> vec3f {
-    let page = &pages[address / VERTICES_PER_PAGE];
+// A vertex, and any one of its chunk's pages.
+struct Fetched { vertex: vec2u, page: u32 }
+
+#if COMPACTED
+struct Input { @location(0) vertex: vec2u, @builtin(vertex_index) index: u32 }
+
+fn fetch(in: Input) -> Fetched {
+    return Fetched(in.vertex, in.index / VERTICES_PER_PAGE);
+}
+#else
+struct Input { @builtin(instance_index) page: u32, @builtin(vertex_index) index: u32 }
+
+fn fetch(in: Input) -> Fetched {
+    return Fetched(vertex_at(vertex_address(in.page, in.index)), in.page);
+}
+#endif
+
+fn place(fetched: Fetched) -> vec3f {
+    let vertex = fetched.vertex;
+    let page = &pages[fetched.page];
 #if TILES
     let p = tile_position(vertex.x);
     let height = mix(frame.tile_range.x, frame.tile_range.y, p.y) / frame.voxel;
@@ -27,11 +47,12 @@ struct Varyings {
 }
 
 @vertex
-fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) -> Varyings {
+fn vertex_main(in: Input) -> Varyings {
+    let fetched = fetch(in);
     var out: Varyings;
-    out.clip = projected(place(vertex, address));
+    out.clip = projected(place(fetched));
 #if FADING
-    out.slices = shown_slices[address / VERTICES_PER_PAGE].x;
+    out.slices = shown_slices[fetched.page].x;
 #endif
     return out;
 }
@@ -82,9 +103,10 @@ struct Varyings {
 #endif
 }
 
-fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
+fn varyings_of(fetched: Fetched) -> Varyings {
+    let vertex = fetched.vertex;
     var out: Varyings;
-    let position = place(vertex, address);
+    let position = place(fetched);
     let blend = ground_blend(vertex);
     out.clip = projected(position);
     out.from_eye = position;
@@ -95,10 +117,10 @@ fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
 #endif
     out.plain = plain_color(blend);
 #if FADING
-    out.slices = shown_slices[address / VERTICES_PER_PAGE].x;
+    out.slices = shown_slices[fetched.page].x;
 #endif
 #if LEVELS
-    let level = log2(pages[address / VERTICES_PER_PAGE].step);
+    let level = log2(pages[fetched.page].step);
     out.plain = vec4f(0.4 + 0.35 * cos(1.1 * level + vec3f(0.0, 2.1, 4.2)), 0.0);
 #else
     let channels = channels_of(blend);
@@ -118,20 +140,17 @@ fn varyings_of(vertex: vec2u, address: u32) -> Varyings {
 }
 
 #if WIREFRAME
-var<storage> heap: array<u32>;
-
 // Here no vertex is shared, so that each knows which corner it is.
 @vertex
-fn vertex_main(@builtin(vertex_index) word: u32) -> Varyings {
-    let address = heap[word];
-    var out = varyings_of(vec2u(heap[2u * address], heap[2u * address + 1u]), address);
-    out.corner = vec3f(axis_step(word % (PAGE_BYTES / 4u) % 3u));
+fn vertex_main(@builtin(vertex_index) corner: u32) -> Varyings {
+    var out = varyings_of(Fetched(vertex_at(corner_address(corner)), corner / PAGE_INDICES));
+    out.corner = vec3f(axis_step(corner % PAGE_INDICES % 3u));
     return out;
 }
 #else
 @vertex
-fn vertex_main(@location(0) vertex: vec2u, @builtin(vertex_index) address: u32) -> Varyings {
-    return varyings_of(vertex, address);
+fn vertex_main(in: Input) -> Varyings {
+    return varyings_of(fetch(in));
 }
 #endif
 
