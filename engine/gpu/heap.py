@@ -266,7 +266,7 @@ class Allocator:
         self._streams = streams
         self._jobs = 0
         self._buffer = resources.buffer("allocator", AllocationHead.size + BATCH * streams * Claim.size)
-        self._sizes = resources.buffer("page_groups", 16, "STORAGE|INDIRECT")
+        self._sizes = resources.buffer("page_groups", 32, "STORAGE|INDIRECT")
         self._allocate = Kernel(resources, compose("heap/allocate.wgsl"))
         self._assign = Kernel(resources, compose("heap/assign.wgsl"))
 
@@ -287,6 +287,9 @@ class Allocator:
     def for_each_page(self, commands: Commands, kernel: Kernel) -> None:
         """Runs one workgroup for each page that this batch took, but for those of vertices."""
         kernel.run_indirect(commands, self._sizes)
+
+    def for_each_vertex_page(self, commands: Commands, kernel: Kernel) -> None:
+        kernel.run_indirect(commands, self._sizes, 1)
 
     @property
     def status(self) -> tuple[wgpu.GPUBuffer, int]:

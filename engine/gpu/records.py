@@ -111,8 +111,9 @@ AllocationHead = Struct(
     streams="u32",  # claims a job
     low="u32",  # where the pages that this batch took start in the free stack
     high="u32",  # where those that are drawn end, and those of vertices start
+    top="u32",  # where those end
     scratch_words="u32",  # how many there are; only a batch that fills most of the heap can run out
-    _padding=("u32", 3),
+    _padding="vec2u",
 ).share()
 
 Job = Struct(

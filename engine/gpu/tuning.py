@@ -11,8 +11,6 @@ class Tuning:
     """For a Config that names none."""
     page_threads: int
     """Threads that share a page. A CPU pays for idle threads, and a GPU for too few."""
-    vertex_workgroups: int
-    """Workgroups that share a chunk's vertices."""
     chunk_seconds: float
     """Roughly what building a chunk takes. Streaming spends half a frame, within its bounds."""
     shadow_frames: int
@@ -25,5 +23,5 @@ class Tuning:
     """Whether the shaders for night and for diving are compiled at the start, and not when first needed."""
 
 
-HARDWARE = Tuning("medium", 32, 16, 0.00001, 0, "linear", lamps_from_start=True, compiles_ahead=True)
-SOFTWARE = Tuning("low", 8, 1, 0.003, 4, "nearest", lamps_from_start=False, compiles_ahead=False)
+HARDWARE = Tuning("medium", 32, 0.00001, 0, "linear", lamps_from_start=True, compiles_ahead=True)
+SOFTWARE = Tuning("low", 8, 0.003, 4, "nearest", lamps_from_start=False, compiles_ahead=False)

@@ -117,7 +117,6 @@ class ChunkMesher(Mesher):
             compose,
             "meshing/vertices.wgsl",
             parts,
-            LANES=self.resources.gpu.tuning.page_threads,
             **flags,
             **self._source.vertical.constants,
         )
@@ -146,5 +145,5 @@ class ChunkMesher(Mesher):
         self.allocator.allocate(commands)
         self._list.run(commands, count)
         self._stitch.run(commands, count)
-        self._vertices[self._edited].run(commands, self.resources.gpu.tuning.vertex_workgroups, count)
+        self.allocator.for_each_vertex_page(commands, self._vertices[self._edited])
         self.allocator.for_each_page(commands, self._triangles)

@@ -1,10 +1,11 @@
 // Grants each job all its pages or none, in the jobs' order. One thread a job.
-// Reads the claims' counts. Writes their `first` and `scratch`, the stack's top, and a dispatch over the taken pages that are drawn.
+// Reads the claims' counts. Writes their `first` and `scratch`, the stack's top, and two dispatches:
+// over the taken pages that are drawn, and over those of vertices.
 
 #include "heap/stack.wgsl"
 #include "common/dispatch.wgsl"
 
-var<storage, read_write> page_groups: vec4u;
+var<storage, read_write> page_groups: array<vec4u, 2>;
 
 // A job's `needs`, and its reserve.
 var<workgroup> wanted: array<vec4u, BATCH>;
@@ -50,6 +51,7 @@ fn main(@builtin(local_invocation_index) job: u32) {
         atomicStore(&free.top, high - taken.x);
         allocator.head.low = high - taken.x;
         allocator.head.high = high;
-        page_groups = dispatch_size(taken.x);
+        allocator.head.top = before;
+        page_groups = array(dispatch_size(taken.x), dispatch_size(taken.y));
     }
 }

@@ -38,11 +38,11 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     lows[lane + 2u * LANES] = extent.facing_low;
     lows[lane + 3u * LANES] = -extent.facing_high;
     workgroupBarrier();
+    var least = vec3f(1e30);
+    for (var other = select(LANES, 0u, lane < 4u); other < LANES; other++) {
+        least = min(least, lows[lane * LANES + other]);
+    }
     if lane < 4u && items > 0u {
-        var least = lows[lane * LANES];
-        for (var other = 1u; other < LANES; other++) {
-            least = min(least, lows[lane * LANES + other]);
-        }
         let bound = least * select(1.0, pages[page].step, lane < 2u) * select(-1.0, 1.0, lane % 2u == 0u);
         switch lane {
             case 0u: { pages[page].low = bound; }

@@ -1,9 +1,11 @@
 // Turns each listed edge into a vertex: its place, gradient normal, materials and openness to the sky.
-// The threads of a row of workgroups share one chunk's vertices.
+// One workgroup a page, and one thread a vertex.
 
 #include "meshing/samples.wgsl"
 #include "meshing/column_cache.wgsl"
 #include "meshing/output.wgsl"
+#include "heap/pages.wgsl"
+#include "common/dispatch.wgsl"
 #include "terrain/source.wgsl"
 #include "terrain/packed_column.wgsl"
 #include "terrain/edits.wgsl"
@@ -87,21 +89,15 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     return marked(vertex, normal, on_box);
 }
 
-@compute @workgroup_size(LANES)
-fn main(
-    @builtin(local_invocation_index) lane: u32, @builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) size: vec3u,
-) {
-    let first = first_pages(group.y);
-    let scratch_start = scratch_starts(group.y).x;
-    let count = select(atomicLoad(&allocator.claims[2u * group.y].count), 0u, first.x == NO_ROOM);
-    let job = jobs[group.y];
-    for (var rank = group.x; rank * VERTICES_PER_PAGE < count; rank += size.x) {
-        let page = free.list[first.x + rank];
-        let end = min(count, (rank + 1u) * VERTICES_PER_PAGE);
-        for (var number = rank * VERTICES_PER_PAGE + lane; number < end; number += LANES) {
-            let vertex = make_vertex(group.y, job, scratch_at(scratch_start + number));
-            heap[page * VERTICES_PER_PAGE + number % VERTICES_PER_PAGE] = vertex;
-            put_scratch(scratch_start + number, steps_along(vertex.x));
-        }
+@compute @workgroup_size(VERTICES_PER_PAGE)
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let position = allocator.head.high + group_index(group);
+    let page = free.list[min(position, allocator.head.top - 1u)];
+    let job = pages[page].job;
+    let word = scratch_starts(job).x + pages[page].rank * VERTICES_PER_PAGE + lane;
+    if (lane < pages[page].fill) & (position < allocator.head.top) {
+        let vertex = make_vertex(job, jobs[job], scratch_at(word));
+        heap[page * VERTICES_PER_PAGE + lane] = vertex;
+        put_scratch(word, steps_along(vertex.x));
     }
 }
