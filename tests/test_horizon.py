@@ -69,7 +69,7 @@ def test_flat_land_collapses_and_is_not_doubled():
 @pytest.mark.filterwarnings("ignore:The heap")
 def test_a_tight_heap_gives_up_the_horizon_and_takes_it_back():
     with small(
-        tk.Landscape(caves=0), at=(0, 900, 0), view_distance=200, horizon_distance=4000, heap_megabytes=7.3
+        tk.Landscape(caves=0), at=(0, 900, 0), view_distance=200, horizon_distance=4000, heap_megabytes=6.6
     ) as world:
         world.settle()
         alone = world.stats()

@@ -9,7 +9,13 @@ from worlds import area, corners, directed_edges, enclosed_volume, is_closed, sm
 
 import tussock as tk
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import FEWEST_TRIANGLES_PER_PAGE, GROUND, MOST_CHUNK_ITEMS, MOST_CHUNK_PAGES, VERTICES
+from tussock.engine.gpu.records import (
+    FEWEST_TRIANGLES_PER_PAGE,
+    GROUND,
+    MOST_CHUNK_ITEMS,
+    MOST_CHUNK_PAGES,
+    VERTICES,
+)
 from tussock.engine.meshing import tables
 from tussock.engine.meshing import volume as volume_module
 from tussock.engine.meshing.mesh_data import read_ground

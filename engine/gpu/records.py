@@ -27,8 +27,10 @@ NO_ROOM = 0xFFFFFFFF
 # What a page holds. Each geoshader layer has two kinds from FIRST_LAYER on: triangles, then instances.
 VERTICES, GROUND, TILE, FIRST_LAYER = range(4)
 VERTICES_PER_PAGE = PAGE_BYTES // 8
-FEWEST_TRIANGLES_PER_PAGE = 85
-"""A page of ground usually holds about 338. See shaders/meshing/claims.wgsl."""
+MOST_ENTRIES = 2**16 // VERTICES_PER_PAGE
+"""In the directory of a page of ground. See shaders/common/ground_indices.wgsl."""
+FEWEST_TRIANGLES_PER_PAGE = MOST_ENTRIES // 3
+"""When each corner needs an entry. Such a page usually holds about 338."""
 GROWN_PER_PAGE = PAGE_BYTES // 24
 INSTANCES_PER_PAGE = PAGE_BYTES // 16
 
@@ -57,6 +59,8 @@ PLANET = False
 """True only where up is away from a centre."""
 OWN_UP = False
 """True only where hooks keep y for up even on a planet, as a mesh's coat does."""
+FOR_ARRAY = False
+"""True only where `mesh_volume` meshes: its samples lie column after column, and nothing is culled."""
 GLOSSY = False
 """True only where some surface is not matt."""
 

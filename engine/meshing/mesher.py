@@ -40,10 +40,12 @@ def _layers(resources: Resources, name: str, size: tuple[int, int, int], format:
     return resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
 
 
-def measuring(resources: Resources, measure: str) -> Kernel:
+def measuring(resources: Resources, measure: str, **flags: bool) -> Kernel:
     """The pass that bounds new pages, with the shader at `measure` to read their items."""
     parts = {"measure": include(measure)}
-    return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=resources.gpu.tuning.page_threads))
+    return Kernel(
+        resources, compose("heap/bounds.wgsl", parts, LANES=resources.gpu.tuning.page_threads, **flags)
+    )
 
 
 class Mesher(ABC):
@@ -80,33 +82,43 @@ class Mesher(ABC):
 
 
 class ChunkMesher(Mesher):
-    """Density, then indexed marching cubes with seams. Reads `edits` from the heap's resources."""
+    """Density, then indexed marching cubes with seams. Reads `edits` from the heap's resources.
+
+    One that is `for_array` takes its samples by `upload`, and leaves its pages without bounds.
+    """
 
     kind = GROUND
 
     def __init__(
-        self, heap: Heap, source: GpuTerrain, materials: Sequence[Material], most_jobs: int = BATCH
+        self,
+        heap: Heap,
+        source: GpuTerrain,
+        materials: Sequence[Material],
+        most_jobs: int = BATCH,
+        *,
+        for_array: bool = False,
     ) -> None:
         super().__init__(heap, most_jobs)
         resources = self.resources
-        self.samples = _layers(resources, "density", (APRON**2, SHEETS, most_jobs), "rgba32float")
+        layer = (APRON * SHEETS, APRON) if for_array else (APRON**2, SHEETS)
+        self.samples = _layers(resources, "density", (*layer, most_jobs), "rgba32float")
         _layers(resources, "unedited", (APRON**2, SHEETS, min(most_jobs, EDITED_BATCH)), "rgba32float")
         _layers(resources, "signs", (CELLS + 1, CELLS + 1, most_jobs), "rg32uint")
         _layers(resources, "crossings", (CELLS + 1, CELLS + 1, most_jobs), "rgba32uint")
         resources.buffer("offsets", most_jobs * _ITEMS * 8)
         resources.buffer("cell_cases", tables.cell_cases(), "UNIFORM")
         resources.buffer("seam_cases", tables.seam_cases(), "UNIFORM")
-        self._source = source
+        self._source, self._for_array = source, for_array
         density = compose("meshing/density.wgsl", source.parts, SAMPLING=True, HEIGHTFIELD=source.heightfield)
         before_edits = resources.scope()
         before_edits["density"] = resources["unedited"]
         self._density = {False: Kernel(resources, density), True: Kernel(before_edits, density)}
         self._edit = Kernel(resources, compose("meshing/edit.wgsl"))
-        self._signs = Kernel(resources, compose("meshing/signs.wgsl"))
+        self._signs = Kernel(resources, compose("meshing/signs.wgsl", FOR_ARRAY=for_array))
         self._count = Kernel(resources, compose("meshing/count.wgsl"))
         self._list = Kernel(resources, compose("meshing/list.wgsl"))
         self._stitch = Kernel(resources, compose("meshing/stitch.wgsl"))
-        self._triangles = measuring(resources, "meshing/triangles.wgsl")
+        self._triangles = measuring(resources, "meshing/triangles.wgsl", FOR_ARRAY=for_array)
         self.use_materials(materials)
 
     def use_materials(self, materials: Sequence[Material]) -> None:
@@ -117,6 +129,8 @@ class ChunkMesher(Mesher):
             compose,
             "meshing/vertices.wgsl",
             parts,
+            LANES=self.resources.gpu.tuning.page_threads,
+            FOR_ARRAY=self._for_array,
             **flags,
             **self._source.vertical.constants,
         )
@@ -136,8 +150,7 @@ class ChunkMesher(Mesher):
 
     def upload(self, samples: Records) -> None:
         """In place of `sample`: densities indexed [job, z, x, y], with y padded to fill the sheets."""
-        texels = samples.reshape(len(samples), APRON**2, -1).view("V16")
-        self.resources.write_texels(self.samples, texels.transpose(0, 2, 1))
+        self.resources.write_texels(self.samples, samples.reshape(len(samples), APRON, -1, 4))
 
     def mesh(self, commands: Commands, count: int) -> None:
         self._signs.run(commands, groups(_COLUMNS), count)

@@ -1,108 +1,155 @@
 """Joins the chunks of an array into one mesh that shares every vertex.
 
 Neighbouring chunks both have the vertices in the face between them. The copy in a chunk's far face is
-dropped, and triangles hold a negative number in its place until the other is known.
+dropped, and takes the number of its twin, which lies on the same edge of the lattice.
 """
 
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.records import (
-    CELLS,
-    EDGE_STEPS,
-    GROUND,
-    VERTICES,
-    VERTICES_PER_PAGE,
+from tussock.engine.gpu.records import CELLS, EDGE_STEPS, GROUND, MOST_ENTRIES, VERTICES, VERTICES_PER_PAGE
+from tussock.engine.meshing.mesh_data import (
+    EDGE_MASK,
+    MeshData,
+    edge_table,
+    in_order,
+    normal_table,
+    vertex_addresses,
 )
-from tussock.engine.meshing.mesh_data import EDGE_MASK, MeshData, edge_table, in_order, normal_table, vertex_addresses
 
 _ARRAY_AXES = [2, 0, 1]
 """The lattice's axes along the array's. The mesher's samples run this way, so whole texels are copied."""
+_UNUSED, _INSIDE, _NEAR, _FAR = range(4)
+_KEY_STEPS = np.array([1 << 42, 1 << 22, 1 << 2])
+"""An edge's key is its first point times these, plus its axis."""
+_MOST_THREADS = 4
 
-_Edge = np.dtype([("start", np.uint8, 3), ("axis", np.uint8)])
-_NEAR, _FAR = 1, 2
-_PAGES_AT_ONCE = 128
-"""Work done piece by piece keeps numpy's temporaries in the cache."""
 
+class Piece:
+    """The chunks in a heap. Their origins are in the array's axes.
 
-class Welder:
-    def __init__(self) -> None:
-        self._positions = [np.zeros((0, 3), np.float32)]
-        self._normals = [np.zeros((0, 3), np.float32)]
-        self._indices = [np.zeros(0, np.int32)]
-        self._near_keys, self._far_keys = [np.zeros(0, np.int64)], [np.zeros(0, np.int64)]
-        self._near_numbers = [np.zeros(0, np.int32)]
-        self._kept = self._dropped = 0
+    A slot is a place in their pages of vertices, taken in order.
+    """
 
-    def add(self, pages: Records, words: Records, chosen: Records) -> None:
-        """Takes the chunks in the `chosen` pages. Their origins are in the array's axes."""
-        numbers = np.empty((len(pages), VERTICES_PER_PAGE), np.int32)
-        for some in _pieces(in_order(pages, chosen & (pages["kind"] == VERTICES))):
-            fills = pages["fill"][some]
-            used = np.arange(VERTICES_PER_PAGE) < fills[:, None]
-            rows = np.empty(used.shape, np.int32)
-            origins = pages["origin"][some].T.repeat(fills, axis=1)
-            rows[used] = self._add_vertices(words[some].view(np.uint64)[used], origins)
-            numbers[some] = rows
-        for some in _pieces(in_order(pages, chosen & (pages["kind"] == GROUND))):
-            used = np.arange(341) < pages["fill"][some, None]
-            self._indices.append(numbers.take(vertex_addresses(words[some], used).reshape(-1)))
-
-    def mesh(self) -> MeshData:
-        near_keys = np.concatenate(self._near_keys)
-        order = near_keys.argsort()
-        found = order[near_keys[order].searchsorted(np.concatenate(self._far_keys))]
-        twins = np.concatenate(self._near_numbers)[found]
-        for indices in self._indices:
-            open_ends = np.flatnonzero(indices < 0)
-            indices[open_ends] = twins[~indices[open_ends]]
-        return MeshData(
-            np.concatenate(self._positions, dtype=np.float64),
-            np.concatenate(self._normals),
-            np.concatenate(self._indices).reshape(-1, 3),
+    def __init__(self, pages: Records, words: Records) -> None:
+        self._pages, self._words = pages, words
+        self._vertex_pages, self._triangle_pages = (
+            in_order(pages, (pages["owner"] != 0) & (pages["kind"] == kind)) for kind in (VERTICES, GROUND)
         )
+        self._origins = pages["origin"][self._vertex_pages]
+        packed = words[self._vertex_pages].view(np.int64)
+        edges, tables = packed & EDGE_MASK, _tables()
+        faces = tables.faces.take(edges, mode="clip")
+        faces *= np.arange(VERTICES_PER_PAGE) < pages["fill"][self._vertex_pages, None]
 
-    def _add_vertices(self, packed: Records, origins: Records) -> Records:
-        """Returns their numbers."""
-        edge_of, face_of, normal_of = _tables()
-        index = (packed & EDGE_MASK).view(np.int64)
-        edges, faces = edge_of.take(index).view(_Edge), face_of.take(index)
-        points = origins + edges["start"].T
-        near, far, kept = np.flatnonzero(faces == _NEAR), np.flatnonzero(faces == _FAR), faces != _FAR
+        self._is_kept = (faces != _UNUSED) & (faces != _FAR)
+        self._packed = packed[self._is_kept]
+        self._numbers = np.empty(faces.shape, np.int32)
+        self._numbers[self._is_kept] = np.arange(len(self._packed), dtype=np.int32)
+        near, self._far = np.flatnonzero(faces == _NEAR), np.flatnonzero(faces == _FAR)
+        page_keys = (self._origins + 1) @ _KEY_STEPS
+        self.near_keys, self.far_keys = (
+            page_keys.take(slots // VERTICES_PER_PAGE) + tables.keys.take(edges.take(slots))
+            for slots in (near, self._far)
+        )
+        self.near_numbers = self._numbers.take(near)
+        self.vertices = len(self._packed)
+        self.triangles = int(pages["fill"][self._triangle_pages].sum())
 
-        numbers = np.cumsum(kept, dtype=np.int32) + (self._kept - 1)
-        numbers[far] = ~np.arange(self._dropped, self._dropped + len(far))
-        self._kept, self._dropped = self._kept + len(packed) - len(far), self._dropped + len(far)
-        self._near_numbers.append(numbers[near])
-        for keys, rows in ((self._near_keys, near), (self._far_keys, far)):
-            keys.append(np.array([1 << 34, 1 << 18, 1 << 2]) @ (points[:, rows] + 1) + edges["axis"][rows])
-
-        # Whole cells and EDGE_STEPS both fit a float32.
-        along = (packed >> 17 & EDGE_STEPS - 1).astype(np.float32) / EDGE_STEPS
-        positions = np.empty((len(packed) - len(far), 3), np.float32)
+    def write_vertices(self, positions: Records, normals: Records) -> None:
+        tables, edges = _tables(), self._packed & EDGE_MASK
+        steps = tables.directions.take(edges)
+        steps *= self._packed >> 17 & EDGE_STEPS - 1
+        steps += tables.starts.take(edges)
+        origins = (self._origins.T * EDGE_STEPS).repeat(np.count_nonzero(self._is_kept, axis=1), axis=1)
         for axis in range(3):
-            positions[:, axis] = (points[axis].astype(np.float32) + along * (edges["axis"] == axis))[kept]
-        self._positions.append(positions)
-        self._normals.append(normal_of.take((packed[kept] >> 32 & 0xFFFF).view(np.int64), axis=0))
-        return numbers
+            origins[axis] += steps.view(np.uint16)[axis::4]
+            np.multiply(origins[axis], 1 / EDGE_STEPS, out=positions[:, axis])
+        tables.normals.take(self._packed.view(np.uint16)[2::4], axis=0, out=normals, mode="clip")
+
+    def write_indices(self, indices: Records, first: int, twins: Records) -> None:
+        """Its own vertices are numbered from `first`, and `twins` stand in for those of `far_keys`."""
+        self._numbers += first
+        self._numbers.put(self._far, twins)
+        done = 0
+        for rows, some in zip(
+            self._by_chunk(self._vertex_pages), self._by_chunk(self._triangle_pages), strict=True
+        ):
+            slots = self._corners(self._vertex_pages[rows], self._triangle_pages[some])
+            self._numbers[rows].take(slots, out=indices[done : done + len(slots)], mode="clip")
+            done += len(slots)
+
+    def _by_chunk(self, numbers: Records) -> list[slice]:
+        starts = np.flatnonzero(self._pages["rank"][numbers] == 0).tolist()
+        return [slice(*ends) for ends in pairwise([*starts, len(numbers)])]
+
+    def _corners(self, vertex_pages: Records, triangle_pages: Records) -> Records:
+        """A chunk's triangles, by the numbers that their vertices have in it."""
+        fills = self._pages["fill"][triangle_pages]
+        if len(vertex_pages) <= MOST_ENTRIES:
+            indices = self._words.view(np.uint16)[triangle_pages, : 3 * fills[0]]
+            return indices.reshape(-1, 3)[: fills.sum()]
+        addresses = vertex_addresses(self._words[triangle_pages], np.arange(fills[0]) < fills[:, None])
+        page, vertex = np.divmod(addresses, VERTICES_PER_PAGE)
+        return np.asarray(self._pages["rank"][page] * VERTICES_PER_PAGE + vertex)
 
 
-def _pieces(pages: Records) -> list[Records]:
-    return [pages[start : start + _PAGES_AT_ONCE] for start in range(0, len(pages), _PAGES_AT_ONCE)]
+def welded(pieces: Sequence[Piece]) -> MeshData:
+    if not pieces:
+        return MeshData(np.zeros((0, 3)), np.zeros((0, 3), np.float32), np.zeros((0, 3), np.int32))
+    firsts = np.cumsum([0] + [piece.vertices for piece in pieces]).tolist()
+    starts = np.cumsum([0] + [piece.triangles for piece in pieces]).tolist()
+    keys = np.concatenate([piece.near_keys for piece in pieces])
+    numbers = np.concatenate(
+        [piece.near_numbers + first for piece, first in zip(pieces, firsts, strict=False)]
+    )
+    order = keys.argsort()
+    keys, numbers = keys[order], numbers[order]
+    positions, normals = np.empty((firsts[-1], 3)), np.empty((firsts[-1], 3), np.float32)
+    indices = np.empty((starts[-1], 3), np.int32)
+
+    def write(index: int) -> None:
+        piece, own = pieces[index], slice(firsts[index], firsts[index + 1])
+        piece.write_vertices(positions[own], normals[own])
+        twins = numbers.take(keys.searchsorted(piece.far_keys))
+        piece.write_indices(indices[starts[index] : starts[index + 1]], own.start, twins)
+
+    # numpy lets go of the GIL, and each piece has its own rows.
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
+        list((pool.map if len(pieces) > 1 else map)(write, range(len(pieces))))
+    return MeshData(positions, normals, indices)
+
+
+class _Tables(NamedTuple):
+    """In the array's axes. All but `normals` go by a chunk's edges."""
+
+    faces: Records
+    """Which of its chunk's faces it lies in."""
+    keys: Records
+    starts: Records
+    """Its first point in EDGE_STEPS, with 16 bits an axis."""
+    directions: Records
+    """One step along it, in the same form."""
+    normals: Records
 
 
 @cache
-def _tables() -> tuple[Records, Records, Records]:
-    """In the array's axes: each edge, which of its chunk's faces it lies in, and each normal."""
+def _tables() -> _Tables:
     starts, axes = edge_table()
-    edges = np.zeros(len(axes), _Edge)
-    edges["start"], edges["axis"] = starts[:, _ARRAY_AXES], np.argsort(_ARRAY_AXES)[axes]
-    across = np.arange(3) != axes[:, None]
-    faces = np.select([((starts == end) & across).any(axis=1) for end in (CELLS, 0)], [_FAR, _NEAR])
-    return (
-        edges.view(np.uint32),
-        faces.astype(np.uint8),
+    starts, axes = starts[:, _ARRAY_AXES], np.argsort(_ARRAY_AXES)[axes]
+    across, fields = np.arange(3) != axes[:, None], np.array([1, 1 << 16, 1 << 32])
+    in_face = [((starts == end) & across).any(axis=1) for end in (CELLS, 0)]
+    return _Tables(
+        np.select(in_face, [_FAR, _NEAR], _INSIDE).astype(np.uint8),
+        starts @ _KEY_STEPS + axes,
+        starts @ fields * EDGE_STEPS,
+        fields[axes],
         np.ascontiguousarray(normal_table(8)[:, _ARRAY_AXES]),
     )

@@ -33,6 +33,8 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let page = free.list[min(position, allocator.head.high - 1u)];
     let items = select(0u, pages[page].fill, position < allocator.head.high);
     let extent = measure_share(page, lane, items);
+#if FOR_ARRAY
+#else
     lows[lane] = extent.low;
     lows[lane + LANES] = -extent.high;
     lows[lane + 2u * LANES] = extent.facing_low;
@@ -51,4 +53,5 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
             default: { pages[page].facing_high = bound; }
         }
     }
+#endif
 }

@@ -2,9 +2,6 @@
 
 #include "heap/stack.wgsl"
 
-// As many as an index's high byte can pick from.
-const MOST_ENTRIES = 256u;
-
 // Where the job's vertex and triangle pages are listed. Both are NO_ROOM if it was refused.
 fn first_pages(job: u32) -> vec2u {
     return vec2u(allocator.claims[2u * job].first, allocator.claims[2u * job + 1u].first);

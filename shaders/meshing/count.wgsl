@@ -6,7 +6,12 @@
 
 var<storage, read_write> offsets: array<vec2u>;
 
+// The prefix sum is shared among so many threads, each with a run of items.
+const RUNS = 8u;
+const RUN = (ITEMS + RUNS - 1u) / RUNS;
+
 var<workgroup> counts: array<vec2u, ITEMS>;
+var<workgroup> run_totals: array<vec2u, RUNS>;
 
 fn count_strip_row(job: u32, first: vec2u) -> vec2u {
     var count = vec2u();
@@ -38,12 +43,26 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         counts[STRIP_ROWS + lane] = count_seam_row(seam_row(job, lane));
     }
     workgroupBarrier();
-    if lane == 0u {
-        var total = vec2u();
-        for (var item = 0u; item < ITEMS; item++) {
-            offsets[job * ITEMS + item] = total;
-            total += counts[item];
-        }
+    let first = lane * RUN;
+    let end = select(0u, min(first + RUN, ITEMS), lane < RUNS);
+    var total = vec2u();
+    for (var item = first; item < end; item++) {
+        total += counts[item];
+    }
+    if lane < RUNS {
+        run_totals[lane] = total;
+    }
+    workgroupBarrier();
+    total = vec2u();
+    for (var run = 0u; run < select(0u, lane, lane < RUNS); run++) {
+        total += run_totals[run];
+    }
+    for (var item = first; item < end; item++) {
+        offsets[job * ITEMS + item] = total;
+        total += counts[item];
+    }
+    storageBarrier();
+    if lane == RUNS - 1u {
         let seams = job * ITEMS + STRIP_ROWS + vec3u(0u, 1u, 2u) * SEAM_ROWS;
         claim_mesh(job, total.x, total.y, vec3u(offsets[seams.x].y, offsets[seams.y].y, offsets[seams.z].y));
     }

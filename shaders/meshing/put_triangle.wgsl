@@ -15,15 +15,24 @@ fn put_entry(page: u32, entry: u32, vertex_page: u32) {
     atomicStore(&heap[(page + 1u) * PAGE_WORDS - 1u - entry], vertex_page);
 }
 
+// All the includer's LANES threads share this.
+fn put_directories(job: u32, to: Destination, lane: u32) {
+    let entries = select(pages_wanted(2u * job), 0u, to.entry_per_corner);
+    let total = entries * pages_wanted(2u * job + 1u);
+    for (var i = lane; i < total; i += LANES) {
+        put_entry(free.list[to.first.y + i / entries], i % entries, free.list[to.first.x + i % entries]);
+    }
+}
+
 // The triangle and its `vertices` go by their numbers in the job.
 fn put_triangle(to: Destination, triangle: u32, vertices: vec3u) {
     let page = free.list[to.first.y + triangle / to.per_page];
     let corner = 3u * (triangle % to.per_page);
     let ranks = vertices / VERTICES_PER_PAGE;
     let entries = select(ranks, corner + vec3u(0u, 1u, 2u), to.entry_per_corner);
-    put_entry(page, entries.x, free.list[to.first.x + ranks.x]);
-    put_entry(page, entries.y, free.list[to.first.x + ranks.y]);
-    put_entry(page, entries.z, free.list[to.first.x + ranks.z]);
+    for (var i = 0u; i < select(0u, 3u, to.entry_per_corner); i++) {
+        put_entry(page, corner + i, free.list[to.first.x + ranks[i]]);
+    }
 
     let indices = entries * VERTICES_PER_PAGE + vertices % VERTICES_PER_PAGE;
     let odd = corner & 1u;

@@ -69,14 +69,6 @@ fn list_coarse_edges(row: SeamRow, scratch_start: u32) {
     }
 }
 
-fn write_directories(job: u32, to: Destination, lane: u32) {
-    let entries = select(pages_wanted(2u * job), 0u, to.entry_per_corner);
-    let total = entries * pages_wanted(2u * job + 1u);
-    for (var i = lane; i < total; i += LANES) {
-        put_entry(free.list[to.first.y + i / entries], i % entries, free.list[to.first.x + i % entries]);
-    }
-}
-
 fn write_unpaired_triangles(job: u32, to: Destination, lane: u32) {
     let own = offsets[job * ITEMS + STRIP_ROWS].y;
     for (var triangle = paired(job, own) + lane; triangle < own; triangle += LANES) {
@@ -93,7 +85,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         let offset = offsets[job * ITEMS + STRIP_ROWS + lane];
         write_seam_triangles(job, row, to, offset);
         list_coarse_edges(row, scratch_starts(job).x + offset.x);
-        write_directories(job, to, lane);
+        put_directories(job, to, lane);
         write_unpaired_triangles(job, to, lane);
     }
 }

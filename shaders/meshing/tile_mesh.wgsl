@@ -212,6 +212,9 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
         add_leaf(xz, select(0, leaf_at(xz), columns > 0u));
         workgroupBarrier();
     }
+    if WRITE && columns > 0u {
+        put_directories(job, destination, lane);
+    }
     if lane == 0u && !WRITE {
         let triangles = atomicLoad(&triangle_count);
         claim_mesh(job, atomicLoad(&vertex_count), triangles, vec3u(triangles));

@@ -1,5 +1,5 @@
 // Turns each listed edge into a vertex: its place, gradient normal, materials and openness to the sky.
-// One workgroup a page, and one thread a vertex.
+// One workgroup a page.
 
 #include "meshing/samples.wgsl"
 #include "meshing/column_cache.wgsl"
@@ -89,15 +89,20 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     return marked(vertex, normal, on_box);
 }
 
-@compute @workgroup_size(VERTICES_PER_PAGE)
+@compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
     let position = allocator.head.high + group_index(group);
     let page = free.list[min(position, allocator.head.top - 1u)];
-    let job = pages[page].job;
-    let word = scratch_starts(job).x + pages[page].rank * VERTICES_PER_PAGE + lane;
-    if (lane < pages[page].fill) & (position < allocator.head.top) {
-        let vertex = make_vertex(job, jobs[job], scratch_at(word));
-        heap[page * VERTICES_PER_PAGE + lane] = vertex;
-        put_scratch(word, steps_along(vertex.x));
+    let index = pages[page].job;
+    let job = jobs[index];
+    let first = scratch_starts(index).x + pages[page].rank * VERTICES_PER_PAGE;
+    let items = select(0u, pages[page].fill, position < allocator.head.top);
+    for (var item = lane; item < items; item += LANES) {
+        let vertex = make_vertex(index, job, scratch_at(first + item));
+        heap[page * VERTICES_PER_PAGE + item] = vertex;
+        put_scratch(first + item, steps_along(vertex.x));
+        if item + LANES >= items {
+            break;
+        }
     }
 }
