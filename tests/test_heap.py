@@ -12,7 +12,7 @@ from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.heap import Allocator, Heap
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.readback import Readback
-from tussock.engine.gpu.records import BATCH, NO_ROOM, Claim, Page
+from tussock.engine.gpu.records import BATCH, GROUND, NO_ROOM, Claim, Page
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 
@@ -63,6 +63,22 @@ def test_random_claims_and_releases_never_overlap_leak_or_half_allocate(seed):
                 assert len(own) == pages_held[owner]
                 assert np.bincount(own["kind"], own["fill"], 3).tolist() == counts.tolist()
     assert min(outcomes[True], outcomes[False]) > 20
+
+
+def test_a_job_is_refused_when_the_scratch_list_is_full_and_the_others_get_words_of_their_own():
+    with closing(Resources(get_gpu())) as resources:
+        heap = Heap(resources, 1)
+        allocator, commands = Allocator(heap, resources, streams=1), Commands(resources.device)
+        claims = Claim.zeros(3, 1)
+        claims["owner"], claims["kind"], claims["per_page"] = heap.new_owner(), GROUND, 340
+        claims["count"][:, 0] = 1000, heap.scratch_words - 999, heap.scratch_words - 1000
+        allocator.open(claims)
+        allocator.allocate(commands)
+        heap.submit(commands)
+        status, size = allocator.status
+        claims = allocator.settle(resources.read(status, np.uint8, size))[:, 0]
+    assert (claims["first"] == NO_ROOM).tolist() == [False, True, False]
+    assert claims["scratch"][::2].tolist() == [0, 1000]
 
 
 def test_a_heap_beyond_the_adapter_names_the_most():

@@ -114,13 +114,28 @@ def test_nan_is_refused_with_its_place():
         tk.mesh_volume(volume)
 
 
-def test_a_chunk_of_pure_noise_streams_whole():
-    volume = np.random.default_rng(0).normal(size=(33, 33, 33))
+@pytest.mark.parametrize("rough", [0.0, 0.3, 1.0], ids=["noise", "just_past_16_bits", "checkers"])
+def test_a_chunk_of_any_number_of_vertices_has_its_triangles_within_its_cells(rough):
+    """Both the streamed mesh and the array's, whose pages are read in different ways."""
+    rng, checkers = np.random.default_rng(3), np.indices((33, 33, 33)).sum(axis=0) % 2 - 0.5
+    volume = np.where(
+        rng.random(checkers.shape) < rough**0.5, checkers, rng.choice((-0.5, 0.5), checkers.shape)
+    )
+    assert (sum(np.diff(volume > 0, axis=axis).sum() for axis in range(3)) > 2**16) == (rough > 0)
     with small(tk.Volume(volume)) as world:
         world.settle()
-        mesh = world.terrain.read_mesh()
-    assert is_closed(mesh)
-    assert len(mesh.indices) == len(tk.mesh_volume(volume).indices)
+        streamed = world.terrain.read_mesh()
+    whole = tk.mesh_volume(volume)
+    assert is_manifold(whole.indices) and is_closed(streamed) and len(streamed.indices) == len(whole.indices)
+    for mesh in (streamed, whole):
+        assert np.ptp(mesh.positions[mesh.indices], axis=1).max() <= 1
+
+
+def test_the_ground_takes_at_most_12_bytes_a_triangle():
+    with small(tk.Landscape(), view_distance=200) as world:
+        world.settle()
+        stats = world.stats()
+    assert stats.heap_used_bytes < 12 * stats.ground_triangles
 
 
 def test_the_widths_of_a_hardware_gpu_give_the_same_mesh(monkeypatch):

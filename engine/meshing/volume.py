@@ -27,8 +27,9 @@ from tussock.engine.settings.terrain import density_array
 from tussock.engine.threads import locked
 
 _WORST_CHUNK_MEGABYTES = MOST_CHUNK_PAGES * PAGE_BYTES / MEGABYTE
-_MOST_MEGABYTES = 6.0
-_MOST_CHUNKS = 32
+_MOST_MEGABYTES = 7.5
+_MOST_CHUNKS = 64
+"""As many as usually fit that heap."""
 _AIR = -1.0
 
 
@@ -84,6 +85,7 @@ def _pieces(volume: Records) -> Iterator[Piece]:
             mesher.upload(batch)
             pages, words = mesher.collect(refused)
             if refused and not batch:
+                # What seemed to be the last batch did not all fit.
                 mesher.upload(batch := [refused.popleft()])
             if batch:
                 mesher.submit(batch)

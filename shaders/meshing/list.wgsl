@@ -12,16 +12,11 @@ fn list_edges(xz: vec2u, crossed: Crossed, first: u32) -> u32 {
     let starts = vec3u(0u, crossed.counts.x, crossed.counts.x + crossed.counts.y);
     let count = starts.z + crossed.counts.z;
     var left = 0u;
-    var vertex = 0u;
-    while vertex < count {
+    for (var vertex = 0u; vertex < count; vertex++) {
         let axis = u32(vertex >= starts.y) + u32(vertex >= starts.z);
         left = select(left, crossed.bits[axis], vertex == starts[axis]);
         put_scratch(first + vertex, pack_edge(vec3u(xz.x, countTrailingZeros(left), xz.y), axis));
         left &= left - 1u;
-        vertex++;
-        if vertex == count {
-            break;
-        }
     }
     return count;
 }
@@ -31,17 +26,12 @@ fn list_edges(xz: vec2u, crossed: Crossed, first: u32) -> u32 {
 fn list_triangles(xz: vec2u, stack: Stack, first: u32) -> u32 {
     var count = 0u;
     var within = 0u;
-    var cells = surface_cells(stack, xz);
-    while cells != 0u {
+    for (var cells = surface_cells(stack, xz); cells != 0u; count++) {
         let y = firstTrailingBit(cells);
         let edges = case_word(cell_case(stack, y), within);
         put_scratch(first + count, edges | (xz.x << 16u) | (y << 21u) | (xz.y << 26u));
         cells &= select(~0u, cells - 1u, edges >= LAST_TRIANGLE);
         within = select(within + 1u, 0u, edges >= LAST_TRIANGLE);
-        count++;
-        if cells == 0u {
-            break;
-        }
     }
     return count;
 }

@@ -20,15 +20,23 @@ fn face_point(row: SeamRow, u: u32, v: u32) -> vec3u {
     return select(select(vec3u(v, u, across.z), vec3u(v, across.y, u), row.axis == 1u), vec3u(across.x, u, v), row.axis == 0u);
 }
 
-fn line_at(job: u32, row: SeamRow, v: u32) -> vec2u {
-    let start = face_point(row, 0u, v);
-    var bits = signs_at(job, start.xz);
-    for (var z = 0u; z < CORNERS && row.axis == 1u; z++) {
-        let column = signs_at(job, vec2u(start.x, z));
-        let solid = select(column.x << 31u, column.y & 0x80000000u, row.far.y);
-        bits = vec2u(bits.y, (bits.y >> 1u) | solid);
+// A line's signs, with one more from `column` on the face of y.
+fn extended(line: vec2u, row: SeamRow, column: vec2u) -> vec2u {
+    let solid = select(column.x << 31u, column.y & 0x80000000u, row.far.y);
+    return vec2u(line.y, (line.y >> 1u) | solid);
+}
+
+fn lines_of(job: u32, row: SeamRow) -> array<vec2u, 3> {
+    var a = signs_at(job, face_point(row, 0u, row.v).xz);
+    var b = signs_at(job, face_point(row, 0u, row.v + 1u).xz);
+    var c = signs_at(job, face_point(row, 0u, row.v + 2u).xz);
+    let across = select(0u, CORNERS, (row.axis == 1u) & (jobs[job].stitched != 0u));
+    for (var z = 0u; z < across; z++) {
+        a = extended(a, row, signs_at(job, vec2u(row.v, z)));
+        b = extended(b, row, signs_at(job, vec2u(row.v + 1u, z)));
+        c = extended(c, row, signs_at(job, vec2u(row.v + 2u, z)));
     }
-    return bits;
+    return array(a, b, c);
 }
 
 fn seam_row(job: u32, index: u32) -> SeamRow {
@@ -36,7 +44,7 @@ fn seam_row(job: u32, index: u32) -> SeamRow {
     row.axis = index / SEAM_ROWS;
     row.far = ((jobs[job].origin >> vec3u(jobs[job].level + 5u)) & vec3i(1)) == vec3i(1);
     row.v = 2u * (index % SEAM_ROWS);
-    row.lines = array(line_at(job, row, row.v), line_at(job, row, row.v + 1u), line_at(job, row, row.v + 2u));
+    row.lines = lines_of(job, row);
     let some = row.lines[0] | row.lines[1] | row.lines[2];
     let every = row.lines[0] & row.lines[1] & row.lines[2];
     let mixed = (some.x | some.y | (some.y >> 1u)) & ~(every.x & every.y & (every.y >> 1u));

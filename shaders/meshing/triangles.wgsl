@@ -1,4 +1,4 @@
-// For heap/bounds.wgsl: turns a page's scratch words into triangles, and measures them while they are at hand.
+// For heap/bounds.wgsl: turns a page's scratch words into pairs of triangles, and measures them while they are at hand.
 
 #include "meshing/crossings.wgsl"
 #include "meshing/output.wgsl"
@@ -23,19 +23,16 @@ fn measure_share(page: u32, lane: u32, items: u32) -> Extent {
     let first = scratch_starts(job) + vec2u(0u, pages[page].rank * allocator.claims[2u * job + 1u].per_page);
     var extent = NOTHING;
     // Two triangles fill three words.
-    var words = vec2u(scratch_at(first.y + 2u * lane), scratch_at(first.y + 2u * lane + 1u));
-    var item = 2u * lane;
-    while item < own {
-        let a = listed_triangle(job, words.x);
-        let b = listed_triangle(job, words.y);
-        words = vec2u(scratch_at(first.y + item + 2u * LANES), scratch_at(first.y + item + 2u * LANES + 1u));
+    for (var item = 2u * lane; item < own; item += 2u * LANES) {
+        let a = listed_triangle(job, scratch_at(first.y + item));
+        let b = listed_triangle(job, scratch_at(first.y + item + 1u));
         extent = merged(extent, merged(listed_extent(a, first.x), listed_extent(b, first.x)));
         let word = first_corner(page, item) / 2u;
         heap[word] = a.vertices.x | (a.vertices.y << 16u);
         heap[word + 1u] = a.vertices.z | (b.vertices.x << 16u);
         heap[word + 2u] = b.vertices.y | (b.vertices.z << 16u);
-        item += 2u * LANES;
-        if item >= own {
+        // Saves an idle turn: see Mesa's table in docs/architecture.md.
+        if item + 2u * LANES >= own {
             break;
         }
     }

@@ -47,11 +47,14 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     let outward = vec3f(along) * (ends.x - ends.y);
     var paint = UNPAINTED;
     var on_box = false;
+#if DEPTHS
+    // Every batch with edits has DEPTHS.
     if job.edits >= 0 {
         let edit = edits[edit_index(job.edits, select(point + along, point, ends.x > 0.0))];
         paint = edit.y & 0xffu;
         on_box = is_boxed(edit, max(ends.x, ends.y));
     }
+#endif
     // An edge of the lattice can cross only those faces of a box that are square to it.
     let normal = direction_of(select(-gradient, outward, on_box | all(gradient == vec3f())));
     let crease = saturate(1.6 * shape.w / max(length(gradient), 1e-20));
@@ -100,7 +103,11 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     for (var item = lane; item < items; item += LANES) {
         let vertex = make_vertex(index, job, scratch_at(first + item));
         heap[page * VERTICES_PER_PAGE + item] = vertex;
+#if FOR_ARRAY
+#else
         put_scratch(first + item, steps_along(vertex.x));
+#endif
+        // Saves an idle turn: see Mesa's table in docs/architecture.md.
         if item + LANES >= items {
             break;
         }
