@@ -79,7 +79,7 @@ def what_shows(world):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("lod", ["distance", "error"])
 def test_random_play_settles_to_what_a_new_world_shows(lod, seed, late_readbacks):
-    rng, megabytes = np.random.default_rng(seed), (9, 6, 24)[seed % 3]
+    rng, megabytes = np.random.default_rng(seed), (6.5, 4.5, 24)[seed % 3]
     keys = {"view_distance": 220, "horizon_distance": 1500, "heap_megabytes": megabytes}
     keys |= {"lod": lod, "pixel_error": 0.2}
     late_readbacks(seed % 4 + 1)

@@ -1,5 +1,6 @@
 // Measures each page that a batch filled, for culling. One workgroup a page.
 // The part `measure` supplies `measure_share`: the Extent of every LANES-th item of a page, from `lane` on.
+// With FOR_ARRAY, the part runs only for what it writes.
 
 #include "heap/stack.wgsl"
 #include "common/dispatch.wgsl"
