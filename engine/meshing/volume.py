@@ -20,7 +20,7 @@ from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.meshing.mesher import ChunkMesher
 from tussock.engine.meshing.rules import rule_table
 from tussock.engine.meshing.sources import load_source
-from tussock.engine.meshing.welding import Piece, welded
+from tussock.engine.meshing.welding import MeshedBatch, welded
 from tussock.engine.settings import Config, Material, Volume
 from tussock.engine.settings.arrays import require_finite
 from tussock.engine.settings.terrain import density_array
@@ -40,7 +40,7 @@ def mesh_volume(array: ArrayLike) -> MeshData:
     Positive values are solid. There is air around the array, so the mesh is always closed.
     """
     try:
-        return welded(list(_pieces(density_array(array))))
+        return welded(list(_meshed_batches(density_array(array))))
     except ConfigError as error:
         raise ConfigError(f"mesh_volume: {error}") from None
 
@@ -68,7 +68,7 @@ def _span(origin: int) -> slice:
     return slice(max(origin, 0), origin + CELLS + 1)
 
 
-def _pieces(volume: Records) -> Iterator[Piece]:
+def _meshed_batches(volume: Records) -> Iterator[MeshedBatch]:
     """While the GPU meshes one batch, this takes in the last and finds the next."""
     origins: Iterator[list[int]] = _crossed_chunks(volume)
     batch = list(islice(origins, _MOST_CHUNKS))
@@ -89,7 +89,7 @@ def _pieces(volume: Records) -> Iterator[Piece]:
                 mesher.upload(batch := [refused.popleft()])
             if batch:
                 mesher.submit(batch)
-            yield Piece(pages, words)
+            yield MeshedBatch(pages, words)
 
 
 class _BatchMesher:

@@ -32,7 +32,7 @@ _KEY_STEPS = np.array([1 << 42, 1 << 22, 1 << 2])
 _MOST_THREADS = 4
 
 
-class Piece:
+class MeshedBatch:
     """The chunks in a heap. Their origins are in the array's axes.
 
     A slot is a place in their pages of vertices, taken in order.
@@ -101,14 +101,14 @@ class Piece:
         return np.asarray(self._pages["rank"][page] * VERTICES_PER_PAGE + vertex)
 
 
-def welded(pieces: Sequence[Piece]) -> MeshData:
-    if not pieces:
+def welded(batches: Sequence[MeshedBatch]) -> MeshData:
+    if not batches:
         return MeshData(np.zeros((0, 3)), np.zeros((0, 3), np.float32), np.zeros((0, 3), np.int32))
-    firsts = np.cumsum([0] + [piece.vertices for piece in pieces]).tolist()
-    starts = np.cumsum([0] + [piece.triangles for piece in pieces]).tolist()
-    keys = np.concatenate([piece.near_keys for piece in pieces])
+    firsts = np.cumsum([0] + [batch.vertices for batch in batches]).tolist()
+    starts = np.cumsum([0] + [batch.triangles for batch in batches]).tolist()
+    keys = np.concatenate([batch.near_keys for batch in batches])
     numbers = np.concatenate(
-        [piece.near_numbers + first for piece, first in zip(pieces, firsts, strict=False)]
+        [batch.near_numbers + first for batch, first in zip(batches, firsts, strict=False)]
     )
     order = keys.argsort()
     keys, numbers = keys[order], numbers[order]
@@ -116,14 +116,14 @@ def welded(pieces: Sequence[Piece]) -> MeshData:
     indices = np.empty((starts[-1], 3), np.int32)
 
     def write(index: int) -> None:
-        piece, own = pieces[index], slice(firsts[index], firsts[index + 1])
-        piece.write_vertices(positions[own], normals[own])
-        twins = numbers.take(keys.searchsorted(piece.far_keys))
-        piece.write_indices(indices[starts[index] : starts[index + 1]], own.start, twins)
+        batch, own = batches[index], slice(firsts[index], firsts[index + 1])
+        batch.write_vertices(positions[own], normals[own])
+        twins = numbers.take(keys.searchsorted(batch.far_keys))
+        batch.write_indices(indices[starts[index] : starts[index + 1]], own.start, twins)
 
-    # numpy lets go of the GIL, and each piece has its own rows.
+    # numpy lets go of the GIL, and each batch has its own rows.
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as pool:
-        list((pool.map if len(pieces) > 1 else map)(write, range(len(pieces))))
+        list((pool.map if len(batches) > 1 else map)(write, range(len(batches))))
     return MeshData(positions, normals, indices)
 
 
