@@ -8,7 +8,18 @@ import numpy as np
 import pygfx as gfx
 
 import tussock as tk
-from benchmarks.harness import DEMO, SMALL, Options, Row, Rows, beside_empty, empty_frame, milliseconds
+from benchmarks.harness import (
+    DEMO,
+    SMALL,
+    Options,
+    Row,
+    Rows,
+    app_of,
+    beside_empty,
+    empty_frame,
+    milliseconds,
+)
+from tussock.engine.render.renderer import WorldRenderer
 
 _FRAMES = 300
 
@@ -16,6 +27,7 @@ _FRAMES = 300
 def furnished(config: tk.Config = DEMO) -> tk.World:
     """The demo with every feature in use and at rest: a pond, a stamp, a crate, listed props and a lamp."""
     world = tk.World(config.replace(water="flowing"), size=SMALL)
+    app_of(world)[WorldRenderer].expect_fades()  # As a window does.
     x, _, z = world.camera.world.position + 12 * world.camera.world.forward
     spot = np.array([x, world.terrain.height(x, z), z])
     world.terrain.dig(tk.Sphere(spot, 4))

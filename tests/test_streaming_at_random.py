@@ -3,7 +3,9 @@
 For a longer run: `TUSSOCK_SEEDS=100 python run.py test tests/test_streaming_at_random.py`.
 """
 
+import itertools
 import os
+from types import SimpleNamespace
 
 import esper
 import numpy as np
@@ -11,6 +13,8 @@ import pytest
 from worlds import drawn_tiles, leaked_pages, open_edges, small
 
 import tussock as tk
+from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.native import Fence
 from tussock.engine.streaming.lod import LodPlan, Split
 from tussock.engine.streaming.octree import side
 
@@ -78,7 +82,11 @@ def what_shows(world):
 @pytest.mark.filterwarnings("ignore:The heap")
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("lod", ["distance", "error"])
-def test_random_play_settles_to_what_a_new_world_shows(lod, seed, late_readbacks):
+def test_random_play_settles_to_what_a_new_world_shows(lod, seed, late_readbacks, monkeypatch):
+    # A seed must give the same run on any machine, so the clock is a count, and the GPU is never behind.
+    clock = SimpleNamespace(perf_counter=itertools.count(step=3e-4).__next__)
+    for module in ("select", "swap"):
+        monkeypatch.setattr(f"tussock.systems.chunks.{module}.time", clock)
     rng, megabytes = np.random.default_rng(seed), (6.5, 4.5, 24)[seed % 3]
     keys = {"view_distance": 220, "horizon_distance": 1500, "heap_megabytes": megabytes}
     keys |= {"lod": lod, "pixel_error": 0.2}
@@ -104,6 +112,7 @@ def test_random_play_settles_to_what_a_new_world_shows(lod, seed, late_readbacks
                 settle_and_show_all(world)
                 whole = True
             world.step(rng.choice((0.01, 0.2)))
+            Fence(get_gpu().device).wait()
             if whole:
                 check(world, shedding=megabytes < 20)
 

@@ -88,7 +88,8 @@ class WorldRenderer:
         self._heap, self._readback, self._budget = heap, readback, budget
         self._planet_sky = planet_sky
         self._gatherer = private.Gatherer()
-        self._expects_fades = False
+        self._fade_flags: Flags | None = None
+        """What the pipelines for fades were last compiled for, if they are compiled ahead."""
         self._triangles_drawn = self._until_count = self._lists_used = 0
         self._view_buffer = resources.buffer("view", MOST_VIEWS * View.size, "UNIFORM")
         self._drawn = resources.buffer("drawn", 4)  # Culling and Drawables add their triangles to it.
@@ -161,13 +162,13 @@ class WorldRenderer:
         for each in lists.lists:
             each.pipeline.validate(self.main.flags)
         lists.compile_later(self.main.flags, fading=False)
-        if self._expects_fades:
+        if self._fade_flags is not None:
             lists.compile_later(self.main.flags, fading=True)
 
     def expect_fades(self) -> None:
         """Has the pipelines for fades compiled with the others, so that no frame stalls on one."""
-        if not self._expects_fades:
-            self._expects_fades = True
+        if self._fade_flags != self.main.flags:
+            self._fade_flags = self.main.flags
             self._lists.compile_later(self.main.flags, fading=True)
 
     def use_lists(self, lists: DrawLists, *, glowing: bool) -> None:
@@ -214,6 +215,8 @@ class WorldRenderer:
         with shifted(self.scene, viewport.camera, self.shift):
             stage = self._gatherer.gather(self.scene, viewport.camera, size, logical_size)
             glowing = self._record(commands, stage)
+        if self._fade_flags is not None:  # A first lamp with shadows changes the flags.
+            self.expect_fades()
         self.draws.calls += viewport.post.run(commands, effects, bloom=glowing)
         yield commands
         if viewport is self.main and self._until_count == _COUNT_EVERY:
