@@ -26,7 +26,7 @@ fn is_inland(position: vec3f) -> bool {
     let tile = vec2u(clamp(floor(voxels / f32(TILE)) + f32(MASK_SIDE / 2u), vec2f(), vec2f(f32(MASK_SIDE - 1u))));
     let bit = tile.x * MASK_SIDE + tile.y;
     let is_mapped = all((tile > vec2u()) & (tile < vec2u(MASK_SIDE - 1u)));
-    return is_mapped & ((inland_tiles[bit / 32u] >> (bit % 32u) & 1u) != 0u);
+    return is_mapped & (((inland_tiles[bit / 32u] >> (bit % 32u)) & 1u) != 0u);
 }
 #else
 @vertex
