@@ -5,8 +5,8 @@ import pytest
 from worlds import small
 
 from benchmarks import water_reference
+from tussock.engine.edits.lattice import connected
 from tussock.systems.water.patch import WaterPatch
-from tussock.systems.water.pipes import connected
 from tussock.systems.water.spans import SKY, SPAN, UNIT, height_of, update_heads, volume_below
 from tussock.systems.water.stepper import Stepper
 

@@ -53,3 +53,14 @@ def box_points(start: Sequence[int], shape: Sequence[int]) -> Ints:
     """Every point of a box or a rectangle, as rows in the order of an array indexed [x, y, z]."""
     points: Ints = np.indices(shape, np.int64).reshape(len(shape), -1).T + np.array(start, np.int64)
     return np.ascontiguousarray(points)
+
+
+def connected(count: int, a: Ints, b: Ints) -> Ints:
+    """For each of `count` things, the lowest one that links from `a` to `b` join it to: a union-find."""
+    labels = np.arange(count)
+    while (apart := labels[a] != labels[b]).any():
+        a, b = a[apart], b[apart]
+        np.minimum.at(labels, np.maximum(labels[a], labels[b]), np.minimum(labels[a], labels[b]))
+        while ((shorter := labels[labels]) != labels).any():
+            labels = shorter
+    return labels

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.brushes import densities, set_density
-from tussock.engine.edits.lattice import Ints
+from tussock.engine.edits.lattice import Ints, connected
 from tussock.engine.edits.store import Draft, EditStore
 from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.meshing.volume import mesh_volume
@@ -90,10 +90,5 @@ def label(solid: NDArray[np.bool_]) -> Ints:
         view, first = np.moveaxis(runs, axis, 0), np.moveaxis(starts, axis, 0)
         meet = (view[1:] > 0) & (view[:-1] > 0) & (first[1:] | first[:-1])
         pairs.append(np.stack([view[1:][meet], view[:-1][meet]]))
-    ends, root = np.hstack(pairs), np.arange(runs.max() + 1)
-    while (ends := ends[:, ends[0] != ends[1]]).size:
-        np.minimum.at(root, ends.max(axis=0), ends.min(axis=0))
-        while (root != (higher := root[root])).any():
-            root = higher
-        ends = root[ends]
-    return np.asarray(root[runs])
+    a, b = np.hstack(pairs)
+    return np.asarray(connected(int(runs.max()) + 1, a, b)[runs])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tussock.engine.edits.lattice import Ints
-from tussock.systems.water.pipes import connected, pipes_between
+from tussock.engine.edits.lattice import Ints, connected
+from tussock.systems.water.pipes import pipes_between
 from tussock.systems.water.spans import (
     STATE,
     UNIT,

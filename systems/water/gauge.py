@@ -6,10 +6,9 @@ from tussock.engine.edits.lattice import Ints, unique_rows
 from tussock.engine.queries.swimming import Immersion
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
-from tussock.systems.water.spans import FILM, SKY, SPAN, TILE, UNIT, Flags, Spans, around, level_of
+from tussock.systems.water.spans import CORNERS, FILM, SKY, SPAN, TILE, UNIT, Flags, Spans, around, level_of
 from tussock.systems.water.tiles import Tiles
 
-_CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 _SUNK = 3 * UNIT // 4
 """A point on the ground may be this far under the floor of a column beside it."""
 
@@ -44,8 +43,8 @@ class Gauge:
         at = points / self._voxel
         cells = np.floor(at[:, ::2]).astype(np.int64)
         heights = np.rint(at[:, 1] * UNIT).astype(np.int64)
-        spans = self._spans_at((cells + _CORNERS[:, None]).reshape(-1, 2), np.tile(heights, 4)).reshape(4, -1)
-        weights = np.abs(1 - _CORNERS[:, None] - (at[:, ::2] - cells)).prod(axis=2) + 1e-6
+        spans = self._spans_at((cells + CORNERS[:, None]).reshape(-1, 2), np.tile(heights, 4)).reshape(4, -1)
+        weights = np.abs(1 - CORNERS[:, None] - (at[:, ::2] - cells)).prod(axis=2) + 1e-6
         weights *= (spans["area"] > 0) & (spans["floor"] < heights + _SUNK)
         wet = weights * (spans["head"] > FILM) * (spans["volume"] > 0)
         above = spans["floor"] - heights + spans["head"]

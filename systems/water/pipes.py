@@ -27,14 +27,3 @@ def pipes_between(spans: Spans) -> Pipes:
     sill, lintel = np.maximum(floor[a], floor[b]), np.minimum(roof[a], roof[b])
     is_open = lintel > sill
     return Pipes(*(each[is_open] for each in (a, b, axis, sill, lintel)))
-
-
-def connected(count: int, a: Ints, b: Ints) -> Ints:
-    """For each of `count` spans, the lowest one that pipes from `a` to `b` join it to."""
-    labels = np.arange(count)
-    while (apart := labels[a] != labels[b]).any():
-        a, b = a[apart], b[apart]
-        np.minimum.at(labels, np.maximum(labels[a], labels[b]), np.minimum(labels[a], labels[b]))
-        while ((shorter := labels[labels]) != labels).any():
-            labels = shorter
-    return labels

@@ -29,6 +29,8 @@ STIFFNESS = 8
 """How far the head of a full span rises for each unit too many that it holds."""
 FILM = UNIT // 512
 """Water that is no deeper counts as dry ground."""
+CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+"""The four columns round a cell."""
 
 WaterState = Struct(
     "WaterState",
@@ -110,6 +112,11 @@ def fill_to(spans: Spans, level: int, chosen: Flags) -> None:
 
 def column_ids(x: NDArray[np.integer], z: NDArray[np.integer]) -> Ints:
     return (x.astype(np.int64) << 32) + z
+
+
+def place_of(column: Ints, height: Ints) -> Ints:
+    """One number that orders by a tile's columns, and then upward."""
+    return column * 4 * SKY + height + SKY
 
 
 def matches(ours: Ints, theirs: Ints) -> tuple[Ints, Ints]:

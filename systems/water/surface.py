@@ -9,6 +9,7 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.shapes import Floats
 from tussock.systems.water.pipes import Pipes, pipes_between
 from tussock.systems.water.spans import (
+    CORNERS,
     FILM,
     TILE,
     UNIT,
@@ -24,7 +25,6 @@ from tussock.systems.water.spans import (
 VERTEX = np.dtype([("origin", "<i4", 3), ("offset", "<f4", 3), ("motion", "<f2", 4), ("look", "<f2", 2)])
 """A lattice point, and voxels from it. Then the slope and the current; then the depth and the foam."""
 _WAYS = np.array([(-1, 0), (1, 0), (0, -1), (0, 1)])
-_CORNERS = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
 _BANK = -1
 _FALL, _SHEER = 3 * UNIT // 2, 6 * UNIT
 """A drop between two columns is a waterfall if it is over the first and stands alone, or over the second."""
@@ -93,13 +93,13 @@ def _neighbours(spans: Spans, pipes: Pipes, level: Ints, shown: Flags) -> tuple[
 def _surface(spans: Spans, level: Ints, shown: Flags, beside: Ints, rows: Ints) -> WaterQuads:
     """A quad for each cell of the lattice that has a wet corner. Dry corners reach into the bank."""
     cells = []
-    for corner, (i, k) in enumerate(_CORNERS.tolist()):
+    for corner, (i, k) in enumerate(CORNERS.tolist()):
         along_x, along_z = beside[rows, 1 - i], beside[rows, 3 - k]
         one, other = beside[along_x, 3 - k], beside[along_z, 1 - i]
         across = np.where((one == _BANK) | ((other != _BANK) & shown[other] & ~shown[one]), other, one)
         cells.append(np.array([rows, along_x, along_z, across])[np.arange(4) ^ corner].T)
     corners, owners = np.concatenate(cells), np.tile(rows, 4)
-    origins = np.tile([spans["x"][rows], spans["z"][rows]], 4).T - _CORNERS.repeat(len(rows), axis=0)
+    origins = np.tile([spans["x"][rows], spans["z"][rows]], 4).T - CORNERS.repeat(len(rows), axis=0)
     wet = (corners != _BANK) & shown[corners]
     names = np.where(wet, corners + 1, 0)
     # Two tiles each get a quad on their border, so that either can be meshed again alone.
@@ -124,7 +124,7 @@ def _surface(spans: Spans, level: Ints, shown: Flags, beside: Ints, rows: Ints) 
 
     vertices = np.zeros((len(corners), 4), VERTEX)
     vertices["origin"] = np.column_stack([origins[:, 0], base, origins[:, 1]])[:, None]
-    vertices["offset"][..., ::2], vertices["offset"][..., 1] = _CORNERS, heights
+    vertices["offset"][..., ::2], vertices["offset"][..., 1] = CORNERS, heights
     vertices["motion"] = traits[..., :4]
     vertices["look"] = np.stack([np.minimum(heights - floors, 1e4), traits[..., 4]], axis=-1)
     return WaterQuads(vertices, owners)
@@ -145,12 +145,12 @@ def _waterfalls(spans: Spans, level: Ints, upper: Ints, way: Ints, lower: Ints) 
     strength = np.sqrt(np.maximum(speed, 0) * spans["head"][upper] / UNIT)
     drop = (level[upper] - level[lower]) / UNIT
     # Each side is shared with the sheet beside it. Where there is none, the sheet fades out.
-    side, down = _CORNERS[:, 0] - 0.5, _CORNERS[:, 1]
+    side, down = CORNERS[:, 0] - 0.5, CORNERS[:, 1]
     across = out[:, None, ::-1] * side[:, None]
     edges = np.rint(2 * (np.transpose([spans["x"][lower], spans["z"][lower]])[:, None] + across[:, :2]))
     _, edge = unique_rows(np.column_stack([edges.reshape(-1, 2), way.repeat(2)]).astype(np.int64))
-    shared = (np.bincount(edge)[edge] > 1).reshape(-1, 2)[:, _CORNERS[:, 0]]
-    strengths = (np.bincount(edge, strength.repeat(2))[edge] / 2).reshape(-1, 2)[:, _CORNERS[:, 0]]
+    shared = (np.bincount(edge)[edge] > 1).reshape(-1, 2)[:, CORNERS[:, 0]]
+    strengths = (np.bincount(edge, strength.repeat(2))[edge] / 2).reshape(-1, 2)[:, CORNERS[:, 0]]
     strengths = np.where(shared, strengths, np.minimum(strengths, 0.15) * ~shared.any(axis=1, keepdims=True))
 
     vertices = np.zeros((len(upper), 4), VERTEX)
@@ -169,24 +169,24 @@ def _falling_bodies(spans: Spans, wanted: Flags) -> WaterQuads:
     (rows,) = np.nonzero(spans["falling"])
     some = spans[rows]
     ends = [(some["floor"] + level_of(some, some["gap"] + more)) / UNIT for more in (0, some["falling"])]
-    x, z = ((some[name][:, None] - _CORNERS[:, axis]).reshape(-1) for axis, name in enumerate("xz"))
+    x, z = ((some[name][:, None] - CORNERS[:, axis]).reshape(-1) for axis, name in enumerate("xz"))
     _, first = np.unique(column_ids(x, z), return_index=True)
     first = first[wanted[rows[first // 4]]]
     x, z, owners = x[first], z[first], first // 4
     at, found = matches(
-        column_ids(x[:, None] + _CORNERS[:, 0], z[:, None] + _CORNERS[:, 1]).reshape(-1),
+        column_ids(x[:, None] + CORNERS[:, 0], z[:, None] + CORNERS[:, 1]).reshape(-1),
         column_ids(some["x"], some["z"]),
     )
     middle = (ends[0] + ends[1])[owners] / 2
     vertices = np.zeros((2, len(x), 4), VERTEX)
     vertices["origin"] = np.column_stack([x, np.floor(middle), z])[:, None]
-    vertices["offset"][..., ::2], vertices["look"][..., 1] = _CORNERS, 0.5
+    vertices["offset"][..., ::2], vertices["look"][..., 1] = CORNERS, 0.5
     for sheet, end in zip(vertices, ends, strict=True):
         heights = middle.repeat(4)
         heights[at] = end[found]
         sheet["offset"][..., 1] = heights = heights.reshape(-1, 4) - np.floor(middle)[:, None]
         sheet["look"][..., 0] = np.clip(3 - heights, 0, 1e4)
-        sheet["motion"][..., :2] = (heights @ (_CORNERS - 0.5)).clip(-8, 8)[:, None]
+        sheet["motion"][..., :2] = (heights @ (CORNERS - 0.5)).clip(-8, 8)[:, None]
     return WaterQuads(vertices.reshape(-1, 4), np.tile(rows[owners], 2))
 
 

@@ -12,7 +12,7 @@ from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.pool import MIXED
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config
-from tussock.systems.water.spans import SKY, SPAN, TILE, UNIT, WHOLE_AREA, Spans, TileKey
+from tussock.systems.water.spans import SKY, SPAN, TILE, UNIT, WHOLE_AREA, Spans, TileKey, place_of
 
 _BLOCKS_A_FRAME = 8
 _TILES_KEPT = 256
@@ -20,7 +20,7 @@ _HIGHEST_BRIM = 64 * UNIT
 
 
 class _Layer(NamedTuple):
-    """One block. Its columns are numbered x * TILE + z, and its places are `_place`s."""
+    """One block. Its columns are numbered x * TILE + z, and its places come from `place_of`."""
 
     solid_below: NDArray[np.bool_]
     surfaces: Ints
@@ -88,11 +88,6 @@ class Surveyor:
         return _layer_of(np.ascontiguousarray(density.transpose(0, 2, 1)), y * TILE)
 
 
-def _place(column: Ints, height: Ints) -> Ints:
-    """One number that orders by column, and then upward."""
-    return column * 4 * SKY + height + SKY
-
-
 def _layer_of(density: NDArray[np.float32], bottom: int) -> _Layer:
     """`density[x, z, y]` has a rim of one column round the tile."""
     solid = density > 0
@@ -101,7 +96,7 @@ def _layer_of(density: NDArray[np.float32], bottom: int) -> _Layer:
     under, over = density[x + 1, z + 1, y], density[x + 1, z + 1, y + 1]
     # A floor and a roof never meet, or they could not be told apart.
     part = np.clip(np.rint(UNIT * under / (under - over)), under <= 0, UNIT - (under > 0)).astype(np.int64)
-    surfaces = _place(x * TILE + z, (y + bottom) * UNIT + part)
+    surfaces = place_of(x * TILE + z, (y + bottom) * UNIT + part)
 
     walled = ~own & (solid[:-2, 1:-1] | solid[2:, 1:-1] | solid[1:-1, :-2] | solid[1:-1, 2:])
     x, z, y = np.nonzero(walled[..., :-1])
@@ -109,7 +104,7 @@ def _layer_of(density: NDArray[np.float32], bottom: int) -> _Layer:
     sides = np.array([density[x + 1 + i, z + 1 + k, y] for i, k in ((-1, 0), (1, 0), (0, -1), (0, 1))])
     west, east, north, south = np.where(sides > 0, -air / np.maximum(sides - air, 1e-30), 0.5)
     room = np.stack([(west + east) * (north + south), (east - west) / 2, (south - north) / 2], axis=1)
-    return _Layer(own[..., 0].reshape(-1), surfaces, _place(x * TILE + z, (y + bottom) * UNIT), room)
+    return _Layer(own[..., 0].reshape(-1), surfaces, place_of(x * TILE + z, (y + bottom) * UNIT), room)
 
 
 def _spans_of(key: TileKey, layers: list[_Layer], bottom: int) -> Spans:
@@ -117,10 +112,10 @@ def _spans_of(key: TileKey, layers: list[_Layer], bottom: int) -> Spans:
     columns = np.arange(TILE * TILE)
     bottomless = ~layers[0].solid_below if layers else np.ones(TILE * TILE, bool)
     places = np.concatenate(
-        [_place(columns[bottomless], np.array(bottom - UNIT)), *(each.surfaces for each in layers)]
+        [place_of(columns[bottomless], np.array(bottom - UNIT)), *(each.surfaces for each in layers)]
     )
     roofless = np.bincount(places // (4 * SKY), minlength=TILE * TILE) % 2 == 1
-    places = np.sort(np.concatenate([places, _place(columns[roofless], np.array(SKY))]))
+    places = np.sort(np.concatenate([places, place_of(columns[roofless], np.array(SKY))]))
     column, heights = np.divmod(places, 4 * SKY)
     spans = np.zeros(len(places) // 2, SPAN)
     spans["x"], spans["z"] = key[0] * TILE + column[::2] // TILE, key[1] * TILE + column[::2] % TILE

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from tussock.engine.edits.lattice import Ints, Key
+from tussock.engine.edits.lattice import Ints, Key, connected
 from tussock.engine.settings import Config
 from tussock.systems.water.displacing import carry_over
-from tussock.systems.water.pipes import connected, pipes_between
+from tussock.systems.water.pipes import pipes_between
 from tussock.systems.water.spans import (
     SKY,
     TILE,
@@ -20,6 +20,7 @@ from tussock.systems.water.spans import (
     fill_to,
     joined,
     parted,
+    place_of,
     tiles_between,
 )
 from tussock.systems.water.survey import Surveyor
@@ -196,4 +197,4 @@ class Tiles(dict[TileKey, WaterTile]):
 
 
 def _by_column(x: Ints, z: Ints, heights: Ints) -> Ints:
-    return (x % TILE * TILE + z % TILE).astype(np.int64) * 4 * SKY + heights + SKY
+    return place_of((x % TILE * TILE + z % TILE).astype(np.int64), heights)
