@@ -141,7 +141,7 @@ def begin_compute_pass(encoder: Any) -> wgpu.GPUComputePassEncoder:
 
 
 def begin_render_pass(encoder: Any, colors: list[Any], depth: Any) -> wgpu.GPURenderPassEncoder:
-    """As wgpu-py's method, in a fifth of the time. It always stores its attachments, and has no stencil."""
+    """As wgpu-py's method, less its checks. It always stores its attachments, and has no stencil."""
     targets = ffi.new("WGPURenderPassColorAttachment[]", len(colors))
     for target, color in zip(targets, colors, strict=True):
         target.view, target.depthSlice = color["view"]._internal, lib.WGPU_DEPTH_SLICE_UNDEFINED
