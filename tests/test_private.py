@@ -15,6 +15,7 @@ from rendercanvas.offscreen import RenderCanvas
 from tussock.engine.ecs.context import EsperContext, esper_processors, skip_in_this_process
 from tussock.engine.gpu import native, private
 from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.private import pipelines as grafts
 from tussock.engine.window import native as window
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -51,10 +52,10 @@ def test_the_mesh_shader_has_each_line_that_we_add_to(kind):
     mesh = gfx.Mesh(gfx.box_geometry(), getattr(gfx, f"Mesh{kind}Material")())
     mesh.receive_shadow = True
     (pipelines,) = gathered(mesh, gfx.DirectionalLight(), gfx.PointLight(), gfx.SpotLight())._pipelines(mesh)
-    lines = *private._LIGHTING, private._AMBIENT, private._RESULT, private._ALPHA_TEST, private._TO_CLIP
+    lines = *grafts._LIGHTING, grafts._AMBIENT, grafts._RESULT, grafts._ALPHA_TEST, grafts._TO_CLIP
     assert [line for line in lines if pipelines.wgpu_shader.count(line) != 1] == []
-    assert len(private._OWN_SHADOW.findall(pipelines.wgpu_shader)) == 3
-    assert (private._REFLECTION in private._lit(pipelines.wgpu_shader, True)) == (
+    assert len(grafts._OWN_SHADOW.findall(pipelines.wgpu_shader)) == 3
+    assert (grafts._REFLECTION in grafts._lit(pipelines.wgpu_shader, True)) == (
         kind in ("Standard", "Physical")
     )
 
@@ -117,10 +118,8 @@ def test_no_other_module_imports_the_libraries_insides():
     sources = [
         path for folder in ("app", "demos", "engine", "systems") for path in (ROOT / folder).rglob("*.py")
     ]
-    assert {path.name for path in sources if insides.search(path.read_text("utf-8"))} == {
-        "native.py",
-        "private.py",
-    }
+    found = [path for path in sources if insides.search(path.read_text("utf-8"))]
+    assert {path.name for path in found if path.parent.name != "private"} == {"native.py"}
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,50 @@
+"""Every use of a private name of pygfx, those in its shaders included.
+
+pygfx gathers the scene, writes its objects' shaders and keeps their buffers. We record the passes, and make
+the pipelines, so that its objects share our float target, reversed depth, multisampling and light.
+pyproject.toml bounds its version, and tests/test_private.py checks what is relied on here.
+"""
+
+from pygfx.renderers.wgpu.engine.effectpasses import EffectPass
+
+from tussock.engine.gpu.private.gathering import Gatherer, Stage
+from tussock.engine.gpu.private.objects import (
+    OPAQUE,
+    TRANSPARENT,
+    Drawn,
+    SteadyDDAA,
+    SteadyLight,
+    font_file,
+    glows,
+    pose_of,
+    render_target,
+)
+from tussock.engine.gpu.private.pipelines import (
+    ACCUM_FORMAT,
+    COLOR_FORMAT,
+    DEPTH_FORMAT,
+    REVEAL_FORMAT,
+    Graft,
+    light_matrix,
+)
+
+__all__ = [
+    "ACCUM_FORMAT",
+    "COLOR_FORMAT",
+    "DEPTH_FORMAT",
+    "Drawn",
+    "EffectPass",
+    "Gatherer",
+    "Graft",
+    "OPAQUE",
+    "REVEAL_FORMAT",
+    "Stage",
+    "SteadyDDAA",
+    "SteadyLight",
+    "TRANSPARENT",
+    "font_file",
+    "glows",
+    "light_matrix",
+    "pose_of",
+    "render_target",
+]
