@@ -1,5 +1,7 @@
 """The paths that hardware takes: its tuning, draws without a count, and a GPU that runs beside Python."""
 
+import inspect
+import re
 import threading
 from dataclasses import fields
 from types import SimpleNamespace
@@ -18,6 +20,7 @@ from worlds import aim, small
 import tussock as tk
 from tussock.engine.gpu import native, tuning
 from tussock.engine.gpu.device import get_gpu
+from tussock.engine.gpu.native import passes
 from tussock.engine.gpu.pacing import FRAMES_IN_FLIGHT
 
 HILLS = tk.Heightmap(np.random.default_rng(0).uniform(-12, 12, (30, 30)), metres_per_pixel=40)
@@ -88,6 +91,10 @@ def driver_draws(monkeypatch):
     for name in ("multi_draw_indirect", "multi_draw_indexed_indirect"):
         spy(extras, name, lambda count, **_: count)
         spy(extras, f"{name}_count")
+    direct = set(re.findall(r"\blib\.(\w+)", inspect.getsource(passes)))
+    monkeypatch.setattr(passes, "lib", SimpleNamespace(**{name: getattr(_api.lib, name) for name in direct}))
+    for name in (name for name in direct if "Draw" in name):
+        spy(passes.lib, name)
     return draws
 
 

@@ -1,5 +1,6 @@
 """The private names that the engine relies on in pygfx, wgpu, rendercanvas and esper."""
 
+import gc
 import re
 from contextlib import closing
 from pathlib import Path
@@ -8,6 +9,7 @@ import esper
 import numpy as np
 import pygfx as gfx
 import pytest
+import wgpu
 from calls import Call
 from PIL import ImageFont
 from rendercanvas.offscreen import RenderCanvas
@@ -16,6 +18,8 @@ from tussock.engine.ecs.context import EsperContext, esper_processors, skip_in_t
 from tussock.engine.gpu import native, private
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.private import pipelines as grafts
+from tussock.engine.gpu.shader import Commands
+from tussock.engine.render.screen_pass import attachment
 from tussock.engine.window import native as window
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -30,6 +34,83 @@ def test_a_buffer_maps_by_polling_alone():
     fence.wait()
     assert native.Signal.is_set.fget(mapping) and mapping.take(3).tobytes() == b"abc"
     assert native.Mapping(device, buffer).take(4).tobytes() == b"abcd"
+
+
+FILL = """
+@group(0) @binding(0) var<uniform> shade: vec4f;
+@vertex fn place(@location(0) at: vec2f) -> @builtin(position) vec4f { return vec4f(at, 0.0, 1.0); }
+@fragment fn color() -> @location(0) vec4f { return shade; }
+"""
+
+
+def recorded_fill(device):
+    """Calls that cover a target in (0.2, 0.4, 0.6, 1). Nothing else holds the objects that they use."""
+    module, make = device.create_shader_module(code=FILL), device.create_buffer_with_data
+    corners = {"array_stride": 8, "attributes": [{"format": "float32x2", "offset": 0, "shader_location": 0}]}
+    pipeline = device.create_render_pipeline(
+        layout="auto",
+        vertex={"module": module, "buffers": [corners]},
+        fragment={"module": module, "targets": [{"format": "rgba8unorm"}]},
+    )
+    shade = device.create_buffer(size=16, usage="UNIFORM|COPY_DST")
+    native.write_buffer(device, shade, 0, np.float32([0.2, 0.4, 0.6, 1]))
+    entries = [{"binding": 0, "resource": {"buffer": shade}}]
+    recording = native.Recording()
+    recording.set_pipeline(pipeline)
+    recording.set_bind_group(
+        0, device.create_bind_group(layout=pipeline.get_bind_group_layout(0), entries=entries)
+    )
+    recording.set_vertex_buffer(0, make(data=np.float32([-1, -1, 3, -1, -1, 3]), usage="VERTEX"))
+    recording.set_index_buffer(make(data=np.uint32([0, 1, 2]), usage="INDEX"), "uint32")
+    recording.draw_indexed_indirect(make(data=np.uint32([3, 1, 0, 0, 0]), usage="INDIRECT"), 0)
+    return recording
+
+
+def test_a_recording_draws_in_each_pass_that_repeats_it():
+    device = get_gpu().device
+    recording = recorded_fill(device)
+    gc.collect()
+    for _ in range(2):
+        target = device.create_texture(
+            size=(1, 1, 1), format="rgba8unorm", usage="RENDER_ATTACHMENT|COPY_SRC"
+        )
+        with (commands := Commands(device)).render("", [attachment(target.create_view())], None) as encoder:
+            recording.replay(encoder)
+        commands.submit()
+        pixel = device.queue.read_texture({"texture": target}, {"bytes_per_row": 256}, (1, 1, 1))
+        assert [*pixel[:4]] == [51, 102, 153, 255]
+
+
+def test_a_mistake_in_a_direct_pass_is_raised_when_the_commands_finish():
+    device = get_gpu().device
+    target = device.create_texture(size=(1, 1, 1), format="r8unorm", usage="RENDER_ATTACHMENT")
+    with (commands := Commands(device)).render("", [attachment(target.create_view())], None) as encoder:
+        recorded_fill(device).replay(encoder)
+    with pytest.raises(wgpu.GPUValidationError, match="(?i)format"):
+        commands.submit()
+
+
+def test_steady_antialiasing_gives_the_picture_that_pygfx_gives():
+    device, usage = get_gpu().device, "RENDER_ATTACHMENT|TEXTURE_BINDING|COPY_SRC|COPY_DST"
+    source, target = (device.create_texture(size=(64, 16, 1), format="rgba8unorm", usage=usage) for _ in "ab")
+    stairs = np.repeat(255 * np.uint8(np.arange(64) > 4 * np.arange(16)[:, None]), 4)
+    device.queue.write_texture({"texture": source}, stairs, {"bytes_per_row": 256}, source.size)
+    smoothing, views, pictures = private.SteadyDDAA(), (source.create_view(), None, target.create_view()), []
+    for _ in range(2):  # The first time is pygfx's own.
+        smoothing.render((commands := Commands(device)).encoder, *views)
+        commands.submit()
+        pictures.append(
+            bytes(device.queue.read_texture({"texture": target}, {"bytes_per_row": 256}, target.size))
+        )
+    assert pictures[0] == pictures[1] != stairs.tobytes()
+
+
+@pytest.mark.parametrize("received", [False, True])
+def test_pygfx_aims_its_own_shadow_cameras_only_if_something_receives_them(received):
+    lamp, mesh = gfx.PointLight(cast_shadow=True), gfx.Mesh(gfx.box_geometry(), gfx.MeshPhongMaterial())
+    lamp.local.position, mesh.receive_shadow = (1, 2, 3), received
+    gathered(lamp, mesh)
+    assert (tuple(lamp.shadow.camera.local.position) == (1, 2, 3)) == received
 
 
 def gathered(*things):
@@ -119,7 +200,7 @@ def test_no_other_module_imports_the_libraries_insides():
         path for folder in ("app", "demos", "engine", "systems") for path in (ROOT / folder).rglob("*.py")
     ]
     found = [path for path in sources if insides.search(path.read_text("utf-8"))]
-    assert {path.name for path in found if path.parent.name != "private"} == {"native.py"}
+    assert {path.name for path in found if path.parent.name not in ("native", "private")} == {"native.py"}
 
 
 @pytest.mark.parametrize(
@@ -128,5 +209,5 @@ def test_no_other_module_imports_the_libraries_insides():
 )
 def test_the_shortcut_gives_the_types_that_cffi_would_parse(text):
     native.shortcut_type_lookups()
-    parser = native.ffi._parser
+    parser = native.type_lookups.ffi._parser
     assert parser.parse_type(text) == parser.parse_type_and_quals(text)[0]

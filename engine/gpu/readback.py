@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import accumulate, pairwise
 
 import numpy as np
 import wgpu
@@ -67,7 +68,7 @@ class Readback:
             data = mapping.take(sum(self._parcels[0].sizes))
             parcel = self._parcels.popleft()
             self._idle[parcel.staging.size].append(parcel.staging)
-            parcel.deliver(*np.split(data, np.cumsum(parcel.sizes[:-1], dtype=int)))
+            parcel.deliver(*(data[start:end] for start, end in pairwise([0, *accumulate(parcel.sizes)])))
 
     def close(self) -> None:
         for parcel in self._parcels:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.gpu.device import Gpu
 from tussock.engine.gpu.layout import round_up
-from tussock.engine.gpu.native import Mapping
+from tussock.engine.gpu.native import Mapping, write_buffer
 
 Resource: TypeAlias = wgpu.GPUBuffer | wgpu.GPUTextureView | wgpu.GPUSampler
 
@@ -90,9 +90,7 @@ class Resources:
 
     def write(self, buffer: wgpu.GPUBuffer, data: NDArray[Any], offset: int = 0) -> None:
         if data.nbytes:
-            self.device.queue.write_buffer(
-                buffer, offset, np.ascontiguousarray(data).reshape(-1).view(np.uint8)
-            )
+            write_buffer(self.device, buffer, offset, np.ascontiguousarray(data))
 
     def write_texels(
         self, texture: wgpu.GPUTexture, texels: NDArray[Any], *, mip: int = 0, layer: int = 0

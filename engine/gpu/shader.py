@@ -144,14 +144,18 @@ class Commands:
 
     @contextmanager
     def render(self, label: str, colors: list[Any], depth: Any) -> Iterator[wgpu.GPURenderPassEncoder]:
-        if TIMER.running:
-            render_pass = self.encoder.begin_render_pass(
-                color_attachments=colors, depth_stencil_attachment=depth, timestamp_writes=TIMER.writes(label)
-            )
-        else:
-            render_pass = native.begin_render_pass(self.encoder, colors, depth)
-        yield render_pass
+        yield (render_pass := self.begin_render(label, native.Attachments(colors, depth)))
         render_pass.end()
+
+    def begin_render(self, label: str, targets: native.Attachments) -> wgpu.GPURenderPassEncoder:
+        """For targets that are kept from frame to frame. The caller ends the pass."""
+        if not TIMER.running:
+            return targets.begin(self.encoder)
+        return self.encoder.begin_render_pass(
+            color_attachments=targets.colors,
+            depth_stencil_attachment=targets.depth,
+            timestamp_writes=TIMER.writes(label),
+        )
 
     def finish(self) -> wgpu.GPUCommandBuffer:
         return self.encoder.finish()

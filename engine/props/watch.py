@@ -1,11 +1,12 @@
 """Keeps the props around some moving things on the CPU, without ever waiting for them."""
 
 import math
+from itertools import product
 
 import numpy as np
 
 from tussock.engine.colliders.solids import Solids
-from tussock.engine.edits.lattice import box_points, unique_rows
+from tussock.engine.edits.lattice import unique_rows
 from tussock.engine.edits.store import EditStore
 from tussock.engine.gpu.records import CELLS
 from tussock.engine.props.index import ChunkProps, PropIndex
@@ -13,7 +14,7 @@ from tussock.engine.shapes import Floats
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Node
 
-_AROUND = box_points((-1, -1, -1), (3, 3, 3))
+_AROUND = [*product((-1, 0, 1), repeat=3)]
 
 
 class Watch:
@@ -42,16 +43,17 @@ class Watch:
         now = level, keys.tobytes(), self._plan.version
         if self._seen == now and all(each.grown is None for each in self._awaited):
             return
-        cubes = unique_rows((keys[:, None] + _AROUND).reshape(-1, 3))[0].tolist()
-        leaves = {(level, x, y, z): self._index.tree.leaves_at((level, x, y, z)) for x, y, z in cubes}
+        cubes = {(level, x + i, y + j, z + k) for x, y, z in keys.tolist() for i, j, k in _AROUND}
+        leaves = {cube: self._index.tree.leaves_at(cube) for cube in sorted(cubes)}
         found = self._index.of_chunks([*{leaf for each in leaves.values() for leaf in each}])
         self._awaited = [each for each in found.values() if each.grown is None]
         before, self._cubes, self._seen = self._cubes, {}, now
         for cube, nodes in leaves.items():
             chunks = [found[node] for node in nodes if node in found]
-            if any(each.grown is None for each in chunks):
-                chunks += [each for each in before.get(cube, ()) if each.grown is not None]
-            self._cubes[cube] = [*dict.fromkeys(chunks)]
+            if self._awaited and any(each.grown is None for each in chunks):
+                had = (each for each in before.get(cube, ()) if each.grown is not None)
+                chunks = [*dict.fromkeys([*chunks, *had])]
+            self._cubes[cube] = chunks
         self._chunks = [*dict.fromkeys(each for chunks in self._cubes.values() for each in chunks)]
 
     def solids(self) -> Solids | None:

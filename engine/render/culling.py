@@ -1,6 +1,5 @@
 """Culls the heap's pages on the GPU, and draws what is left with a few calls a list."""
 
-from collections.abc import Container
 from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -10,6 +9,7 @@ import wgpu
 
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
+from tussock.engine.gpu.native import Recording
 from tussock.engine.gpu.records import FADE_SLICES, KINDS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
@@ -39,6 +39,8 @@ class Culler:
         self._cull = Kernel(resources, self._draws.culling_source(occlusion=False))
         self._occlusion: _Occlusion | None = None
         self._placed: list[Slots] = []
+        self._recordings: dict[object, Recording] = {}
+        """What each view draws. The GPU gives the counts, so these last as long as the places do."""
         self._key: Any = None
         self._second_phase = False
 
@@ -73,6 +75,7 @@ class Culler:
                     routes["fading_" * slots.fading + name][slots.draw_list.kinds] = value
             self._resources.write(self._routes, routes)
             self._draws.use(placed)
+            self._recordings.clear()
         self._key, self._placed = key, placed
 
     def cull(self, commands: Commands, view: int) -> None:
@@ -91,16 +94,28 @@ class Culler:
         self._occlusion.build(commands, view)
         self._draws.cull(commands, self._occlusion.cull, groups(self._heap.touched), view)
 
-    def draw(self, target: DrawTarget, parts: Container[bool], smallest: float = -1) -> None:
+    def draw(self, target: DrawTarget, parts: frozenset[bool], smallest: float = -1) -> None:
         """Draws the lists whose `grown` is among `parts`, and whose shadows are larger than `smallest`."""
         # The second phase draws too little for its order to matter.
         near_first = not (target.shadow or self._second_phase)
+        key = target.resources, target.view, target.flags, parts, smallest, near_first
+        if (recording := self._recordings.get(key)) is None:
+            recording = self._recordings[key] = self._record(target, parts, smallest, near_first)
+        recording.replay(target.encoder)
+        target.count.calls += recording.draw_count
+
+    def _record(
+        self, target: DrawTarget, parts: frozenset[bool], smallest: float, near_first: bool
+    ) -> Recording:
+        recording, wireframe = Recording(), ("WIREFRAME", True) in target.flags
+        steady = replace(target, encoder=recording)
+        fading = replace(steady, flags=(*target.flags, FADING))
         for slots in self._placed:
             if slots.room and slots.draw_list.grown in parts and slots.draw_list.shadow_size > smallest:
-                variant = replace(target, flags=(*target.flags, FADING)) if slots.fading else target
-                slots.draw_list.pipeline.select(variant, draws=0)
-                target.encoder.set_vertex_buffer(0, self._heap.buffer)
-                target.count.calls += self._draws.draw(target, slots, near_first=near_first)
+                slots.draw_list.pipeline.select(fading if slots.fading else steady, draws=0)
+                recording.set_vertex_buffer(0, self._heap.buffer)
+                self._draws.draw(recording, slots, near_first=near_first, wireframe=wireframe)
+        return recording
 
 
 class _Occlusion:

@@ -6,15 +6,14 @@ from itertools import product
 
 import numpy as np
 import wgpu
-from wgpu.backends.wgpu_native import extras
 
 from tussock.engine.gpu.layout import Records, Struct, round_up
+from tussock.engine.gpu.native import Recording
 from tussock.engine.gpu.records import GROUND, GROWN_PER_PAGE, INSTANCES_PER_PAGE, KINDS, PAGE_INDICES
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel
 from tussock.engine.gpu.wgsl import ShaderSource, compose, include
 from tussock.engine.render.lists import MOST_BANDS, MOST_LEVELS, DrawList
-from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import CULL_NOTHING, CULL_UNSEEN
 
 DrawArguments = Struct(
@@ -80,8 +79,7 @@ class Draws(ABC):
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None: ...
 
     @abstractmethod
-    def draw(self, target: DrawTarget, slots: Slots, *, near_first: bool) -> int:
-        """Returns how many draw calls it made."""
+    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None: ...
 
 
 class CountedDraws(Draws):
@@ -104,22 +102,15 @@ class CountedDraws(Draws):
         commands.encoder.clear_buffer(self._counts)
         kernel.run(commands, workgroups, view=view)
 
-    def draw(self, target: DrawTarget, slots: Slots, *, near_first: bool) -> int:
+    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None:
         draw_list = slots.draw_list
-        if draw_list.wireframe_indices and ("WIREFRAME", True) in target.flags:
-            target.encoder.set_index_buffer(draw_list.wireframe_indices, "uint32")
+        if draw_list.wireframe_indices and wireframe:
+            encoder.set_index_buffer(draw_list.wireframe_indices, "uint32")
         else:
-            target.encoder.set_index_buffer(draw_list.indices, "uint32" if draw_list.grown else "uint16")
-        for band in (bands := range(slots.count if near_first else 1)):
-            extras.multi_draw_indexed_indirect_count(
-                target.encoder,
-                self._draws,
-                offset=DrawArguments.size * (slots.start + band * slots.room),
-                count_buffer=self._counts,
-                count_buffer_offset=4 * (slots.number + band),
-                max_count=slots.room,
-            )
-        return len(bands)
+            encoder.set_index_buffer(draw_list.indices, "uint32" if draw_list.grown else "uint16")
+        for band in range(slots.count if near_first else 1):
+            offset = DrawArguments.size * (slots.start + band * slots.room)
+            encoder.multi_draw(self._draws, offset, self._counts, 4 * (slots.number + band), slots.room)
 
 
 class CompactedDraws(Draws):
@@ -169,8 +160,8 @@ class CompactedDraws(Draws):
         kernel.run(commands, workgroups, view=view)
         self._compact.run(commands, min(16 * workgroups, _COMPACTING_WORKGROUPS))
 
-    def draw(self, target: DrawTarget, slots: Slots, *, near_first: bool) -> int:
-        encoder, draw_list = target.encoder, slots.draw_list
+    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None:
+        draw_list = slots.draw_list
         encoder.set_index_buffer(draw_list.indices if draw_list.levels else self._gathered, "uint32")
         for part in range(slots.count):
             if draw_list.levels:
@@ -178,4 +169,3 @@ class CompactedDraws(Draws):
                     0, self._gathered, 4 * (slots.start + part * slots.room), 4 * slots.room
                 )
             encoder.draw_indexed_indirect(self._arguments, DrawArguments.size * (1 + slots.number + part))
-        return slots.count

@@ -1,15 +1,24 @@
 """Hands the scene's lights to our shaders."""
 
+import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pygfx as gfx
 
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.scene import MAX_LAMPS
 
 
-def _color(light: Any) -> Records:
-    return np.asarray(np.multiply(light.color.to_physical(), light.intensity))
+def _color(light: Any) -> list[float]:
+    intensity = light.intensity
+    return [each * intensity for each in _linear(light.uniform_buffer.data["color"].tobytes())]
+
+
+@lru_cache(maxsize=256)
+def _linear(rgba: bytes) -> tuple[float, ...]:
+    return tuple(gfx.Color(np.frombuffer(rgba, np.float32)).to_physical())
 
 
 def _direction(light: Any) -> Records:
@@ -28,7 +37,7 @@ def write_lights(frame: Records, lights: dict[str, Any], eye: Records) -> list[A
     frame["sunlight"] = _color(directional[0]) if directional else 0
 
     placed = lights["point_lights"] + lights["spot_lights"]
-    placed.sort(key=lambda light: float(np.linalg.norm(light.world.position - eye)))
+    placed.sort(key=lambda light: math.dist(light.world.position, eye))
     lamps = (directional[1:] + placed)[:MAX_LAMPS]
     frame["lamp_count"] = len(lamps)
     for record, light in zip(frame["lamps"], lamps, strict=False):

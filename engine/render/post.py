@@ -6,15 +6,16 @@ from itertools import pairwise
 
 import wgpu
 
+from tussock.engine.gpu.native import Attachments
 from tussock.engine.gpu.private import COLOR_FORMAT, DEPTH_FORMAT, EffectPass
 from tussock.engine.gpu.resources import Resource
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.textures import smooth_sampler
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.render.screen_pass import ScreenPass, blending
+from tussock.engine.render.screen_pass import ScreenPass, attachment, blending, depth_attachment
 from tussock.engine.render.targets import Targets
 
-_Step = tuple[ScreenPass, wgpu.GPUTextureView]
+_Step = tuple[ScreenPass, Attachments]
 
 _BLOOM_LEVELS, _BLOOM_STRENGTH = 5, 0.5
 _ADD = blending(("one", "one"), ("zero", "one"))
@@ -28,26 +29,19 @@ class PostProcessing:
 
     def run(self, commands: Commands, effects: Sequence[EffectPass], *, bloom: bool) -> int:
         """Gives the number of passes."""
-        for step, target in (steps := self._bloom if bloom else []):
-            step.run(commands, target)
-        if uses_depth := any(effect.USES_DEPTH for effect in effects):
-            copy, plain = self._plain_depth
-            depth = {
-                "view": plain,
-                "depth_clear_value": 1.0,
-                "depth_load_op": "clear",
-                "depth_store_op": "store",
-            }
-            with commands.render("depth for effects", [], depth) as encoder:
-                copy.draw(encoder)
+        steps = self._bloom if bloom else []
+        if any(effect.USES_DEPTH for effect in effects):
+            steps = [*steps, self._depth_copy]
+        for step, targets in steps:
+            step.run(commands, targets)
         self._latest = self._spare if bloom else self._targets.picture
         for effect in effects:
             source, first = self._latest, self._targets.picture
             self._latest = self._spare if source is first else first
             effect.render(
-                commands.encoder, source, self._plain_depth[1] if effect.USES_DEPTH else None, self._latest
+                commands.encoder, source, self._plain_depth if effect.USES_DEPTH else None, self._latest
             )
-        return len(steps) + uses_depth + len(effects)
+        return len(steps) + len(effects)
 
     def tone_map(self, encoder: wgpu.GPURenderPassEncoder, format: str) -> None:
         """Draws what `run` left into a pass whose target has this format."""
@@ -61,11 +55,15 @@ class PostProcessing:
         return self._targets.make("spare_picture", COLOR_FORMAT)
 
     @cached_property
-    def _plain_depth(self) -> _Step:
+    def _plain_depth(self) -> wgpu.GPUTextureView:
+        return self._targets.make("plain_depth", DEPTH_FORMAT)
+
+    @cached_property
+    def _depth_copy(self) -> _Step:
         source = compose("post/depth.wgsl", MULTISAMPLED=self._targets.samples > 1)
         always = {"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_compare": "always"}
         copy = ScreenPass(self._resources, source, {}, None, depth_stencil=always)
-        return copy, self._targets.make("plain_depth", DEPTH_FORMAT)
+        return copy, Attachments([], depth_attachment(self._plain_depth, 1.0))
 
     @cached_property
     def _bloom(self) -> list[_Step]:
@@ -84,9 +82,9 @@ class PostProcessing:
                 **ends,
             )
             given: dict[str, Resource] = {"source": source, "picture": targets.picture, "clamped": sampler}
-            return ScreenPass(
-                self._resources, code, given, COLOR_FORMAT, _ADD if up and not ends["LAST"] else None
-            ), target
+            adds = up and not ends["LAST"]
+            drawn = ScreenPass(self._resources, code, given, COLOR_FORMAT, _ADD if adds else None)
+            return drawn, Attachments([attachment(target, None) if adds else attachment(target)])
 
         down, up = pairwise([targets.picture, *chain]), pairwise([*reversed(chain), self._spare])
         return [step(*pair, up=False) for pair in down] + [step(*pair, up=True) for pair in up]

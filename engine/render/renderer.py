@@ -150,6 +150,7 @@ class WorldRenderer:
         return 0.1, 2.0 * self._budget.reach * float(self.state.record["voxel"]) + 20000
 
     def _reset_viewports(self) -> None:
+        self.culler.invalidate()
         for viewport in self.viewports:
             viewport.reset(self.quality, self._flags, self._prepass_makers)
 
@@ -230,7 +231,7 @@ class WorldRenderer:
 
     def _draw_heap(self, grown: bool, encoder: wgpu.GPURenderPassEncoder) -> None:
         debug = [(name.upper(), True) for name in ("levels", "wireframe") if name in self.debug and not grown]
-        self.culler.draw(self.target(encoder, *debug), [grown])
+        self.culler.draw(self.target(encoder, *debug), frozenset([grown]))
 
     def _record(self, commands: Commands, stage: private.Stage) -> bool:
         """Says whether anything may glow."""

@@ -4,6 +4,7 @@ from typing import Any
 
 import wgpu
 
+from tussock.engine.gpu.native import Attachments
 from tussock.engine.gpu.resources import Resource, Resources
 from tussock.engine.gpu.shader import Commands, compile_shader
 from tussock.engine.gpu.wgsl import ShaderSource
@@ -27,6 +28,16 @@ def attachment(view: wgpu.GPUTextureView, clear: tuple[float, ...] | None = (0, 
     }
 
 
+def depth_attachment(view: wgpu.GPUTextureView, clear: float | None) -> dict[str, Any]:
+    """With no depth to clear it to, it keeps what it holds."""
+    return {
+        "view": view,
+        "depth_load_op": "load" if clear is None else "clear",
+        "depth_clear_value": clear or 0.0,
+        "depth_store_op": "store",
+    }
+
+
 class ScreenPass:
     """`given` are bound before the `resources` of the same names. `state` is more of the pipeline's."""
 
@@ -40,7 +51,7 @@ class ScreenPass:
         **state: Any,
     ) -> None:
         shader, targets = compile_shader(source), [{"format": format, "blend": blend}] if format else []
-        self._label, self._blends = source.label, blend is not None
+        self._label = source.label
         self._group = shader.bind(resources, given)
         self._pipeline = shader.render_pipeline(
             vertex={"entry_point": "vertex_main"},
@@ -53,9 +64,7 @@ class ScreenPass:
         encoder.set_bind_group(0, self._group)
         encoder.draw(3)
 
-    def run(self, commands: Commands, target: wgpu.GPUTextureView) -> None:
+    def run(self, commands: Commands, targets: Attachments) -> None:
         """In a pass of its own."""
-        with commands.render(
-            self._label, [attachment(target, None if self._blends else (0, 0, 0, 0))], None
-        ) as encoder:
-            self.draw(encoder)
+        self.draw(encoder := commands.begin_render(self._label, targets))
+        encoder.end()

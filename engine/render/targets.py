@@ -5,11 +5,12 @@ from typing import Any
 
 import wgpu
 
+from tussock.engine.gpu.native import Attachments
 from tussock.engine.gpu.private import ACCUM_FORMAT, COLOR_FORMAT, DEPTH_FORMAT, REVEAL_FORMAT
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.render.screen_pass import ScreenPass, attachment, blending
+from tussock.engine.render.screen_pass import ScreenPass, attachment, blending, depth_attachment
 
 _UNDER = "one-minus-src-alpha"
 
@@ -52,18 +53,16 @@ class Targets:
 
     def keep_backdrop(self, commands: Commands) -> None:
         """Copies the picture and its depth, for later passes to read. Call it after a `last` pass."""
-        copy, color, depth = self._backdrop
-        with commands.render(
-            "the backdrop", [attachment(color)], _depth_attachment(depth, "clear")
-        ) as encoder:
-            copy.draw(encoder)
+        copy, targets = self._backdrop
+        copy.run(commands, targets)
 
     @cached_property
-    def _backdrop(self) -> tuple[ScreenPass, wgpu.GPUTextureView, wgpu.GPUTextureView]:
+    def _backdrop(self) -> tuple[ScreenPass, Attachments]:
         source = compose("post/backdrop.wgsl", MULTISAMPLED=self.samples > 1, SAMPLES=self.samples)
         always = {"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_compare": "always"}
         copy = ScreenPass(self.resources, source, {}, COLOR_FORMAT, depth_stencil=always)
-        return copy, self.make("backdrop", COLOR_FORMAT), self.make("backdrop_depth", DEPTH_FORMAT)
+        color, depth = self.make("backdrop", COLOR_FORMAT), self.make("backdrop_depth", DEPTH_FORMAT)
+        return copy, Attachments([attachment(color)], depth_attachment(depth, 0.0))
 
     @cached_property
     def composite(self) -> ScreenPass:
@@ -90,9 +89,5 @@ class Targets:
         return color if self.samples == 1 else color | {"resolve_target": into}
 
     def _depth(self) -> dict[str, Any]:
-        load, self._depth_is_clear = "load" if self._depth_is_clear else "clear", True
-        return _depth_attachment(self.depth, load)
-
-
-def _depth_attachment(view: wgpu.GPUTextureView, load: str) -> dict[str, Any]:
-    return {"view": view, "depth_clear_value": 0.0, "depth_load_op": load, "depth_store_op": "store"}
+        clear, self._depth_is_clear = None if self._depth_is_clear else 0.0, True
+        return depth_attachment(self.depth, clear)

@@ -15,7 +15,7 @@ from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.components import Transform
 from tussock.engine.errors import Error
 from tussock.engine.rigid.component import RigidBody
-from tussock.engine.rigid.poses import PoseTable, rows_with
+from tussock.engine.rigid.poses import PoseTable, checked, rows_with
 from tussock.engine.rigid.rapier import POSITION, ROTATION, Rapier
 
 MAX_REACH = 100.0
@@ -59,7 +59,7 @@ class Mirror:
         dynamic = np.array([link.rigid is not None for link in links], bool)
         if (farthest := reach[dynamic].max(initial=0)) > MAX_REACH:
             raise Error(f"RigidBody: its Collider reaches {farthest:g} m. The limit is {MAX_REACH:g}.")
-        poses = (table := PoseTable([link.place for link in links], dynamic)).read()
+        poses = checked((table := PoseTable([link.place for link in links], dynamic)).read())
         old = {link: row for row, link in enumerate(self.links) if link.entity in self._rapier.handles}
         rows, kept = [old.get(link, -1) for link in links], old.keys() & links
         for link in old.keys() - kept:
@@ -81,10 +81,12 @@ class Mirror:
         self._table, self._entities, self._found = table, [link.entity for link in links], (found, rigid)
         return rows
 
-    def push(self) -> None:
-        """Tells Rapier what the game has changed."""
+    def push(self) -> bool:
+        """Tells Rapier what the game has changed. False if it has touched nothing."""
         poses = self._table.read()
-        for row in rows_with(poses != self.poses):
+        if not self._touched and poses.tobytes() == self.poses.tobytes():
+            return False
+        for row in rows_with(checked(poses) != self.poses):
             near = np.linalg.norm(poses[row, POSITION] - self.poses[row, POSITION]) < 2
             self._rapier.place(self._entities[row], poses[row], sweep=bool(near))
         self.poses = poses
@@ -95,6 +97,7 @@ class Mirror:
             self.velocities[row] = numbers[:3]
             rigid._forget_motion()
         self._touched.clear()
+        return True
 
     def pull(self, moving: NDArray[np.bool_]) -> None:
         """Writes the poses of those of these that are awake to their Transforms."""

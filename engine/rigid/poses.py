@@ -31,8 +31,6 @@ class PoseTable:
             self._share()
         for pose, place in self._others:
             _copy(place, pose)
-        if not (np.abs(self._poses) <= 1e12).all():
-            raise Error("A collider's position and rotation must be finite numbers.")
         return self._poses.copy()
 
     def write(self, rows: NDArray[np.intp], poses: Floats) -> None:
@@ -46,6 +44,12 @@ class PoseTable:
             if place._position is not views[0] or place._rotation is not views[1]:
                 _copy(place, self._poses[row])
                 place._position, place._rotation = views
+
+
+def checked(poses: Floats) -> Floats:
+    if not (np.abs(poses) <= 1e12).all():
+        raise Error("A collider's position and rotation must be finite numbers.")
+    return poses
 
 
 def rows_with(flags: NDArray[np.bool_]) -> list[int]:

@@ -129,6 +129,11 @@ class Rapier:
     def remove_fixed(self, handle: Any) -> None:
         self.world.remove_collider(handle)
 
+    @property
+    def all_asleep(self) -> bool:
+        """Of the entities' dynamic bodies."""
+        return all(self._bodies[entity].is_sleeping for entity in self._matter)
+
     def awake_poses(self, entities: Iterable[int]) -> tuple[NDArray[np.bool_], Floats]:
         """Which of these are awake, and the poses of those."""
         bodies = [*map(self._bodies.__getitem__, entities)]

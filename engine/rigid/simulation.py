@@ -30,9 +30,12 @@ class Simulation:
         self._spans = np.zeros((0, 6), np.int64)
         """The patches that each row needs."""
         self._stale, self._waiting = np.zeros(0, bool), np.zeros(0, bool)
+        self._resting = False
+        """Whether nothing moved or waited in the last step, and nothing has been changed since."""
 
     def relink(self) -> None:
         if (rows := self._mirror.relink()) is not None:
+            self._resting = False
             # A new row is -1, which picks the value put last.
             self._spans = np.vstack([self._spans, np.zeros(6, np.int64)])[rows]
             self._stale, self._waiting = (
@@ -42,15 +45,15 @@ class Simulation:
 
     def step(self, viewer: Floats) -> None:
         self.relink()
-        before = self._mirror.poses
-        self._mirror.push()
+        self._resting &= not self._mirror.push()
         if np.abs(viewer - self.rapier.origin).max() > _ORIGIN_STEP:
             self._move_origin(np.round(viewer / _ORIGIN_STEP) * _ORIGIN_STEP)
-        resting = not (self._mirror.velocities.any() or self._stale.any() or self._waiting.any())
-        if not (resting and self._steps % _RESTING_STEPS and (before == self._mirror.poses).all()):
+        if not (self._resting and self._steps % _RESTING_STEPS):
             self._lay_ground()
         self.rapier.step()
-        self._mirror.pull(self._mirror.dynamic & ~self._waiting)
+        if not (self._resting and self.rapier.all_asleep):
+            self._mirror.pull(self._mirror.dynamic & ~self._waiting)
+            self._resting = not (self._mirror.velocities.any() or self._waiting.any())
         self._steps += 1
         if self._steps % _SWEEP_STEPS == 0:
             self.ground.keep_only(self._spans[self._mirror.dynamic])
@@ -59,6 +62,7 @@ class Simulation:
         if change.ground and change.kind != "paint":
             span = self.ground.drop_edited(np.array(change.low), np.array(change.high))
             self._stale |= ((self._spans[:, :3] <= span[3:]) & (self._spans[:, 3:] >= span[:3])).all(axis=1)
+            self._resting &= not self._stale.any()
 
     def _lay_ground(self) -> None:
         mirror = self._mirror
@@ -83,6 +87,6 @@ class Simulation:
     def _move_origin(self, origin: Floats) -> None:
         self.ground.keep_only(self._spans[:0])
         self._fixed.keep_only({})
-        self.rapier.origin, self._stale = origin, np.ones_like(self._stale)
+        self.rapier.origin, self._stale, self._resting = origin, np.ones_like(self._stale), False
         for link, pose in zip(self._mirror.links, self._mirror.poses, strict=True):
             self.rapier.place(link.entity, pose)

@@ -1,7 +1,6 @@
 """Reads chunks' geometry back from the heap."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
 
 import numpy as np
 
@@ -14,6 +13,9 @@ from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.mesh_data import MeshData, read_ground
 
+_KEPT_PAGES = 128
+"""Buffers for so many pages are kept between reads, since props are read in many frames."""
+
 
 class MeshReader:
     """`colors` holds each material's, in linear RGB."""
@@ -22,6 +24,7 @@ class MeshReader:
         self.colors, self.voxel = colors, voxel
         self._heap = heap
         self._readback = readback
+        self._copier: _PageCopier | None = None
 
     def request(self, meshes: Sequence[Mesh], deliver: Callable[[list[MeshData]], None]) -> None:
         """Never waits. `deliver` will get the ground of each, without its seams."""
@@ -60,15 +63,40 @@ class MeshReader:
             words[entries] = moved_to.take(words[entries], mode="clip")
             deliver(pages, words)
 
-        with closing(self._heap.resources.scope()) as resources:
-            wanted = np.zeros(1 + max((part.owner for part in parts), default=0), np.uint32)
-            wanted[[part.owner for part in parts if part.owner]] = 1
-            resources.buffer("wanted_owners", wanted)
-            resources.buffer("wanted_kinds", np.bincount(kinds, minlength=KINDS).astype(np.uint32))
-            resources.buffer("copy_count", 4)
-            table = resources.buffer("copied_pages", max(count, 1) * Page.size)
-            data = resources.buffer("copied_words", count * PAGE_BYTES)
-            commands = Commands(resources.device)
-            Kernel(resources, compose("heap/copy_out.wgsl")).run(commands, groups(self._heap.touched))
-            self._readback.request(commands, [(table, count * Page.size), (data, count * PAGE_BYTES)], arrive)
-            self._readback.submit(commands)
+        owners = [part.owner for part in parts if part.owner]
+        copier = self._copier_for(1 + max(owners, default=0), count)
+        commands = Commands(self._heap.resources.device)
+        copier.run(commands, owners, kinds)
+        copied = [(copier.table, count * Page.size), (copier.words, count * PAGE_BYTES)]
+        self._readback.request(commands, copied, arrive)
+        self._readback.submit(commands)
+        if copier.pages > _KEPT_PAGES:
+            copier.resources.close()
+
+    def _copier_for(self, owners: int, pages: int) -> "_PageCopier":
+        copier = self._copier
+        if copier is None or copier.resources.closed or copier.owners < owners or copier.pages < pages:
+            if copier is not None:
+                copier.resources.close()
+            self._copier = copier = _PageCopier(self._heap, 2 * owners, max(pages, _KEPT_PAGES))
+        return copier
+
+
+class _PageCopier:
+    """Copies the pages of some owners side by side. It has room for so many `owners` and `pages`."""
+
+    def __init__(self, heap: Heap, owners: int, pages: int) -> None:
+        self.owners, self.pages, self._heap = owners, pages, heap
+        self.resources = resources = heap.resources.scope()
+        self._wanted = resources.buffer("wanted", 4 * (KINDS + owners))
+        self._count = resources.buffer("copy_count", 4)
+        self.table = resources.buffer("copied_pages", pages * Page.size)
+        self.words = resources.buffer("copied_words", pages * PAGE_BYTES)
+        self._kernel = Kernel(resources, compose("heap/copy_out.wgsl"))
+
+    def run(self, commands: Commands, owners: Sequence[int], kinds: Sequence[int]) -> None:
+        wanted = np.zeros(KINDS + self.owners, np.uint32)
+        wanted[[*kinds, *(KINDS + owner for owner in owners)]] = 1
+        self.resources.write(self._wanted, wanted)
+        commands.encoder.clear_buffer(self._count)
+        self._kernel.run(commands, groups(self._heap.touched))

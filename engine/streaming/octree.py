@@ -65,6 +65,7 @@ class Octree:
         self.split: set[Node] = set()
         self.reshaped: set[Node] = set()
         """The nodes that were added, removed, split or merged since this was last emptied."""
+        self._leaves_at: dict[Node, list[Node]] = {}
         self._leaned_on: Counter[Node] = Counter()
         self._offsets = list(product((0, 1), (0,) if flat else (0, 1), (0, 1)))
 
@@ -81,20 +82,24 @@ class Octree:
     def can_merge(self, node: Node) -> bool:
         return node not in self._leaned_on
 
-    def add_root(self, node: Node) -> None:
+    def _reshape(self, node: Node) -> None:
         self.reshaped.add(node)
+        self._leaves_at.clear()
+
+    def add_root(self, node: Node) -> None:
+        self._reshape(node)
         self.roots.add(node)
         self.leaves.add(node)
 
     def divide(self, node: Node) -> None:
-        self.reshaped.add(node)
+        self._reshape(node)
         self.leaves.remove(node)
         self.leaves.update(self.children(node))
         self.split.add(node)
         self._leaned_on.update(self._supports(node))
 
     def merge(self, node: Node) -> None:
-        self.reshaped.add(node)
+        self._reshape(node)
         self.leaves.difference_update(self.children(node))
         self.leaves.add(node)
         self.split.remove(node)
@@ -110,7 +115,7 @@ class Octree:
         for node in reversed(nodes):
             if node in self.split:
                 self.merge(node)
-        self.reshaped.add(root)
+        self._reshape(root)
         self.leaves.remove(root)
         self.roots.remove(root)
         return leaves
@@ -150,7 +155,12 @@ class Octree:
         return self.roots & {(top, x, y, z) for x, y, z in product(*spans)}
 
     def leaves_at(self, node: Node) -> list[Node]:
-        """The leaf that holds a node's cube, or those that lie within it."""
+        """The leaf that holds a node's cube, or those that lie within it. Do not change the list."""
+        if node not in self._leaves_at:
+            self._leaves_at[node] = self._find_leaves_at(node)
+        return self._leaves_at[node]
+
+    def _find_leaves_at(self, node: Node) -> list[Node]:
         top = next(iter(self.roots), node)[0]
         if node[0] > top:
             shift = node[0] - top

@@ -7,8 +7,8 @@ const PAGE_VECTORS = PAGE_BYTES / 16u;
 
 var<storage> pages: array<Page>;
 var<storage> heap: array<vec4u>;
-var<storage> wanted_owners: array<u32>;
-var<storage> wanted_kinds: array<u32>;
+// A 1 for each kind that is wanted, and then for each owner.
+var<storage> wanted: array<u32>;
 var<storage, read_write> copy_count: atomic<u32>;
 var<storage, read_write> copied_pages: array<Page>;
 var<storage, read_write> copied_words: array<vec4u>;
@@ -19,7 +19,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
         return;
     }
     var page = pages[id.x];
-    if page.owner >= arrayLength(&wanted_owners) || wanted_owners[page.owner] * wanted_kinds[page.kind] == 0u {
+    if KINDS + page.owner >= arrayLength(&wanted) || wanted[KINDS + page.owner] * wanted[page.kind] == 0u {
         return;
     }
     let copy = atomicAdd(&copy_count, 1u);

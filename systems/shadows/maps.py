@@ -10,6 +10,7 @@ from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import CULL_OUTSIDE
 from tussock.engine.render.renderer import Drawable, WorldRenderer
+from tussock.engine.render.screen_pass import depth_attachment
 from tussock.engine.render.viewport import Viewport
 
 
@@ -80,13 +81,9 @@ class DepthMaps:
     ) -> None:
         renderer, number = self._renderer, self._numbers[index]
         renderer.culler.cull(commands, number)
-        depth = {
-            "view": self._targets[index],
-            "depth_clear_value": 1.0,
-            "depth_load_op": "clear",
-            "depth_store_op": "store",
-        }
-        with commands.render(f"{self._name} {index}", [], depth) as encoder:
+        with commands.render(
+            f"{self._name} {index}", [], depth_attachment(self._targets[index], 1.0)
+        ) as encoder:
             target = DrawTarget(encoder, number, (), renderer.draws, self._resources, shadow=True)
             parts = renderer.heap_parts(stage) - ({True} if only_ground else set())
             renderer.culler.draw(target, parts, smallest=6 * float(self.views["texel"][index]))

@@ -36,39 +36,42 @@ class SunShadows:
         # Unequal, so that they seldom fall in the same frame.
         self._upkeep += [Upkeep(_FAR_PATIENCE + 3 * index) for index in range(len(far))]
         self._sun = b""
+        self._aimed: object = None
         viewport.specialise(CASCADES=count, SHADOW_SIZE=float(self._size), SHADOW_DEPTH=DEPTH)
         viewport.specialise(CASCADE_BALL=1 - 1 / _STRIDES)
         viewport.specialise(SHADOWS=True, SOFT_SHADOWS=quality.preset != "low", FAR_SHADOWS=horizon)
 
     def record(self, commands: Commands, stage: private.Stage) -> None:
         renderer = self._renderer
-        cells = self._aim(renderer.state.record, renderer.eye)
+        frame = renderer.state.record
+        if (aim := (frame["sun"].tobytes(), renderer.eye.tobytes())) != self._aimed:
+            self._aimed = aim
+            self._aim(frame["sun"], renderer.eye)
+        frame["to_light"][:3, :3], frame["cascades"][: len(self._radii)] = self._rotation.T, self._cascades
         contents = renderer.version, casters_of(renderer, stage)
         ground = renderer.version, renderer.heap_parts(stage)
-        for index, (upkeep, cell) in enumerate(zip(self._upkeep, cells, strict=True)):
-            place, is_far = (self._sun, cell.tobytes()), index >= self._near_count
+        for index, (upkeep, cell) in enumerate(zip(self._upkeep, self._cells, strict=True)):
+            place, is_far = (self._sun, cell), index >= self._near_count
             if upkeep.is_due(place, ground if is_far else contents, at_once=renderer.still):
                 self._maps.draw(commands, stage, index, only_ground=is_far)
 
-    def _aim(self, frame: Records, eye: Records) -> Records:
-        """Fills in the frame and the views, and gives each map's place on its grid."""
-        if (sun := frame["sun"].tobytes()) != self._sun:
-            self._sun, self._rotation = sun, _facing(frame["sun"].astype(np.float64))
+    def _aim(self, sun: Records, eye: Records) -> None:
+        """Finds each map's cell on its grid, and fills in its view."""
+        if sun.tobytes() != self._sun:
+            self._sun, self._rotation = sun.tobytes(), _facing(sun.astype(np.float64))
         halves, count = self._halves[:, None], len(self._radii)
         stride = 2 * halves / _STRIDES
         seen = self._rotation @ eye
         cells = np.round(seen / stride)
         centres = cells * stride - seen
-        frame["to_light"][:3, :3] = self._rotation.T
-        frame["cascades"][:count, :3], frame["cascades"][:count, 3] = centres, 1 / self._halves
+        self._cells, self._cascades = cells.tolist(), np.hstack([centres, 1 / halves])
 
         scales = np.hstack([1 / halves, 1 / halves, -1 / np.maximum(4 * halves, DEPTH)])
         matrices = np.zeros((count, 4, 4))
         matrices[:, :3, :3] = scales[:, :, None] * self._rotation
         matrices[:, :3, 3] = (0, 0, 0.5) - centres * scales
         matrices[:, 3, 3] = 1
-        self._maps.aim(slice(count), matrices, np.append(frame["sun"], 0), 2 * self._halves / self._size)
-        return np.asarray(cells)
+        self._maps.aim(slice(count), matrices, np.append(sun, 0), 2 * self._halves / self._size)
 
 
 def _facing(sun: Records) -> Records:

@@ -83,8 +83,11 @@ class FlowWater(esper.Processor):
 
     @locked
     def process(self, dt: float) -> None:
+        was_busy = self._simulation.busy
         self._simulation.advance(wait=not self._clock.stepping)
-        self._drawn.remesh(_MESHED_A_FRAME if self._clock.stepping else None)
+        # While frames are twice as frequent as steps, they take turns to start a batch and to mesh.
+        if was_busy or not self._simulation.busy or dt * STEPS_A_SECOND > 0.6:
+            self._drawn.remesh(_MESHED_A_FRAME if self._clock.stepping else None)
 
 
 @dataclass(eq=False)

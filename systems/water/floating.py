@@ -1,7 +1,7 @@
 """Lets rigid bodies float and drift. It only changes their velocity and spin, as a game could."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 import esper
@@ -15,6 +15,7 @@ from tussock.engine.rigid.rapier import GRAVITY
 from tussock.engine.shapes import Floats, Shape
 from tussock.engine.threads import locked
 from tussock.systems.water.gauge import Gauge
+from tussock.systems.water.tiles import Tiles
 
 _DENSITY = 1000.0
 _LIGHTEST = 0.15
@@ -28,15 +29,22 @@ class FloatRigidBodies(esper.Processor):
     """Lifts each eighth of a rigid body by the weight of the water that it displaces."""
 
     _gauge: Gauge
+    _tiles: Tiles
+    _idle: object = field(default=None, init=False)
+    """The water and the bodies as they were when none of them last needed a push."""
 
     @locked
     def process(self, dt: float) -> None:
         if not (found := [parts for _, parts in esper.get_components(Transform, Collider, RigidBody)]):
             return
         positions = np.array([place.position for place, _, _ in found])
-        reaches = np.array([collider.reach for _, collider, _ in found])
+        now = self._tiles.version, positions.tobytes(), [(c.reach, rigid.mass) for _, c, rigid in found]
+        if now == self._idle:
+            return
+        reaches = np.array([reach for reach, _ in now[2]])
         near = np.flatnonzero(self._gauge.may_be_wet(positions, reaches)).tolist()
         if not (found := [found[row] for row in near if not _has_sunk(*found[row][1:])]):
+            self._idle = now
             return
         turns = [(0, 0, 0, 1) if place.rotation is None else place.rotation for place, _, _ in found]
         turned = la.mat_from_quat(np.array(turns, float), dtype=float)[:, :3, :3]

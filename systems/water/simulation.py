@@ -51,6 +51,11 @@ class WaterSimulation:
         """The awake tiles of the batch under way."""
         self._viewers: set[TileKey] = set()
 
+    @property
+    def busy(self) -> bool:
+        """Whether the GPU has a batch."""
+        return self._stepper.busy
+
     def tick(self) -> None:
         """One more step is due."""
         self._owed = min(self._owed + 1, _MOST_OWED)
@@ -102,10 +107,15 @@ class WaterSimulation:
                     return
                 continue
             steps = min(self._owed_before_orders or self._owed, _LONGEST_BATCH)
+            if not (steps or wait) and self._clock.dt:  # The tiles are prepared once, when a step is due.
+                return
+            version = self._tiles.version
             if not self._tiles.prepare(keys := self._in_reach(awake, steps), wait=wait):
                 return
             # Preparing tiles may have moved water, or woken more.
-            if awake == self._nearest_awake() and keys == self._in_reach(awake, steps):
+            if version == self._tiles.version or (
+                awake == self._nearest_awake() and keys == self._in_reach(awake, steps)
+            ):
                 if not steps:
                     return
                 self._stepper.start(self._patch_of(sorted(keys)), steps)

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -21,7 +22,6 @@ from tussock.systems.water.spans import (
     joined,
     parted,
     place_of,
-    tiles_between,
 )
 from tussock.systems.water.survey import Surveyor
 
@@ -62,12 +62,17 @@ class WaterTile:
     def _roofs(self) -> Ints:
         return _by_column(self.spans["x"], self.spans["z"], self.spans["roof"])
 
+    @cached_property
+    def _wet_ranges(self) -> list[tuple[int, int]]:
+        """The first and last wet column in x, and in z. Empty if it is dry."""
+        return [(int(each.min()), int(each.max())) for each in self._wet_columns if len(each)]
+
     def tiles_within(self, reach: int) -> set[TileKey]:
         """Those that come within so many columns of the box round its water."""
-        x, z = self._wet_columns
-        if not len(x):
+        if not self._wet_ranges:
             return set()
-        return tiles_between((x.min() - reach, 0, z.min() - reach), (x.max() + reach, 0, z.max() + reach))
+        xs, zs = (range((low - reach) // TILE, (high + reach) // TILE + 1) for low, high in self._wet_ranges)
+        return set(product(xs, zs))
 
     def is_wet_near(self, low: Key, high: Key) -> bool:
         """Whether any column within two of a box of the lattice holds water."""
@@ -95,9 +100,12 @@ class Tiles(dict[TileKey, WaterTile]):
         self._tidy_at = _NATURAL_KEPT
         self.changed: set[TileKey] = set()
         """Those that must be meshed again."""
+        self.version = 0
+        """Grows whenever any water changes."""
 
     def put(self, key: TileKey, spans: Spans, *, inland: bool) -> None:
         self[key] = WaterTile(spans, inland)
+        self.version += 1
         self.changed.add(key)
 
     def put_with_sea(self, key: TileKey, spans: Spans, *, inland: bool) -> None:

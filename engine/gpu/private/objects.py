@@ -46,7 +46,7 @@ class SteadyDDAA(DDAAPass):  # type: ignore[misc]
             self._bound = source, self._device.create_bind_group(layout=layout, entries=entries)
             return
         color = {"view": target, "load_op": "clear", "clear_value": (0, 0, 0, 0)}
-        render_pass = native.begin_render_pass(encoder, [color], None)
+        render_pass = native.Attachments([color]).begin(encoder)
         render_pass.set_pipeline(self._render_pipeline)
         render_pass.set_bind_group(0, self._bound[1])
         render_pass.draw(4)
