@@ -11,6 +11,7 @@ from worlds import aim, leaked_pages, leaked_sky, small
 import tussock as tk
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import FADE_SLICES
+from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.trail import EyeTrail
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import Refused
@@ -203,3 +204,17 @@ def test_the_trail_holds_the_eye_of_each_slice():
     assert trail.offsets[:5, 0].tolist() == [0, 0, 0, -3, -5] and trail.length == 5
     trail.follow(np.array([5.0, 0, 0]), 1 + FADE_SLICES, still=False, at_once=False)
     assert trail.length == 0
+
+
+def test_a_first_lamp_has_the_pipelines_compiled_for_what_is_not_in_sight_yet():
+    peaks = tk.Material("peaks", height=(500, 900), geoshader=tk.Pyramids())
+    with small(HILLS, materials=[tk.Material("plain"), peaks], shadows=True) as world:
+        renderer = world._app[WorldRenderer]
+        renderer.expect_fades()
+        world.settle()
+        world.scene.add(gfx.PointLight(cast_shadow=True))
+        for _ in range(2):
+            world.step()
+        flags = renderer.main.flags
+        assert ("LAMP_SHADOWS", True) in flags
+        assert all((flags, False) in each.pipeline._variants for each in renderer._lists.lists)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tussock.engine.edits.bricks import BRICK, NO_MATERIAL, UNTOUCHED, Samples
+from tussock.engine.edits.bricks import BRICK, NO_MATERIAL, UNTOUCHED, Samples, copy_of
 from tussock.engine.edits.clamps import SKIN, add_solid, cut_away
 from tussock.engine.edits.lattice import Ints, Key
 from tussock.engine.shapes import Floats
@@ -100,23 +100,39 @@ class Imprints:
         return samples
 
 
-def pressed(imprints: Sequence[Imprint], level: int, start: Sequence[int], shape: Sequence[int]) -> Samples:
-    """What some imprints make of a box of a level's lattice."""
-    samples = np.full(shape, UNTOUCHED.view(np.uint64)).view(UNTOUCHED.dtype)
-    for each in imprints:
-        spans = [
-            (max(-(-low >> level), first), min((high >> level) + 1, first + size))
-            for low, high, first, size in zip(each.low, each.high, start, shape, strict=True)
-        ]
-        if all(a < b for a, b in spans):
-            part = tuple(slice(a - first, b - first) for (a, b), first in zip(spans, start, strict=True))
-            each.press(samples[part], *np.ix_(*(np.arange(a, b) << level for a, b in spans)))
-    return samples
+def over_imprints(edits: Samples, imprints: Sequence[Imprint], level: int, start: Sequence[int]) -> Samples:
+    """A box of a level's lattice, with some imprints under its edits."""
+    boxes = [(each, spans) for each in imprints if (spans := _spans(each, level, start, edits.shape))]
+    if not boxes:
+        return edits
+    first = [min(spans[axis].start for _, spans in boxes) for axis in range(3)]
+    hull = [range(first[axis], max(spans[axis].stop for _, spans in boxes)) for axis in range(3)]
+    under = np.full([*map(len, hull)], UNTOUCHED.view(np.uint64)).view(UNTOUCHED.dtype)
+    for each, spans in boxes:
+        each.press(under[_slices(spans, first)], *np.ix_(*(np.array(span) << level for span in spans)))
+    both, part = copy_of(edits), _slices(hull, start)
+    both.view(np.uint64)[part] = laid_over(edits[part], under).view(np.uint64)
+    return both
+
+
+def _spans(imprint: Imprint, level: int, start: Sequence[int], shape: Sequence[int]) -> list[range]:
+    """The points of a box that an imprint reaches, along each axis. Empty if there are none."""
+    spans = [
+        range(max(-(-low >> level), first), min((high >> level) + 1, first + size))
+        for low, high, first, size in zip(imprint.low, imprint.high, start, shape, strict=True)
+    ]
+    return spans if all(spans) else []
+
+
+def _slices(spans: Sequence[range], start: Sequence[int]) -> tuple[slice, ...]:
+    return tuple(
+        slice(span.start - first, span.stop - first) for span, first in zip(spans, start, strict=True)
+    )
 
 
 def laid_over(edits: Samples, under: Samples) -> Samples:
     """The samples that do what `under` and then `edits` do."""
-    both = edits.view(np.uint64).copy().view(edits.dtype)
+    both = copy_of(edits)
     low, high = (edits[bound].astype(np.float32) for bound in ("low", "high"))
     both["boxed"] = 0
     for bit, bound in ((1, "low"), (2, "high")):

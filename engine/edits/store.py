@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from tussock.engine.ecs.events import Edited, Events
 from tussock.engine.edits.bricks import NO_MATERIAL, SAMPLE, UNTOUCHED, Bricks, Samples, copy_of, differs
 from tussock.engine.edits.history import History
-from tussock.engine.edits.imprints import Imprints, laid_over, pressed
+from tussock.engine.edits.imprints import Imprints, laid_over, over_imprints
 from tussock.engine.edits.journal import Journal
 from tussock.engine.edits.removals import MAX_REMOVALS, REMOVAL, Rows
 from tussock.engine.edits.steps import Change, Mask, Patch, Removal, Step
@@ -110,8 +110,7 @@ class EditStore:
     def read(self, level: int, start: Sequence[int], shape: Sequence[int]) -> Samples:
         """A box of a level's lattice, indexed [x, y, z]."""
         edits = self.bricks.read(level, start, shape)
-        found = self.imprints.meeting(level, start, shape)
-        return laid_over(edits, pressed(found, level, start, shape)) if found else edits
+        return over_imprints(edits, self.imprints.meeting(level, start, shape), level, start)
 
     def region(self, level: int, start: Sequence[int], size: int) -> Samples | None:
         """The same for a cube, or None when it is untouched."""

@@ -167,10 +167,11 @@ class WorldRenderer:
             lists.compile_later(self.main.flags, fading=True)
 
     def expect_fades(self) -> None:
-        """Has the pipelines for fades compiled with the others, so that no frame stalls on one."""
+        """Has every list's pipelines compiled ahead, for fades too, so that no later frame stalls on one."""
         if self._fade_flags != self.main.flags:
             self._fade_flags = self.main.flags
-            self._lists.compile_later(self.main.flags, fading=True)
+            for fading in (False, True):
+                self._lists.compile_later(self.main.flags, fading=fading)
 
     def use_lists(self, lists: DrawLists, *, glowing: bool) -> None:
         self._lists, self._ground_glows = lists, glowing

@@ -11,7 +11,7 @@ from tussock.engine.ecs.app import App
 from tussock.engine.edits.bricks import NO_MATERIAL, differs
 from tussock.engine.edits.brushes import densities
 from tussock.engine.edits.clamps import BAND
-from tussock.engine.edits.imprints import Imprint, laid_over, pressed
+from tussock.engine.edits.imprints import Imprint, over_imprints
 from tussock.engine.edits.smoothing import nearest_paint
 from tussock.engine.edits.store import Draft, EditStore
 from tussock.engine.queries.ground import Ground
@@ -76,7 +76,7 @@ class Measure:
             return
         voxel, sides = ground.voxel_size, draft.before.shape
         natural = densities(draft, app[Sampler].sample)
-        self._before = before = laid_over(draft.before, pressed(imprints, 0, draft.start, sides))
+        self._before = before = over_imprints(draft.before, imprints, 0, draft.start)
         self._density = np.clip(natural, before["low"], before["high"])
         inner = np.subtract(sides, 2 * BAND - 1)
         self._split = split = int(np.clip((_MOST_POINTS / inner.prod()) ** (1 / 3), 1, _FINEST))
