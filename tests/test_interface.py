@@ -16,9 +16,7 @@ import tussock as tk
 from tussock.cli import app
 from tussock.commands import bundled
 from tussock.engine.ecs.schedule import STAGES
-from tussock.engine.geo import hooks
-from tussock.engine.instances import program
-from tussock.engine.meshing import rules
+from tussock.engine.gpu.hooks import INTERFACES, declared_name
 from tussock.engine.settings import BIOMES, Settings
 from tussock.engine.settings.geoshaders import Adaptive, Smoothing, Spacing
 from tussock.engine.settings.presets import Culling, Preset
@@ -31,15 +29,6 @@ MADE_BY_THE_ENGINE = """Autosave Chunk ChunkRemoved ChunkShown Density Draw Edit
     TurnDay ChunkChanged SelectLod SampleDensity MeshChunks GenerateGeo SwapChunks RetireChunks
     Collided MoveRigidBodies Piece Prop Props View Water Yield""".split()
 INTERNAL = {"Mesh.owner", "Mesh.pages", "Geo.owner", "Geo.pages"}
-STRUCTS = {
-    "geo/hooks": "Triangle Vertex Instance Point Pixel Growth",
-    "geo/roots": "Roots",
-    "geoshaders/tessellate": "Edge",
-    "terrain/hooks": "Site Biome Surface",
-    "instances/hooks": "Look",
-    "instances/neighbours": "Neighbours",
-}
-PARTLY_PUBLIC = {"Roots": "position normal weight seed rank", "Neighbours": "other offset index"}
 
 
 def members(cls):
@@ -97,24 +86,12 @@ def commands_and_choices():
 
 
 def wgsl_names():
-    shaders = Path(str(resources.files("tussock.shaders")))
-    ours = "\n".join(path.read_text("utf-8") for path in sorted(shaders.rglob("*.wgsl")))
-    ours = re.sub("//.*", "", ours)
-    declared = set(re.findall(r"^(?:fn|const|struct|var<\w+>) (\w+)", ours, re.M))
-    for place, names, signatures in (
-        ("geoshader", hooks.PUBLIC, (hooks.GENERATE, *hooks.OPTIONAL, hooks.EDGE_LEVEL, hooks.DISPLACE)),
-        ("material", rules.MATERIAL_PUBLIC, (rules.PLACE, rules.SURFACE)),
-        ("field", rules.FIELD_PUBLIC, ()),
-        ("instances", program.PUBLIC, (program.UPDATE, program.LOOK)),
-    ):
-        yield from ((f"wgsl {place}", name) for name in sorted(names & declared))
-        yield from ((f"wgsl {place} hooks", "".join(each.split()[1:])) for each in signatures)
-    for file, names in STRUCTS.items():
-        code = re.sub("//.*", "", (shaders / f"{file}.wgsl").read_text("utf-8"))
-        for name in names.split():
-            for field in re.findall(r"(\w+):", re.search(rf"struct {name} \{{(.*?)\}}", code, re.S)[1]):
-                if field in PARTLY_PUBLIC.get(name, field).split():
-                    yield f"wgsl struct {name}", field
+    for kind, interface in INTERFACES.items():
+        place = {"terrain": "field", "tessellate": "geoshader"}.get(kind, kind)
+        yield from ((f"wgsl {place}", name) for name in sorted(interface.visible))
+        yield from ((f"wgsl {place} hooks", "".join(each.split()[1:])) for each in interface.hooks)
+        for name, fields in interface.types.items():
+            yield from ((f"wgsl struct {name}", field.partition(":")[0]) for field in fields)
 
 
 def present():
@@ -128,6 +105,18 @@ def recorded():
 
 def test_nothing_that_was_promised_has_gone():
     assert len(recorded()) > 500 and sorted(recorded() - set(present())) == []
+
+
+def test_the_shaders_declare_the_helpers_and_types_that_hooks_are_promised():
+    shaders = Path(str(resources.files("tussock.shaders")))
+    ours = re.sub("//.*", "", "\n".join(path.read_text("utf-8") for path in shaders.rglob("*.wgsl")))
+    for interface in INTERFACES.values():
+        for helper in interface.helpers:
+            value = re.search(rf"^(var<\w+>|const) {declared_name(helper)}\b", ours, re.M)
+            assert f"{helper} {{" in ours if helper.startswith("fn ") else value, helper
+        for name, fields in interface.types.items():
+            structs = re.findall(rf"struct {name} \{{(.*?)\}}", ours, re.S)
+            assert any(all(field in each for field in fields) for each in structs), name
 
 
 def test_every_public_name_and_member_is_documented():

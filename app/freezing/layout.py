@@ -26,9 +26,9 @@ def copy_as_installed(folder: Path) -> None:
 
 
 def shader_files() -> list[tuple[str, str]]:
-    """(file, folder in the bundle) for each of the engine's shaders."""
+    """(file, folder in the bundle) for each of the engine's shaders, and for the list of their hooks."""
     root = Path(str(resources.files("tussock.shaders")))
     return [
         (str(path), str("tussock/shaders" / path.parent.relative_to(root)))
-        for path in sorted(root.rglob("*.wgsl"))
+        for path in [*sorted(root.rglob("*.wgsl")), root / "hooks.toml"]
     ]

@@ -9,8 +9,8 @@ from typing import get_args
 import numpy as np
 
 from tussock.engine.geo import models
-from tussock.engine.geo.hooks import DISPLACE, EDGE_LEVEL
 from tussock.engine.geo.woodland import SPECIES
+from tussock.engine.gpu.hooks import INTERFACES
 from tussock.engine.gpu.records import WRAP
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import read
@@ -116,15 +116,16 @@ def _tessellation_code(tessellate: Tessellate) -> tuple[Wgsl, UserCode]:
     """All of it, and the user's part."""
     own = tessellate.wgsl or _code("edge_level")
     hooks = UserCode.of(own, "Tessellate")
+    edge_level, displace = (INTERFACES["tessellate"][name] for name in ("edge_level", "displace"))
     # Without a height, `displace` is a name like any other.
     if tessellate._relief is None:
         if "displace" in hooks.declared and "edge_level" not in hooks.declared:
             raise hooks.error("`displace` needs a `height`: the most metres that it may raise a point")
-        hooks.require(EDGE_LEVEL)
+        hooks.require(edge_level)
         wanted, last = ["edge_level"], "undisplaced"
     else:
         hooks.require(
-            *((DISPLACE, EDGE_LEVEL) if tessellate.height_map else (DISPLACE,)), optional=(EDGE_LEVEL,)
+            *((displace, edge_level) if tessellate.height_map else (displace,)), optional=(edge_level,)
         )
         wanted, last = ["edge_level", "displace"], "displaced"
     hooks.refuse(_OTHER_HOOKS, "Tessellate has that hook already. Rename it, or write a GeoShader.")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from tussock.engine.gpu.hooks import INTERFACES
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.shader import compile_shader
 from tussock.engine.gpu.user_code import UserCode
@@ -14,16 +15,7 @@ from tussock.engine.instances.state import StateLayout
 from tussock.engine.render.records import CULL_NOTHING
 from tussock.engine.settings import Color, Wgsl
 
-UPDATE = "fn update(me: Instance, dt: f32) -> Instance"
-LOOK = "fn look(me: Instance, usual: Look) -> Look"
-PUBLIC = frozenset(
-    {
-        *("Instance", "Look", "Neighbours", "params", "PI"),
-        *("index", "count", "seed", "origin", "moved", "ground_height", "neighbours", "next_neighbour"),
-        *("time", "wind", "hash", "random", "noise", "srgb", "direction_of"),
-    }
-)
-"""All that the user's WGSL may use of ours."""
+_HOOKS = INTERFACES["instances"]
 
 MOST_CANDIDATES = 2048
 """A walk over neighbours looks at no more instances than this, so that a pile-up cannot stall the GPU."""
@@ -59,7 +51,7 @@ class InstanceProgram:
 
     def __post_init__(self) -> None:
         code = self.code
-        code.require(UPDATE, optional=(LOOK,))
+        code.require(_HOOKS["update"], optional=(_HOOKS["look"],))
         if code.uses("next_neighbour") and self.neighbour_radius is None:
             raise code.error("it visits neighbours, so give the Instances a `neighbour_radius=`.")
         if self.layout.kinds.get("position") != "vec3f":
@@ -67,13 +59,13 @@ class InstanceProgram:
             if self.has_neighbours:
                 raise code.error(f"neighbours are found by position. {field}.")
             if "look" not in code.declared:
-                raise code.error(f"nothing says where to draw. {field}, or define `{LOOK}`.")
+                raise code.error(f"nothing says where to draw. {field}, or define `{_HOOKS['look']}`.")
         for name in ("update", "look"):
             _ = compile_shader(self.source(name)).compute_pipeline
 
     @cached_property
     def code(self) -> UserCode:
-        return UserCode.of(self.wgsl, f"{self.owner}.wgsl", visible=PUBLIC | {"_up_at"})
+        return UserCode.of(self.wgsl, f"{self.owner}.wgsl", visible=_HOOKS.visible | {"_up_at"})
 
     @cached_property
     def has_neighbours(self) -> bool:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from tussock.engine.gpu.hooks import INTERFACES
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import MAX_MATERIALS, Rule
 from tussock.engine.gpu.resources import Resources
@@ -13,25 +14,6 @@ from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import Part
 from tussock.engine.settings import BIOMES, Material, Wgsl
 from tussock.engine.settings.params import MAX_PARAMS, wgsl_kinds
-
-PLACE = "fn place(site: Site) -> f32"
-SURFACE = "fn surface(s: Surface) -> Surface"
-FIELD_PUBLIC = frozenset({"PI", "hash", "random", "noise"})
-"""All that a Field's WGSL may use of ours."""
-MATERIAL_PUBLIC = FIELD_PUBLIC | {
-    "Site",
-    "Biome",
-    "Surface",
-    "finish",
-    "coverage",
-    "base_normal",
-    "time",
-    "eye_offset",
-    "grain",
-    "srgb",
-    "direction_of",
-    "world_position",
-}
 
 _SOFTNESS = np.array([1.0, 4.0, 0.3])
 """Half the width of a border at blend=1: metres of height, degrees of slope, metres of depth."""
@@ -83,8 +65,8 @@ def material_code(materials: Sequence[Material]) -> dict[int, UserCode]:
 
 @lru_cache(maxsize=256)
 def _code_of(wgsl: Wgsl, name: str, index: int, params: tuple[tuple[str, str], ...]) -> UserCode:
-    code = UserCode.of(wgsl, f'material "{name}"', f"material{index}_", MATERIAL_PUBLIC)
-    code.require(PLACE, SURFACE)
+    code = UserCode.of(wgsl, f'material "{name}"', f"material{index}_", INTERFACES["material"].visible)
+    code.require(*INTERFACES["material"].hooks)
     if not params:
         return code
     if "params" in code.declared:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from tussock.engine.gpu.hooks import INTERFACES
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import TerrainRecord
 from tussock.engine.gpu.resources import Resources
@@ -15,7 +16,6 @@ from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import Part, include
 from tussock.engine.maps.raster import strips
 from tussock.engine.meshing.height_texture import load_heights
-from tussock.engine.meshing.rules import FIELD_PUBLIC
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.settings import Config, Field, Heightmap, Landscape, Modifier, Volume
 
@@ -102,20 +102,20 @@ def _describe(
         parts = {"source": include("terrain/volume.wgsl")}
         return GpuTerrain(parts, voxel, -voxel, array.shape[1] * voxel, extent=array.shape)
 
-    code = UserCode.of(terrain.wgsl, "terrain.wgsl", visible=FIELD_PUBLIC)
-    code.require("fn density(p: vec3f) -> f32")
+    code = UserCode.of(terrain.wgsl, "terrain.wgsl", visible=INTERFACES["terrain"].visible)
+    code.require(INTERFACES["terrain"]["density"])
     low, high = terrain.height_range or (-math.inf, math.inf)
     return GpuTerrain({"source": include("terrain/field.wgsl"), "user": code}, voxel, low, high)
 
 
 def _modifier_part(modifiers: Sequence[Modifier], reach: float) -> Part:
     """Each is held to its reach, on which the bounds of the ground rely."""
-    codes, calls = [], []
+    codes, calls, hooks = [], [], INTERFACES["terrain"]
     for index, each in enumerate(modifiers):
         codes.append(
-            code := UserCode.of(each.wgsl, f"modifiers[{index}].wgsl", f"modifier{index}_", FIELD_PUBLIC)
+            code := UserCode.of(each.wgsl, f"modifiers[{index}].wgsl", f"modifier{index}_", hooks.visible)
         )
-        code.require("fn modify(p: vec3f, density: f32) -> f32")
+        code.require(hooks["modify"])
         calls.append(f"d = clamp({code.prefix}modify(p, d), d - {each.reach!r}, d + {each.reach!r});")
     return [
         *codes,

@@ -1,4 +1,4 @@
-// What a geoshader sees: its types, its parameters, and helpers. docs/geoshaders.md describes them.
+// What a geoshader sees: its types, its parameters, and helpers. shaders/hooks.toml describes them.
 // The pass that includes this defines `emit`, `emit_instance`, `emit_nearby`, `growth` and `_copy_growth`.
 
 #include "common/scene.wgsl"
