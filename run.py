@@ -4,7 +4,8 @@
     python run.py test [ARGS]            the tests; ARGS go to pytest
     python run.py bench [ARGS]           the benchmarks
     python run.py portability [CHECKS]   other platforms' shader compilers, and Vulkan's validation
-    python run.py lint                   ruff, mypy and the check of the folder layers
+    python run.py lint                   ruff, mypy and import-linter
+    python run.py docs                   the manual as a site, in build/site
 
 Python packages go into .venv, beside this file.
 """
@@ -31,6 +32,7 @@ REQUIREMENTS = {
     "demo": "requirements.txt",
     "test": "requirements-dev.txt",
     "lint": "requirements-dev.txt",
+    "docs": "requirements-dev.txt",
     "bench": "requirements-bench.txt",
     "portability": "requirements.txt",
 }
@@ -182,43 +184,37 @@ def install_window_tools() -> None:
         say("the window test needs Xvfb, xdotool and the X11 libraries. Install them to run it.")
 
 
-def link_tree() -> Path:
-    """Lays the folders out under build/ as they are installed, which is how mypy and editors find them."""
-    package = ROOT / "build" / "tree" / "tussock"
-    package.mkdir(parents=True, exist_ok=True)
-    folders = [ROOT / name for name in ("demos", "engine", "shaders", "systems")]
-    sources = {
-        path.name: path for path in [*(ROOT / "app").iterdir(), *folders] if path.name != "__pycache__"
-    }
-    for entry in package.iterdir():
-        if entry.is_dir() and not entry.is_symlink():
-            shutil.rmtree(entry)
-        elif not entry.is_symlink() or entry.resolve() != sources.get(entry.name):
-            entry.unlink()
-    for name, source in sources.items():
-        link = package / name
-        if link.exists():
-            continue
-        try:
-            link.symlink_to(source, target_is_directory=source.is_dir())
-        except OSError:  # Windows lets few users make links.
-            if source.is_dir():
-                shutil.copytree(source, link)
-            else:
-                shutil.copy(source, link)
-    return package
+def package_tree() -> Path:
+    """The folder that holds the package as it is installed, which is how tools that read code find it."""
+    if (ROOT / ".package" / "tussock" / "engine").is_dir():
+        return ROOT / ".package"
+    # Git for Windows checks the links in .package out as text files.
+    copy = ROOT / "build" / "package"
+    shutil.rmtree(copy, ignore_errors=True)
+    shutil.copytree(ROOT / "app", copy / "tussock")
+    for name in ("demos", "engine", "shaders", "systems"):
+        shutil.copytree(ROOT / name, copy / "tussock" / name)
+    return copy
 
 
 def lint() -> int:
     """Runs every check, also after one has failed."""
-    typed = [link_tree(), ROOT / "run.py", ROOT / "benchmarks", ROOT / "portability"]
-    checks = [
-        ["ruff", "check"],
-        ["ruff", "format", "--check"],
-        ["mypy", *(str(path.relative_to(ROOT)) for path in typed)],
-        ["pytest", "-q", "--noconftest", "tests/test_layers.py"],
+    tree = package_tree()
+    checks: list[list[str | Path]] = [
+        [SCRIPTS / "ruff", "check"],
+        [SCRIPTS / "ruff", "format", "--check"],
+        [SCRIPTS / "mypy", tree / "tussock", "run.py", "benchmarks", "docs/building", "portability"],
     ]
-    return max(call(PYTHON, "-m", *check, cwd=ROOT) for check in checks)
+    # import-linter looks for the package in the folder that it is run in.
+    layers = call(SCRIPTS / "lint-imports", ROOT / "pyproject.toml", "--no-cache", cwd=tree)
+    return max(layers, *(call(*check, cwd=ROOT) for check in checks))
+
+
+def build_docs() -> int:
+    package_tree()
+    if (status := call(SCRIPTS / "mkdocs", "build", cwd=ROOT)) == 0:
+        say(f"open {ROOT / 'build' / 'site' / 'index.html'} in a browser")
+    return status
 
 
 def main(arguments: list[str]) -> int:
@@ -227,15 +223,17 @@ def main(arguments: list[str]) -> int:
     if command in ("-h", "--help"):
         print(__doc__)
         return 0
-    if command not in REQUIREMENTS or (command == "lint" and rest):
+    if command not in REQUIREMENTS or (command in ("lint", "docs") and rest):
         given = " ".join(arguments)
-        raise SetupError(f'unknown command "{given}". Use demo, test, bench, portability or lint.')
+        raise SetupError(f'unknown command "{given}". Use demo, test, bench, portability, lint or docs.')
     if sys.version_info < OLDEST_PYTHON:
         raise SetupError(f"this is Python {platform.python_version()}. Run this with Python 3.11 or later.")
     make_environment()
     install_packages(ROOT / REQUIREMENTS[command])
     if command == "lint":
         return lint()
+    if command == "docs":
+        return build_docs()
     install_driver()
     if command == "demo":
         # From the user's own folder, so that the paths among the arguments keep their meaning.

@@ -1,4 +1,4 @@
-"""The manual's code runs, its settings load, and its links lead somewhere."""
+"""The manual's code runs, and its settings load. `python run.py docs` checks its links."""
 
 import re
 import textwrap
@@ -11,7 +11,7 @@ import tussock as tk
 from tussock.commands import bundled
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")])
 FENCED = re.compile(r"^ *```(\w*)\n(.*?)^ *```", re.S | re.M)
 
 
@@ -31,15 +31,6 @@ def a_few_frames(world):
     assert world.screenshot()[..., :3].any()
 
 
-def prose(page):
-    return FENCED.sub("", page.read_text("utf-8"))
-
-
-def anchors(page):
-    headings = re.findall(r"^#+ (.*)", prose(page), re.M)
-    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
-
-
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("page", "code"), list(blocks("python")))
 def test_a_sample_runs(page, code, quick):  # noqa: F811
@@ -51,16 +42,6 @@ def test_a_sample_runs(page, code, quick):  # noqa: F811
 def test_a_settings_file_loads(page, text, tmp_path):
     (tmp_path / "world.toml").write_text(text, "utf-8")
     assert tk.Config.load(tmp_path / "world.toml") != tk.Config()
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_and_pictures_exist(page):
-    for link in re.findall(r'(?:\]\(|src=")([^)"\s]+)', re.sub(r"`[^`\n]*`", "", prose(page))):
-        if not re.match(r"\w+:", link):
-            name, _, anchor = link.partition("#")
-            target = page.parent / name if name else page
-            assert target.exists(), link
-            assert not anchor or anchor in anchors(target), link
 
 
 def test_every_demo_is_in_the_manual():

@@ -103,7 +103,7 @@ def test_the_hooks_find_the_whole_checkout(tmp_path):
     assert (tmp_path / "tussock/world.py").is_file() and not (tmp_path / "tussock/tests").exists()
     assert (tmp_path / "tussock/engine/gpu/device.py").is_file()
     shaders = {tmp_path / folder / Path(file).name for file, folder in layout.shader_files()}
-    assert shaders and shaders == set(tmp_path.rglob("*.wgsl"))
+    assert shaders and shaders == {*tmp_path.rglob("*.wgsl"), *tmp_path.rglob("hooks.toml")}
 
 
 def test_a_game_is_named_after_its_program_or_else_its_folder():

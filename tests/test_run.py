@@ -76,7 +76,7 @@ def test_a_ready_machine_installs_nothing(run, calls, monkeypatch):
 def test_exit_codes(run):
     assert run.call(sys.executable, "-c", "raise SystemExit(5)") == 5
     wrong = subprocess.run([sys.executable, ROOT / "run.py", "dmeo"], capture_output=True, text=True)
-    assert wrong.returncode == 2 and "Use demo, test, bench, portability or lint" in wrong.stderr
+    assert wrong.returncode == 2 and "Use demo, test, bench, portability, lint or docs" in wrong.stderr
 
 
 def test_the_probe_notices_a_missing_or_different_package(run):
@@ -94,23 +94,47 @@ def test_the_probe_notices_a_changed_pyproject(run, tmp_path):
     assert run.succeeds(*probe)
 
 
-@pytest.mark.parametrize("can_link", [True, False])
-def test_the_tree_follows_the_source(run, tmp_path, monkeypatch, can_link):
-    def refuse(*args, **kwargs):
-        raise OSError
-
-    if not can_link:
-        monkeypatch.setattr(Path, "symlink_to", refuse)
+def test_without_links_the_package_is_copied_as_it_is_installed(run, tmp_path, monkeypatch):
     monkeypatch.setattr(run, "ROOT", tmp_path)
     for folder in ("app", "demos", "engine", "shaders", "systems"):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "old.py").touch()
-    run.link_tree()
+    run.package_tree()
     for folder in ("app", "engine"):
         (tmp_path / folder / "old.py").rename(tmp_path / folder / "new.py")
-    tree = run.link_tree()
-    assert sorted(os.listdir(tree)) == ["demos", "engine", "new.py", "shaders", "systems"]
-    assert os.listdir(tree / "engine") == ["new.py"]
+    package = run.package_tree() / "tussock"
+    assert sorted(os.listdir(package)) == ["demos", "engine", "new.py", "shaders", "systems"]
+    assert os.listdir(package / "engine") == ["new.py"]
+
+
+def test_the_links_for_editors_follow_the_source():
+    """To add one, run `ln -s ../../app/NAME .package/tussock/`."""
+    sources = [
+        *(ROOT / "app").iterdir(),
+        *(ROOT / name for name in ("demos", "engine", "shaders", "systems")),
+    ]
+    wanted = {path.name: f"../../{path.relative_to(ROOT).as_posix()}" for path in sources}
+    links = (ROOT / ".package" / "tussock").iterdir()
+    found = {
+        link.name: link.readlink().as_posix() if link.is_symlink() else link.read_text("utf-8")
+        for link in links
+        if link.name != "__pycache__"
+    }
+    assert found == {name: target for name, target in wanted.items() if name != "__pycache__"}
+
+
+def test_pyproject_lists_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]["packages"]
+    folders = {
+        ".".join(["tussock", *path.parent.relative_to(ROOT).parts[top == "app" :]])
+        for top in ("app", "demos", "engine", "shaders", "systems")
+        for path in (ROOT / top).rglob("*.py")
+    }
+    assert set(listed) == folders
+
+
+def test_run_py_needs_only_the_standard_library():
+    assert subprocess.run([sys.executable, "-I", "-S", ROOT / "run.py"], capture_output=True).returncode == 0
 
 
 def test_the_pins_satisfy_pyproject():

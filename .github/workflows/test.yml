@@ -33,6 +33,8 @@ jobs:
           python-version: "3.11"
       - if: runner.os == 'Linux'
         run: python run.py lint
+      - if: ${{ runner.os == 'Linux' && !cancelled() }}
+        run: python run.py docs
       - if: ${{ !cancelled() }}
         run: python run.py test
       - if: ${{ !cancelled() }}
