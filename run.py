@@ -2,6 +2,7 @@
 
     python run.py demo [ARGS]            the demo; ARGS go to `tussock demo`
     python run.py test [ARGS]            the tests; ARGS go to pytest
+    python run.py real-data FOLDER       the checks on real elevation files, which CONTRIBUTING.md lists
     python run.py bench [ARGS]           the benchmarks
     python run.py portability [CHECKS]   other platforms' shader compilers, and Vulkan's validation
     python run.py lint                   ruff, mypy and import-linter
@@ -31,6 +32,7 @@ OLDEST_PYTHON = (3, 11)
 REQUIREMENTS = {
     "demo": "requirements.txt",
     "test": "requirements-dev.txt",
+    "real-data": "requirements-dev.txt",
     "lint": "requirements-dev.txt",
     "docs": "requirements-dev.txt",
     "bench": "requirements-bench.txt",
@@ -225,7 +227,11 @@ def main(arguments: list[str]) -> int:
         return 0
     if command not in REQUIREMENTS or (command in ("lint", "docs") and rest):
         given = " ".join(arguments)
-        raise SetupError(f'unknown command "{given}". Use demo, test, bench, portability, lint or docs.')
+        raise SetupError(
+            f'unknown command "{given}". Use demo, test, real-data, bench, portability, lint or docs.'
+        )
+    if command == "real-data" and not (len(rest) == 1 and Path(rest[0]).is_dir()):
+        raise SetupError("real-data takes one folder of elevation files. CONTRIBUTING.md lists them.")
     if sys.version_info < OLDEST_PYTHON:
         raise SetupError(f"this is Python {platform.python_version()}. Run this with Python 3.11 or later.")
     make_environment()
@@ -242,6 +248,8 @@ def main(arguments: list[str]) -> int:
         return call(PYTHON, "-m", "benchmarks", *rest, cwd=ROOT)
     if command == "portability":
         return call(PYTHON, "-m", "portability", *rest, cwd=ROOT)
+    if command == "real-data":
+        return call(PYTHON, "-m", "pytest", f"--real-data={Path(rest[0]).resolve()}", cwd=ROOT)
     install_window_tools()
     # Compiling shaders takes one core, so two processes are quicker even on a software adapter.
     return call(PYTHON, "-m", "pytest", "--numprocesses=2", "--dist=loadfile", *rest, cwd=ROOT)

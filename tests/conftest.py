@@ -2,6 +2,7 @@
 
 import faulthandler
 import logging
+import os
 import sys
 from contextlib import suppress
 from functools import partial
@@ -12,18 +13,29 @@ import psutil
 import pytest
 import wgpu
 from adapters import LIKE, delay_readbacks, pretend
+from paths import ROOT
 from worlds import small
 
 import tussock as tk
 
 
 @pytest.fixture(scope="session")
-def real_data():
-    """The folder of real elevation files, which is not part of the project."""
-    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("the real elevation files are not on this machine")
-    return folder
+def real_data(request):
+    """The folder given to `python run.py real-data FOLDER`. Tests that use it run only in that command."""
+    return Path(request.config.getoption("real_data"))
+
+
+def pytest_collection_modifyitems(config, items):
+    wanted = config.getoption("real_data") is not None
+    items[:] = [item for item in items if ("real_data" in item.fixturenames) == wanted]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _support_for_child_processes():
+    folders = [str(ROOT / "tests" / "support"), os.environ.get("PYTHONPATH")]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", os.pathsep.join(filter(None, folders)))
+        yield
 
 
 @pytest.fixture
@@ -53,6 +65,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--like", choices=list(LIKE), help="take the engine's path for such a GPU, with late readbacks"
     )
+    parser.addoption("--real-data", metavar="FOLDER", help="run only the checks on real elevation files")
 
 
 @pytest.fixture(scope="session", autouse=True)

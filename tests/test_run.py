@@ -6,13 +6,11 @@ import subprocess
 import sys
 import tomllib
 from importlib import metadata
-from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
-
-ROOT = Path(__file__).resolve().parent.parent
+from paths import ROOT
 
 
 @pytest.fixture
@@ -76,7 +74,10 @@ def test_a_ready_machine_installs_nothing(run, calls, monkeypatch):
 def test_exit_codes(run):
     assert run.call(sys.executable, "-c", "raise SystemExit(5)") == 5
     wrong = subprocess.run([sys.executable, ROOT / "run.py", "dmeo"], capture_output=True, text=True)
-    assert wrong.returncode == 2 and "Use demo, test, bench, portability, lint or docs" in wrong.stderr
+    assert (
+        wrong.returncode == 2
+        and "Use demo, test, real-data, bench, portability, lint or docs" in wrong.stderr
+    )
 
 
 def test_the_probe_notices_a_missing_or_different_package(run):

@@ -1,4 +1,4 @@
-"""A Griffe extension that shows each settings class as one table, with the defaults and limits of its code."""
+"""A Griffe extension that shows each settings class as a table, with its defaults and limits."""
 
 import inspect
 from collections.abc import Iterator

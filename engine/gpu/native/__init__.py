@@ -1,6 +1,6 @@
 """Every use of wgpu's private binding to its C library. Most avoid a blocking poll, or Python's time.
 
-pyproject.toml bounds its version, and tests/test_private.py checks what is relied on here.
+pyproject.toml bounds its version, and tests/engine/gpu/test_private.py checks what is relied on here.
 """
 
 from tussock.engine.gpu.native.passes import Attachments, Recording, begin_compute_pass, write_buffer

@@ -2,7 +2,7 @@
 
 pygfx gathers the scene, writes its objects' shaders and keeps their buffers. We record the passes, and make
 the pipelines, so that its objects share our float target, reversed depth, multisampling and light.
-pyproject.toml bounds its version, and tests/test_private.py checks what is relied on here.
+pyproject.toml bounds its version, and tests/engine/gpu/test_private.py checks what is relied on here.
 """
 
 from pygfx.renderers.wgpu.engine.effectpasses import EffectPass
