@@ -13,6 +13,7 @@ from tussock.demos.game.progress import Progress
 
 FOLDER = Path(__file__).parent
 SIZE = 1280, 720
+TOUR_FRAMES = 75
 
 # Each name has an hour, where to stand as (x, metres above the ground, z), and a direction.
 VIEWS = {
@@ -70,6 +71,27 @@ def landscape(*names: str) -> None:
             picture.save(FOLDER / f"{name}.jpg", quality=86, optimize=True)
 
 
+def tour() -> None:
+    """The README's moving picture: over the meadow, while a trench is dug beside the way."""
+    config, frames = tk.Config(preset="medium", terrain=tk.Landscape(edition=2), lod="error"), []
+    with tk.World(config, size=(720, 360)) as world:
+        for frame in range(TOUR_FRAMES):
+            done = frame / TOUR_FRAMES
+            z, rise = 6 - 30 * done, 1.7 + 9 * done**3
+            eye = np.array([0, world.terrain.height(0, z) + rise, z])
+            world.camera.local.position = eye
+            world.camera.look_at(eye + (0.15 - 0.3 * done, -0.12 + 0.05 * done, -1))
+            if frame % 4 == 0 and 0.1 < done < 0.55:
+                x, ahead = 5 - 3 * done, z - 11
+                world.terrain.dig(tk.Sphere((x, world.terrain.height(x, ahead) + 0.3, ahead), 2.2))
+            world.settle()
+            world.step(1 / 15)
+            frames.append(PIL.Image.fromarray(world.screenshot()[..., :3]))
+    frames[0].save(
+        FOLDER / "tour.webp", save_all=True, append_images=frames[1:], duration=67, loop=0, quality=55
+    )
+
+
 def waterfall() -> None:
     demo = import_module("tussock.demos.22_water")
     with tk.World(demo.CONFIG.replace(preset="high"), size=SIZE) as world:
@@ -85,6 +107,7 @@ def waterfall() -> None:
 
 def main() -> None:
     landscape(*VIEWS)
+    tour()
     _game()
     waterfall()
     geoshaders.main()
