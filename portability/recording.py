@@ -4,6 +4,7 @@
 """
 
 import hashlib
+import os
 import re
 import shutil
 import sys
@@ -49,6 +50,7 @@ def _record(adapters: list[str]) -> None:
         return create(device, code=code, label=label, **rest)
 
     with (
+        mock.patch.dict(os.environ, TUSSOCK_CACHE="off"),  # With it, some shaders would not be made.
         mock.patch.object(GPUDevice, "create_shader_module", noting),
         mock.patch.object(GPUCommandEncoder, "begin_render_pass", lambda *_, **__: _NoPass()),
         mock.patch.object(native, "begin_render_pass", lambda *_: _NoPass()),

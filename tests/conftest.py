@@ -64,6 +64,14 @@ def _like(request):
         yield
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Neither the tests nor the processes that they start use the user's cache."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TUSSOCK_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @pytest.fixture
 def late_readbacks(monkeypatch):
     """Call it with a number of frames, to have each readback arrive that late, as on a busy GPU."""

@@ -10,7 +10,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 LAYERS = ["shaders", "engine", "systems", "app", "demos"]
-ENGINE = """errors limits threads shapes maps settings planet ecs edits gpu meshing geo queries shaping
+ENGINE = """errors limits threads cache shapes maps settings planet ecs edits gpu meshing geo queries shaping
     stamps colliders rigid saves streaming render live_materials props instances window""".split()
 """The parts of engine/, each of which imports only from those before it."""
 

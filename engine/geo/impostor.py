@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import wgpu
 from numpy.typing import NDArray
 
+from tussock.engine.cache import Arrays, cached
 from tussock.engine.geo.mipmaps import LINEAR, Floats, Texels, cutout_mips, spread_out
 from tussock.engine.geo.model_textures import DARKEST, TextureArray
 from tussock.engine.geo.records import IMPOSTOR_TEXTURE, Corner, CornerTexture, interleaved
@@ -69,31 +71,23 @@ def bake_impostor(
     textures: TextureArray,
     atlas: Atlas,
 ) -> Impostor:
-    """Draws each form's corners and their textures from every view, and waits for the GPU."""
+    """Draws each form from every view and waits for the GPU, or reads the cache."""
     squares, square_textures = Corner.zeros(len(forms), 4), CornerTexture.zeros(len(forms), 4)
     color_layers, normal_layers = [], []
     for form, (corners, corner_textures) in enumerate(forms):
         centre, half_size = _bounds(corners["position"][np.unique(indices)])
-        with closing(Resources(get_gpu())) as resources:
-            resources.buffer("mesh_corners", corners)
-            resources.buffer("corner_textures", corner_textures)
-            resources.buffer("bounds", np.array([*centre, 0, *half_size, 0], np.float32), "UNIFORM")
-            resources["grain_sampler"] = smooth_sampler(resources, between_mips="nearest")
-            textures.bind(resources, "model_textures")
-            colors, normals = _drawn(resources, indices, atlas)
-
-        shown = colors[..., 3] > 0
-        seen = LINEAR[colors[::2, ::2][shown[::2, ::2], :3]]
-        mean = np.maximum(seen.sum(axis=0, dtype=float) / max(len(seen), 1), DARKEST)
+        bounds = np.array([*centre, 0, *half_size, 0], np.float32)
+        mean, *mips = cached(
+            partial(_baked, corners, corner_textures, indices, bounds, textures, atlas),
+            *("impostor", corners, corner_textures, indices, textures.digest, atlas, get_gpu().driver),
+        )
         square, texture = squares[form], square_textures[form]
         square["position"], square["normal"], square["color"] = centre, half_size, mean
         square["uv"] = (-1, -1), (1, -1), (1, 1), (-1, 1)
         texture["mean"], texture["layer"], texture["wrap"] = mean, IMPOSTOR_TEXTURE, form
         texture["translucent"] = corner_textures["translucent"].max()
-        color_layers.append(cutout_mips(colors, 0.5, atlas.side >> _MIPS - 1))
-        # The mean of many leaves' normals would catch more light than they do, so coarser levels are samples.
-        filled = spread_out(normals, shown)
-        normal_layers.append([filled[:: 1 << mip, :: 1 << mip] for mip in range(_MIPS)])
+        color_layers.append(mips[:_MIPS])
+        normal_layers.append(mips[_MIPS:])
     return Impostor(
         atlas,
         interleaved(list(squares)),
@@ -110,6 +104,34 @@ def _bounds(points: Floats) -> tuple[Floats, tuple[float, float, float]]:
     radius = _MARGIN * max(float(np.linalg.norm(points - centre, axis=1).max()), 1e-6)
     width = max(_MARGIN * float(np.linalg.norm((points - centre)[:, ::2], axis=1).max()), radius / 100)
     return centre, (width, radius, radius)
+
+
+def _baked(
+    corners: Records,
+    corner_textures: Records,
+    indices: NDArray[np.uint32],
+    bounds: Records,
+    textures: TextureArray,
+    atlas: Atlas,
+) -> Arrays:
+    """One form's mean colour, the mip levels of its colours, and those of its normals."""
+    with closing(Resources(get_gpu())) as resources:
+        resources.buffer("mesh_corners", corners)
+        resources.buffer("corner_textures", corner_textures)
+        resources.buffer("bounds", bounds, "UNIFORM")
+        resources["grain_sampler"] = smooth_sampler(resources, between_mips="nearest")
+        textures.bind(resources, "model_textures")
+        colors, normals = _drawn(resources, indices, atlas)
+
+    shown = colors[..., 3] > 0
+    seen = LINEAR[colors[::2, ::2][shown[::2, ::2], :3]]
+    # The mean of many leaves' normals would catch more light than they do, so coarser levels are samples.
+    filled = spread_out(normals, shown)
+    return [
+        np.maximum(seen.sum(axis=0, dtype=float) / max(len(seen), 1), DARKEST),
+        *cutout_mips(colors, 0.5, atlas.side >> _MIPS - 1),
+        *(filled[:: 1 << mip, :: 1 << mip] for mip in range(_MIPS)),
+    ]
 
 
 def _drawn(resources: Resources, indices: NDArray[np.uint32], atlas: Atlas) -> list[Texels]:

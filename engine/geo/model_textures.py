@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 from weakref import WeakValueDictionary
 
@@ -16,6 +16,7 @@ from tussock.engine.geo.records import NO_TEXTURE, WRAPS, CornerTexture
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.settings import Model
+from tussock.engine.settings.arrays import digest
 from tussock.engine.settings.model_files.baking import texel_index
 from tussock.engine.settings.model_parts import ModelPart, ModelTexture
 
@@ -41,6 +42,10 @@ class TextureArray:
     def __init__(self, layers: Sequence[Sequence[Texels]], format: str = "rgba8unorm-srgb") -> None:
         self.mips = [np.stack(level) for level in zip(*layers, strict=True)]
         self._format = format
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self._format, *self.mips)
 
     def bind(self, resources: Resources, name: str) -> None:
         if (view := self._views.get((self, resources.device))) is None:

@@ -38,6 +38,11 @@ class Gpu:
         return SOFTWARE if self.software else HARDWARE
 
     @property
+    def driver(self) -> str:
+        """Tells apart the adapters and drivers whose results may differ."""
+        return f"{self.name} {self.device.adapter.info['description']} wgpu {wgpu.__version__}"
+
+    @property
     def largest_binding(self) -> int:
         limits = self.device.limits
         return int(min(limits["max-storage-buffer-binding-size"], limits["max-buffer-size"]))

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.records import WRAP
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.textures import smooth_sampler, write_mips
+from tussock.engine.gpu.textures import mip_chain, quantized, smooth_sampler, write_mips
 
 MAX_TRAMPLERS = 32
 MAX_LAMPS = 16
@@ -104,7 +104,7 @@ def bind_scene(resources: Resources) -> None:
     """Binds what shaders/common/scene.wgsl reads."""
     mips = _GRAIN_TEXELS.bit_length()
     texture = resources.texture("grain_texture", (_GRAIN_TEXELS, _GRAIN_TEXELS, 1), "rgba8unorm", mips=mips)
-    write_mips(resources, texture, _grain())
+    write_mips(resources, texture, quantized(mip_chain(_grain())))
     resources["tiling"] = smooth_sampler(resources)
     resources["grain_sampler"] = smooth_sampler(resources, between_mips=resources.gpu.tuning.noise_mips)
     at_rest = Frame.zeros()

@@ -1,6 +1,6 @@
 """Square textures with all their mip levels, and their samplers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 import PIL.Image
@@ -8,16 +8,16 @@ import wgpu
 from numpy.typing import NDArray
 
 from tussock.engine.gpu.resources import Resources
+from tussock.engine.settings.colors import to_srgb
 
 Floats = NDArray[np.floating]
 
 _LARGEST_SIDE = 1024
 
 
-def side_for(images: Sequence[NDArray[np.uint8]]) -> int:
-    """The side that these images are resized to: a power of two, from 64 to 1,024."""
-    longest = max(max(image.shape[:2]) for image in images)
-    return min(1 << max(longest - 1, 63).bit_length(), _LARGEST_SIDE)
+def side_for(sides: Iterable[int]) -> int:
+    """The side that images with these sides are resized to: a power of two, from 64 to 1,024."""
+    return min(1 << max(max(sides) - 1, 63).bit_length(), _LARGEST_SIDE)
 
 
 def resized(image: NDArray[np.uint8], side: int) -> Floats:
@@ -28,21 +28,31 @@ def resized(image: NDArray[np.uint8], side: int) -> Floats:
     return np.asarray(np.asarray(square) / 255)
 
 
+def mip_chain(level: Floats) -> list[Floats]:
+    """A square and its halvings. The last is one texel, the mean."""
+    levels = [level]
+    while len(level) > 1:
+        # Several times quicker than `mean` over two axes.
+        levels.append(
+            level := (level[::2, ::2] + level[::2, 1::2] + level[1::2, ::2] + level[1::2, 1::2]) / 4
+        )
+    return levels
+
+
+def quantized(levels: Iterable[Floats]) -> list[NDArray[np.uint8]]:
+    return [np.round(255 * level).astype(np.uint8) for level in levels]
+
+
+def in_srgb(level: Floats) -> Floats:
+    """From linear RGB and alpha."""
+    return np.dstack([to_srgb(level[..., :3]), level[..., 3]])
+
+
 def write_mips(
-    resources: Resources,
-    texture: wgpu.GPUTexture,
-    level: Floats,
-    encode: Callable[[Floats], Floats] = np.asarray,
-    layer: int = 0,
-) -> Floats:
-    """Fills a layer from its largest level, with each level passed through `encode`. Returns the mean."""
-    for mip in range(texture.mip_level_count):
-        if mip:
-            # Several times quicker than `mean` over two axes.
-            level = (level[::2, ::2] + level[::2, 1::2] + level[1::2, ::2] + level[1::2, 1::2]) / 4
-        texels = np.round(255 * encode(level)).astype(np.uint8)
+    resources: Resources, texture: wgpu.GPUTexture, mips: Iterable[NDArray[np.uint8]], layer: int = 0
+) -> None:
+    for mip, texels in enumerate(mips):
         resources.write_texels(texture, texels[None], mip=mip, layer=layer)
-    return np.asarray(level[0, 0])
 
 
 def smooth_sampler(

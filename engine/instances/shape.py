@@ -5,10 +5,18 @@ import numpy as np
 from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.textures import resized, side_for, smooth_sampler, write_mips
+from tussock.engine.gpu.textures import (
+    in_srgb,
+    mip_chain,
+    quantized,
+    resized,
+    side_for,
+    smooth_sampler,
+    write_mips,
+)
 from tussock.engine.settings import Image, Model
 from tussock.engine.settings.checks import choice, is_list, several
-from tussock.engine.settings.colors import to_linear, to_srgb
+from tussock.engine.settings.colors import to_linear
 from tussock.engine.settings.images import to_image
 from tussock.engine.settings.mistakes import at
 from tussock.engine.settings.models import to_instance_model
@@ -101,9 +109,9 @@ def _corners(frame: Model, textured: bool) -> Records:
 
 def _bind_skin(resources: Resources, image: Image, address_mode: str) -> None:
     """Colours are multiplied by alpha, so that those of clear texels never bleed into an edge."""
-    side = side_for([image.pixels])
+    side = side_for(image.pixels.shape[:2])
     level = resized(image.pixels, side)
     level[..., :3] = to_linear(level[..., :3]) * level[..., 3:]
     texture = resources.texture("skin", (side, side, 1), "rgba8unorm-srgb", mips=side.bit_length())
-    write_mips(resources, texture, level, lambda mip: np.dstack([to_srgb(mip[..., :3]), mip[..., 3]]))
+    write_mips(resources, texture, quantized(map(in_srgb, mip_chain(level))))
     resources["skin_sampler"] = smooth_sampler(resources, address_mode)

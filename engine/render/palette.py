@@ -1,20 +1,23 @@
 """How materials look: their colours, maps and surface hooks, on the GPU."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import wgpu
 
+from tussock.engine.cache import Arrays, cached
+from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import MAX_MATERIALS, WRAP
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.textures import resized, side_for, write_mips
+from tussock.engine.gpu.textures import in_srgb, mip_chain, quantized, resized, side_for, write_mips
 from tussock.engine.gpu.wgsl import Part
 from tussock.engine.meshing.rules import material_code, material_parts
-from tussock.engine.render.patterns import generated
+from tussock.engine.render.patterns import SIDE, generated
 from tussock.engine.render.records import Look
 from tussock.engine.settings import Image, Material, linear
-from tussock.engine.settings.colors import to_linear, to_srgb
+from tussock.engine.settings.colors import to_linear
 from tussock.engine.settings.materials import Relief
 from tussock.engine.settings.texture_sets import GeneratedMaps, TextureSet
 
@@ -88,27 +91,24 @@ class Palette:
         self._scope.close()
         self._scope, self._maps, self._means = self._resources.scope(), (textures, reliefs), []
         if textures:
-            images = [generated(each) if isinstance(each, GeneratedMaps) else each for each in textures]
-            array = self._array("textures", images, len(images), "rgba8unorm-srgb")
-            for layer, image in enumerate(images):
-                level = to_linear(resized(image.pixels[..., :3], array.width))
-                if isinstance(image, TextureSet):
-                    level[..., 3] = resized(image.pixels[..., 3], array.width)[..., 0]
-                self._means.append(write_mips(self._scope, array, level, _encoded, layer)[:3])
+            array = self._array("textures", textures, len(textures), "rgba8unorm-srgb")
+            for layer, texture in enumerate(textures):
+                mean, *mips = _made_from([texture], partial(_color_mips, texture, array.width))
+                self._means.append(mean)
+                write_mips(self._scope, array, mips, layer)
         if reliefs:
-            layers = [_images_of(relief) for relief in reliefs]
-            images = [each for maps in layers for each in maps if each]
-            array = self._array("reliefs", images, len(layers), "rgba8unorm")
-            for layer, maps in enumerate(layers):
-                level = np.tile(_FLAT, (array.width, array.width, 1))
-                # As in glTF, roughness is a picture's green.
-                for each, source, target in zip(maps, ([0, 1], [1], [0]), ([0, 1], [2], [3]), strict=True):
-                    if each is not None:
-                        level[..., target] = resized(each.pixels[..., :3], array.width)[..., source]
-                write_mips(self._scope, array, level, layer=layer)
+            maps = [each for relief in reliefs for each in relief if each]
+            array = self._array("reliefs", maps, len(reliefs), "rgba8unorm")
+            for layer, relief in enumerate(reliefs):
+                make = partial(_relief_mips, relief, array.width)
+                write_mips(self._scope, array, _made_from(relief, make), layer)
 
-    def _array(self, name: str, images: list[Image], layers: int, format: str) -> wgpu.GPUTexture:
-        side = side_for([image.pixels for image in images])
+    def _array(
+        self, name: str, maps: list[Image | GeneratedMaps], layers: int, format: str
+    ) -> wgpu.GPUTexture:
+        side = side_for(
+            SIDE if isinstance(each, GeneratedMaps) else max(each.pixels.shape[:2]) for each in maps
+        )
         array = self._scope.texture(
             name, (side, side, layers), format, view="2d-array", mips=side.bit_length()
         )
@@ -159,12 +159,29 @@ def _maps_of(materials: Sequence[Material]) -> tuple[list[Image | GeneratedMaps]
     return list(textures), list(dict.fromkeys(each._relief for each in materials if any(each._relief)))
 
 
-def _images_of(relief: Relief) -> list[Image | None]:
-    return [
-        getattr(generated(each), role) if isinstance(each, GeneratedMaps) else each
-        for role, each in relief._asdict().items()
-    ]
+def _made_from(maps: Sequence[Image | GeneratedMaps | None], make: partial[Arrays]) -> Arrays:
+    """What comes from generated maps alone is kept on disk."""
+    if any(isinstance(each, Image) for each in maps):
+        return make()
+    return cached(make, make.func.__name__, *make.args, get_gpu().driver)
 
 
-def _encoded(level: Records) -> Records:
-    return np.dstack([to_srgb(level[..., :3]), level[..., 3]])
+def _color_mips(texture: Image | GeneratedMaps, side: int) -> Arrays:
+    """The mean colour, and then the mip levels."""
+    image = generated(texture) if isinstance(texture, GeneratedMaps) else texture
+    level = to_linear(resized(image.pixels[..., :3], side))
+    if isinstance(image, TextureSet):
+        level[..., 3] = resized(image.pixels[..., 3], side)[..., 0]
+    levels = mip_chain(level)
+    return [levels[-1][0, 0, :3], *quantized(map(in_srgb, levels))]
+
+
+def _relief_mips(relief: Relief, side: int) -> Arrays:
+    level = np.tile(_FLAT, (side, side, 1))
+    # As in glTF, roughness is a picture's green.
+    channels = zip(relief._asdict().items(), ([0, 1], [1], [0]), ([0, 1], [2], [3]), strict=True)
+    for (role, each), source, target in channels:
+        if each is not None:
+            image = getattr(generated(each), role) if isinstance(each, GeneratedMaps) else each
+            level[..., target] = resized(image.pixels[..., :3], side)[..., source]
+    return quantized(mip_chain(level))

@@ -14,7 +14,7 @@ from tussock.engine.settings.colors import linear, to_linear, to_srgb
 from tussock.engine.settings.images import to_image
 from tussock.engine.settings.texture_sets import GeneratedMaps, TextureSet
 
-_SIDE = 512
+SIDE = 512
 _TEXEL = np.dtype([("color", "u1", 3), ("roughness", "u1"), ("height", "f4"), ("rise", "f4")])
 
 
@@ -23,14 +23,14 @@ def generated(pattern: GeneratedMaps) -> TextureSet:
     """The same maps that a folder would give. It waits for the GPU, once in a process."""
     parts = {"pattern": include(f"patterns/{pattern.name}.wgsl")}
     with closing(Resources(get_gpu())) as resources:
-        buffer = resources.buffer("texels", _SIDE**2 * _TEXEL.itemsize)
+        buffer = resources.buffer("texels", SIDE**2 * _TEXEL.itemsize)
         commands = Commands(resources.device)
-        Kernel(resources, compose("patterns/generate.wgsl", parts, SIDE=_SIDE)).run(
-            commands, groups(_SIDE), _SIDE
+        Kernel(resources, compose("patterns/generate.wgsl", parts, SIDE=SIDE)).run(
+            commands, groups(SIDE), SIDE
         )
         commands.submit()
-        texels = resources.read(buffer, _TEXEL, _SIDE**2).reshape(_SIDE, _SIDE)
-    rise = texels["rise"] * (_SIDE / 2)
+        texels = resources.read(buffer, _TEXEL, SIDE**2).reshape(SIDE, SIDE)
+    rise = texels["rise"] * (SIDE / 2)
     light = to_linear(texels["color"] * _exposure(rise)[..., None] / 255)
     shaded = to_srgb(light * (linear(pattern.mean) / light.mean(axis=(0, 1), dtype=float)))
     down, right = (np.roll(rise, -1, axis) - np.roll(rise, 1, axis) for axis in (0, 1))

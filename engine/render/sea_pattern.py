@@ -4,9 +4,10 @@ from functools import cache
 
 import numpy as np
 
+from tussock.engine.cache import Arrays, cached
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.textures import write_mips
+from tussock.engine.gpu.textures import mip_chain, quantized, write_mips
 
 _SIDE = 256
 _FREQUENCIES = np.fft.fftfreq(_SIDE, 1 / _SIDE)
@@ -17,10 +18,14 @@ _WAVES = np.maximum(np.hypot(_X, _Z), 1e-3)
 def bind_sea_pattern(resources: Resources) -> None:
     """Binds what shaders/render/sea.wgsl reads."""
     texture = resources.texture("sea_texture", (_SIDE, _SIDE, 1), "rgba8unorm", mips=_SIDE.bit_length())
-    write_mips(resources, texture, _pattern())
+    write_mips(resources, texture, _mips())
 
 
 @cache
+def _mips() -> Arrays:
+    return cached(lambda: quantized(mip_chain(_pattern())), "sea")
+
+
 def _pattern() -> Records:
     # Crests lie mostly across x, along which the waves travel.
     swell = np.exp(-((7 / _WAVES) ** 2) - (_WAVES / 50) ** 2) / _WAVES**2.4 * (0.35 + (_X / _WAVES) ** 2)

@@ -1,13 +1,10 @@
 """Textures of bark, wood and stone. They repeat, and most are pale, so that vertices give their hue."""
 
-from functools import cache
-
 import numpy as np
-import PIL.Image
 from numpy.typing import ArrayLike
 
-from tussock.engine.geo.mipmaps import to_bytes
-from tussock.engine.geo.woodland.pieces import Floats, Skin, blend, rgb
+from tussock.engine.geo.mipmaps import Texels, to_bytes
+from tussock.engine.geo.woodland.pieces import Floats, blend, painted, rgb
 from tussock.engine.settings.colors import to_srgb
 
 SIDE = 256
@@ -45,44 +42,44 @@ def _embossed(heights: Floats) -> Floats:
     return np.asarray(1 + np.clip(heights - np.roll(heights, (-2, 1), (0, 1)), -0.45, 0.45))
 
 
-def _skin(colors: Floats) -> Skin:
-    return Skin(PIL.Image.fromarray(to_bytes(to_srgb(colors.astype(np.float32)))))
+def _texels(colors: Floats) -> Texels:
+    return to_bytes(to_srgb(colors.astype(np.float32)))
 
 
-@cache
-def scaly() -> Skin:
+@painted
+def scaly() -> Texels:
     gaps, luck = _plates(1, 9, 4, 0.13)
     heights = np.minimum(gaps * 5, 1) * (0.7 + 0.3 * luck) + 0.07 * _noise(3, 40, 18)
-    return _skin(blend((0.1, 0.08, 0.07), (0.55, 0.53, 0.5), heights) * _embossed(heights)[..., None])
+    return _texels(blend((0.1, 0.08, 0.07), (0.55, 0.53, 0.5), heights) * _embossed(heights)[..., None])
 
 
-@cache
-def furrowed() -> Skin:
+@painted
+def furrowed() -> Texels:
     gaps, luck = _plates(4, 11, 2, 0.12)
     heights = np.minimum(gaps * 2.6, 1) * (0.8 + 0.2 * luck) + 0.09 * _noise(6, 45, 14)
     colors = blend((0.09, 0.075, 0.06), (0.52, 0.5, 0.46), heights) * _embossed(heights)[..., None]
-    return _skin(blend(colors, (0.5, 0.62, 0.48), (_noise(7, 5, 4) - 1.1) * heights))
+    return _texels(blend(colors, (0.5, 0.62, 0.48), (_noise(7, 5, 4) - 1.1) * heights))
 
 
-@cache
-def papery() -> Skin:
+@painted
+def papery() -> Texels:
     """A birch's: white, with dark dashes and scars that run round it."""
     colors = blend(rgb("#cfc5b4"), rgb("#f2efe6"), 0.65 + 0.3 * _noise(8, 3, 14))
     colors = blend(colors, rgb("#6e6357"), 2.5 * (_noise(9, 9, 70) - 1.4))
-    return _skin(blend(colors, rgb("#2e2a26"), 4 * (_noise(10, 3, 7) + 0.3 * _noise(11, 20, 50) - 1.3)))
+    return _texels(blend(colors, rgb("#2e2a26"), 4 * (_noise(10, 3, 7) + 0.3 * _noise(11, 20, 50) - 1.3)))
 
 
-@cache
-def rings() -> Skin:
+@painted
+def rings() -> Texels:
     """The broken end of a log."""
     radii = 2 * np.hypot(_U - 0.5, _V - 0.5)
     grain = _noise(12, 8, 8)
     colors = blend(rgb("#7a5a3a"), rgb("#b8986a"), 0.55 + 0.3 * np.sin(55 * radii + grain) + 0.15 * grain)
-    return _skin(blend(colors, rgb("#3d3025"), 10 * (radii - 0.8)))
+    return _texels(blend(colors, rgb("#3d3025"), 10 * (radii - 0.8)))
 
 
-@cache
-def stone() -> Skin:
+@painted
+def stone() -> Texels:
     gaps, luck = _plates(13, 3, 3, 0.06)
     broad, grit = _noise(15, 6, 6), _noise(16, 70, 70)
     cracks = np.minimum(gaps * 30 + np.maximum(broad + 0.3, 0), 1)
@@ -90,7 +87,7 @@ def stone() -> Skin:
     colors = (
         blend((0.12, 0.12, 0.13), (0.42, 0.41, 0.39), heights + 0.1) * _embossed(1.6 * heights)[..., None]
     )
-    return _skin(blend(colors, (0.5, 0.53, 0.4), 3 * (_noise(17, 12, 12) + 0.3 * grit - 1.6)))
+    return _texels(blend(colors, (0.5, 0.53, 0.4), 3 * (_noise(17, 12, 12) + 0.3 * grit - 1.6)))
 
 
 def mossy(tints: ArrayLike, points: Floats) -> Floats:

@@ -5,7 +5,6 @@ Points are complex numbers, u + iv. A spray runs along the diagonal, from its st
 
 from cmath import exp, rect
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
 from math import pi, sin
 from random import Random
 
@@ -13,8 +12,9 @@ import numpy as np
 import PIL.Image
 import PIL.ImageDraw
 
+from tussock.engine.geo.mipmaps import Texels
 from tussock.engine.geo.woodland.barks import SIDE
-from tussock.engine.geo.woodland.pieces import Skin
+from tussock.engine.geo.woodland.pieces import painted
 from tussock.engine.settings import to_color
 
 _PAINTED = 2 * SIDE
@@ -66,8 +66,8 @@ class _Canvas:
                 (left, root, right), 3, self.green(lightness * (0.25 + 0.5 * share**2) + 0.25 * self.random())
             )
 
-    def skin(self) -> Skin:
-        return Skin(self._picture.reduce(_PAINTED // SIDE))
+    def texels(self) -> Texels:
+        return np.asarray(self._picture.reduce(_PAINTED // SIDE))
 
 
 def _within_square(share: float) -> float:
@@ -75,8 +75,8 @@ def _within_square(share: float) -> float:
     return min(0.22 + 0.9 * share, 0.66 * (1 - share) + 0.04)
 
 
-@cache
-def spruce() -> Skin:
+@painted
+def spruce() -> Texels:
     canvas = _Canvas(1, "#244a35", "#74a362")
     canvas.line((_STALK, _TIP), 5, _TWIG)
     for root, end in canvas.shoots(_STALK, _TIP, 19, 0.72, _within_square):
@@ -86,11 +86,11 @@ def spruce() -> Skin:
             canvas.needles(*shoot, 0.025, 0.0055, 0.9)
         canvas.needles(root, end, 0.027, 0.004, 1)
     canvas.needles(0.2 + 0.2j, _TIP, 0.03, 0.004, 1)
-    return canvas.skin()
+    return canvas.texels()
 
 
-@cache
-def pine() -> Skin:
+@painted
+def pine() -> Texels:
     canvas = _Canvas(2, "#2f5538", "#88ab62")
     for root, end in [*canvas.shoots(_STALK, _TIP, 11, 0.7, _within_square), (_STALK, 0.88 + 0.88j)]:
         canvas.line((root, end), 4, _TWIG)
@@ -102,10 +102,10 @@ def pine() -> Skin:
             canvas.needles(
                 start + 0.05 * ahead, start + 0.14 * ahead, 0.085, 0.003, 0.6 + 0.4 * canvas.random()
             )
-    return canvas.skin()
+    return canvas.texels()
 
 
-def _leafy(canvas: _Canvas, twigs: int, size: float, outline: Callable[[float], float]) -> Skin:
+def _leafy(canvas: _Canvas, twigs: int, size: float, outline: Callable[[float], float]) -> Texels:
     tip = _TIP - 0.6 * size * (1 + 1j)
     shoots = [*canvas.shoots(_STALK, tip, twigs, 0.75, _within_square), (_STALK, tip)]
     for root, end in shoots:
@@ -118,27 +118,27 @@ def _leafy(canvas: _Canvas, twigs: int, size: float, outline: Callable[[float], 
             # A leaf that the picture's edge cut would show the square.
             if 0.02 < (stalk + reach).real < 0.98 and 0.02 < (stalk + reach).imag < 0.98:
                 canvas.leaf(stalk, reach, outline, canvas.random())
-    return canvas.skin()
+    return canvas.texels()
 
 
-@cache
-def birch() -> Skin:
+@painted
+def birch() -> Texels:
     return _leafy(_Canvas(3, "#578a30", "#a3c658"), 15, 0.092, lambda t: 0.36 * sin(pi * t**0.65))
 
 
-@cache
-def oak() -> Skin:
+@painted
+def oak() -> Texels:
     canvas = _Canvas(4, "#3c6b26", "#92b846")
     return _leafy(canvas, 12, 0.14, lambda t: sin(pi * t**1.25) ** 0.6 * (0.27 + 0.07 * sin(7 * pi * t)))
 
 
-@cache
-def hazel() -> Skin:
+@painted
+def hazel() -> Texels:
     return _leafy(_Canvas(5, "#3f7030", "#94bd52"), 7, 0.15, lambda t: 0.35 * sin(pi * t**0.85))
 
 
-@cache
-def frond() -> Skin:
+@painted
+def frond() -> Texels:
     """A fern's, from v = 0 to 1. Its strip is narrow, so it is painted wide."""
     canvas = _Canvas(6, "#3f7a2c", "#a3cc55")
     for index in range(44):
@@ -150,11 +150,11 @@ def frond() -> Skin:
             edge = [root, *(root + reach * along + side * half for along, half in teeth)]
             canvas.shape(edge, canvas.green(0.45 * share + 0.4 * canvas.random() + shade))
     canvas.line((0.5, 0.5 + 0.98j), 8, canvas.green(0.2))
-    return canvas.skin()
+    return canvas.texels()
 
 
-@cache
-def blades() -> Skin:
+@painted
+def blades() -> Texels:
     """Of sedge, from v = 0 to 1."""
     canvas = _Canvas(7, "#4d7a2e", "#a9c45c")
     for _ in range(46):
@@ -165,4 +165,4 @@ def blades() -> Skin:
         ]
         left, right = ([p + side * (1 - t**2) for p, t in spine] for side in (-0.0055, 0.0055))
         canvas.shape(left + right[::-1], canvas.green(canvas.random()))
-    return canvas.skin()
+    return canvas.texels()

@@ -1,13 +1,16 @@
 """Grids of vertices with one texture each, and the model that some of them make."""
 
 import io
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import PIL.Image
 from numpy.typing import ArrayLike, NDArray
 
-from tussock.engine.geo.mipmaps import LINEAR
+from tussock.engine.cache import cached
+from tussock.engine.geo.mipmaps import LINEAR, Texels
 from tussock.engine.settings import Model, linear, to_color
 from tussock.engine.settings.colors import to_srgb
 from tussock.engine.settings.model_parts import ModelMaterial, ModelPart, ModelTexture, Wrap
@@ -40,6 +43,17 @@ class Skin:
         self.is_leaf = picture.mode == "RGBA"
         texels = np.asarray(picture.convert("RGBA"))[::4, ::4]
         self.mean = LINEAR[texels[texels[..., 3] >= 128, :3]].mean(axis=0)
+
+
+def painted(paint: Callable[[], Texels]) -> Callable[[], Skin]:
+    """Makes a painter give a Skin, which it paints only if the cache has none."""
+
+    @cache
+    def skin() -> Skin:
+        (texels,) = cached(lambda: [paint()], "skin", paint.__module__, paint.__name__)
+        return Skin(PIL.Image.fromarray(texels))
+
+    return skin
 
 
 @dataclass(frozen=True)
