@@ -1,7 +1,7 @@
 """Compiles assembled WGSL, binds it by name, and runs compute passes."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property, lru_cache
 from typing import Any
@@ -9,6 +9,7 @@ from typing import Any
 import wgpu
 
 from tussock.engine.gpu import native
+from tussock.engine.gpu.compiler import Compilation, T
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.resources import Resource, Resources
 from tussock.engine.gpu.timing import TIMER
@@ -77,40 +78,42 @@ class Shader:
         stages = "COMPUTE" if "@compute" in source.text else "VERTEX|FRAGMENT"
         self._group_layout = layout_of(device, source, stages)
         self._layout = device.create_pipeline_layout(bind_group_layouts=[self._group_layout])
-        self._render_pipelines: dict[str, wgpu.GPURenderPipeline] = {}
+        self._render_pipelines: dict[str, Compilation[wgpu.GPURenderPipeline]] = {}
 
     def bind(self, resources: Resources, given: Mapping[str, Resource] | None = None) -> wgpu.GPUBindGroup:
         return bind(self.source, self._group_layout, resources, given)
 
-    @property
-    def has_compute_pipeline(self) -> bool:
-        return "compute_pipeline" in vars(self)
+    @cached_property
+    def compute_compilation(self) -> Compilation[wgpu.GPUComputePipeline]:
+        stage = {"module": self.module, "entry_point": "main"}
+        return self._compile(self._device.create_compute_pipeline, compute=stage)
 
     @cached_property
     def compute_pipeline(self) -> wgpu.GPUComputePipeline:
-        try:
-            return self._device.create_compute_pipeline(
-                label=self.source.label,
-                layout=self._layout,
-                compute={"module": self.module, "entry_point": "main"},
-            )
-        except wgpu.GPUError as error:
-            raise self.source.blame(str(error)) from None
+        return self.compute_compilation.result()
 
-    def render_pipeline(self, **state: Any) -> wgpu.GPURenderPipeline:
+    def render_compilation(self, **state: Any) -> Compilation[wgpu.GPURenderPipeline]:
         key = repr(state)
         if key not in self._render_pipelines:
             for stage in ("vertex", "fragment"):
                 if stage in state:
                     state[stage] = {"module": self.module, **state[stage]}
-            try:
-                pipeline = self._device.create_render_pipeline(
-                    label=self.source.label, layout=self._layout, **state
-                )
-            except wgpu.GPUError as error:
-                raise self.source.blame(str(error)) from None
-            self._render_pipelines[key] = pipeline
+            self._render_pipelines[key] = self._compile(self._device.create_render_pipeline, **state)
         return self._render_pipelines[key]
+
+    def render_pipeline(self, **state: Any) -> wgpu.GPURenderPipeline:
+        return self.render_compilation(**state).result()
+
+    def _compile(self, create: Callable[..., T], **state: Any) -> Compilation[T]:
+        source, layout = self.source, self._layout
+
+        def make() -> T:
+            try:
+                return create(label=source.label, layout=layout, **state)
+            except wgpu.GPUError as error:
+                raise source.blame(str(error)) from None
+
+        return Compilation(make)
 
 
 @lru_cache(maxsize=256)
@@ -171,8 +174,8 @@ class Kernel:
         shader = compile_shader(source)
         self._label = source.label
         self._shader = shader
-        if not shader.has_compute_pipeline:
-            resources.compile_later(lambda: shader.compute_pipeline)
+        if not (compilation := shader.compute_compilation).is_done:
+            resources.compile_later(compilation.result)
         self._resources, self._generation = resources, resources.root.generation
         self._group = shader.bind(resources)
 

@@ -7,6 +7,7 @@ from weakref import WeakKeyDictionary
 
 import wgpu
 
+from tussock.engine.gpu.compiler import Compilation
 from tussock.engine.gpu.private import COLOR_FORMAT, DEPTH_FORMAT
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import VIEW_STRIDE, Shader, compile_shader
@@ -82,7 +83,7 @@ class DrawPipeline:
         self._blended = blended
         self._writes_depth = writes_depth and not blended
         self._clips = clips
-        self._variants: dict[Any, wgpu.GPURenderPipeline] = {}
+        self._variants: dict[Any, Compilation[wgpu.GPURenderPipeline]] = {}
         self._bound: WeakKeyDictionary[Resources, dict[Any, _Bound]] = WeakKeyDictionary()
 
     def validate(self, flags: Flags) -> None:
@@ -94,8 +95,12 @@ class DrawPipeline:
             self._source(**FRAME_FLAGS | {"FADING": False} | dict(flags), SHADOW_PASS=shadow)
         )
 
-    def prepare(self, flags: Flags, shadow: bool = False) -> wgpu.GPURenderPipeline:
-        """Compiles a variant. The camera's depth is reversed, and a shadow map's is not."""
+    def prepare(self, flags: Flags, shadow: bool = False) -> None:
+        """Starts to compile a variant, and leaves the wait for it to `Resources.compile_pending`."""
+        self._resources.compile_later(self._variant(flags, shadow).result)
+
+    def _variant(self, flags: Flags, shadow: bool) -> Compilation[wgpu.GPURenderPipeline]:
+        """The camera's depth is reversed, and a shadow map's is not."""
         if (flags, shadow) not in self._variants:
             samples = MSAA_SAMPLES if ("MULTISAMPLED", True) in flags else 1
             state: dict[str, Any] = {
@@ -117,7 +122,7 @@ class DrawPipeline:
                 state["fragment"] = {"entry_point": "fragment_main", "targets": targets}
             elif self._clips or FADING in flags:
                 state["fragment"] = {"entry_point": "fragment_main", "targets": []}
-            self._variants[flags, shadow] = self._shader(flags, shadow).render_pipeline(**state)
+            self._variants[flags, shadow] = self._shader(flags, shadow).render_compilation(**state)
         return self._variants[flags, shadow]
 
     def select(self, target: DrawTarget, draws: int = 1, glow: float = 0.0) -> None:
@@ -127,7 +132,7 @@ class DrawPipeline:
             known = self._bound[target.resources] = {}
         if (bound := known.get(key := (target.flags, target.shadow))) is None:
             group = self._shader(*key).bind(self._resources, target.resources.own)
-            bound = known[key] = self.prepare(*key), group
+            bound = known[key] = self._variant(*key).result(), group
         target.encoder.set_pipeline(bound[0])
         target.encoder.set_bind_group(0, bound[1], [target.view * VIEW_STRIDE])
         if self._blended:
