@@ -9,10 +9,11 @@ Our files may use four things beyond WGSL:
 """
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from importlib import resources
+from itertools import groupby
 
 from tussock.engine.errors import ShaderError
 from tussock.engine.gpu.layout import Struct
@@ -22,6 +23,7 @@ from tussock.engine.gpu.user_code import UserCode
 Part = str | Struct | UserCode | Sequence["Part"]
 Origin = tuple[UserCode, int] | None
 
+_DIRECTIVES = "#include ", "#if ", "#else", "#endif"
 _RESOURCE = re.compile(r"var(?:<((?:uniform|storage)[^>]*)>)? (\w+): (.+);")
 _DECLARED = re.compile(r"(?:fn|const|struct|alias|var(?:<[^>]*>)?) (\w+)")
 _SCALARS = {"F": "f32", "U": "u32", "S": "i32"}
@@ -95,6 +97,28 @@ class ShaderSource:
         return ShaderError(f"{', '.join(sorted({user.name for user in users}))}: {cause}")
 
 
+class _Block:
+    """Lines with no directive among them, the names that they declare, and their bindings by line."""
+
+    def __init__(self, lines: Iterable[str]) -> None:
+        self.lines = list(lines)
+        self.declared = [found[1] for line in self.lines if (found := _DECLARED.match(line))]
+        self.bindings = {
+            number: Binding(found[2], found[1] or "", found[3])
+            for number, line in enumerate(self.lines)
+            if (found := _RESOURCE.match(line))
+        }
+
+
+@lru_cache(maxsize=1024)
+def _parsed(text: str) -> list[_Block | str]:
+    """Its blocks, and the directives between them. Most files are part of many shaders."""
+    items: list[_Block | str] = []
+    for are_directives, lines in groupby(text.split("\n"), lambda line: line.startswith(_DIRECTIVES)):
+        items += lines if are_directives else [_Block(lines)]
+    return items
+
+
 def _literal(value: float) -> str:
     if isinstance(value, bool):
         return str(value).lower()
@@ -119,23 +143,25 @@ def _compose(path: str, parts: tuple[tuple[str, Part], ...], /, **constants: flo
     constants = {**CONSTANTS, **constants}
     known: dict[str, Part] = {**Struct.shared, **dict(parts)}
 
-    def expand(part: Part) -> Iterator[tuple[str, Origin]]:
+    def expand(part: Part) -> Iterator[_Block | UserCode]:
         if isinstance(part, UserCode):
-            # Its lines are filled in once all our names are known.
-            for number in range(part.text.count("\n") + 1):
-                yield "", (part, number + 1)
+            yield part
         elif isinstance(part, Struct):
-            yield part.wgsl, None
+            yield _Block([part.wgsl])
         elif isinstance(part, str):
             yield from preprocess(part)
         else:
             for item in part:
                 yield from expand(item)
 
-    def preprocess(text: str) -> Iterator[tuple[str, Origin]]:
+    def preprocess(text: str) -> Iterator[_Block | UserCode]:
         conditions: list[bool] = []
-        for line in text.split("\n"):
-            directive, _, name = line.partition(" ")
+        for item in _parsed(text):
+            if isinstance(item, _Block):
+                if all(conditions):
+                    yield item
+                continue
+            directive, _, name = item.partition(" ")
             if directive == "#if":
                 if name not in constants:
                     raise LookupError(f"{path}: `#if {name}` names no constant that `compose` was given.")
@@ -144,28 +170,30 @@ def _compose(path: str, parts: tuple[tuple[str, Part], ...], /, **constants: flo
                 conditions[-1] = not conditions[-1]
             elif directive == "#endif":
                 conditions.pop()
-            elif not all(conditions):
-                continue
-            elif directive != "#include":
-                yield line, None
-            elif name not in seen:
+            elif all(conditions) and name not in seen:
                 seen.add(name)
                 yield from expand(read(name.strip('"')) if name.startswith('"') else known[name])
 
-    header = [f"const {name} = {_literal(value)};" for name, value in constants.items()]
-    lines, origins = map(list, zip(*expand([*header, include(path)]), strict=True))
-    ours = frozenset(found[1] for line in lines if (found := _DECLARED.match(line)))
-    for number, origin in enumerate(origins):
-        if origin and origin[1] == 1:
-            isolated = origin[0].isolated(ours).split("\n")
-            lines[number : number + len(isolated)] = isolated
-    declared = {
-        number: Binding(found[2], found[1] or "", found[3])
-        for number, line in enumerate(lines)
-        if origins[number] is None and (found := _RESOURCE.match(line))
-    }
-    assert sum(binding.is_uniform_struct for binding in declared.values()) <= _MOST_UNIFORM_STRUCTS, path
+    header = _Block(f"const {name} = {_literal(value)};" for name, value in constants.items())
+    return _joined(path, [header, *expand(include(path))])
+
+
+def _joined(label: str, pieces: Sequence[_Block | UserCode]) -> ShaderSource:
+    """Keeps users' names apart from ours, and numbers the bindings."""
+    ours = frozenset(name for piece in pieces if isinstance(piece, _Block) for name in piece.declared)
+    lines: list[str] = []
+    origins: list[Origin] = []
+    declared: dict[int, Binding] = {}
+    for piece in pieces:
+        if isinstance(piece, UserCode):
+            lines += piece.isolated(ours).split("\n")
+            origins += [(piece, number + 1) for number in range(len(lines) - len(origins))]
+        else:
+            declared |= {len(lines) + number: binding for number, binding in piece.bindings.items()}
+            lines += piece.lines
+            origins += [None] * len(piece.lines)
+    assert sum(binding.is_uniform_struct for binding in declared.values()) <= _MOST_UNIFORM_STRUCTS, label
     order = sorted(declared, key=lambda number: not declared[number].is_uniform_struct)
     for index, number in enumerate(order):
         lines[number] = f"@group(0) @binding({index}) {lines[number]}"
-    return ShaderSource(path, "\n".join(lines), tuple(declared[number] for number in order), tuple(origins))
+    return ShaderSource(label, "\n".join(lines), tuple(declared[number] for number in order), tuple(origins))
