@@ -111,6 +111,53 @@ def test_culling_leaves_the_picture_the_same(world):
             assert 0 < few < many / 3
 
 
+DRIFT = """
+fn update(before: Instance, dt: f32) -> Instance {
+    var me = before;
+    me.position += 40.0 * dt * (vec3f(random(seed(), 0u), params.rise, fract(time())) - 0.5) - moved();
+    return me;
+}
+fn look(me: Instance, usual: Look) -> Look { var l = usual; l.size *= params.scale; return l; }"""
+
+
+@pytest.mark.parametrize("cast_shadow", [False, True])
+def test_stepping_in_the_pass_that_culls_gives_what_a_pass_of_its_own_does(cast_shadow):
+    def play(drawn):
+        random = np.random.default_rng(1)
+        state = rows(1001, position=random.uniform(-12, 12, (1001, 3)))
+        dots = tk.Instances(state, DRIFT, params={"rise": 0, "scale": 1}, size=0.4, cast_shadow=cast_shadow)
+        with small(size=(SIDE, SIDE), at=(0, 500, 10), look=(0, 500, 0)) as world:
+            world.remove_system(tk.Draw)
+            esper.create_entity(place := tk.Transform((0, 500, 0)), dots)
+            for action in random.integers(4, size=24):
+                place.position += random.uniform(-1, 1, 3)
+                world.step(0.05)
+                if action == 0:
+                    dots.params["rise"], dots.params["scale"] = random.uniform(0.2, 1, 2).tolist()
+                elif action == 1:
+                    dots.write(state[:70], start=931)
+                if not drawn:
+                    dots.read()
+                # Unlike a screenshot, this runs no system first.
+                yield world._screen.snapshot(world.time), dots.read()
+
+    for together, apart in zip(list(play(True)), list(play(False)), strict=True):
+        assert np.array_equal(together[0], apart[0]) and not sky_pixels(apart[0]).all()
+        assert np.array_equal(together[1], apart[1])
+
+
+def test_look_does_not_see_what_update_left_in_a_variable(world):
+    code = """var<private> hidden = false;
+    fn update(me: Instance, dt: f32) -> Instance { hidden = true; return me; }
+    fn look(me: Instance, usual: Look) -> Look { var l = usual; l.size = f32(!hidden); return l; }"""
+    aim(world, (0, 500, 10), (0, 500, 0))
+    entity = esper.create_entity(tk.Transform((0, 500, 0)), tk.Instances(rows(), code))
+    world.step()
+    picture = world._screen._picture.read()
+    esper.delete_entity(entity)
+    assert not sky_pixels(picture).all()
+
+
 def test_the_picture_is_the_same_ten_thousand_kilometres_out(world):
     near = shown(world, scattered("points"))
     assert np.array_equal(near, shown(world, scattered("points"), at=(1e7 + 0.375, 500, -1e7 - 0.125)))

@@ -182,9 +182,11 @@ class Kernel:
     def run(self, commands: Commands, x: int, y: int = 1, *, view: int | None = None) -> None:
         self._select(commands, view).dispatch_workgroups(x, y)
 
-    def run_indirect(self, commands: Commands, sizes: wgpu.GPUBuffer, index: int = 0) -> None:
+    def run_indirect(
+        self, commands: Commands, sizes: wgpu.GPUBuffer, index: int = 0, *, view: int | None = None
+    ) -> None:
         """Takes its workgroup counts from the vec4u at `sizes[index]`."""
-        self._select(commands, None).dispatch_workgroups_indirect(sizes, 16 * index)
+        self._select(commands, view).dispatch_workgroups_indirect(sizes, 16 * index)
 
     def _select(self, commands: Commands, view: int | None) -> wgpu.GPUComputePassEncoder:
         if self._generation != self._resources.root.generation:

@@ -21,27 +21,29 @@ _POSE_BYTES = 32
 
 
 class DrawnInstances(Drawable):
-    """`pose` is given the eye, and records the pass that fills `poses` and `marks`."""
+    """`cull` is given the eye, and records the pass that fills `marks`. `pose` records that for `poses`."""
 
     def __init__(
         self,
         resources: Resources,
         program: InstanceProgram,
         count: int,
-        pose: Callable[[Commands, Records], None],
+        cull: Callable[[Commands, Records], None],
+        pose: Callable[[Commands], None],
     ) -> None:
         super().__init__("instances", private.TRANSPARENT if program.blend else private.OPAQUE)
         self.cast_shadow = program.cast_shadow
         self._resources = resources
         self._shape = shape = program.shape
         self._count = count
-        self._pose = pose
+        self._cull, self._pose = cull, pose
         shape.bind(resources)
         resources.buffer("poses", _POSE_BYTES * max(count, 1))
         resources.buffer("shown", 4 * count)
         self._marks = resources.buffer("marks", 4 * groups(count, 32))
         resources.buffer("starts", self._marks.size)
         self._sizes = resources.buffer("draw_sizes", 20, "STORAGE|INDIRECT")
+        self.shown_groups = resources.buffer("shown_groups", 16, "STORAGE|INDIRECT")
         self._one = resources.buffer("one_draw", np.ones(1, np.uint32), "INDIRECT")
         tally = compose("instances/tally.wgsl", CORNERS=shape.corners, INDEXED=shape.indexed)
         self._tally, self._list = Kernel(resources, tally), Kernel(resources, compose("instances/list.wgsl"))
@@ -53,9 +55,10 @@ class DrawnInstances(Drawable):
     def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
         self._renderer = renderer
         commands.encoder.clear_buffer(self._marks)
-        self._pose(commands, renderer.eye)
+        self._cull(commands, renderer.eye)
         self._tally.run(commands, 1)
         self._list.run(commands, groups(self._marks.size // 4))
+        self._pose(commands)
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:
         self._pipeline.select(self._renderer.target(encoder), glow=self.glow)

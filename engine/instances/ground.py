@@ -59,7 +59,7 @@ class GroundMap:
         if all(low[axis] <= self.corner[axis] + side and high[axis] >= self.corner[axis] for axis in (0, 2)):
             self._centre = None
 
-    def follow(self, commands: Commands, origin: Records) -> None:
+    def follow(self, origin: Records) -> None:
         """Makes the map again, if it is out of date or the entity nears its edge."""
         at = origin / self.spacing
         if self._centre is not None and (np.abs(at - self._centre) <= _SLACK).all():
@@ -81,7 +81,9 @@ class GroundMap:
         # A Volume's densities need not be distances, so they say nothing of how far a surface is.
         job["longest_stride"] = BRICK if source.extent is None else 1
         self._resources.write(self._job, job)
+        commands = Commands(self._resources.device)
         self._kernel.run(commands, groups(MAP_SIDE**2))
+        commands.submit()
 
     def _upload_edits(self, x: int, first_layer: int, z: int) -> int:
         """Sends the bricks over and under the map. Returns the height of the lowest sample in them."""

@@ -60,8 +60,8 @@ class InstanceProgram:
                 raise code.error(f"neighbours are found by position. {field}.")
             if "look" not in code.declared:
                 raise code.error(f"nothing says where to draw. {field}, or define `{_HOOKS['look']}`.")
-        for name in ("update", "look"):
-            _ = compile_shader(self.source(name)).compute_pipeline
+        for compilation in [compile_shader(each).compute_compilation for each in self.passes().values()]:
+            compilation.result()
 
     @cached_property
     def code(self) -> UserCode:
@@ -113,8 +113,20 @@ class InstanceProgram:
             bucket_mask="u32",
         )
 
+    def passes(self, **constants: float) -> dict[str, ShaderSource]:
+        """Those that run the user's code."""
+        passes = {
+            "update": self.source("update", **constants),
+            "pose": self.source("make_poses", **constants),
+            "cull": self.source("cull", UPDATES=False, **constants),
+        }
+        # In one pass, `look` would see what `update` has left in the code's own variables.
+        if not self.code.uses("private"):
+            passes["update and cull"] = self.source("cull", UPDATES=True, **constants)
+        return passes
+
     def source(self, name: str, **constants: float) -> ShaderSource:
-        """The pass "link", "update" or "look"."""
+        """The pass in a file of shaders/instances/."""
         kinds = self.layout.kinds
         parts: dict[str, Part] = {
             "Instance": self.layout.struct,

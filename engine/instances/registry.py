@@ -7,7 +7,6 @@ from dataclasses import replace
 from tussock.engine.edits.store import Change, EditStore
 from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.shader import Commands
 from tussock.engine.instances.component import Instances
 from tussock.engine.instances.simulation import InstanceSimulation
 from tussock.engine.limits import check_position
@@ -47,20 +46,20 @@ class InstanceRegistry:
         for component, origin in origins.items():
             check_position(f"{type(component).__name__}: its Transform", origin, self._terrain.voxel)
             simulation = self._simulations.get(component) or self._start(component, origin)
+            simulation.catch_up()
             self._reload(component, simulation)
             if not simulation.program.stays_behind:
                 simulation.origin = origin.copy()
 
     def step(self, origins: Mapping[Instances, Records], time: float, dt: float) -> None:
+        """Call `keep` first, which runs the last step if no draw has."""
         state, resources = self._renderer.state, self._renderer.resources
         state.advance(time)
         resources.write(resources["frame"], state.record)
         for component, origin in origins.items():
             component.before_step(dt, origin.copy())
-        commands = Commands(resources.device)
         for component, origin in origins.items():
-            self._simulations[component].step(commands, origin, dt)
-        commands.submit()
+            self._simulations[component].step(origin, dt)
 
     def invalidate(self, change: Change) -> None:
         if change.ground and change.kind != "paint":

@@ -1,4 +1,4 @@
-"""One component's instances on the GPU: their state, and the passes that step and pose them."""
+"""One component's instances on the GPU: their state, and the passes that step, cull and pose them."""
 
 import numpy as np
 
@@ -35,6 +35,8 @@ class InstanceSimulation:
         self._terrain, self._edits = terrain, edits
         self._count = len(state)
         self._seed, self._steps = seed, 0
+        self._owes_step = False
+        self._params_sent = b""
         self._resources = resources = renderer.resources.scope()
         self._state = resources.buffer("state", max(state.nbytes, state.itemsize))
         resources.write(self._state, state)
@@ -43,7 +45,7 @@ class InstanceSimulation:
         batch["size"], batch["color"] = program.size, linear(program.color)
         self._batch_buffer = resources.buffer("batch", batch, "UNIFORM")
         self._link: Kernel | None = None
-        self._drawn = DrawnInstances(resources, program, self._count, self._pose)
+        self._drawn = DrawnInstances(resources, program, self._count, self._cull, self._pose)
         self.use(program)
         renderer.scene.add(self._drawn)
 
@@ -55,29 +57,34 @@ class InstanceSimulation:
         if program.has_neighbours and self._link is None:
             self._add_grid(program)
         constants = self._terrain.vertical.constants
-        self._update, self._look = (
-            Kernel(resources, program.source(name, **constants)) for name in ("update", "look")
-        )
+        self._passes = {name: Kernel(resources, each) for name, each in program.passes(**constants).items()}
         self.program = program
 
-    def step(self, commands: Commands, origin: Records, dt: float) -> None:
-        """Submit `commands` before the next step or draw, which write to the same uniform."""
+    def step(self, origin: Records, dt: float) -> None:
+        """Leaves the GPU's work to the next draw, which culls in the same pass, or else to `catch_up`."""
+        assert not self._owes_step
         self._steps += 1
-        batch, threads = self._batch, groups(self._count)
+        batch = self._batch
         batch["dt"], batch["moved"], batch["seed"] = dt, origin - self.origin, salt(self._seed, self._steps)
         self.origin = origin.copy()
-        self._send_batch(commands)
-        if self._link is not None and self.program.has_neighbours:
-            commands.encoder.copy_buffer_to_buffer(self._state, 0, self._previous, 0, self._state.size)
-            commands.encoder.clear_buffer(self._heads)
-            self._link.run(commands, threads)
-        self._update.run(commands, threads)
+        self._send_batch()
+        self._owes_step = True
         self._drawn.version += 1
 
+    def catch_up(self) -> None:
+        """Runs a step that no draw has run. Call it before anything changes that the step reads."""
+        if self._owes_step:
+            commands = Commands(self._resources.device)
+            self._begin_step(commands)
+            self._passes["update"].run(commands, groups(self._count))
+            commands.submit()
+
     def read(self) -> Records:
+        self.catch_up()
         return self._resources.read(self._state, self.program.layout.struct.dtype, self._count)
 
     def write(self, rows: Records, start: int) -> None:
+        self.catch_up()
         self._resources.write(self._state, rows, start * rows.itemsize)
         self._drawn.version += 1
 
@@ -96,17 +103,37 @@ class InstanceSimulation:
         resources.buffer("links", 16 * self._count)
         self._link = Kernel(resources, program.source("link"))
 
-    def _send_batch(self, commands: Commands) -> None:
+    def _send_batch(self) -> None:
         batch = self._batch
         if self.ground is not None:
-            self.ground.follow(commands, self.origin)
+            self.ground.follow(self.origin)
             batch["map_corner"], batch["map_spacing"] = self.ground.corner - self.origin, self.ground.spacing
         batch["params"], batch["origin"] = self.program.params.record, hook_space(self.origin)
         batch["unwrap"] = self.origin - hook_space(self.origin)
         self._resources.write(self._batch_buffer, batch)
+        self._params_sent = self.program.params.record.tobytes()
 
-    def _pose(self, commands: Commands, eye: Records) -> None:
+    def _begin_step(self, commands: Commands) -> None:
+        """Records all that comes before the pass that updates."""
+        self._owes_step = False
+        if self._link is not None and self.program.has_neighbours:
+            commands.encoder.copy_buffer_to_buffer(self._state, 0, self._previous, 0, self._state.size)
+            commands.encoder.clear_buffer(self._heads)
+            self._link.run(commands, groups(self._count))
+
+    def _cull(self, commands: Commands, eye: Records) -> None:
+        # One pass has one set of params, and a system may have changed them since the step.
+        if "update and cull" not in self._passes or self._params_sent != self.program.params.record.tobytes():
+            self.catch_up()
         self._drawn.glow = self.program.glow
         self._batch["from_eye"] = np.subtract(self.origin, eye)
-        self._send_batch(commands)
-        self._look.run(commands, groups(self._count), view=0)
+        self._send_batch()
+        if updates := self._owes_step:
+            self._begin_step(commands)
+        self._passes["update and cull" if updates else "cull"].run(commands, groups(self._count), view=0)
+
+    def _pose(self, commands: Commands) -> None:
+        if self.program.cast_shadow:
+            self._passes["pose"].run(commands, groups(self._count), view=0)
+        else:
+            self._passes["pose"].run_indirect(commands, self._drawn.shown_groups, view=0)

@@ -4,6 +4,8 @@
 var<storage> marks: array<u32>;
 var<storage, read_write> starts: array<u32>;
 var<storage, read_write> draw_sizes: array<u32>;
+// The workgroups of a pass with a thread for each shown instance, and in w their number.
+var<storage, read_write> shown_groups: vec4u;
 var<storage, read_write> drawn: atomic<u32>;
 
 const THREADS = 256u;
@@ -33,6 +35,7 @@ fn main(@builtin(local_invocation_index) thread: u32) {
     if thread == THREADS - 1u {
         draw_sizes[0] = select(start * CORNERS, CORNERS, INDEXED);
         draw_sizes[1] = select(1u, start, INDEXED);
+        shown_groups = vec4u((start + 63u) / 64u, 1u, 1u, start);
         atomicAdd(&drawn, start * (CORNERS / 3u));
     }
 }

@@ -1,13 +1,8 @@
-// Runs the user's `update` on the state, in place. One thread an instance.
+// Steps the instances, where instances/cull.wgsl does not. One thread an instance.
 
-#include "instances/hooks.wgsl"
-
-var<storage, read_write> state: array<Instance>;
+#include "instances/step.wgsl"
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    if id.x < batch.count {
-        enter_instance(id.x);
-        state[id.x] = user_update(state[id.x], batch.dt);
-    }
+    step_instance(id.x);
 }
