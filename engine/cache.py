@@ -48,10 +48,14 @@ def cached(make: Callable[[], Arrays], *key: object) -> Arrays:
 
 
 def folder() -> Path | None:
-    """None if the cache is switched off."""
+    """None if the cache is switched off, or the user has no home folder."""
     if given := os.environ.get(VARIABLE):
         return None if given.lower() == "off" else Path(given)
-    return user_cache_path("tussock", appauthor=False)
+    try:
+        usual = user_cache_path("tussock", appauthor=False)
+    except (OSError, RuntimeError):
+        return None
+    return usual if usual.is_absolute() else None
 
 
 def _digest(*parts: object) -> str:

@@ -114,7 +114,8 @@ class _Block:
 def _parsed(text: str) -> list[_Block | str]:
     """Its blocks, and the directives between them. Most files are part of many shaders."""
     items: list[_Block | str] = []
-    for are_directives, lines in groupby(text.split("\n"), lambda line: line.startswith(_DIRECTIVES)):
+    for are_directives, run in groupby(text.split("\n"), lambda line: line.startswith(_DIRECTIVES)):
+        lines = list(run)
         items += lines if are_directives else [_Block(lines)]
     return items
 
