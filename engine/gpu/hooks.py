@@ -11,7 +11,7 @@ Described = dict[str, str]
 
 def declared_name(declaration: str) -> str:
     """The name in "fn name(...)", "var name: ..." or "const name: ..."."""
-    return re.findall(r"\w+", declaration)[1]
+    return str(re.findall(r"\w+", declaration)[1])
 
 
 @dataclass(frozen=True)
