@@ -441,11 +441,15 @@ class World:
             # Any system of the stage may have it inside.
             others = [(system, 0.0) for system in self.systems["streaming"]]
             calls = others + [call for call in calls if call not in others]
-        # The second round tells the anchors that the viewers have come to rest.
+        # The second round tells the anchors that the viewers have come to rest. The last starts with nothing
+        # pending, since some work waits for that.
+        was_idle = False
         for done in itertools.count():
             with LOCK:
-                if done >= 2 and not (app[Backlog].pending and max(visits.values()) < _PATIENCE):
+                is_idle = not app[Backlog].pending
+                if done >= 2 and ((was_idle and is_idle) or max(visits.values()) >= _PATIENCE):
                     return
+                was_idle = is_idle
                 app.context.run(calls)
                 if app.context.closed:
                     return

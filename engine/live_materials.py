@@ -63,6 +63,7 @@ class LiveMaterials:
         self._use(materials)
         self._dirty.regrow_all |= stale
         self._dirty.remesh_all |= remesh
+        self._dirty.edits += stale or remesh
 
     def rebuild(self, materials: Sequence[Material]) -> None:
         """Makes the passes and pipelines anew."""

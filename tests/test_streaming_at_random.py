@@ -15,7 +15,7 @@ from worlds import drawn_tiles, leaked_pages, open_edges, small
 import tussock as tk
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.native import Fence
-from tussock.engine.streaming.lod import LodPlan, Split
+from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import side
 
 RANGE = tk.Heightmap(np.random.default_rng(0).uniform(-60, 60, (40, 40)), metres_per_pixel=90)
@@ -131,8 +131,5 @@ def test_random_play_settles_to_what_a_new_world_shows(lod, seed, late_readbacks
             getattr(world.terrain, kind)(*arguments)
         world.settle()
         fresh = what_shows(world)
-    # Within a few pages of the limit, the order of the last splits decides whether they fit.
-    fullest = max(each[0]["heap_used_bytes"] for each in (played, fresh)) / 2**20 / megabytes
-    if not 0.98 < fullest / (1 - Split.reserve) <= 1:
-        assert played[0] == fresh[0]
-        assert played == fresh
+    assert played[0] == fresh[0]
+    assert played == fresh

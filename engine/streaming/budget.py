@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from tussock.engine.gpu.heap import MEGABYTE, Heap
-from tussock.engine.gpu.records import PAGE_BYTES
+from tussock.engine.gpu.records import BATCH, PAGE_BYTES
 from tussock.engine.settings import Config, Material
 from tussock.engine.streaming.layout import Anchors, Point, Reach
 
+SPLIT_RESERVE, ROOT_RESERVE = 1 / 8, 1 / 32
+"""The shares of the heap that finer ground, and ground where there was none, must leave free for merges."""
 _OUTLINE_DETAIL = 4
 """On the low preset, this keeps cells under about four pixels in a picture 540 high."""
 
@@ -31,7 +33,12 @@ class Allowance:
 
 
 class HeapBudget:
-    """A ladder of allowances: generated geometry goes first, from afar; then detail and the horizon."""
+    """A ladder of allowances: generated geometry goes first, from afar; then detail and the horizon.
+
+    A settled world stands on the highest rung that leaves the reserve free once it is built. A refusal does
+    not show that a rung is too high, since what is being replaced takes room too. Only a *trial* does, in
+    which builds may dip into the reserve, and go on a few at a time when they are refused.
+    """
 
     def __init__(self, heap: Heap, reach: Reach, anchors: Anchors, config: Config) -> None:
         self.rung = 0
@@ -39,6 +46,8 @@ class HeapBudget:
         """While true, only work that frees memory is started."""
         self.freed = False
         """Whether such work has shown since the heap was last found full."""
+        self.trial = 0
+        """While this rung is on trial, the most that may be built at a time. Otherwise 0."""
         self._heap = heap
         self._reach = reach
         self._anchors = anchors
@@ -47,8 +56,8 @@ class HeapBudget:
         self._failed_at: list[Point] | None = None
         self._used_then: int | None = None
         self._scene: object = None
-        self._tried: set[int] = set()
-        """The rungs that were climbed to in `_scene`, and have not been seen to fit."""
+        self._best = 0
+        """The rungs above this one are too high for `_scene`."""
 
     @property
     def megabytes(self) -> float:
@@ -59,6 +68,7 @@ class HeapBudget:
         vars(self).pop("_ladder", None)
         self._grows = any(material.geoshaders for material in materials)
         self.rung, self.shedding, self._failed_at, self._scene = 0, False, None, None
+        self.trial = 0
 
     @cached_property
     def _ladder(self) -> list[Allowance]:
@@ -88,8 +98,31 @@ class HeapBudget:
         """How far the ground extends, in voxels."""
         return self._reach.horizon if self.allowance.horizon else self._reach.view
 
+    @property
+    def is_overfull(self) -> bool:
+        """Whether the reserve is in use, and there is something left to give up."""
+        return self._heap.used > (1 - self._reserve) * self._heap.capacity and self.rung + 1 < len(
+            self._ladder
+        )
+
+    @property
+    def _reserve(self) -> float:
+        return SPLIT_RESERVE if self.allowance.finest < self._reach.root_level else ROOT_RESERVE
+
+    def pages_to_leave(self, reserve: float) -> int:
+        """For a build that is to leave so much of the heap free."""
+        return int((self._reserve / 4 if self.trial else reserve) * self._heap.capacity)
+
+    def slow_down(self) -> bool:
+        """Has a trial go on with fewer builds at a time, unless there is none or they are the fewest."""
+        if slower := self.trial // 8:
+            self.trial = slower
+        return bool(slower)
+
     def shed(self) -> bool:
         """Steps down, unless there is nothing left to give up."""
+        if self.trial:
+            self.trial, self._best = 0, self.rung + 1
         self._failed_at, self._used_then = list(self._anchors.points.values()), None
         if self.rung + 1 == len(self._ladder):
             return False
@@ -106,23 +139,19 @@ class HeapBudget:
     def recover(self, edits: int, *, eagerly: bool) -> bool:
         """Call when streaming rests. Steps up if the viewers have left, or memory was freed, since it shed.
 
-        `eagerly`, it steps up unless that has failed with these very viewers and this count of `edits`.
-        A failed try flickers, but a settled world then does not depend on the way there.
+        `eagerly`, it starts a trial unless that has failed with these very viewers and this count of `edits`.
+        A failed trial flickers, but a settled world then does not depend on the way there.
         """
-        points = list(self._anchors.points.values())
+        self.trial, points = 0, list(self._anchors.points.values())
         if self._scene != (points, edits):
-            self._scene, self._tried = (points, edits), set()
-        if self._failed_at is None:
-            self._tried.discard(self.rung)
-        if self.rung == 0:
-            return False
+            self._scene, self._best = (points, edits), 0
         if self._failed_at is not None:
             used, stride = self._heap.used, self._reach.view / 4
             self._used_then = used if self._used_then is None else self._used_then
             left = any(all(math.dist(then, now) > stride for now in points) for then in self._failed_at)
-            if not (left or used < 0.8 * self._used_then or (eagerly and self.rung - 1 not in self._tried)):
-                return False
-        self._failed_at = None
-        self.rung -= 1
-        self._tried.add(self.rung)
+            if left or used < (1 if eagerly else 0.8) * self._used_then:
+                self._failed_at, self._best = None, 0
+        if self.rung <= self._best or not (eagerly or self._failed_at is None):
+            return False
+        self.rung, self.trial, self._used_then = self.rung - 1, BATCH * eagerly, None
         return True

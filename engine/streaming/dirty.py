@@ -23,7 +23,7 @@ class DirtyRegions:
         """Where only what grows has changed."""
         self.remesh_all = self.regrow_all = False
         self.edits = 0
-        """How many there have been."""
+        """How many there have been, with the changes of materials that had chunks built again."""
 
     @property
     def pending(self) -> int:

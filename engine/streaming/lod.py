@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import ClassVar
 
-from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.budget import ROOT_RESERVE, SPLIT_RESERVE, HeapBudget
 from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.layout import Anchors, LodLayout, nodes
@@ -40,7 +40,7 @@ class LodChange(ABC):
 
 
 class Split(LodChange):
-    reserve = 1 / 8
+    reserve = SPLIT_RESERVE
 
     def is_due(self) -> bool:
         return self.node in self.tree.leaves
@@ -68,7 +68,7 @@ class Merge(LodChange):
 class AddRoots(LodChange):
     """The missing roots of one column."""
 
-    reserve = 1 / 32
+    reserve = ROOT_RESERVE
 
     def apply(self) -> list[Node]:
         for root in self.needs:
@@ -101,7 +101,8 @@ class LodPlan:
     @property
     def progress(self) -> object:
         """Stays the same while no change is made, and nothing is learnt that one waits for."""
-        return len(self.changes), self._budget.rung, self._budget.shedding, self._bounds.arrivals
+        budget = self._budget
+        return len(self.changes), budget.rung, budget.shedding, budget.trial, self._bounds.arrivals
 
     @property
     def awaits_bounds(self) -> bool:

@@ -42,6 +42,8 @@ class BalanceHeap(esper.Processor):
 
     @locked
     def process(self, dt: float) -> None:
+        if dt:
+            self._budget.trial = 0
         if self._batches.in_flight or self._plan.swapped or self._plan.planned:
             return
         if refused := esper.get_components(BuildOrder, Refused):
@@ -52,12 +54,19 @@ class BalanceHeap(esper.Processor):
                 self._make_room(asked_for_more=any(order.reserve for _, (order, _) in refused))
         elif self._budget.shedding:
             self._budget.shedding = self._plan.awaits_bounds
-        if (self._heap.has_released or self._budget.rung) and not self._backlog.pending:
-            if self._heap.has_released:
-                self._heap.sweep(commands := Commands(self._heap.resources.device))
-                self._heap.submit(commands)
-            if self._budget.recover(self._dirty.edits, eagerly=not dt):
-                self._take_allowance()
+        if (self._heap.has_released or self._budget.rung or not dt) and not self._backlog.pending:
+            self._rest(settling=not dt)
+
+    def _rest(self, *, settling: bool) -> None:
+        if self._heap.has_released:
+            self._heap.sweep(commands := Commands(self._heap.resources.device))
+            self._heap.submit(commands)
+        # Edits and trials may have used the reserve, which a new world's splits would leave free.
+        if settling and self._budget.is_overfull:
+            self._budget.shed()
+            self._take_allowance()
+        elif self._budget.recover(self._dirty.edits, eagerly=settling):
+            self._take_allowance()
 
     def _make_room(self, *, asked_for_more: bool) -> None:
         """Drops all that waits to be shown, so that work which frees memory can go first."""
@@ -71,7 +80,7 @@ class BalanceHeap(esper.Processor):
                 place.tree.queue(entity, order)
         plan.start_over()
         # Work that frees memory may have been refused only because more of it was under way.
-        worth_retrying = budget.freed and not asked_for_more
+        worth_retrying = budget.slow_down() or (budget.freed and not asked_for_more)
         budget.freed, budget.shedding = False, True
         if not worth_retrying and not budget.shed():
             if not any(tree.split - nodes(tree.layout.split) for tree in plan.trees):

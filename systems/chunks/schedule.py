@@ -57,8 +57,10 @@ class ScheduleChunks(esper.Processor):
 
     def _room(self, dt: float) -> int:
         """How many chunks to build: as many as take half as long as the frame did."""
+        if not dt:
+            return self._budget.trial or most_builds(dt)
         affordable = round(dt / 2 / self._heap.resources.gpu.tuning.chunk_seconds)
-        return min(max(affordable, _FEWEST_A_FRAME), most_builds(dt)) if dt else most_builds(dt)
+        return min(max(affordable, _FEWEST_A_FRAME), most_builds(dt))
 
     def _order_tagged(self, room: int) -> None:
         """Turns the tags of the nearest chunks into orders."""
@@ -91,5 +93,5 @@ class ScheduleChunks(esper.Processor):
             self._heap.new_owner() if order.ground else esper.component_for_entity(entity, Shown).mesh.owner
             for entity, _, order in members
         ]
-        reserves = [int(order.reserve * self._heap.capacity) for order in orders]
+        reserves = [self._budget.pages_to_leave(order.reserve) for order in orders]
         return Batch(tree, entities, orders, jobs, viewers, sum(order.ground for order in orders), reserves)

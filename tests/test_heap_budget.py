@@ -1,0 +1,72 @@
+"""A world whose heap is nearly full settles to the same ground, however it got there."""
+
+import math
+from types import SimpleNamespace
+
+import esper
+import numpy as np
+import pytest
+from worlds import small
+
+import tussock as tk
+from tussock.engine.gpu.records import PAGE_BYTES
+from tussock.engine.streaming.budget import SPLIT_RESERVE, HeapBudget
+from tussock.engine.streaming.layout import Anchors, Reach
+
+pytestmark = pytest.mark.filterwarnings("ignore:The heap")
+HILLS = tk.Heightmap(np.random.default_rng(0).uniform(-9, 9, (40, 40)), metres_per_pixel=20)
+
+
+def hills(megabytes=24):
+    return small(HILLS, view_distance=200, detail=1, heap_megabytes=megabytes)
+
+
+def settled(world):
+    world.settle()
+    stats = world.stats()
+    assert stats.pending == 0
+    return stats.chunks, stats.heap_used_bytes
+
+
+@pytest.fixture(scope="module")
+def roomy():
+    with hills() as world:
+        return settled(world)
+
+
+def just_enough(used_bytes, more_pages=0):
+    return (math.ceil(used_bytes / PAGE_BYTES / (1 - SPLIT_RESERVE)) + more_pages) * PAGE_BYTES / 2**20
+
+
+@pytest.mark.parametrize("more_pages", [0, -1])
+def test_detail_returns_exactly_when_it_leaves_the_reserve_free(roomy, more_pages):
+    with hills(just_enough(roomy[1], more_pages)) as world:
+        fresh = settled(world)
+        assert (fresh == roomy) == (more_pages == 0)
+        viewer = esper.create_entity(tk.Transform((300, 0, 0)), tk.Viewer())
+        world.settle()
+        esper.delete_entity(viewer)
+        assert settled(world) == fresh
+        built = world.stats().chunks_built
+        assert settled(world) == fresh and world.stats().chunks_built == built
+
+
+def test_edits_that_use_the_reserve_cost_the_detail_that_they_would_in_a_new_world(roomy):
+    with hills(just_enough(roomy[1])) as world:
+        world.settle()
+        world.terrain.fill(ball := tk.Sphere((0, 40, 0), 12))
+        played = settled(world)
+    with hills(just_enough(roomy[1])) as world:
+        world.terrain.fill(ball)
+        assert played == settled(world) and played[0] < roomy[0]
+
+
+def test_a_failed_trial_that_falls_two_rungs_is_not_repeated():
+    reach = Reach(view=1000, detail=2, bottom=-10, top=10)
+    budget = HeapBudget(SimpleNamespace(capacity=100, used=50), reach, Anchors(), tk.Config())
+    budget.shed()
+    assert budget.recover(0, eagerly=True) and budget.rung == 0
+    budget.shed()
+    budget.shed()
+    assert [budget.recover(0, eagerly=True) for _ in range(3)] == [True, False, False] and budget.rung == 1
+    assert budget.recover(1, eagerly=True) and budget.rung == 0
