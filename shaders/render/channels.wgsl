@@ -85,9 +85,15 @@ fn add_shared(mixture: ptr<function, Mixture>, channels: Channels, bare: Surface
         found[count] = vec2f(4.0 * (select(low, high, is_upper)[channel] + f32(MIDDLE_RANK)) + f32(channel), weight);
         count += i32(weight > 0.002);
     }
-    for (var i = 0; i < count; i++) {
+    // The test comes last: see the table of Mesa's traps in docs/architecture.md. With none found, the first adds nothing.
+    var i = 0;
+    loop {
         let slot = u32(clamp(found[i].x, 0.0, f32(MAX_MATERIALS - 1u)));
         add_material(mixture, looks[slot].in_slot, found[i].y, channels, bare, noise);
+        i++;
+        if i >= count {
+            break;
+        }
     }
 }
 #endif
