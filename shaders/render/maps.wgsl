@@ -68,12 +68,16 @@ fn mapped(bare: Surface, look: Look) -> Surface {
     w /= w.x + w.y + w.z;
     var sum: MapSum;
     var planes = dot(vec3u(w > vec3f()), vec3u(1u, 2u, 4u));
-    while planes != 0u {
+    // The test comes last: see the table of Mesa's traps in docs/architecture.md.
+    loop {
         let axis = vec3u(countTrailingZeros(planes)) == vec3u(0u, 1u, 2u);
         let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), axis.x);
         let up = select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, -1.0), axis.y);
-        add_plane(&sum, bare, look, dot(w, vec3f(axis)), right, up);
+        add_plane(&sum, bare, look, dot(select(vec3f(), w, axis), vec3f(1.0)), right, up);
         planes &= planes - 1u;
+        if planes == 0u {
+            break;
+        }
     }
     finish = Finish(finish.roughness * sum.finish.x, finish.metallic * sum.color.a, sum.finish.y);
     var surface = bare;
