@@ -8,17 +8,14 @@ from skimage import measure
 from worlds import area, corners, directed_edges, enclosed_volume, is_closed, small, welded
 
 import tussock as tk
+from tussock.engine.gpu import device
 from tussock.engine.gpu.heap import Heap
-from tussock.engine.gpu.records import (
-    FEWEST_TRIANGLES_PER_PAGE,
-    GROUND,
-    MOST_CHUNK_ITEMS,
-    MOST_CHUNK_PAGES,
-    VERTICES,
-)
+from tussock.engine.gpu.records import GROUND, MOST_CHUNK_ITEMS, VERTICES
+from tussock.engine.gpu.tuning import HARDWARE, SOFTWARE
 from tussock.engine.meshing import tables
 from tussock.engine.meshing import volume as volume_module
 from tussock.engine.meshing.mesh_data import read_ground
+from tussock.engine.meshing.surface_words import SurfaceWords
 
 
 def is_manifold(triangles):
@@ -27,9 +24,14 @@ def is_manifold(triangles):
     return (forward == backward).all() and (np.diff(forward) > 0).all()
 
 
+def assert_same(mesh, other):
+    for name in ("positions", "normals", "indices"):
+        assert np.array_equal(getattr(mesh, name), getattr(other, name))
+
+
 @pytest.mark.parametrize("shift", [0, 2])
 def test_all_256_cell_cases_are_closed_and_face_outward(shift):
-    """The cases lie 4 apart in one array. The shift puts some of them across chunk borders."""
+    """The cases lie 4 apart in one array. The shift puts some of them across two words of signs."""
     volume = np.full((66, 4, 66), -1.0)
     for case in range(256):
         x, z = 4 * (case % 16) + shift, 4 * (case // 16) + shift
@@ -89,10 +91,45 @@ def test_the_result_is_the_same_every_time_and_at_any_scale():
         assert np.array_equal(first.positions, again.positions)
 
 
-def test_more_surface_than_the_scratch_heap_holds_is_meshed_whole():
-    volume = (np.indices((94, 94, 62)).sum(axis=0) % 2) - 0.5
-    mesh = tk.mesh_volume(np.pad(volume, ((0, 32), (0, 0), (0, 0)), mode="wrap"))
-    assert len(mesh.indices) == 8 * 126 * 94 * 62 // 2
+def test_a_word_counts_the_triangles_that_the_table_gives_its_cells():
+    solid = np.random.default_rng(4).random((20, 20, 70)) < np.linspace(0.1, 0.9, 20)[:, None, None]
+    words = SurfaceWords(solid - 0.5)
+    padded = np.pad(solid, ((1, 2), (1, 2), (1, 58)))
+    corners = [padded[c >> 1 & 1 :, c & 1 :, c >> 2 :][:22, :22, :128] for c in range(8)]
+    cases = sum(corner << c for c, corner in enumerate(corners))
+    counts = tables.cell_cases()[cases, -1].reshape(-1, 32).sum(axis=1)
+    assert len(np.unique(cases)) == 256 and np.array_equal(words.places, np.flatnonzero(counts))
+    assert np.array_equal(np.diff(words.triangles), counts[words.places])
+
+
+@pytest.mark.parametrize("limit", [{"_MOST_ROWS": 3000}, {"_MOST_SAMPLES": 1}, {"_MOST_PLANES": 3}], ids=str)
+def test_an_array_gives_the_same_mesh_in_many_batches_as_in_one(monkeypatch, limit):
+    volume = np.full((14, 30, 100), -2.0)
+    volume[1:6, 9:, 33:62], volume[9:, :20, 61:] = 0, 0
+    volume += np.random.default_rng(5).uniform(-1, 1, volume.shape)
+    whole = tk.mesh_volume(volume)
+    monkeypatch.setattr(volume_module, *next(iter(limit.items())))
+    assert_same(tk.mesh_volume(volume), whole)
+
+
+def test_an_array_is_meshed_alike_in_any_type_and_layout():
+    volume = np.random.default_rng(6).integers(-3, 4, (9, 35, 64))
+    first = tk.mesh_volume(volume.astype(np.float32))
+    for same in (volume.astype(np.int8), volume.astype(">f2"), np.asfortranarray(volume, np.float32)):
+        assert_same(tk.mesh_volume(same), first)
+
+
+@pytest.mark.parametrize("shape", [(2048, 1, 1), (1, 2048, 1), (1, 1, 2048), (2, 2, 31), (2, 2, 32)], ids=str)
+def test_a_solid_array_is_closed_on_all_its_sides(shape):
+    mesh = tk.mesh_volume(np.ones(shape))
+    assert is_manifold(mesh.indices) and (mesh.positions.min(axis=0) == -0.5).all()
+    assert np.array_equal(mesh.positions.max(axis=0), np.subtract(shape, 0.5))
+
+
+def test_the_largest_densities_give_unit_normals():
+    signs = np.random.default_rng(7).choice((-1, 1), (8, 8, 8))
+    mesh = tk.mesh_volume(signs * float(np.finfo(np.float32).max))
+    assert np.linalg.norm(mesh.normals, axis=1) == pytest.approx(1, abs=1e-5)
 
 
 @pytest.mark.parametrize("tiny", [1e-40, 1e-60])
@@ -114,21 +151,43 @@ def test_nan_is_refused_with_its_place():
         tk.mesh_volume(volume)
 
 
-@pytest.mark.parametrize("rough", [0.0, 0.3, 1.0], ids=["noise", "just_past_16_bits", "checkers"])
-def test_a_chunk_of_any_number_of_vertices_has_its_triangles_within_its_cells(rough):
-    """Both the streamed mesh and the array's, whose pages are read in different ways."""
+def _sorted_corners(mesh, axes=(0, 1, 2)):
+    """The positions and the normals of the triangles' corners, sorted by the former."""
+    positions, normals = (values[:, axes][mesh.indices] for values in (mesh.positions, mesh.normals))
+    order = np.lexsort(positions.reshape(-1, 9).T)
+    return positions[order], normals[order]
+
+
+@pytest.mark.parametrize(
+    ("rough", "threads"),
+    [(0.0, SOFTWARE.page_threads), (0.0, HARDWARE.page_threads), (0.3, 8), (1.0, 8)],
+    ids=["noise", "a_gpus_widths", "just_past_16_bits", "checkers"],
+)
+def test_chunks_of_any_number_of_vertices_have_the_mesh_of_their_array(monkeypatch, rough, threads):
+    monkeypatch.setattr(device, "SOFTWARE", replace(SOFTWARE, page_threads=threads))
     rng, checkers = np.random.default_rng(3), np.indices((33, 33, 33)).sum(axis=0) % 2 - 0.5
     volume = np.where(
         rng.random(checkers.shape) < rough**0.5, checkers, rng.choice((-0.5, 0.5), checkers.shape)
     )
+    volume *= rng.choice((1, 2, 3), volume.shape)
     assert (sum(np.diff(volume > 0, axis=axis).sum() for axis in range(3)) > 2**16) == (rough > 0)
     with small(tk.Volume(volume)) as world:
         world.settle()
         streamed = world.terrain.read_mesh()
-    whole = tk.mesh_volume(volume)
-    assert is_manifold(whole.indices) and is_closed(streamed) and len(streamed.indices) == len(whole.indices)
-    for mesh in (streamed, whole):
-        assert np.ptp(mesh.positions[mesh.indices], axis=1).max() <= 1
+        pages, _, words = world._app[Heap].read()
+    # The case table's y is an array's last axis.
+    whole = tk.mesh_volume(volume.transpose(2, 0, 1))
+    assert is_manifold(whole.indices) and is_closed(streamed)
+    (positions, normals), (expected, exact) = _sorted_corners(streamed), _sorted_corners(whole, (1, 2, 0))
+    assert np.array_equal(positions, expected)
+    # The air around the two differs. Where a gradient all but vanishes, rounding decides the normal.
+    within = (np.abs(positions - 16) <= 15).all(axis=-1)
+    assert np.mean((normals * exact).sum(axis=-1)[within] > np.cos(np.radians(2))) > 0.999
+
+    for number in np.flatnonzero((pages["owner"] != 0) & (pages["kind"] == GROUND))[::200]:
+        page, only = pages[number], np.arange(len(pages)) == number
+        inside = read_ground(pages, words, only, np.full(len(pages), 7, np.uint32), 1.0).positions
+        assert ((page["low"] <= inside - page["origin"]) & (inside - page["origin"] <= page["high"])).all()
 
 
 def test_the_ground_takes_at_most_12_bytes_a_triangle():
@@ -138,19 +197,9 @@ def test_the_ground_takes_at_most_12_bytes_a_triangle():
     assert stats.heap_used_bytes < 12 * stats.ground_triangles
 
 
-def test_the_widths_of_a_hardware_gpu_give_the_same_mesh(monkeypatch):
-    volume = np.random.default_rng(2).normal(size=(40, 35, 70))
-    narrow, gpu = tk.mesh_volume(volume), volume_module.get_gpu()
-    monkeypatch.setattr(volume_module, "get_gpu", lambda: replace(gpu, software=False))
-    wide = tk.mesh_volume(volume)
-    for name in ("positions", "normals", "indices"):
-        assert np.array_equal(getattr(narrow, name), getattr(wide, name))
-
-
-def test_no_chunk_needs_more_pages_than_are_allowed_for():
+def test_no_chunk_needs_more_scratch_words_than_are_allowed_for():
     triangles, vertices, seam_cells = 5 * 32**3, 3 * 32 * 33**2, 3 * 16**2
     triangles, vertices = triangles + 9 * seam_cells, vertices + 4 * seam_cells
-    assert triangles / FEWEST_TRIANGLES_PER_PAGE + vertices / 256 + 2 < MOST_CHUNK_PAGES
     assert triangles + vertices < MOST_CHUNK_ITEMS
     assert tables.cell_cases()[:, -1].max() == 5 and (tables.seam_cases()[:, 0] & 0xFF).max() == 9
 

@@ -11,10 +11,8 @@ SHEETS = (APRON + 3) // 4
 """Texels of four samples that hold a column of them."""
 BATCH = 128
 """The most chunks in one submission."""
-MOST_CHUNK_PAGES = 2440
-"""No chunk's ground needs more pages."""
 MOST_CHUNK_ITEMS = 280_000
-"""Nor has it more vertices and triangles together."""
+"""No chunk's ground has more vertices and triangles together."""
 WRAP = 4096.0
 """Hooks see x and z less a multiple of this many metres, so that f32 stays precise anywhere."""
 
@@ -59,8 +57,6 @@ PLANET = False
 """True only where up is away from a centre."""
 OWN_UP = False
 """True only where hooks keep y for up even on a planet, as a mesh's coat does."""
-FOR_ARRAY = False
-"""True only where `mesh_volume` meshes: its samples lie column after column, and nothing is culled."""
 GLOSSY = False
 """True only where some surface is not matt."""
 

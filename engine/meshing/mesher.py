@@ -40,12 +40,10 @@ def _layers(resources: Resources, name: str, size: tuple[int, int, int], format:
     return resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
 
 
-def measuring(resources: Resources, measure: str, **flags: bool) -> Kernel:
+def measuring(resources: Resources, measure: str) -> Kernel:
     """The pass that bounds new pages, with the shader at `measure` to read their items."""
     parts = {"measure": include(measure)}
-    return Kernel(
-        resources, compose("heap/bounds.wgsl", parts, LANES=resources.gpu.tuning.page_threads, **flags)
-    )
+    return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=resources.gpu.tuning.page_threads))
 
 
 class Mesher(ABC):
@@ -53,11 +51,11 @@ class Mesher(ABC):
 
     kind: int
 
-    def __init__(self, heap: Heap, most_jobs: int = BATCH) -> None:
+    def __init__(self, heap: Heap) -> None:
         self.resources = heap.resources.scope()
         self.allocator = Allocator(heap, self.resources, streams=2)
         self._jobs = self.resources.buffer("jobs", BATCH * Job.size, "UNIFORM")
-        _layers(self.resources, "column_cache", (APRON, APRON, most_jobs), "rgba32uint")
+        _layers(self.resources, "column_cache", (APRON, APRON, BATCH), "rgba32uint")
 
     def open(self, jobs: Records, reserves: Sequence[int]) -> None:
         """Starts a batch. Each job must leave its reserve of pages free."""
@@ -82,43 +80,31 @@ class Mesher(ABC):
 
 
 class ChunkMesher(Mesher):
-    """Density, then indexed marching cubes with seams. Reads `edits` from the heap's resources.
-
-    One that is `for_array` takes its samples by `upload`, and leaves its pages without bounds.
-    """
+    """Density, then indexed marching cubes with seams. Reads `edits` from the heap's resources."""
 
     kind = GROUND
 
-    def __init__(
-        self,
-        heap: Heap,
-        source: GpuTerrain,
-        materials: Sequence[Material],
-        most_jobs: int = BATCH,
-        *,
-        for_array: bool = False,
-    ) -> None:
-        super().__init__(heap, most_jobs)
+    def __init__(self, heap: Heap, source: GpuTerrain, materials: Sequence[Material]) -> None:
+        super().__init__(heap)
         resources = self.resources
-        layer = (APRON * SHEETS, APRON) if for_array else (APRON**2, SHEETS)
-        self.samples = _layers(resources, "density", (*layer, most_jobs), "rgba32float")
-        _layers(resources, "unedited", (APRON**2, SHEETS, min(most_jobs, EDITED_BATCH)), "rgba32float")
-        _layers(resources, "signs", (CELLS + 1, CELLS + 1, most_jobs), "rg32uint")
-        _layers(resources, "crossings", (CELLS + 1, CELLS + 1, most_jobs), "rgba32uint")
-        resources.buffer("offsets", most_jobs * _ITEMS * 8)
+        self.samples = _layers(resources, "density", (APRON**2, SHEETS, BATCH), "rgba32float")
+        _layers(resources, "unedited", (APRON**2, SHEETS, EDITED_BATCH), "rgba32float")
+        _layers(resources, "signs", (CELLS + 1, CELLS + 1, BATCH), "rg32uint")
+        _layers(resources, "crossings", (CELLS + 1, CELLS + 1, BATCH), "rgba32uint")
+        resources.buffer("offsets", BATCH * _ITEMS * 8)
         resources.buffer("cell_cases", tables.cell_cases(), "UNIFORM")
         resources.buffer("seam_cases", tables.seam_cases(), "UNIFORM")
-        self._source, self._for_array = source, for_array
+        self._source = source
         density = compose("meshing/density.wgsl", source.parts, SAMPLING=True, HEIGHTFIELD=source.heightfield)
         before_edits = resources.scope()
         before_edits["density"] = resources["unedited"]
         self._density = {False: Kernel(resources, density), True: Kernel(before_edits, density)}
         self._edit = Kernel(resources, compose("meshing/edit.wgsl"))
-        self._signs = Kernel(resources, compose("meshing/signs.wgsl", FOR_ARRAY=for_array))
+        self._signs = Kernel(resources, compose("meshing/signs.wgsl"))
         self._count = Kernel(resources, compose("meshing/count.wgsl"))
         self._list = Kernel(resources, compose("meshing/list.wgsl"))
         self._stitch = Kernel(resources, compose("meshing/stitch.wgsl"))
-        self._triangles = measuring(resources, "meshing/triangles.wgsl", FOR_ARRAY=for_array)
+        self._triangles = measuring(resources, "meshing/triangles.wgsl")
         self.use_materials(materials)
 
     def use_materials(self, materials: Sequence[Material]) -> None:
@@ -130,7 +116,6 @@ class ChunkMesher(Mesher):
             "meshing/vertices.wgsl",
             parts,
             LANES=self.resources.gpu.tuning.page_threads,
-            FOR_ARRAY=self._for_array,
             **flags,
             **self._source.vertical.constants,
         )
@@ -147,10 +132,6 @@ class ChunkMesher(Mesher):
         self._density[self._edited].run(commands, groups(APRON**2), count)
         if self._edited:
             self._edit.run(commands, groups(APRON**2 * SHEETS), count)
-
-    def upload(self, samples: Records) -> None:
-        """In place of `sample`: densities indexed [job, z, x, y], with y padded to fill the sheets."""
-        self.resources.write_texels(self.samples, samples.reshape(len(samples), APRON, -1, 4))
 
     def mesh(self, commands: Commands, count: int) -> None:
         self._signs.run(commands, groups(_COLUMNS), count)

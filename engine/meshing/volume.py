@@ -1,36 +1,45 @@
-"""Meshes one array with the streaming kernels."""
+"""Meshes one array. The CPU numbers its vertices and triangles, and the GPU makes them in batches."""
 
-from collections import deque
 from collections.abc import Iterator
 from contextlib import closing
-from itertools import islice
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.heap import MEGABYTE, Heap, pages_of
-from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.records import APRON, CELLS, MOST_CHUNK_PAGES, NO_ROOM, PAGE_BYTES, SHEETS, Job
+from tussock.engine.gpu.layout import Records, Struct
+from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.scene import bind_scene
-from tussock.engine.gpu.shader import Commands
+from tussock.engine.gpu.shader import Commands, Kernel, groups
+from tussock.engine.gpu.wgsl import compose
+from tussock.engine.meshing import tables
 from tussock.engine.meshing.mesh_data import MeshData
-from tussock.engine.meshing.mesher import ChunkMesher
-from tussock.engine.meshing.rules import rule_table
-from tussock.engine.meshing.sources import load_source
-from tussock.engine.meshing.welding import MeshedBatch, welded
-from tussock.engine.settings import Config, Material, Volume
-from tussock.engine.settings.arrays import require_finite
+from tussock.engine.meshing.surface_words import WORD_BITS, SurfaceWords
 from tussock.engine.settings.terrain import density_array
 from tussock.engine.threads import locked
 
-_WORST_CHUNK_MEGABYTES = MOST_CHUNK_PAGES * PAGE_BYTES / MEGABYTE
-_MOST_MEGABYTES = 7.5
-_MOST_CHUNKS = 64
-"""As many as usually fit that heap."""
-_AIR = -1.0
+_MOST_SAMPLES, _MOST_PLANES = 2**21, 128
+"""A batch spans no more of the array than these allow, but a plane at least."""
+_MOST_ROWS = 2**19
+"""Nor has it more positions, normals and triangles together."""
+_ROW_BYTES = 12
+_MOST_IN_FLIGHT = 2
+_SORTED_RUN = 1024
+"""Words are sorted within runs this long, which keeps neighbouring threads near each other in the array."""
+
+_Batch = Struct(
+    "VolumeBatch",
+    low="vec3i",  # the index of the first sample in `samples`
+    first_plane="u32",  # the x of the first plane in `words`
+    size="vec3u",  # of what `samples` holds
+    threads="u32",
+    first_vertex="u32",
+    vertices="u32",
+    plane_words="u32",
+    row_words="u32",
+)
 
 
 @locked
@@ -40,104 +49,113 @@ def mesh_volume(array: ArrayLike) -> MeshData:
     Positive values are solid. There is air around the array, so the mesh is always closed.
     """
     try:
-        return welded(list(_meshed_batches(density_array(array))))
+        volume = density_array(array)
+        words = SurfaceWords(volume)
     except ConfigError as error:
         raise ConfigError(f"mesh_volume: {error}") from None
+    vertices, triangles = (words.vertices[-1], 3), (words.triangles[-1], 3)
+    mesh = MeshData(np.empty(vertices), np.empty(vertices, np.float32), np.empty(triangles, np.int32))
+    if len(words.places):
+        with closing(Resources(get_gpu())) as resources, closing(Readback(resources)) as readback:
+            mesher = _VolumeMesher(resources, volume, words)
+            for batch in mesher.batches():
+                mesher.submit(batch, readback, mesh)
+                readback.poll(wait=len(readback) > _MOST_IN_FLIGHT)
+            readback.poll(wait=True)
+    return mesh
 
 
-def _crossed_chunks(volume: Records) -> Iterator[list[int]]:
-    """The origins of chunks that hold both solid and air. They start one sample before the array."""
-    for start in range(-1, len(volume), CELLS):
-        slab = volume[_span(start)]
-        least, most = slab.min(axis=0), slab.max(axis=0)
-        for _ in range(2):
-            # Reduces the first axis, then makes it the last.
-            spans = [_span(each) for each in range(-1, len(most), CELLS)]
-            least = np.stack([least[span].min(axis=0) for span in spans], axis=-1)
-            most = np.stack([most[span].max(axis=0) for span in spans], axis=-1)
-        if not max(-float(least.min()), float(most.max())) <= np.finfo(np.float32).max:
-            require_finite(volume)
-        origins = np.insert(np.moveaxis(np.indices(most.shape), 0, -1) * CELLS - 1, 0, start, axis=-1)
-        at_the_edge = ((origins < 0) | (origins + CELLS >= volume.shape)).any(axis=-1)
-        # The GPU may take a tiny density for zero, which is air.
-        yield from origins[(most > 0) & (at_the_edge | (least < np.finfo(np.float32).tiny))].tolist()
+class _VolumeMesher:
+    """Runs shaders/meshing/volume.wgsl, which says what it binds. A batch is a run of the surface words."""
 
+    def __init__(self, resources: Resources, volume: Records, words: SurfaceWords) -> None:
+        self._resources, self._volume, self._words = resources, volume, words
+        self._plane_words = words.signs[0].size
+        fitting = max(_MOST_SAMPLES // (WORD_BITS * self._plane_words), 1)
+        self._planes = min(fitting, _MOST_PLANES, len(volume) + 1)
+        self._rows = 2 * words.vertices + words.triangles
+        texture = partial(resources.texture, view="2d-array", usage="STORAGE_BINDING|COPY_DST")
+        size = *volume.shape[:0:-1], min(self._planes + 3, len(volume))
+        self._samples = texture("samples", size, "r32float")
+        self._word_texels = texture("words", (*words.signs.shape[:0:-1], self._planes + 1), "rgba32uint")
+        self._batch = resources.buffer("batch", _Batch.size, "UNIFORM")
+        self._work = resources.buffer("work", 8 * min(len(words.places), self._planes * self._plane_words))
+        self._output = resources.buffer("output", _ROW_BYTES * min(int(self._rows[-1]), _MOST_ROWS))
+        resources.buffer("cell_cases", tables.cell_cases(), "UNIFORM")
+        self._kernel = Kernel(resources, compose("meshing/volume.wgsl", {"VolumeBatch": _Batch}))
 
-def _span(origin: int) -> slice:
-    """A chunk's samples along one axis, which include the next one's first."""
-    return slice(max(origin, 0), origin + CELLS + 1)
+    def batches(self) -> Iterator[slice]:
+        start, places = 0, self._words.places
+        while start < len(places):
+            end_plane = places[start] // self._plane_words + self._planes
+            by_planes = places.searchsorted(end_plane * self._plane_words)
+            by_rows = self._rows.searchsorted(self._rows[start] + _MOST_ROWS, "right") - 1
+            end = int(min(by_planes, by_rows))
+            yield slice(start, end)
+            start = end
 
+    def submit(self, own: slice, readback: Readback, mesh: MeshData) -> None:
+        """Its part of `mesh` is filled in when `readback` delivers it."""
+        words, ends = self._words, [own.start, own.stop]
+        vertices, triangles = slice(*words.vertices[ends]), slice(*words.triangles[ends])
+        count = vertices.stop - vertices.start
+        low, high = words.bounds(own)
+        batch = _Batch.zeros(1)
+        batch["low"], batch["size"] = self._upload_samples(low, high)
+        batch["first_plane"], batch["threads"] = low[0], own.stop - own.start
+        batch["first_vertex"], batch["vertices"] = vertices.start, count
+        batch["plane_words"], batch["row_words"] = self._plane_words, words.signs.shape[2]
+        self._resources.write(self._batch, batch)
+        self._upload_words(low[0], high[0] + 2)
+        self._upload_work(own, low[0])
 
-def _meshed_batches(volume: Records) -> Iterator[MeshedBatch]:
-    """While the GPU meshes one batch, this takes in the last and finds the next."""
-    origins: Iterator[list[int]] = _crossed_chunks(volume)
-    batch = list(islice(origins, _MOST_CHUNKS))
-    if not batch:
-        return
-    with closing(Resources(get_gpu())) as resources:
-        mesher = _BatchMesher(resources, volume, len(batch))
-        mesher.upload(batch)
-        mesher.submit(batch)
-        refused: deque[list[int]] = deque()
-        while batch:
-            batch = [refused.popleft() for _ in range(min(mesher.room, len(refused)))]
-            batch += islice(origins, mesher.room - len(batch))
-            mesher.upload(batch)
-            pages, words = mesher.collect(refused)
-            if refused and not batch:
-                # What seemed to be the last batch did not all fit.
-                mesher.upload(batch := [refused.popleft()])
-            if batch:
-                mesher.submit(batch)
-            yield MeshedBatch(pages, words)
+        def deliver(data: Bytes) -> None:
+            rows = data.view(np.float32).reshape(-1, 3)
+            mesh.positions[vertices], mesh.normals[vertices] = rows[:count], rows[count : 2 * count]
+            mesh.indices[triangles] = rows[2 * count :].view(np.int32)
 
+        commands = Commands(self._resources.device)
+        self._kernel.run(commands, groups(own.stop - own.start))
+        size = _ROW_BYTES * int(self._rows[own.stop] - self._rows[own.start])
+        readback.request(commands, [(self._output, size)], deliver)
+        readback.submit(commands)
 
-class _BatchMesher:
-    """A heap that holds one batch at a time."""
+    def _upload_samples(self, low: Records, high: Records) -> tuple[Records, Records]:
+        """The box of the words from `low` to `high`, with room for gradients. Returns its start and size."""
+        cells = 1, 1, WORD_BITS
+        first, end = np.maximum(low * cells - 2, 0), np.minimum((high + 1) * cells + 1, self._volume.shape)
+        # Whole planes of float32 need no copy, and the upload cuts the box out of them.
+        planes = np.ascontiguousarray(self._volume[first[0] : end[0]], np.float32)
+        _, rows, length = planes.shape
+        layout = {
+            "offset": 4 * int(first[1] * length + first[2]),
+            "bytes_per_row": 4 * length,
+            "rows_per_image": rows,
+        }
+        self._resources.device.queue.write_texture(
+            {"texture": self._samples}, planes, layout, (end - first)[::-1].tolist()
+        )
+        return first, end - first
 
-    def __init__(self, resources: Resources, volume: Records, most_chunks: int) -> None:
-        self.room = most_chunks
-        """How many chunks are likely to fit the heap."""
-        self._resources, self._volume = resources, volume
-        self._samples = np.empty((most_chunks, APRON, APRON, 4 * SHEETS), np.float32)
-        self._heap = Heap(resources, min(_MOST_MEGABYTES, _WORST_CHUNK_MEGABYTES * most_chunks))
-        config = Config(terrain=Volume(np.zeros((1, 1, 1))), materials=[Material("plain")])
-        bind_scene(resources)
-        resources.buffer("rules", rule_table(config.materials), "UNIFORM")
-        resources.buffer("edits", 16)
-        source = load_source(resources, config)
-        self._mesher = ChunkMesher(self._heap, source, config.materials, most_chunks, for_array=True)
+    def _upload_words(self, first_plane: int, end_plane: int) -> None:
+        words, start = self._words, first_plane * self._plane_words
+        texels = np.empty((end_plane - first_plane, *words.signs.shape[1:], 4), np.uint32)
+        texels[..., 3] = words.signs[first_plane:end_plane]
+        own = slice(*words.places.searchsorted([start, end_plane * self._plane_words]))
+        places, first = words.places[own] - start, words.vertices[own].astype(np.uint32)
+        for axis in range(3):
+            texels.reshape(-1, 4)[:, axis][places] = first
+            first += words.edges[axis, own]
+        self._resources.write_texels(self._word_texels, texels)
 
-    def upload(self, origins: list[list[int]]) -> None:
-        for block, origin in zip(self._samples, origins, strict=False):
-            _copy_samples(self._volume, origin, block)
-        if origins:
-            self._mesher.upload(self._samples[: len(origins)])
-
-    def submit(self, origins: list[list[int]]) -> None:
-        jobs, commands = Job.zeros(len(origins)), Commands(self._resources.device)
-        jobs["origin"], jobs["mesh"], jobs["edits"] = origins, self._heap.new_owner(), -1
-        self._heap.sweep(commands)
-        self._mesher.open(jobs, [0] * len(jobs))
-        self._mesher.mesh(commands, len(jobs))
-        self._heap.submit(commands)
-
-    def collect(self, refused: deque[list[int]]) -> tuple[Records, Records]:
-        """Waits for the batch's page table and words. Adds the chunks that found no room to `refused`."""
-        status, size = self._mesher.allocator.status
-        claims = self._mesher.allocator.settle(self._resources.read(status, np.uint8, size))
-        refused += claims["origin"][claims["first"][:, 0] == NO_ROOM, 0].tolist()
-        fitting = len(claims) * self._heap.capacity // int(pages_of(claims).sum() + 1)
-        self.room = min(max(fitting, 1), len(self._samples))
-        pages, _, words = self._heap.read()
-        self._heap.release(int(claims["owner"][0, 0]))
-        return pages, words
-
-
-def _copy_samples(volume: Records, origin: list[int], block: Records) -> None:
-    corner = [low - 1 for low in origin]
-    inside = volume[tuple(slice(max(low, 0), low + APRON) for low in corner)]
-    if inside.size < APRON**3:
-        block[:] = _AIR
-    offsets = (max(-low, 0) for low in corner)
-    block[tuple(slice(at, at + size) for at, size in zip(offsets, inside.shape, strict=True))] = inside
+    def _upload_work(self, own: slice, first_plane: int) -> None:
+        """Words with as many vertices come together, so that their threads keep in step."""
+        words = self._words
+        counts = np.diff(words.vertices[own.start : own.stop + 1])
+        # With 16 bits, this is a radix sort.
+        keys = (np.arange(len(counts)) // _SORTED_RUN * (3 * WORD_BITS + 1) + counts).astype(np.uint16)
+        order = own.start + keys.argsort(kind="stable")
+        work = np.empty((len(order), 2), np.uint32)
+        work[:, 0] = words.places.take(order) - first_plane * self._plane_words
+        work[:, 1] = words.triangles.take(order) - words.triangles[own.start]
+        self._resources.write(self._work, work)

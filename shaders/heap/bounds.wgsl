@@ -1,6 +1,5 @@
 // Measures each page that a batch filled, for culling. One workgroup a page.
 // The part `measure` supplies `measure_share`: the Extent of every LANES-th item of a page, from `lane` on.
-// With FOR_ARRAY, the part runs only for what it writes.
 
 #include "heap/stack.wgsl"
 #include "common/dispatch.wgsl"
@@ -34,8 +33,6 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let page = free.list[min(position, allocator.head.high - 1u)];
     let items = select(0u, pages[page].fill, position < allocator.head.high);
     let extent = measure_share(page, lane, items);
-#if FOR_ARRAY
-#else
     lows[lane] = extent.low;
     lows[lane + LANES] = -extent.high;
     lows[lane + 2u * LANES] = extent.facing_low;
@@ -54,5 +51,4 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
             default: { pages[page].facing_high = bound; }
         }
     }
-#endif
 }

@@ -16,13 +16,9 @@ const ITEMS = STRIP_ROWS + 3u * SEAM_ROWS;
 const COARSE_EDGE = 1u << 17u;
 
 // A job has a layer of the `density` texture. A texel is four samples of a column, from y = -1 up, and a row is a
-// level sheet of them, so that samples near the ground lie close. An array's come in its own order instead.
+// level sheet of them, so that samples near the ground lie close.
 fn density_texel(xz: vec2i, sheet: u32) -> vec2u {
-#if FOR_ARRAY
-    return vec2u(u32(xz.x + 1) * SHEETS + sheet, u32(xz.y + 1));
-#else
     return vec2u(u32(xz.y + 1) * APRON + u32(xz.x + 1), sheet);
-#endif
 }
 
 fn sheet_of(y: i32) -> u32 {

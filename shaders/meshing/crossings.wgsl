@@ -1,6 +1,7 @@
 // Finds the vertices on lattice edges, from what list.wgsl left.
 
 #include "meshing/chunk.wgsl"
+#include "meshing/cell_edge.wgsl"
 
 // A texel a column, and a layer a job. For each axis, a bit for each crossed edge from y = 0 to 31: one at y = 32
 // needs none, since its vertex follows the rest. Then `pack_firsts`.
@@ -12,14 +13,6 @@ fn vertex_on(job: u32, edge: vec4u) -> u32 {
     let crossed = select(select(column.x, column.y, edge.w == 1u), column.z, edge.w == 2u);
     let lower = select((1u << edge.y) - 1u, ~0u, edge.y == CELLS);
     return first_vertex(column.w, edge.w) + countOneBits(crossed & lower);
-}
-
-// A cell's edge is its axis times 4, plus its place along the other two axes, the next one first.
-fn cell_edge(cell: vec3u, edge: u32) -> vec4u {
-    let axis = (edge >> 2u) & 3u;
-    // Rotating three bits left by axis + 1 gives the corner's x, y and z.
-    let corner = (((edge & 3u) * 18u) << axis) >> 3u;
-    return vec4u(cell + ((vec3u(corner) >> vec3u(0u, 1u, 2u)) & vec3u(1u)), axis);
 }
 
 struct Listed { edges: array<vec4u, 3>, vertices: vec3u }

@@ -2,6 +2,7 @@
 // One workgroup a page.
 
 #include "meshing/samples.wgsl"
+#include "meshing/gradient.wgsl"
 #include "meshing/column_cache.wgsl"
 #include "meshing/output.wgsl"
 #include "heap/pages.wgsl"
@@ -13,19 +14,6 @@
 
 var<storage, read_write> heap: array<vec2u>;
 
-// The gradient at a sample, and in w the Laplacian, which is positive in a crease.
-// `line` is the sample and its neighbours on the axis `along`, which the caller has at hand. That axis comes first.
-fn shape_at(job: u32, point: vec3i, line: vec3f, along: vec3i) -> vec4f {
-    let ahead = vec3f(line.z, sample_at(job, point + along.zxy), sample_at(job, point + along.yzx));
-    let behind = vec3f(line.x, sample_at(job, point - along.zxy), sample_at(job, point - along.yzx));
-    return vec4f(ahead - behind, dot(ahead + behind, vec3f(1.0)) - 6.0 * line.y);
-}
-
-// Never at either end, so that samples of exactly zero give no coincident vertices.
-fn crossing(a: f32, b: f32) -> u32 {
-    return u32(clamp(a / (a - b) * f32(EDGE_STEPS) + 0.5, 1.0, f32(EDGE_STEPS - 1u)));
-}
-
 fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     let edge = unpack_edge(listed);
     let along = vec3i(axis_step(edge.w));
@@ -33,17 +21,15 @@ fn make_vertex(index: u32, job: Job, listed: u32) -> vec2u {
     // A coarse edge is crossed exactly where the neighbour crosses it, and stored as the half that holds that.
     let coarse = listed >= COARSE_EDGE;
     let start = vec3i(edge.xyz);
-    let four = vec4f(
-        sample_at(index, start - along), sample_at(index, start), sample_at(index, start + along), sample_at(index, start + 2 * along),
-    );
+    let four = samples_along(index, start, along);
     let ends = vec2f(four.y, select(four.z, four.w, coarse));
     let steps = crossing(ends.x, ends.y) << u32(coarse);
     let point = start + along * i32(steps / EDGE_STEPS);
     let t = f32(i32(steps % EDGE_STEPS)) / f32(EDGE_STEPS);
 
     let share = select(t, 1.0, steps >= EDGE_STEPS);
-    let shape = mix(shape_at(index, start, four.xyz, along), shape_at(index, start + along, four.yzw, along), share);
-    let gradient = select(select(shape.yzx, shape.zxy, edge.w == 1u), shape.xyz, edge.w == 0u);
+    let shape = shape_along(index, start, along, four, share);
+    let gradient = shape.xyz;
     let outward = vec3f(along) * (ends.x - ends.y);
     var paint = UNPAINTED;
     var on_box = false;
@@ -103,10 +89,7 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     for (var item = lane; item < items; item += LANES) {
         let vertex = make_vertex(index, job, scratch_at(first + item));
         heap[page * VERTICES_PER_PAGE + item] = vertex;
-#if FOR_ARRAY
-#else
         put_scratch(first + item, steps_along(vertex.x));
-#endif
         // Saves an idle turn: see Mesa's table in docs/architecture.md.
         if item + LANES >= items {
             break;
