@@ -17,6 +17,10 @@ fn list_edges(xz: vec2u, crossed: Crossed, first: u32) -> u32 {
         left = select(left, crossed.bits[axis], vertex == starts[axis]);
         put_scratch(first + vertex, pack_edge(vec3u(xz.x, countTrailingZeros(left), xz.y), axis));
         left &= left - 1u;
+        // Saves an idle turn, here and below: see Mesa's table in docs/architecture.md.
+        if vertex + 1u >= count {
+            break;
+        }
     }
     return count;
 }
@@ -26,12 +30,16 @@ fn list_edges(xz: vec2u, crossed: Crossed, first: u32) -> u32 {
 fn list_triangles(xz: vec2u, stack: Stack, first: u32) -> u32 {
     var count = 0u;
     var within = 0u;
-    for (var cells = surface_cells(stack, xz); cells != 0u; count++) {
+    for (var cells = surface_cells(stack, xz); cells != 0u;) {
         let y = firstTrailingBit(cells);
         let edges = case_word(cell_case(stack, y), within);
         put_scratch(first + count, edges | (xz.x << 16u) | (y << 21u) | (xz.y << 26u));
         cells &= select(~0u, cells - 1u, edges >= LAST_TRIANGLE);
         within = select(within + 1u, 0u, edges >= LAST_TRIANGLE);
+        count++;
+        if cells == 0u {
+            break;
+        }
     }
     return count;
 }

@@ -1,5 +1,5 @@
 // Where a chunk's scratch words lie.
-// A vertex's word is its edge until vertices.wgsl has made it, and then the way along that edge.
+// A vertex's word is its edge until vertices.wgsl has made it, and then its own first word, which holds its place.
 
 #include "meshing/chunk.wgsl"
 #include "meshing/claims.wgsl"

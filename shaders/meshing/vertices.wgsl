@@ -86,10 +86,14 @@ fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) la
     let job = jobs[index];
     let first = scratch_starts(index).x + pages[page].rank * VERTICES_PER_PAGE;
     let items = select(0u, pages[page].fill, position < allocator.head.top);
+    // Each word is read a turn ahead, since all other reads wait for it.
+    var next = scratch_at(first + lane);
     for (var item = lane; item < items; item += LANES) {
-        let vertex = make_vertex(index, job, scratch_at(first + item));
+        let listed = next;
+        next = scratch_at(first + item + LANES);
+        let vertex = make_vertex(index, job, listed);
         heap[page * VERTICES_PER_PAGE + item] = vertex;
-        put_scratch(first + item, steps_along(vertex.x));
+        put_scratch(first + item, vertex.x);
         // Saves an idle turn: see Mesa's table in docs/architecture.md.
         if item + LANES >= items {
             break;
