@@ -1,4 +1,4 @@
-"""Works out the settings that `World.set_params`, `set_material` and `set_quality` ask for."""
+"""Makes the changed copies of settings that `World.set_params`, `set_material` and `set_quality` need."""
 
 from collections.abc import Mapping, Sequence
 
@@ -8,13 +8,17 @@ from tussock.engine.settings.config import QUALITY_KEYS
 from tussock.engine.settings.mistakes import show, unknown
 
 
-def retuned(
+def with_params(
     configured: Sequence[Material],
     live: Sequence[Material],
     target: str | BaseGeoShader,
     values: Mapping[str, object],
 ) -> list[Material]:
-    """The `live` materials with new values. `target` is found among the `configured` ones."""
+    """The `live` materials, with `values` set on the geoshaders that `target` picks.
+
+    `target` is a material's name, or a geoshader object from the Config. Earlier calls have replaced the live
+    geoshaders with copies, so the object is looked for in the `configured` materials.
+    """
     if not isinstance(target, str | BaseGeoShader):
         raise Error(f"set_params: expected a geoshader or a material's name, got {show(target)}.")
     unused, known = set(values), set[str]()
@@ -47,9 +51,8 @@ def retuned(
     return materials
 
 
-def changed_material(
-    materials: Sequence[Material], name: object, keys: Mapping[str, object]
-) -> list[Material]:
+def with_material(materials: Sequence[Material], name: object, keys: Mapping[str, object]) -> list[Material]:
+    """`materials`, with `keys` changed in the one called `name`. New `params` are merged with the old."""
     names, name = [each.name for each in materials], getattr(name, "name", name)
     if not isinstance(name, str) or name not in names:
         raise Error(f"set_material: {unknown(name, names, 'material')}")
@@ -62,6 +65,7 @@ def changed_material(
 
 
 def with_quality(config: Config, keys: Mapping[str, object]) -> Config:
+    """A copy of `config` with some of its quality keys changed."""
     for key in keys:
         if key not in QUALITY_KEYS:
             raise ConfigError(f"set_quality: {unknown(key, QUALITY_KEYS, 'key')}")

@@ -69,7 +69,7 @@ from tussock.systems.stamps import add_stamps
 from tussock.systems.terrain import add_terrain
 from tussock.systems.water import add_water
 from tussock.terrain import Terrain
-from tussock.tuning import changed_material, retuned, with_quality
+from tussock.tuning import with_material, with_params, with_quality
 
 E = TypeVar("E")
 
@@ -380,7 +380,7 @@ class World:
         Geometry is regenerated only if `generate` reads a value that changed.
         """
         live = self._app[LiveMaterials]
-        live.change(retuned(self.config.materials, live.materials, target, values))
+        live.change(with_params(self.config.materials, live.materials, target, values))
 
     @locked
     def set_material(self, name: str, /, **keys: object) -> None:
@@ -390,7 +390,7 @@ class World:
         """
         live = self._app[LiveMaterials]
         configured, current = (
-            changed_material(each, name, keys) for each in (self.config.materials, live.materials)
+            with_material(each, name, keys) for each in (self.config.materials, live.materials)
         )
         live.change(current)
         vars(self)["config"] = self.config.replace(materials=configured)

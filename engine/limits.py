@@ -1,4 +1,4 @@
-"""How far the world reaches, and the checks that hold numbers and positions to it."""
+"""The world's limits, and checks for the numbers, vectors and positions that users pass to methods."""
 
 import math
 import reprlib
@@ -25,7 +25,10 @@ def world_limit(voxel_size: float) -> float:
 
 
 def plain_number(value: Any, limit: float = sys.float_info.max) -> float | None:
-    """One ordinary number within `limit` of zero, as a float. Anything else is left to the checks below."""
+    """A fast path that avoids numpy: a common type of number within `limit` of zero, as a float.
+
+    None means that the caller must fall back on a full check, such as `check_number`.
+    """
     if type(value) not in _NUMBERS:
         return None
     try:
@@ -35,7 +38,7 @@ def plain_number(value: Any, limit: float = sys.float_info.max) -> float | None:
 
 
 def plain_vector(value: Any, limit: float = sys.float_info.max) -> Vector | None:
-    """The same for one (x, y, z)."""
+    """As `plain_number`, for one (x, y, z)."""
     if type(value) is np.ndarray and value.shape == (3,):
         value = value.tolist()
     elif type(value) not in (tuple, list) or len(value) != 3:
@@ -85,7 +88,7 @@ def check_rotation(what: str, value: object) -> NDArray[np.float64]:
     """Return a quaternion (x, y, z, w), scaled to a length of 1."""
     turn = check_finite(what, value)
     if turn.shape != (4,) or not turn.any():
-        raise Error(f"{what}: expected a quaternion (x, y, z, w). No turn is (0, 0, 0, 1).")
+        raise Error(f"{what}: expected a quaternion (x, y, z, w). For no rotation, give (0, 0, 0, 1).")
     return turn / math.hypot(*turn)
 
 

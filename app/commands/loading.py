@@ -15,7 +15,7 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.maps.reading import SUFFIXES, format_of
 from tussock.engine.saves.database import peek_terrain
 from tussock.engine.settings import Config, Heightmap, Landscape
-from tussock.engine.settings.checks import FARTHEST
+from tussock.engine.settings.field_types import FARTHEST
 from tussock.engine.settings.files import find_file, read_text
 from tussock.engine.settings.mistakes import unknown
 from tussock.systems.saves import on_saved_ground

@@ -20,7 +20,6 @@ from tussock.engine.settings.checks import (
     Check,
     choice,
     flag,
-    is_list,
     number,
     optional,
     positive,
@@ -28,6 +27,7 @@ from tussock.engine.settings.checks import (
     span,
     whole,
 )
+from tussock.engine.settings.field_types import is_list
 from tussock.engine.settings.images import ImageLike
 from tussock.engine.settings.mistakes import at
 

@@ -15,8 +15,9 @@ from tussock.engine.gpu.textures import (
     write_mips,
 )
 from tussock.engine.settings import Image, Model
-from tussock.engine.settings.checks import choice, is_list, several
+from tussock.engine.settings.checks import choice, several
 from tussock.engine.settings.colors import to_linear
+from tussock.engine.settings.field_types import is_list
 from tussock.engine.settings.images import to_image
 from tussock.engine.settings.mistakes import at
 from tussock.engine.settings.models import to_instance_model

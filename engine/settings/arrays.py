@@ -1,4 +1,4 @@
-"""Taking arrays from users, and telling them apart."""
+"""Checking, copying and hashing the arrays that users give."""
 
 import hashlib
 from typing import Any

@@ -1,24 +1,18 @@
 """What all settings classes share: checking, immutability, comparison and building from a TOML table."""
 
 import inspect
+import threading
 from collections.abc import Hashable, Mapping
 from typing import Any, ClassVar, NoReturn, Self, TypeVar
 
 import pydantic
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.settings.checks import Check, choice
-from tussock.engine.settings.mistakes import Mistake, at, show, unknown
+from tussock.engine.settings.checks import choice
+from tussock.engine.settings.field_types import Convert
+from tussock.engine.settings.mistakes import Mistake, at, config_error, show
 
-
-def checked(check: Check[object]) -> pydantic.PlainValidator:
-    """The annotation that has pydantic pass a field through `check`."""
-
-    def validate(value: object, info: pydantic.ValidationInfo) -> object:
-        with at(str(info.field_name)):
-            return check(value)
-
-    return pydantic.PlainValidator(validate)
+_building = threading.RLock()
 
 
 class Settings(pydantic.BaseModel):
@@ -28,9 +22,11 @@ class Settings(pydantic.BaseModel):
     declares `__init__` for type checkers as well.
     """
 
-    model_config = pydantic.ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
+    # Each class's validator is built at first use, which keeps `import tussock` quick.
+    model_config = pydantic.ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     _positional: ClassVar[tuple[str, ...]] = ()
+    """The keys that may be given without their keyword, in order."""
 
     def __init__(self, /, *args: object, **given: object) -> None:
         try:
@@ -50,7 +46,15 @@ class Settings(pydantic.BaseModel):
 
     @classmethod
     def __pydantic_init_subclass__(cls, **kwargs: Any) -> None:
-        cls.model_rebuild()
+        cls._set_signature()
+
+    @classmethod
+    def __pydantic_on_complete__(cls) -> None:
+        cls._set_signature()
+
+    @classmethod
+    def _set_signature(cls) -> None:
+        """Pydantic's own signature, which it sets on building the validator, has no positional keys."""
         keys = dict.fromkeys([*cls._positional, *cls.model_fields])
         cls.__signature__ = inspect.Signature([cls._parameter(key) for key in keys])
 
@@ -63,15 +67,12 @@ class Settings(pydantic.BaseModel):
         return parameter(key, kind, default=... if field.default_factory else field.default)
 
     def _fill(self, given: Mapping[str, object]) -> None:
-        fields = type(self).model_fields
-        for key in given:
-            if key not in fields:
-                with at(str(key)):
-                    raise unknown(key, fields, "key")
-        for key, field in fields.items():
-            if field.is_required() and key not in given:
-                raise Mistake(key, f"missing. A {type(self).__name__} needs it.")
-        super().__init__(**given)
+        with _building:  # Pydantic's deferred build is not safe from two threads at once.
+            self.model_rebuild()
+        try:
+            super().__init__(**{str(key): value for key, value in given.items()})
+        except pydantic.ValidationError as error:
+            raise config_error(error, type(self).model_fields) from None
         self._check_together()
 
     def _check_together(self) -> None:
@@ -83,6 +84,7 @@ class Settings(pydantic.BaseModel):
         return type(self)(**given)
 
     def _identity(self) -> Hashable:
+        """What equality and hashing go by. A class that holds an array gives a digest of the array."""
         return tuple(getattr(self, key) for key in type(self).model_fields)
 
     def __eq__(self, other: object) -> bool:
@@ -114,21 +116,27 @@ def from_table(cls: type[S], keys: Mapping[str, object]) -> S:
     return settings
 
 
-def table(cls: type[S]) -> Check[S]:
-    """An instance of `cls`, or a table of its keys."""
+def table(cls: type[Settings]) -> Convert:
+    """The annotation for an instance of `cls`, or a table of its keys.
 
-    def check(value: object) -> S:
+    Pydantic would build the table through `__init__`, whose ConfigError loses the place in the outer class.
+    """
+
+    def check(value: object) -> Settings:
         if isinstance(value, cls):
             return value
         if isinstance(value, Mapping):
             return from_table(cls, value)
         raise ConfigError(f"expected a {cls.__name__}, or a table of its keys, got {show(value)}.")
 
-    return check
+    return Convert(check, f"a `{cls.__name__}`")
 
 
-def kind_of(*classes: type[Settings]) -> Check[Settings]:
-    """An instance of one of `classes`, or a table whose `kind` names one."""
+def kind_of(*classes: type[Settings]) -> Convert:
+    """The annotation for an instance of one of `classes`, or a table whose `kind` names one.
+
+    Pydantic's discriminated union would need `kind` to be a field of each class, in one letter case.
+    """
     kinds = {cls.__name__.lower(): cls for cls in classes}
 
     def check(value: object) -> Settings:
@@ -144,4 +152,4 @@ def kind_of(*classes: type[Settings]) -> Check[Settings]:
             cls = kinds[choice(*kinds)(keys.pop("kind"))]
         return from_table(cls, keys)
 
-    return check
+    return Convert(check, ", ".join(f"`{cls.__name__}`" for cls in classes))

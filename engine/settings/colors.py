@@ -10,7 +10,7 @@ from pygfx.utils.color import NAMED_COLORS
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.settings import checks
-from tussock.engine.settings.base import checked
+from tussock.engine.settings.field_types import Convert, is_list
 from tussock.engine.settings.mistakes import nearest, show
 
 Color: TypeAlias = tuple[float, float, float]
@@ -30,7 +30,7 @@ def to_color(value: Any) -> Color:
     if isinstance(value, pygfx.Color):
         value = value.rgb
     try:
-        parts = checks.several(checks.number(0, 1), 1, 4)(value if checks.is_list(value) else [value])
+        parts = checks.several(checks.number(0, 1), 1, 4)(value if is_list(value) else [value])
     except ConfigError:
         raise ConfigError(f"{show(value)} is not a colour. {_FORMS}") from None
     return (parts[0], parts[1], parts[2]) if len(parts) >= 3 else (parts[0], parts[0], parts[0])
@@ -52,11 +52,13 @@ def linear(color: Color) -> Color:
 
 
 def to_srgb(linear: NDArray[np.floating]) -> NDArray[np.float32]:
+    """The sRGB of an array of linear colours, clipped to 0 to 1."""
     c = np.clip(linear, 0, 1)
     return np.asarray(np.where(c <= 0.0031308, 12.92 * c, 1.055 * c ** (1 / 2.4) - 0.055), np.float32)
 
 
 def to_linear(srgb: NDArray[np.floating]) -> NDArray[np.float32]:
+    """As `linear`, for an array, in the GPU's 32 bits."""
     return np.where(srgb <= 0.04045, srgb / 12.92, ((srgb + 0.055) / 1.055) ** 2.4).astype(np.float32)
 
 
@@ -66,4 +68,4 @@ def multiply(first: NDArray[np.floating], second: NDArray[np.floating]) -> NDArr
     return np.where(second == 1, first, np.where(first == 1, second, product)).astype(np.float32)
 
 
-OptionalColor: TypeAlias = Annotated[Color | None, checked(checks.optional(to_color))]
+ColorField: TypeAlias = Annotated[Color, Convert(to_color, "a colour")]

@@ -2,17 +2,29 @@
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal, Self, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 import pydantic
+from annotated_types import Interval, Le
+from pydantic import BeforeValidator
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.limits import MAX_MATERIALS
-from tussock.engine.settings import scenery, toml
+from tussock.engine.settings import scenery, toml_reading
 from tussock.engine.settings.arrays import digest
-from tussock.engine.settings.base import Settings, checked, from_table, kind_of, table
-from tussock.engine.settings.checks import FARTHEST, choice, flag, number, optional, positive, several, whole
+from tussock.engine.settings.base import Settings, from_table, kind_of, table
 from tussock.engine.settings.colors import Color, ColorLike, to_color
+from tussock.engine.settings.field_types import (
+    FARTHEST,
+    TO_WHOLE,
+    Choice,
+    Convert,
+    Distance,
+    Flag,
+    ListOf,
+    Number,
+    Positive,
+)
 from tussock.engine.settings.files import PathLike, find_file, paths_relative_to, read_text, sharing_files
 from tussock.engine.settings.heightmap import Heightmap
 from tussock.engine.settings.materials import Material
@@ -31,27 +43,23 @@ QUALITY_KEYS = tuple(
 """The preset, and the keys that it fills in."""
 
 
-def _materials(value: object) -> tuple[Material, ...]:
+def _refuse_single_table(value: object) -> object:
     if isinstance(value, Mapping):
-        raise ConfigError("expected a list. In TOML, head each material with [[materials]].")
-    materials = several(table(Material), 1, MAX_MATERIALS)(value)
-    names = [material.name for material in materials]
-    for index, name in enumerate(names):
-        if (first := names.index(name)) < index:
-            raise Mistake(f"[{index}].name", f"materials[{first}] is called {show(name)} too. Rename one.")
-    return materials
+        raise ValueError("expected a list. In TOML, head each material with [[materials]].")
+    return value
 
 
-def _sea_level(value: object) -> float | None:
-    if value is None or value is False or (isinstance(value, str) and value.strip().lower() == "none"):
+def _none_for_no_water(value: object) -> object:
+    """TOML has no None, so it says "none" or false."""
+    if value is False or (isinstance(value, str) and value.strip().lower() == "none"):
         return None
     if isinstance(value, str | bool):
-        raise ConfigError(f'expected a height in metres, or "none" for no water, got {show(value)}.')
-    return number(-FARTHEST, FARTHEST)(value)
+        raise ValueError(f'expected a height in metres, or "none" for no water, got {show(value)}.')
+    return value
 
 
-def _sky(value: object) -> Sky | Color:
-    return table(Sky)(value) if isinstance(value, Settings | Mapping | type) else to_color(value)
+def _sky(value: object) -> object:
+    return table(Sky).function(value) if isinstance(value, Settings | Mapping | type) else to_color(value)
 
 
 class Config(Settings):
@@ -59,55 +67,60 @@ class Config(Settings):
 
     Args:
         seed: Picks the landscape and where things grow.
-        terrain: A `Landscape`, `Heightmap`, `Volume` or `Field`.
-        materials: The first covers whatever no later one claims. By default, a set that suits the terrain.
-        preset: "low", "medium" or "high"; by default chosen from the adapter. It fills in the keys from
-            `view_distance` to `geo_distance` that are None.
-        view_distance: Metres that the voxel terrain reaches in every direction.
-        voxel_size: Metres along the finest cell.
+        terrain: Where the ground comes from.
+        materials: What the ground is made of. Each needs its own name. The first covers whatever no later
+            one claims. By default, a set that suits the terrain.
+        preset: Fills in the quality keys that are left out. By default "low" on a software adapter, and
+            "medium" on a GPU.
+        view_distance: Metres that the voxel terrain reaches in every direction. It must be 8 to 65,536 times
+            `voxel_size`.
+        voxel_size: Metres along the side of the finest voxel.
         horizon_distance: Metres that the heightfield beyond the voxels reaches. 0 for none.
-        heap_megabytes: The most GPU memory that geometry may take.
-        culling: "none", "frustum" or "occlusion". The picture is the same with each.
-        shadows: Whether the sun casts them.
-        detail: How far each level of detail reaches, in chunks of the level above.
-        lod: "distance", or "error" to choose levels by their error on screen, so that plains get few
+        heap_megabytes: The most GPU memory that geometry may take, up to what the adapter can bind.
+        culling: How geometry that cannot be seen is skipped. The picture is the same with each.
+        shadows: Whether the sun casts shadows.
+        detail: How far each level of detail reaches, in chunks of the next coarser level.
+        lod: How levels of detail are chosen. "error" goes by their error on screen, so that plains get few
             triangles and ridges many. A `Field` or a `Volume` always goes by distance.
-        pixel_error: The error that "error" aims at, in the pixels of a picture 540 high.
+        pixel_error: With `lod="error"`, the error on screen above which ground gets a finer level. It is in
+            the pixels of a picture 540 high.
         geo_distance: Metres within which generated geometry has full detail.
-        sea_level: The water's height, or None for no water. By default 0 for a `Landscape`, else None.
-            On a planet it is the sea's radius.
-        water: "level", for water in all the air below `sea_level`. Or "flowing", for water that is where it
-            can get to, and that a game can move.
-        sky: A `Sky`, or a colour for a flat background without haze.
+        sea_level: The water's height in metres, or on a planet the sea's radius. None means no water, which
+            TOML spells "none" or false. By default 0 for a `Landscape`, and None for other terrain.
+        water: "level" fills all the air below `sea_level`. "flowing" fills only what the water can get to,
+            and lets a game move water.
+        sky: The sun, clouds and haze. A colour gives a flat background without haze.
         wind: What moves grass and leaves.
-        modifiers: WGSL that reshapes the terrain, in turn.
-        landmarks: Stamps that are scattered across the world.
+        modifiers: WGSL functions that reshape the terrain, applied in order.
+        landmarks: Groups of stamps that are repeated across the world.
     """
 
-    seed: Annotated[int, checked(whole(-(2**63), 2**64 - 1))] = 0
-    terrain: Annotated[TerrainSource, checked(kind_of(Landscape, Heightmap, Volume, Field))] = Landscape()
-    materials: Annotated[tuple[Material, ...], checked(_materials)] = pydantic.Field(
-        default_factory=lambda keys: _materials(scenery.default_materials(keys["terrain"]))
-    )
-    preset: Annotated[Preset | None, checked(optional(choice(*PRESETS)))] = None
-    view_distance: Annotated[float | None, checked(optional(positive(16 * MAX_VIEW_VOXELS)))] = None
-    voxel_size: Annotated[float, checked(number(0.05, 16))] = 1.0
-    horizon_distance: Annotated[float | None, checked(optional(number(0, 262144)))] = None
-    heap_megabytes: Annotated[float | None, checked(optional(positive(1e12)))] = None
-    culling: Annotated[Culling | None, checked(optional(choice(*get_args(Culling))))] = None
-    shadows: Annotated[bool | None, checked(optional(flag))] = None
-    detail: Annotated[float | None, checked(optional(number(1, 4)))] = None
-    lod: Annotated[Lod | None, checked(optional(choice(*get_args(Lod))))] = None
-    pixel_error: Annotated[float | None, checked(optional(number(0.1, 100)))] = None
-    geo_distance: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
-    sea_level: Annotated[float | None, checked(_sea_level)] = pydantic.Field(
-        default_factory=lambda keys: 0.0 if isinstance(keys["terrain"], Landscape) else None
-    )
-    water: Annotated[Literal["level", "flowing"], checked(choice("level", "flowing"))] = "level"
-    sky: Annotated[Sky | Color, checked(_sky)] = Sky()
-    wind: Annotated[Wind, checked(table(Wind))] = Wind()
-    modifiers: Annotated[tuple[Modifier, ...], checked(several(table(Modifier), 0, 8))] = ()
-    landmarks: Annotated[tuple[Landmark, ...], checked(several(table(Landmark), 0, 64))] = ()
+    seed: Annotated[int, Interval(ge=-(2**63), le=2**64 - 1), TO_WHOLE] = 0
+    terrain: Annotated[TerrainSource, kind_of(Landscape, Heightmap, Volume, Field)] = Landscape()
+    materials: Annotated[
+        tuple[Annotated[Material, table(Material)], ...],
+        ListOf(1, MAX_MATERIALS),
+        BeforeValidator(_refuse_single_table),
+    ] = pydantic.Field(default_factory=lambda keys: scenery.default_materials(keys["terrain"]))
+    preset: Choice[Preset] | None = None
+    view_distance: Annotated[Positive, Le(16 * MAX_VIEW_VOXELS)] | None = None
+    voxel_size: Annotated[Number, Interval(ge=0.05, le=16)] = 1.0
+    horizon_distance: Annotated[Number, Interval(ge=0, le=262144)] | None = None
+    heap_megabytes: Annotated[Positive, Le(1e12)] | None = None
+    culling: Choice[Culling] | None = None
+    shadows: Flag | None = None
+    detail: Annotated[Number, Interval(ge=1, le=4)] | None = None
+    lod: Choice[Lod] | None = None
+    pixel_error: Annotated[Number, Interval(ge=0.1, le=100)] | None = None
+    geo_distance: Distance | None = None
+    sea_level: Annotated[
+        Annotated[Number, Interval(ge=-FARTHEST, le=FARTHEST)] | None, BeforeValidator(_none_for_no_water)
+    ] = pydantic.Field(default_factory=lambda keys: 0.0 if isinstance(keys["terrain"], Landscape) else None)
+    water: Choice[Literal["level", "flowing"]] = "level"
+    sky: Annotated[Sky | Color, Convert(_sky, "a `Sky` or a colour")] = Sky()
+    wind: Annotated[Wind, table(Wind)] = Wind()
+    modifiers: Annotated[tuple[Annotated[Modifier, table(Modifier)], ...], ListOf(0, 8)] = ()
+    landmarks: Annotated[tuple[Annotated[Landmark, table(Landmark)], ...], ListOf(0, 64)] = ()
 
     if TYPE_CHECKING:
 
@@ -155,6 +168,11 @@ class Config(Settings):
         if is_planet and self.water == "flowing":
             raise Mistake("water", 'it flows only where down is -y. Use "level" on a planet.')
         names = [each.name for each in self.materials]
+        for index, name in enumerate(names):
+            if (first := names.index(name)) < index:
+                raise Mistake(
+                    f"materials[{index}].name", f"materials[{first}] is called {show(name)} too. Rename one."
+                )
         for index, landmark in enumerate(self.landmarks):
             for material in {stamp.material for stamp in landmark.stamps} - {None, *names}:
                 raise Mistake(f"landmarks[{index}]", str(unknown(material, names, "material")))
@@ -166,12 +184,16 @@ class Config(Settings):
         text = read_text(file)
         try:
             with paths_relative_to(file.parent), sharing_files():
-                return from_table(cls, toml.parse(text))
+                return from_table(cls, toml_reading.parse(text))
         except ConfigError as error:
             raise ConfigError(f"{path}: {error}") from None
 
     def describe(self) -> str:
         """The settings as understood, as TOML. Comments show what the preset and the terrain add."""
+        from tussock.engine.settings import (
+            toml_writing,  # Only this method needs tomlkit, which is slow to import.
+        )
+
         lines = [f"# The ground is {self.terrain._summary(self.seed)}."]
         if isinstance(self.terrain, Heightmap):
             lines += [f"#   {fact}" for fact in self.terrain._report()]
@@ -179,9 +201,11 @@ class Config(Settings):
             lines.append("# preset: low on a software adapter, else medium")
         for key in QUALITY_KEYS[1:]:
             if getattr(self, key) is None:
-                low, usual = (toml.spell(getattr(self._quality(name), key)) for name in ("low", "medium"))
+                low, usual = (
+                    toml_writing.literal(getattr(self._quality(name), key)) for name in ("low", "medium")
+                )
                 lines.append(f"# {key}: {low if low == usual else f'{low} or {usual}'}, from the preset")
-        return "\n".join([*lines, *toml.describe(self), ""])
+        return "\n".join([*lines, toml_writing.document(self)])
 
     @property
     def _fingerprint(self) -> str:
@@ -190,8 +214,8 @@ class Config(Settings):
         modifiers = [part for each in self.modifiers for part in (" ".join(each.wgsl.tokens()), each.reach)]
         return digest(plain, *modifiers) if modifiers else plain
 
-    def _quality(self, usual: Preset) -> Quality:
-        """The preset's values, overridden by the keys that were given. `usual` is the adapter's preset."""
-        preset = PRESETS[self.preset or usual]
+    def _quality(self, adapter_preset: Preset) -> Quality:
+        """The preset's values, overridden by the keys that were given."""
+        preset = PRESETS[self.preset or adapter_preset]
         given = {key: value for key, value in self if key in QUALITY_KEYS and value is not None}
         return dataclasses.replace(preset, **given)

@@ -42,9 +42,9 @@ def sharing_files() -> Iterator[None]:
 
 
 def load_file(value: object, reader: Callable[[Path], T]) -> T:
-    """What `reader` makes of the file that `value` names. That may be shared, so it must be immutable."""
+    """What `reader` makes of the file that `value` names. The result may be shared: never change it."""
     path, loaded = find_file(value), _loaded.get({})
-    # Files that it names in turn are found from where it seems to be, not from where a link leads.
+    # A model finds its textures beside its own path, so a link to a file is not the same as the file.
     key = reader, path.parent.resolve(), path.name
     if key not in loaded:
         loaded[key] = reader(path)
@@ -117,7 +117,7 @@ def tidy_text(text: str) -> str:
 
 
 def stamp(path: Path) -> tuple[int, int, int] | None:
-    """What changes whenever a file is saved, or None while it is missing."""
+    """A value that changes whenever the file is saved, or None while the file is missing."""
     try:
         status = os.stat(path)
     except OSError:

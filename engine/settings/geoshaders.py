@@ -1,29 +1,35 @@
 """The geoshaders, as data. `tussock.engine.geo` turns them into programs."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Annotated, Literal, TypeAlias
 
-from tussock.engine.settings.base import Settings, checked, kind_of
-from tussock.engine.settings.checks import (
-    FARTHEST,
-    Span,
-    choice,
-    flag,
+from annotated_types import Interval, Le
+from pydantic import BeforeValidator
+
+from tussock.engine.settings.base import Settings, kind_of
+from tussock.engine.settings.colors import ColorField, ColorLike
+from tussock.engine.settings.field_types import (
+    UNWRAP_SHORT_LIST,
+    Choice,
+    Convert,
+    Distance,
+    Flag,
+    ListOf,
+    Number,
+    OneOrList,
+    Positive,
+    Range,
+    Share,
+    Whole,
+    as_tuple,
     is_list,
-    number,
-    one_or_several,
-    optional,
-    positive,
-    span,
-    whole,
 )
-from tussock.engine.settings.colors import ColorLike, OptionalColor
-from tussock.engine.settings.images import ImageLike, OptionalImage
+from tussock.engine.settings.images import ImageField, ImageLike
 from tussock.engine.settings.mistakes import Mistake
-from tussock.engine.settings.models import Model, to_instance_model
-from tussock.engine.settings.params import Params, ParamValue, to_params
+from tussock.engine.settings.models import Model, ModelField
+from tussock.engine.settings.params import Params, ParamsField
 from tussock.engine.settings.shapes import flag_or_shape
-from tussock.engine.settings.wgsl import OptionalWgsl, RequiredWgsl, WgslLike
+from tussock.engine.settings.wgsl import WgslField, WgslLike
 from tussock.engine.shapes import Shape
 
 Smoothing: TypeAlias = Literal["flat", "phong", "pn"]
@@ -31,36 +37,40 @@ Spacing: TypeAlias = Literal["integer", "power_of_two", "fractional_odd", "fract
 Adaptive: TypeAlias = Literal["none", "length", "distance", "screen", "weight"]
 UpAxis: TypeAlias = Literal["y", "z"]
 
-_Size: TypeAlias = Annotated[float, checked(positive(100))]
-_Offset: TypeAlias = Annotated[float, checked(number(-100, 100))]
-_Density: TypeAlias = Annotated[float, checked(number(0, 2000))]
-_MapSize: TypeAlias = Annotated[float, checked(positive(FARTHEST))]
+_Size: TypeAlias = Annotated[Positive, Le(100)]
+_Offset: TypeAlias = Annotated[Number, Interval(ge=-100, le=100)]
+_Density: TypeAlias = Annotated[Number, Interval(ge=0, le=2000)]
+_ModelLevels: TypeAlias = Annotated[tuple[ModelField, ...], ListOf(0, 4)]
 
 
-def _scale(value: object) -> Span:
-    return span(positive(1000))(value if is_list(value) else (value, value))
+def _as_range(value: object) -> object:
+    return value if is_list(value) else (value, value)
 
 
 class BaseGeoShader(Settings):
     """What all geoshaders share.
 
     Args:
-        distance: Metres from the viewer at which the geometry has faded out. None suits the kind.
+        distance: Metres from the viewer at which the geometry has faded out. Each kind has its own default.
     """
 
-    distance: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
+    distance: Distance | None = None
 
 
 class Shell(BaseGeoShader):
-    """Grass or fur: `layers` copies of the ground, up to `height` metres above it, carved into strands.
+    """Grass or fur: stacked copies of the ground, carved into strands.
 
-    `strands` is how many stand side by side in a metre. Without a `color` they take the ground's.
+    Args:
+        layers: How many copies of the ground are stacked.
+        height: Metres from the ground to the top layer.
+        strands: How many strands stand side by side in a metre.
+        color: The colour of the strands. By default the ground's.
     """
 
-    layers: Annotated[int, checked(whole(1, 64))] = 12
+    layers: Annotated[Whole, Interval(ge=1, le=64)] = 12
     height: _Size = 0.35
-    strands: Annotated[float, checked(positive(10000))] = 24.0
-    color: OptionalColor = None
+    strands: Annotated[Positive, Le(10000)] = 24.0
+    color: ColorField | None = None
 
     if TYPE_CHECKING:
 
@@ -76,14 +86,17 @@ class Shell(BaseGeoShader):
 
 
 class Quads(BaseGeoShader):
-    """Leaves: three crossed squares of side `size` on each triangle, `inflate` metres along its normal.
+    """Leaves: three crossed squares on each triangle.
 
-    A `color` replaces their usual one.
+    Args:
+        size: Metres along the side of a square.
+        inflate: Metres that the squares are moved along the triangle's normal.
+        color: Replaces the usual colour of the leaves.
     """
 
     size: _Size = 0.8
     inflate: _Offset = 0.2
-    color: OptionalColor = None
+    color: ColorField | None = None
 
     if TYPE_CHECKING:
 
@@ -102,27 +115,28 @@ class Tessellate(BaseGeoShader):
 
     Args:
         level: Segments on each edge. 0 drops the triangle.
-        smoothing: "flat", or "phong" or "pn" to curve the result by the corners' normals.
-        strength: How far toward the curved surface points move. None suits the smoothing.
-        spacing: How a level is rounded: "integer", "power_of_two", "fractional_odd" or "fractional_even".
-        adaptive: What an edge's level follows: "none", its "length", its "distance", its "screen" size or
-            the "weight" of its ends.
-        height_map: An image whose brightness raises points along their normals. It is projected from three
-            sides, and repeats every `map_size` metres.
-        height: Metres that white raises a point, and the most that `displace` can. None is 0.25 with a map.
-        wgsl: Your own `fn edge_level(edge: Edge) -> f32`, as code or a file. With a `height` it may define
+        smoothing: "phong" and "pn" curve the result to follow the normals at the triangle's corners.
+        strength: How far points move toward the curved surface. Each smoothing has its own default.
+        spacing: How a level is rounded to a number of segments.
+        adaptive: What an edge's level depends on: nothing, the edge's length, its distance, its size on
+            screen, or the weight of its ends.
+        height_map: An image whose brightness raises points along their normals, projected from three sides.
+        height: Metres that white raises a point, and the most that `displace` can. With a `height_map` the
+            default is 0.25.
+        map_size: Metres after which `height_map` repeats.
+        wgsl: Your own `fn edge_level(edge: Edge) -> f32`. With a `height`, the code may define
             `fn displace(position: vec3f, normal: vec3f, height: f32) -> f32` as well, or instead.
     """
 
-    level: Annotated[float, checked(number(0, 48))] = 4.0
-    smoothing: Annotated[Smoothing, checked(choice(*get_args(Smoothing)))] = "flat"
-    strength: Annotated[float | None, checked(optional(number(0, 1)))] = None
-    spacing: Annotated[Spacing, checked(choice(*get_args(Spacing)))] = "integer"
-    adaptive: Annotated[Adaptive, checked(choice(*get_args(Adaptive)))] = "none"
-    height_map: OptionalImage = None
-    height: Annotated[float | None, checked(optional(number(0, 100)))] = None
-    map_size: _MapSize = 4.0
-    wgsl: OptionalWgsl = None
+    level: Annotated[Number, Interval(ge=0, le=48)] = 4.0
+    smoothing: Choice[Smoothing] = "flat"
+    strength: Share | None = None
+    spacing: Choice[Spacing] = "integer"
+    adaptive: Choice[Adaptive] = "none"
+    height_map: ImageField | None = None
+    height: Annotated[Number, Interval(ge=0, le=100)] | None = None
+    map_size: Distance = 4.0
+    wgsl: WgslField | None = None
 
     if TYPE_CHECKING:
 
@@ -147,19 +161,22 @@ class Tessellate(BaseGeoShader):
 
     @property
     def _relief(self) -> float | None:
-        """The most metres that it raises a point, or None if it displaces nothing."""
+        """The most metres that a point is raised, or None if nothing is displaced."""
         return 0.25 if self.height is None and self.height_map is not None else self.height
 
 
 class Snow(BaseGeoShader):
-    """A blanket up to `depth` metres thick, with `level` segments an edge, that bodies sink into.
+    """A blanket of snow that bodies sink into.
 
-    A `color` replaces its usual one.
+    Args:
+        depth: The greatest thickness, in metres.
+        level: Segments on each edge of a triangle.
+        color: Replaces the usual colour of the snow.
     """
 
-    depth: Annotated[float, checked(number(0, 100))] = 0.4
-    level: Annotated[int, checked(whole(1, 16))] = 2
-    color: OptionalColor = None
+    depth: Annotated[Number, Interval(ge=0, le=100)] = 0.4
+    level: Annotated[Whole, Interval(ge=1, le=16)] = 2
+    color: ColorField | None = None
 
     if TYPE_CHECKING:
 
@@ -174,10 +191,15 @@ class Snow(BaseGeoShader):
 
 
 class Pyramids(BaseGeoShader):
-    """A spike `height` metres tall on each triangle. A `color` replaces their usual one."""
+    """A spike on each triangle.
+
+    Args:
+        height: Metres from the triangle to the tip.
+        color: Replaces the usual colour of the spikes.
+    """
 
     height: _Offset = 0.5
-    color: OptionalColor = None
+    color: ColorField | None = None
 
     if TYPE_CHECKING:
 
@@ -187,19 +209,25 @@ class Pyramids(BaseGeoShader):
 
 
 class Blades(BaseGeoShader):
-    """Blades of grass, `density` to the square metre, that bend in the wind and underfoot.
+    """Blades of grass that bend in the wind and underfoot.
 
-    `height` and `width` are metres. The brightness of `density_map`, an image that covers `map_size`
-    metres, scales the density. A `color` and a `tip_color` replace their usual ones.
+    Args:
+        density: Blades in a square metre.
+        height: A blade's height, in metres.
+        width: A blade's width, in metres.
+        color: Replaces the usual colour of the blades.
+        tip_color: Replaces the usual colour of their tips.
+        density_map: An image whose brightness scales the density.
+        map_size: Metres across the ground that `density_map` covers.
     """
 
     density: _Density = 30.0
     height: _Size = 0.55
     width: _Size = 0.05
-    color: OptionalColor = None
-    tip_color: OptionalColor = None
-    density_map: OptionalImage = None
-    map_size: _MapSize = 64.0
+    color: ColorField | None = None
+    tip_color: ColorField | None = None
+    density_map: ImageField | None = None
+    map_size: Distance = 64.0
 
     if TYPE_CHECKING:
 
@@ -218,36 +246,38 @@ class Blades(BaseGeoShader):
 
 
 class Scatter(BaseGeoShader):
-    """Copies of a model, `density` to the square metre.
+    """Copies of a model, scattered over the ground.
 
     Args:
         geometry: A model file, a `pygfx.Geometry`, or a built-in model's name. "spruce", "pine", "birch",
             "oak", "shrub", "fern", "sedge", "log" and "boulder" are textured. "broadleaf", "conifer", "bush",
             "flower" and "rock" are plain.
-        up: The model's axis that points up: "y", or "z" for one from a program such as Blender.
-        scale: The (low, high) between which each copy's size is drawn, or one number.
-        align: From 0, upright, to 1, along the ground's normal.
-        sway: How much the wind bends it.
-        color: Recolours it.
-        density_map: An image whose brightness scales the density. It covers `map_size` metres.
+        up: The model's axis that points up. Programs such as Blender use "z".
+        density: Copies in a square metre.
+        scale: The range from which each copy's size is drawn, or one number for all copies.
+        align: 0 stands each copy upright, and 1 along the ground's normal.
+        sway: How much the wind bends the model.
+        color: Recolours the model.
+        density_map: An image whose brightness scales the density.
+        map_size: Metres across the ground that `density_map` covers.
         patchiness: About what share of the ground is left bare, in patches half of `map_size` across.
-        solid: Whether bodies and `world.raycast` meet the copies. True fits a shape to the model, or to a
+        solid: Whether bodies and `world.raycast` hit the copies. True fits a shape to the model, or to a
             tree's trunk. Or give a Sphere, a Box or a Capsule, in the model's own space with y up.
     """
 
     _positional = ("geometry",)
 
-    geometry: Annotated[Model | str, checked(to_instance_model)]
-    up: Annotated[UpAxis, checked(choice(*get_args(UpAxis)))] = "y"
+    geometry: ModelField
+    up: Choice[UpAxis] = "y"
     density: _Density = 0.02
-    scale: Annotated[Span, checked(_scale)] = (0.8, 1.25)
-    align: Annotated[float, checked(number(0, 1))] = 0.0
-    sway: Annotated[float, checked(number(0, 10))] = 0.0
-    color: OptionalColor = None
-    density_map: OptionalImage = None
-    map_size: _MapSize = 64.0
-    patchiness: Annotated[float, checked(number(0, 1))] = 0.0
-    solid: Annotated[bool | Shape, checked(flag_or_shape)] = False
+    scale: Annotated[Range[Annotated[Positive, Le(1000)]], BeforeValidator(_as_range)] = (0.8, 1.25)
+    align: Share = 0.0
+    sway: Annotated[Number, Interval(ge=0, le=10)] = 0.0
+    color: ColorField | None = None
+    density_map: ImageField | None = None
+    map_size: Distance = 64.0
+    patchiness: Share = 0.0
+    solid: Annotated[bool | Shape, Convert(flag_or_shape, "true, false or a shape")] = False
 
     if TYPE_CHECKING:
 
@@ -286,9 +316,10 @@ class GeoShader(BaseGeoShader):
         wgsl: Code that defines `fn generate(base: Triangle)`, or the path of a `.wgsl` file.
         params: What the code reads as `params.NAME`: a number, 2 to 4 numbers, or a colour (as linear RGB).
         reach: Metres that the output may lie from its base triangle.
-        geometry: What each emitted instance draws, as for `Scatter`; or up to 4 levels of detail. A lone
-            model gets far levels of its own, unless the hooks bend it.
-        coarse_distance: Metres from which the second is drawn. Each later one starts 3 times as far.
+        geometry: The model that each emitted instance draws, as for `Scatter`, or a list of its levels of
+            detail. A single model gets coarser levels automatically, unless the code bends it.
+        coarse_distance: Metres from which the second level of detail is drawn. Each later level starts 3
+            times as far away.
         texture: A picture that the code can sample.
         two_sided: Whether the backs of triangles are drawn.
         cast_shadow: Whether the output casts shadows.
@@ -298,18 +329,16 @@ class GeoShader(BaseGeoShader):
 
     _positional = ("wgsl",)
 
-    wgsl: RequiredWgsl
-    params: Annotated[Mapping[str, ParamValue], checked(to_params)] = Params({})
-    reach: Annotated[float, checked(number(0, 1000))] = 1.0
-    geometry: Annotated[
-        Model | str | tuple[Model | str, ...] | None, checked(one_or_several(to_instance_model, 4))
-    ] = None
-    coarse_distance: Annotated[float, checked(positive(FARTHEST))] = 20.0
-    texture: OptionalImage = None
-    two_sided: Annotated[bool, checked(flag)] = False
-    cast_shadow: Annotated[bool, checked(flag)] = True
-    max_edge: Annotated[float | None, checked(optional(positive(FARTHEST)))] = None
-    follows_viewer: Annotated[bool, checked(flag)] = False
+    wgsl: WgslField
+    params: ParamsField = Params({})
+    reach: Annotated[Number, Interval(ge=0, le=1000)] = 1.0
+    geometry: Annotated[OneOrList[ModelField, _ModelLevels] | None, UNWRAP_SHORT_LIST] = None
+    coarse_distance: Distance = 20.0
+    texture: ImageField | None = None
+    two_sided: Flag = False
+    cast_shadow: Flag = True
+    max_edge: Distance | None = None
+    follows_viewer: Flag = False
 
     if TYPE_CHECKING:
 
@@ -331,9 +360,10 @@ class GeoShader(BaseGeoShader):
 
     @property
     def _meshes(self) -> tuple[Model | str, ...]:
-        """Its meshes, be they none, one or several."""
-        given = self.geometry
-        return () if given is None else given if isinstance(given, tuple) else (given,)
+        """`geometry` as a tuple, which may be empty."""
+        return as_tuple(self.geometry)
 
 
-to_geoshader = kind_of(Shell, Quads, Tessellate, Snow, Pyramids, Blades, Scatter, GeoShader)
+AnyGeoShader: TypeAlias = Annotated[
+    BaseGeoShader, kind_of(Shell, Quads, Tessellate, Snow, Pyramids, Blades, Scatter, GeoShader)
+]

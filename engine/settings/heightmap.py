@@ -6,9 +6,10 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeAlias
 
 import numpy as np
+from annotated_types import Interval
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.errors import ConfigError
@@ -18,14 +19,28 @@ from tussock.engine.maps.elevation import Account, read_elevation
 from tussock.engine.maps.heights import PACKED
 from tussock.engine.maps.raster import ENCODINGS, MAX_SIDE, RAW_TYPES, Hints, check_shape
 from tussock.engine.maps.voids import Voids, fill_voids
-from tussock.engine.settings import checks
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
-from tussock.engine.settings.base import Settings, checked
-from tussock.engine.settings.checks import FARTHEST, Span, choice, number, optional, several, span, whole
+from tussock.engine.settings.base import Settings
+from tussock.engine.settings.checks import several
+from tussock.engine.settings.field_types import (
+    FARTHEST,
+    Choice,
+    Convert,
+    Flag,
+    Name,
+    Number,
+    OneOrList,
+    Pair,
+    Range,
+    Whole,
+    one_of,
+)
 from tussock.engine.settings.files import PathLike, find_file
 from tussock.engine.settings.mistakes import Mistake, at
 
 _FILE_KEYS = ("shape", "byte_order", "dtype", "key")
+
+_Spacing: TypeAlias = Annotated[Number, Interval(ge=0.001, le=100_000)]
 
 
 def _source(value: object) -> Path | tuple[Path, ...] | NDArray[Any]:
@@ -39,11 +54,6 @@ def _source(value: object) -> Path | tuple[Path, ...] | NDArray[Any]:
     check_shape(array.shape)
     require_finite(array)
     return frozen(array)
-
-
-def _spacing(value: object) -> float | tuple[float, ...]:
-    step = number(0.001, 100_000)
-    return several(step, 2, 2)(value) if checks.is_list(value) else step(value)
 
 
 @dataclass(frozen=True)
@@ -62,32 +72,38 @@ class Heightmap(Settings):
 
     Args:
         source: A 2D array, the path of an elevation file or a picture, or a list of neighbouring tiles.
+            Heights must be within 1,000,000 m of zero.
         metres_per_pixel: The spacing, as one number or (x, z). By default what the file says, or else 1.
-        height_range: The (low, high) metres that an integer type's full range, or floats from 0 to 1,
-            stand for. It overrides any scale that the file states.
-        height_unit: "metres", "feet" or "us_feet". By default what the file says, or else metres.
-        shape: The (rows, columns) of a raw file that is not square.
-        byte_order: "little" or "big", for a raw file whose samples do not show it.
-        dtype: The type of a raw file's samples, such as "int16".
-        encoding: How a colour image holds heights: "terrain_rgb", "terrarium", "grey", or one channel.
-        key: Which array of an .npz file, channel of an .exr file or members of a .zip file to read.
-        nodata: The value that marks a void. Voids are filled from their surroundings.
-        legacy: Whether to read the file as Tussock 1.0 did, for the sake of a save that was made on that.
+        height_range: The metres that the full range of the samples' type stands for: 0 to 255, 0 to 65535,
+            -32768 to 32767, or 0 to 1 for floats. It replaces the file's scale, offset and unit.
+        height_unit: The unit of the heights. By default what the file says, or else metres.
+        shape: The (rows, columns) of a raw file. By default the grid is taken to be square.
+        byte_order: The byte order of a raw file. By default it is worked out from the samples.
+        dtype: The type of a raw file's samples. By default it is worked out from the file's name.
+        encoding: How a colour image holds heights: packed into RGB, as the mean of RGB, or in one channel.
+        key: Which array of an .npz file or channel of an .exr file to read, or part of the names to take
+            from a .zip file. It is needed only if the file holds several grids.
+        nodata: A stored value that marks a missing sample, besides any that the file names. Missing samples
+            are filled from their surroundings.
+        legacy: True reads the file as Tussock 1.0 did, so that a save made with 1.0 finds the same ground.
     """
 
     _positional = ("source",)
 
-    source: Annotated[Path | tuple[Path, ...] | NDArray[Any], checked(_source)]
-    metres_per_pixel: Annotated[float | tuple[float, float] | None, checked(optional(_spacing))] = None
-    height_range: Annotated[Span | None, checked(optional(span(number(-FARTHEST, FARTHEST))))] = None
-    shape: Annotated[tuple[int, int] | None, checked(optional(several(whole(2, MAX_SIDE), 2, 2)))] = None
-    byte_order: Annotated[str | None, checked(optional(choice("little", "big")))] = None
-    dtype: Annotated[str | None, checked(optional(choice(*RAW_TYPES)))] = None
-    encoding: Annotated[str | None, checked(optional(choice(*ENCODINGS)))] = None
-    key: Annotated[str | None, checked(optional(checks.name))] = None
-    nodata: Annotated[float | None, checked(optional(number(-1e308, 1e308)))] = None
-    height_unit: Annotated[str | None, checked(optional(choice(*UNITS)))] = None
-    legacy: Annotated[bool | None, checked(optional(checks.flag))] = None
+    source: Annotated[
+        Path | tuple[Path, ...] | NDArray[Any],
+        Convert(_source, f"2 to {MAX_SIDE:,} samples a side, in up to {MAX_TILES:,} tiles"),
+    ]
+    metres_per_pixel: OneOrList[_Spacing, Pair[_Spacing]] | None = None
+    height_range: Range[Annotated[Number, Interval(ge=-FARTHEST, le=FARTHEST)]] | None = None
+    shape: Pair[Annotated[Whole, Interval(ge=2, le=MAX_SIDE)]] | None = None
+    byte_order: Choice[Literal["little", "big"]] | None = None
+    dtype: Annotated[str, one_of(RAW_TYPES)] | None = None
+    encoding: Annotated[str, one_of(ENCODINGS)] | None = None
+    key: Name | None = None
+    nodata: Annotated[Number, Interval(ge=-1e308, le=1e308)] | None = None
+    height_unit: Annotated[str, one_of(UNITS)] | None = None
+    legacy: Flag | None = None
 
     if TYPE_CHECKING:
 
@@ -131,7 +147,7 @@ class Heightmap(Settings):
         )
 
     def _report(self) -> list[str]:
-        """How the source was understood, a fact a line."""
+        """How the source was understood, with one fact on each line."""
         ground, account, (x, z) = self._ground, self._ground.account, self.spacing
         rows, columns = self.heights.shape
         stated = "from the file" if account.spacing else "by default"

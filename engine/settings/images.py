@@ -14,8 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from tussock.engine.errors import ConfigError
 from tussock.engine.maps.decoding import decoding
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
-from tussock.engine.settings.base import checked
-from tussock.engine.settings.checks import optional
+from tussock.engine.settings.field_types import Convert
 from tussock.engine.settings.files import PathLike, load_file
 
 MAX_SIDE = 8192
@@ -105,4 +104,4 @@ def _bytes(array: NDArray[Any]) -> NDArray[Any]:
     return np.asarray(np.rint(array.astype(np.float32) * (255 / white)), np.uint8)
 
 
-OptionalImage: TypeAlias = Annotated[Image | None, checked(optional(to_image))]
+ImageField: TypeAlias = Annotated[Image, Convert(to_image, f"an image, up to {MAX_SIDE} a side")]

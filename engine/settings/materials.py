@@ -2,37 +2,58 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Annotated, NamedTuple, TypeAlias
 
 import numpy as np
+from annotated_types import Interval
 
 from tussock.engine.settings import checks
-from tussock.engine.settings.base import Settings, checked
-from tussock.engine.settings.checks import Span, choice, number, one_or_several, optional, or_infinite, span
-from tussock.engine.settings.colors import WHITE, Color, ColorLike, multiply, to_color
-from tussock.engine.settings.geoshaders import BaseGeoShader, to_geoshader
-from tussock.engine.settings.images import Image, ImageLike, OptionalImage
-from tussock.engine.settings.params import Params, ParamValue, to_params
+from tussock.engine.settings.base import Settings
+from tussock.engine.settings.colors import WHITE, Color, ColorField, ColorLike, multiply, to_color
+from tussock.engine.settings.field_types import (
+    OR_INFINITE,
+    UNWRAP_SHORT_LIST,
+    Convert,
+    Distance,
+    Flag,
+    ListOf,
+    Name,
+    Number,
+    OneOrList,
+    OpenRange,
+    Range,
+    Share,
+    as_tuple,
+    is_list,
+    one_of,
+)
+from tussock.engine.settings.geoshaders import AnyGeoShader, BaseGeoShader
+from tussock.engine.settings.images import Image, ImageField, ImageLike
+from tussock.engine.settings.params import Params, ParamsField
 from tussock.engine.settings.presets import Preset
 from tussock.engine.settings.texture_sets import GeneratedMaps, TextureSet, to_texture
-from tussock.engine.settings.wgsl import OptionalWgsl, Wgsl, WgslLike, to_wgsl
+from tussock.engine.settings.wgsl import Wgsl, WgslField, WgslLike, to_wgsl
 
 BIOMES = ("meadow", "forest", "heath", "mountain")
 MAX_GEOSHADERS = 8
+MAX_GLOW = 1000
 
-T = TypeVar("T")
-_Metres: TypeAlias = Annotated[Span | None, checked(optional(span(or_infinite(number(-1e9, 1e9)))))]
+_Biome: TypeAlias = Annotated[str, one_of(BIOMES)]
+_Biomes: TypeAlias = Annotated[tuple[_Biome, ...], ListOf(0, len(BIOMES))]
+_GeoShaders: TypeAlias = Annotated[tuple[AnyGeoShader, ...], ListOf(0, MAX_GEOSHADERS)]
 
 
 class Relief(NamedTuple):
+    """A material's maps, other than its colour texture."""
+
     normal: Image | GeneratedMaps | None
     roughness: Image | GeneratedMaps | None
     height: Image | GeneratedMaps | None
 
 
 def _glow(value: object) -> float | Color:
-    strength = number(0, 1000)
-    if checks.is_list(value):
+    strength = checks.number(0, MAX_GLOW)
+    if is_list(value):
         red, green, blue, *_ = checks.several(strength, 3, 4)(value)
         return red, green, blue
     return strength(value) if isinstance(value, Real) else to_color(value)
@@ -45,59 +66,60 @@ def _low_wgsl(value: object) -> Wgsl | bool:
 class Material(Settings):
     """A kind of ground. It lies where all its rules hold, unless a later material claims the place.
 
+    The rules are `height`, `slope`, `depth` and `biome`. A rule that is left out holds everywhere.
+
     Args:
-        name: What edits, hits and saves call it.
-        color: Its colour. With a texture, a tint, which is white unless given.
+        name: The name by which edits, hits and saves refer to the material.
+        color: The colour of the ground. With a texture it is a tint, which is white unless given.
         texture: An image file or array, projected from three sides; a folder of maps from a texture site; or
             "rock", "gravel", "soil", "sand" or "snow" for maps that are generated.
         texture_size: Metres after which the texture repeats.
-        geoshader: What grows on it: one geoshader, or a list of up to 8.
-        height: The (low, high) metres between which it lies. Either end may be infinite.
-        slope: The (low, high) degrees: 0 is level, 90 a wall and 180 a ceiling.
-        depth: The (low, high) metres below the natural surface.
-        biome: One or several of "meadow", "forest", "heath" and "mountain".
-        blend: Scales the width of its soft borders. 0 makes them sharp.
-        variation: How mottled its colour is, from 0 to 1.
-        wgsl: Hooks of your own that place or shade it, as code or a file.
-        low_wgsl: Cheaper code whose `surface` hook the low preset runs instead, or False for none.
-        roughness: From 0, a mirror, to 1, matt.
-        metallic: 1 for a metal.
-        glow: The light that it gives off: a colour, whose numbers may exceed 1, or so many times its own.
-        normal_map: A picture of its bumps, with green pointing up, as in glTF and OpenGL.
+        geoshader: What grows on the material, such as grass or trees.
+        height: The heights, in metres, between which the material lies.
+        slope: The slopes, in degrees, on which the material lies: 0 is level, 90 a wall and 180 a ceiling.
+        depth: The metres below the unedited surface between which the material lies.
+        biome: The biomes in which the material lies.
+        blend: Scales the width of the soft borders with other materials. 0 makes them sharp.
+        variation: How mottled the colour is.
+        wgsl: Hooks of your own that place or shade the material.
+        low_wgsl: Cheaper code whose `surface` hook the low preset runs instead. True runs `wgsl` there too,
+            and False runs no `surface` hook.
+        roughness: 0 is a mirror, and 1 is matt.
+        metallic: 1 for a metal. A texture folder with a metalness map makes the default 1.
+        glow: The light that the material gives off: a multiple of its own colour, or a colour whose numbers
+            may exceed 1.
+        normal_map: A picture of the bumps, with green pointing up, as in glTF and OpenGL.
         roughness_map: A picture whose green multiplies `roughness`.
-        height_map: A picture of its heights. Where two materials meet, the higher shows.
-        shuffle: Whether to hide the repeats of its maps. By default, only if it has more than a texture.
-        params: What its hooks read as `params.NAME`: a number, 2 to 4 numbers, or a colour (as linear RGB).
+        height_map: A picture of the surface's heights. Where two materials meet, the higher one shows.
+        shuffle: Whether to hide the repeats of the maps. By default on if there are maps besides `texture`.
+        params: What the hooks read as `params.NAME`: a number, 2 to 4 numbers, or a colour (as linear RGB).
     """
 
     _positional = ("name",)
 
-    name: Annotated[str, checked(checks.name)]
-    color: Annotated[Color, checked(to_color)] = to_color("#8a8578")
-    texture: Annotated[Image | GeneratedMaps | None, checked(optional(to_texture))] = None
-    texture_size: Annotated[float, checked(checks.positive(checks.FARTHEST))] = 4.0
-    geoshader: Annotated[
-        BaseGeoShader | tuple[BaseGeoShader, ...] | None,
-        checked(one_or_several(to_geoshader, MAX_GEOSHADERS)),
-    ] = None
-    height: _Metres = None
-    slope: Annotated[Span | None, checked(optional(span(or_infinite(number(0, 180)))))] = None
-    depth: _Metres = None
-    biome: Annotated[str | tuple[str, ...] | None, checked(one_or_several(choice(*BIOMES), len(BIOMES)))] = (
+    name: Name
+    color: ColorField = to_color("#8a8578")
+    texture: Annotated[Image | GeneratedMaps, Convert(to_texture, "an image, a folder or a name")] | None = (
         None
     )
-    blend: Annotated[float, checked(number(0, 20))] = 1.0
-    variation: Annotated[float, checked(number(0, 1))] = 0.0
-    wgsl: OptionalWgsl = None
-    low_wgsl: Annotated[Wgsl | bool, checked(_low_wgsl)] = True
-    roughness: Annotated[float, checked(number(0, 1))] = 1.0
-    metallic: Annotated[float, checked(number(0, 1))] = 0.0
-    glow: Annotated[float | Color, checked(_glow)] = 0.0
-    normal_map: OptionalImage = None
-    roughness_map: OptionalImage = None
-    height_map: OptionalImage = None
-    shuffle: Annotated[bool | None, checked(optional(checks.flag))] = None
-    params: Annotated[Mapping[str, ParamValue], checked(to_params)] = Params({})
+    texture_size: Distance = 4.0
+    geoshader: Annotated[OneOrList[AnyGeoShader, _GeoShaders] | None, UNWRAP_SHORT_LIST] = None
+    height: OpenRange | None = None
+    slope: Range[Annotated[Number, Interval(ge=0, le=180), OR_INFINITE]] | None = None
+    depth: OpenRange | None = None
+    biome: Annotated[OneOrList[_Biome, _Biomes] | None, UNWRAP_SHORT_LIST] = None
+    blend: Annotated[Number, Interval(ge=0, le=20)] = 1.0
+    variation: Share = 0.0
+    wgsl: WgslField | None = None
+    low_wgsl: Annotated[Wgsl | bool, Convert(_low_wgsl, "true, false, or WGSL code or its file")] = True
+    roughness: Share = 1.0
+    metallic: Share = 0.0
+    glow: Annotated[float | Color, Convert(_glow, f"0 to {MAX_GLOW}, or a colour")] = 0.0
+    normal_map: ImageField | None = None
+    roughness_map: ImageField | None = None
+    height_map: ImageField | None = None
+    shuffle: Flag | None = None
+    params: ParamsField = Params({})
 
     if TYPE_CHECKING:
 
@@ -129,28 +151,28 @@ class Material(Settings):
 
     @property
     def geoshaders(self) -> tuple[BaseGeoShader, ...]:
-        """Its geoshaders, be they none, one or several."""
-        return _as_tuple(self.geoshader)
+        """`geoshader` as a tuple, which may be empty."""
+        return as_tuple(self.geoshader)
 
     @property
     def _biomes(self) -> tuple[str, ...]:
-        """The biomes that it keeps to. Empty means all."""
-        return _as_tuple(self.biome)
+        """`biome` as a tuple. Empty means every biome."""
+        return as_tuple(self.biome)
 
     @property
     def _tint(self) -> Color:
-        """The colour, or white where a texture was given without one."""
+        """`color`, or white if that key was left out and there is a texture."""
         return WHITE if self.texture is not None and "color" not in self.model_fields_set else self.color
 
     @property
     def _metallic(self) -> float:
-        """The factor, or 1 where a folder with a map of it was given without one."""
+        """`metallic`, or 1 if that key was left out and the texture folder has a metalness map."""
         mapped = isinstance(self.texture, TextureSet) and self.texture.has_metal
         return 1.0 if mapped and "metallic" not in self.model_fields_set else self.metallic
 
     @property
     def _relief(self) -> Relief:
-        """The maps that were given, and otherwise its folder's or its pattern's."""
+        """The maps that were given, and otherwise those that came with the texture."""
         own = Relief(self.normal_map, self.roughness_map, self.height_map)
         if isinstance(found := self.texture, GeneratedMaps):
             return Relief(*(each or found for each in own))
@@ -179,7 +201,3 @@ class Material(Settings):
 
     def _identity(self) -> Hashable:
         return super()._identity(), self._tint, self._metallic
-
-
-def _as_tuple(value: T | tuple[T, ...] | None) -> tuple[T, ...]:
-    return () if value is None else value if isinstance(value, tuple) else (value,)

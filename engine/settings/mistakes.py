@@ -1,20 +1,26 @@
-"""The parts of an error message: the place, the offending value and the nearest right one."""
+"""Error messages that name the place, the cause and the cure, made from pydantic's errors or our own."""
 
 import difflib
+import re
 import reprlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
+import pydantic
+from pydantic_core import ErrorDetails
 
 from tussock.engine.errors import ConfigError
+
+ONE_TAG, LIST_TAG = "<one>", "<list>"
+"""The tags of the union `OneOrList`. Pydantic puts them in an error's place, and we take them out."""
 
 _LONGEST_QUOTE = 60
 _MOST_CHOICES_LISTED = 20
 
 
 class Mistake(ConfigError):
-    """An error on its way out of nested settings, gathering its place as it goes."""
+    """A ConfigError that keeps its place, such as `materials[2].color`, apart so that `at` can extend it."""
 
     def __init__(self, place: str, cause: str) -> None:
         super().__init__(place, cause)
@@ -28,14 +34,51 @@ class Mistake(ConfigError):
 @contextmanager
 def at(step: str | int) -> Iterator[None]:
     """Puts a key or an index in front of the place of any ConfigError raised inside."""
-    place = f"[{step}]" if isinstance(step, int) else step[:_LONGEST_QUOTE]
     try:
         yield
-    except Mistake as inner:
-        dot = "" if inner.place.startswith("[") else "."
-        raise Mistake(f"{place}{dot}{inner.place}", inner.cause) from None
     except ConfigError as error:
-        raise Mistake(place, str(error)) from None
+        raise _within(step, error) from None
+
+
+def _within(step: str | int, error: ConfigError) -> Mistake:
+    place = f"[{step}]" if isinstance(step, int) else step[:_LONGEST_QUOTE]
+    if not isinstance(error, Mistake):
+        return Mistake(place, str(error))
+    return Mistake(place + ("" if error.place.startswith("[") else ".") + error.place, error.cause)
+
+
+def config_error(error: pydantic.ValidationError, keys: Iterable[str] = ()) -> ConfigError:
+    """The first of pydantic's complaints as a ConfigError. `keys` are those that the class knows."""
+    # A misspelt key is also a missing key, and the misspelling is the more useful to hear of.
+    first = min(error.errors(include_url=False), key=lambda each: each["type"] != "extra_forbidden")
+    result = _cause(first, keys)
+    for step in reversed(first["loc"]):
+        if step not in (ONE_TAG, LIST_TAG):
+            result = _within(step, result)
+    return result
+
+
+def _cause(details: ErrorDetails, keys: Iterable[str]) -> ConfigError:
+    given, context = details["input"], details.get("ctx", {})
+    match details["type"]:
+        case "value_error":
+            inner = context["error"].args[0]
+            return inner if isinstance(inner, ConfigError) else ConfigError(str(context["error"]))
+        case "extra_forbidden":
+            return unknown(details["loc"][-1], keys, "key")
+        case "literal_error":
+            return unknown(given, re.findall(r"'(.*?)'", context["expected"]))
+        case "missing":
+            return ConfigError("missing. Give a value for it.")
+        case "too_short" | "too_long":
+            rule = re.sub(r"^Tuple| after validation|, not more", "", details["msg"])
+            return ConfigError(f"the list{rule}.")
+    # Pydantic writes a bound such as 1e308 with all its digits.
+    rule = re.sub(r"[\d.]{21,}", lambda digits: f"{float(digits[0]):g}", details["msg"])
+    is_quoted = isinstance(given, str) and details["type"] in ("float_type", "bool_type")
+    cure = " Write it without quotes or units." if is_quoted else ""
+    verdict = "out of range" if details["type"].startswith(("less_than", "greater_than")) else "not allowed"
+    return ConfigError(f"{show(given)} is {verdict}. {rule}.{cure}")
 
 
 def show(value: object) -> str:

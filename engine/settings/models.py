@@ -5,7 +5,7 @@ import warnings
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.maps.decoding import decoding
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
 from tussock.engine.settings.checks import choice
+from tussock.engine.settings.field_types import Convert
 from tussock.engine.settings.files import load_file
 from tussock.engine.settings.mistakes import at, show
 from tussock.engine.settings.model_files import read_model
@@ -64,10 +65,7 @@ class Model:
         with at("colors"):
             colors = _colors(source, len(positions))
         with at("texcoords"):
-            has_uv = getattr(source, "texcoords", None) is not None and _array(source, "texcoords").shape[
-                1:
-            ] == (2,)
-            uv = frozen(_rows(source, "texcoords", (2,), len(positions)), np.float32) if has_uv else None
+            uv = _texcoords(source, len(positions))
         return Model(frozen(positions), frozen(normals, np.float32), frozen(indices, np.uint32), colors, uv)
 
     def from_z_up(self) -> "Model":
@@ -104,6 +102,11 @@ def to_instance_model(value: object) -> Model | str:
             f"Simplify it to {MAX_INSTANCE_VERTICES:,} or fewer."
         )
     return model
+
+
+ModelField: TypeAlias = Annotated[
+    Model | str, Convert(to_instance_model, f"a model of up to {MAX_INSTANCE_VERTICES:,} vertices")
+]
 
 
 def _read(path: Path) -> Model:
@@ -174,3 +177,10 @@ def _colors(source: object, count: int) -> NDArray[np.float32] | None:
     if rgb.size and (rgb.min() < -1e-3 or rgb.max() > 1.001):
         raise ConfigError("expected values from 0 to 1, or an array of uint8.")
     return frozen(rgb.clip(0, 1), np.float32)
+
+
+def _texcoords(source: object, count: int) -> NDArray[np.float32] | None:
+    """None unless they are (u, v) pairs. pygfx also has coordinates into 1D and 3D textures."""
+    if getattr(source, "texcoords", None) is None or _array(source, "texcoords").shape[1:] != (2,):
+        return None
+    return frozen(_rows(source, "texcoords", (2,), count), np.float32)

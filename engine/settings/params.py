@@ -1,14 +1,15 @@
-"""The named numbers that a user's geoshader reads."""
+"""The named numbers that a user's WGSL reads as `params.NAME`."""
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import TypeAlias
+from typing import Annotated, TypeAlias
 
 import pygfx
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.settings.checks import is_list, number, several
+from tussock.engine.settings.checks import number, several
 from tussock.engine.settings.colors import linear, to_color
+from tussock.engine.settings.field_types import Convert, is_list
 from tussock.engine.settings.mistakes import at, show
 
 ParamValue: TypeAlias = float | tuple[float, ...]
@@ -74,3 +75,8 @@ def _param(value: object) -> ParamValue:
 def wgsl_kinds(params: Mapping[str, object]) -> dict[str, str]:
     """The WGSL type of each checked parameter."""
     return {name: f"vec{len(v)}f" if isinstance(v, tuple) else "f32" for name, v in params.items()}
+
+
+ParamsField: TypeAlias = Annotated[
+    Mapping[str, ParamValue], Convert(to_params, f"up to {MAX_PARAMS} WGSL names, with values")
+]

@@ -1,4 +1,4 @@
-"""What each preset spends."""
+"""The quality presets, and the values that each one sets."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -10,7 +10,7 @@ Lod: TypeAlias = Literal["distance", "error"]
 
 @dataclass(frozen=True)
 class Quality:
-    """Every value that depends on the preset. Those that `Config` also has mean the same here."""
+    """Every value that depends on the preset. The ones without a docstring are keys of `Config`."""
 
     preset: Preset
     view_distance: float
@@ -27,8 +27,9 @@ class Quality:
     shadow_radii: tuple[float, ...]
     """Metres that each shadow map reaches from the camera, nearest first."""
     far_shadows: bool
-    """Whether further maps, of the ground alone, reach from there to the horizon."""
+    """Whether the ground also casts shadows beyond the last shadow map, out to the horizon."""
     antialias: bool
+    """Whether edges are antialiased."""
     rich_sky: bool
     """Whether clouds have depth and shade the chunks as well as the horizon, and the night has a galaxy."""
     rich_water: bool
@@ -37,7 +38,7 @@ class Quality:
 
 @dataclass(frozen=True)
 class QualityChanged:
-    """Sent within the engine, once the reach of the chunks is the new one."""
+    """An internal event. `set_quality` sends it after the chunks' view distance has been updated."""
 
     quality: Quality
 

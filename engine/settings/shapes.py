@@ -11,6 +11,7 @@ SHAPES = {"sphere": Sphere, "box": Box, "capsule": Capsule, "cylinder": Cylinder
 
 
 def flag_or_shape(value: object) -> bool | Shape:
+    """The value of `Scatter.solid`."""
     if isinstance(value, Sphere | Box | Capsule):
         return value
     if not isinstance(value, Mapping):
@@ -24,6 +25,7 @@ def flag_or_shape(value: object) -> bool | Shape:
 
 
 def shape_from(table: Mapping[str, object], *kinds: str) -> Shape:
+    """The shape that a table describes. Its `kind` must be one of `kinds`."""
     keys = dict(table)
     with at("kind"):
         kind = SHAPES[choice(*kinds)(keys.pop("kind", None))]

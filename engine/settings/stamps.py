@@ -1,24 +1,25 @@
-"""What shapes the ground between the terrain and the player's edits."""
+"""Modifiers, stamps and landmarks. They reshape the terrain before the player's edits apply."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from tussock.engine.settings import checks
-from tussock.engine.settings.base import Settings, checked, from_table, table
-from tussock.engine.settings.checks import (
-    Span,
-    choice,
-    number,
-    optional,
-    or_infinite,
-    positive,
-    several,
-    span,
+from annotated_types import Interval, Le
+
+from tussock.engine.settings.base import Settings, from_table, table
+from tussock.engine.settings.field_types import (
+    Choice,
+    Convert,
+    ListOf,
+    Name,
+    Number,
+    OpenRange,
+    Positive,
+    Share,
 )
 from tussock.engine.settings.models import Model
 from tussock.engine.settings.shapes import SHAPES, shape_from
 from tussock.engine.settings.terrain import Volume
-from tussock.engine.settings.wgsl import RequiredWgsl, WgslLike
+from tussock.engine.settings.wgsl import WgslField, WgslLike
 from tussock.engine.shapes import Shape
 
 
@@ -26,14 +27,14 @@ class Modifier(Settings):
     """Reshapes any terrain with `fn modify(p: vec3f, density: f32) -> f32`, which gives the new density.
 
     Args:
-        wgsl: The code, or the path of a `.wgsl` file.
-        reach: The most metres by which it changes the density, and so moves the surface.
+        wgsl: The code that defines `modify`, or the path of a `.wgsl` file.
+        reach: The most metres by which the code changes the density, and so moves the surface.
     """
 
     _positional = ("wgsl",)
 
-    wgsl: RequiredWgsl
-    reach: Annotated[float, checked(positive(1000))]
+    wgsl: WgslField
+    reach: Annotated[Positive, Le(1000)]
 
     if TYPE_CHECKING:
 
@@ -51,23 +52,25 @@ def _source(value: object) -> Shape | Volume | Model:
 
 
 class Stamp(Settings):
-    """Shapes the ground at its entity's Transform, for as long as the entity is there.
+    """A component that shapes the ground at its entity's Transform, for as long as the entity exists.
 
-    It lies under the player's edits. To change it, add another Stamp.
+    The player's edits apply on top of stamps. To change a stamp, give the entity a new Stamp.
 
     Args:
-        source: A shape in the entity's own space, a `Volume`, or a closed model or its file.
-        mode: "fill" adds it to the ground, and "dig" cuts it out.
-        material: The name of what it is made of or, for a dig, lined with. By default the rules decide.
-        scale: Multiplies its size.
+        source: A shape in the entity's own space, a `Volume`, or a closed model or its file. It may reach 64
+            voxels from its centre. In TOML, a shape is a table with a `kind`.
+        mode: "fill" adds the source to the ground, and "dig" cuts it out.
+        material: The name of the material that fills the stamp, or that lines a dig. By default the
+            materials' own rules decide.
+        scale: Multiplies the size of the source.
     """
 
     _positional = ("source", "mode", "material")
 
-    source: Annotated[Shape | Volume | Model, checked(_source)]
-    mode: Annotated[str, checked(choice("fill", "dig"))] = "fill"
-    material: Annotated[str | None, checked(optional(checks.name))] = None
-    scale: Annotated[float, checked(number(1e-6, 1e6))] = 1.0
+    source: Annotated[Shape | Volume | Model, Convert(_source, "a shape, a `Volume` or a model")]
+    mode: Choice[Literal["fill", "dig"]] = "fill"
+    material: Name | None = None
+    scale: Annotated[Number, Interval(ge=1e-6, le=1e6)] = 1.0
 
     if TYPE_CHECKING:
 
@@ -77,25 +80,25 @@ class Stamp(Settings):
 
 
 class Landmark(Settings):
-    """A rule that stands some stamps on the ground across the world, in the same places for each seed.
+    """A group of stamps that is repeated across the world. The seed decides the places.
 
-    Each one that is near a viewer is an entity with a Transform, and this as a component.
+    Each copy near a viewer is an entity with a Transform, and with this Landmark as a component.
 
     Args:
-        stamps: Its parts, which apply in order. Their origin is on the ground, and they turn together.
-        spacing: Metres across the squares that each hold at most one.
-        chance: The share of those squares that try one.
-        height: The (low, high) metres between which the ground must lie there.
-        max_slope: The steepest ground that it stands on, in degrees.
+        stamps: The parts, which apply in order. Their origin is on the ground, and they turn together.
+        spacing: The world is divided into squares this many metres across, with at most one copy in each.
+        chance: The share of the squares in which a copy is tried.
+        height: A copy is placed only where the ground's height, in metres, is in this range.
+        max_slope: The steepest ground that a copy stands on, in degrees.
     """
 
     _positional = ("stamps",)
 
-    stamps: Annotated[tuple[Stamp, ...], checked(several(table(Stamp), 1, 256))]
-    spacing: Annotated[float, checked(number(16, 1e6))] = 300.0
-    chance: Annotated[float, checked(number(0, 1))] = 1.0
-    height: Annotated[Span | None, checked(optional(span(or_infinite(number(-1e9, 1e9)))))] = None
-    max_slope: Annotated[float, checked(number(0, 90))] = 25.0
+    stamps: Annotated[tuple[Annotated[Stamp, table(Stamp)], ...], ListOf(1, 256)]
+    spacing: Annotated[Number, Interval(ge=16, le=1e6)] = 300.0
+    chance: Share = 1.0
+    height: OpenRange | None = None
+    max_slope: Annotated[Number, Interval(ge=0, le=90)] = 25.0
 
     if TYPE_CHECKING:
 

@@ -10,20 +10,23 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, TypeAlias
 
 import numpy as np
+from annotated_types import Interval
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.maps.decoding import decoding
 from tussock.engine.maps.numpy_files import read_npy
 from tussock.engine.settings.arrays import digest, frozen, numeric, require_finite
-from tussock.engine.settings.base import Settings, checked
-from tussock.engine.settings.checks import Span, number, optional, several, span, whole
+from tussock.engine.settings.base import Settings
+from tussock.engine.settings.field_types import Convert, ListOf, Number, Range, Share, Whole
 from tussock.engine.settings.files import PathLike, find_file
 from tussock.engine.settings.heightmap import Heightmap
-from tussock.engine.settings.wgsl import RequiredWgsl, WgslLike
+from tussock.engine.settings.wgsl import WgslField, WgslLike
 
 MAX_VOLUME_SIDE = 2048
 MAX_VOLUME_SAMPLES = 2**27
+
+_Coordinate: TypeAlias = Annotated[Number, Interval(ge=-1e8, le=1e8)]
 
 
 class Landscape(Settings):
@@ -32,18 +35,19 @@ class Landscape(Settings):
     Args:
         mountain_height: Metres that the highest peaks reach.
         scale: The horizontal size of every feature, as a multiple of the usual.
-        sea: How much of the world is sea, from 0 to 1.
-        forest: How much of the land is wooded, from 0 to 1.
-        caves: How hollow the ground is, from 0 to 1.
-        edition: 2 adds crags, rivers and cave halls, and has richer materials. Neither ever changes shape.
+        sea: How much of the world is sea.
+        forest: How much of the land is wooded.
+        caves: How hollow the ground is.
+        edition: Which landscape to make. Edition 2 adds crags, rivers and cave halls, and has richer
+            materials. An edition never changes shape, and a save opens only on the edition it was made on.
     """
 
-    mountain_height: Annotated[float, checked(number(0, 2000))] = 760.0
-    scale: Annotated[float, checked(number(0.25, 4))] = 1.0
-    sea: Annotated[float, checked(number(0, 1))] = 0.3
-    forest: Annotated[float, checked(number(0, 1))] = 0.4
-    caves: Annotated[float, checked(number(0, 1))] = 0.5
-    edition: Annotated[int, checked(whole(1, 2))] = 1
+    mountain_height: Annotated[Number, Interval(ge=0, le=2000)] = 760.0
+    scale: Annotated[Number, Interval(ge=0.25, le=4)] = 1.0
+    sea: Share = 0.3
+    forest: Share = 0.4
+    caves: Share = 0.5
+    edition: Annotated[Whole, Interval(ge=1, le=2)] = 1
 
     def _fingerprint(self, seed: int) -> str:
         """A text that is the same for the same ground, on any machine."""
@@ -60,17 +64,18 @@ class Field(Settings):
     """Ground from a function of your own, `fn density(p: vec3f) -> f32`, which is positive in solid.
 
     Args:
-        wgsl: The code, or the path of a `.wgsl` file.
-        height_range: The (low, high) between which the whole surface lies. It spares sampling the rest.
-        centre: A point that down points to: a planet. Materials' heights and the sea level are then
-            distances from it.
+        wgsl: The code that defines `density`, or the path of a `.wgsl` file.
+        height_range: The heights in metres between which the whole surface lies. Nothing outside them is
+            sampled, which saves time.
+        centre: Makes a planet, with gravity toward this (x, y, z). Materials' heights and the sea level
+            are then distances from the centre.
     """
 
     _positional = ("wgsl",)
 
-    wgsl: RequiredWgsl
-    height_range: Annotated[Span | None, checked(optional(span(number(-1e9, 1e9))))] = None
-    centre: Annotated[tuple[float, ...] | None, checked(optional(several(number(-1e8, 1e8), 3, 3)))] = None
+    wgsl: WgslField
+    height_range: Range[Annotated[Number, Interval(ge=-1e9, le=1e9)]] | None = None
+    centre: Annotated[tuple[_Coordinate, ...], ListOf(3, 3)] | None = None
 
     if TYPE_CHECKING:
 
@@ -103,7 +108,7 @@ def _check_volume_shape(shape: tuple[int, ...]) -> None:
 
 
 def density_array(value: object) -> NDArray[Any]:
-    """A 3D array of a size that can be meshed. It is no copy, and may hold NaN."""
+    """A 3D array of a size that can be meshed. The array is not copied, and may hold NaN."""
     if isinstance(value, str | os.PathLike):
         path = find_file(value)
         with decoding(path, "a .npy file"), path.open("rb") as file:
@@ -129,7 +134,10 @@ class Volume(Settings):
 
     _positional = ("array",)
 
-    array: Annotated[NDArray[np.float32], checked(_densities)]
+    array: Annotated[
+        NDArray[np.float32],
+        Convert(_densities, f"1 to {MAX_VOLUME_SIDE} a side, and up to {MAX_VOLUME_SAMPLES:,} samples"),
+    ]
 
     if TYPE_CHECKING:
 

@@ -20,7 +20,7 @@ from tussock.engine.settings.files import find_file, find_folder
 from tussock.engine.settings.images import Image, to_image
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".tga", ".tif", ".tiff", ".webp", ".bmp", ".dds", ".exr")
-"""The first is preferred, where a map comes in several."""
+"""In order of preference, for a map that comes in several formats."""
 _NAMES = {
     "color": "color colour col basecolor basecolour albedo diffuse diff alb",
     "normal": "normal normalgl normalogl nor nrm norm",
@@ -35,7 +35,7 @@ _NAMES = {
 _ROLES = {word: role for role, words in _NAMES.items() for word in words.split()}
 _MOST_FILES = 500
 PATTERNS = {"rock": "#8c8984", "gravel": "#77795f", "soil": "#6f5640", "sand": "#d4c196", "snow": "#eef2fa"}
-"""The mean colour of each."""
+"""The names of the generated maps, with the mean colour of each."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class TextureSet(Image):
 
 
 def to_texture(value: object) -> Image | GeneratedMaps:
-    """A picture, a folder of maps or, if there is no file or folder of that name, a pattern."""
+    """A picture, a folder of maps or, if there is no file or folder of that name, generated maps."""
     if isinstance(value, GeneratedMaps):
         return value
     if isinstance(value, str | os.PathLike) and (folder := find_folder(value)):
@@ -80,7 +80,7 @@ def to_texture(value: object) -> Image | GeneratedMaps:
 
 
 def _role_of(path: Path) -> str | None:
-    """The last word that names one, since a material may be called "rough_metal"."""
+    """Which map a file holds. The last telling word wins, since a material may be called "rough_metal"."""
     text = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", path.stem).lower().replace("direct x", "dx")
     words = re.findall(r"[a-z]+", text)
     role = next((_ROLES[word] for word in reversed(words) if word in _ROLES), None)
@@ -89,7 +89,8 @@ def _role_of(path: Path) -> str | None:
     return "normal_dx" if role == "normal" and {"dx", "directx"} & {*words} else role
 
 
-def _read(folder: Path) -> TextureSet:
+def _find_maps(folder: Path) -> dict[str, Path]:
+    """The file for each role, such as "color" or "normal"."""
     listed = islice(chain(folder.glob("*"), folder.glob("*/*")), _MOST_FILES)
     pictures = [path for path in listed if path.suffix.lower() in _SUFFIXES and not path.name.startswith(".")]
     # A preview is named after the material alone, as in Metal009.png beside Metal009_1K_Color.png.
@@ -102,6 +103,11 @@ def _read(folder: Path) -> TextureSet:
             f"{folder}: this folder has no colour map, with a name such as rock_color.png or "
             "rock_diff_1k.jpg. Name the picture itself, and give the others as normal_map and so on."
         )
+    return paths
+
+
+def _read(folder: Path) -> TextureSet:
+    paths = _find_maps(folder)
 
     def pixels(role: str) -> np.ndarray | None:
         return _decode(paths[role]) if role in paths else None
@@ -110,11 +116,8 @@ def _read(folder: Path) -> TextureSet:
         found, channel = (pixels(role), 0) if role in paths else (pixels("packed"), packed_channel)
         return None if found is None else found[..., channel]
 
-    color, normal, roughness = (
-        _decode(paths["color"], is_color=True).copy(),
-        pixels("normal"),
-        grey("roughness", 1),
-    )
+    color = _decode(paths["color"], is_color=True).copy()
+    normal, roughness = pixels("normal"), grey("roughness", 1)
     if normal is None and (flipped := pixels("normal_dx")) is not None:
         normal = flipped ^ np.array([0, 255, 0, 0], np.uint8)
     if roughness is None and (gloss := pixels("gloss")) is not None:
@@ -139,5 +142,6 @@ def _decode(path: Path, *, is_color: bool = False) -> np.ndarray:
 
 
 def _fitted(channel: np.ndarray, to: np.ndarray) -> np.ndarray:
+    """`channel` resized to the height and width of `to`, by nearest neighbour."""
     rows, columns = (np.arange(new) * old // new for old, new in zip(channel.shape, to.shape, strict=False))
     return np.asarray(channel[rows[:, None], columns])

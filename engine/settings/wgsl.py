@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Annotated, TypeAlias
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.settings.base import checked
-from tussock.engine.settings.checks import optional
+from tussock.engine.settings.field_types import Convert
 from tussock.engine.settings.files import MAX_TEXT_BYTES, PathLike, find_file, read_text, tidy_text
 from tussock.engine.settings.mistakes import show
 
@@ -75,5 +74,4 @@ def _code(text: str) -> Wgsl:
     return Wgsl(tidy_text(text))
 
 
-RequiredWgsl: TypeAlias = Annotated[Wgsl, checked(to_wgsl)]
-OptionalWgsl: TypeAlias = Annotated[Wgsl | None, checked(optional(to_wgsl))]
+WgslField: TypeAlias = Annotated[Wgsl, Convert(to_wgsl, "WGSL code or its file")]

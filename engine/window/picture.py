@@ -9,7 +9,7 @@ from tussock.engine.errors import Error
 from tussock.engine.gpu import private
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.limits import check_number
-from tussock.engine.settings.checks import is_list
+from tussock.engine.settings.field_types import is_list
 
 LARGEST_SIDE = 8192
 

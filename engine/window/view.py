@@ -18,7 +18,7 @@ from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.screen_pass import attachment
 from tussock.engine.render.viewport import Viewport
 from tussock.engine.settings import Config
-from tussock.engine.settings.checks import is_list
+from tussock.engine.settings.field_types import is_list
 from tussock.engine.threads import locked
 from tussock.engine.window.overlay import Inset
 from tussock.engine.window.picture import LARGEST_SIDE, Picture, checked_size

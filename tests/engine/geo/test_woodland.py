@@ -13,7 +13,6 @@ from tussock.engine.geo.models import forms
 from tussock.engine.geo.woodland import SPECIES
 from tussock.engine.props.fitting import shape_of
 from tussock.engine.settings import MODELS
-from tussock.engine.settings.toml import describe
 from tussock.engine.settings.woods import vegetation
 from tussock.engine.shapes import distance
 
@@ -128,5 +127,5 @@ def test_a_colour_dyes_the_leaves_and_leaves_the_wood():
 
 def test_the_vegetation_survives_a_settings_file(tmp_path):
     config = tk.Config(materials=vegetation())
-    (path := tmp_path / "woods.toml").write_text("\n".join(describe(config)), encoding="utf-8")
+    (path := tmp_path / "woods.toml").write_text(config.describe(), encoding="utf-8")
     assert tk.Config.load(path).materials == config.materials

@@ -10,6 +10,7 @@ from paths import ROOT
 
 from tussock.engine import settings as s
 from tussock.engine.errors import ConfigError
+from tussock.engine.shapes import Box
 
 CODE = "// été\nfn generate(base: Triangle) {}\n"
 ISLAND = """\
@@ -78,7 +79,14 @@ def test_toml_means_what_python_does(island, encoding, mark, newline):
 
 
 def test_a_description_loads_as_the_same_settings(island):
-    for config in (s.Config.load(island), s.Config(terrain=s.Field(CODE), materials=[s.Material('a "b"')])):
+    island.with_name("a.png").write_bytes(png())
+    materials = [
+        s.Material('a "b"', color=(0.2, 0.2, 0.2), wgsl=CODE + "// \x1b \x7f \\e \t"),
+        s.Material("textured", texture=island.with_name("a.png"), params={"sky": (2, 3)}),
+        s.Material("rocks", geoshader=s.Scatter("rock", solid=Box((0, 0, 0), 1))),
+    ]
+    own = s.Config(terrain=s.Field(CODE), materials=materials)
+    for config in (s.Config.load(island), own, s.Config(), s.Config(terrain=s.Landscape(edition=2))):
         island.write_text(config.describe(), "utf-8")
         assert s.Config.load(island) == config
 
@@ -96,7 +104,7 @@ def test_a_description_loads_as_the_same_settings(island):
         ("isle.npy", "Isle.npz", 'no such file. Did you mean "isle.npy"?'),
         ("'maps\\isle.npy'", '"maps\\isle.npy"', "Write paths with /"),
         ("'maps\\isle.npy'", '"maps"', "this is a folder"),
-        ("speed = 2", 'speed = "2"', "wind.speed: expected a number"),
+        ("speed = 2", 'speed = "2"', 'wind.speed: "2" is not allowed. Input should be a valid number. Write'),
         ("speed = 2", "speed = nan", "wind.speed: nan is out of range"),
         ("speed = 2", "speed = 2,5", "decimal point"),
         ("seed = 7", "shadows = True", "line 1"),
