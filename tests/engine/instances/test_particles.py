@@ -137,7 +137,7 @@ def test_a_million_fit_the_default_limits(world):
         ({"rate": 1e8}, "Emitter.count"),
         ({"life": (3, 1)}, "Emitter.life"),
         ({"velocity": (1, 2)}, "Emitter.velocity"),
-        ({"size": [1] * 5}, "1 to 4"),
+        ({"size": [1] * 5}, "at most 4 items"),
         ({"color": ["red", "blu"]}, r"color\[1\]"),
         ({"ground": "bounce"}, '"die", "rest"'),
     ],
