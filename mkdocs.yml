@@ -45,25 +45,38 @@ plugins:
 
 nav:
   - Tussock: index.md
-  - Tutorial: first-game.md
-  - Guide:
+  - Start here:
+      - tutorial.md
+      - concepts.md
+      - examples.md
+      - extras.md
+  - Recipes:
+      - recipes/my-own-terrain.md
+      - recipes/my-own-tree.md
+      - recipes/minimap.md
+      - recipes/two-players.md
+      - recipes/ship-it.md
+  - The world:
       - settings.md
       - terrain.md
-      - shaping.md
-      - sharing.md
-      - planets.md
       - heightmaps.md
+      - planets.md
+      - shaping.md
       - materials.md
-      - water.md
-      - picture.md
       - geoshaders.md
       - models.md
       - props.md
+      - water.md
+      - picture.md
+  - The game:
       - systems.md
-      - chunks.md
+      - window.md
+      - physics.md
       - gpu-systems.md
+      - chunks.md
       - saves.md
-      - shipping.md
+      - sharing.md
+  - Tools and limits:
       - commands.md
       - limits.md
       - performance.md
@@ -75,6 +88,7 @@ nav:
       - reference/systems.md
       - reference/wgsl.md
       - reference/commands.md
+      - save-format.md
       - interface.md
   - Project:
       - changelog.md

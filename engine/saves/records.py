@@ -1,4 +1,4 @@
-"""Bricks and the game's data as the bytes of a save. docs/saves.md describes them."""
+"""Bricks and the game's data as the bytes of a save. docs/save-format.md describes them."""
 
 import json
 import math

@@ -32,9 +32,10 @@ def a_few_frames(world):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("page", "code"), list(blocks("python")))
-def test_a_sample_runs(page, code, quick):  # noqa: F811
+def test_a_sample_runs(page, code, quick, tmp_path, monkeypatch):  # noqa: F811
+    monkeypatch.setattr("sys.argv", ["main.py"])
     with played_by(a_few_frames):
-        exec(compile(code, str(page), "exec"), {"__name__": "__main__"})
+        exec(compile(code, str(page), "exec"), {"__name__": "__main__", "__file__": str(tmp_path / "main.py")})
 
 
 @pytest.mark.parametrize(("page", "text"), list(blocks("toml")))
@@ -44,5 +45,5 @@ def test_a_settings_file_loads(page, text, tmp_path):
 
 
 def test_every_demo_is_in_the_manual():
-    text = (ROOT / "docs" / "commands.md").read_text("utf-8")
+    text = (ROOT / "docs" / "examples.md").read_text("utf-8")
     assert [name for name in bundled.names() if f"`{name}`" not in text] == []
