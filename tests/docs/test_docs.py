@@ -35,7 +35,9 @@ def a_few_frames(world):
 def test_a_sample_runs(page, code, quick, tmp_path, monkeypatch):  # noqa: F811
     monkeypatch.setattr("sys.argv", ["main.py"])
     with played_by(a_few_frames):
-        exec(compile(code, str(page), "exec"), {"__name__": "__main__", "__file__": str(tmp_path / "main.py")})
+        exec(
+            compile(code, str(page), "exec"), {"__name__": "__main__", "__file__": str(tmp_path / "main.py")}
+        )
 
 
 @pytest.mark.parametrize(("page", "text"), list(blocks("toml")))

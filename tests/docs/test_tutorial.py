@@ -44,19 +44,19 @@ def angles(direction):
 
 
 def prospect(world, grams):
-    """Walks to the nearest nugget and digs down to it, and digs ramps out of the holes."""
+    """Walks to the nearest nugget and digs down to it, and digs upward to leave each hole."""
     world.settle()
     world.remove_system(tk.Draw)
     eye = world.camera.world
-    for _ in range(400):
+    for _ in range(150):
         if world.data["grams"] >= grams:
             return
         way = min((position - eye.position for position in nuggets()), key=np.linalg.norm)
-        if (distance := math.hypot(way[0], way[2])) > 4:
-            way[1] = 0.4 * distance
+        if (distance := math.hypot(way[0], way[2])) > 3:
+            way[1] = distance
         world.input.move(*((angles(way) - angles(eye.forward) + 180) % 360 - 180) / DEGREES_A_PIXEL)
         world.input.press("w", "space", "mouse_left")
-        world.step(0.1)
+        world.step(0.15)
 
 
 def test_the_game_is_saved_half_way_and_then_won(quick, tmp_path):  # noqa: F811
@@ -68,6 +68,7 @@ def test_the_game_is_saved_half_way_and_then_won(quick, tmp_path):  # noqa: F811
             world.step()
             seen.append((len(nuggets()), shown(world)))
             prospect(world, grams)
+            world.step()
             seen.append((len(nuggets()), shown(world)))
 
         with played_by(player):
