@@ -78,6 +78,7 @@ nav:
       - sharing.md
   - Tools and limits:
       - commands.md
+      - cache.md
       - limits.md
       - performance.md
   - Reference:

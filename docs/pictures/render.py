@@ -1,5 +1,7 @@
 """Renders every picture of the README and the manual again: python docs/pictures/render.py"""
 
+import re
+import tempfile
 from importlib import import_module
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import PIL.Image
 import tussock as tk
 from tussock.demos.game import valley, works
 from tussock.demos.game.progress import Progress
+from tussock.play import instead_of_window
 
 FOLDER = Path(__file__).parent
 SIZE = 1280, 720
@@ -92,6 +95,23 @@ def tour() -> None:
     )
 
 
+def tutorial() -> None:
+    """The first frame of the tutorial's last listing."""
+
+    def photograph(world: tk.World) -> None:
+        world.settle()
+        world.step()
+        picture = PIL.Image.fromarray(world.screenshot()[..., :3])
+        picture.resize((800, 450), PIL.Image.Resampling.LANCZOS).save(FOLDER / "tutorial.jpg", quality=82)
+
+    page = (FOLDER.parent / "tutorial.md").read_text("utf-8")
+    game = re.findall(r"^```python\n(.*?)^```", page, re.S | re.M)[-1]
+    before = instead_of_window.set(photograph)
+    with tempfile.TemporaryDirectory() as folder:
+        exec(game, {"__name__": "__main__", "__file__": str(Path(folder) / "game.py")})
+    instead_of_window.reset(before)
+
+
 def waterfall() -> None:
     demo = import_module("tussock.demos.22_water")
     with tk.World(demo.CONFIG.replace(preset="high"), size=SIZE) as world:
@@ -109,6 +129,7 @@ def main() -> None:
     landscape(*VIEWS)
     tour()
     _game()
+    tutorial()
     waterfall()
     geoshaders.main()
 
