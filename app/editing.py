@@ -1,7 +1,6 @@
 """What a game does to the ground."""
 
-import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import numpy as np
@@ -10,24 +9,22 @@ from numpy.typing import ArrayLike
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.events import Events
 from tussock.engine.edits import brushes
-from tussock.engine.edits.store import Change, Draft, EditStore, announce
+from tussock.engine.edits.announcing import announce, announcing
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import Draft, EditStore
 from tussock.engine.errors import Error
-from tussock.engine.queries.blocks import interpolate
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.saves.changes import Courier
 from tussock.engine.settings import Config
 from tussock.engine.settings.mistakes import unknown
-from tussock.engine.shapes import Shape, bounds, depth_of
-from tussock.engine.shaping.crumbling import Piece, loosened
+from tussock.engine.shapes import Shape
+from tussock.engine.shaping.crumbling import Piece, find_loose
 from tussock.engine.shaping.levelling import flatten
 from tussock.engine.shaping.roads import road
+from tussock.engine.shaping.small_brushes import SmallBrushWarning
 from tussock.engine.shaping.yields import Yield, measuring
 from tussock.engine.threads import locked
-
-_SURE_RADIUS = 1.75
-"""Voxels. A brush this large reaches every corner of the cell that its centre is in."""
-_STALLS = 4
 
 
 class Editing:
@@ -35,7 +32,7 @@ class Editing:
 
     def __init__(self, app: App) -> None:
         self._app, self._get = app, app.__getitem__
-        self._stalls = 0
+        self._small_brushes = SmallBrushWarning(app[EditStore].voxel_size)
 
     @locked
     def dig(self, shape: Shape, *, crumble: bool = False) -> Yield:
@@ -43,16 +40,14 @@ class Editing:
         if not isinstance(crumble, bool | np.bool_):
             raise Error(f"dig: crumble must be True or False, got a {type(crumble).__name__}.")
         store = self._get(EditStore)
-        draft, pieces = brushes.dig(store, shape), list[Piece]()
-        measure = measuring(self._app, draft, shape)
-
-        def drafts() -> Iterator[Draft]:
-            yield draft
-            if crumble:
-                yield from loosened(store, self._get(Ground), self._get(MaterialFinder), draft, pieces)
-
-        self._commit(drafts())
-        self._watch_for_stall(shape, draft, "high")
+        draft = brushes.dig(store, shape)
+        measure, pieces = measuring(self._app, draft, shape), list[Piece]()
+        with self._committing() as commit:
+            commit(draft)
+            if crumble and (loose := find_loose(store, self._get(Ground), self._get(MaterialFinder), draft)):
+                commit(loose.removal)
+                pieces = loose.pieces
+        self._small_brushes.check(shape, draft)
         return Yield(measure, tuple(pieces))
 
     @locked
@@ -61,19 +56,19 @@ class Editing:
         index = None if material is None else self._index("fill", material)
         draft = brushes.fill(self._get(EditStore), shape, index)
         measure = measuring(self._app, draft, shape, index)
-        self._commit([draft])
-        self._watch_for_stall(shape, draft, "low")
+        self._commit(draft)
+        self._small_brushes.check(shape, draft)
         return Yield(measure)
 
     @locked
     def paint(self, shape: Shape, material: str) -> None:
         """Gives the ground inside a shape a material, by name."""
-        self._commit([brushes.paint(self._get(EditStore), shape, self._index("paint", material))])
+        self._commit(brushes.paint(self._get(EditStore), shape, self._index("paint", material)))
 
     @locked
     def smooth(self, shape: Shape, *, strength: float = 1.0) -> None:
         """Evens out the ground inside a shape, by a `strength` from 0 to 1."""
-        self._commit([brushes.smooth(self._get(EditStore), shape, strength, self._get(Ground).density_at)])
+        self._commit(brushes.smooth(self._get(EditStore), shape, strength, self._get(Ground).density_at))
 
     @locked
     def flatten(self, shape: Shape, height: float, *, shoulder: float | None = None) -> None:
@@ -83,7 +78,7 @@ class Editing:
             shoulder: Metres round the shape over which that eases into the ground. By default half the
                 shape's width, from 2 to 8 voxels.
         """
-        self._commit([flatten(self._get(EditStore), self._get(Ground), shape, height, shoulder)])
+        self._commit(flatten(self._get(EditStore), self._get(Ground), shape, height, shoulder))
 
     @locked
     def road(self, points: ArrayLike, width: float = 4.0, material: str | None = None) -> None:
@@ -93,17 +88,19 @@ class Editing:
             points: Each is (x, y, z), or (x, z) for one on the ground.
         """
         store, index = self._get(EditStore), None if material is None else self._index("road", material)
-        self._commit(road(store, self._get(Ground), points, width, index))
+        with self._committing() as commit:
+            for draft in road(store, self._get(Ground), points, width, index):
+                commit(draft)
 
     @locked
     def cut(self, shape: Shape, *, height: float = 0.2) -> None:
         """Cuts the grass inside a shape to this share of its height. 0 removes it, and 1 restores it."""
-        self._commit([brushes.cut(self._get(EditStore), shape, height)])
+        self._commit(brushes.cut(self._get(EditStore), shape, height))
 
     @locked
     def plant(self, shape: Shape, *, density: float = 1.0) -> None:
         """Sets how much of what its material grows stands inside a shape, from 0 to 1."""
-        self._commit([brushes.plant(self._get(EditStore), shape, density)])
+        self._commit(brushes.plant(self._get(EditStore), shape, density))
 
     @contextmanager
     def stroke(self) -> Iterator[None]:
@@ -151,33 +148,17 @@ class Editing:
             raise Error(f"{what}: {unknown(name, names, 'material')}")
         return names.index(name)
 
-    def _commit(self, drafts: Iterable[Draft]) -> None:
-        """As one stroke. Each draft is made only when queries can see the one before it."""
+    @contextmanager
+    def _committing(self) -> Iterator[Callable[[Draft], None]]:
+        """Gives a function that stores an edit and sends its events. The block is one step of undo."""
+        store = self._get(EditStore)
+        with announcing(self._get(Events), store.voxel_size) as send, self.stroke():
+            yield lambda draft: send(store.commit(draft))
 
-        def changes() -> Iterator[Change]:
-            with self.stroke():
-                yield from map(self._get(EditStore).commit, drafts)
+    def _commit(self, draft: Draft) -> None:
+        with self._committing() as commit:
+            commit(draft)
 
-        self._announce(changes())
-
-    def _announce(self, changes: Iterable[Change]) -> bool:
-        return announce(changes, self._get(EditStore).voxel_size, self._get(Events))
-
-    def _watch_for_stall(self, shape: Shape, draft: Draft, bound: str) -> None:
-        """Warns, once, when a small brush keeps falling between the samples."""
-        voxel = self._get(EditStore).voxel_size
-        if self._stalls == _STALLS or depth_of(shape) >= _SURE_RADIUS * voxel:
-            return
-        # A stalled brush turns no sample, and does not even reach into the ground at its own centre.
-        cell, within = np.divmod(bounds(shape)[0] / voxel - draft.start, 1)
-        corners = draft.samples[bound][tuple(slice(at, at + 2) for at in cell.astype(int))].astype(float)
-        reached = interpolate(corners.ravel(), *within) * (1 if bound == "low" else -1) > 0.15 * voxel
-        turned = np.any((draft.samples[bound] > 0) != (draft.before[bound] > 0))
-        self._stalls = 0 if turned or reached else self._stalls + 1
-        if self._stalls == _STALLS:
-            warnings.warn(
-                f"{draft.kind}: a brush {2 * depth_of(shape):g} m thick keeps missing the ground's samples, "
-                f"which are {voxel:g} m apart. Give it a radius of {_SURE_RADIUS * voxel:g} m or more, "
-                "or use a smaller voxel_size.",
-                stacklevel=4,
-            )
+    def _announce(self, changes: list[Change]) -> bool:
+        announce(changes, self._get(Events), self._get(EditStore).voxel_size)
+        return bool(changes)

@@ -1,14 +1,20 @@
 """What `World.run` adds to a game while its window is open: default controls, and hints."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import TYPE_CHECKING
 
 import esper
 
+from tussock.engine.ecs.app import App
 from tussock.engine.ecs.input import checked_key
 from tussock.engine.ecs.player import up_at
+from tussock.engine.gpu.pacing import FramePacer
+from tussock.engine.gpu.resources import Resources
+from tussock.engine.threads import locked
 from tussock.engine.window.hud import Hud
+from tussock.engine.window.loading import Progress
+from tussock.engine.window.loop import run_frames
 from tussock.engine.window.screen import Screen
 from tussock.systems.cameras import Follow, Orbit
 from tussock.systems.digging import Dig
@@ -76,7 +82,24 @@ class Playing:
             self._controls = DefaultControls(world, digs=not self._has(Dig), swims=default_swimming.get())
             world.add_system(self._controls)
 
-    def frame(self, dt: float) -> None:
+    def run(self, app: App, title: str, settling: Iterator[None]) -> None:
+        """Shows the loading screen while `settling` streams the ground, and then plays until told to stop."""
+        if (stand_in := instead_of_window.get()) is not None:
+            stand_in(self._world)
+        else:
+            loading = self._loading(app[Resources], settling)
+            run_frames(self._screen, app[FramePacer], title, loading, self._frame, lambda: self.goes_on)
+
+    def _loading(self, resources: Resources, settling: Iterator[None]) -> Iterator[Progress]:
+        """Compiles and streams, so that the first frame shows ground."""
+        compiling = resources.compile_pending()
+        while (share := locked(next)(compiling, None)) is not None:
+            yield "Compiling shaders", share / 2
+        for _ in settling:
+            if (stats := self._world.stats()).pending:
+                yield "Loading the ground", 1 - stats.pending / (stats.chunks_built + stats.pending) / 2
+
+    def _frame(self, dt: float) -> None:
         self._hint()
         self._world.step(dt)
         if self._quit_key is not None and self._world.input.pressed(self._quit_key):

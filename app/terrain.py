@@ -23,7 +23,6 @@ from tussock.engine.meshing.mesh_data import MeshData, joined, read_ground
 from tussock.engine.queries.ground import MISS, Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.shapes import Shape, checked_shape, touches
-from tussock.engine.shaping.yields import normals_from
 from tussock.engine.streaming.components import Shown
 from tussock.engine.streaming.mesh_reader import MeshReader
 from tussock.engine.streaming.trees import ChunkTree
@@ -47,14 +46,7 @@ class Terrain(Editing):
         """The material's name, on the ground or in it, and "" in the air: a str, or an array of them."""
         ground, finder = self._get(Ground), self._get(MaterialFinder)
         given = check_position("material: points", points, ground.voxel_size)
-        at = given.reshape(-1, 3)
-        gradients = ground.blocks.gradient(at / ground.voxel_size)
-        voxels_deep = ground.density(at) / np.maximum(np.linalg.norm(gradients, axis=1), 1e-30)
-        rows, found = voxels_deep > -0.5, np.full(len(at), -1)
-        normals = normals_from(gradients[rows])
-        paint = finder.paint_at(at[rows], normals * np.clip(1 - 2 * voxels_deep[rows, None], 0, 1))
-        found[rows] = finder.find(at[rows], normals, paint)
-        names = np.array([*finder.names, ""])[found.reshape(given.shape[:-1])]
+        names = finder.names_at(ground, given.reshape(-1, 3)).reshape(given.shape[:-1])
         return names if given.ndim > 1 else str(names)
 
     @locked

@@ -2,37 +2,26 @@
 
 import itertools
 import os
-import warnings
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
-from typing import Any, Self, TypeGuard, TypeVar
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import closing
+from typing import Any, Self, TypeVar
 
 import esper
 import numpy as np
 import pygfx as gfx
 from numpy.typing import ArrayLike, NDArray
 
-from tussock.engine.colliders.component import Collider
 from tussock.engine.ecs.app import App, Backlog
-from tussock.engine.ecs.components import Transform
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Schedule, SystemKey
 from tussock.engine.errors import ConfigError, Error
-from tussock.engine.gpu.device import Gpu, get_gpu
-from tussock.engine.gpu.loss import reporting_loss
+from tussock.engine.gpu.device import Gpu
 from tussock.engine.gpu.pacing import FramePacer
-from tussock.engine.gpu.private import EffectPass
 from tussock.engine.gpu.readback import Readback
-from tussock.engine.gpu.resources import Resources
 from tussock.engine.limits import check_number
 from tussock.engine.live_materials import LiveMaterials
-from tussock.engine.planet.vertical import Vertical
-from tussock.engine.props.props import Props
 from tussock.engine.queries.ground import Ground
-from tussock.engine.queries.materials import MaterialFinder
-from tussock.engine.queries.sampler import Sampler
-from tussock.engine.queries.viewpoint import find_viewpoint
 from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
 from tussock.engine.render.renderer import WorldRenderer
@@ -40,52 +29,26 @@ from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.file import Saving
 from tussock.engine.saves.frozen import lasting_path
 from tussock.engine.settings import BaseGeoShader, Config, Wind
-from tussock.engine.settings.config import QUALITY_KEYS
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.threads import LOCK, locked
-from tussock.engine.window.loading import Progress
-from tussock.engine.window.loop import run_frames
 from tussock.engine.window.picture import checked_size
 from tussock.engine.window.screen import Screen, checked_views
 from tussock.engine.window.view import View
+from tussock.features import add_features
+from tussock.guards import check_assignment, guarded, is_effect_list, running
 from tussock.picking import cast_rays
-from tussock.play import Playing, instead_of_window
+from tussock.play import Playing
 from tussock.stats import Stats, measure
-from tussock.systems.bodies import add_bodies
-from tussock.systems.chunks import StreamChunks, add_chunks
-from tussock.systems.colliders import add_colliders
-from tussock.systems.drawing import add_renderer, add_screen
-from tussock.systems.horizon import add_horizon
-from tussock.systems.instances import add_instances
-from tussock.systems.materials import add_materials
-from tussock.systems.objects import add_objects
-from tussock.systems.processors import add_processors
-from tussock.systems.props import add_props
+from tussock.systems.chunks import StreamChunks
 from tussock.systems.quality import change_quality
-from tussock.systems.rigid import add_rigid_bodies
-from tussock.systems.saves import add_saves, on_saved_ground, rescue
-from tussock.systems.shadows import add_shadows
-from tussock.systems.stamps import add_stamps
-from tussock.systems.terrain import add_terrain
-from tussock.systems.water import add_water
+from tussock.systems.saves import on_saved_ground
 from tussock.terrain import Terrain
 from tussock.tuning import changed_material, retuned, with_quality
 
 E = TypeVar("E")
 
-_PARTS = frozenset({"config", "scene", "camera", "sun", "ambient", "terrain", "input", "hud"})
-_LIVE_SETTINGS = {
-    "sky": "To move the sun, set world.time_of_day.",
-    "materials": "To change one, call world.set_material or world.set_params.",
-    **dict.fromkeys(QUALITY_KEYS, "Or call world.set_quality."),
-}
 _PATIENCE = 16
 """How often `settle` may come back to the same state, as when a game's handlers keep undoing its work."""
-
-
-def _is_effect_list(value: object) -> TypeGuard[Sequence[EffectPass]]:
-    """Anything else that a game keeps under the name `effects` is its own business."""
-    return isinstance(value, list | tuple) and all(isinstance(each, EffectPass) for each in value)
 
 
 class World:
@@ -129,41 +92,16 @@ class World:
         self.config = config = on_saved_ground(config, save)
         size = checked_size("World", size)
         self._playing: Playing | None = None
-        gpu = get_gpu()
         self._app = app = App()
         self._schedule, self._events = app[Schedule], app[Events]
         with app.cleanup:
-            for resource in (gpu, config, config._quality(gpu.tuning.preset)):
-                app.insert(resource)
-            self.scene, self.camera = app.insert(gfx.Scene()), app.insert(gfx.PerspectiveCamera(60))
-            add_terrain(app)
-            add_chunks(app)
-            add_horizon(app)
-            add_renderer(app)
-            add_shadows(app)
-            add_materials(app)
-            add_stamps(app)
-            add_bodies(app)
-            add_colliders(app)
-            self.physics = add_rigid_bodies(app)
-            self.props = add_props(app)
-            add_objects(app)
-            add_instances(app)
-            add_screen(app, size)
-            screen = app[Screen]
-            if canvas is not None:
-                screen.attach(canvas)
-            self._file = add_saves(app, save)
-            self.water = add_water(app, self._file)
-            add_processors(app)
-
+            self.physics, self.props, self.water, self._file = add_features(app, config, size, canvas, save)
             self._data: dict[str, Any] = {} if self._file is None else self._file.data
-            self.terrain, self.input, self.hud = Terrain(app), screen.input, screen.hud
-            self.effects = app[WorldRenderer].main.effects
+            self.scene, self.camera = app[gfx.Scene], app[gfx.PerspectiveCamera]
             self.sun, self.ambient = app[Daylight].sun, app[Daylight].ambient
-            self.camera.local.position, focus = find_viewpoint(config, app[Sampler], app[Ground])
-            self.camera.world.reference_up = app[Vertical].up(self.camera.local.position)
-            self.camera.look_at(focus)
+            self.terrain, self.input, self.hud = Terrain(app), app[Screen].input, app[Screen].hud
+            self.effects = app[WorldRenderer].main.effects
+            # Nothing went wrong, so the cleaning up is left to `close`.
             app.cleanup = app.cleanup.pop_all()
 
     def __enter__(self) -> Self:
@@ -173,17 +111,9 @@ class World:
         self.close()
 
     def __setattr__(self, name: str, value: object) -> None:
-        # The engine would go on with the old one, and nothing would show why.
-        if name in _PARTS and name in vars(self):
-            raise Error(
-                f"World.{name} cannot be replaced. Change the one that is there, or make another World."
-            )
-        is_setting = name in Config.model_fields and name not in _PARTS and not hasattr(World, name)
-        if is_setting and (name != "water" or isinstance(value, str)):
-            cure = f"Make the World with Config({name}=...). {_LIVE_SETTINGS.get(name, '')}"
-            warnings.warn(f"Assigning world.{name} does not change the world. {cure}".strip(), stacklevel=2)
+        check_assignment(World, name, value, is_set=name in vars(self))
         if name == "effects" and name in vars(self):
-            self._app[WorldRenderer].main.effects = value if _is_effect_list(value) else []
+            self._app[WorldRenderer].main.effects = value if is_effect_list(value) else []
         super().__setattr__(name, value)
 
     @property
@@ -244,22 +174,12 @@ class World:
         if self._playing is not None:
             raise Error("run: this world is running already. Call run() once, and stop() to end it.")
         with (
-            self._guarded() as app,
+            guarded(self._app, self._file) as app,
             closing(Playing(self, self._screen, controls=controls, quit_key=quit_key)) as game,
         ):
             self._playing = game
             try:
-                if (stand_in := instead_of_window.get()) is not None:
-                    stand_in(self)
-                else:
-                    run_frames(
-                        self._screen,
-                        app[FramePacer],
-                        str(title),
-                        self._loading(),
-                        game.frame,
-                        lambda: game.goes_on,
-                    )
+                game.run(app, str(title), self._settling())
             finally:
                 self._playing = None
         if self._file is not None and not self._app.context.closed:
@@ -273,7 +193,7 @@ class World:
     def step(self, dt: float = 1 / 60) -> None:
         """Runs one frame of `dt` seconds. It waits only while the GPU is two whole frames behind."""
         dt = check_number("step: dt", dt, 0, 1e6)
-        with self._running() as app:
+        with running(self._app, self._file) as app:
             (pacer := app[FramePacer]).wait_for_room()
             app[Readback].poll()
             self._screen.begin_frame()
@@ -284,7 +204,7 @@ class World:
         """Streams until nothing is pending, without advancing time. `progress` is called now and then."""
         if progress is not None and not callable(progress):
             raise Error(f"settle: progress must be a function that takes the Stats, not {progress!r}.")
-        with self._running():
+        with running(self._app, self._file):
             for _ in self._settling():
                 if progress is not None:
                     stats = self.stats()
@@ -293,7 +213,7 @@ class World:
 
     def screenshot(self) -> NDArray[np.uint8]:
         """Draws, and returns the picture as an (h, w, 4) array. Time does not advance."""
-        with self._running() as app:
+        with running(self._app, self._file) as app:
             app.context.run(self._schedule.calls_in("screenshot"))
             return app[Screen].snapshot(self.time)
 
@@ -312,12 +232,7 @@ class World:
     @locked
     def raycast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = 1000.0) -> Any:
         """As `terrain.raycast`, but it also meets solid props and colliders, unless it starts inside one."""
-        found = self._app.context.components_of_any([Collider])
-        solid = [
-            (entity, (has[Transform], has[Collider])) for entity, has in found.items() if Transform in has
-        ]
-        app = self._app
-        return cast_rays(app[Ground], app[MaterialFinder], app[Props], solid, origin, direction, max_distance)
+        return cast_rays(self._app, origin, direction, max_distance)
 
     def pointer_ray(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """The (origin, direction) under the mouse or, while that is captured, in the middle of the view."""
@@ -402,7 +317,7 @@ class World:
         A key that has been given overrides every preset, until it is given as None. `config` follows.
         """
         config = with_quality(self.config, keys)
-        with self._guarded() as app:
+        with guarded(self._app, self._file) as app:
             change_quality(app, config._quality(app[Gpu].tuning.preset))
         vars(self)["config"] = config
 
@@ -457,40 +372,9 @@ class World:
                 visits[app[Backlog].pending, app[LodPlan].progress, app[Ground].blocks.arrivals] += 1
             yield
 
-    def _loading(self) -> Iterator[Progress]:
-        """Compiles and streams, so that the first frame shows ground."""
-        compiling = self._app[Resources].compile_pending()
-        while (share := locked(next)(compiling, None)) is not None:
-            yield "Compiling shaders", share / 2
-        for _ in self._settling():
-            if (stats := self.stats()).pending:
-                yield "Loading the ground", 1 - stats.pending / (stats.chunks_built + stats.pending) / 2
-
     @property
     def _screen(self) -> Screen:
         return self._app[Screen]
-
-    @contextmanager
-    def _running(self) -> Iterator[App]:
-        with LOCK, self._guarded() as app:
-            for _ in app[Resources].compile_pending():
-                pass
-            yield app
-
-    @contextmanager
-    def _guarded(self) -> Iterator[App]:
-        """Whatever goes wrong in a frame, the edits are saved before the user hears of it."""
-        context = self._app.context
-        LOCK.refuse_if_forked()
-        context.check_open()
-        context.enter()
-        try:
-            with reporting_loss():
-                yield self._app
-        except BaseException as error:
-            if self._file is not None and not context.closed:
-                locked(rescue)(self._file, error)
-            raise
 
     def _dismiss(self, system: esper.Processor) -> esper.Processor:
         if hasattr(system, "removed") and self._app.context.enter():

@@ -7,7 +7,7 @@ import numpy as np
 import pylinalg as la
 
 from tussock.engine.ecs.app import App
-from tussock.engine.ecs.components import Body, Transform
+from tussock.engine.ecs.components import Body, Transform, rotations_of
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position
 from tussock.engine.planet.vertical import Vertical, tipped
@@ -116,7 +116,7 @@ class MoveBodies(esper.Processor):
 
 def _stand_upright(places: list[Transform], up: Floats) -> None:
     """Tips each Transform until its y is up. It keeps its heading."""
-    rotations = np.array([(0, 0, 0, 1) if each.rotation is None else each.rotation for each in places], float)
+    rotations = rotations_of(places)
     own_up = la.mat_from_quat(rotations, dtype=float)[:, :3, 1]
     rows = np.flatnonzero(np.abs(own_up - up).max(axis=1) > 1e-6)
     for row, rotation in zip(rows.tolist(), tipped(rotations[rows], own_up[rows], up[rows]), strict=True):

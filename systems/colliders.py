@@ -17,10 +17,10 @@ from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.bodies import LEVEL, SKIN
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.strides import FEW_BODIES
-from tussock.engine.queries.tracing import lengths
 from tussock.engine.rigid.component import RigidBody
 from tussock.engine.shapes import Floats, axes_of
 from tussock.engine.threads import locked
+from tussock.engine.vectors import lengths
 
 PUSH_NEWTONS = 400.0
 _FEW_PAIRS = 512

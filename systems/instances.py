@@ -7,7 +7,7 @@ from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Transform
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Clock
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records
 from tussock.engine.instances.component import Instances

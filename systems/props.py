@@ -10,8 +10,8 @@ from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.ecs.app import App, Backlog
 from tussock.engine.edits.store import EditStore
-from tussock.engine.props.index import PropIndex
-from tussock.engine.props.props import PropIndices, Props
+from tussock.engine.props.index import PropIndex, PropIndices
+from tussock.engine.props.props import Props
 from tussock.engine.props.watch import Watch
 from tussock.engine.shapes import Floats
 from tussock.engine.streaming.layout import Anchors
@@ -20,19 +20,18 @@ from tussock.engine.threads import locked
 
 
 def add_props(app: App) -> Props:
-    app.insert(PropIndices(app.make(PropIndex, False), app.make(PropIndex, True)))
-    props = app.insert(Props(app))
+    indices = app.insert(PropIndices(all=app.make(PropIndex, False), solid=app.make(PropIndex, True)))
     app[Obstacles].append(app.make(SolidProps))
-    app[Backlog].append(lambda: props._all.in_flight + props._solid.in_flight)
+    app[Backlog].append(lambda: sum(index.in_flight for index in indices))
     app.add_systems("streaming", ReadProps, also_in=("settle",))
-    return props
+    return Props(app)
 
 
 class SolidProps:
     """The source of obstacles."""
 
-    def __init__(self, props: Props, plan: LodPlan, edits: EditStore) -> None:
-        self._index = props._solid
+    def __init__(self, indices: PropIndices, plan: LodPlan, edits: EditStore) -> None:
+        self._index = indices.solid
         self._watches: defaultdict[object, Watch] = defaultdict(partial(Watch, self._index, plan, edits))
 
     @property
@@ -47,12 +46,12 @@ class SolidProps:
 class ReadProps(esper.Processor):
     """Reads back the props around the viewers: the solid ones, and all once the game has listed any."""
 
-    def __init__(self, props: Props, anchors: Anchors, plan: LodPlan, edits: EditStore) -> None:
-        self._props, self._anchors, self._voxel = props, anchors, edits.voxel_size
-        self._watches = {index: Watch(index, plan, edits) for index in (props._solid, props._all)}
+    def __init__(self, indices: PropIndices, anchors: Anchors, plan: LodPlan, edits: EditStore) -> None:
+        self._anchors, self._voxel = anchors, edits.voxel_size
+        self._watches = {index: Watch(index, plan, edits) for index in (indices.solid, indices.all)}
 
     @locked
     def process(self, dt: float) -> None:
         for index, watch in self._watches.items():
-            if (index.solid or self._props._asked) and index.layers and self._anchors.points:
+            if index.read_ahead and index.layers and self._anchors.points:
                 watch.follow(np.array([*self._anchors.points.values()]) * self._voxel, 0)

@@ -11,7 +11,7 @@ from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import FIXED_STEP
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.errors import Error
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.ground import Ground

@@ -9,7 +9,10 @@ import esper
 from tussock.engine.ecs.app import App, Backlog
 from tussock.engine.ecs.components import Transform
 from tussock.engine.ecs.events import Events
-from tussock.engine.edits.store import NO_MATERIAL, Change, EditStore, announce
+from tussock.engine.edits.announcing import announce
+from tussock.engine.edits.bricks import NO_MATERIAL
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import Error
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.sampler import Sampler
@@ -53,7 +56,7 @@ class PressStamps(esper.Processor):
         if self._known:
             self._stale |= self._poses.moved()
         if self._stale:
-            announce(self._changes(), self._edits.voxel_size, self._events)
+            announce(self._changes(), self._events, self._edits.voxel_size)
 
     def _follow(self, now: dict[int, tuple[Transform, Stamp]]) -> None:
         if now == self._known:

@@ -10,7 +10,8 @@ from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.ecs.app import App, Backlog
 from tussock.engine.ecs.components import Transform, Viewer
 from tussock.engine.ecs.events import Events
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.gpu.device import Gpu
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.pacing import FramePacer

@@ -11,8 +11,8 @@ from tussock.engine.edits.lattice import Ints
 from tussock.engine.limits import Vector
 from tussock.engine.planet.frames import Frames
 from tussock.engine.queries.bodies import LEVEL, UP, Flags
-from tussock.engine.queries.tracing import dot, lengths, unit
 from tussock.engine.shapes import Floats
+from tussock.engine.vectors import dot, lengths, unit
 
 _MOST_BALLS, _MOST_SUBSTEPS, _PASSES = 8, 64, 3
 _SKIN = 0.002

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from tussock.engine.colliders import triangles
 from tussock.engine.colliders.component import Collider
-from tussock.engine.ecs.components import Transform
+from tussock.engine.ecs.components import Transform, rotations_of
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.limits import Vector
-from tussock.engine.queries.tracing import dot, lengths, unit
 from tussock.engine.shapes import Floats
+from tussock.engine.vectors import dot, lengths, rotated, unit
 
 _TOUCH = 1e-6
 _NEWTON_STEPS = 24
@@ -44,10 +44,9 @@ class Solids:
         if not found:
             return None
         places, colliders = zip(*(pair for _, pair in found), strict=True)
-        quaternions = [(0, 0, 0, 1) if place.rotation is None else place.rotation for place in places]
         solids = cls._placed(
             np.array([place.position for place in places]),
-            la.mat_from_quat(np.array(quaternions, float), dtype=float)[:, :3, :3],
+            la.mat_from_quat(rotations_of(places), dtype=float)[:, :3, :3],
             np.array([each._numbers for each in colliders]),
             np.array([each._axes for each in colliders]),
         )
@@ -73,9 +72,9 @@ class Solids:
 
     @classmethod
     def _placed(cls, origins: Floats, turns: Floats, numbers: Floats, axes: Floats) -> "Solids":
-        centres, axes = origins + _turned(turns, numbers[:, :3]), turns @ axes
+        centres, axes = origins + rotated(turns, numbers[:, :3]), turns @ axes
         halves, radii = numbers[:, 3:6], numbers[:, 6]
-        extents = _turned(np.abs(axes), halves) + radii[:, None]
+        extents = rotated(np.abs(axes), halves) + radii[:, None]
         return cls(
             np.zeros(len(origins), np.int64), origins, turns, centres, axes, halves, radii, extents, {}
         )
@@ -131,7 +130,7 @@ class Solids:
             distance[pair] = np.inf if nearest is None else np.linalg.norm(local[pair] - nearest)
             if 0 < distance[pair] < np.inf:
                 normal[pair] = (local[pair] - nearest) / distance[pair]
-        return distance, _turned(self._axes[rows], normal)
+        return distance, rotated(self._axes[rows], normal)
 
     def raycast(self, origins: Floats, directions: Floats, reach: Floats) -> tuple[Floats, Floats, Ints]:
         """For each ray: how far it goes, or infinity; the normal there; and the row that it meets."""
@@ -167,10 +166,10 @@ class Solids:
             travelled[pair], normal[pair] = triangles.first_hit(
                 self._meshes[rows[pair]], origins[pair], directions[pair]
             )
-        return travelled, _turned(self._axes[rows], normal)
+        return travelled, rotated(self._axes[rows], normal)
 
     def _local(self, rows: Ints, vectors: Floats) -> Floats:
-        return _turned(self._axes[rows].transpose(0, 2, 1), vectors)
+        return rotated(self._axes[rows].transpose(0, 2, 1), vectors)
 
     def _to_box(self, rows: Ints, points: Floats) -> tuple[Floats, Floats]:
         beyond = np.abs(points) - self._halves[rows]
@@ -192,7 +191,3 @@ def passing(starts: Floats, moves: Floats, lows: Floats, highs: Floats) -> NDArr
         enters, leaves = np.minimum(one, other).max(axis=0), np.maximum(one, other).min(axis=0)
         passes[rows] = np.maximum(enters, 0) <= np.minimum(leaves, 1)
     return passes
-
-
-def _turned(matrices: Floats, vectors: Floats) -> Floats:
-    return np.asarray((matrices @ vectors[..., None])[..., 0])

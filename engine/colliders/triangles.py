@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from tussock.engine.queries.tracing import dot
 from tussock.engine.shapes import Floats
+from tussock.engine.vectors import dot
 
 _TINY = 1e-30
 

@@ -1,5 +1,6 @@
 """Plain data that entities carry."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
@@ -137,6 +138,11 @@ class Transform:
 
     def __repr__(self) -> str:
         return f"Transform({tuple(self._position.tolist())})"
+
+
+def rotations_of(transforms: Iterable[Transform]) -> NDArray[np.float64]:
+    """Their (n, 4) quaternions, with the identity for each Transform that has no rotation."""
+    return np.array([(0, 0, 0, 1) if each.rotation is None else each.rotation for each in transforms], float)
 
 
 @dataclass(kw_only=True, eq=False)

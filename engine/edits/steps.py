@@ -20,7 +20,12 @@ class Change:
     low: Key
     high: Key
     ground: bool
-    """False when only what grows has changed."""
+    """False when only the plants and props on the ground have changed."""
+
+    @property
+    def reshapes(self) -> bool:
+        """Whether the surface may have moved, which matters to queries, physics and water."""
+        return self.ground and self.kind != "paint"
 
 
 @dataclass(frozen=True)

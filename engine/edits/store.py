@@ -4,22 +4,19 @@ Any sequence of digs and fills collapses to one clamp(density, low, high) a samp
 however many came before it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tussock.engine.ecs.events import Edited, Events
-from tussock.engine.edits.bricks import NO_MATERIAL, SAMPLE, UNTOUCHED, Bricks, Samples, copy_of, differs
+from tussock.engine.edits.bricks import SAMPLE, UNTOUCHED, Bricks, Samples, copy_of, differs
 from tussock.engine.edits.history import History
 from tussock.engine.edits.imprints import Imprints, laid_over, over_imprints
 from tussock.engine.edits.journal import Journal
 from tussock.engine.edits.removals import MAX_REMOVALS, REMOVAL, Rows
 from tussock.engine.edits.steps import Change, Mask, Patch, Removal, Step
 from tussock.engine.errors import Error
-
-__all__ = ["NO_MATERIAL", "SAMPLE", "UNTOUCHED", "Change", "Draft", "EditStore", "announce"]
 
 
 @dataclass(frozen=True)
@@ -128,21 +125,6 @@ class EditStore:
     def heights(self, x: int, z: int, size: int) -> set[int]:
         """The y keys of the bricks that may be shaped, above and below a square of the lattice."""
         return self.bricks.heights(x, z, size) | self.imprints.heights(x, z, size)
-
-
-def announce(changes: Iterable[Change], voxel_size: float, events: Events) -> bool:
-    """Tells the engine of each edit as it is made, and says whether there was any.
-
-    The game is told once all are made, since its handlers may raise, edit or undo.
-    """
-    made = []
-    for change in changes:
-        events.send(change)
-        made.append(change)
-    for change in made:
-        low, high = (tuple(value * voxel_size for value in corner) for corner in (change.low, change.high))
-        events.send(Edited(change.kind, low, high))
-    return bool(made)
 
 
 def _moves_ground(draft: Draft) -> bool:

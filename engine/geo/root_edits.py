@@ -13,7 +13,8 @@ import numpy as np
 from tussock.engine.edits.bricks import BRICK, NO_MATERIAL, Samples
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between
 from tussock.engine.edits.removals import meeting
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.geo.records import RootEdit
 from tussock.engine.geo.roots import ACROSS, RootGrid, Words
 from tussock.engine.geo.shader_set import GeoShaderSet, Layer

@@ -6,7 +6,8 @@ from itertools import product
 import numpy as np
 
 from tussock.engine.edits.bricks import BRICK, LEVELS, SAMPLE
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.gpu.layout import Records, Struct
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups

@@ -4,7 +4,8 @@ import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records
 from tussock.engine.instances.component import Instances
@@ -62,7 +63,7 @@ class InstanceRegistry:
             self._simulations[component].step(origin, dt)
 
     def invalidate(self, change: Change) -> None:
-        if change.ground and change.kind != "paint":
+        if change.reshapes:
             for simulation in self._simulations.values():
                 if simulation.ground is not None:
                     simulation.ground.invalidate(change)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.shapes import Floats
+from tussock.engine.vectors import rotated
 
 _SPACING = 8192.0
 """Farther than any body reaches in a step."""
@@ -51,18 +52,18 @@ class TangentFrames(Frames):
 
     def world_points(self, at: Floats) -> Floats:
         rows = _rows(at)
-        return self._feet[rows] + _turned(self._axes[rows], at - self._origins[rows])
+        return self._feet[rows] + rotated(self._axes[rows], at - self._origins[rows])
 
     def world_boxes(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         middle = self.world_points((low + high) / 2)
-        half = _turned(np.abs(self._axes[_rows(low)]), (high - low) / 2)
+        half = rotated(np.abs(self._axes[_rows(low)]), (high - low) / 2)
         return middle - half, middle + half
 
     def to_world(self, at: Floats, vectors: Floats) -> Floats:
-        return _turned(self._axes[_rows(at)], vectors)
+        return rotated(self._axes[_rows(at)], vectors)
 
     def to_local(self, at: Floats, vectors: Floats) -> Floats:
-        return _turned(self._axes[_rows(at)].swapaxes(-1, -2), vectors)
+        return rotated(self._axes[_rows(at)].swapaxes(-1, -2), vectors)
 
     def local_velocity(self, at: Floats, velocity: Floats, grounded: NDArray[np.bool_]) -> Floats:
         local = self.to_local(at, velocity)
@@ -79,7 +80,3 @@ def axes_around(up: Floats) -> Floats:
 
 def _rows(at: Floats) -> NDArray[np.int64]:
     return np.rint(at[..., 0] / _SPACING).astype(np.int64)
-
-
-def _turned(matrices: Floats, vectors: Floats) -> Floats:
-    return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))

@@ -16,8 +16,8 @@ from tussock.engine.gpu.records import FIRST_LAYER, INSTANCES_PER_PAGE
 from tussock.engine.meshing.mesh_data import normal_table
 from tussock.engine.planet.frames import axes_around
 from tussock.engine.props.fitting import shape_of
-from tussock.engine.queries.tracing import unit
 from tussock.engine.shapes import Floats
+from tussock.engine.vectors import unit
 
 COPY = np.dtype([("position", "f8", 3), ("record", "u4", 4), ("layer", "u1"), ("level", "u1")])
 """`record` is the instance as the heap holds it, and `level` is its chunk's."""

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -70,6 +71,8 @@ class PropIndex:
 
     def __post_init__(self) -> None:
         self.in_flight = 0
+        self.read_ahead = self.solid
+        """Whether the copies around the viewers are read back before anything asks for them."""
         self._materials: object = None
         self._layers: list[Layer] = []
         self._reach: tuple[object, float] = None, 0.0
@@ -127,6 +130,13 @@ class PropIndex:
         for node, props in chunks.items():
             ours = pages["owner"] == props.geo.owner
             props.grown = decode(pages[ours], words[ours], node[0], self._edits.voxel_size)
+
+
+class PropIndices(NamedTuple):
+    """Bodies and rays need only the solid props, which are far fewer."""
+
+    all: PropIndex
+    solid: PropIndex
 
 
 def _placing(layer: Layer) -> object:

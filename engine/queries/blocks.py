@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from tussock.engine.edits.bricks import Samples
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, overlap, unique_rows
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.queries.columns import Columns
 from tussock.engine.queries.pool import SIDE, Pool
 from tussock.engine.queries.source import BLOCK, DensitySource
+from tussock.engine.shapes import Floats
 
-Floats = NDArray[np.float64]
 Densities = NDArray[np.float32]
 
 _SHAPE = (SIDE, SIDE, SIDE)

@@ -11,8 +11,10 @@ from numpy.typing import NDArray
 
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.planet.frames import Frames
-from tussock.engine.queries.blocks import Blocks, Floats
-from tussock.engine.queries.tracing import Pieces, dot, first_solid, lengths, unit
+from tussock.engine.queries.blocks import Blocks
+from tussock.engine.queries.tracing import Pieces, first_solid
+from tussock.engine.shapes import Floats
+from tussock.engine.vectors import dot, lengths, unit
 
 Flags = NDArray[np.bool_]
 

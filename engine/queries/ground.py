@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.edits.lattice import Ints, unique_rows
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import Error
 from tussock.engine.limits import (
     Vector,
@@ -20,12 +21,13 @@ from tussock.engine.limits import (
     world_limit,
 )
 from tussock.engine.queries import rays, single
-from tussock.engine.queries.blocks import POINT, Blocks, Densities, Floats
+from tussock.engine.queries.blocks import POINT, Blocks, Densities
 from tussock.engine.queries.heights import height, heights
 from tussock.engine.queries.pool import NotCached
 from tussock.engine.queries.prefetch import Prefetch
 from tussock.engine.queries.source import BLOCK, DensitySource
-from tussock.engine.queries.tracing import unit
+from tussock.engine.shapes import Floats
+from tussock.engine.vectors import unit
 
 _POINTS_A_BATCH = 1 << 17
 
@@ -71,7 +73,7 @@ class Ground:
 
     def invalidate(self, change: Change) -> None:
         """Call after each edit, undo and redo."""
-        if change.ground and change.kind != "paint":
+        if change.reshapes:
             self.blocks.invalidate(change)
         self._prefetch.review(change)
 

@@ -11,8 +11,9 @@ import numpy as np
 import wgpu
 from numpy.typing import ArrayLike, NDArray
 
+from tussock.engine.edits.bricks import NO_MATERIAL
 from tussock.engine.edits.lattice import unique_rows
-from tussock.engine.edits.store import NO_MATERIAL, EditStore
+from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records, Struct, round_up
 from tussock.engine.gpu.readback import Bytes, Readback
@@ -24,12 +25,12 @@ from tussock.engine.gpu.wgsl import compose
 from tussock.engine.limits import Vector
 from tussock.engine.meshing.rules import material_code, material_parts, placing, rule_table
 from tussock.engine.meshing.sources import GpuTerrain
+from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.queries.source import BLOCK
 from tussock.engine.settings import Material
+from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
-
-Floats = NDArray[np.float64]
 
 GroundPoint = Struct("GroundPoint", cell="vec3i", within="vec3f", position="vec3f", normal="vec3f").share()
 _AT_ONCE = 2**15
@@ -87,6 +88,16 @@ class MaterialFinder:
         self._rules = rule_table(materials)[1 : len(materials)]
         placed = any("place" in code.declared for code in material_code(materials).values())
         self._hooked = placed or self._source.reach > 0
+
+    def names_at(self, ground: Ground, points: Floats) -> NDArray[np.str_]:
+        """The material at (n, 3) points on or in the ground, and "" at those in the air."""
+        gradients = ground.blocks.gradient(points / ground.voxel_size)
+        voxels_deep = ground.density(points) / np.maximum(np.linalg.norm(gradients, axis=1), 1e-30)
+        rows, found = voxels_deep > -0.5, np.full(len(points), -1)
+        normals = normals_from(gradients[rows])
+        paint = self.paint_at(points[rows], normals * np.clip(1 - 2 * voxels_deep[rows, None], 0, 1))
+        found[rows] = self.find(points[rows], normals, paint)
+        return np.array([*self.names, ""]).take(found)
 
     def paint_at(self, positions: Floats, normals: Floats) -> NDArray[np.uint8]:
         """The surface shows the paint of the sample beneath it."""
@@ -200,3 +211,9 @@ class MaterialFinder:
     def _buffers(self) -> tuple[wgpu.GPUBuffer, wgpu.GPUBuffer]:
         buffer = self._resources.buffer
         return buffer("points", GroundPoint.size * _AT_ONCE), buffer("found", 4 * _AT_ONCE)
+
+
+def normals_from(gradients: NDArray[np.floating]) -> Floats:
+    """Unit vectors against (n, 3) gradients of density, and straight up where there is none."""
+    lengths = np.linalg.norm(gradients.astype(float), axis=1, keepdims=True)
+    return np.where(lengths > 0, -gradients / np.maximum(lengths, 1e-300), (0.0, 1.0, 0.0))

@@ -7,8 +7,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.geo.models import forms
 from tussock.engine.settings import Config, Heightmap, Scatter
-
-Floats = NDArray[np.float64]
+from tussock.engine.shapes import Floats
 
 _NEAREST, _FARTHEST = 60.0, 7000.0
 """Metres. From farther away, haze would hide the peak."""

@@ -10,10 +10,11 @@ from tussock.engine.edits.lattice import Ints
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_finite, check_position, check_vectors, world_limit
 from tussock.engine.planet.frames import FLAT, Frames
-from tussock.engine.queries.blocks import Blocks, Floats
+from tussock.engine.queries.blocks import Blocks
 from tussock.engine.queries.bodies import ESCAPE, LEVEL, SKIN, UP, Bodies, Flags
 from tussock.engine.queries.ground import Ground
-from tussock.engine.queries.tracing import dot, lengths, unit
+from tussock.engine.shapes import Floats
+from tussock.engine.vectors import dot, lengths, unit
 
 MAX_SIZE = 64
 """The most voxels that a body's height or radius may be."""

@@ -3,11 +3,12 @@
 import numpy as np
 
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between
-from tussock.engine.edits.store import Change
-from tussock.engine.queries.blocks import Blocks, Floats
+from tussock.engine.edits.steps import Change
+from tussock.engine.queries.blocks import Blocks
 from tussock.engine.queries.columns import ColumnKey
 from tussock.engine.queries.pool import AIR
 from tussock.engine.queries.source import BLOCK
+from tussock.engine.shapes import Floats
 
 _BLOCKS_A_FRAME = 4
 _COLUMNS_A_FRAME = 16

@@ -9,10 +9,12 @@ from numpy.typing import NDArray
 from tussock.engine.edits.lattice import Ints, unique_rows
 from tussock.engine.limits import Vector
 from tussock.engine.queries import single
-from tussock.engine.queries.blocks import Blocks, Floats
+from tussock.engine.queries.blocks import Blocks
 from tussock.engine.queries.pool import AIR, MIXED, SOLID, TILE, NotCached
 from tussock.engine.queries.source import BLOCK
-from tussock.engine.queries.tracing import Pieces, dot, first_solid, unit
+from tussock.engine.queries.tracing import Pieces, first_solid
+from tussock.engine.shapes import Floats
+from tussock.engine.vectors import dot, unit
 
 MAX_TRAVEL = 65536
 """A ray misses once it has gone this many voxels below the top of the terrain without a hit."""

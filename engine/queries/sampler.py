@@ -8,6 +8,7 @@ import numpy as np
 import wgpu
 from numpy.typing import NDArray
 
+from tussock.engine.edits.lattice import Key
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.records import PackedColumn
@@ -17,8 +18,6 @@ from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.height_bounds import HeightBoundsPass
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.source import BLOCK
-
-Key = tuple[int, int, int]
 
 _SIDE = BLOCK + 1
 _BLOCKS_AT_ONCE = 8

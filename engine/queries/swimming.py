@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tussock.engine.planet.vertical import Vertical
-from tussock.engine.queries.blocks import Floats
 from tussock.engine.queries.bodies import Flags
 from tussock.engine.settings import Config
+from tussock.engine.shapes import Floats
 
 _DRAUGHT = 0.75
 """The share of its height that a floating body has under water."""

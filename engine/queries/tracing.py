@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.lattice import Ints
-from tussock.engine.queries.blocks import CELL, Blocks, Floats, gradient, interpolate
+from tussock.engine.queries.blocks import CELL, Blocks, gradient, interpolate
+from tussock.engine.shapes import Floats
 
 _THIRDS = np.linspace(0, 1, 4)[:, None]
 _TO_CUBIC = np.array([[2, 0, 0, 0], [-11, 18, -9, 2], [18, -45, 36, -9], [-9, 27, -27, 9]]) / 2
@@ -80,22 +81,6 @@ def first_solid(blocks: Blocks, pieces: Pieces) -> tuple[Ints, Floats, Floats]:
     share, pieces = _first_root(cubic[:, rows], knots[:, rows]), pieces[rows]
     slope = gradient(corners[:, rows], *(entry[:, rows] + across[:, rows] * share))
     return pieces.ray, pieces.start + share * (pieces.end - pieces.start), slope
-
-
-def lengths(vectors: Floats) -> Floats:
-    """The length of each of (n, 3) vectors."""
-    return np.sqrt(dot(vectors, vectors))
-
-
-def dot(first: Floats, second: Floats) -> Floats:
-    """The dot product of each pair of (n, 3) vectors."""
-    products: Floats = np.einsum("ij,ij->i", first, second)
-    return products
-
-
-def unit(vectors: Floats) -> Floats:
-    """(n, 3) vectors scaled to length 1. Zero stays zero."""
-    return vectors / np.maximum(lengths(vectors), 1e-150)[:, None]
 
 
 def _evaluate(cubic: Floats, s: Floats) -> Floats:

@@ -1,15 +1,13 @@
 """Where a new world's camera starts: on dry ground, facing a view."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tussock.engine.planet.frames import axes_around
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.radius import spiral, surface_distances
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config, Heightmap, Landscape, Volume
-
-Floats = NDArray[np.float64]
+from tussock.engine.shapes import Floats
 
 _EYE_HEIGHT = 1.7
 

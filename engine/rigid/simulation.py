@@ -3,7 +3,7 @@
 import numpy as np
 
 from tussock.engine.colliders.obstacles import Obstacles
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.ground import Ground
 from tussock.engine.rigid.ground import GroundColliders
@@ -59,7 +59,7 @@ class Simulation:
             self.ground.keep_only(self._spans[self._mirror.dynamic])
 
     def edited(self, change: Change) -> None:
-        if change.ground and change.kind != "paint":
+        if change.reshapes:
             span = self.ground.drop_edited(np.array(change.low), np.array(change.high))
             self._stale |= ((self._spans[:, :3] <= span[3:]) & (self._spans[:, 3:] >= span[:3])).all(axis=1)
             self._resting &= not self._stale.any()

@@ -1,8 +1,8 @@
 """Finds and removes the ground that a dig has cut loose."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,10 +48,15 @@ class Piece:
         )
 
 
-def loosened(
-    store: EditStore, ground: Ground, finder: MaterialFinder, dug: Draft, pieces: list[Piece]
-) -> Iterator[Draft]:
-    """The draft that removes what a committed dig has cut loose, if anything. Adds the larger `pieces`."""
+class LooseGround(NamedTuple):
+    removal: Draft
+    """The edit that takes all of the loose ground away."""
+    pieces: list[Piece]
+    """The parts that are more than crumbs, largest first."""
+
+
+def find_loose(store: EditStore, ground: Ground, finder: MaterialFinder, dug: Draft) -> LooseGround | None:
+    """The ground that a dig has cut loose, if any. The dig must be committed already."""
     # If the ground close round the dig is still one body, nothing farther can have lost its hold.
     for reach in (0, LOOSE_REACH):
         low, size = np.subtract(dug.start, reach), np.add(dug.samples.shape, 2 * reach)
@@ -64,8 +69,8 @@ def loosened(
         if len(touched) < 2 and not len(loose):
             break
     if not len(loose):
-        return
-    voxel = store.voxel_size
+        return None
+    voxel, pieces = store.voxel_size, []
     for body in loose[np.bincount(bodies.ravel())[loose] >= _CRUMB]:
         points = np.argwhere(bodies == body)
         part = tuple(map(slice, points.min(axis=0) - 1, points.max(axis=0) + 2))
@@ -75,8 +80,7 @@ def loosened(
         name, corner = finder.names[np.bincount(found).argmax()], places.min(axis=0) - voxel
         pieces.append(Piece(places.mean(axis=0), len(points) * voxel**3, name, own, corner, voxel))
     set_density(draft, np.isin(bodies, loose), density, np.full(density.shape, -voxel))
-    pieces.sort(key=lambda piece: -piece.volume)
-    yield draft
+    return LooseGround(draft, sorted(pieces, key=lambda piece: -piece.volume))
 
 
 def label(solid: NDArray[np.bool_]) -> Ints:

@@ -15,7 +15,7 @@ from tussock.engine.edits.imprints import Imprint, over_imprints
 from tussock.engine.edits.smoothing import nearest_paint
 from tussock.engine.edits.store import Draft, EditStore
 from tussock.engine.queries.ground import Ground
-from tussock.engine.queries.materials import MaterialFinder
+from tussock.engine.queries.materials import MaterialFinder, normals_from
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.shapes import Floats, Shape, distance
 from tussock.engine.shaping.crumbling import Piece
@@ -130,12 +130,6 @@ class Measure:
             weights = kernel(np.abs(np.arange(len(values))[:, None] - axis))
             values = np.tensordot(values, weights.astype(np.float32), (0, 0))
         return values
-
-
-def normals_from(gradients: NDArray[np.floating]) -> Floats:
-    """Unit vectors against (n, 3) gradients of density, and straight up where there is none."""
-    lengths = np.linalg.norm(gradients.astype(float), axis=1, keepdims=True)
-    return np.where(lengths > 0, -gradients / np.maximum(lengths, 1e-300), (0.0, 1.0, 0.0))
 
 
 def _linear(away: Floats) -> Floats:

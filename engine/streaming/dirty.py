@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.geo.geo_pass import GeoPass
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import CELLS

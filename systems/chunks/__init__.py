@@ -8,7 +8,7 @@ from tussock.engine.ecs.components import Chunk, Regrow, Remesh
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Schedule, SystemGroup
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.geo.root_edits import RootEdits
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.resources import Resources

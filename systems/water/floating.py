@@ -9,7 +9,7 @@ import numpy as np
 import pylinalg as la
 
 from tussock.engine.colliders.component import Collider
-from tussock.engine.ecs.components import Transform
+from tussock.engine.ecs.components import Transform, rotations_of
 from tussock.engine.rigid.component import RigidBody
 from tussock.engine.rigid.rapier import GRAVITY
 from tussock.engine.shapes import Floats, Shape
@@ -46,8 +46,7 @@ class FloatRigidBodies(esper.Processor):
         if not (found := [found[row] for row in near if not _has_sunk(*found[row][1:])]):
             self._idle = now
             return
-        turns = [(0, 0, 0, 1) if place.rotation is None else place.rotation for place, _, _ in found]
-        turned = la.mat_from_quat(np.array(turns, float), dtype=float)[:, :3, :3]
+        turned = la.mat_from_quat(rotations_of(place for place, _, _ in found), dtype=float)[:, :3, :3]
         numbers = np.array([collider._numbers for _, collider, _ in found])
         halves = numbers[:, 3:6] + numbers[:, 6:]
         axes = turned @ np.array([collider._axes for _, collider, _ in found]) * halves[:, None]

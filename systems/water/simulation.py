@@ -12,7 +12,7 @@ from itertools import product
 import numpy as np
 
 from tussock.engine.ecs.schedule import Clock
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.gpu.layout import round_up
 from tussock.engine.streaming.layout import Anchors
 from tussock.systems.water.patch import STEPS_A_SECOND, WaterPatch
@@ -75,7 +75,7 @@ class WaterSimulation:
         self.order(change)
 
     def edited(self, change: Change) -> None:
-        if not change.ground or change.kind == "paint":
+        if not change.reshapes:
             return
         self._surveyor.forget(change)
         tiles, keys = self._tiles, tiles_between(np.subtract(change.low, 1), np.add(change.high, 1))

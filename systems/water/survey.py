@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.lattice import Ints, Key, keys_between
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.queries.columns import SEARCH
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.pool import MIXED

@@ -51,7 +51,7 @@ def test_the_engine_works_without_its_optional_features(monkeypatch):
         "water",
         "processors",
     ):
-        monkeypatch.setattr(f"tussock.world.add_{feature}", lambda *_: None)
+        monkeypatch.setattr(f"tussock.features.add_{feature}", lambda *_: None)
     with small(
         tk.Landscape(), at=(0, 90, 0), look=(0, 0, 1), materials=PLAIN, horizon_distance=900, shadows=True
     ) as world:

@@ -7,8 +7,8 @@ import pytest
 from stores import Store
 
 from tussock.engine.edits import history
+from tussock.engine.edits.bricks import UNTOUCHED
 from tussock.engine.edits.lattice import box_points
-from tussock.engine.edits.store import UNTOUCHED
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position, world_limit
 from tussock.engine.shapes import Box, Capsule, Sphere, distance

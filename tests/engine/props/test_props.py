@@ -12,6 +12,7 @@ from worlds import FLAT, aim, small
 import tussock as tk
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.props.fitting import shape_of
+from tussock.engine.props.index import PropIndices
 from tussock.engine.queries.ground import Ground
 
 FLOOR = 0.5
@@ -254,14 +255,13 @@ def test_a_felled_tree_topples():
 
 def test_nothing_is_read_back_until_it_is_wanted_and_then_only_nearby(late_readbacks):
     with woods(world={"view_distance": 512}) as world:
-        props = world.props
         run(world, 2)
-        assert not (props._all._known or props._solid._known)
+        assert not (world._app[PropIndices].all._known or world._app[PropIndices].solid._known)
         world.set_params("turf", solid=True)
         late_readbacks(3)
         run(world, 6)
-        assert 0 < len(props._solid._known) <= 9 and not props._all._known
-        assert all(each.grown is not None for each in props._solid._known.values())
+        assert 0 < len(world._app[PropIndices].solid._known) <= 9 and not world._app[PropIndices].all._known
+        assert all(each.grown is not None for each in world._app[PropIndices].solid._known.values())
 
 
 def test_a_shape_is_fitted_to_the_model():

@@ -17,7 +17,7 @@ from worlds import small
 
 import tussock as tk
 from tussock.engine.edits import bricks
-from tussock.engine.edits.store import UNTOUCHED
+from tussock.engine.edits.bricks import UNTOUCHED
 from tussock.engine.saves import checking, database, lock, records
 from tussock.engine.saves import file as file_module
 
