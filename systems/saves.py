@@ -67,9 +67,9 @@ def add_saves(app: App, path: str | os.PathLike[str] | None) -> SaveFile | None:
             voxel_size=config.voxel_size,
             materials=[material.name for material in config.materials],
             edits=app[EditStore],
-            entities=entities,
         )
         app.cleanup.enter_context(calling_on_loss(partial(rescue, app.insert(file))))
+        file.add_row(entities)
     app[Schedule].add(Autosave(file), "update")
     return file
 

@@ -48,13 +48,12 @@ class SavedTerrain(NamedTuple):
     voxel_size: float
 
 
-class Documents(NamedTuple):
-    """The rows of those names. Format 1 has only the first."""
+Documents = dict[str, bytes]
+"""The rows of the table `documents` by name, apart from the two that the Database keeps for itself."""
 
-    data: bytes = b"{}"
-    entities: bytes = b"[]"
-    removals: bytes = b""
-    water: bytes = b""
+_OWN_ROWS = ("terrain", "contents")
+_EMPTY: Documents = {"data": b"{}", "entities": b"[]", "removals": b"", "water": b""}
+"""The rows that every file of format 2 has, as they are in a new world. Format 1 has only `data`."""
 
 
 class Database:
@@ -66,7 +65,7 @@ class Database:
     def __init__(self, path: Path, terrain: SavedTerrain) -> None:
         self._path = path
         self.terrain = terrain
-        self.documents = Documents()
+        self.documents = dict(_EMPTY)
         self.contents = {"bricks": 0, "sum": 0}
         """The count of the bricks, and the sum of their checksums."""
         self.unwritable: str | None = None
@@ -153,11 +152,12 @@ class Database:
                         count, total = count + 1, total + checksum
                 contents = {"bricks": count, "sum": total % 2**32}
                 self._put("contents", json.dumps(contents).encode())
-                migrates = documents[1:] != self.documents[1:] and self._format() < FORMAT
+                changed = {name for name, new in documents.items() if new != self.documents.get(name, b"")}
+                migrates = bool(changed - {"data"}) and self._format() < FORMAT
                 if migrates:
                     self._db.execute(f"PRAGMA user_version = {FORMAT}")
-                for name, new, old in zip(Documents._fields, documents, self.documents, strict=True):
-                    if migrates or new != old:
+                for name, new in documents.items():
+                    if name in changed or (migrates and name in _EMPTY):
                         self._put(name, new)
         self.contents, self.documents = contents, documents
 
@@ -217,9 +217,9 @@ class Database:
                 self.terrain = SavedTerrain(fingerprint, summary, voxel_size)
             case _:
                 raise Damage("it does not say what terrain it was made on")
-        has_entities = self._db.execute("SELECT 1 FROM documents WHERE name = 'entities'").fetchone()
-        names = Documents._fields if has_entities or self._format() > 1 else ("data",)
-        self.documents = Documents(*map(self._get, names))
+        names = {name for (name,) in self._db.execute("SELECT name FROM documents")} - {*_OWN_ROWS}
+        required = _EMPTY if "entities" in names or self._format() > 1 else ["data"]
+        self.documents |= {name: self._get(name) for name in [*required, *names.difference(required)]}
         match parse(self._get("contents")):
             case {"bricks": int(count), "sum": int(total)}:
                 self.contents = {"bricks": count, "sum": total}
@@ -248,7 +248,7 @@ class Database:
                 self._db.execute(table)
             self._put("terrain", json.dumps(self.terrain._asdict()).encode())
             self._put("contents", json.dumps(self.contents).encode())
-            self._put("data", self.documents.data)
+            self._put("data", self.documents["data"])
 
     def _format(self) -> int:
         return int(self._db.execute("PRAGMA user_version").fetchone()[0])

@@ -38,6 +38,10 @@ class Dormant:
 
 
 class SavedEntities:
+    """The save's row of entities, and the classes that the game has named in `World.persist`."""
+
+    name, too_large = "entities", "Persist fewer."
+
     def __init__(self, context: EsperContext) -> None:
         self._context = context
         self.engine_components: list[type] = [Body, RigidBody, Trampler, Viewer]
@@ -46,8 +50,8 @@ class SavedEntities:
         self._classes: Classes = {}
         self._unclaimed: list[Stored] = []
 
-    def load(self, text: bytes) -> None:
-        stored = parse(text)
+    def load(self, row: bytes) -> None:
+        stored = parse(row)
         if not isinstance(stored, list) or not all(
             isinstance(entity, dict) and all(isinstance(fields, dict) for fields in entity.values())
             for entity in stored

@@ -5,16 +5,15 @@ import os
 import threading
 import time
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from tussock.engine.edits.bricks import NO_MATERIAL, Samples, inflate
 from tussock.engine.edits.lattice import Key
 from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import SaveError
 from tussock.engine.saves.database import MAX_DATA_BYTES, Database, Documents, SavedTerrain
-from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.failures import explained
 from tussock.engine.saves.records import (
     Damage,
@@ -35,6 +34,21 @@ class Saving:
     """The event before `World.save`, on which a feature finishes what the game has asked of it."""
 
 
+class SaveRow(Protocol):
+    """A feature's own part of the save, which it hands to `SaveFile.add_row`."""
+
+    name: str
+    """The row's name in the file."""
+    too_large: str
+    """What to tell a game whose row outgrows the limit, such as "Persist fewer entities."."""
+
+    def load(self, row: bytes) -> None:
+        """Takes what was saved, which is empty if nothing was. Wrong bytes raise `Damage`."""
+
+    def encode(self, mistakes: list[str]) -> bytes:
+        """What to save now. A value that cannot be saved is left out, and described in `mistakes`."""
+
+
 class SaveFile:
     """Opens or creates the save at `path`, as its only writer, and has `edits` read from it.
 
@@ -51,7 +65,6 @@ class SaveFile:
         voxel_size: float,
         materials: Sequence[str],
         edits: EditStore,
-        entities: SavedEntities | None = None,
     ) -> None:
         try:
             self.path = Path(path).expanduser().resolve()
@@ -62,9 +75,9 @@ class SaveFile:
         self.data: dict[str, Any] = {}
         """The game's own JSON values, saved with the edits."""
         self._terrain = SavedTerrain(terrain, summary, float(voxel_size))
-        self._materials, self._edits, self._entities = list(materials), edits, entities
+        self._materials, self._edits = list(materials), edits
         self._indices = {name: index for index, name in enumerate(materials[:NO_MATERIAL])}
-        self._encode_water: Callable[[], bytes] = lambda: self._water
+        self._rows: list[SaveRow] = []
         # While the background thread runs, it alone writes the database and touches these.
         self._unsaved: dict[Key, Samples | bytes | None] = {}
         self._written: list[Key] = []
@@ -86,11 +99,11 @@ class SaveFile:
         self._due = time.monotonic() + AUTOSAVE_SECONDS
         atexit.register(self.close)
 
-    def keep_water(self, load: Callable[[bytes], None], encode: Callable[[], bytes]) -> None:
-        """Hands over the row of flowing water. In a world without that, it stays in the save as it is."""
+    def add_row(self, row: SaveRow) -> None:
+        """Loads a feature's row, and saves it from now on. A row that no feature adds stays as it is."""
         with explained(self.path, "open"):
-            load(self._water)
-        self._encode_water = encode
+            row.load(self._documents.get(row.name, b""))
+        self._rows.append(row)
 
     def autosave(self) -> None:
         """Call every frame. Hands the changes to a thread every few seconds, and raises its failure."""
@@ -103,10 +116,10 @@ class SaveFile:
         if time.monotonic() < self._due or not self._open or self._database.unwritable:
             return
         self._due = time.monotonic() + AUTOSAVE_SECONDS
-        data, mistake = self._collect()
-        if self._unsaved or data != self._database.documents:
+        documents, mistake = self._collect()
+        if self._unsaved or documents != self._database.documents:
             self._thread = threading.Thread(
-                target=self._write_in_background, args=(data,), name="tussock-save"
+                target=self._write_in_background, args=(documents,), name="tussock-save"
             )
             self._thread.start()
         if mistake:
@@ -149,7 +162,8 @@ class SaveFile:
 
     def _load(self) -> None:
         with explained(self.path, "open"):
-            data = parse(self._database.documents.data)
+            self._documents = dict(self._database.documents)
+            data = parse(self._documents["data"])
             if not isinstance(data, dict):
                 raise Damage("the game's data is not a dict")
             try:
@@ -162,13 +176,7 @@ class SaveFile:
                     f"{self.path}: its ground is painted with {', '.join(map(repr, sorted(missing)))}, "
                     "which this world lacks. Add a material of each name to the settings."
                 )
-            self._entities_text, self._water = (
-                self._database.documents.entities,
-                self._database.documents.water,
-            )
-            if self._entities is not None:
-                self._entities.load(self._entities_text)
-            self._edits.removals = unpack_removals(self._database.documents.removals)
+            self._edits.removals = unpack_removals(self._documents["removals"])
             self._edits.bricks.attach(self._database.keys(), self._read_brick)
             if len(self._edits.bricks) or len(self._edits.removals):
                 self._edits.journal.note_loaded()
@@ -189,46 +197,44 @@ class SaveFile:
         bricks = self._edits.bricks
         self._unsaved.update((key, bricks.snapshot(key)) for key in bricks.dirty)
         bricks.dirty.clear()
-        entries, mistakes = {}, []
-        if isinstance(self.data, dict):
-            for key, value in self.data.items():
-                try:
-                    entries[key] = encode_entry(key, value)
-                except Unstorable as error:
-                    mistakes.append(str(error))
-                    if key in self._entries:
-                        entries[key] = self._entries[key]
-            if sum(len(entry) + 2 for entry in entries.values()) <= MAX_DATA_BYTES:
-                self._entries = entries
-            else:
-                mistakes.append(
-                    f"world.data is over {MAX_DATA_BYTES >> 20} MiB as JSON. Keep bulk data elsewhere."
-                )
-        else:
-            mistakes.append(f"world.data is of type {type(self.data).__name__}. Make it a dict.")
-        # A close that is tried again comes after the entities have gone.
-        if self._entities is not None and self._open:
-            if len(text := self._entities.encode(mistakes)) <= MAX_DATA_BYTES:
-                self._entities_text = text
-            else:
-                mistakes.append(f"its entities are over {MAX_DATA_BYTES >> 20} MiB as JSON. Persist fewer.")
-        if len(water := self._encode_water()) <= MAX_DATA_BYTES:
-            self._water = water
-        else:
-            mistakes.append(f"its water takes over {MAX_DATA_BYTES >> 20} MiB. Remove some.")
+        mistakes: list[str] = []
+        self._documents |= {"data": self._encode_data(mistakes), "removals": self._edits.removals.tobytes()}
+        # A close that is tried again comes after the features have gone, so their rows stay as they were.
+        for row in self._rows if self._open else ():
+            if len(encoded := row.encode(mistakes)) > MAX_DATA_BYTES:
+                mistakes.append(f"its row of {row.name} is over {MAX_DATA_BYTES >> 20} MiB. {row.too_large}")
+            elif encoded or row.name in self._documents:
+                self._documents[row.name] = encoded
         mistake = SaveError(f"{self.path}: {mistakes[0]} Everything else is saved.") if mistakes else None
-        data = ("{" + ", ".join(self._entries.values()) + "}").encode()
-        return Documents(data, self._entities_text, self._edits.removals.tobytes(), self._water), mistake
+        return dict(self._documents), mistake
+
+    def _encode_data(self, mistakes: list[str]) -> bytes:
+        """The game's data as JSON. An entry that cannot be saved keeps the value that it last had."""
+        entries = {}
+        for key, value in self.data.items():
+            try:
+                entries[key] = encode_entry(key, value)
+            except Unstorable as error:
+                mistakes.append(str(error))
+                if key in self._entries:
+                    entries[key] = self._entries[key]
+        if sum(len(entry) + 2 for entry in entries.values()) <= MAX_DATA_BYTES:
+            self._entries = entries
+        else:
+            mistakes.append(
+                f"world.data is over {MAX_DATA_BYTES >> 20} MiB as JSON. Keep bulk data elsewhere."
+            )
+        return ("{" + ", ".join(self._entries.values()) + "}").encode()
 
     def _flush(self) -> SaveError | None:
         self._join()
-        data, mistake = self._collect()
-        if self._unsaved or data != self._database.documents:
+        documents, mistake = self._collect()
+        if self._unsaved or documents != self._database.documents:
             if not self._open or self._database.unwritable:
                 self._reopen()
             if reason := self._database.unwritable:
                 raise SaveError(f"{self.path}: cannot write it, because {reason}. Mend that, and save again.")
-            self._write(data)
+            self._write(documents)
             self._join()
         return mistake
 
@@ -250,18 +256,18 @@ class SaveFile:
         failure, self._failure, self._thread = self._failure, None, None
         return failure
 
-    def _write(self, data: Documents) -> None:
+    def _write(self, documents: Documents) -> None:
         with explained(self.path, "write"):
             records = {
                 key: None if brick is None else pack(inflate(brick), self._materials)
                 for key, brick in self._unsaved.items()
             }
-        self._database.write(records, data)
+        self._database.write(records, documents)
         self._written += self._unsaved
         self._unsaved.clear()
 
-    def _write_in_background(self, data: Documents) -> None:
+    def _write_in_background(self, documents: Documents) -> None:
         try:
-            self._write(data)
+            self._write(documents)
         except Exception as error:
             self._failure = error

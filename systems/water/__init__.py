@@ -47,8 +47,7 @@ def add_water(app: App, file: SaveFile | None) -> Water:
     app[FrameState].surface_over = app[Gauge].surface_over
     app[gfx.Scene].add(app[DrawnWater])
     if file is not None:
-        storage = app.make(WaterStorage)
-        file.keep_water(storage.load, storage.encode)
+        file.add_row(app.make(WaterStorage))
         app[Events].add(Saving, lambda _: app[WaterSimulation].catch_up())
     app.add_systems("fixed_update", FloatRigidBodies, RunSprings)
     app.add_systems("streaming", FlowWater, also_in=("settle", "screenshot"))

@@ -18,11 +18,15 @@ _MOST_SPANS = 1 << 20
 
 
 class WaterStorage:
+    """The `SaveRow` of flowing water. A tile is compressed again only after it has changed."""
+
+    name, too_large = "water", "Remove some."
+
     def __init__(self, tiles: Tiles, edits: EditStore) -> None:
         self._tiles, self._edits = tiles, edits
         self._packed: WeakKeyDictionary[WaterTile, bytes] = WeakKeyDictionary()
 
-    def encode(self) -> bytes:
+    def encode(self, mistakes: list[str]) -> bytes:
         kept = sorted((key, tile) for key, tile in self._tiles.items() if not tile.is_natural)
         for key, tile in kept:
             if tile not in self._packed:

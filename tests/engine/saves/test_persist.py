@@ -212,7 +212,7 @@ def test_a_kill_during_the_migration_leaves_the_save_whole(tmp_path, delay):
     code = """
 text = b'[{"Goat": {"name": "' + b"x" * 30_000_000 + b'"}}]'
 print(flush=True)
-save._database.write({}, save._database.documents._replace(entities=text))
+save._database.write({}, save._database.documents | {"entities": text})
 time.sleep(60)
 """
     with child(path, code) as game:
@@ -221,4 +221,4 @@ time.sleep(60)
         game.kill()
     save, edits = open_and_close(path)
     assert (save.data["score"], edits.at([(0, 0, 0)])["high"]) == (3, -4)
-    assert (format_of(path), len(save._database.documents.entities)) in ((1, 2), (2, 30_000_024))
+    assert (format_of(path), len(save._database.documents["entities"])) in ((1, 2), (2, 30_000_024))

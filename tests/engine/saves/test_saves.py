@@ -287,3 +287,31 @@ def test_unstorable_data_is_named_and_the_rest_is_saved(path, value):
         save.close()
     save, edits = open_and_close(path)
     assert (save.data["score"], save.data["level"], edits.at([(99, 0, 0)])["high"]) == (3, [2, 0.5], -2)
+
+
+class Notes:
+    name, too_large = "notes", "Write less."
+
+    def load(self, row):
+        self.text = row
+
+    def encode(self, mistakes):
+        return self.text
+
+
+def test_a_feature_keeps_a_row_of_its_own_through_a_world_that_lacks_the_feature(tmp_path, monkeypatch):
+    save, _ = open_save(path := tmp_path / "world.tussock")
+    save.add_row(notes := Notes())
+    assert notes.text == b""
+    notes.text = b"kept"
+    save.close()
+    save, edits = open_save(path)
+    edits.dig(Sphere((0, 0, 0), 2))
+    save.close()
+
+    save, _ = open_save(path)
+    save.add_row(notes := Notes())
+    assert notes.text == b"kept"
+    monkeypatch.setattr("tussock.engine.saves.file.MAX_DATA_BYTES", 3)
+    with pytest.raises(SaveError, match="row of notes is over .* Write less."):
+        save.close()
