@@ -1,5 +1,6 @@
 """Finds the spans of a tile in the blocks of density that queries use."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from tussock.engine.queries.pool import MIXED
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config
 from tussock.systems.water.spans import SKY, SPAN, TILE, UNIT, WHOLE_AREA, Spans, TileKey, place_of
+from tussock.systems.water.surface_search import SurfaceSearch
 
 _BLOCKS_A_FRAME = 8
 _TILES_KEPT = 256
@@ -39,6 +41,7 @@ class Surveyor:
         )
         self._lowest = round(lowest) - 2 * TILE
         self._blocks = ground.blocks
+        self._search = SurfaceSearch(sampler, config.voxel_size) if math.isinf(sampler.top) else None
         self._found: dict[TileKey, dict[tuple[int, bool], _Layer]] = {}
 
     def forget(self, change: Change) -> None:
@@ -53,16 +56,36 @@ class Surveyor:
             return None
         self._found[key] = found = self._found.pop(key, {})
         if len(self._found) > _TILES_KEPT:
-            del self._found[next(iter(self._found))]
-        blocks = [(key[0], y, key[1]) for y in sorted(columns.layers(key, columns.get([key])[0]))]
-        names = [(block[1], edited and self._is_edited(block)) for block in blocks]
-        for block, name in zip(blocks, names, strict=True):
+            del self._found[oldest := next(iter(self._found))]
+            if self._search is not None:
+                self._search.forget(oldest)
+        possible = sorted(columns.layers(key, columns.get([key])[0]))
+        if (wanted := self._worth_reading(key, possible, edited, wait)) is None:
+            return None
+        layers: dict[int, _Layer | None] = {}
+        while wanted:
+            y = wanted.pop(0)
+            block = key[0], y, key[1]
+            name = y, edited and self._is_edited(block)
             if name not in found and (layer := self._read(block, name[1], wait)) is not None:
                 found[name] = layer
-        if not all(name in found for name in names):
+            layers[y] = layer = found.get(name)
+            # A spire or a shaft may go on into a layer where the sparse search did not see it.
+            if layer is not None and (len(layer.surfaces) or len(layer.walls)):
+                wanted += {y - 1, y + 1}.intersection(possible).difference(layers, wanted)
+        if len(read := [layer for y in sorted(layers) if (layer := layers[y]) is not None]) < len(layers):
             return None
-        bottom = min([self._lowest, *(block[1] * TILE for block in blocks[:1])])
-        return _spans_of(key, [found[name] for name in names], bottom * UNIT)
+        return _spans_of(key, read, min([self._lowest, *(y * TILE for y in possible[:1])]) * UNIT)
+
+    def _worth_reading(self, key: TileKey, possible: list[int], edited: bool, wait: bool) -> list[int] | None:
+        """Which of a tile's layers to start with. The lowest always counts: it says if there is a bottom."""
+        if self._search is None:
+            return list(possible)
+        if (near := self._search.layers(key, wait=wait)) is None:
+            return None
+        return possible[:1] + [
+            y for y in possible[1:] if y in near or (edited and self._is_edited((key[0], y, key[1])))
+        ]
 
     def _is_edited(self, block: Key) -> bool:
         return self._blocks.edits.touches(0, [k * TILE - 1 for k in block], TILE + 2)

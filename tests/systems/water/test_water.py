@@ -14,7 +14,9 @@ from paths import FIXTURES
 from worlds import small
 
 import tussock as tk
+from tussock.engine.gpu.readback import Readback
 from tussock.systems.water.stepper import Stepper
+from tussock.systems.water.survey import Surveyor
 from tussock.systems.water.tiles import Tiles
 
 FIXTURE = FIXTURES / "format2_water.tussock"
@@ -436,3 +438,25 @@ def test_mistakes_name_their_cause():
         with pytest.raises(tk.Error, match="water.depth"):
             world.water.depth((0, 0))
         assert world.water.depth([]).shape == (0,) and world.water.volume(tk.Box((0, 0, 0), 1e7)) == 0
+
+
+@pytest.mark.parametrize(
+    "density",
+    [
+        "max(0.1 * p.x - p.y, 2.5 - length(p - vec3f(4.0, 300.0, 4.0)))",  # a slope, and a small island
+        "select(-99.0, 99.0, p.y < select(0.0, 150.0, length(p.xz - 12.0) < 2.0))",  # a thin spire
+        "99.0",
+    ],
+)
+def test_a_field_without_a_height_range_has_the_same_spans_from_a_few_blocks(density, monkeypatch):
+    field = tk.Field(f"fn density(p: vec3f) -> f32 {{ return {density}; }}")
+    with wet(ground(density, -40, 320)) as world:
+        expected = world._app[Surveyor].spans((0, 0), edited=True, wait=True)
+    blocks, read = set(), Surveyor._read
+    monkeypatch.setattr(Surveyor, "_read", lambda *given: blocks.add(given[1]) or read(*given))
+    with wet(field) as world:
+        for _ in range(50):
+            if (found := world._app[Surveyor].spans((0, 0), edited=True, wait=False)) is not None:
+                break
+            world._app[Readback].poll(wait=True)
+        assert found.tobytes() == expected.tobytes() and 0 < len(blocks) < 12
