@@ -23,6 +23,8 @@ class PoseTable:
         self._places = [places[row] for row in self._rows]
         self._positions = [self._poses[row, POSITION] for row in self._rows]
         self._rotations = [self._poses[row, ROTATION] for row in self._rows]
+        self._watched: list[tuple[int, Transform]] = []
+        """The shared Transforms that a `PoseWatch` also has a row for, as their entities have Stamps."""
 
     def read(self) -> Floats:
         """A copy."""
@@ -35,6 +37,9 @@ class PoseTable:
 
     def write(self, rows: NDArray[np.intp], poses: Floats) -> None:
         self._poses[rows] = poses
+        for row, place in self._watched:
+            if place._row is not None:
+                place._row[:] = self._poses[row]
 
     def _share(self) -> None:
         """Takes in the arrays that have been assigned."""
@@ -44,6 +49,9 @@ class PoseTable:
             if place._position is not views[0] or place._rotation is not views[1]:
                 _copy(place, self._poses[row])
                 place._position, place._rotation = views
+        self._watched = [
+            each for each in zip(self._rows, self._places, strict=True) if each[1]._row is not None
+        ]
 
 
 def checked(poses: Floats) -> Floats:

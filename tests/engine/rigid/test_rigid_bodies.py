@@ -222,3 +222,11 @@ def test_mistakes(world, monkeypatch):
     monkeypatch.setitem(sys.modules, "rapier3d", None)
     with pytest.raises(tk.Error, match="pip install"):
         tk.RigidBody()
+
+
+def test_a_stamp_follows_the_rigid_body_that_carries_it(world):
+    entity, place, _ = drop(BALL, (0, 20, 0))
+    esper.add_component(entity, tk.Stamp(tk.Sphere((8, 0, 0), 2)))
+    run(world, 70)
+    assert place.position[1] < 16
+    assert world.terrain.density(place.position + (8, 0, 0)) > 0 > world.terrain.density((8, 20, 0))
