@@ -6,6 +6,8 @@ import pytest
 from worlds import PLANET, aim, enclosed_volume, is_closed, open_edges, small
 
 import tussock as tk
+from tussock.engine.ecs.events import Events
+from tussock.engine.edits.steps import Change
 from tussock.engine.queries.materials import MaterialFinder
 
 BALL = tk.Field("fn density(p: vec3f) -> f32 { return 50.0 - length(p); }", height_range=(-51, 51))
@@ -156,3 +158,16 @@ def test_what_is_built_keeps_its_outline_from_afar_and_mowing_refines_nothing():
         esper.delete_entity(esper.get_component(tk.Stamp)[0][0])
         world.settle()
         assert world.stats().chunks == plain
+
+
+def test_an_edit_that_fails_halfway_leaves_no_stroke_open():
+    def fail(change):
+        raise RuntimeError("a feature failed")
+
+    with small() as world:
+        world._app[Events].add(Change, fail)
+        with pytest.raises(RuntimeError) as failure:
+            world.terrain.dig(tk.Sphere((0, 0, 0), 3))
+        world._app[Events].remove(Change, fail)
+        # While the traceback is held, nothing that it refers to is cleaned up by the garbage collector.
+        assert world.terrain.undo() and failure.traceback
