@@ -11,11 +11,11 @@ from tussock.engine.ecs.events import Events
 from tussock.engine.edits import brushes
 from tussock.engine.edits.announcing import announce, announcing
 from tussock.engine.edits.steps import Change
-from tussock.engine.edits.store import Draft, EditStore
+from tussock.engine.edits.store import EditStore, PendingEdit
 from tussock.engine.errors import Error
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
-from tussock.engine.saves.changes import Courier
+from tussock.engine.saves.changes import ChangeCodec
 from tussock.engine.settings import Config
 from tussock.engine.settings.mistakes import unknown
 from tussock.engine.shapes import Shape
@@ -23,7 +23,7 @@ from tussock.engine.shaping.crumbling import Piece, find_loose
 from tussock.engine.shaping.levelling import flatten
 from tussock.engine.shaping.roads import road
 from tussock.engine.shaping.small_brushes import SmallBrushWarning
-from tussock.engine.shaping.yields import Yield, measuring
+from tussock.engine.shaping.yields import Yield, deferred_meter
 from tussock.engine.threads import locked
 
 
@@ -40,24 +40,24 @@ class Editing:
         if not isinstance(crumble, bool | np.bool_):
             raise Error(f"dig: crumble must be True or False, got a {type(crumble).__name__}.")
         store = self._get(EditStore)
-        draft = brushes.dig(store, shape)
-        measure, pieces = measuring(self._app, draft, shape), list[Piece]()
+        edit = brushes.dig(store, shape)
+        measure, pieces = deferred_meter(self._app, edit, shape), list[Piece]()
         with self._committing() as commit:
-            commit(draft)
-            if crumble and (loose := find_loose(store, self._get(Ground), self._get(MaterialFinder), draft)):
+            commit(edit)
+            if crumble and (loose := find_loose(store, self._get(Ground), self._get(MaterialFinder), edit)):
                 commit(loose.removal)
                 pieces = loose.pieces
-        self._small_brushes.check(shape, draft)
+        self._small_brushes.check(shape, edit)
         return Yield(measure, tuple(pieces))
 
     @locked
     def fill(self, shape: Shape, material: str | None = None) -> Yield:
         """Makes a shape solid. Without a `material`, the materials' own rules decide."""
         index = None if material is None else self._index("fill", material)
-        draft = brushes.fill(self._get(EditStore), shape, index)
-        measure = measuring(self._app, draft, shape, index)
-        self._commit(draft)
-        self._small_brushes.check(shape, draft)
+        edit = brushes.fill(self._get(EditStore), shape, index)
+        measure = deferred_meter(self._app, edit, shape, index)
+        self._commit(edit)
+        self._small_brushes.check(shape, edit)
         return Yield(measure)
 
     @locked
@@ -89,8 +89,8 @@ class Editing:
         """
         store, index = self._get(EditStore), None if material is None else self._index("road", material)
         with self._committing() as commit:
-            for draft in road(store, self._get(Ground), points, width, index):
-                commit(draft)
+            for edit in road(store, self._get(Ground), points, width, index):
+                commit(edit)
 
     @locked
     def cut(self, shape: Shape, *, height: float = 0.2) -> None:
@@ -130,16 +130,16 @@ class Editing:
     @locked
     def changes(self, since: int = 0) -> bytes:
         """What brings another world of the same terrain up to date from that `revision`. 0 gives all."""
-        return self._courier().pack(since)
+        return self._codec().pack(since)
 
     @locked
     def apply(self, data: bytes) -> None:
         """Makes the edits that another world's `changes` gave. Bad data raises, and changes nothing."""
-        self._announce(self._courier().apply(data))
+        self._announce(self._codec().apply(data))
 
-    def _courier(self) -> Courier:
+    def _codec(self) -> ChangeCodec:
         config = self._get(Config)
-        return Courier(self._get(EditStore), config._fingerprint, self._get(MaterialFinder).names)
+        return ChangeCodec(self._get(EditStore), config._fingerprint, self._get(MaterialFinder).names)
 
     def _index(self, what: str, material: object) -> int:
         names = self._get(MaterialFinder).names
@@ -149,15 +149,15 @@ class Editing:
         return names.index(name)
 
     @contextmanager
-    def _committing(self) -> Iterator[Callable[[Draft], None]]:
+    def _committing(self) -> Iterator[Callable[[PendingEdit], None]]:
         """Gives a function that stores an edit and sends its events. The block is one step of undo."""
         store = self._get(EditStore)
         with announcing(self._get(Events), store.voxel_size) as send, self.stroke():
-            yield lambda draft: send(store.commit(draft))
+            yield lambda edit: send(store.commit(edit))
 
-    def _commit(self, draft: Draft) -> None:
+    def _commit(self, edit: PendingEdit) -> None:
         with self._committing() as commit:
-            commit(draft)
+            commit(edit)
 
     def _announce(self, changes: list[Change]) -> bool:
         announce(changes, self._get(Events), self._get(EditStore).voxel_size)

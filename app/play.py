@@ -69,7 +69,7 @@ class DefaultControls(esper.Processor):
         self._walk.removed()
 
 
-class Playing:
+class RunSession:
     """One call of `World.run`."""
 
     def __init__(self, world: "World", screen: Screen, *, controls: bool, quit_key: str | None) -> None:

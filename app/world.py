@@ -37,7 +37,7 @@ from tussock.engine.window.view import View
 from tussock.features import add_features
 from tussock.guards import check_assignment, guarded, is_effect_list, running
 from tussock.picking import cast_rays
-from tussock.play import Playing
+from tussock.play import RunSession
 from tussock.stats import Stats, measure
 from tussock.systems.chunks import StreamChunks
 from tussock.systems.quality import change_quality
@@ -91,7 +91,7 @@ class World:
         save = lasting_path(save)
         self.config = config = on_saved_ground(config, save)
         size = checked_size("World", size)
-        self._playing: Playing | None = None
+        self._session: RunSession | None = None
         self._app = app = App()
         self._schedule, self._events = app[Schedule], app[Events]
         with app.cleanup:
@@ -171,24 +171,24 @@ class World:
             controls: Whether a game that has added no Fly, Walk, Orbit or Follow gets the default controls.
             quit_key: The key that ends it, or None. While the mouse is captured, Escape only frees that.
         """
-        if self._playing is not None:
+        if self._session is not None:
             raise Error("run: this world is running already. Call run() once, and stop() to end it.")
         with (
             guarded(self._app, self._file) as app,
-            closing(Playing(self, self._screen, controls=controls, quit_key=quit_key)) as game,
+            closing(RunSession(self, self._screen, controls=controls, quit_key=quit_key)) as game,
         ):
-            self._playing = game
+            self._session = game
             try:
                 game.run(app, str(title), self._settling())
             finally:
-                self._playing = None
+                self._session = None
         if self._file is not None and not self._app.context.closed:
             self.save()
 
     def stop(self) -> None:
         """Makes `run` return after this frame. At any other time it does nothing."""
-        if self._playing is not None:
-            self._playing.goes_on = False
+        if self._session is not None:
+            self._session.goes_on = False
 
     def step(self, dt: float = 1 / 60) -> None:
         """Runs one frame of `dt` seconds. It waits only while the GPU is two whole frames behind."""

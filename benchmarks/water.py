@@ -9,10 +9,10 @@ import tussock as tk
 from benchmarks import water_reference
 from benchmarks.harness import Options, Row, Rows, app_of, bare, milliseconds
 from tussock.systems.water import FlowWater
+from tussock.systems.water.flow_pass import FlowPass
 from tussock.systems.water.patch import WaterPatch
 from tussock.systems.water.spans import SKY, SPAN, TILE, UNIT, WHOLE_AREA, update_heads
-from tussock.systems.water.stepper import Stepper
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.tiles import WaterTiles
 
 _STEPS = 2
 """As in a frame of a game that runs at 15 frames a second, or at 60 with readbacks that take four."""
@@ -31,9 +31,9 @@ def _choppy_lake(tiles: int) -> WaterPatch:
     return WaterPatch(spans)
 
 
-def _on_gpu(stepper: Stepper, patch: WaterPatch) -> None:
-    stepper.start(patch, _STEPS)
-    stepper.finish(wait=True)
+def _on_gpu(flow_pass: FlowPass, patch: WaterPatch) -> None:
+    flow_pass.start(patch, _STEPS)
+    flow_pass.finish(wait=True)
 
 
 def run(options: Options) -> Rows:
@@ -41,7 +41,7 @@ def run(options: Options) -> Rows:
         for tiles in (9, 90):
             patch = _choppy_lake(tiles)
             works = (
-                partial(_on_gpu, app_of(world)[Stepper], patch),
+                partial(_on_gpu, app_of(world)[FlowPass], patch),
                 partial(water_reference.step, patch, _STEPS, 1),
             )
             ours, peer = (_STEPS * len(patch.spans) / ms / 1000 for ms in milliseconds(*works))
@@ -56,7 +56,7 @@ def run(options: Options) -> Rows:
             world.settle()
         flow = next(system for system in wet.systems["streaming"] if isinstance(system, FlowWater))
         draw = wet.remove_system(tk.Draw)
-        while app_of(wet)[Tiles].awake:
+        while app_of(wet)[WaterTiles].awake:
             wet.step(0.25)
         (idle,) = milliseconds(partial(flow.process, 0), repeats=100, python_only=True)
         yield Row("Python for the simulation of a sleeping lake", idle, "ms a frame")
@@ -66,5 +66,5 @@ def run(options: Options) -> Rows:
             wet.settle()
         wet.add_system(draw, "render")
         own, without = milliseconds(wet.step, dry.step, repeats=30, python_only=True)
-        work = f"Python in a frame with a stream through {len(app_of(wet)[Tiles].awake)} tiles"
+        work = f"Python in a frame with a stream through {len(app_of(wet)[WaterTiles].awake)} tiles"
         yield Row(work, own, "ms", "the same with no water", without, own / without)

@@ -4,9 +4,9 @@ import numpy as np
 
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.gpu.layout import Records
+from tussock.systems.water.flow_pass import constants_for
 from tussock.systems.water.patch import CONDUCTANCE, WaterPatch
 from tussock.systems.water.spans import STATE, STIFFNESS, TALLEST, UNIT, WHOLE_AREA
-from tussock.systems.water.stepper import constants_for
 
 Columns = dict[str, Ints]
 _MOST_PRESSURE = 1024 * UNIT

@@ -32,7 +32,7 @@ def add_colliders(app: App) -> None:
     app.add(Riders)
     first = next(iter(app[Schedule].listing()["fixed_update"]), None)
     app[Schedule].add(app.make(CarryRiders), "fixed_update", before=first)
-    app.add_systems("fixed_update", MeetColliders)
+    app.add_systems("fixed_update", ResolveCollisions)
 
 
 @dataclass
@@ -68,7 +68,7 @@ class CarryRiders(esper.Processor):
 
 
 @dataclass(eq=False)
-class MeetColliders(esper.Processor):
+class ResolveCollisions(esper.Processor):
     """Takes each body along the way that it has just come again, now with colliders and obstacles in it."""
 
     _riders: Riders

@@ -17,7 +17,7 @@ def add_processors(app: App) -> None:
     app.add_systems("update", RunProcessors)
 
 
-class _Lookout(esper.Processor):
+class _CallDetector(esper.Processor):
     """The first of esper's processors, which only the game's own call of `esper.process` reaches."""
 
     def __init__(self) -> None:
@@ -38,19 +38,19 @@ class RunProcessors(esper.Processor):
     def __init__(self, schedule: Schedule, context: EsperContext) -> None:
         self._context = context
         self._schedule = schedule
-        self._lookout = _Lookout()
+        self._detector = _CallDetector()
         self._arguments: dict[type, int | None] = {}
-        esper.add_processor(self._lookout, math.inf)  # type: ignore[arg-type]
+        esper.add_processor(self._detector, math.inf)  # type: ignore[arg-type]
 
     def process(self, dt: float) -> None:
-        lookout = self._lookout
-        lookout.ran = set()
+        detector = self._detector
+        detector.ran = set()
         for processor in esper_processors():
-            if lookout.called or not self._context.enter():
+            if detector.called or not self._context.enter():
                 return
-            if processor is not lookout and processor not in self._schedule:
+            if processor is not detector and processor not in self._schedule:
                 if (count := self._count_arguments(processor)) is not None:
-                    lookout.ran.add(id(processor))
+                    detector.ran.add(id(processor))
                     processor.process(*[dt][:count])
 
     def _count_arguments(self, processor: esper.Processor) -> int | None:

@@ -12,7 +12,7 @@ from tussock.engine.ecs.app import App, Backlog
 from tussock.engine.edits.store import EditStore
 from tussock.engine.props.index import PropIndex, PropIndices
 from tussock.engine.props.props import Props
-from tussock.engine.props.watch import Watch
+from tussock.engine.props.watch import PropWatch
 from tussock.engine.shapes import Floats
 from tussock.engine.streaming.layout import Anchors
 from tussock.engine.streaming.lod import LodPlan
@@ -32,7 +32,9 @@ class SolidProps:
 
     def __init__(self, indices: PropIndices, plan: LodPlan, edits: EditStore) -> None:
         self._index = indices.solid
-        self._watches: defaultdict[object, Watch] = defaultdict(partial(Watch, self._index, plan, edits))
+        self._watches: defaultdict[object, PropWatch] = defaultdict(
+            partial(PropWatch, self._index, plan, edits)
+        )
 
     @property
     def any(self) -> bool:
@@ -48,7 +50,7 @@ class ReadProps(esper.Processor):
 
     def __init__(self, indices: PropIndices, anchors: Anchors, plan: LodPlan, edits: EditStore) -> None:
         self._anchors, self._voxel = anchors, edits.voxel_size
-        self._watches = {index: Watch(index, plan, edits) for index in (indices.solid, indices.all)}
+        self._watches = {index: PropWatch(index, plan, edits) for index in (indices.solid, indices.all)}
 
     @locked
     def process(self, dt: float) -> None:

@@ -16,7 +16,7 @@ from tussock.engine.errors import Error
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.ground import Ground
 from tussock.engine.rigid.component import Collided, RigidBody
-from tussock.engine.rigid.simulation import Simulation
+from tussock.engine.rigid.simulation import RigidSimulation
 from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
 
@@ -32,7 +32,7 @@ class Physics:
 
     def __init__(self, app: App) -> None:
         self._get = app.__getitem__
-        self._started: Simulation | None = None
+        self._started: RigidSimulation | None = None
         app.cleanup.callback(setattr, self, "_started", None)
 
     @property
@@ -54,9 +54,9 @@ class Physics:
             raise Error(f"physics.handle: entity {entity!r} needs a Transform and a Collider.")
         return simulation.rapier.handles[entity]
 
-    def _simulation(self) -> Simulation:
+    def _simulation(self) -> RigidSimulation:
         if self._started is None:
-            self._started = Simulation(
+            self._started = RigidSimulation(
                 self._get(Ground), self._get(Obstacles), FIXED_STEP, self._get(Vertical)
             )
             self._get(Events).add(Change, self._started.edited)
@@ -77,7 +77,7 @@ class MoveRigidBodies(esper.Processor):
         if self._physics._started or esper.get_component(RigidBody):
             simulation = self._physics._simulation()
             simulation.step(np.array(self._camera.world.position))
-            if not self._events.heeds(Collided):
+            if not self._events.has_handlers(Collided):
                 simulation.rapier.drop_collisions()
             for event in list(simulation.rapier.collisions()):
                 self._events.send(event)

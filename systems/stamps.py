@@ -18,7 +18,7 @@ from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config, Landmark, Stamp
 from tussock.engine.settings.mistakes import unknown
-from tussock.engine.stamps.forms import form_of, imprint_of
+from tussock.engine.stamps.placing import local_shape, place_stamp
 from tussock.engine.stamps.poses import PoseWatch
 from tussock.engine.stamps.sites import SITES_AT_ONCE, Site, SiteFinder, Square
 from tussock.engine.streaming.layout import Anchors, Reach
@@ -31,12 +31,14 @@ _MOST_SQUARES = 32
 def add_stamps(app: App) -> None:
     config = app[Config]
     for stamp in (each for landmark in config.landmarks for each in landmark.stamps):
-        form_of(stamp.source, stamp.scale, config.voxel_size)  # A mistake shows now, and not on a journey.
-    app.add_systems("streaming", *[PlaceLandmarks] * bool(config.landmarks), PressStamps, also_in=("settle",))
+        local_shape(
+            stamp.source, stamp.scale, config.voxel_size
+        )  # A mistake shows now, and not on a journey.
+    app.add_systems("streaming", *[PlaceLandmarks] * bool(config.landmarks), ApplyStamps, also_in=("settle",))
 
 
-class PressStamps(esper.Processor):
-    """Keeps an imprint under the edits for each entity that has a Transform and a Stamp."""
+class ApplyStamps(esper.Processor):
+    """Keeps an stamp under the edits for each entity that has a Transform and a Stamp."""
 
     def __init__(self, edits: EditStore, events: Events, config: Config, backlog: Backlog) -> None:
         self._edits, self._events = edits, events
@@ -71,16 +73,16 @@ class PressStamps(esper.Processor):
         self._known, self._stale = now, self._stale | changed
 
     def _changes(self) -> Iterator[Change]:
-        """A bad stamp raises once, and then has no imprint."""
+        """A bad stamp raises once, and then has no stamp."""
         while self._stale:
-            if old := self._edits.imprints.take(entity := self._stale.pop()):
+            if old := self._edits.stamps.take(entity := self._stale.pop()):
                 yield Change("stamp", old.low, old.high, True)
             if entity in self._known:
                 place, stamp = self._known[entity]
-                new = imprint_of(
+                new = place_stamp(
                     stamp, self._poses.pose(place), self._edits.voxel_size, self._material(stamp)
                 )
-                self._edits.imprints.put(entity, new)
+                self._edits.stamps.put(entity, new)
                 yield Change("stamp", new.low, new.high, True)
 
     def _material(self, stamp: Stamp) -> int:

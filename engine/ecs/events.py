@@ -66,7 +66,7 @@ class Events:
             raise Error(f"off: {handler!r} does not handle {kind!r}. Give what `on` was given.")
         self._handlers[kind].remove(handler)
 
-    def heeds(self, kind: type) -> bool:
+    def has_handlers(self, kind: type) -> bool:
         return bool(self._handlers.get(kind))
 
     def close(self) -> None:

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE
 from tussock.engine.edits.lattice import Key, keys_between, overlap
-from tussock.engine.edits.steps import Mask, Removal
+from tussock.engine.edits.steps import Removal, SampleMask
 
 JOURNAL_BYTES = 32 << 20
 
@@ -20,14 +20,14 @@ class Journal:
         self.revision = self.oldest = 0
         self.old_bricks: set[Key] = set()
         self._old_removals: dict[bytes, bool] = {}
-        self._entries: deque[Mask | Removal] = deque()
+        self._entries: deque[SampleMask | Removal] = deque()
         self._bytes = 0
 
     def note_loaded(self) -> None:
         """All that a save held counts as the first revision."""
         self.revision = self.oldest = 1
 
-    def note(self, entry: Mask | Removal) -> None:
+    def note(self, entry: SampleMask | Removal) -> None:
         self.revision += 1
         self._entries.append(entry)
         self._bytes += entry.size

@@ -29,14 +29,14 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Mask:
+class SampleMask:
     """Some of the samples in a change's box, at a bit each."""
 
     change: Change
     bits: bytes
 
     @classmethod
-    def of(cls, change: Change, chosen: NDArray[np.bool_]) -> "Mask":
+    def of(cls, change: Change, chosen: NDArray[np.bool_]) -> "SampleMask":
         return cls(change, np.packbits(chosen).tobytes())
 
     @property
@@ -50,10 +50,10 @@ class Mask:
 
 
 @dataclass(frozen=True)
-class Patch:
+class SamplePatch:
     """Values for the samples of a mask. `samples` fills its whole box."""
 
-    mask: Mask
+    mask: SampleMask
     samples: Samples
 
     @property
@@ -81,4 +81,4 @@ class Removal:
         )
 
 
-Step = Patch | Removal
+Step = SamplePatch | Removal

@@ -12,15 +12,15 @@ from numpy.typing import ArrayLike
 
 from tussock.engine.edits.bricks import SAMPLE, UNTOUCHED, Bricks, Samples, copy_of, differs
 from tussock.engine.edits.history import History
-from tussock.engine.edits.imprints import Imprints, laid_over, over_imprints
 from tussock.engine.edits.journal import Journal
 from tussock.engine.edits.removals import MAX_REMOVALS, REMOVAL, Rows
-from tussock.engine.edits.steps import Change, Mask, Patch, Removal, Step
+from tussock.engine.edits.stamp_layer import StampLayer, laid_over, over_stamps
+from tussock.engine.edits.steps import Change, Removal, SampleMask, SamplePatch, Step
 from tussock.engine.errors import Error
 
 
 @dataclass(frozen=True)
-class Draft:
+class PendingEdit:
     """A box of samples while it is edited, and as it was `before`."""
 
     kind: str
@@ -30,9 +30,9 @@ class Draft:
 
 
 class EditStore:
-    """Brushes take a `draft`, change its samples, and `commit` it.
+    """Brushes take a `edit`, change its samples, and `commit` it.
 
-    `bricks` holds the edits alone. The methods that read give them on top of the `imprints`.
+    `bricks` holds the edits alone. The methods that read give them on top of the `stamps`.
     """
 
     def __init__(self, voxel_size: float) -> None:
@@ -42,36 +42,36 @@ class EditStore:
         """A change puts another array here."""
         self.history = History(self.run)
         self.journal = Journal()
-        self.imprints = Imprints()
+        self.stamps = StampLayer()
 
     @property
     def is_empty(self) -> bool:
-        return not (len(self.bricks) or len(self.imprints))
+        return not (len(self.bricks) or len(self.stamps))
 
     @property
     def top(self) -> float:
         """No shaped sample lies above this lattice height."""
-        return max(self.bricks.top, self.imprints.top)
+        return max(self.bricks.top, self.stamps.top)
 
-    def draft(self, kind: str, start: Sequence[int], shape: Sequence[int]) -> Draft:
+    def begin_edit(self, kind: str, start: Sequence[int], shape: Sequence[int]) -> PendingEdit:
         before = self.bricks.read(0, start, shape)
-        return Draft(kind, list(start), before, copy_of(before))
+        return PendingEdit(kind, list(start), before, copy_of(before))
 
-    def commit(self, draft: Draft, *, undoable: bool = True) -> Change:
-        changed = differs(draft.samples, draft.before)
+    def commit(self, edit: PendingEdit, *, undoable: bool = True) -> Change:
+        changed = differs(edit.samples, edit.before)
         if changed.any():
             spans = [np.flatnonzero(changed.any(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
             part = tuple(slice(int(span[0]), int(span[-1]) + 1) for span in spans)
         else:
             # An edit that alters nothing is still one step of history, so that undos match edits.
             part = tuple(slice(size // 2, size // 2 + 1) for size in changed.shape)
-        (x, y, z), (i, j, k) = draft.start, part
+        (x, y, z), (i, j, k) = edit.start, part
         low, high = (x + i.start, y + j.start, z + k.start), (x + i.stop - 1, y + j.stop - 1, z + k.stop - 1)
-        mask = Mask.of(Change(draft.kind, low, high, _moves_ground(draft)), changed[part])
-        self.bricks.write(low, draft.samples[part])
+        mask = SampleMask.of(Change(edit.kind, low, high, _moves_ground(edit)), changed[part])
+        self.bricks.write(low, edit.samples[part])
         self.journal.note(mask)
         if undoable:
-            self.history.remember(Patch(mask, _kept(draft.before[part])))
+            self.history.remember(SamplePatch(mask, _kept(edit.before[part])))
         return mask.change
 
     def remove(self, row: Rows) -> Change:
@@ -97,17 +97,17 @@ class EditStore:
         words = np.where(step.mask.chosen, step.samples.view(np.uint64), before.view(np.uint64))
         self.bricks.write(step.change.low, words.view(SAMPLE))
         self.journal.note(step.mask)
-        return Patch(step.mask, _kept(before))
+        return SamplePatch(step.mask, _kept(before))
 
     def touches(self, level: int, start: Sequence[int], size: int) -> bool:
         """Whether a cube of a level's lattice may be shaped. It errs toward True by at most a brick."""
         shape = (size, size, size)
-        return self.bricks.touches(level, start, shape) or bool(self.imprints.meeting(level, start, shape))
+        return self.bricks.touches(level, start, shape) or bool(self.stamps.meeting(level, start, shape))
 
     def read(self, level: int, start: Sequence[int], shape: Sequence[int]) -> Samples:
         """A box of a level's lattice, indexed [x, y, z]."""
         edits = self.bricks.read(level, start, shape)
-        return over_imprints(edits, self.imprints.meeting(level, start, shape), level, start)
+        return over_stamps(edits, self.stamps.meeting(level, start, shape), level, start)
 
     def region(self, level: int, start: Sequence[int], size: int) -> Samples | None:
         """The same for a cube, or None when it is untouched."""
@@ -120,19 +120,17 @@ class EditStore:
         """The samples at (n, 3) lattice points."""
         points = np.asarray(lattice, np.int64)
         edits = self.bricks.at(points)
-        return laid_over(edits, self.imprints.at(points)) if len(self.imprints) and len(points) else edits
+        return laid_over(edits, self.stamps.at(points)) if len(self.stamps) and len(points) else edits
 
     def heights(self, x: int, z: int, size: int) -> set[int]:
         """The y keys of the bricks that may be shaped, above and below a square of the lattice."""
-        return self.bricks.heights(x, z, size) | self.imprints.heights(x, z, size)
+        return self.bricks.heights(x, z, size) | self.stamps.heights(x, z, size)
 
 
-def _moves_ground(draft: Draft) -> bool:
-    if draft.kind != "apply":
-        return draft.kind not in ("cut", "plant")
-    return any(
-        (draft.samples[key] != draft.before[key]).any() for key in ("low", "high", "material", "boxed")
-    )
+def _moves_ground(edit: PendingEdit) -> bool:
+    if edit.kind != "apply":
+        return edit.kind not in ("cut", "plant")
+    return any((edit.samples[key] != edit.before[key]).any() for key in ("low", "high", "material", "boxed"))
 
 
 def _kept(samples: Samples) -> Samples:

@@ -14,7 +14,7 @@ from tussock.engine.geo.roots import RootGrid
 from tussock.engine.geo.shader_set import Layer
 from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.props.copies import normals_of, poses_of, seeds_of
-from tussock.engine.props.prop import Origin, Prop
+from tussock.engine.props.prop import Prop, PropOrigin
 from tussock.engine.queries.ground import Ground
 from tussock.engine.shapes import Floats
 
@@ -63,7 +63,7 @@ def _of_layer(copies: Rows, layer: Layer, live: LiveMaterials, ground: Ground) -
             float(headings[row]),
             material.name,
             scatter,
-            _origin=Origin(
+            _origin=PropOrigin(
                 copies[row : row + 1], layer.salt, int(axes[row]), roots[row], turns[row], material, context
             ),
         )

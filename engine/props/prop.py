@@ -19,7 +19,7 @@ from tussock.engine.shapes import Floats
 
 
 @dataclass(frozen=True)
-class Origin:
+class PropOrigin:
     """What it takes to remove a prop, or to draw it again, after its chunk has gone."""
 
     copy: Rows
@@ -53,7 +53,7 @@ class Prop:
     heading: float = field(compare=False)
     material: str = field(compare=False)
     geoshader: Scatter = field(compare=False, repr=False)
-    _origin: Origin = field(compare=False, repr=False, kw_only=True)
+    _origin: PropOrigin = field(compare=False, repr=False, kw_only=True)
 
     @property
     def rotation(self) -> NDArray[np.float64]:

@@ -17,7 +17,7 @@ from tussock.engine.streaming.octree import Node
 _AROUND = [*product((-1, 0, 1), repeat=3)]
 
 
-class Watch:
+class PropWatch:
     """It covers the cube that each thing is in, and the 26 around that. A cube is an octree's node.
 
     While a cube's chunks are being read, it keeps the props that it had.

@@ -11,7 +11,7 @@ from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, ov
 from tussock.engine.edits.steps import Change
 from tussock.engine.edits.store import EditStore
 from tussock.engine.queries.columns import Columns
-from tussock.engine.queries.pool import SIDE, Pool
+from tussock.engine.queries.pool import SIDE, BlockPool
 from tussock.engine.queries.source import BLOCK, DensitySource
 from tussock.engine.shapes import Floats
 
@@ -27,7 +27,7 @@ _MAX_MISSED = 256
 _BODY_BLOCKS_A_STEP = 8
 
 
-class Pattern:
+class SamplePattern:
     """A box of samples to read at each of many places."""
 
     def __init__(self, *shape: int) -> None:
@@ -35,8 +35,8 @@ class Pattern:
         self.steps = (self.offsets @ _STRIDES)[:, None]
 
 
-POINT = Pattern(1, 1, 1)
-CELL = Pattern(2, 2, 2)
+POINT = SamplePattern(1, 1, 1)
+CELL = SamplePattern(2, 2, 2)
 
 
 def interpolate(corners: NDArray[np.floating], x: Floats, y: Floats, z: Floats) -> Floats:
@@ -64,7 +64,7 @@ class Blocks:
     def __init__(self, source: DensitySource, edits: EditStore, voxel_size: float) -> None:
         self._source = source
         self.edits = edits
-        self.pool = Pool()
+        self.pool = BlockPool()
         self.columns = Columns(source, edits, voxel_size)
         self.requested: set[Key] = set()
         self.arrivals = 0
@@ -75,7 +75,7 @@ class Blocks:
         """All is air above this height."""
         return max(self.columns.top, self.edits.top + 1)
 
-    def read(self, starts: Ints, pattern: Pattern) -> Densities:
+    def read(self, starts: Ints, pattern: SamplePattern) -> Densities:
         """The (samples, n) densities of a pattern that starts at each of n points and stays in its block."""
         keys = starts >> _SHIFT
         slots = self.pool.find(keys)
@@ -159,7 +159,7 @@ class Blocks:
                 self._apply_edits(key, in_block, self.edits.read(0, corner, size))
                 self.pool.classify(self.pool.slots[key])
 
-    def _gather(self, slots: Ints, starts: Ints, pattern: Pattern) -> Densities:
+    def _gather(self, slots: Ints, starts: Ints, pattern: SamplePattern) -> Densities:
         first = slots * SIDE**3 + (starts & (BLOCK - 1)) @ _STRIDES
         values: Densities = self.pool.density.reshape(-1).take(first + pattern.steps)
         return values

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.planet.frames import Frames
 from tussock.engine.queries.blocks import Blocks
-from tussock.engine.queries.tracing import Pieces, first_solid
+from tussock.engine.queries.tracing import RaySegments, first_solid
 from tussock.engine.shapes import Floats
 from tussock.engine.vectors import dot, lengths, unit
 
@@ -92,8 +92,8 @@ class Bodies:
         share, normal = np.full(count, np.inf), np.zeros((count, 3))
         if count:
             rays = self.frames.world_points(points), self.frames.to_world(points, moves)
-            pieces = Pieces(*rays, np.arange(count), np.zeros(count), np.ones(count))
-            rows, shares, slope = first_solid(self.blocks, pieces)
+            segments = RaySegments(*rays, np.arange(count), np.zeros(count), np.ones(count))
+            rows, shares, slope = first_solid(self.blocks, segments)
             share[rows], normal[rows] = shares, -unit(slope)
         return share, self.frames.to_local(points, normal)
 

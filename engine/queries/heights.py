@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from tussock.engine.edits.lattice import Ints
-from tussock.engine.queries.blocks import Blocks, Densities, Pattern
+from tussock.engine.queries.blocks import Blocks, Densities, SamplePattern
 from tussock.engine.queries.columns import ColumnKey
 from tussock.engine.queries.pool import MIXED, SIDE, NotCached
 from tussock.engine.queries.source import BLOCK
 from tussock.engine.shapes import Floats
 
-_SHAFT = Pattern(2, SIDE, 2)
+_SHAFT = SamplePattern(2, SIDE, 2)
 _SHAFTS_A_READ = 8192
 _LAYERS_A_WAIT = 32
 

@@ -37,7 +37,7 @@ _AT_ONCE = 2**15
 
 
 @dataclass(eq=False)
-class Lookup:
+class MaterialLookup:
     """The materials at one point or at (n, 3), to be found when they are first read."""
 
     positions: ArrayLike
@@ -67,7 +67,7 @@ class MaterialFinder:
         self._sampler = sampler
         self._edits = edits
         self._materials: Sequence[Material] = ()
-        self._unread = WeakSet[Lookup]()
+        self._unread = WeakSet[MaterialLookup]()
         self._kernel: Kernel | None = None
 
     def close(self) -> None:
@@ -103,11 +103,11 @@ class MaterialFinder:
         """The surface shows the paint of the sample beneath it."""
         return self._edits.at(np.round(positions / self._source.voxel - 0.5 * normals))["material"]
 
-    def look_up(self, positions: Floats, normals: Floats) -> Lookup:
+    def look_up(self, positions: Floats, normals: Floats) -> MaterialLookup:
         """As `find`, but only the paint is read now, which is all that an edit can change."""
         return self._lookup(positions, normals, self.paint_at(positions, normals))
 
-    def look_up_one(self, position: Vector, normal: Vector) -> Lookup:
+    def look_up_one(self, position: Vector, normal: Vector) -> MaterialLookup:
         if self._edits.is_empty:
             return self._lookup(position, normal, NO_MATERIAL)
         beneath = [
@@ -115,7 +115,7 @@ class MaterialFinder:
         ]
         return self._lookup(position, normal, self._edits.read(0, beneath, (1, 1, 1))["material"])
 
-    def answer(self, lookups: list[Lookup]) -> None:
+    def answer(self, lookups: list[MaterialLookup]) -> None:
         """All in one wait."""
         names = np.array(self.names)[
             self.find(
@@ -143,8 +143,8 @@ class MaterialFinder:
             found[rows] = self._on_gpu(at[rows], normals[rows])
         return found
 
-    def _lookup(self, positions: ArrayLike, normals: ArrayLike, paint: ArrayLike) -> Lookup:
-        self._unread.add(lookup := Lookup(positions, normals, paint, self))
+    def _lookup(self, positions: ArrayLike, normals: ArrayLike, paint: ArrayLike) -> MaterialLookup:
+        self._unread.add(lookup := MaterialLookup(positions, normals, paint, self))
         return lookup
 
     def _fill_in_from_cache(self, found: NDArray[np.int64], at: Floats, normals: Floats) -> None:

@@ -35,7 +35,7 @@ class NotCached(Exception):
     """A single query needs a block that is not in the pool."""
 
 
-class Pool:
+class BlockPool:
     """Slots for blocks, reused least recently read first."""
 
     def __init__(self) -> None:

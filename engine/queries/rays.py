@@ -12,7 +12,7 @@ from tussock.engine.queries import single
 from tussock.engine.queries.blocks import Blocks
 from tussock.engine.queries.pool import AIR, MIXED, SOLID, TILE, NotCached
 from tussock.engine.queries.source import BLOCK
-from tussock.engine.queries.tracing import Pieces, first_solid
+from tussock.engine.queries.tracing import RaySegments, first_solid
 from tussock.engine.shapes import Floats
 from tussock.engine.vectors import dot, unit
 
@@ -20,12 +20,12 @@ MAX_TRAVEL = 65536
 """A ray misses once it has gone this many voxels below the top of the terrain without a hit."""
 
 _OVERSHOOT, _AT_THE_END = 1e-3, 1e-6
-"""Reaching a little farther gives a ray of no length a piece, and finds a surface at the very end."""
+"""Reaching a little farther gives a ray of no length a segment, and finds a surface at the very end."""
 _FEW = 8  # So many rays are quicker one at a time.
 _FIRST_STRIDE, _MAX_STRIDE = 64, 1024
 _VOXELS_A_STRIDE = 1 << 18  # Over all rays together, which bounds the memory of a stride.
 _RAYS_A_BATCH = _VOXELS_A_STRIDE // _FIRST_STRIDE
-_FIRST_PIECES, _NOT_WORTH_ROUNDS = 2, 2048
+_FIRST_SEGMENTS, _NOT_WORTH_ROUNDS = 2, 2048
 _AROUND = np.stack([np.eye(3), -np.eye(3)])[:, None] / 2
 
 
@@ -64,12 +64,12 @@ def _cast_batch(blocks: Blocks, origins: Floats, directions: Floats, reach: Floa
     found, stride = np.full(len(origins), np.inf), _FIRST_STRIDE
     while len(rays := np.flatnonzero((start < end) & (found == np.inf))):
         stop = np.minimum(start[rays] + min(stride, _VOXELS_A_STRIDE // len(rays)), end[rays])
-        pieces = Pieces(origins, directions, rays, start[rays], stop).split(BLOCK)
-        slots = blocks.pool.find(pieces.cells() // BLOCK)
+        segments = RaySegments(origins, directions, rays, start[rays], stop).split(BLOCK)
+        slots = blocks.pool.find(segments.cells() // BLOCK)
         cached = slots >= 0
         # Cached blocks go first, so that a ray waits only for ground that lies before its hit.
-        _trace_cached(blocks, pieces[cached], slots[cached], found)
-        _trace_absent(blocks, pieces[~cached & (pieces.start < found[pieces.ray])], found)
+        _trace_cached(blocks, segments[cached], slots[cached], found)
+        _trace_absent(blocks, segments[~cached & (segments.start < found[segments.ray])], found)
         start[rays], stride = stop, min(2 * stride, _MAX_STRIDE)
     return np.where(found <= reach + _AT_THE_END, np.minimum(found, reach), np.inf)
 
@@ -83,29 +83,29 @@ def _below(top: float, origins: Floats, directions: Floats) -> tuple[Floats, Flo
     return start, np.where(rise > 0, crossing, np.inf)
 
 
-def _trace_cached(blocks: Blocks, pieces: Pieces, slots: Ints, found: Floats) -> None:
+def _trace_cached(blocks: Blocks, segments: RaySegments, slots: Ints, found: Floats) -> None:
     pool = blocks.pool
-    pieces = _unskipped(pieces, pool.states[slots]).split(TILE)
-    if len(pieces):
-        cells = pieces.cells()
+    segments = _unskipped(segments, pool.states[slots]).split(TILE)
+    if len(segments):
+        cells = segments.cells()
         slots, (x, y, z) = pool.find(cells // BLOCK), (cells % BLOCK // TILE).T
-        # Rounding can leave a sliver of a piece in the next block, whose own piece covers it.
+        # Rounding can leave a sliver of a segment in the next block, whose own segment covers it.
         _record_in_rounds(
-            blocks, _unskipped(pieces, np.where(slots < 0, AIR, pool.tiles[slots, x, y, z])), found
+            blocks, _unskipped(segments, np.where(slots < 0, AIR, pool.tiles[slots, x, y, z])), found
         )
 
 
-def _trace_absent(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
+def _trace_absent(blocks: Blocks, segments: RaySegments, found: Floats) -> None:
     for size in (TILE, 1):
-        if not len(pieces):
+        if not len(segments):
             return
-        keys, which = unique_rows(pieces.cells() // BLOCK)
+        keys, which = unique_rows(segments.cells() // BLOCK)
         low, high = _bounds(blocks, keys)[which].T
-        heights = np.stack([pieces.at(pieces.start)[:, 1], pieces.at(pieces.end)[:, 1]])
+        heights = np.stack([segments.at(segments.start)[:, 1], segments.at(segments.end)[:, 1]])
         states = np.select([heights.min(axis=0) > high, heights.max(axis=0) < low], [AIR, SOLID], MIXED)
-        pieces = _unskipped(pieces, states).split(size)
+        segments = _unskipped(segments, states).split(size)
     # In one go, because each read of these may wait.
-    _record(blocks, pieces, found)
+    _record(blocks, segments, found)
 
 
 def _bounds(blocks: Blocks, keys: Ints) -> Floats:
@@ -122,26 +122,26 @@ def _bounds(blocks: Blocks, keys: Ints) -> Floats:
     return bounds
 
 
-def _unskipped(pieces: Pieces, states: NDArray[np.integer]) -> Pieces:
-    """Drop the pieces in air, and those behind one that is solid throughout."""
+def _unskipped(segments: RaySegments, states: NDArray[np.integer]) -> RaySegments:
+    """Drop the segments in air, and those behind one that is solid throughout."""
     solid = states == SOLID
-    blocked = np.full(len(pieces.origins), np.inf)
-    np.minimum.at(blocked, pieces.ray[solid], pieces.start[solid])
-    return pieces[(states != AIR) & (pieces.start <= blocked[pieces.ray])]
+    blocked = np.full(len(segments.origins), np.inf)
+    np.minimum.at(blocked, segments.ray[solid], segments.start[solid])
+    return segments[(states != AIR) & (segments.start <= blocked[segments.ray])]
 
 
-def _record_in_rounds(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
-    few = _FIRST_PIECES
-    while len(pieces):
-        # Most rays hit in their first few pieces, and then the rest need no tracing.
-        rank = np.arange(len(pieces)) - pieces.ray.searchsorted(pieces.ray)
-        now = (rank < few) | (len(pieces) < _NOT_WORTH_ROUNDS)
-        _record(blocks, pieces[now], found)
-        pieces, few = pieces[~now & (pieces.start < found[pieces.ray])], 2 * few
+def _record_in_rounds(blocks: Blocks, segments: RaySegments, found: Floats) -> None:
+    few = _FIRST_SEGMENTS
+    while len(segments):
+        # Most rays hit in their first few segments, and then the rest need no tracing.
+        rank = np.arange(len(segments)) - segments.ray.searchsorted(segments.ray)
+        now = (rank < few) | (len(segments) < _NOT_WORTH_ROUNDS)
+        _record(blocks, segments[now], found)
+        segments, few = segments[~now & (segments.start < found[segments.ray])], 2 * few
 
 
-def _record(blocks: Blocks, pieces: Pieces, found: Floats) -> None:
-    """Lower `found` to each ray's first hit in these pieces."""
-    if len(pieces):
-        rays, distances, _ = first_solid(blocks, pieces)
+def _record(blocks: Blocks, segments: RaySegments, found: Floats) -> None:
+    """Lower `found` to each ray's first hit in these segments."""
+    if len(segments):
+        rays, distances, _ = first_solid(blocks, segments)
         found[rays] = np.minimum(found[rays], distances)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 from tussock.engine.limits import Vector
 from tussock.engine.queries.blocks import Blocks
-from tussock.engine.queries.pool import AIR, TILE, Corners, NotCached, Pool
+from tussock.engine.queries.pool import AIR, TILE, BlockPool, Corners, NotCached
 from tussock.engine.queries.source import BLOCK
 
 Cubic = tuple[float, float, float, float]
@@ -19,13 +19,13 @@ _HALVINGS = 6
 """As many as the two rounds of eighths in `tracing`."""
 
 
-def density(pool: Pool, x: float, y: float, z: float) -> float:
+def density(pool: BlockPool, x: float, y: float, z: float) -> float:
     """The trilinear density."""
     i, j, k = math.floor(x), math.floor(y), math.floor(z)
     return _interpolate(pool.corners(i, j, k), x - i, y - j, z - k)
 
 
-def gradient(pool: Pool, x: float, y: float, z: float) -> Vector:
+def gradient(pool: BlockPool, x: float, y: float, z: float) -> Vector:
     """The gradient of `density`."""
     i, j, k = math.floor(x), math.floor(y), math.floor(z)
     return _gradient(pool.corners(i, j, k), x - i, y - j, z - k)
@@ -37,7 +37,7 @@ def unit(x: float, y: float, z: float) -> Vector:
     return x / length, y / length, z / length
 
 
-def normal(pool: Pool, point: Vector, direction: Vector) -> Vector:
+def normal(pool: BlockPool, point: Vector, direction: Vector) -> Vector:
     """The smooth normal where a ray hits, or the way back along the ray where the density is level."""
     x, y, z = point
     found = unit(
@@ -66,7 +66,7 @@ def cast(blocks: Blocks, origin: Vector, direction: Vector, start: float, end: f
 
 
 def first_solid(
-    pool: Pool, origin: Vector, direction: Vector, start: float = 0.0, end: float = 1.0
+    pool: BlockPool, origin: Vector, direction: Vector, start: float = 0.0, end: float = 1.0
 ) -> tuple[float, Vector] | None:
     """The least t at which a short ray is in the ground, and the gradient there. It visits every cell."""
     (ox, oy, oz), (dx, dy, dz) = origin, direction

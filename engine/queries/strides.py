@@ -13,7 +13,7 @@ from tussock.engine.queries import physics, single
 from tussock.engine.queries.bodies import ESCAPE, FEELER_REACH, FEELER_RISE, SKIN, SPINE_LAG
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.physics import GAP, MAX_MOVE, MAX_SIZE
-from tussock.engine.queries.pool import NotCached, Pool
+from tussock.engine.queries.pool import BlockPool, NotCached
 
 FEW_BODIES = 8
 """More than these are quicker together in arrays."""
@@ -97,7 +97,7 @@ def _steer(velocity: Vector, walk: Vector, body: Body, dt: float) -> Vector:
     return x * kept, rise, z * kept
 
 
-def _hold_ground(pool: Pool, feet: Vector, move: Vector, size: _Size, fall: float) -> None:
+def _hold_ground(pool: BlockPool, feet: Vector, move: Vector, size: _Size, fall: float) -> None:
     """Keeps the blocks around the body and ahead of it. Asking for absent ones is left to `physics`."""
     reach = 2 * size.radius + size.step + abs(fall) + 3 * math.hypot(*move) + ESCAPE + 1
     low, high = [], []
@@ -114,7 +114,7 @@ def _spine(y: float, height: float) -> list[float]:
     return [low, *range(math.floor(low) + 1, math.ceil(high)), high]
 
 
-def _has_room(pool: Pool, feet: Vector, pace: float, size: _Size) -> bool:
+def _has_room(pool: BlockPool, feet: Vector, pace: float, size: _Size) -> bool:
     """Whether the body is not buried, and feels no wall."""
     x, y, z = feet
     points = [(x, joint, z) for joint in _spine(y, size.height - 2 * SKIN)]
@@ -128,7 +128,7 @@ def _has_room(pool: Pool, feet: Vector, pace: float, size: _Size) -> bool:
     return all(single.density(pool, *point) <= 0 for point in points)
 
 
-def _is_clear(pool: Pool, feet: Vector, move: Vector, height: float) -> bool:
+def _is_clear(pool: BlockPool, feet: Vector, move: Vector, height: float) -> bool:
     """Whether no point of the spine meets ground on its way."""
     (x, y, z), (dx, rise, dz) = feet, move
     low, *inner, high = _spine(y, height)
@@ -139,7 +139,7 @@ def _is_clear(pool: Pool, feet: Vector, move: Vector, height: float) -> bool:
     return not any(single.first_solid(pool, (x, joint, z), (dx, dy, dz)) for joint, dy in rises)
 
 
-def _walk(pool: Pool, feet: Vector, dx: float, dz: float, size: _Size) -> Stride | None:
+def _walk(pool: BlockPool, feet: Vector, dx: float, dz: float, size: _Size) -> Stride | None:
     x, y, z = feet
     if not (dx or dz) and single.density(pool, x, y - SKIN, z) > 0:
         return Stride(feet, (0.0, 0.0, 0.0), True)
@@ -154,7 +154,7 @@ def _walk(pool: Pool, feet: Vector, dx: float, dz: float, size: _Size) -> Stride
     return _land(pool, (x + dx, y + rise, z + dz), (dx, 0.0, dz), min(3 * pace, 1) + SKIN, size)
 
 
-def _fly(pool: Pool, feet: Vector, velocity: Vector, fall: float, size: _Size) -> Stride | None:
+def _fly(pool: BlockPool, feet: Vector, velocity: Vector, fall: float, size: _Size) -> Stride | None:
     (x, y, z), (dx, dy, dz) = feet, velocity
     if not _is_clear(pool, feet, (dx, dy - fall / 2, dz), size.height):
         return None
@@ -162,7 +162,7 @@ def _fly(pool: Pool, feet: Vector, velocity: Vector, fall: float, size: _Size) -
     return Stride(end, velocity, False) if dy > fall else _land(pool, end, velocity, 0, size)
 
 
-def _land(pool: Pool, feet: Vector, velocity: Vector, stick: float, size: _Size) -> Stride | None:
+def _land(pool: BlockPool, feet: Vector, velocity: Vector, stick: float, size: _Size) -> Stride | None:
     """Stands the body on the ground at its feet or up to `stick` below. None if that is steep."""
     (x, y, z), depth = feet, SKIN + GAP + stick
     if (found := single.first_solid(pool, (x, y + SKIN, z), (0.0, -depth, 0.0))) is None:

@@ -19,7 +19,7 @@ _EIGHTHS = np.linspace(0, 1, 9)[:, None]
 
 
 @dataclass(frozen=True)
-class Pieces:
+class RaySegments:
     """Stretches of rays, in order along each: `origins[ray] + t * directions[ray]` from `start` to `end`."""
 
     origins: Floats
@@ -31,19 +31,19 @@ class Pieces:
     def __len__(self) -> int:
         return len(self.ray)
 
-    def __getitem__(self, rows: Ints | NDArray[np.bool_]) -> "Pieces":
-        return Pieces(self.origins, self.directions, self.ray[rows], self.start[rows], self.end[rows])
+    def __getitem__(self, rows: Ints | NDArray[np.bool_]) -> "RaySegments":
+        return RaySegments(self.origins, self.directions, self.ray[rows], self.start[rows], self.end[rows])
 
     def at(self, t: Floats) -> Floats:
-        """The point of each piece's ray at `t`."""
+        """The point of each segment's ray at `t`."""
         return self.origins.take(self.ray, axis=0) + t[:, None] * self.directions.take(self.ray, axis=0)
 
     def cells(self) -> Ints:
-        """The cell that holds the middle of each piece."""
+        """The cell that holds the middle of each segment."""
         return np.floor(self.at((self.start + self.end) / 2)).astype(np.int64)
 
-    def split(self, size: int) -> "Pieces":
-        """Cut the pieces wherever they cross a grid of cubes of edge `size`."""
+    def split(self, size: int) -> "RaySegments":
+        """Cut the segments wherever they cross a grid of cubes of edge `size`."""
         if not len(self):
             return self
         directions = self.directions.take(self.ray, axis=0)
@@ -58,29 +58,31 @@ class Pieces:
         cuts = np.hstack([start, np.minimum(start + cuts, end), end])
         cuts.sort(axis=1)
         row, column = np.nonzero(cuts[:, 1:] > cuts[:, :-1])
-        return Pieces(self.origins, self.directions, self.ray[row], cuts[row, column], cuts[row, column + 1])
+        return RaySegments(
+            self.origins, self.directions, self.ray[row], cuts[row, column], cuts[row, column + 1]
+        )
 
 
-def first_solid(blocks: Blocks, pieces: Pieces) -> tuple[Ints, Floats, Floats]:
-    """The rays whose pieces meet ground, the least `t` at which each does, and the gradient there."""
-    pieces = pieces.split(1)
-    cells = pieces.cells()
+def first_solid(blocks: Blocks, segments: RaySegments) -> tuple[Ints, Floats, Floats]:
+    """The rays whose segments meet ground, the least `t` at which each does, and the gradient there."""
+    segments = segments.split(1)
+    cells = segments.cells()
     corners = blocks.read(cells, CELL)
     rows = np.flatnonzero(corners.max(axis=0) > 0)
-    pieces, cells, corners = pieces[rows], cells[rows], corners[:, rows].astype(np.float64)
-    entry = np.clip(pieces.at(pieces.start) - cells, 0, 1).T
-    across = np.clip(pieces.at(pieces.end) - cells, 0, 1).T - entry
+    segments, cells, corners = segments[rows], cells[rows], corners[:, rows].astype(np.float64)
+    entry = np.clip(segments.at(segments.start) - cells, 0, 1).T
+    across = np.clip(segments.at(segments.end) - cells, 0, 1).T - entry
     cubic = _TO_CUBIC @ interpolate(corners[:, None], *(entry[:, None] + across[:, None] * _THIRDS))
 
     knots = _monotone_knots(cubic)
     rows = np.flatnonzero((_evaluate(cubic, knots) > 0).any(axis=0))
     if not len(rows):
         return rows, np.zeros(0), np.zeros((0, 3))
-    rays = pieces.ray[rows]
+    rays = segments.ray[rows]
     rows = rows[np.concatenate([[True], rays[1:] != rays[:-1]])]
-    share, pieces = _first_root(cubic[:, rows], knots[:, rows]), pieces[rows]
+    share, segments = _first_root(cubic[:, rows], knots[:, rows]), segments[rows]
     slope = gradient(corners[:, rows], *(entry[:, rows] + across[:, rows] * share))
-    return pieces.ray, pieces.start + share * (pieces.end - pieces.start), slope
+    return segments.ray, segments.start + share * (segments.end - segments.start), slope
 
 
 def _evaluate(cubic: Floats, s: Floats) -> Floats:

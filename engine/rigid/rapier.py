@@ -42,7 +42,7 @@ class Rapier:
         self.handles: dict[int, Any] = {}
         self._bodies: dict[int, Any] = {}
         self._reported: dict[int, list[float]] = {}
-        self._matter: dict[int, tuple[float, float, float]] = {}
+        self._materials: dict[int, tuple[float, float, float]] = {}
         self._pressed: set[tuple[int, int | None]] = set()
 
     def step(self) -> None:
@@ -76,7 +76,7 @@ class Rapier:
         self.place(entity, pose)
 
     def remove(self, entity: int) -> None:
-        for table in (self._bodies, self._reported, self._matter):
+        for table in (self._bodies, self._reported, self._materials):
             table.pop(entity, None)
         self.world.remove_body(self.handles.pop(entity))
 
@@ -102,11 +102,11 @@ class Rapier:
             body.linvel, body.angvel = tuple(velocity), tuple(spin)
             body.wake_up()
 
-    def set_matter(self, entity: int, mass: float, friction: float, bounce: float) -> None:
-        if self._matter.get(entity) != (mass, friction, bounce):
+    def set_material(self, entity: int, mass: float, friction: float, bounce: float) -> None:
+        if self._materials.get(entity) != (mass, friction, bounce):
             body = self._bodies[entity]
             shape = self.world.colliders[body.colliders[0]]
-            shape.mass, shape.friction, shape.restitution = self._matter[entity] = mass, friction, bounce
+            shape.mass, shape.friction, shape.restitution = self._materials[entity] = mass, friction, bounce
             shape.contact_force_event_threshold = mass * _LEAST_HIT / self._step
             body.recompute_mass_properties_from_colliders(self.world.colliders)
             body.wake_up()
@@ -132,7 +132,7 @@ class Rapier:
     @property
     def all_asleep(self) -> bool:
         """Of the entities' dynamic bodies."""
-        return all(self._bodies[entity].is_sleeping for entity in self._matter)
+        return all(self._bodies[entity].is_sleeping for entity in self._materials)
 
     def awake_poses(self, entities: Iterable[int]) -> tuple[NDArray[np.bool_], Floats]:
         """Which of these are awake, and the poses of those."""

@@ -36,7 +36,7 @@ _OVERSHOOT = 256
 
 
 @dataclass
-class Courier:
+class ChangeCodec:
     """`terrain` is the fingerprint of the world's terrain, and `materials` names its materials in order."""
 
     store: EditStore
@@ -86,11 +86,11 @@ class Courier:
         for corner in corners:  # A damaged save raises now, and not halfway.
             store.region(0, corner, BRICK)
         for corner, bits in zip(corners, bricks["mask"], strict=True):
-            draft, mask = store.draft("apply", corner, BRICK_SHAPE), np.unpackbits(bits).view(bool)
-            draft.samples.reshape(-1)[mask] = samples[done : (done := done + int(mask.sum()))]
+            edit, mask = store.begin_edit("apply", corner, BRICK_SHAPE), np.unpackbits(bits).view(bool)
+            edit.samples.reshape(-1)[mask] = samples[done : (done := done + int(mask.sum()))]
             # What is there already makes no revision, so two worlds do not pass it back and forth.
-            if differs(draft.samples, draft.before).any():
-                changes.append(store.commit(draft, undoable=False))
+            if differs(edit.samples, edit.before).any():
+                changes.append(store.commit(edit, undoable=False))
         for row, removed in {each["row"].tobytes(): bool(each["removed"]) for each in props}.items():
             if removed != (row in gone):
                 changes.append(store.run(Removal.of("apply", np.frombuffer(row, REMOVAL), removed)).change)

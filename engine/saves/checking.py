@@ -35,7 +35,7 @@ def check_pages(db: sqlite3.Connection, contents: Mapping[str, int]) -> None:
         raise Damage("some of its bricks are missing or altered")
 
 
-class Checker:
+class BackgroundCheck:
     """Checks the pages through a connection of its own, and then each brick through the `shared` one."""
 
     def __init__(

@@ -18,7 +18,7 @@ import numpy as np
 
 from tussock.engine.edits.lattice import Ints, Key
 from tussock.engine.errors import SaveError
-from tussock.engine.saves.checking import BRICK_ROWS, Checker, check_pages, checked_record
+from tussock.engine.saves.checking import BRICK_ROWS, BackgroundCheck, check_pages, checked_record
 from tussock.engine.saves.failures import explained
 from tussock.engine.saves.lock import WriterLock
 from tussock.engine.saves.records import Damage, Record, parse, unpack
@@ -71,7 +71,7 @@ class Database:
         self.unwritable: str | None = None
         """Why it cannot be written, if that is known."""
         self._turn = threading.Lock()
-        self._checker: Checker | None = None
+        self._checker: BackgroundCheck | None = None
         with explained(path, "open"), ExitStack() as stack:
             self._check_place()
             self._lock(stack)
@@ -232,7 +232,7 @@ class Database:
                 if number < _UNPACKED_AT_OPEN:
                     unpack(record)
         else:
-            self._checker = Checker(self._path, self.contents, self._db, self._turn)
+            self._checker = BackgroundCheck(self._path, self.contents, self._db, self._turn)
             stack.callback(self._checker.stop)
 
     def _create(self) -> None:

@@ -31,7 +31,7 @@ _SHAPES: dict[str, Any] = {
 
 
 @dataclass
-class Dormant:
+class UnclaimedComponents:
     """Saved components of an entity whose classes have not been named yet. They are saved as they are."""
 
     components: Stored
@@ -79,7 +79,9 @@ class SavedEntities:
                 _component(name, stored[name], named[name], classes) for name in stored.keys() & named.keys()
             ]
 
-        woken = [(entity, each, made(each.components)) for entity, each in esper.get_component(Dormant)]
+        woken = [
+            (entity, each, made(each.components)) for entity, each in esper.get_component(UnclaimedComponents)
+        ]
         claimed = [
             (each, made(each) + _engine_components(each, self.engine_components))
             for each in self._unclaimed
@@ -87,8 +89,8 @@ class SavedEntities:
         ]
         self._kinds, self._classes = self._kinds | named, classes
         self._unclaimed = [each for each in self._unclaimed if not each.keys() & named.keys()]
-        for entity, dormant, components in woken:
-            dormant.components = self._unnamed(dormant.components)
+        for entity, unclaimed, components in woken:
+            unclaimed.components = self._unnamed(unclaimed.components)
             for component in components:
                 esper.add_component(entity, component)
         return [entity for entity, _, components in woken if components] + [
@@ -97,8 +99,12 @@ class SavedEntities:
 
     def encode(self, mistakes: list[str]) -> bytes:
         entities = list(self._unclaimed)
-        for components in self._context.components_of_any([*self._kinds.values(), Dormant]).values():
-            stored: Stored = dict(components[Dormant].components) if Dormant in components else {}
+        for components in self._context.components_of_any(
+            [*self._kinds.values(), UnclaimedComponents]
+        ).values():
+            stored: Stored = (
+                dict(components[UnclaimedComponents].components) if UnclaimedComponents in components else {}
+            )
             for name, kind in self._kinds.items():
                 if kind in components:
                     stored[name] = encode_fields(components[kind], self._classes, mistakes)
@@ -117,7 +123,11 @@ class SavedEntities:
         return json.dumps(entities, separators=(",", ":")).encode()
 
     def _create(self, components: list[object], rest: Stored) -> int:
-        return esper.create_entity(*components, Dormant(rest)) if rest else esper.create_entity(*components)
+        return (
+            esper.create_entity(*components, UnclaimedComponents(rest))
+            if rest
+            else esper.create_entity(*components)
+        )
 
     def _unnamed(self, stored: Stored) -> Stored:
         return {

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.edits.brushes import densities, set_density
 from tussock.engine.edits.lattice import Ints, connected
-from tussock.engine.edits.store import Draft, EditStore
+from tussock.engine.edits.store import EditStore, PendingEdit
 from tussock.engine.meshing.mesh_data import MeshData
 from tussock.engine.meshing.volume import mesh_volume
 from tussock.engine.queries.ground import Ground
@@ -17,7 +17,7 @@ from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.shapes import Floats
 
 LOOSE_REACH = 28
-"""Voxels beyond a dig's draft. Ground that reaches farther counts as held."""
+"""Voxels beyond a dig's edit. Ground that reaches farther counts as held."""
 _CRUMB = 4
 """A piece of fewer samples just vanishes."""
 
@@ -49,19 +49,21 @@ class Piece:
 
 
 class LooseGround(NamedTuple):
-    removal: Draft
+    removal: PendingEdit
     """The edit that takes all of the loose ground away."""
     pieces: list[Piece]
     """The parts that are more than crumbs, largest first."""
 
 
-def find_loose(store: EditStore, ground: Ground, finder: MaterialFinder, dug: Draft) -> LooseGround | None:
+def find_loose(
+    store: EditStore, ground: Ground, finder: MaterialFinder, dug: PendingEdit
+) -> LooseGround | None:
     """The ground that a dig has cut loose, if any. The dig must be committed already."""
     # If the ground close round the dig is still one body, nothing farther can have lost its hold.
     for reach in (0, LOOSE_REACH):
         low, size = np.subtract(dug.start, reach), np.add(dug.samples.shape, 2 * reach)
-        draft = store.draft("dig", low.tolist(), size.tolist())
-        density = densities(draft, ground.density_at)
+        edit = store.begin_edit("dig", low.tolist(), size.tolist())
+        density = densities(edit, ground.density_at)
         bodies = label(density > 0)
         held = [face for axis in range(3) for face in np.unique(bodies.take((0, -1), axis))]
         touched = np.setdiff1d(bodies[(slice(reach + 1, -reach - 1),) * 3], [0])
@@ -79,8 +81,8 @@ def find_loose(store: EditStore, ground: Ground, finder: MaterialFinder, dug: Dr
         found = finder.find(places, np.tile((0.0, 1.0, 0.0), (len(points), 1)), paint)
         name, corner = finder.names[np.bincount(found).argmax()], places.min(axis=0) - voxel
         pieces.append(Piece(places.mean(axis=0), len(points) * voxel**3, name, own, corner, voxel))
-    set_density(draft, np.isin(bodies, loose), density, np.full(density.shape, -voxel))
-    return LooseGround(draft, sorted(pieces, key=lambda piece: -piece.volume))
+    set_density(edit, np.isin(bodies, loose), density, np.full(density.shape, -voxel))
+    return LooseGround(edit, sorted(pieces, key=lambda piece: -piece.volume))
 
 
 def label(solid: NDArray[np.bool_]) -> Ints:

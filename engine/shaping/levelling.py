@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.edits.brushes import around, densities, set_density, set_grass
 from tussock.engine.edits.clamps import BAND
-from tussock.engine.edits.store import Draft, EditStore
+from tussock.engine.edits.store import EditStore, PendingEdit
 from tussock.engine.limits import check_number
 from tussock.engine.queries.ground import Ground
 from tussock.engine.shapes import Floats, Shape, bounds, checked_shape
@@ -14,7 +14,9 @@ MAX_SHOULDER = 32
 """Voxels."""
 
 
-def flatten(store: EditStore, ground: Ground, shape: Shape, height: float, shoulder: float | None) -> Draft:
+def flatten(
+    store: EditStore, ground: Ground, shape: Shape, height: float, shoulder: float | None
+) -> PendingEdit:
     """Inside the shape all is solid below `height` and air above. Round it, that fades into the ground."""
     voxel, half = store.voxel_size, bounds(checked_shape("flatten", shape))[1]
     height = check_number("flatten: height", height)
@@ -23,12 +25,12 @@ def flatten(store: EditStore, ground: Ground, shape: Shape, height: float, shoul
         "flatten: shoulder", usual if shoulder is None else shoulder, 0, MAX_SHOULDER * voxel
     )
     # The samples just outside take part in the surface just inside.
-    draft, away = around(store, "flatten", shape, 1 + width / voxel)
+    edit, away = around(store, "flatten", shape, 1 + width / voxel)
     weight = fading(away - 1, width / voxel)
-    depth = height - (draft.start[1] + np.arange(away.shape[1]))[:, None] * voxel
-    level_to(draft, densities(draft, ground.density_at), np.broadcast_to(depth, away.shape), weight)
-    set_grass(draft, "growth", np.maximum(away, np.abs(depth) / voxel - BAND), 0)
-    return draft
+    depth = height - (edit.start[1] + np.arange(away.shape[1]))[:, None] * voxel
+    level_to(edit, densities(edit, ground.density_at), np.broadcast_to(depth, away.shape), weight)
+    set_grass(edit, "growth", np.maximum(away, np.abs(depth) / voxel - BAND), 0)
+    return edit
 
 
 def fading(away: Floats, width: Floats | float) -> Floats:
@@ -37,6 +39,6 @@ def fading(away: Floats, width: Floats | float) -> Floats:
     return 1 - way * way * (3 - 2 * way)
 
 
-def level_to(draft: Draft, current: NDArray[np.floating], depth: Floats, weight: Floats) -> None:
+def level_to(edit: PendingEdit, current: NDArray[np.floating], depth: Floats, weight: Floats) -> None:
     """Blends the density toward `depth`, the metres below the new surface."""
-    set_density(draft, weight > 0, current, current + weight * (depth - current))
+    set_density(edit, weight > 0, current, current + weight * (depth - current))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from tussock.engine.edits.brushes import set_grass
 from tussock.engine.edits.clamps import BAND
 from tussock.engine.edits.lattice import Ints, box_points
-from tussock.engine.edits.store import Draft, EditStore
+from tussock.engine.edits.store import EditStore, PendingEdit
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_finite, check_number, check_position
 from tussock.engine.queries.ground import Ground
@@ -26,8 +26,8 @@ _TILE, _STRIDE = 32, 2
 
 def road(
     store: EditStore, ground: Ground, points: ArrayLike, width: float, material: int | None
-) -> Iterator[Draft]:
-    """A draft for each square of ground that it crosses. They do not overlap."""
+) -> Iterator[PendingEdit]:
+    """A pending edit for each square of ground that it crosses. They do not overlap."""
     voxel = store.voxel_size
     half = check_number("road: width", width, voxel / 2, MAX_WIDTH * voxel) / voxel / 2
     line = centre_line(_waypoints(points, ground) / voxel)
@@ -97,7 +97,7 @@ def _nearest(columns: Ints, line: Floats, segments: Ints) -> tuple[Floats, Float
 
 def _tile(
     store: EditStore, ground: Ground, columns: Ints, away: Floats, level: Floats, material: int | None
-) -> Draft:
+) -> PendingEdit:
     """`away` is from the road's edge."""
     voxel, near = store.voxel_size, away < 1 + _SHOULDERS[1]
     rise = np.zeros(len(columns))
@@ -106,7 +106,7 @@ def _tile(
     sideways = fading(away - 1, np.clip(2 + 1.8 * np.abs(rise), *_SHOULDERS))
     low, high = level + np.minimum(rise, 0) - BAND, level + np.maximum(rise, 0) + BAND
     heights = np.arange(np.floor(low[near].min()), high[near].max() + 1, dtype=np.int64)
-    draft = store.draft(
+    edit = store.begin_edit(
         "road", [int(columns[0, 0]), int(heights[0]), int(columns[0, 1])], (_TILE, len(heights), _TILE)
     )
 
@@ -116,10 +116,10 @@ def _tile(
     y, depth = heights[:, None], upright(level) - heights[:, None]
     weight = upright(sideways) * ((y >= upright(low)) & (y <= upright(high)))
     current = np.zeros(weight.shape)
-    current[weight > 0] = ground.density_at(np.argwhere(weight > 0) + draft.start)
-    level_to(draft, current, depth * voxel, weight)
+    current[weight > 0] = ground.density_at(np.argwhere(weight > 0) + edit.start)
+    level_to(edit, current, depth * voxel, weight)
     surface = np.maximum(upright(away), np.abs(depth) - BAND)
-    set_grass(draft, "growth", surface - 0.5, 0)
+    set_grass(edit, "growth", surface - 0.5, 0)
     if material is not None:
-        draft.samples["material"][surface <= 0] = material
-    return draft
+        edit.samples["material"][surface <= 0] = material
+    return edit

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from tussock.engine.edits.store import Draft
+from tussock.engine.edits.store import PendingEdit
 from tussock.engine.queries.blocks import interpolate
 from tussock.engine.shapes import Shape, bounds, depth_of
 
@@ -20,26 +20,26 @@ class SmallBrushWarning:
         self._voxel = voxel_size
         self._misses = 0
 
-    def check(self, shape: Shape, draft: Draft) -> None:
+    def check(self, shape: Shape, edit: PendingEdit) -> None:
         """Call it straight from `dig` or `fill`, so that the warning names the game's own line."""
         voxel = self._voxel
         if self._misses == _MISSES_BEFORE_WARNING or depth_of(shape) >= _SURE_RADIUS * voxel:
             return
-        self._misses = self._misses + 1 if _missed(shape, draft, voxel) else 0
+        self._misses = self._misses + 1 if _missed(shape, edit, voxel) else 0
         if self._misses == _MISSES_BEFORE_WARNING:
             warnings.warn(
-                f"{draft.kind}: a brush {2 * depth_of(shape):g} m thick keeps missing the ground's samples, "
+                f"{edit.kind}: a brush {2 * depth_of(shape):g} m thick keeps missing the ground's samples, "
                 f"which are {voxel:g} m apart. Give it a radius of {_SURE_RADIUS * voxel:g} m or more, "
                 "or use a smaller voxel_size.",
                 stacklevel=4,
             )
 
 
-def _missed(shape: Shape, draft: Draft, voxel: float) -> bool:
+def _missed(shape: Shape, edit: PendingEdit, voxel: float) -> bool:
     """Whether the brush turned no sample between air and ground, and had no effect even at its own centre."""
-    bound, sign = ("high", -1) if draft.kind == "dig" else ("low", 1)
-    cell, within = np.divmod(bounds(shape)[0] / voxel - draft.start, 1)
-    corners = draft.samples[bound][tuple(slice(at, at + 2) for at in cell.astype(int))].astype(float)
+    bound, sign = ("high", -1) if edit.kind == "dig" else ("low", 1)
+    cell, within = np.divmod(bounds(shape)[0] / voxel - edit.start, 1)
+    corners = edit.samples[bound][tuple(slice(at, at + 2) for at in cell.astype(int))].astype(float)
     reached = sign * interpolate(corners.ravel(), *within) > 0.15 * voxel
-    turned = np.any((draft.samples[bound] > 0) != (draft.before[bound] > 0))
+    turned = np.any((edit.samples[bound] > 0) != (edit.before[bound] > 0))
     return not (turned or reached)

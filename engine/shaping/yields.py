@@ -11,9 +11,9 @@ from tussock.engine.ecs.app import App
 from tussock.engine.edits.bricks import NO_MATERIAL, differs
 from tussock.engine.edits.brushes import densities
 from tussock.engine.edits.clamps import BAND
-from tussock.engine.edits.imprints import Imprint, over_imprints
 from tussock.engine.edits.smoothing import nearest_paint
-from tussock.engine.edits.store import Draft, EditStore
+from tussock.engine.edits.stamp_layer import PlacedStamp, over_stamps
+from tussock.engine.edits.store import EditStore, PendingEdit
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder, normals_from
 from tussock.engine.queries.sampler import Sampler
@@ -39,11 +39,11 @@ class Yield:
         pieces: What `dig(crumble=True)` cut loose, largest first. `volume` does not count them.
     """
 
-    _measure: Callable[[], "Measure"] = field(repr=False)
+    _measure: Callable[[], "YieldMeter"] = field(repr=False)
     pieces: tuple[Piece, ...] = ()
 
     @cached_property
-    def _measured(self) -> "Measure":
+    def _measured(self) -> "YieldMeter":
         return self._measure()
 
     @property
@@ -57,26 +57,28 @@ class Yield:
         return self._measured.by_material()
 
 
-def measuring(app: App, draft: Draft, shape: Shape, material: int | None = None) -> Callable[[], "Measure"]:
+def deferred_meter(
+    app: App, edit: PendingEdit, shape: Shape, material: int | None = None
+) -> Callable[[], "YieldMeter"]:
     """Notes the stamps as they are, since they may have moved by the time that the game asks."""
-    imprints = app[EditStore].imprints.meeting(0, draft.start, draft.before.shape)
-    return partial(Measure, app, draft, shape, material, imprints)
+    stamps = app[EditStore].stamps.meeting(0, edit.start, edit.before.shape)
+    return partial(YieldMeter, app, edit, shape, material, stamps)
 
 
-class Measure:
+class YieldMeter:
     """Compares a shape with the ground as it was, on a grid that is finer than the lattice."""
 
     @locked
     def __init__(
-        self, app: App, draft: Draft, shape: Shape, material: int | None, imprints: list[Imprint]
+        self, app: App, edit: PendingEdit, shape: Shape, material: int | None, stamps: list[PlacedStamp]
     ) -> None:
-        self._app, self._draft, self._material = app, draft, material
+        self._app, self._edit, self._material = app, edit, material
         ground, self.volume = app[Ground], 0.0
-        if not differs(draft.samples, draft.before).any():
+        if not differs(edit.samples, edit.before).any():
             return
-        voxel, sides = ground.voxel_size, draft.before.shape
-        natural = densities(draft, app[Sampler].sample)
-        self._before = before = over_imprints(draft.before, imprints, 0, draft.start)
+        voxel, sides = ground.voxel_size, edit.before.shape
+        natural = densities(edit, app[Sampler].sample)
+        self._before = before = over_stamps(edit.before, stamps, 0, edit.start)
         self._density = np.clip(natural, before["low"], before["high"])
         inner = np.subtract(sides, 2 * BAND - 1)
         self._split = split = int(np.clip((_MOST_POINTS / inner.prod()) ** (1 / 3), 1, _FINEST))
@@ -89,10 +91,10 @@ class Measure:
         )
         solid = np.maximum(np.minimum(_coverage(self._finer(natural, _linear)), high), low)
         x, y, z = np.ix_(
-            *((axis + start) * voxel for axis, start in zip(self._axes, draft.start, strict=True))
+            *((axis + start) * voxel for axis, start in zip(self._axes, edit.start, strict=True))
         )
         inside = np.clip(0.5 - distance(shape, x, y, z) * split / voxel, 0, 1)
-        self._moved = np.maximum(inside - (1 - solid if draft.kind == "dig" else solid), 0)
+        self._moved = np.maximum(inside - (1 - solid if edit.kind == "dig" else solid), 0)
         self.volume = float(self._moved.sum() * (voxel / split) ** 3)
 
     @locked
@@ -115,11 +117,11 @@ class Measure:
         at = np.stack([axis[index] for axis, index in zip(self._axes, (x, y, z), strict=True)], axis=1)
         at += (turns[:, None] * _EVEN_STEPS % 1 - 0.5) / self._split
         nearest, paint = tuple(np.rint(at).astype(np.int64).T), self._before["material"]
-        digging = self._draft.kind == "dig"
+        digging = self._edit.kind == "dig"
         paint = np.where(self._density > 0, paint, nearest_paint(paint))[nearest]
-        surface = self._density if digging else np.maximum(self._density, self._draft.samples["low"])
+        surface = self._density if digging else np.maximum(self._density, self._edit.samples["low"])
         down = np.moveaxis(np.array(np.gradient(surface)), 0, -1)[nearest]
-        positions = (at + self._draft.start) * self._app[Ground].voxel_size
+        positions = (at + self._edit.start) * self._app[Ground].voxel_size
         return finder.find(positions, normals_from(down), paint if digging else np.full(len(at), NO_MATERIAL))
 
     def _finer(

@@ -55,7 +55,7 @@ class Outlines:
         low, size = [int(each - reach) for each in point], int(2 * reach) + 1
         keys = self._edits.bricks.keys_in(low, [each + size for each in low])
         corners = BRICK * keys[np.array([self._is_built(tuple(key)) for key in keys.tolist()], bool)]
-        stamps = self._edits.imprints.boxes(low, (size,) * 3)
+        stamps = self._edits.stamps.boxes(low, (size,) * 3)
         return np.concatenate([np.stack([corners, corners + BRICK - 1], axis=1), stamps])
 
     def _is_built(self, key: Key) -> bool:

@@ -17,17 +17,17 @@ from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.file import SaveFile, Saving
 from tussock.engine.settings import Config
 from tussock.engine.threads import locked
-from tussock.systems.water.drawing import DrawnWater
+from tussock.systems.water.drawing import WaterSurface
 from tussock.systems.water.floating import FloatRigidBodies
-from tussock.systems.water.gauge import Gauge
+from tussock.systems.water.flow_pass import FlowPass
 from tussock.systems.water.handle import Water
 from tussock.systems.water.patch import STEPS_A_SECOND
+from tussock.systems.water.sampler import WaterSampler
 from tussock.systems.water.simulation import WaterSimulation
+from tussock.systems.water.span_finder import SpanFinder
 from tussock.systems.water.spring import Outlet, Spring, outlets
-from tussock.systems.water.stepper import Stepper
 from tussock.systems.water.storage import WaterStorage
-from tussock.systems.water.survey import Surveyor
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.tiles import WaterTiles
 
 __all__ = ["Spring", "Water", "add_water"]
 
@@ -40,12 +40,12 @@ def add_water(app: App, file: SaveFile | None) -> Water:
     if app[Config].water != "flowing":
         app.add_systems("update", WarnOfSprings)
         return Water(app)
-    for kind in (Surveyor, Tiles, Stepper, WaterSimulation, Gauge, DrawnWater):
+    for kind in (SpanFinder, WaterTiles, FlowPass, WaterSimulation, WaterSampler, WaterSurface):
         app.add(kind)
     app[Events].add(Change, app[WaterSimulation].edited)
-    app[Waterline].immersion = app[Gauge]
-    app[FrameState].surface_over = app[Gauge].surface_over
-    app[gfx.Scene].add(app[DrawnWater])
+    app[Waterline].immersion = app[WaterSampler]
+    app[FrameState].surface_over = app[WaterSampler].surface_over
+    app[gfx.Scene].add(app[WaterSurface])
     if file is not None:
         file.add_row(app.make(WaterStorage))
         app[Events].add(Saving, lambda _: app[WaterSimulation].catch_up())
@@ -77,7 +77,7 @@ class FlowWater(esper.Processor):
     """Has the GPU take the steps that are owed, and meshes the water that has moved."""
 
     _simulation: WaterSimulation
-    _drawn: DrawnWater
+    _surface: WaterSurface
     _clock: Clock
 
     @locked
@@ -86,7 +86,7 @@ class FlowWater(esper.Processor):
         self._simulation.advance(wait=not self._clock.stepping)
         # While frames are twice as frequent as steps, they take turns to start a batch and to mesh.
         if was_busy or not self._simulation.busy or dt * STEPS_A_SECOND > 0.6:
-            self._drawn.remesh(_MESHED_A_FRAME if self._clock.stepping else None)
+            self._surface.remesh(_MESHED_A_FRAME if self._clock.stepping else None)
 
 
 @dataclass(eq=False)

@@ -20,7 +20,7 @@ from tussock.engine.render.targets import Targets
 from tussock.engine.settings import Config
 from tussock.systems.water.spans import FILM, TILE, TileKey, around
 from tussock.systems.water.surface import VERTEX, mesh_water
-from tussock.systems.water.tiles import Tiles, WaterTile
+from tussock.systems.water.tiles import WaterTile, WaterTiles
 
 _MASK_SIDE = 256
 """Tiles round the eye in which the open sea leaves the drawing to the tiles' own quads."""
@@ -64,10 +64,12 @@ class _QuadBuffer:
         encoder.draw_indexed(6 * self.count)
 
 
-class DrawnWater(Drawable):
+class WaterSurface(Drawable):
     """Quads that changed lately have buffers of their own, so that a stream does not upload every lake."""
 
-    def __init__(self, tiles: Tiles, renderer: WorldRenderer, resources: Resources, config: Config) -> None:
+    def __init__(
+        self, tiles: WaterTiles, renderer: WorldRenderer, resources: Resources, config: Config
+    ) -> None:
         super().__init__("water", private.TRANSPARENT - 100)
         self._tiles, self._renderer, self._resources = tiles, renderer, resources
         self._sea_level, self._voxel = config.sea_level, config.voxel_size
@@ -76,7 +78,7 @@ class DrawnWater(Drawable):
         self._still, self._moving = ([_QuadBuffer(resources) for _ in self._quads] for _ in range(2))
         self._meshed: dict[TileKey, WaterTile | None] = {}
         self._lately: set[TileKey] = set()
-        self._inland: set[TileKey] = set()
+        self._disturbed: set[TileKey] = set()
         self._mask_centre: TileKey | None = None
         self._mask = resources.buffer("inland_tiles", _MASK_SIDE**2 // 8)
         self._pipelines: WeakKeyDictionary[Targets, dict[str, DrawPipeline]] = WeakKeyDictionary()
@@ -107,8 +109,8 @@ class DrawnWater(Drawable):
             for key in keys:
                 kept.pop(key, None)
             kept |= new
-        if inland := {key for key in keys if tiles[key].inland} - self._inland:
-            self._inland, self._mask_centre = self._inland | inland, None
+        if disturbed := {key for key in keys if tiles[key].disturbed} - self._disturbed:
+            self._disturbed, self._mask_centre = self._disturbed | disturbed, None
 
         regroup = not keys <= self._lately
         if regroup:
@@ -120,9 +122,9 @@ class DrawnWater(Drawable):
 
     def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
         x, _, z = (renderer.state.record["origin"] // TILE).tolist()
-        if self._inland and (x, z) != self._mask_centre:
+        if self._disturbed and (x, z) != self._mask_centre:
             self._mask_centre, mask = (x, z), np.zeros((_MASK_SIDE, _MASK_SIDE), bool)
-            places = np.array([*self._inland]) - (x, z) + _MASK_SIDE // 2
+            places = np.array([*self._disturbed]) - (x, z) + _MASK_SIDE // 2
             mask[tuple(places[((places >= 0) & (places < _MASK_SIDE)).all(axis=1)].T)] = True
             self._resources.write(self._mask, np.packbits(mask, bitorder="little"))
 
@@ -176,7 +178,7 @@ def _looks_same(tile: WaterTile, meshed: WaterTile | None) -> bool:
         return tile.is_natural
     new, old = tile.spans, meshed.spans
     return (
-        tile.inland == meshed.inland
+        tile.disturbed == meshed.disturbed
         and len(new) == len(old)
         and all((new[name] == old[name]).all() for name in ("floor", "roof", "gap", "falling"))
         and np.abs(new["head"] - old["head"]).max(initial=0) < FILM

@@ -14,8 +14,8 @@ from tussock.engine.rigid.component import RigidBody
 from tussock.engine.rigid.rapier import GRAVITY
 from tussock.engine.shapes import Floats, Shape
 from tussock.engine.threads import locked
-from tussock.systems.water.gauge import Gauge
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.sampler import WaterSampler
+from tussock.systems.water.tiles import WaterTiles
 
 _DENSITY = 1000.0
 _LIGHTEST = 0.15
@@ -28,8 +28,8 @@ _OCTANTS = np.array([*product((-0.5, 0.5), repeat=3)])
 class FloatRigidBodies(esper.Processor):
     """Lifts each eighth of a rigid body by the weight of the water that it displaces."""
 
-    _gauge: Gauge
-    _tiles: Tiles
+    _sampler: WaterSampler
+    _tiles: WaterTiles
     _idle: object = field(default=None, init=False)
     """The water and the bodies as they were when none of them last needed a push."""
 
@@ -42,7 +42,7 @@ class FloatRigidBodies(esper.Processor):
         if now == self._idle:
             return
         reaches = np.array([reach for reach, _ in now[2]])
-        near = np.flatnonzero(self._gauge.may_be_wet(positions, reaches)).tolist()
+        near = np.flatnonzero(self._sampler.may_be_wet(positions, reaches)).tolist()
         if not (found := [found[row] for row in near if not _has_sunk(*found[row][1:])]):
             self._idle = now
             return
@@ -55,7 +55,7 @@ class FloatRigidBodies(esper.Processor):
         # Each eighth is taken to be as tall as it is now, and is measured at its foot.
         tall = np.linalg.norm(axes[:, 1], axis=1)[:, None]
         feet = centres[:, None] + arms - tall[..., None] * (0, 0.5, 0)
-        water = self._gauge(feet.reshape(-1, 3))
+        water = self._sampler(feet.reshape(-1, 3))
         sunk = np.clip(water.depth.reshape(-1, 8) / tall, 0, 1)
         currents = water.current.reshape(-1, 8, 3)
         for row in np.flatnonzero(sunk.any(axis=1)).tolist():

@@ -18,7 +18,7 @@ from tussock.engine.threads import locked
 from tussock.systems.water.pouring import empty, pour, volume_in
 from tussock.systems.water.simulation import WaterSimulation
 from tussock.systems.water.spans import TILE, UNIT, Spans, TileKey, joined, parted, tiles_between
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.tiles import WaterTiles
 
 MAX_REACH = 256
 """Voxels that a shape may reach sideways from its centre."""
@@ -61,7 +61,11 @@ class Water:
     def volume(self, shape: Shape) -> float:
         """Cubic metres of water in a shape."""
         middle, half = self._bounds("water.volume", shape)
-        simulation, tiles, voxel = self._get(WaterSimulation), self._get(Tiles), self._get(Config).voxel_size
+        simulation, tiles, voxel = (
+            self._get(WaterSimulation),
+            self._get(WaterTiles),
+            self._get(Config).voxel_size,
+        )
         simulation.catch_up()
         if (middle[1] - half[1]) * UNIT < tiles.sea:
             keys = self._tiles_under("water.volume", shape)
@@ -75,29 +79,33 @@ class Water:
         return sum(volume_in(tiles[key].spans, shape, voxel) for key in keys) * voxel**3 / UNIT
 
     def _change(self, what: str, shape: Shape, change: Callable[[Spans, Shape, float], None]) -> None:
-        keys, tiles, voxel = self._tiles_under(what, shape), self._get(Tiles), self._get(Config).voxel_size
+        keys, tiles, voxel = (
+            self._tiles_under(what, shape),
+            self._get(WaterTiles),
+            self._get(Config).voxel_size,
+        )
         middle, half = self._bounds(what, shape)
 
-        def order(wait: bool) -> bool:
+        def update(wait: bool) -> bool:
             if not tiles.prepare(keys, wait=wait):
                 return False
             if (middle[1] - half[1]) * UNIT < tiles.sea:
                 tiles.disturb(keys)
             change(spans := joined(parts := [tiles[key].spans for key in keys]), shape, voxel)
             for key, part in zip(keys, parted(spans, parts), strict=True):
-                tiles.put_with_sea(key, part, inland=tiles[key].inland)
+                tiles.put_filling_sea(key, part, disturbed=tiles[key].disturbed)
             tiles.awake |= keys
-            tiles.pours -= 1
+            tiles.pending_pours -= 1
             return True
 
-        tiles.pours += 1
-        self._get(WaterSimulation).order(order)
+        tiles.pending_pours += 1
+        self._get(WaterSimulation).enqueue(update)
         if not self._get(Clock).stepping:
             self._get(WaterSimulation).advance(wait=True)
 
     def _checked_against_ground(self, points: Floats) -> Floats:
         """Where no tile is known, the sea is only in air, and only under the open sky is that certain."""
-        tiles, ground = self._get(Tiles), self._get(Ground)
+        tiles, ground = self._get(WaterTiles), self._get(Ground)
         keys, which = unique_rows(np.rint(points[:, ::2] / ground.voxel_size).astype(np.int64) // TILE)
         unknown = np.array([(x, z) not in tiles for x, z in keys.tolist()])[which]
         in_rock = np.zeros(len(points), bool)

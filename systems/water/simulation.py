@@ -15,12 +15,12 @@ from tussock.engine.ecs.schedule import Clock
 from tussock.engine.edits.steps import Change
 from tussock.engine.gpu.layout import round_up
 from tussock.engine.streaming.layout import Anchors
+from tussock.systems.water.flow_pass import FlowPass
 from tussock.systems.water.patch import STEPS_A_SECOND, WaterPatch
+from tussock.systems.water.span_finder import SpanFinder
 from tussock.systems.water.spans import TILE, UNIT, TileKey, around, joined, tiles_between
 from tussock.systems.water.spring import Outlet, connect
-from tussock.systems.water.stepper import Stepper
-from tussock.systems.water.survey import Surveyor
-from tussock.systems.water.tiles import Tiles, WaterTile
+from tussock.systems.water.tiles import WaterTile, WaterTiles
 
 MOST_AWAKE = 32
 """Tiles that are stepped at once, the nearest to a viewer first."""
@@ -32,18 +32,18 @@ _REACH_STEP = 8
 """Batches of nearly the same length get the same tiles, so that their patch can be kept."""
 _MOST_OWED = 4 * STEPS_A_SECOND
 
-Order = Callable[[bool], bool]
+TileUpdate = Callable[[bool], bool]
 """A change to the tiles. It is told whether it may wait for the GPU, and says whether it is done."""
 
 
 class WaterSimulation:
     def __init__(
-        self, tiles: Tiles, surveyor: Surveyor, stepper: Stepper, anchors: Anchors, clock: Clock
+        self, tiles: WaterTiles, span_finder: SpanFinder, flow_pass: FlowPass, anchors: Anchors, clock: Clock
     ) -> None:
-        self._tiles, self._surveyor, self._stepper = tiles, surveyor, stepper
+        self._tiles, self._span_finder, self._flow_pass = tiles, span_finder, flow_pass
         self._anchors, self._clock = anchors, clock
-        self._owed = self._owed_before_orders = 0
-        self._orders: deque[Order] = deque()
+        self._owed = self._owed_before_updates = 0
+        self._updates: deque[TileUpdate] = deque()
         self._outlets: list[Outlet] = []
         self._patch: WaterPatch | None = None
         self._in_patch: dict[TileKey, WaterTile] = {}
@@ -54,17 +54,17 @@ class WaterSimulation:
     @property
     def busy(self) -> bool:
         """Whether the GPU has a batch."""
-        return self._stepper.busy
+        return self._flow_pass.busy
 
     def tick(self) -> None:
         """One more step is due."""
         self._owed = min(self._owed + 1, _MOST_OWED)
 
-    def order(self, order: Order) -> None:
+    def enqueue(self, update: TileUpdate) -> None:
         """It is carried out at this moment of the water's time, or with an earlier one that still waits."""
-        if not self._orders:
-            self._owed_before_orders = self._owed
-        self._orders.append(order)
+        if not self._updates:
+            self._owed_before_updates = self._owed
+        self._updates.append(update)
 
     def use_outlets(self, outlets: list[Outlet]) -> None:
         def change(wait: bool) -> bool:
@@ -72,12 +72,12 @@ class WaterSimulation:
             self._outlets, self._in_patch = outlets, {}
             return True
 
-        self.order(change)
+        self.enqueue(change)
 
     def edited(self, change: Change) -> None:
         if not change.reshapes:
             return
-        self._surveyor.forget(change)
+        self._span_finder.forget(change)
         tiles, keys = self._tiles, tiles_between(np.subtract(change.low, 1), np.add(change.high, 1))
 
         def refit(wait: bool) -> bool:
@@ -88,25 +88,25 @@ class WaterSimulation:
             return True
 
         is_low = (change.low[1] - 1) * UNIT < tiles.sea
-        if is_low or self._orders or any(key in tiles for key in keys):
-            self.order(refit)
+        if is_low or self._updates or any(key in tiles for key in keys):
+            self.enqueue(refit)
             if change.kind != "dig" and not self._clock.stepping:  # A room dug in new rock is then dry.
                 self.advance(wait=True)
 
     def advance(self, *, wait: bool) -> None:
         """Does what can be done without waiting for the GPU or, with `wait`, catches up with the clock."""
-        while not self._stepper.busy or self._collect(wait):
-            while self._orders and not self._owed_before_orders:
-                if not self._orders[0](wait):
+        while not self._flow_pass.busy or self._collect(wait):
+            while self._updates and not self._owed_before_updates:
+                if not self._updates[0](wait):
                     return
-                self._orders.popleft()
+                self._updates.popleft()
             if not (awake := self._nearest_awake()):
-                self._owed = self._owed - self._owed_before_orders if self._orders else 0
-                self._owed_before_orders = 0
-                if not self._orders:
+                self._owed = self._owed - self._owed_before_updates if self._updates else 0
+                self._owed_before_updates = 0
+                if not self._updates:
                     return
                 continue
-            steps = min(self._owed_before_orders or self._owed, _LONGEST_BATCH)
+            steps = min(self._owed_before_updates or self._owed, _LONGEST_BATCH)
             if not (steps or wait) and self._clock.dt:  # The tiles are prepared once, when a step is due.
                 return
             version = self._tiles.version
@@ -118,25 +118,25 @@ class WaterSimulation:
             ):
                 if not steps:
                     return
-                self._stepper.start(self._patch_of(sorted(keys)), steps)
+                self._flow_pass.start(self._patch_of(sorted(keys)), steps)
                 self._stepped = awake
                 self._owed -= steps
-                self._owed_before_orders = max(self._owed_before_orders - steps, 0)
+                self._owed_before_updates = max(self._owed_before_updates - steps, 0)
                 if not wait:
                     return
 
     def catch_up(self) -> None:
         """Before a query. Within a frame it waits only for changes that the game has just made."""
-        if not self._clock.stepping or self._tiles.pours:
+        if not self._clock.stepping or self._tiles.pending_pours:
             self.advance(wait=True)
 
     def prepare_now(self, keys: set[TileKey]) -> None:
         """For a query of tiles that may be unknown, after `catch_up`."""
-        self._tiles.prepare(keys - self._tiles.keys() if self._stepper.busy else keys, wait=True)
+        self._tiles.prepare(keys - self._tiles.keys() if self._flow_pass.busy else keys, wait=True)
 
     def close(self) -> None:
         """The save is closed later, and must have what the game poured in its last frames."""
-        if self._tiles.pours:
+        if self._tiles.pending_pours:
             self.advance(wait=True)
 
     def _nearest_awake(self) -> set[TileKey]:
@@ -164,7 +164,7 @@ class WaterSimulation:
         keys, reach = set(awake), round_up(steps or 1, _REACH_STEP)
         for key in awake:
             tile = self._tiles.get(key)
-            keys |= around({key}) if tile is None or tile.inland else tile.tiles_within(reach)
+            keys |= around({key}) if tile is None or tile.disturbed else tile.tiles_within(reach)
         for x, z, *_ in (outlet for outlet in self._outlets if outlet.tile in awake):
             keys |= tiles_between((x - reach, 0, z - reach), (x + reach, 0, z + reach))
         return keys
@@ -187,13 +187,13 @@ class WaterSimulation:
 
     def _collect(self, wait: bool) -> bool:
         """Takes in the batch under way, if it has ended. A tile in which nothing happened falls asleep."""
-        if self._patch is None or (result := self._stepper.finish(wait=wait)) is None:
+        if self._patch is None or (result := self._flow_pass.finish(wait=wait)) is None:
             return False
         stirred, start = self._patch.take(*result), 0
         for key, tile in self._in_patch.items():
             part = slice(start, start := start + len(tile.spans))
             if stirred[part].any():
-                self._tiles.put(key, joined([self._patch.spans[part]]), inland=tile.inland)
+                self._tiles.put(key, joined([self._patch.spans[part]]), disturbed=tile.disturbed)
                 self._tiles.awake.add(key)
                 self._in_patch[key] = self._tiles[key]
             elif key in self._stepped:

@@ -10,10 +10,10 @@ from tussock.engine.edits.bricks import BRICK
 from tussock.engine.edits.store import EditStore
 from tussock.engine.saves.records import Damage
 from tussock.systems.water.spans import SKY, SPAN, STATE, TILE, UNIT, Spans, TileKey, column_ids
-from tussock.systems.water.tiles import Tiles, WaterTile
+from tussock.systems.water.tiles import WaterTile, WaterTiles
 
 _HEADER = struct.Struct("<ii?II")
-"""A tile's x and z, whether it is `inland`, its number of spans, and the bytes that they take."""
+"""A tile's x and z, whether it is `disturbed`, its number of spans, and the bytes that they take."""
 _MOST_SPANS = 1 << 20
 
 
@@ -22,7 +22,7 @@ class WaterStorage:
 
     name, too_large = "water", "Remove some."
 
-    def __init__(self, tiles: Tiles, edits: EditStore) -> None:
+    def __init__(self, tiles: WaterTiles, edits: EditStore) -> None:
         self._tiles, self._edits = tiles, edits
         self._packed: WeakKeyDictionary[WaterTile, bytes] = WeakKeyDictionary()
 
@@ -32,18 +32,20 @@ class WaterStorage:
             if tile not in self._packed:
                 # Byte by byte, like numbers lie together.
                 body = zlib.compress(tile.spans.view(np.uint8).reshape(-1, SPAN.itemsize).T.tobytes(), 1)
-                self._packed[tile] = _HEADER.pack(*key, tile.inland, len(tile.spans), len(body)) + body
+                self._packed[tile] = _HEADER.pack(*key, tile.disturbed, len(tile.spans), len(body)) + body
         return b"".join(self._packed[tile] for _, tile in kept)
 
     def load(self, row: bytes) -> None:
         """The ground may have been edited while the water was a level, so each tile is looked at again."""
         tiles, start = self._tiles, 0
         while start < len(row):
-            x, z, inland, count, size = _HEADER.unpack(row[start : start + _HEADER.size].ljust(_HEADER.size))
+            x, z, disturbed, count, size = _HEADER.unpack(
+                row[start : start + _HEADER.size].ljust(_HEADER.size)
+            )
             packed = row[start : (start := start + _HEADER.size + size)]
             if start > len(row):
                 raise Damage("its water is cut short")
-            tiles.put((x, z), _unpacked((x, z), count, packed[_HEADER.size :]), inland=inland)
+            tiles.put((x, z), _unpacked((x, z), count, packed[_HEADER.size :]), disturbed=disturbed)
             self._packed[tiles[x, z]] = packed
         bricks = self._edits.bricks.keys
         sunk = bricks[(bricks[:, 1] * BRICK - 1) * UNIT < tiles.sea][:, ::2] * BRICK // TILE

@@ -10,6 +10,7 @@ from tussock.engine.edits.lattice import Ints, Key, connected
 from tussock.engine.settings import Config
 from tussock.systems.water.displacing import carry_over
 from tussock.systems.water.pipes import pipes_between
+from tussock.systems.water.span_finder import SpanFinder
 from tussock.systems.water.spans import (
     SKY,
     TILE,
@@ -23,7 +24,6 @@ from tussock.systems.water.spans import (
     parted,
     place_of,
 )
-from tussock.systems.water.survey import Surveyor
 
 _NEW_A_FRAME = 2
 _NATURAL_KEPT = 128
@@ -34,13 +34,13 @@ class WaterTile:
     """It is replaced whenever its water changes, so what is worked out from one can be kept with it."""
 
     spans: Spans
-    inland: bool
+    disturbed: bool
     """Whether the sea here has been disturbed. If so it flows like any water, and is no longer endless."""
 
     @cached_property
     def is_natural(self) -> bool:
         free = ~self.spans["held"]
-        return not (self.inland or (self.spans["volume"] | self.spans["falling"])[free].any())
+        return not (self.disturbed or (self.spans["volume"] | self.spans["falling"])[free].any())
 
     @cached_property
     def top(self) -> int:
@@ -86,16 +86,16 @@ class WaterTile:
         return np.where(np.append(self._roofs, -1)[found] // (4 * SKY) == wanted // (4 * SKY), found, -1)
 
 
-class Tiles(dict[TileKey, WaterTile]):
-    def __init__(self, surveyor: Surveyor, config: Config) -> None:
-        self._surveyor = surveyor
+class WaterTiles(dict[TileKey, WaterTile]):
+    def __init__(self, span_finder: SpanFinder, config: Config) -> None:
+        self._span_finder = span_finder
         self.sea = -SKY if config.sea_level is None else round(config.sea_level / config.voxel_size * UNIT)
         self.stale: set[TileKey] = set()
         """Those whose ground has changed."""
         self.awake: set[TileKey] = set()
         self.paused: set[TileKey] = set()
         """Those that would be awake, if a viewer were near."""
-        self.pours = 0
+        self.pending_pours = 0
         """How many of the game's calls of `add` and `remove` have not been carried out yet."""
         self._tidy_at = _NATURAL_KEPT
         self.changed: set[TileKey] = set()
@@ -103,22 +103,22 @@ class Tiles(dict[TileKey, WaterTile]):
         self.version = 0
         """Grows whenever any water changes."""
 
-    def put(self, key: TileKey, spans: Spans, *, inland: bool) -> None:
-        self[key] = WaterTile(spans, inland)
+    def put(self, key: TileKey, spans: Spans, *, disturbed: bool) -> None:
+        self[key] = WaterTile(spans, disturbed)
         self.version += 1
         self.changed.add(key)
 
-    def put_with_sea(self, key: TileKey, spans: Spans, *, inland: bool) -> None:
+    def put_filling_sea(self, key: TileKey, spans: Spans, *, disturbed: bool) -> None:
         """As `put`, but it first finds which spans are `held`, and fills those."""
-        spans["held"] = spans["bottomless"] | ((spans["floor"] < self.sea) & (not inland))
+        spans["held"] = spans["bottomless"] | ((spans["floor"] < self.sea) & (not disturbed))
         fill_to(spans, self.sea, spans["held"])
-        self.put(key, spans, inland=inland)
+        self.put(key, spans, disturbed=disturbed)
 
     def disturb(self, keys: set[TileKey]) -> None:
         """Lets the sea in some tiles move."""
         for key in keys:
             if self[key].spans["held"].any():
-                self.put_with_sea(key, self[key].spans.copy(), inland=True)
+                self.put_filling_sea(key, self[key].spans.copy(), disturbed=True)
 
     def drop_natural(self, keep: list[TileKey]) -> None:
         """Forgets tiles that could be made again, once there are many."""
@@ -141,15 +141,17 @@ class Tiles(dict[TileKey, WaterTile]):
 
     def _make(self, key: TileKey, wait: bool) -> bool:
         """The sea that an edit buried before the tile was known has simply gone."""
-        natural = self._surveyor.spans(key, edited=False, wait=wait)
-        edited = self._surveyor.spans(key, edited=True, wait=wait)
+        natural = self._span_finder.spans(key, edited=False, wait=wait)
+        edited = self._span_finder.spans(key, edited=True, wait=wait)
         if natural is None or edited is None or (sealed := self._sealed(key, natural, wait)) is None:
             return False
         fill_to(natural, self.sea, ~sealed)
         carry_over(natural, edited, displace=False)
-        self.put_with_sea(key, edited, inland=bool(sealed.any()) or self._differ_under_sea(natural, edited))
+        self.put_filling_sea(
+            key, edited, disturbed=bool(sealed.any()) or self._differ_under_sea(natural, edited)
+        )
         self.stale.discard(key)
-        if self[key].inland:
+        if self[key].disturbed:
             self.awake.add(key)
         return True
 
@@ -157,7 +159,7 @@ class Tiles(dict[TileKey, WaterTile]):
         """The tiles that their water touches take part, since a pool shares what has been displaced."""
         keys = sorted(stale.union(*(self[key].tiles_within(1) for key in stale)) & self.keys())
         shapes = [
-            self._surveyor.spans(key, edited=True, wait=wait) if key in stale else self[key].spans
+            self._span_finder.spans(key, edited=True, wait=wait) if key in stale else self[key].spans
             for key in keys
         ]
         if len(parts := [each for each in shapes if each is not None]) < len(keys):
@@ -167,8 +169,8 @@ class Tiles(dict[TileKey, WaterTile]):
         for key, spans in zip(keys, parted(new, parts), strict=True):
             old = self[key]
             if key in stale or (spans["volume"] != old.spans["volume"]).any():
-                inland = old.inland or self._differ_under_sea(old.spans, spans)
-                self.put_with_sea(key, spans, inland=inland)
+                disturbed = old.disturbed or self._differ_under_sea(old.spans, spans)
+                self.put_filling_sea(key, spans, disturbed=disturbed)
                 if key not in stale:  # An edit that water can reach has woken its own tiles.
                     self.awake.add(key)
         self.stale -= stale
@@ -188,7 +190,7 @@ class Tiles(dict[TileKey, WaterTile]):
         """
         if not ((natural["floor"] < self.sea) & (natural["roof"] < SKY)).any():
             return np.zeros(len(natural), bool)
-        found = [self._surveyor.spans(each, edited=False, wait=wait) for each in around({key}) - {key}]
+        found = [self._span_finder.spans(each, edited=False, wait=wait) for each in around({key}) - {key}]
         if len(others := [each for each in found if each is not None]) < len(found):
             return None
         spans = joined([natural, *others])

@@ -16,14 +16,14 @@ import tussock as tk
 from tussock.engine.edits import journal
 from tussock.engine.edits.removals import REMOVAL
 from tussock.engine.saves import changes
-from tussock.engine.saves.changes import Courier
+from tussock.engine.saves.changes import ChangeCodec
 
 NAMES = ["turf", "clay", "ore"]
 HEADER = 28
 
 
 def courier(names=NAMES, terrain="plain"):
-    return Courier(Store(1.0), terrain, names)
+    return ChangeCodec(Store(1.0), terrain, names)
 
 
 def state(end):

@@ -16,7 +16,7 @@ from tussock.engine.queries.ground import MISS
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.physics import step_bodies
 from tussock.engine.queries.strides import stride
-from tussock.systems.colliders import MeetColliders
+from tussock.systems.colliders import ResolveCollisions
 
 DOWN = (0, -1, 0)
 
@@ -135,8 +135,8 @@ def test_the_quick_look_for_colliders_misses_no_contact(monkeypatch):
         esper.create_entity(
             place := tk.Transform(), body := tk.Body(), tk.Collider(tk.Sphere((0, 1, 0), 0.3))
         )
-        rng, looks, quick_look = np.random.default_rng(6), [], MeetColliders._are_clear
-        monkeypatch.setattr(MeetColliders, "_are_clear", lambda *given: looks.append(quick_look(*given)))
+        rng, looks, quick_look = np.random.default_rng(6), [], ResolveCollisions._are_clear
+        monkeypatch.setattr(ResolveCollisions, "_are_clear", lambda *given: looks.append(quick_look(*given)))
         carry, move, meet, _ = world.systems["fixed_update"]
         touches = 0
         for _ in range(300):

@@ -15,9 +15,9 @@ from worlds import small
 
 import tussock as tk
 from tussock.engine.gpu.readback import Readback
-from tussock.systems.water.stepper import Stepper
-from tussock.systems.water.survey import Surveyor
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.flow_pass import FlowPass
+from tussock.systems.water.span_finder import SpanFinder
+from tussock.systems.water.tiles import WaterTiles
 
 FIXTURE = FIXTURES / "format2_water.tussock"
 EVERYWHERE = tk.Box((0, 0, 0), (400, 200, 400))
@@ -53,7 +53,7 @@ def play(world, seconds, dt=0.25):
 def sleeps(world, within):
     for _ in range(within):
         play(world, 1)
-        if not world._app[Tiles].awake:
+        if not world._app[WaterTiles].awake:
             return True
     return False
 
@@ -206,7 +206,7 @@ def test_a_spill_on_a_plain_ends_as_a_puddle_that_digging_beside_it_does_not_wak
         assert sleeps(world, 30) and 0.02 < world.water.depth((16, 0, 16)) < 0.12
         world.terrain.dig(tk.Sphere((1, 0, 1), 2))
         world.water.depth((0, 0, 0))
-        assert not world._app[Tiles].awake
+        assert not world._app[WaterTiles].awake
         world.terrain.dig(tk.Box((16, 0, 16), 2))
         before = world.water.depth((16, -1, 16))
         play(world, 8)
@@ -303,13 +303,13 @@ def test_a_frame_neither_waits_for_water_nor_steps_any_that_sleeps(monkeypatch):
     with wet() as world:
         world.terrain.dig(tk.Box((0, 0, 0), 6))
         world.settle()
-        batches, start, finish = [], Stepper.start, Stepper.finish
-        monkeypatch.setattr(Stepper, "start", lambda *given: batches.append(start(*given)))
-        monkeypatch.setattr(Stepper, "finish", lambda self, wait: not wait and finish(self, wait=False))
+        batches, start, finish = [], FlowPass.start, FlowPass.finish
+        monkeypatch.setattr(FlowPass, "start", lambda *given: batches.append(start(*given)))
+        monkeypatch.setattr(FlowPass, "finish", lambda self, wait: not wait and finish(self, wait=False))
         esper.create_entity(tk.Transform((0, 0, 0)), spring := tk.Spring(5))
         for _ in range(60):
             world.step(0.05)
-        monkeypatch.setattr(Stepper, "finish", finish)
+        monkeypatch.setattr(FlowPass, "finish", finish)
         spring.rate = 0
         assert batches and sleeps(world, 30)
         batches.clear()
@@ -451,12 +451,12 @@ def test_mistakes_name_their_cause():
 def test_a_field_without_a_height_range_has_the_same_spans_from_a_few_blocks(density, monkeypatch):
     field = tk.Field(f"fn density(p: vec3f) -> f32 {{ return {density}; }}")
     with wet(ground(density, -40, 320)) as world:
-        expected = world._app[Surveyor].spans((0, 0), edited=True, wait=True)
-    blocks, read = set(), Surveyor._read
-    monkeypatch.setattr(Surveyor, "_read", lambda *given: blocks.add(given[1]) or read(*given))
+        expected = world._app[SpanFinder].spans((0, 0), edited=True, wait=True)
+    blocks, read = set(), SpanFinder._read
+    monkeypatch.setattr(SpanFinder, "_read", lambda *given: blocks.add(given[1]) or read(*given))
     with wet(field) as world:
         for _ in range(50):
-            if (found := world._app[Surveyor].spans((0, 0), edited=True, wait=False)) is not None:
+            if (found := world._app[SpanFinder].spans((0, 0), edited=True, wait=False)) is not None:
                 break
             world._app[Readback].poll(wait=True)
         assert found.tobytes() == expected.tobytes() and 0 < len(blocks) < 12

@@ -6,9 +6,9 @@ from worlds import small
 
 from benchmarks import water_reference
 from tussock.engine.edits.lattice import connected
+from tussock.systems.water.flow_pass import FlowPass
 from tussock.systems.water.patch import WaterPatch
 from tussock.systems.water.spans import SKY, SPAN, UNIT, height_of, update_heads, volume_below
-from tussock.systems.water.stepper import Stepper
 
 
 def caves(random, side=13):
@@ -31,20 +31,20 @@ def caves(random, side=13):
 @pytest.fixture(scope="module", params=[1.0, 0.25])
 def stepping(request):
     with small(water="flowing", voxel_size=request.param, view_distance=8) as world:
-        yield world._app[Stepper], request.param
+        yield world._app[FlowPass], request.param
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_the_shaders_agree_with_numpy_to_the_bit(stepping, seed):
-    (stepper, voxel), random = stepping, np.random.default_rng(seed)
+    (flow_pass, voxel), random = stepping, np.random.default_rng(seed)
     spans = caves(random)
     spans["held"] = (random.random(len(spans)) < 0.02) & (spans["falling"] == 0)
     patch = WaterPatch(spans)
     patch.vessels["inflow"] = random.integers(-(2**22), 2**22, len(spans)) * (random.random(len(spans)) < 0.1)
     for steps in (1, 7, 32, 32):
         expected = water_reference.step(patch, steps, voxel)
-        stepper.start(patch, steps)
-        waters, flows = stepper.finish(wait=True)
+        flow_pass.start(patch, steps)
+        waters, flows = flow_pass.finish(wait=True)
         assert (waters == expected[0]).all() and (flows == expected[1]).all() and flows["moved"].any()
         patch.take(waters, flows)
 

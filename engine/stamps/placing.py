@@ -1,4 +1,4 @@
-"""Turns a Stamp and its pose into an imprint."""
+"""Turns a Stamp and its pose into an stamp."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from tussock.engine.edits.brushes import MAX_REACH
 from tussock.engine.edits.clamps import BAND
-from tussock.engine.edits.imprints import Imprint
 from tussock.engine.edits.smoothing import signed_distance
+from tussock.engine.edits.stamp_layer import PlacedStamp
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position, check_rotation
 from tussock.engine.settings import Model, Stamp, Volume
@@ -22,7 +22,7 @@ _MARGIN = BAND + 1
 
 
 @dataclass(frozen=True)
-class Form:
+class LocalShape:
     """In voxels and the stamp's own space: its AABB, and the distance to its surface, negative inside."""
 
     middle: Floats
@@ -30,31 +30,31 @@ class Form:
     away: Callable[[Floats, Floats, Floats], Floats]
 
 
-def imprint_of(stamp: Stamp, pose: Floats, voxel: float, material: int) -> Imprint:
+def place_stamp(stamp: Stamp, pose: Floats, voxel: float, material: int) -> PlacedStamp:
     """`pose` is a position and a quaternion."""
-    form = form_of(stamp.source, stamp.scale, voxel)
+    local = local_shape(stamp.source, stamp.scale, voxel)
     origin = check_position("A Stamp's position", pose[:3], voxel) / voxel
     turned = bool(pose[3:6].any())
     axes = axes_of(check_rotation("A Stamp's rotation", pose[3:]) if turned else None)
 
     def away(x: Floats, y: Floats, z: Floats) -> Floats:
         x, y, z = x - origin[0], y - origin[1], z - origin[2]
-        return form.away(*(a * x + b * y + c * z for a, b, c in axes.T)) if turned else form.away(x, y, z)
+        return local.away(*(a * x + b * y + c * z for a, b, c in axes.T)) if turned else local.away(x, y, z)
 
-    middle, half = origin + axes @ form.middle, np.abs(axes) @ form.half + BAND
+    middle, half = origin + axes @ local.middle, np.abs(axes) @ local.half + BAND
     low, high = (
         tuple(each.astype(int).tolist()) for each in (np.ceil(middle - half), np.floor(middle + half))
     )
     is_box = is_aligned_box(stamp.source) and not turned
-    return Imprint(low, high, away, voxel, stamp.mode == "dig", material, is_box)
+    return PlacedStamp(low, high, away, voxel, stamp.mode == "dig", material, is_box)
 
 
-def form_of(source: Shape | Volume | Model, scale: float, voxel: float) -> Form:
+def local_shape(source: Shape | Volume | Model, scale: float, voxel: float) -> LocalShape:
     if not isinstance(source, Shape):
         return _gridded(source, scale, voxel)
     middle, half, metres = *bounds(source), voxel / scale
     _check_size(half / metres, voxel)
-    return Form(
+    return LocalShape(
         middle / metres,
         half / metres,
         lambda x, y, z: distance(source, x * metres, y * metres, z * metres) / metres,
@@ -62,24 +62,24 @@ def form_of(source: Shape | Volume | Model, scale: float, voxel: float) -> Form:
 
 
 @lru_cache(maxsize=64)
-def _gridded(source: Volume | Model, scale: float, voxel: float) -> Form:
+def _gridded(source: Volume | Model, scale: float, voxel: float) -> LocalShape:
     if isinstance(source, Volume):
         _check_size(np.multiply(source.array.shape, max(scale, 1) / 2), voxel)
         # As round a terrain, the air lies a sample beyond the array.
         air = -np.abs(source.array).max() if source.array.min() > 0 else source.array.min() - 1e-9
-        return _grid_form(np.pad(source.array, _MARGIN, constant_values=air), np.full(3, -_MARGIN), scale)
+        return _grid_shape(np.pad(source.array, _MARGIN, constant_values=air), np.full(3, -_MARGIN), scale)
     corners = source.positions[source.indices] * (scale / voxel)
     if not len(corners):
         raise Error("Stamp: its model has no triangles. Give one that has some.")
     low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
     _check_size((high - low) / 2, voxel)
     first = np.floor(low) - _MARGIN
-    return _grid_form(
+    return _grid_shape(
         voxelize(corners - first, np.ceil(high - first).astype(int) + _MARGIN + 1) - 0.5, first, 1
     )
 
 
-def _grid_form(density: NDArray[np.floating], first: Floats, step: float) -> Form:
+def _grid_shape(density: NDArray[np.floating], first: Floats, step: float) -> LocalShape:
     """Sample [i, j, k] lies at `first` + (i, j, k), times `step` voxels."""
     depth, last = signed_distance(density.astype(np.float32))[0], np.subtract(density.shape, 1)
 
@@ -92,7 +92,7 @@ def _grid_form(density: NDArray[np.floating], first: Floats, step: float) -> For
         # The distances end at the band, and what lies beyond it must not shape the ground.
         return np.where(found < BAND - 0.01, found * step, np.inf)
 
-    return Form((first + last / 2) * step, (last / 2 - BAND) * step, away)
+    return LocalShape((first + last / 2) * step, (last / 2 - BAND) * step, away)
 
 
 def _check_size(half: Floats, voxel: float) -> None:

@@ -32,7 +32,7 @@ class _Layer(NamedTuple):
     """For each of those: the area that it stands for, and how far the middle of that is off in x and z."""
 
 
-class Surveyor:
+class SpanFinder:
     """It remembers what it found in each block, so that after an edit only that block is read again."""
 
     def __init__(self, ground: Ground, sampler: Sampler, config: Config) -> None:

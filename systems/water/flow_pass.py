@@ -29,7 +29,7 @@ def constants_for(voxel: float) -> dict[str, int]:
     }
 
 
-class Stepper:
+class FlowPass:
     """One batch of steps is under way at a time."""
 
     def __init__(self, resources: Resources, config: Config) -> None:

@@ -15,7 +15,7 @@ _ENDLESS = 2**40
 
 
 @dataclass(frozen=True)
-class Imprint:
+class PlacedStamp:
     """It shapes the lattice from `low` to `high`. `away` is the voxels from points to its surface."""
 
     low: Key
@@ -26,7 +26,7 @@ class Imprint:
     material: int
     is_box: bool
 
-    def press(self, samples: Samples, x: Ints, y: Ints, z: Ints) -> None:
+    def apply(self, samples: Samples, x: Ints, y: Ints, z: Ints) -> None:
         away = self.away(*(each.astype(float) for each in (x, y, z)))
         (cut_away if self.digs else add_solid)(samples, away, self.voxel, self.is_box)
         if not self.digs:
@@ -35,27 +35,27 @@ class Imprint:
             samples["material"][away <= 1.5] = self.material
 
 
-class Imprints:
+class StampLayer:
     """Each has a number. Where they overlap, the higher applies last."""
 
     def __init__(self) -> None:
         self.top = -math.inf
         self._slots: dict[int, int] = {}
-        self._held: list[tuple[int, Imprint]] = []
+        self._held: list[tuple[int, PlacedStamp]] = []
         self._boxes = np.zeros((2, 3, 64), np.int64)
 
     def __len__(self) -> int:
         return len(self._held)
 
-    def put(self, number: int, imprint: Imprint) -> None:
+    def put(self, number: int, stamp: PlacedStamp) -> None:
         """That number must be free."""
         if (slot := len(self._held)) == self._boxes.shape[2]:
             self._boxes = np.concatenate([self._boxes, self._boxes], axis=2)
-        self._slots[number], self._boxes[..., slot] = slot, (imprint.low, imprint.high)
-        self._held.append((number, imprint))
-        self.top = max(self.top, imprint.high[1])
+        self._slots[number], self._boxes[..., slot] = slot, (stamp.low, stamp.high)
+        self._held.append((number, stamp))
+        self.top = max(self.top, stamp.high[1])
 
-    def take(self, number: int) -> Imprint | None:
+    def take(self, number: int) -> PlacedStamp | None:
         if (slot := self._slots.pop(number, None)) is None:
             return None
         taken, last = self._held[slot], self._held.pop()
@@ -64,10 +64,10 @@ class Imprints:
             self._boxes[..., slot] = self._boxes[..., len(self._held)]
         return taken[1]
 
-    def meeting(self, level: int, start: Sequence[int], shape: Sequence[int]) -> list[Imprint]:
+    def meeting(self, level: int, start: Sequence[int], shape: Sequence[int]) -> list[PlacedStamp]:
         """Those that meet a box of a level's lattice, in their order."""
         slots = self._slots_meeting(level, start, shape).tolist() if self._held else []
-        return [imprint for _, imprint in sorted(self._held[slot] for slot in slots)]
+        return [stamp for _, stamp in sorted(self._held[slot] for slot in slots)]
 
     def boxes(self, start: Sequence[int], shape: Sequence[int]) -> Ints:
         """The (n, 2, 3) corners of those that meet a box of the finest lattice."""
@@ -95,31 +95,31 @@ class Imprints:
                 rows = order[slice(*xs.searchsorted((each.low[0], each.high[0] + 1)))]
                 rows = rows[((lattice[rows] >= each.low) & (lattice[rows] <= each.high)).all(axis=1)]
                 if len(rows):
-                    each.press(part := samples[rows], *lattice[rows].T)
+                    each.apply(part := samples[rows], *lattice[rows].T)
                     samples[rows] = part
         return samples
 
 
-def over_imprints(edits: Samples, imprints: Sequence[Imprint], level: int, start: Sequence[int]) -> Samples:
-    """A box of a level's lattice, with some imprints under its edits."""
-    boxes = [(each, spans) for each in imprints if (spans := _spans(each, level, start, edits.shape))]
+def over_stamps(edits: Samples, stamps: Sequence[PlacedStamp], level: int, start: Sequence[int]) -> Samples:
+    """A box of a level's lattice, with some stamps under its edits."""
+    boxes = [(each, spans) for each in stamps if (spans := _spans(each, level, start, edits.shape))]
     if not boxes:
         return edits
     first = [min(spans[axis].start for _, spans in boxes) for axis in range(3)]
     hull = [range(first[axis], max(spans[axis].stop for _, spans in boxes)) for axis in range(3)]
     under = np.full([*map(len, hull)], UNTOUCHED.view(np.uint64)).view(UNTOUCHED.dtype)
     for each, spans in boxes:
-        each.press(under[_slices(spans, first)], *np.ix_(*(np.array(span) << level for span in spans)))
+        each.apply(under[_slices(spans, first)], *np.ix_(*(np.array(span) << level for span in spans)))
     both, part = copy_of(edits), _slices(hull, start)
     both.view(np.uint64)[part] = laid_over(edits[part], under).view(np.uint64)
     return both
 
 
-def _spans(imprint: Imprint, level: int, start: Sequence[int], shape: Sequence[int]) -> list[range]:
-    """The points of a box that an imprint reaches, along each axis. Empty if there are none."""
+def _spans(stamp: PlacedStamp, level: int, start: Sequence[int], shape: Sequence[int]) -> list[range]:
+    """The points of a box that an stamp reaches, along each axis. Empty if there are none."""
     spans = [
         range(max(-(-low >> level), first), min((high >> level) + 1, first + size))
-        for low, high, first, size in zip(imprint.low, imprint.high, start, shape, strict=True)
+        for low, high, first, size in zip(stamp.low, stamp.high, start, shape, strict=True)
     ]
     return spans if all(spans) else []
 

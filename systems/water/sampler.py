@@ -7,16 +7,16 @@ from tussock.engine.queries.swimming import Immersion
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
 from tussock.systems.water.spans import CORNERS, FILM, SKY, SPAN, TILE, UNIT, Flags, Spans, around, level_of
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.tiles import WaterTiles
 
 _SUNK = 3 * UNIT // 4
 """A point on the ground may be this far under the floor of a column beside it."""
 
 
-class Gauge:
+class WaterSampler:
     """It never waits. Where no tile is known, it takes all that is below the sea's level to be sea."""
 
-    def __init__(self, tiles: Tiles, config: Config) -> None:
+    def __init__(self, tiles: WaterTiles, config: Config) -> None:
         self._tiles, self._voxel = tiles, config.voxel_size
 
     def surface_over(self, eye: Floats) -> float | None:

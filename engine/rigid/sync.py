@@ -23,7 +23,7 @@ MAX_REACH = 100.0
 
 
 @dataclass(frozen=True)
-class Link:
+class BodyLink:
     """An entity's components. Without a RigidBody, only the game moves it."""
 
     entity: int
@@ -32,11 +32,11 @@ class Link:
     rigid: RigidBody | None
 
 
-class Mirror:
+class RapierSync:
     """Row i of each array is `links[i]`. `poses` holds what Rapier and the components last agreed on."""
 
     def __init__(self, rapier: Rapier, step: float) -> None:
-        self.links: list[Link] = []
+        self.links: list[BodyLink] = []
         self.poses, self.reach, self.dynamic = np.zeros((0, ROTATION.stop)), np.zeros(0), np.zeros(0, bool)
         self.velocities = np.zeros((0, 3))
         """As the game last gave them, or else over the last step."""
@@ -54,7 +54,7 @@ class Mirror:
             self._found = found, rigid  # esper gives the same lists again, which compare at once.
             return None
         bodies = dict(rigid)
-        links = [Link(entity, *pair, bodies.get(entity)) for entity, pair in found]
+        links = [BodyLink(entity, *pair, bodies.get(entity)) for entity, pair in found]
         reach = np.array([link.collider.reach for link in links])
         dynamic = np.array([link.rigid is not None for link in links], bool)
         if (farthest := reach[dynamic].max(initial=0)) > MAX_REACH:
@@ -93,7 +93,7 @@ class Mirror:
         for rigid in self._touched & self._rows.keys():
             row, numbers = self._rows[rigid], _numbers(rigid)
             self._rapier.set_motion(self._entities[row], numbers[:3], numbers[3:6])
-            self._rapier.set_matter(self._entities[row], *numbers[6:])
+            self._rapier.set_material(self._entities[row], *numbers[6:])
             self.velocities[row] = numbers[:3]
             rigid._forget_motion()
         self._touched.clear()
