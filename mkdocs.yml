@@ -32,7 +32,7 @@ plugins:
           paths: [build/package, .package]
           options:
             extensions: [docs/building/settings_tables.py]
-            filters: ["!^_"]
+            filters: ["!^_", "!^process$"]
             members_order: source
             merge_init_into_class: true
             separate_signature: true

@@ -74,7 +74,7 @@ from tussock.systems.flying import Fly
 from tussock.systems.instances import RunInstances
 from tussock.systems.materials import ReloadShaders
 from tussock.systems.objects import PlaceObjects, Trample
-from tussock.systems.rigid import MoveRigidBodies
+from tussock.systems.rigid import MoveRigidBodies, Physics
 from tussock.systems.saves import Autosave
 from tussock.systems.terrain import FollowViewers
 from tussock.systems.walking import Walk
@@ -131,6 +131,7 @@ __all__ = [
     "Modifier",
     "MoveBodies",
     "Orbit",
+    "Physics",
     "Piece",
     "PlaceObjects",
     "Prop",

@@ -39,10 +39,16 @@ def _state(hit: object) -> dict[str, Any]:
 
 @dataclass(frozen=True, eq=False)
 class Hit:
-    """Where a ray met the ground: `position`, unit `normal`, `distance` and the `material`'s name.
+    """Where one ray met something.
 
-    Where it met a collider or a solid prop instead, `entity` or `prop` says which, and `material` is "".
-    Otherwise they are None. `material` is that of the moment of the cast, but is found when first read.
+    Attributes:
+        position: The point, as (x, y, z).
+        normal: The unit vector that points out of the surface there.
+        distance: Metres from the ray's origin.
+        material (str): The name of the ground's material at the time of the cast, or "" for a collider or a
+            prop. It is looked up when it is first read, which may wait for the GPU.
+        entity: The entity whose `Collider` was met, or None. Only `World.raycast` sets it.
+        prop: The solid prop that was met, or None. Only `World.raycast` sets it.
     """
 
     position: NDArray[np.float64]
@@ -57,10 +63,16 @@ class Hit:
 
 @dataclass(frozen=True, eq=False)
 class Hits:
-    """What many rays met, as arrays. Indexing or iterating gives a Hit, or None for a miss.
+    """What many rays met, as arrays in the shape of the rays. Indexing gives a `Hit`, or None for a miss.
 
-    Where `hit` is False, `position` and `normal` are NaN, `distance` is infinite and `material` is "".
-    `entity` and `prop` hold None except where a collider or a prop was met.
+    Attributes:
+        hit: Whether each ray met anything.
+        position: The points, with a last axis of 3. NaN for a miss.
+        normal: The unit normals, with a last axis of 3. NaN for a miss.
+        distance: Metres. Infinite for a miss.
+        material (NDArray[np.str_]): The materials' names. "" for a miss, a collider or a prop.
+        entity: The entity of each collider that was met, and otherwise None.
+        prop: Each `Prop` that was met, and otherwise None.
     """
 
     hit: NDArray[np.bool_]

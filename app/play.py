@@ -52,7 +52,7 @@ class DefaultControls(esper.Processor):
 
     @property
     def keys(self) -> str:
-        """Their help."""
+        """The help text for the keys that work now."""
         return _KEYS[type(self._mover)] + (f"\n{_DIG_KEYS}" if self._dig else "")
 
     def process(self, dt: float) -> None:
@@ -70,7 +70,7 @@ class DefaultControls(esper.Processor):
 
 
 class RunSession:
-    """One call of `World.run`."""
+    """One call of `World.run`: its loading screen, its frames, and the controls and hints that it adds."""
 
     def __init__(self, world: "World", screen: Screen, *, controls: bool, quit_key: str | None) -> None:
         self.goes_on = True

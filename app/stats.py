@@ -16,23 +16,26 @@ from tussock.engine.streaming.components import Shown
 
 @dataclass(frozen=True, eq=False)
 class Stats(Mapping[str, int]):
-    """Read a figure as `stats.chunks` or as `stats["chunks"]`.
+    """What `World.stats` returns. Read a figure as `stats.chunks`, or as `stats["chunks"]`.
+
+    The *heap* is the GPU buffer that holds the ground's meshes and what geoshaders generate.
 
     Attributes:
-        chunks: Displayed chunks that have a surface. Each is an entity.
-        chunks_built: Chunks meshed since the world was made.
-        pending: Work that streaming has left. 0 when settled.
-        triangles: All that are displayed and not Hidden, before culling: the sum of the next three.
-        ground_triangles: Those of chunks, with their seams.
-        horizon_triangles: Those of the horizon.
-        geo_triangles: Those that geoshaders generated, with instances at their finest.
-        triangles_drawn: What culling left for the camera in a recent frame. It is counted in a screenshot,
-            in the frame after each call of `stats`, and otherwise four times a second at 60 frames.
-        draw_calls: Those that the engine handed the driver in the latest frame, shadow maps included.
-            A multi-draw whose count the GPU gives is one. The game's own pygfx objects are left out.
-        heap_used_bytes: Pages in use.
-        heap_capacity_bytes: All pages.
-        geo_bytes: The pages of displayed generated geometry.
+        chunks: The displayed chunks that have a surface. Each is an entity.
+        chunks_built: The chunks that have been meshed since the world was made.
+        pending: A count of the work that streaming has left. It is 0 once the world has settled.
+        triangles: The sum of the next three figures. They count all that is displayed and not `Hidden`,
+            before culling.
+        ground_triangles: The triangles of the chunks, with the seams between them.
+        horizon_triangles: The triangles of the distant ground beyond the chunks.
+        geo_triangles: The triangles that geoshaders generated, with each model at its finest level.
+        triangles_drawn: The triangles that culling left for the camera in a recent frame. They are counted in
+            a screenshot, in the frame after each call of `stats`, and otherwise in every 15th frame.
+        draw_calls: The engine's draw calls in the latest frame, with shadow maps but without your own pygfx
+            objects. A multi-draw counts as one.
+        heap_used_bytes: How much of the heap is in use.
+        heap_capacity_bytes: The heap's size, which `Config.heap_megabytes` sets.
+        geo_bytes: How much of the heap the displayed geoshader geometry takes.
     """
 
     chunks: int

@@ -31,19 +31,43 @@ from tussock.hits import ground_hit, hits_of
 
 
 class Terrain(Editing):
-    """The ground of a World. Edits and queries work anywhere, loaded or not. Queries see edits at once.
+    """`world.terrain`: edits the ground, and answers questions about it.
 
-    Any thread may call these methods.
+    The ground is a *density* at each point: positive in solid ground, zero at the surface and negative in the
+    air. Edits and queries work anywhere, whether or not the ground there is loaded. Queries see an edit at
+    once, and the picture a few frames later.
+
+    Within 32 voxels of the camera or of a `Viewer`, queries are answered from memory. Farther away they wait
+    for the GPU. For more than a few dozen points or rays, one call with arrays is quicker than many calls.
+
+    An edit's shape may reach 64 voxels from its centre. A larger shape, an unknown material or a number that
+    is not finite raises `Error`. Any thread may call these methods.
     """
 
     @locked
     def density(self, points: ArrayLike) -> Any:
-        """Positive in the ground, and about the distance to it: a float for one point, an array for many."""
+        """The density at points. Near the surface it is about the depth in metres, and negative in the air.
+
+        Args:
+            points: One (x, y, z), or an array of shape (..., 3).
+
+        Returns:
+            A float for one point, and otherwise an array.
+        """
         return self._get(Ground).density(points)
 
     @locked
     def material(self, points: ArrayLike) -> Any:
-        """The material's name, on the ground or in it, and "" in the air: a str, or an array of them."""
+        """The name of the material at points on or under the surface, and "" at points in the air.
+
+        It can wait for the GPU even near a viewer, as in a world with modifiers or a `place` hook.
+
+        Args:
+            points: One (x, y, z), or an array of shape (..., 3).
+
+        Returns:
+            A string for one point, and otherwise an array of strings.
+        """
         ground, finder = self._get(Ground), self._get(MaterialFinder)
         given = check_position("material: points", points, ground.voxel_size)
         names = finder.names_at(ground, given.reshape(-1, 3)).reshape(given.shape[:-1])
@@ -51,14 +75,28 @@ class Terrain(Editing):
 
     @locked
     def height(self, x: ArrayLike, z: ArrayLike) -> Any:
-        """The height of the topmost ground, or NaN where there is none: a float, or an array for arrays."""
+        """The y of the topmost ground above or below (x, z), or NaN where there is no ground.
+
+        A `Field` without a `height_range` is searched for 2,048 voxels up and down from y = 0.
+
+        Returns:
+            A float for two numbers, and an array for arrays, which broadcast together.
+        """
         return self._get(Ground).height(x, z)
 
     @locked
     def raycast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = 1000.0) -> Any:
-        """Where a ray first meets the ground: a Hit, or None. Arrays of origins or directions give Hits.
+        """Finds where rays first meet the ground. `World.raycast` also meets colliders and props.
 
-        A ray that starts inside the ground hits at distance 0.
+        Water is ignored. A ray that starts inside the ground hits at distance 0.
+
+        Args:
+            origin: Where the ray starts: one (x, y, z), or an array of shape (..., 3).
+            direction: A vector of any length but 0, or an array of them.
+            max_distance: Metres, or an array of them. No ray is followed for more than 65,536 voxels.
+
+        Returns:
+            A `Hit` or None for one ray. For arrays, which broadcast together, `Hits`.
         """
         ground, finder = self._get(Ground), self._get(MaterialFinder)
         if one := ground.raycast_one(origin, direction, max_distance):
@@ -69,12 +107,15 @@ class Terrain(Editing):
 
     @locked
     def read_mesh(self, material: str | None = None, within: Shape | None = None) -> MeshData:
-        """The ground as now displayed, before culling: with seams, and without horizon or water.
+        """Reads back the triangles of the chunks that are displayed now. It waits for the GPU.
 
-        With a material's name, what its geoshaders generated, at rest. This waits for the GPU.
+        The mesh includes what is behind the camera, and the seams between levels of detail. It leaves out the
+        horizon, water and `Hidden` chunks.
 
         Args:
-            within: Only the chunks that touch this shape.
+            material: With None, the ground itself is read. With a material's name, what the geoshaders of
+                that material have generated is read, as it stands with no wind.
+            within: A shape. Only the chunks that touch it are read.
         """
         index = None if material is None else self._index("read_mesh", material)
         reader, geoshaders = self._get(MeshReader), self._get(LiveMaterials).geoshaders
@@ -87,7 +128,15 @@ class Terrain(Editing):
 
     @locked
     def read_density(self, entity: int) -> NDArray[np.float32]:
-        """A displayed chunk's (33, 33, 33) samples with their edits, indexed [x, y, z]. It may wait."""
+        """The density samples of a displayed chunk, with edits applied. It may wait for the GPU.
+
+        Args:
+            entity: An entity that has a `Chunk`. Any other raises `Error`.
+
+        Returns:
+            An array of shape (33, 33, 33), indexed [x, y, z]. The entity's `Density` says where the samples
+                lie.
+        """
         density = self._get(EsperContext).component(entity, Density) if isinstance(entity, Integral) else None
         if density is None:
             raise Error(f"read_density: {reprlib.repr(entity)} is not the entity of a displayed chunk.")

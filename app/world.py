@@ -1,4 +1,4 @@
-"""The World: the features that it is made of, and what a game asks of it."""
+"""The World, which is all that a game needs to make. `features.py` lists what a World is made of."""
 
 import itertools
 import os
@@ -52,27 +52,43 @@ _PATIENCE = 16
 
 
 class World:
-    """Terrain, a pygfx scene, and an esper world with the systems that run them. It is a context manager.
+    """The terrain, a pygfx scene, and an esper world with the systems that run them.
 
-    Making or stepping a World makes its esper world the current one. It needs no display until `run()`.
+    Use it in a `with` block, or call `close` when you have finished. It needs a GPU or a software adapter,
+    but no display until `run` is called. Lengths are in metres, y is up, east is +x and north is -z.
+
+    Making or stepping a World makes its esper world the current one, so `esper.create_entity` and
+    `esper.get_components` work as usual. Two Worlds never see each other's entities.
+
+    Any thread may call `stats`, `save`, and the methods of `terrain`, `props` and `water`. Keep `step`,
+    `run`, esper and the pygfx scene to one thread.
 
     Args:
-        config: Its settings. By default, those of the demo world.
-        size: The picture's width and height in pixels, and those of the window that `run` opens.
-        save: A file that edits and `data` are loaded from and saved to. It is made if it is missing.
-        canvas: A rendercanvas of the game's own to draw into and take input from.
+        config: The settings. By default, those of the demo world.
+        size: The width and height of the picture and of the window, in logical pixels.
+        save: The path of a save file, which is made if it is missing. It holds the edits, `data`, flowing
+            water and the entities named by `persist`. With None, nothing is saved.
+        canvas: A rendercanvas of your own to draw into, at its size, and to take input from.
 
     Attributes:
-        config: Its settings.
-        scene: The pygfx scene, which holds the terrain, the sky, and the lights `sun` and `ambient`.
-        camera: The pygfx camera. It starts on the ground, facing a view.
-        terrain: Edits and queries.
-        props: The trees, rocks and other copies that Scatters have put on the ground.
-        water: Its depth and, with `Config(water="flowing")`, ways to add and remove it.
-        physics: The way to Rapier's own joints and vehicles.
-        effects: A list of pygfx effect passes, which run on the float picture before tone mapping.
-        input: The keyboard and the mouse.
-        hud: Text on the screen.
+        config (Config): The settings. To change them, see `set_material`, `set_params` and `set_quality`.
+        scene (pygfx.Scene): Add your own pygfx objects to it. It holds the terrain, the sky and two lights.
+        camera (pygfx.PerspectiveCamera): It starts on the ground, facing a view. Ground loads around it.
+        sun (pygfx.DirectionalLight): The light of the sun or the moon.
+        ambient (pygfx.AmbientLight): The light of the sky.
+        terrain (Terrain): Edits the ground, and answers questions about it.
+        props (Props): The trees, rocks and other models that a `Scatter` has put on the ground.
+        water (Water): Measures water and, with `Config(water="flowing")`, adds and removes it.
+        physics (Physics): Gives access to Rapier, for joints and vehicles.
+        effects (list): Your pygfx effect passes. They run on the HDR picture, before tone mapping.
+        input (Input): The keyboard and the mouse.
+        hud (Hud): Text on the screen.
+
+    Raises:
+        ConfigError: A setting is wrong.
+        ShaderError: Your WGSL does not compile.
+        DeviceError: There is no usable GPU adapter.
+        SaveError: The save is damaged, is in use, or was made on other terrain.
     """
 
     @locked
@@ -118,7 +134,12 @@ class World:
 
     @property
     def data(self) -> dict[str, Any]:
-        """The game's own values, as JSON would hold them. They are kept in the save file."""
+        """A dict of your own values, which is kept in the save file. Assigning a dict replaces its contents.
+
+        It may hold what JSON can: None, booleans, finite numbers, strings, lists, and dicts with string keys,
+        up to 100 deep and 64 MiB in all. Tuples come back as lists. Saving any other value raises
+        `SaveError`, after everything else has been saved.
+        """
         return self._data
 
     @data.setter
@@ -131,12 +152,12 @@ class World:
 
     @property
     def time(self) -> float:
-        """Seconds that have been stepped."""
+        """The seconds of game time so far, which is the sum of the `dt` of every `step`."""
         return self._schedule.clock.time
 
     @property
     def time_of_day(self) -> float:
-        """The hour, from 0 to 24. Setting it moves the sun and recolours the sky and both lights."""
+        """The hour, from 0 to 24. Setting it moves the sun, and recolours the sky and both lights."""
         return self._app[Daylight].hour
 
     @time_of_day.setter
@@ -145,7 +166,7 @@ class World:
 
     @property
     def wind(self) -> Wind:
-        """The wind. Assign another to change it."""
+        """The wind that moves plants and particles. Assign another `Wind` to change it."""
         return self._app[FrameState].wind
 
     @wind.setter
@@ -154,7 +175,13 @@ class World:
 
     @property
     def debug(self) -> frozenset[str]:
-        """The debug views that are on: any of "levels", "wireframe", "bounds" and "frozen". Assign others."""
+        """The names of the debug views that are on. Assign a set, as in `world.debug = {"levels"}`.
+
+        - "levels" colours the ground by its level of detail.
+        - "wireframe" shows the ground's triangles.
+        - "bounds" shows the box of each displayed chunk.
+        - "frozen" goes on culling for where the camera stood when this view was switched on.
+        """
         return frozenset(self._app[WorldRenderer].debug)
 
     @debug.setter
@@ -162,14 +189,21 @@ class World:
         self._app[WorldRenderer].debug = checked_views(views)
 
     def run(self, *, title: str = "Tussock", controls: bool = True, quit_key: str | None = "escape") -> None:
-        """Opens a window, or takes the world's canvas, and plays until it closes or `stop` is called.
+        """Opens a window, or uses the world's `canvas`, and plays until it closes or `stop` is called.
 
-        It first shows progress while shaders compile and the ground loads.
-        However it ends, the edits are saved. Afterwards the world can be used as before.
+        A progress bar shows while shaders compile and the ground loads. However the game ends, the edits are
+        saved. Afterwards the world can be stepped or run again. A frame's `dt` is at most 0.25 s, so a game
+        that is slower than that slows down.
 
         Args:
-            controls: Whether a game that has added no Fly, Walk, Orbit or Follow gets the default controls.
-            quit_key: The key that ends it, or None. While the mouse is captured, Escape only frees that.
+            title: The window's title.
+            controls: Whether a game that has added no `Fly`, `Walk`, `Orbit` or `Follow` gets the default
+                controls, which walk, fly and dig. Give False if your game moves the camera itself.
+            quit_key: The key that ends the game, or None. While the mouse is captured, Escape only frees it.
+
+        Raises:
+            Error: There is no display, or this world is running already.
+            DeviceError: The GPU was lost.
         """
         if self._session is not None:
             raise Error("run: this world is running already. Call run() once, and stop() to end it.")
@@ -191,7 +225,14 @@ class World:
             self._session.goes_on = False
 
     def step(self, dt: float = 1 / 60) -> None:
-        """Runs one frame of `dt` seconds. It waits only while the GPU is two whole frames behind."""
+        """Runs one frame: each system, stage by stage. Use it for a loop of your own, or with no window.
+
+        It waits for the GPU only while that is two whole frames behind. An exception in a system comes out of
+        this call, after the edits have been saved.
+
+        Args:
+            dt: The seconds that the frame stands for, 0 or more.
+        """
         dt = check_number("step: dt", dt, 0, 1e6)
         with running(self._app, self._file) as app:
             (pacer := app[FramePacer]).wait_for_room()
@@ -201,7 +242,14 @@ class World:
             pacer.end_frame()
 
     def settle(self, *, progress: Callable[[Stats], object] | None = None) -> None:
-        """Streams until nothing is pending, without advancing time. `progress` is called now and then."""
+        """Loads and meshes the ground until nothing is pending. No game time passes.
+
+        Call it before a screenshot or a test. It also returns if streaming gets no further, as when a handler
+        deletes each chunk that appears.
+
+        Args:
+            progress: A function that is called now and then with the world's `Stats`.
+        """
         if progress is not None and not callable(progress):
             raise Error(f"settle: progress must be a function that takes the Stats, not {progress!r}.")
         with running(self._app, self._file):
@@ -212,7 +260,11 @@ class World:
                         progress(stats)
 
     def screenshot(self) -> NDArray[np.uint8]:
-        """Draws, and returns the picture as an (h, w, 4) array. Time does not advance."""
+        """Draws the world as it is, and waits for the picture. No game time passes.
+
+        Returns:
+            An array of shape (height, width, 4), in 8-bit sRGB with alpha. It includes the text of `hud`.
+        """
         with running(self._app, self._file) as app:
             app.context.run(self._schedule.calls_in("screenshot"))
             return app[Screen].snapshot(self.time)
@@ -221,21 +273,33 @@ class World:
     def add_view(
         self, camera: gfx.Camera, size: tuple[int, int] = (320, 180), at: tuple[int, int] | None = None
     ) -> View:
-        """A further picture of this world, such as a minimap, a mirror or one half of a split screen.
+        """Adds another picture of this world, such as a minimap, a mirror or half of a split screen.
 
         Args:
-            camera: Ground is kept loaded around it, as around the world's own.
-            at: The pixel of the window at which its top left corner is drawn, or None not to show it there.
+            camera: A pygfx camera. Ground is kept loaded around it, as around the world's own.
+            size: The picture's width and height in pixels.
+            at: The window's pixel at which the top left corner goes, or None not to show it in the window.
         """
         return View(self._app, self._screen.views, camera, size, at)
 
     @locked
     def raycast(self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = 1000.0) -> Any:
-        """As `terrain.raycast`, but it also meets solid props and colliders, unless it starts inside one."""
+        """As `Terrain.raycast`, but the ray also meets colliders and solid props.
+
+        The hit's `entity` or `prop` says what was met. A ray passes through a shape that it starts inside,
+        such as the player's own.
+
+        Returns:
+            A `Hit` or None for one ray, and `Hits` for arrays of rays.
+        """
         return cast_rays(self._app, origin, direction, max_distance)
 
     def pointer_ray(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """The (origin, direction) under the mouse or, while that is captured, in the middle of the view."""
+        """The (origin, direction) of the ray under the mouse pointer.
+
+        While the mouse is captured, it is the ray through the middle of the view.
+        `world.raycast(*world.pointer_ray())` finds what is there.
+        """
         return self._screen.pointer_ray()
 
     @locked
@@ -245,7 +309,7 @@ class World:
 
     @property
     def systems(self) -> dict[str, tuple[esper.Processor, ...]]:
-        """The systems of each stage, in the order in which they run."""
+        """Each stage's name, with its systems in the order in which they run."""
         return self._schedule.listing()
 
     def add_system(
@@ -256,52 +320,84 @@ class World:
         before: SystemKey | None = None,
         after: SystemKey | None = None,
     ) -> None:
-        """Has `processor.process(dt)` run every frame.
+        """Has `processor.process(dt)` called in every frame, from the next one on.
+
+        The stages run in this order: "input", "fixed_update", "update", "streaming" and "render". Each runs
+        once a frame, except "fixed_update", which runs once for each 1/60 s that has passed, at most 15
+        times.
 
         Args:
-            stage: "input", "fixed_update", "update" (the default), "streaming" or "render".
-                It runs last there.
-            before: Instead, a system or its class to run just before, in that system's stage.
-            after: The same, just after.
+            processor: An instance of a subclass of `esper.Processor`.
+            stage: The stage in which it runs, after the systems that are there already. By default "update".
+            before: In place of a stage: a system, or its class, to run just before.
+            after: In place of a stage: a system, or its class, to run just after.
         """
         self._app.context.check_open()
         self._schedule.add(processor, stage, before, after)
 
     def remove_system(self, system: SystemKey) -> esper.Processor:
-        """Removes a system, given itself or its class, calls any `removed()` of its own, and returns it."""
+        """Removes one of your systems or a built-in one, and calls its `removed()` if it has such a method.
+
+        Args:
+            system: The system, or its class.
+
+        Returns:
+            The system that was removed. Give it to `add_system` to put it back.
+
+        Raises:
+            Error: The world has no such system.
+        """
         return self._dismiss(self._schedule.remove(system))
 
     def replace_system(self, system: SystemKey, processor: esper.Processor) -> esper.Processor:
-        """Puts `processor` in the place of a system, which is removed and returned."""
+        """Puts `processor` in the place of a system, which is removed as by `remove_system`.
+
+        If the old system ran in `settle` or `screenshot`, so does the new one, with a `dt` of 0.
+
+        Returns:
+            The old system. To wrap it, keep it and call its `process` from your own.
+        """
         return self._dismiss(self._schedule.replace(system, processor))
 
     def on(self, event: type[E], handler: Callable[[E], object]) -> None:
-        """Has `handler` called with every event of a class: one of the engine's, or one given to `send`."""
+        """Has `handler` called with every event of a class.
+
+        Args:
+            event: A class of the engine's, such as `Edited`, or one of your own that you give to `send`.
+            handler: Any function that takes the event. It is kept until `off`, so a lambda works.
+        """
         self._events.add(event, handler)
 
     def off(self, event: type[E], handler: Callable[[E], object]) -> None:
-        """Undoes `on`."""
+        """Removes a handler that `on` added. It raises `Error` if there is no such handler."""
         self._events.remove(event, handler)
 
     def send(self, event: object) -> None:
-        """Calls the handlers of an object's class with it, at once."""
+        """Sends any object as an event: the handlers of its class are called with it at once."""
         self._app[Events].send(event)
 
     @locked
     def set_params(self, target: str | BaseGeoShader, /, **values: object) -> None:
-        """Changes a geoshader's settings, or a GeoShader's `params`, while the game runs.
+        """Changes a geoshader's settings, or the `params` of a `GeoShader`, while the game runs.
 
-        `target` is one of the Config's geoshaders, or the name of a material to change those that it carries.
-        Geometry is regenerated only if `generate` reads a value that changed.
+        Geometry is generated again only if the `generate` hook reads a value that changed.
+
+        Args:
+            target: A geoshader that is in the `Config`, or a material's name to change all of its geoshaders.
+            **values: The settings or parameters to change, as in `set_params("grass", height=0.8)`.
         """
         live = self._app[LiveMaterials]
         live.change(retuned(self.config.materials, live.materials, target, values))
 
     @locked
     def set_material(self, name: str, /, **keys: object) -> None:
-        """Changes a Material's keys while the game runs. Only a changed rule remeshes the ground.
+        """Changes a `Material` while the game runs, and updates `config` to match.
 
-        `params` are added to those that it has. `config` follows the change.
+        The ground is meshed again only if a rule that places the material has changed.
+
+        Args:
+            name: The material's name, which cannot itself be changed.
+            **keys: Keys of `Material`. Any `params` are merged into those that the material has.
         """
         live = self._app[LiveMaterials]
         configured, current = (
@@ -312,9 +408,11 @@ class World:
 
     @locked
     def set_quality(self, **keys: object) -> None:
-        """Changes `preset`, or any key that a preset fills in, while the game runs. It waits for the GPU.
+        """Changes the graphics quality while the game runs, and updates `config`. It waits for the GPU.
 
-        A key that has been given overrides every preset, until it is given as None. `config` follows.
+        Args:
+            **keys: `preset`, or any key of `Config` that a preset fills in, such as `view_distance`. A key
+                that you have given overrides every preset, until you give it as None.
         """
         config = with_quality(self.config, keys)
         with guarded(self._app, self._file) as app:
@@ -323,10 +421,17 @@ class World:
 
     @locked
     def persist(self, *dataclasses: type) -> list[int]:
-        """Saves each entity that has one of these components, with the engine's own components on it.
+        """Saves every entity that has one of these components, and restores those that are in the save.
 
-        Those that are in the save already are made again, and returned so that the game can give them their
-        pygfx objects. Their ids are new.
+        The entity's `Transform`, `Body`, `Collider`, `RigidBody`, `Trampler`, `Viewer` and `Spring` are saved
+        with it. Its pygfx object is not.
+
+        Args:
+            *dataclasses: Your component classes. A field may hold None, booleans, numbers, strings, numpy
+                arrays, collections of these, and the dataclasses and enums that its annotation names.
+
+        Returns:
+            The restored entities, so that you can give them their pygfx objects. Their ids are new.
         """
         entities = self._app[SavedEntities]
         self._app.context.enter()
@@ -334,7 +439,14 @@ class World:
 
     @locked
     def save(self) -> None:
-        """Returns once the edits, `data` and persisted entities are on disk."""
+        """Writes the save file, and returns once it is on disk.
+
+        A world also saves in the background every 3 seconds while it steps, and when it closes.
+
+        Raises:
+            SaveError: The file cannot be written, or a value cannot be saved. The changes stay in memory.
+            Error: The world was made without a `save`.
+        """
         self._app.context.check_open()
         if self._file is None:
             raise Error("save: this world has no file. Make it with World(save=path).")
@@ -342,7 +454,11 @@ class World:
         self._file.save()
 
     def close(self) -> None:
-        """Saves, and frees the world's entities and GPU memory. Closing it again does nothing."""
+        """Saves, and frees the world's entities and GPU memory. It is safe to call again.
+
+        If saving fails, the file is still released, and `SaveError` is raised. Another `close` then tries
+        again.
+        """
         self.stop()
         if not LOCK.forked:  # The GPU and the save are the parent process's.
             with LOCK:

@@ -30,7 +30,12 @@ class Shape(ABC):
 
 @dataclass(frozen=True, init=False)
 class Sphere(Shape):
-    """Everything within `radius` metres of `centre`."""
+    """A ball, for an edit, a `Stamp` or a `Collider`.
+
+    Args:
+        centre: (x, y, z) in metres.
+        radius: Metres, above 0.
+    """
 
     centre: Point
     radius: float
@@ -48,9 +53,15 @@ class Sphere(Shape):
 
 @dataclass(frozen=True, init=False)
 class Box(Shape):
-    """A box around `centre`. `size` is its full edge lengths: three, or one for a cube.
+    """A box, for an edit, a `Stamp` or a `Collider`.
 
-    It lies along the axes, unless `rotation` is a quaternion (x, y, z, w), as in pygfx.
+    An edit with a box that is not rotated is shaded flat. Its edges are sharp where its faces lie on whole
+    voxels, and bevelled by up to a voxel elsewhere.
+
+    Args:
+        centre: (x, y, z) in metres.
+        size: The full lengths of its edges in metres: three, or one for a cube.
+        rotation: A quaternion (x, y, z, w), as in pygfx. With None, the box lies along the axes.
     """
 
     centre: Point
@@ -80,7 +91,13 @@ class Box(Shape):
 
 @dataclass(frozen=True, init=False)
 class Capsule(Shape):
-    """Everything within `radius` metres of the line from `start` to `end`."""
+    """A cylinder with round ends, for an edit, a `Stamp` or a `Collider`.
+
+    Args:
+        start: The centre of one round end, as (x, y, z) in metres.
+        end: The centre of the other.
+        radius: Metres, above 0.
+    """
 
     start: Point
     end: Point
@@ -103,7 +120,13 @@ class Capsule(Shape):
 
 @dataclass(frozen=True, init=False)
 class Cylinder(Shape):
-    """A cylinder of `radius` metres, whose flat ends have their centres at `start` and `end`."""
+    """A cylinder with flat ends, for an edit or a `Stamp`. It cannot be a `Collider`.
+
+    Args:
+        start: The centre of one end, as (x, y, z) in metres.
+        end: The centre of the other, which must be a different point.
+        radius: Metres, above 0.
+    """
 
     start: Point
     end: Point

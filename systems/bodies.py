@@ -26,7 +26,7 @@ def add_bodies(app: App) -> None:
 
 @dataclass(eq=False)
 class MoveBodies(esper.Processor):
-    """Lets each entity with a Body and a Transform fall, walk, jump, slide and swim."""
+    """In "fixed_update": lets each entity with a `Body` fall, walk, jump, slide and swim."""
 
     _ground: Ground
     _config: Config

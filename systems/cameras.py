@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.ecs.attributes import Number
 from tussock.engine.ecs.components import Transform
-from tussock.engine.ecs.player import Playable, carry_camera, checked_world, look_around, up_at
+from tussock.engine.ecs.player import WorldLike, carry_camera, checked_world, look_around, up_at
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position
 from tussock.engine.planet.vertical import Vertical
@@ -28,7 +28,7 @@ class _Boom(esper.Processor):
     distance = Number(*_DISTANCES)
     sensitivity = Number(0, 90)
 
-    def __init__(self, world: Playable, distance: float, sensitivity: float) -> None:
+    def __init__(self, world: WorldLike, distance: float, sensitivity: float) -> None:
         self._world = checked_world(type(self).__name__, world)
         self.distance, self.sensitivity = distance, sensitivity
         self._length = self.distance
@@ -72,17 +72,21 @@ class _Boom(esper.Processor):
 
 
 class Orbit(_Boom):
-    """Dragging with the right button circles `target`, the middle one pans, and the wheel zooms.
+    """A camera that circles a point, as in an editor or a strategy game.
+
+    Dragging with the right button circles, the middle button pans, and the wheel zooms. The camera comes
+    closer where ground is in the way. Each keyword is also an attribute that you may set at any time.
 
     Args:
-        target: The point to look at. By default the ground in the middle of the view.
-        distance: Metres from it. By default as far as the camera is.
+        world: The `World`.
+        target: The (x, y, z) to look at. By default, the ground in the middle of the view.
+        distance: Metres from the target, from 0.5 to 100,000. By default, as far as the camera is now.
         sensitivity: Degrees of turn for each pixel of mouse movement.
     """
 
     def __init__(
         self,
-        world: Playable,
+        world: WorldLike,
         *,
         target: ArrayLike | None = None,
         distance: float | None = None,
@@ -102,7 +106,7 @@ class Orbit(_Boom):
 
     @property
     def target(self) -> NDArray[np.float64]:
-        """The point that it circles."""
+        """The point that the camera circles, as (x, y, z)."""
         return self._target
 
     @target.setter
@@ -125,12 +129,16 @@ class Orbit(_Boom):
 
 
 class Follow(_Boom):
-    """Keeps the camera behind an entity's Transform. The mouse circles it, and the wheel zooms.
+    """A third-person camera, which stays behind an entity. The mouse circles it, and the wheel zooms.
+
+    The camera comes closer where ground is in the way. Each argument but `world` is also an attribute that
+    you may set at any time.
 
     Args:
-        entity: Assign another to follow that. While it is gone, the camera stays where it is.
-        distance: Metres behind it.
-        height: Metres above the Transform, of the point to look at.
+        world: The `World`.
+        entity: An entity with a `Transform`. If it is deleted, the camera stays where it is.
+        distance: Metres behind the entity, from 0.5 to 100,000.
+        height: How many metres above the entity's Transform the camera looks.
         sensitivity: Degrees of turn for each pixel of mouse movement.
     """
 
@@ -138,7 +146,7 @@ class Follow(_Boom):
 
     def __init__(
         self,
-        world: Playable,
+        world: WorldLike,
         entity: int,
         *,
         distance: float = 6.0,

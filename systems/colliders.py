@@ -24,7 +24,7 @@ from tussock.engine.vectors import lengths
 
 PUSH_NEWTONS = 400.0
 _FEW_PAIRS = 512
-"""Of a body and a collider. More than these are quicker in arrays."""
+"""With more pairs of a body and a collider than this, arrays are quicker than a Python loop."""
 
 
 def add_colliders(app: App) -> None:
@@ -37,7 +37,7 @@ def add_colliders(app: App) -> None:
 
 @dataclass
 class Riders:
-    """What the two systems share. A Body is a key by its identity."""
+    """What `CarryRiders` and `ResolveCollisions` share. Each Body is a key by its identity."""
 
     seats: dict[Body, tuple[int, Collider, Floats, Floats]] = field(default_factory=dict, kw_only=True)
     """The entity under each rider, its Collider, and the place in that entity's space and in the world."""
@@ -69,7 +69,7 @@ class CarryRiders(esper.Processor):
 
 @dataclass(eq=False)
 class ResolveCollisions(esper.Processor):
-    """Takes each body along the way that it has just come again, now with colliders and obstacles in it."""
+    """Repeats each body's last move against the colliders and props, which `MoveBodies` ignores."""
 
     _riders: Riders
     _obstacles: Obstacles
@@ -166,7 +166,7 @@ class ResolveCollisions(esper.Processor):
         return obstacles is None or not any(obstacles.may_reach(*capsule) for capsule in capsules)
 
     def _put(self, places: list[Transform], feet: Floats, heights: Floats) -> None:
-        """Moves each body there, unless that is well inside the ground, or that has not arrived."""
+        """Moves each body's feet to a place, unless it would be buried or the ground is not loaded."""
         rows = np.flatnonzero(np.abs(feet - [place.position for place in places]).max(axis=1) > 1e-9)
         if not len(rows):
             return

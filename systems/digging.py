@@ -4,7 +4,7 @@ import esper
 import numpy as np
 
 from tussock.engine.ecs.attributes import Number
-from tussock.engine.ecs.player import Playable, checked_world, up_at
+from tussock.engine.ecs.player import WorldLike, checked_world, up_at
 from tussock.engine.errors import Error
 from tussock.engine.settings.mistakes import unknown
 from tussock.engine.shapes import Sphere
@@ -14,19 +14,23 @@ _PLAYER_RADIUS, _EYE_TO_KNEE = 0.4, 1.3
 
 
 class Dig(esper.Processor):
-    """The left button digs and the right one fills, in the middle of the view. Holding either repeats it.
+    """The left mouse button digs a ball in the middle of the view, and the right one fills a ball.
+
+    Holding a button repeats it 4 times a second. A fill shrinks to keep clear of the player. Each keyword is
+    also an attribute that you may set at any time.
 
     Args:
-        radius: Metres, of the ball that is dug or filled.
-        reach: Metres from the camera within which it works.
-        material: The name of what to fill with. By default the materials' own rules decide.
+        world: The `World`.
+        radius: The ball's radius in metres.
+        reach: How many metres from the camera the ground may be.
+        material: The name of the material to fill with. By default the materials' rules decide.
     """
 
     radius = Number(0.01, 1000)
     reach = Number(0, 1e6)
 
     def __init__(
-        self, world: Playable, *, radius: float = 1.8, reach: float = 24.0, material: str | None = None
+        self, world: WorldLike, *, radius: float = 1.8, reach: float = 24.0, material: str | None = None
     ) -> None:
         self._world = checked_world("Dig", world)
         self.radius = radius

@@ -53,7 +53,7 @@ class HideChunks(esper.Processor):
 
 @dataclass(eq=False)
 class Draw(esper.Processor):
-    """Culls on the GPU, and draws the scene."""
+    """In "render": culls on the GPU, and draws the scene. Remove it for a server that shows nothing."""
 
     _screen: Screen
     _clock: Clock
@@ -65,7 +65,7 @@ class Draw(esper.Processor):
 
 
 class TurnDay(esper.Processor):
-    """Moves the sun, when the Sky has a `day_length`."""
+    """In "update": advances `World.time_of_day`, if the `Sky` has a `day_length`."""
 
     _STEP_HOURS = 1 / 120
     """The sun moves in steps of an eighth of a degree. Between them, shadows stand quite still."""

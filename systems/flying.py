@@ -4,7 +4,7 @@ import esper
 import numpy as np
 
 from tussock.engine.ecs.attributes import Number
-from tussock.engine.ecs.player import Playable, carry_camera, checked_world, look_around, steering, up_at
+from tussock.engine.ecs.player import WorldLike, carry_camera, checked_world, look_around, steering, up_at
 
 _SPEEDS = 0.1, 10000.0
 _NOTCH = 1.25
@@ -12,17 +12,21 @@ _SPRINT = 4.0
 
 
 class Fly(esper.Processor):
-    """The mouse looks, WASD flies, Space and C rise and sink, Shift hurries, and the wheel changes `speed`.
+    """A free camera, which passes through the ground.
+
+    The mouse looks, WASD or the arrows fly, Space rises, C sinks, Shift is 4 times as fast, and the wheel
+    changes `speed`. `speed` and `sensitivity` are also attributes that you may set at any time.
 
     Args:
-        speed: Metres a second.
+        world: The `World`.
+        speed: Metres a second, from 0.1 to 10,000.
         sensitivity: Degrees of turn for each pixel of mouse movement.
     """
 
     speed = Number(*_SPEEDS)
     sensitivity = Number(0, 90)
 
-    def __init__(self, world: Playable, *, speed: float = 12.0, sensitivity: float = 0.12) -> None:
+    def __init__(self, world: WorldLike, *, speed: float = 12.0, sensitivity: float = 0.12) -> None:
         self._world = checked_world("Fly", world)
         self.speed = speed
         self.sensitivity = sensitivity

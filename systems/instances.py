@@ -21,7 +21,10 @@ def add_instances(app: App) -> None:
 
 
 class RunInstances(esper.Processor):
-    """Steps every Instances, Emitter and Flock on the GPU, and shows it until its entity goes."""
+    """In "render": updates each `Instances`, `Emitter` and `Flock` on the GPU, and has it drawn.
+
+    It frees a component's buffers when the component or its entity goes.
+    """
 
     def __init__(self, registry: InstanceRegistry, clock: Clock) -> None:
         self._registry = registry

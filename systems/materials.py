@@ -22,7 +22,10 @@ def add_materials(app: App) -> None:
 
 
 class ReloadShaders(esper.Processor):
-    """Reloads each WGSL file of a material or geoshader when it is saved. A broken one gives a warning."""
+    """In "update": reloads the WGSL file of a material or a geoshader whenever the file is saved.
+
+    A file that does not compile gives a warning, and the last good code runs on.
+    """
 
     def __init__(self, live: LiveMaterials) -> None:
         self._live = live

@@ -16,7 +16,7 @@ def add_objects(app: App) -> None:
 
 
 class PlaceObjects(esper.Processor):
-    """Puts the pygfx object of each Transform into the scene and in its pose, until the entity goes."""
+    """In "render": keeps the pygfx object of each `Transform` in the scene and in its place."""
 
     def __init__(self, scene: gfx.Scene) -> None:
         self._scene = scene
@@ -54,7 +54,7 @@ class PlaceObjects(esper.Processor):
 
 
 class Trample(esper.Processor):
-    """Tells the grass where the entities with a Trampler and a Transform are."""
+    """In "render": tells the grass where each entity with a `Trampler` is."""
 
     def __init__(self, state: FrameState) -> None:
         self._state = state

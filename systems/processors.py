@@ -18,7 +18,7 @@ def add_processors(app: App) -> None:
 
 
 class _CallDetector(esper.Processor):
-    """The first of esper's processors, which only the game's own call of `esper.process` reaches."""
+    """Notices when the game calls `esper.process` itself, by being the first of esper's processors."""
 
     def __init__(self) -> None:
         self.called = False

@@ -28,7 +28,7 @@ def add_props(app: App) -> Props:
 
 
 class SolidProps:
-    """The source of obstacles."""
+    """The `ObstacleSource` through which bodies meet solid props."""
 
     def __init__(self, indices: PropIndices, plan: LodPlan, edits: EditStore) -> None:
         self._index = indices.solid

@@ -6,6 +6,7 @@ from typing import Any
 import esper
 import numpy as np
 import pygfx as gfx
+from numpy.typing import NDArray
 
 from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.ecs.app import App
@@ -17,7 +18,6 @@ from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.ground import Ground
 from tussock.engine.rigid.component import Collided, RigidBody
 from tussock.engine.rigid.simulation import RigidSimulation
-from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
 
 
@@ -28,7 +28,11 @@ def add_rigid_bodies(app: App) -> "Physics":
 
 
 class Physics:
-    """`world.physics`: the way to Rapier's own joints and vehicles."""
+    """`world.physics`: access to [Rapier](https://rapier.rs), for joints and vehicles.
+
+    Rapier's coordinates are metres from `origin`. When `origin` jumps, the engine moves only the bodies of
+    entities. Joints are not saved. Each member raises `Error` if Rapier is not installed.
+    """
 
     def __init__(self, app: App) -> None:
         self._get = app.__getitem__
@@ -37,17 +41,23 @@ class Physics:
 
     @property
     def rapier(self) -> Any:
-        """The `rapier3d.PhysicsWorld`. The engine steps it."""
+        """The `rapier3d.PhysicsWorld`. The engine steps it 60 times a second, so do not step it yourself."""
         return self._simulation().rapier.world
 
     @property
-    def origin(self) -> Floats:
-        """The point of the world that is Rapier's (0, 0, 0). It keeps near the camera."""
+    def origin(self) -> NDArray[np.float64]:
+        """The point of the world that is Rapier's (0, 0, 0). It jumps to keep near the camera."""
         return self._simulation().rapier.origin.copy()
 
     @locked
     def handle(self, entity: int) -> Any:
-        """The `rapier3d.RigidBodyHandle` of an entity. It lasts until one of its components is replaced."""
+        """The `rapier3d.RigidBodyHandle` of an entity that has a `Transform` and a `Collider`.
+
+        The handle lasts until one of those components, or the `RigidBody`, is replaced.
+
+        Raises:
+            Error: The entity lacks a Transform or a Collider.
+        """
         simulation = self._simulation()
         simulation.relink()
         if entity not in simulation.rapier.handles:
@@ -65,7 +75,7 @@ class Physics:
 
 @dataclass(eq=False)
 class MoveRigidBodies(esper.Processor):
-    """Steps each entity with a RigidBody, a Collider and a Transform, and sends `Collided`."""
+    """In "fixed_update": steps each entity that has a `RigidBody`, and sends `Collided`."""
 
     _physics: Physics
     _events: Events

@@ -86,7 +86,10 @@ def rescue(file: SaveFile, cause: BaseException | None = None) -> None:
 
 @dataclass(eq=False)
 class Autosave(esper.Processor):
-    """Every few seconds, has what changed written to the save file in the background."""
+    """In "update": every 3 seconds, has a background thread write what changed to the save file.
+
+    If a write fails, a later frame raises its `SaveError`.
+    """
 
     _file: SaveFile | None
 

@@ -38,7 +38,7 @@ def add_stamps(app: App) -> None:
 
 
 class ApplyStamps(esper.Processor):
-    """Keeps an stamp under the edits for each entity that has a Transform and a Stamp."""
+    """Keeps the store's `StampLayer` in step with the entities that have a Transform and a Stamp."""
 
     def __init__(self, edits: EditStore, events: Events, config: Config, backlog: Backlog) -> None:
         self._edits, self._events = edits, events
@@ -73,7 +73,7 @@ class ApplyStamps(esper.Processor):
         self._known, self._stale = now, self._stale | changed
 
     def _changes(self) -> Iterator[Change]:
-        """A bad stamp raises once, and then has no stamp."""
+        """Places the stale stamps anew, yielding each change. A bad stamp raises once, and is left out."""
         while self._stale:
             if old := self._edits.stamps.take(entity := self._stale.pop()):
                 yield Change("stamp", old.low, old.high, True)

@@ -56,7 +56,7 @@ def add_terrain(app: App) -> None:
 
 @dataclass(eq=False)
 class FollowViewers(esper.Processor):
-    """Keeps ground loaded around each camera, and around each entity that has a Viewer and a Transform."""
+    """In "streaming": tells streaming and queries where each camera and each `Viewer` is."""
 
     _foci: Foci
     _anchors: Anchors

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.ecs.attributes import Number
 from tussock.engine.ecs.components import Body, Trampler, Transform
-from tussock.engine.ecs.player import Playable, carry_camera, checked_world, look_around, steering, up_at
+from tussock.engine.ecs.player import WorldLike, carry_camera, checked_world, look_around, steering, up_at
 from tussock.engine.planet.frames import axes_around
 
 _EYE_SHARE = 1.7 / 1.8
@@ -19,7 +19,7 @@ _HEADROOM = 0.3 * np.array([[0, 1, 0], [0.7, 0.7, 0], [-0.7, 0.7, 0], [0, 0.7, 0
 """These must be in the air around the eye, or the camera's near plane would cut through a roof."""
 
 
-def _ducking(world: Playable, eye: NDArray[np.float64], up: NDArray[np.float64], most: float) -> float:
+def _ducking(world: WorldLike, eye: NDArray[np.float64], up: NDArray[np.float64], most: float) -> float:
     """How far the eye must go down to have its headroom."""
     around = _HEADROOM if up[1] == 1 else _HEADROOM @ axes_around(up).T
     if all(world.terrain.density(point) <= 0 for point in (eye + around).tolist()):
@@ -31,18 +31,22 @@ def _ducking(world: Playable, eye: NDArray[np.float64], up: NDArray[np.float64],
 
 
 class Walk(esper.Processor):
-    """The mouse looks, WASD walks, Space jumps and Shift runs. To teleport the player, move the camera.
+    """First-person controls: the mouse looks, WASD or the arrows walk, Space jumps and Shift runs.
+
+    To teleport the player, move the camera. `speed`, `jump` and `sensitivity` are also attributes that you
+    may set at any time.
 
     Args:
-        speed: Metres a second.
-        jump: The speed of take-off.
+        world: The `World`.
+        speed: Metres a second. Running is 1.8 times as fast.
+        jump: The speed of take-off, in metres a second.
         sensitivity: Degrees of turn for each pixel of mouse movement.
-        swims: Whether the player floats in the sea, or walks along its floor.
+        swims: Whether the player floats in water. If not, the player walks along the bottom.
 
     Attributes:
-        transform: The player's feet.
-        body: The player's Body, whose gravity is 18, since jumps under the Earth's feel slow.
-            With a Trampler, the two make an entity for as long as this system runs.
+        transform (Transform): The player's feet. With `body` and a `Trampler`, it makes an entity for as long
+            as this system runs.
+        body (Body): The player's body. Its gravity is 18 m/s², since jumps under the Earth's feel slow.
     """
 
     speed = Number(0, 1000)
@@ -51,7 +55,7 @@ class Walk(esper.Processor):
 
     def __init__(
         self,
-        world: Playable,
+        world: WorldLike,
         *,
         speed: float = 4.5,
         jump: float = 6.5,
@@ -106,7 +110,7 @@ class Walk(esper.Processor):
         return mine or esper.try_component(self._entity, Transform) is self.transform
 
     def removed(self) -> None:
-        """Deletes the player's entity."""
+        """Deletes the player's entity. `World.remove_system` calls this."""
         if self._has_entity():
             esper.delete_entity(self._entity, immediate=True)
         self.body.velocity, self.body.walk = np.zeros(3), np.zeros(3)

@@ -13,11 +13,16 @@ MAX_TRIANGLES = 20_000
 
 
 class Collider:
-    """Makes an entity with a Transform solid: bodies stand on it, ride it and slide round it.
+    """Makes an entity with a `Transform` solid to bodies, rigid bodies and `World.raycast`.
+
+    A `Body` slides round it, steps up onto it and stands on it. When you move or turn the Transform, the
+    collider carries the bodies that stand on it, and pushes those in its way. Bodies that have colliders push
+    each other. To change the shape, give the entity a new Collider.
 
     Args:
-        shape: A Sphere, Box or Capsule in the entity's own space; or a `pygfx.Geometry`, a `MeshData` or a
-            model file. To change it, add another Collider.
+        shape: A `Sphere`, `Box` or `Capsule`, in metres from the entity. Or a mesh of up to 20,000 triangles:
+            a `pygfx.Geometry`, a `MeshData` or the path of a model file. A mesh has no inside, and costs far
+            more than a shape.
     """
 
     def __init__(self, shape: object) -> None:
@@ -50,12 +55,12 @@ class Collider:
 
     @property
     def shape(self) -> object:
-        """The Sphere, Box or Capsule, or the mesh as it is kept."""
+        """The `Sphere`, `Box` or `Capsule` that was given, or the engine's copy of the mesh."""
         return self._shape
 
     @property
     def reach(self) -> float:
-        """No point of the shape is farther than this from the entity's position."""
+        """The radius in metres of a ball round the entity's position that holds all of the shape."""
         return math.hypot(*self._numbers[:3]) + math.hypot(*self._numbers[3:6]) + float(self._numbers[6])
 
 

@@ -67,7 +67,7 @@ class Contacts:
         self._rise = radius[self._body] + spine[self._body] * np.tile(np.linspace(0, 1, balls), len(share))
 
     def move(self, moves: Floats) -> None:
-        """In parts that are short enough not to pass through anything."""
+        """Moves the bodies in substeps that are too short to pass through a collider."""
         parts = np.ceil(lengths(moves) / (self._radius / 2)).clip(1, _MOST_SUBSTEPS)
         for part in range(int(parts.max())):
             self._bodies.position += moves * ((part < parts) / parts)[:, None]

@@ -9,14 +9,17 @@ from tussock.engine.shapes import Floats
 class ObstacleSource(Protocol):
     @property
     def any(self) -> bool:
-        """Whether the world can have some."""
+        """Whether this world can have any obstacles from this source."""
 
     def near(self, asker: object, places: Floats, margin: float) -> Solids | None:
-        """At least those within `margin` metres of (n, 3) places. They are kept until `asker` asks again."""
+        """At least the obstacles within `margin` metres of (n, 3) places.
+
+        The source keeps them loaded until the same `asker` asks again.
+        """
 
 
 class Obstacles(list[ObstacleSource]):
-    """A feature appends its source, and bodies and rigid bodies then meet what it gives."""
+    """The sources of obstacles. A feature appends its own, which bodies and rigid bodies then meet."""
 
     @property
     def any(self) -> bool:

@@ -24,9 +24,10 @@ _PAIRS_AT_ONCE = 2**18
 
 @dataclass(eq=False)
 class Solids:
-    """Row i of each array is `entities[i]`, which is 0 for what is no entity.
+    """Many colliders as arrays. Row i belongs to `entities[i]`, which is 0 for a prop.
 
-    Each is all within a radius of a box, or else a mesh inside that box.
+    Each shape is a box that is rounded by a radius, which covers spheres and capsules too. A mesh has its
+    bounding box here, and its triangles in `_meshes`.
     """
 
     entities: Ints
@@ -63,7 +64,7 @@ class Solids:
 
     @classmethod
     def joined(cls, given: Sequence["Solids | None"]) -> "Solids | None":
-        """Only the first may have meshes."""
+        """Concatenates some Solids, skipping each None. Only the first may hold meshes."""
         if len(parts := [*filter(None, given)]) < 2:
             return next(iter(parts), None)
         names = [each.name for each in fields(cls) if each.name != "_meshes"]
@@ -120,7 +121,7 @@ class Solids:
         return boxes[overlap], rows[overlap]
 
     def distance(self, rows: Ints, points: Floats, reach: Floats) -> tuple[Floats, Floats]:
-        """From each point to its row's surface, and the way out. A mesh is met only within `reach`."""
+        """Each point's distance to the collider in its row, and the normal. Meshes count within `reach`."""
         local = self._local(rows, points - self._centres[rows])
         distance, normal = self._to_box(rows, local)
         for pair in (

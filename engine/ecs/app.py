@@ -23,7 +23,11 @@ class Backlog(list[Callable[[], int]]):
 
 
 class App:
-    """Only a feature's `add_...` function gets this. A system gets just the resources that it names."""
+    """A world's resources, each found by its type, and its schedule.
+
+    A feature's `add_...` function gets the App, and so do the objects that a game holds, such as `Terrain`. A
+    system gets only the resources that its constructor names.
+    """
 
     def __init__(self) -> None:
         self.cleanup = ExitStack()
@@ -42,7 +46,7 @@ class App:
         return resource
 
     def insert(self, resource: T) -> T:
-        """Makes it the resource of its type. If it has a `close`, that is called when the world closes."""
+        """Makes an object the resource of its type. Any `close` that it has is called with the world's."""
         assert type(resource) not in self._resources, f"{type(resource).__name__} is there already"
         self._resources[type(resource)] = resource
         if hasattr(resource, "close"):
@@ -50,7 +54,7 @@ class App:
         return resource
 
     def make(self, kind: type[T], *given: Any) -> T:
-        """Calls a class with what is `given`, and the resource of each other argument's type."""
+        """Constructs a class from the `given` arguments. Each further one is the resource of its type."""
         wanted = list(inspect.signature(kind.__init__).parameters.values())[1 + len(given) :]
         needed = [each for each in wanted if each.kind is each.POSITIONAL_OR_KEYWORD]
         return kind(*given, *(self[each.annotation] for each in needed))
@@ -60,6 +64,6 @@ class App:
         return self.insert(self.make(kind, *given))
 
     def add_systems(self, stage: str, *kinds: type[esper.Processor], also_in: tuple[str, ...] = ()) -> None:
-        """Makes systems that run last in a stage, and `also_in` "settle" or "screenshot"."""
+        """Makes systems and appends them to a stage. `also_in` may hold "settle" and "screenshot"."""
         for kind in kinds:
             self[Schedule].add(self.make(kind), stage, also_in=also_in)

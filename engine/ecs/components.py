@@ -13,7 +13,17 @@ from tussock.engine.limits import check_number, check_rotation, check_vectors
 
 @dataclass(frozen=True)
 class Chunk:
-    """A displayed cube of 32³ cells, each 2**`level` voxels wide, from `coord` times its side."""
+    """The engine puts this on one entity for each displayed chunk of ground, to be read only.
+
+    A chunk is a cube of 32³ cells. It keeps its entity when it is edited. When its level of detail changes,
+    other entities take its place. You may add components of your own to the entity. If you delete the entity,
+    the chunk is built again as a new one.
+
+    Attributes:
+        coord: The chunk's place in the grid of its level. Its lowest corner is at `coord * 32 * 2**level *
+            voxel_size` metres.
+        level: The level of detail, where 0 is the finest. A cell is `2**level` voxels wide.
+    """
 
     coord: tuple[int, int, int]
     level: int
@@ -21,12 +31,12 @@ class Chunk:
 
 @dataclass(frozen=True)
 class Density:
-    """What a chunk was sampled from. The samples themselves stay on the GPU only while it is meshed.
+    """Says where a chunk's density was sampled. `Terrain.read_density` gives the samples.
 
     Attributes:
-        origin: The lattice point of its first sample.
-        stride: Voxels between its samples.
-        edited: Whether edits were applied to them.
+        origin: The position of the first sample, in voxels.
+        stride: The voxels from one sample to the next.
+        edited: Whether edits were applied to the samples.
     """
 
     origin: tuple[int, int, int]
@@ -36,7 +46,11 @@ class Density:
 
 @dataclass(frozen=True)
 class Mesh:
-    """A chunk's ground: how many `triangles` it has. `owner` and `pages` are the engine's own."""
+    """Describes the mesh of a chunk's ground. Add `ReadMesh` to get the triangles themselves.
+
+    Attributes:
+        triangles: How many triangles the mesh has.
+    """
 
     owner: int = 0
     pages: int = 0
@@ -45,7 +59,12 @@ class Mesh:
 
 @dataclass(frozen=True)
 class Geo:
-    """What geoshaders grew on a chunk, as in `Mesh`: `triangles`, and their `detail`, 0 being the finest."""
+    """Describes what geoshaders have generated on a chunk, such as grass and trees.
+
+    Attributes:
+        triangles: How many triangles they generated.
+        detail: The level of detail that they were generated at, where 0 is the finest.
+    """
 
     owner: int = 0
     pages: int = 0
@@ -55,22 +74,34 @@ class Geo:
 
 @dataclass(frozen=True)
 class Remesh:
-    """Add it to a chunk's entity to have the chunk built again. It is removed once the new mesh shows."""
+    """Add it to a chunk's entity to have the chunk meshed again. It is removed once the new mesh shows.
+
+    An edit adds this by itself.
+    """
 
 
 @dataclass(frozen=True)
 class Regrow:
-    """As `Remesh`, but only what geoshaders grow on the chunk is made again."""
+    """Add it to a chunk's entity to run the geoshaders again. It is removed once the result shows.
+
+    `Terrain.cut`, `Terrain.plant` and a change of detail add this by themselves.
+    """
 
 
 @dataclass(frozen=True)
 class Hidden:
-    """While a chunk's entity has this, neither the chunk nor what grows on it is drawn."""
+    """Add it to a chunk's entity to hide the chunk, its plants and their shadows.
+
+    Queries and bodies still meet the ground there.
+    """
 
 
 @dataclass(frozen=True)
 class ReadMesh:
-    """While a chunk's entity has this, it also carries its ground as a `MeshData`, a few frames late."""
+    """Add it to a chunk's entity, and a few frames later the entity also has a `MeshData` of its ground.
+
+    No frame waits for it. The mesh has no seams, is replaced after each remesh, and is removed with this tag.
+    """
 
 
 def vector(what: str, value: object) -> NDArray[np.float64]:
@@ -81,7 +112,17 @@ def vector(what: str, value: object) -> NDArray[np.float64]:
 
 
 class Transform:
-    """Where an entity is. A pygfx `object` that it carries joins the scene and follows it."""
+    """Where an entity is, and which way it is turned. Most other components need one beside them.
+
+    Every argument is also an attribute that you may set at any time. `position` and `rotation` are kept as
+    numpy arrays. You may change `position` in place, so copy it to remember it.
+
+    Args:
+        position: (x, y, z) in metres.
+        object: A pygfx object to show there. It joins the scene and follows the Transform, until the entity
+            is deleted.
+        rotation: A quaternion (x, y, z, w), as in pygfx. With None, the object's own rotation is left alone.
+    """
 
     __slots__ = ("_object", "_position", "_rotation", "_row")
     _objects_given: ClassVar[int] = 0
@@ -97,7 +138,7 @@ class Transform:
 
     @property
     def object(self) -> Any:
-        """The pygfx object that it carries, or None."""
+        """The pygfx object that follows this Transform, or None."""
         return self._object
 
     @object.setter
@@ -107,7 +148,7 @@ class Transform:
 
     @property
     def position(self) -> NDArray[np.float64]:
-        """World metres. Assign to it, or change it in place."""
+        """An array of (x, y, z) in metres. Assign to it or change it in place. Copy it to remember it."""
         return self._position
 
     @position.setter
@@ -118,7 +159,7 @@ class Transform:
 
     @property
     def rotation(self) -> NDArray[np.float64] | None:
-        """A unit quaternion (x, y, z, w), as in pygfx. With None, the object's own rotation is left alone."""
+        """A unit quaternion (x, y, z, w) as an array, or None."""
         return self._rotation
 
     @rotation.setter
@@ -128,7 +169,7 @@ class Transform:
             self._keep_in(self._row)
 
     def _keep_in(self, row: NDArray[np.float64]) -> None:
-        """Moves its seven numbers into a row of a table, where one comparison finds all that change."""
+        """Makes the position and rotation views of a row of a `PoseWatch`, which can then see them change."""
         row[:] = *self._position, *((0, 0, 0, 1) if self._rotation is None else self._rotation)
         self._row, self._position, self._rotation = row, row[:3], None if self._rotation is None else row[3:]
 
@@ -147,19 +188,25 @@ def rotations_of(transforms: Iterable[Transform]) -> NDArray[np.float64]:
 
 @dataclass(kw_only=True, eq=False)
 class Body:
-    """An upright body that falls and walks on the terrain. Its Transform is at its feet.
+    """A character controller: an upright body that falls, walks and slides, and never tumbles.
+
+    The entity's `Transform` is at the body's feet. The body holds still until the ground around it has
+    loaded. Every argument is also an attribute that you may set at any time.
+
+    Args:
+        radius: Metres from its axis to its side, up to 64 voxels.
+        height: Metres from its feet to its top, up to 64 voxels.
+        velocity: (x, y, z) in metres a second. Set it to throw the body.
+        walk: The horizontal velocity that it tries to keep, as (x, y, z) in metres a second.
+        jump: Set a speed in metres a second, and the body takes off with it if it is on the ground. The next
+            fixed step sets it back to 0.
+        gravity: The downward acceleration in m/s².
+        max_slope: The steepest ground that it can stand on and climb, from 0 to 90 degrees.
+        step: The highest ledge that it walks up, in metres. By default a quarter of the `height` given here.
+        swims: Whether it floats and drifts in water. There, `jump` makes it leap, and `walk` is slower.
 
     Attributes:
-        radius: Metres from its axis to its side.
-        height: Metres from its feet to its top.
-        velocity: Metres a second. Set it to throw the body.
-        walk: The level velocity that it tries to keep.
-        jump: Set a speed, and the body takes off with it if it is on the ground. It then returns to 0.
-        gravity: Metres a second squared, downward.
-        max_slope: The steepest ground that it can stand on and climb, in degrees.
-        step: The highest ledge that it walks up, in metres. By default a quarter of its first height.
-        swims: Whether it floats and drifts in water. There, `jump` makes it leap and `walk` is slower.
-        grounded: Whether it stands on such ground.
+        grounded: Whether it stands on ground or a collider that is no steeper than `max_slope`.
         swimming: Whether it is afloat.
     """
 
@@ -190,7 +237,11 @@ class Body:
 
 @dataclass
 class Trampler:
-    """Bends grass away from the entity's Transform, within `radius` metres. The nearest 32 count."""
+    """Bends grass away from the entity's `Transform`. Only the 32 nearest to the camera count.
+
+    Args:
+        radius: The metres within which grass bends, from 0 to 1,000.
+    """
 
     radius: float = 1.0
 
@@ -201,4 +252,7 @@ class Trampler:
 
 @dataclass
 class Viewer:
-    """Keeps the ground loaded around the entity's Transform, as it always is around the camera."""
+    """Keeps the ground loaded around the entity's `Transform`, as it always is around the camera.
+
+    Give one to a distant player, or to anything far away that needs quick queries, props or flowing water.
+    """

@@ -48,7 +48,10 @@ class EsperContext:
         return {entity: dict(found) for entity in sorted(entities) if (found := self._by_entity.get(entity))}
 
     def enter(self) -> bool:
-        """Makes it current, unless it is closed. A system or a handler may have stepped another world."""
+        """Makes this esper world the current one again, and says whether it is still open.
+
+        A system or a handler may have stepped another world in the meantime.
+        """
         if not self.closed:
             if esper.current_world != self.name:
                 esper.switch_world(self.name)
@@ -56,7 +59,7 @@ class EsperContext:
         return not self.closed
 
     def run(self, calls: Iterable[tuple[esper.Processor, float]]) -> None:
-        """Other threads may use the engine while a game's own system runs."""
+        """Calls each system with its `dt`. The engine's lock is released around a game's own systems."""
         for system, dt in calls:
             if not self.enter():
                 return

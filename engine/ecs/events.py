@@ -12,7 +12,12 @@ E = TypeVar("E")
 
 @dataclass(frozen=True)
 class ChunkShown:
-    """A `chunk` is displayed, and its `entity` has got its Chunk, Density, Mesh and Geo."""
+    """Sent when a chunk is first displayed.
+
+    Attributes:
+        entity: The chunk's entity, which now has a `Chunk`, a `Density`, a `Mesh` and a `Geo`.
+        chunk: Its `Chunk`.
+    """
 
     entity: int
     chunk: Chunk
@@ -20,7 +25,12 @@ class ChunkShown:
 
 @dataclass(frozen=True)
 class ChunkChanged:
-    """A displayed `chunk` has a new mesh. It keeps its `entity`."""
+    """Sent when a displayed chunk gets a new mesh, as after an edit.
+
+    Attributes:
+        entity: The chunk's entity, which stays the same.
+        chunk: Its `Chunk`.
+    """
 
     entity: int
     chunk: Chunk
@@ -28,7 +38,12 @@ class ChunkChanged:
 
 @dataclass(frozen=True)
 class ChunkRemoved:
-    """A `chunk` has left the display. Its `entity` is deleted right after this event."""
+    """Sent when a chunk leaves the display, unless the game deleted its entity.
+
+    Attributes:
+        entity: The chunk's entity, which is deleted right after this event.
+        chunk: Its `Chunk`.
+    """
 
     entity: int
     chunk: Chunk
@@ -36,7 +51,16 @@ class ChunkRemoved:
 
 @dataclass(frozen=True)
 class Edited:
-    """The terrain was edited between the corners `low` and `high`, in metres. `kind` is the method's name."""
+    """Sent when the terrain has changed, before the call that changed it returns and on the same thread.
+
+    One call may send several, as `road` does.
+
+    Attributes:
+        kind: The method's name, such as "dig", "undo" or "apply". It is "remove" for a prop, and "stamp" when
+            a `Stamp` appears, moves or goes.
+        low: The lowest corner of the box that changed, in metres.
+        high: The highest corner.
+    """
 
     kind: str
     low: tuple[float, ...]

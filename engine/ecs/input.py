@@ -47,14 +47,24 @@ class _Changes:
 
 
 class Input:
-    """Keys, mouse buttons and mouse movement. All systems of a frame see the same state.
+    """`world.input`: the keyboard and the mouse. It changes only between frames.
 
-    A key is one character or a name, such as "space", "shift", "up", "f1" or "mouse_left", in any case.
-    `press`, `release`, `move` and `scroll` play a person's part, from the next frame on.
+    Read `pressed`, `released`, `motion` and `wheel` outside the stage "fixed_update", which may run several
+    times in a frame, or not at all. `press`, `release`, `move` and `scroll` script the input for the next
+    frame, for tests and replays.
+
+    A key is one character, or one of these names: `space`, `shift`, `control`, `alt`, `meta`, `escape`,
+    `enter`, `tab`, `backspace`, `delete`, `insert`, `home`, `end`, `page_up`, `page_down`, `up`, `down`,
+    `left`, `right`, `caps_lock`, `num_lock`, `scroll_lock`, `print_screen`, `pause`, `f1` to `f12`,
+    `mouse_left`, `mouse_right`, `mouse_middle`, `mouse_back` and `mouse_forward`. Any other raises `Error`.
+    Letter case and Shift make no difference. In a glfw window, a key is named for its place on a US keyboard,
+    so WASD keeps its shape on every layout.
 
     Attributes:
-        pointer: The pointer's (x, y) in logical pixels from the top left, while it is not captured.
-        capture_mouse: Whether a click in the window captures the mouse, until Escape. Fly and Walk set it.
+        pointer (tuple): The mouse's (x, y) in logical pixels from the top left, while it is not captured.
+        capture_mouse (bool): Set it for mouse look, as `Fly`, `Walk` and `Follow` do. A click then captures
+            the mouse, and Escape frees it. Systems see neither of those two, and no `motion` while the mouse
+            is free.
     """
 
     def __init__(self) -> None:
@@ -78,7 +88,7 @@ class Input:
 
     @property
     def motion(self) -> tuple[float, float]:
-        """Pixels that the mouse moved right and down since the frame before."""
+        """The pixels (right, down) that the mouse has moved since the frame before."""
         return self._now.motion
 
     @property
@@ -87,24 +97,24 @@ class Input:
         return self._now.wheel
 
     def press(self, *keys: str) -> None:
-        """Puts keys down. They stay down until `release`."""
+        """Acts as if these keys went down. They stay down until `release`."""
         names = {checked_key("input.press", key) for key in keys}
         self._coming.pressed |= names - self._down
         self._down |= names
 
     def release(self, *keys: str) -> None:
-        """Lets keys go. Given none, it lets all go."""
+        """Acts as if these keys came up. With no keys, it releases all of them."""
         names = {checked_key("input.release", key) for key in keys} or set(self._down)
         self._coming.released |= names & self._down
         self._down -= names
 
     def move(self, right: float, down: float) -> None:
-        """Moves the mouse by so many pixels."""
+        """Acts as if the mouse moved by so many pixels."""
         x, y = self._coming.motion
         self._coming.motion = x + check_number("input.move", right), y + check_number("input.move", down)
 
     def scroll(self, notches: float) -> None:
-        """Turns the wheel away from the player."""
+        """Acts as if the wheel turned away from the player by so many notches."""
         self._coming.wheel += check_number("input.scroll", notches)
 
 

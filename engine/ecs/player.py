@@ -16,8 +16,8 @@ from tussock.engine.settings import Config
 _STEEPEST = math.radians(89)
 
 
-class Playable(Protocol):
-    """As much of a World as they need."""
+class WorldLike(Protocol):
+    """The parts of a `World` that the controls use. They cannot import the class itself."""
 
     camera: Any
     config: Config
@@ -27,25 +27,25 @@ class Playable(Protocol):
     def terrain(self) -> Any: ...
 
 
-def checked_world(what: str, world: Playable) -> Playable:
-    """The world itself, if it is one."""
+def checked_world(what: str, world: WorldLike) -> WorldLike:
+    """Returns `world`, or raises an Error that names the system `what` if it is not a World."""
     if not isinstance(getattr(world, "input", None), Input):
         raise Error(f"{what}: expected the World, got {world!r}. Write {what}(world).")
     return world
 
 
-def up_at(world: Playable, place: NDArray[np.float64]) -> NDArray[np.float64]:
+def up_at(world: WorldLike, place: NDArray[np.float64]) -> NDArray[np.float64]:
     return Vertical.of(world.config).up(place)
 
 
-def carry_camera(world: Playable, start: NDArray[np.float64], end: NDArray[np.float64]) -> None:
+def carry_camera(world: WorldLike, start: NDArray[np.float64], end: NDArray[np.float64]) -> None:
     """Turns the camera as a planet curves between two places, so that its horizon stays where it was."""
     if (vertical := Vertical.of(world.config)).is_planet:
         pose = world.camera.world
         pose.rotation = tipped(np.array(pose.rotation), vertical.up(start), vertical.up(end))
 
 
-def look_around(world: Playable, sensitivity: float, pivot: NDArray[np.float64] | None = None) -> None:
+def look_around(world: WorldLike, sensitivity: float, pivot: NDArray[np.float64] | None = None) -> None:
     """Turns the camera by `sensitivity` degrees for each pixel of mouse movement, and keeps it upright.
 
     On a planet, up is that at the `pivot`, or else at the camera.
@@ -76,7 +76,7 @@ def _turn_about(pose: Any, up: NDArray[np.float64], right: float, down: float) -
     pose.reference_up = up
 
 
-def steering(world: Playable, *, level: bool) -> NDArray[np.float64]:
+def steering(world: WorldLike, *, level: bool) -> NDArray[np.float64]:
     """The unit direction in which WASD or the arrows point as seen from the camera, or zero."""
     held = world.input.held
     ahead = (held("w") or held("up")) - (held("s") or held("down"))

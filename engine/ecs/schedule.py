@@ -38,6 +38,7 @@ def _stage(name: str) -> str:
 
 
 def accepts(function: Callable[..., object], *arguments: object) -> bool:
+    """Whether a function can be called with these arguments."""
     try:
         inspect.signature(function).bind(*arguments)
     except TypeError:
@@ -73,7 +74,7 @@ class SystemGroup(esper.Processor):
 
 
 class Schedule:
-    """Systems by stage. One is found by itself or by its class."""
+    """The systems of each stage, in order. Methods take a system itself or its class."""
 
     def __init__(self) -> None:
         self.clock = Clock()
@@ -116,7 +117,7 @@ class Schedule:
         return systems.pop(index)
 
     def replace(self, key: SystemKey, system: esper.Processor) -> esper.Processor:
-        """The new system also runs wherever the old one did, since it may wrap it."""
+        """Returns the old system. The new one inherits its `also_in`, since it may wrap the old one."""
         self._check_new(system)
         _, systems, index = self._locate(key)
         old, systems[index] = systems[index], system
@@ -132,7 +133,7 @@ class Schedule:
         return {stage: tuple(systems) for stage, systems in self._stages.items()}
 
     def calls_in(self, call: str) -> list[tuple[esper.Processor, float]]:
-        """What "settle" or "screenshot" runs, with no time passing."""
+        """The systems that "settle" or "screenshot" runs, each with a `dt` of 0."""
         chosen = {id(system) for each, system in self._also_in if each == call}
         return [
             (system, 0.0) for systems in self._stages.values() for system in systems if id(system) in chosen

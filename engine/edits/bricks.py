@@ -86,7 +86,7 @@ class Bricks:
         return self._unsaved[key] or self._cache[0, key].copy().view(SAMPLE)
 
     def note_saved(self, keys: Iterable[Key]) -> None:
-        """Their snapshots are in the save, so they can be dropped from memory."""
+        """Records that these bricks' snapshots are on disk, so that they may be dropped from memory."""
         for key in keys:
             if key not in self.dirty:
                 self._unsaved.pop(key, None)
@@ -96,7 +96,7 @@ class Bricks:
         return len(self._index) > 0 and len(self._under(level, start, shape)) > 0
 
     def keys_in(self, low: Sequence[int], high: Sequence[int]) -> Ints:
-        """Those of the bricks of level 0 that hold any point from `low` to `high`."""
+        """The keys of the bricks of level 0 that hold any lattice point from `low` to `high`."""
         return self._index.within([each // BRICK for each in low], [each // BRICK for each in high])
 
     def stacked(self, keys: Sequence[Key]) -> Samples:

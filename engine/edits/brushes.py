@@ -1,4 +1,4 @@
-"""The edits that act inside a shape. Each gives a pending edit for the store to commit."""
+"""The edits that act inside a shape. Each returns a `PendingEdit` for the store to commit."""
 
 import math
 from collections.abc import Callable
@@ -102,6 +102,7 @@ def around(store: EditStore, kind: str, shape: Shape, margin: float) -> tuple[Pe
 
 
 def densities(edit: PendingEdit, density_at: DensityAt) -> NDArray[np.float32]:
+    """The density as it is now at each sample of a pending edit's box."""
     shape = edit.samples.shape
     return np.asarray(density_at(box_points(edit.start, shape)), np.float32).reshape(shape)
 
@@ -118,6 +119,7 @@ def set_density(
 
 
 def set_grass(edit: PendingEdit, field: str, away: Floats, fraction: float) -> None:
+    """Moves the samples' `cut` or `growth` to a fraction inside a shape, with a border a voxel wide."""
     cover = np.clip(0.5 - away, 0, 1)
     # A clamp that closes on the value, unlike a blend, keeps its soft border when an edit is repeated.
     low, high = np.rint(255 * fraction * cover), np.rint(255 - 255 * (1 - fraction) * cover)

@@ -15,15 +15,18 @@ _MAX_DENSITY = 60000.0
 
 
 def cut_away(samples: Samples, away: Floats, voxel: float, is_box: bool) -> None:
+    """Lowers the samples' limits, so that the inside of a shape is air."""
     _limit(samples, np.minimum, np.where(away <= BAND, halves(away * voxel), UNTOUCHED["high"]), is_box)
 
 
 def add_solid(samples: Samples, away: Floats, voxel: float, is_box: bool) -> None:
+    """Raises the samples' limits, so that the inside of a shape is ground."""
     depth = np.where(np.abs(away) < SKIN, SKIN, -away)
     _limit(samples, np.maximum, np.where(away <= BAND, halves(depth * voxel), UNTOUCHED["low"]), is_box)
 
 
 def halves(metres: NDArray[np.floating]) -> NDArray[np.float16]:
+    """Densities as the half floats that samples hold."""
     return np.asarray(np.clip(metres, -_MAX_DENSITY, _MAX_DENSITY), np.float16)
 
 

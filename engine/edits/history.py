@@ -12,7 +12,10 @@ HISTORY_BYTES = 128 << 20
 
 
 class History:
-    """A stroke is the steps that one undo takes back. `run` makes a step, and gives its reverse."""
+    """The stacks of undo and redo. A *stroke* is the list of steps that one undo takes back.
+
+    `run` carries out a step, and returns the step that reverses it.
+    """
 
     def __init__(self, run: Callable[[Step], Step]) -> None:
         self._run = run
@@ -31,6 +34,7 @@ class History:
         self._joins &= self._open > 0
 
     def remember(self, reverse: Step) -> None:
+        """Adds the step that reverses a new edit, and discards what could have been redone."""
         self._bytes += reverse.size - sum(step.size for stroke in self._redo for step in stroke)
         self._redo.clear()
         if not self._joins:
@@ -47,6 +51,7 @@ class History:
         return self._travel("redo", self._redo, self._undo)
 
     def _travel(self, kind: str, source: deque[list[Step]], target: deque[list[Step]]) -> list[Change]:
+        """Carries out the last stroke of one stack, and puts its reverse on the other."""
         if self._open:
             raise Error(f"{kind}: a stroke is still open. Leave its `with` block first.")
         if not source:

@@ -27,7 +27,7 @@ class BrickIndex:
         return strip.T
 
     def add(self, keys: list[Key]) -> None:
-        """None of them is there yet."""
+        """Adds keys that are not in the index yet."""
         if keys:
             new = np.array(sorted(keys), np.int64).T
             self._axes = np.insert(self._axes, self._axes[0].searchsorted(new[0]), new, axis=1)

@@ -14,7 +14,10 @@ JOURNAL_BYTES = 32 << 20
 
 
 class Journal:
-    """`revision` counts the entries. Of those up to `oldest`, it knows only which bricks they touched."""
+    """A log of what each edit touched. `revision` counts its entries.
+
+    The log has a size limit. Of the revisions up to `oldest`, it remembers only which bricks they touched.
+    """
 
     def __init__(self) -> None:
         self.revision = self.oldest = 0

@@ -56,7 +56,10 @@ def box_points(start: Sequence[int], shape: Sequence[int]) -> Ints:
 
 
 def connected(count: int, a: Ints, b: Ints) -> Ints:
-    """For each of `count` things, the lowest one that links from `a` to `b` join it to: a union-find."""
+    """A union-find over `count` nodes, with an edge from each `a[i]` to `b[i]`.
+
+    Returns each node's label, which is the lowest node of its connected component.
+    """
     labels = np.arange(count)
     while (apart := labels[a] != labels[b]).any():
         a, b = a[apart], b[apart]

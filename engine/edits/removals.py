@@ -1,4 +1,4 @@
-"""The scattered copies that a game has removed."""
+"""The records of the props that a game has removed."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 Rows = NDArray[np.void]
 
 REMOVAL = np.dtype([("salt", "<u4"), ("seed", "<u4"), ("low", "<i4", 3), ("high", "<i4", 3)])
-"""It removes the copy with this seed, of the geoshader with this salt, whose root is in this lattice box.
+"""A row removes the prop with this seed, of the geoshader with this salt, whose root is in this lattice box.
 
 The box is long, since coarser ground and later edits move a root up and down.
 """

@@ -1,4 +1,7 @@
-"""The layer between the terrain and the edits: shapes that can move or go, worked out when they are read."""
+"""The stamps, which lie between the terrain and the edits.
+
+A stamp can move or go, so it is never stored as samples. Its distance function is evaluated on each read.
+"""
 
 import math
 from collections.abc import Callable, Sequence
@@ -16,7 +19,13 @@ _ENDLESS = 2**40
 
 @dataclass(frozen=True)
 class PlacedStamp:
-    """It shapes the lattice from `low` to `high`. `away` is the voxels from points to its surface."""
+    """A Stamp at its entity's pose, in lattice units.
+
+    Attributes:
+        low: The lowest corner of the box that it affects.
+        high: The highest corner.
+        away: Gives the signed distance in voxels from points (x, y, z) to its surface.
+    """
 
     low: Key
     high: Key
@@ -27,6 +36,7 @@ class PlacedStamp:
     is_box: bool
 
     def apply(self, samples: Samples, x: Ints, y: Ints, z: Ints) -> None:
+        """Digs or fills samples in place. They lie at the lattice points (x, y, z)."""
         away = self.away(*(each.astype(float) for each in (x, y, z)))
         (cut_away if self.digs else add_solid)(samples, away, self.voxel, self.is_box)
         if not self.digs:
@@ -36,7 +46,7 @@ class PlacedStamp:
 
 
 class StampLayer:
-    """Each has a number. Where they overlap, the higher applies last."""
+    """The placed stamps by their entity's number. Where they overlap, the higher number applies last."""
 
     def __init__(self) -> None:
         self.top = -math.inf
@@ -48,7 +58,7 @@ class StampLayer:
         return len(self._held)
 
     def put(self, number: int, stamp: PlacedStamp) -> None:
-        """That number must be free."""
+        """Adds a stamp under a number that is not in use."""
         if (slot := len(self._held)) == self._boxes.shape[2]:
             self._boxes = np.concatenate([self._boxes, self._boxes], axis=2)
         self._slots[number], self._boxes[..., slot] = slot, (stamp.low, stamp.high)
@@ -56,6 +66,7 @@ class StampLayer:
         self.top = max(self.top, stamp.high[1])
 
     def take(self, number: int) -> PlacedStamp | None:
+        """Removes and returns the stamp with this number, if there is one."""
         if (slot := self._slots.pop(number, None)) is None:
             return None
         taken, last = self._held[slot], self._held.pop()
@@ -65,12 +76,12 @@ class StampLayer:
         return taken[1]
 
     def meeting(self, level: int, start: Sequence[int], shape: Sequence[int]) -> list[PlacedStamp]:
-        """Those that meet a box of a level's lattice, in their order."""
+        """The stamps that overlap a box of a level's lattice, in the order in which they apply."""
         slots = self._slots_meeting(level, start, shape).tolist() if self._held else []
         return [stamp for _, stamp in sorted(self._held[slot] for slot in slots)]
 
     def boxes(self, start: Sequence[int], shape: Sequence[int]) -> Ints:
-        """The (n, 2, 3) corners of those that meet a box of the finest lattice."""
+        """The (n, 2, 3) corners of the stamps that overlap a box of the finest lattice."""
         return np.moveaxis(self._boxes[..., self._slots_meeting(0, start, shape)], 2, 0)
 
     def _slots_meeting(self, level: int, start: Sequence[int], shape: Sequence[int]) -> Ints:
@@ -83,10 +94,12 @@ class StampLayer:
         return np.asarray(slots[((lows[:, slots] <= high) & (highs[:, slots] >= low)).all(axis=0)])
 
     def heights(self, x: int, z: int, size: int) -> set[int]:
+        """The y keys of the bricks that stamps reach, above and below a square of the lattice."""
         found = self.meeting(0, (x, -_ENDLESS, z), (size, 2 * _ENDLESS, size))
         return {y for each in found for y in range(each.low[1] // BRICK, each.high[1] // BRICK + 1)}
 
     def at(self, lattice: Ints) -> Samples:
+        """What the stamps alone do at (n, 3) lattice points."""
         samples, low, high = np.full(len(lattice), UNTOUCHED), lattice.min(axis=0), lattice.max(axis=0)
         if found := self.meeting(0, low.tolist(), (high - low + 1).tolist()):
             order = np.argsort(lattice[:, 0], kind="stable")
@@ -101,7 +114,7 @@ class StampLayer:
 
 
 def over_stamps(edits: Samples, stamps: Sequence[PlacedStamp], level: int, start: Sequence[int]) -> Samples:
-    """A box of a level's lattice, with some stamps under its edits."""
+    """Combines a box of edited samples with the stamps that lie under those edits."""
     boxes = [(each, spans) for each in stamps if (spans := _spans(each, level, start, edits.shape))]
     if not boxes:
         return edits
@@ -116,7 +129,7 @@ def over_stamps(edits: Samples, stamps: Sequence[PlacedStamp], level: int, start
 
 
 def _spans(stamp: PlacedStamp, level: int, start: Sequence[int], shape: Sequence[int]) -> list[range]:
-    """The points of a box that an stamp reaches, along each axis. Empty if there are none."""
+    """The points of a box that a stamp reaches, along each axis. Empty if there are none."""
     spans = [
         range(max(-(-low >> level), first), min((high >> level) + 1, first + size))
         for low, high, first, size in zip(stamp.low, stamp.high, start, shape, strict=True)
@@ -131,7 +144,7 @@ def _slices(spans: Sequence[range], start: Sequence[int]) -> tuple[slice, ...]:
 
 
 def laid_over(edits: Samples, under: Samples) -> Samples:
-    """The samples that do what `under` and then `edits` do."""
+    """Combines two layers into samples that have the effect of `under` followed by `edits`."""
     both = copy_of(edits)
     low, high = (edits[bound].astype(np.float32) for bound in ("low", "high"))
     both["boxed"] = 0

@@ -1,4 +1,4 @@
-"""What one edit does: the engine's event for it, and what makes it or takes it back."""
+"""The engine's event for an edit, and the steps that undo and redo are made of."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ _OVERHEAD = 512  # Bytes of Python objects in one step.
 
 @dataclass(frozen=True)
 class Change:
-    """What an edit did: the samples that may differ lie from `low` to `high` inclusive, on the lattice."""
+    """The event that tells features of an edit. `low` and `high` are its box on the lattice, inclusive."""
 
     kind: str
     low: Key
@@ -51,7 +51,7 @@ class SampleMask:
 
 @dataclass(frozen=True)
 class SamplePatch:
-    """Values for the samples of a mask. `samples` fills its whole box."""
+    """New values for the samples that a mask chooses. `samples` covers the mask's whole box."""
 
     mask: SampleMask
     samples: Samples
@@ -67,7 +67,7 @@ class SamplePatch:
 
 @dataclass(frozen=True)
 class Removal:
-    """Takes one scattered copy away, or puts it back."""
+    """Removes one prop, or puts it back."""
 
     change: Change
     row: Rows

@@ -21,7 +21,7 @@ from tussock.engine.errors import Error
 
 @dataclass(frozen=True)
 class PendingEdit:
-    """A box of samples while it is edited, and as it was `before`."""
+    """A copy of a box of samples for a brush to change, with the box as it was `before`."""
 
     kind: str
     start: list[int]
@@ -30,16 +30,16 @@ class PendingEdit:
 
 
 class EditStore:
-    """Brushes take a `edit`, change its samples, and `commit` it.
+    """All of a world's edits. A brush calls `begin_edit` and changes the samples, and `commit` stores them.
 
-    `bricks` holds the edits alone. The methods that read give them on top of the `stamps`.
+    `bricks` holds the edits alone. The methods that read combine them with the `stamps` beneath.
     """
 
     def __init__(self, voxel_size: float) -> None:
         self.voxel_size = voxel_size
         self.bricks = Bricks()
         self.removals: Rows = np.zeros(0, REMOVAL)
-        """A change puts another array here."""
+        """The removed props. Each change replaces the array, so a reader can tell by its identity."""
         self.history = History(self.run)
         self.journal = Journal()
         self.stamps = StampLayer()
@@ -50,7 +50,7 @@ class EditStore:
 
     @property
     def top(self) -> float:
-        """No shaped sample lies above this lattice height."""
+        """No edit or stamp reaches above this lattice height."""
         return max(self.bricks.top, self.stamps.top)
 
     def begin_edit(self, kind: str, start: Sequence[int], shape: Sequence[int]) -> PendingEdit:
@@ -58,6 +58,7 @@ class EditStore:
         return PendingEdit(kind, list(start), before, copy_of(before))
 
     def commit(self, edit: PendingEdit, *, undoable: bool = True) -> Change:
+        """Stores the samples that changed, and records them in the journal and the undo history."""
         changed = differs(edit.samples, edit.before)
         if changed.any():
             spans = [np.flatnonzero(changed.any(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
@@ -75,7 +76,7 @@ class EditStore:
         return mask.change
 
     def remove(self, row: Rows) -> Change:
-        """Take away one scattered copy."""
+        """Removes one prop, as a step that can be undone."""
         if len(self.removals) >= MAX_REMOVALS:
             raise Error(
                 f"props.remove: {MAX_REMOVALS:,} is the most. Clear areas with terrain.plant instead."
@@ -84,7 +85,7 @@ class EditStore:
         return reverse.change
 
     def run(self, step: Step) -> Step:
-        """Makes a step outside the history, and gives the one that takes it back."""
+        """Carries out a step without adding to the history, and returns the step that reverses it."""
         if isinstance(step, Removal):
             if step.removes:
                 self.removals = np.append(self.removals, step.row)
@@ -100,7 +101,7 @@ class EditStore:
         return SamplePatch(step.mask, _kept(before))
 
     def touches(self, level: int, start: Sequence[int], size: int) -> bool:
-        """Whether a cube of a level's lattice may be shaped. It errs toward True by at most a brick."""
+        """Whether a cube of a level's lattice may hold edits or stamps. It errs by at most a brick."""
         shape = (size, size, size)
         return self.bricks.touches(level, start, shape) or bool(self.stamps.meeting(level, start, shape))
 
@@ -110,7 +111,7 @@ class EditStore:
         return over_stamps(edits, self.stamps.meeting(level, start, shape), level, start)
 
     def region(self, level: int, start: Sequence[int], size: int) -> Samples | None:
-        """The same for a cube, or None when it is untouched."""
+        """As `read` for a cube, but None if no edit or stamp has changed it."""
         if not self.touches(level, start, size):
             return None
         samples = self.read(level, [int(s) for s in start], (size, size, size))
@@ -123,11 +124,12 @@ class EditStore:
         return laid_over(edits, self.stamps.at(points)) if len(self.stamps) and len(points) else edits
 
     def heights(self, x: int, z: int, size: int) -> set[int]:
-        """The y keys of the bricks that may be shaped, above and below a square of the lattice."""
+        """The y keys of the bricks with edits or stamps, above and below a square of the lattice."""
         return self.bricks.heights(x, z, size) | self.stamps.heights(x, z, size)
 
 
 def _moves_ground(edit: PendingEdit) -> bool:
+    """Whether the ground must be meshed again, rather than only what grows on it."""
     if edit.kind != "apply":
         return edit.kind not in ("cut", "plant")
     return any((edit.samples[key] != edit.before[key]).any() for key in ("low", "high", "material", "boxed"))

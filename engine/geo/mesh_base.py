@@ -171,13 +171,22 @@ def geoshade(
     detail: int = 0,
     seed: int = 0,
 ) -> MeshData:
-    """What a geoshader generates on a `pygfx.Geometry` or a `MeshData`, at rest and in the base's order.
+    """Runs a geoshader over a mesh of your own. It needs no `World`, and waits for the GPU.
 
     Args:
-        weights: Each vertex's material weight, from 0 to 1. By default 1.
-        viewer: Where adaptive tessellation is seen from.
-        detail: The level of detail, where 0 is the finest.
-        seed: Picks where things grow.
+        geometry: A `pygfx.Geometry`, a `MeshData` or the path of a model file. It may have 1,048,576
+            triangles once the large ones have been split.
+        geoshader: Any geoshader, such as `Blades` or `Pyramids`.
+        weights: How much grows at each vertex, from 0 to 1. By default 1.
+        viewer: The point from which adaptive tessellation is seen.
+        detail: The level of detail, from 0, which is the finest, to 15.
+        seed: Chooses where things grow.
+
+    Returns:
+        What the geoshader generated, as it stands with no wind, in the order of the geometry's triangles.
+
+    Raises:
+        ShaderError: The geoshader's WGSL does not compile.
     """
     base, material = base_model("geoshade", geometry), lone_material("geoshade", geoshader)
     if check_position("geoshade: viewer", viewer, 1.0).shape != (3,):

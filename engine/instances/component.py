@@ -29,21 +29,37 @@ def checked(name: str, check: Check[T], value: object) -> T:
 
 
 class Instances:
-    """A component: many small things whose state lives on the GPU, where one WGSL function steps it.
+    """Many small things whose state lives on the GPU, where a WGSL function of yours updates it.
 
-    Their positions are metres from the entity's Transform, or from the world's origin if it has none.
+    They are drawn straight from that state, so Python's work does not grow with their number. Positions are
+    metres from the entity's `Transform`, or from the world's origin if it has none. A component belongs to
+    one entity, and is not saved. It holds up to 4,000,000 instances and 50,000,000 triangles.
+
+    These fields of the state show by themselves: `position`, `size`, `color` (linear RGB or RGBA), `heading`
+    or else `velocity` (where a geometry's +z points), `roll` (degrees) and `phase` (from 0 to 1 around a loop
+    of geometries). The state needs a `position`, unless the code has a `look`.
 
     Args:
-        state: A structured array with a row for each instance, or a dtype, for `count` rows of zeros.
-        wgsl: Code or a file that defines `fn update(me: Instance, dt: f32) -> Instance`, and optionally
-            `fn look(me: Instance, usual: Look) -> Look`.
+        state: A structured array with a row for each instance, or a dtype. Fields are "f4", "i4" or "u4", and
+            those of 2, 3 or 4 numbers become vectors. A row may take 1,024 bytes, and all of them 128 MiB.
+        wgsl: Code, or the path of a .wgsl file, which reloads when it is saved. It defines `fn update(me:
+            Instance, dt: f32) -> Instance`, and may define `fn look(me: Instance, usual: Look) -> Look`.
+        count: With a dtype for `state`: how many rows of zeros to start with.
         params: Numbers, vectors and colours that the code reads as `params.name`.
-        shape: "points", "quads", a geometry that faces +z, or a list of geometries as the frames of a loop.
-        texture: A picture for the quads, or for a geometry that has `texcoords`.
-        size: Metres across a point or a quad, or the scale of a geometry.
-        blend: Whether alpha blends. If not, what is less than half opaque is cut away.
-        neighbour_radius: Metres within which `next_neighbour` finds others.
-        ground_reach: Metres from the Transform within which `ground_height` is known. 0 turns it off.
+        shape: "points", which are discs; "quads"; a pygfx geometry or a model file that faces +z; or a list
+            of up to 256 geometries as the frames of a loop. A geometry may have 65,536 vertices.
+        texture: An image file or an array, for quads or for a geometry that has `texcoords`.
+        size: Metres across a point or a quad, or the scale of a geometry. It multiplies the state's `size`.
+        color: A tint, which multiplies the state's `color`.
+        blend: Whether alpha blends, in the order of the rows. If not, alpha below 0.5 is cut away.
+        cast_shadow: Whether they cast shadows. While it is on, every shadow map is drawn in each frame.
+        neighbour_radius: The metres within which the code's `next_neighbour` finds other instances.
+        ground_reach: The metres from the Transform within which the code's `ground_height` is known, up to
+            2,048. 0 turns it off.
+
+    Raises:
+        ShaderError: The code does not compile.
+        ConfigError: An argument is wrong, or is over a limit.
     """
 
     def __init__(
@@ -82,7 +98,7 @@ class Instances:
 
     @property
     def count(self) -> int:
-        """How many instances there are."""
+        """How many instances there are. It is fixed, so hide an instance by giving it a size of 0."""
         return len(self._given)
 
     @property
@@ -92,9 +108,9 @@ class Instances:
 
     @locked
     def read(self) -> NDArray[Any]:
-        """A copy of the state. This waits for the GPU.
+        """A copy of the state, in your dtype. This waits for the GPU.
 
-        While the component is in no world, it is the state that was given and written.
+        While the component is in no world, it gives the state that was given and written.
         """
         return self._program.layout.plain(
             self._given if self._simulation is None else self._simulation.read()
@@ -116,4 +132,9 @@ class Instances:
             self._simulation.write(rows, start)
 
     def before_step(self, dt: float, origin: NDArray[np.float64]) -> None:
-        """Called before each update, with the Transform's position. A subclass may set `params` here."""
+        """For a subclass to set `params` in. It is called before each update.
+
+        Args:
+            dt: The seconds that the update stands for.
+            origin: The position of the entity's `Transform`.
+        """

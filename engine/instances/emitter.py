@@ -70,27 +70,41 @@ def _merged(*groups: Mapping[str, object]) -> dict[str, Any]:
 
 
 class Emitter(Instances):
-    """A component that gives off particles at the entity's Transform. They stay behind when it moves.
+    """Gives off particles at the entity's `Transform`. They stay behind when it moves.
 
-    The arguments down to `wrap` are also attributes, which may be set at any time. `size`, `color` and
-    `opacity` take one value, or up to four that a particle passes through over its life.
+    The arguments from `rate` to `wrap` are also attributes that you may set at any time. `size`, `color` and
+    `opacity` take one value, or up to four that a particle passes through evenly over its life. `snow`,
+    `dust` and `clippings` make ready-made emitters, and take any of these arguments as changes.
+
+    An Emitter is an `Instances`. In `read()`, a particle has a `position` and a `velocity`, and is alive
+    while its `age` is less than its `life`.
 
     Args:
         rate: Particles a second.
-        life: Seconds, or the (shortest, longest).
-        velocity: At birth, with up to `spread` metres a second added in a random direction.
-        area: The sides of the box around the Transform in which they are born.
-        gravity: Metres a second squared, downward.
-        drag: How quickly they take on the air's velocity, a second.
-        wind: The air's speed in a wind of strength 1. It acts through `drag`.
-        flutter: The speed of eddies that sway each particle. It acts through `drag`.
-        spin: About how many degrees a second they tumble.
-        variation: How much they differ in size and shade, from 0 to 1.
-        glow: 0 for particles that are lit, and 1 for those that shine by themselves.
-        wrap: Whether those that leave the area come back on its other side, as weather should.
-        ground: "die" or "rest" on reaching the ground, or None to pass through it.
-        count: The most alive at once; past it the oldest go. By default, enough for `rate` and 2,048 more.
-        shape: As for Instances, like `texture`, `blend` and `cast_shadow`.
+        life: Seconds, or (shortest, longest).
+        velocity: The velocity at birth, in metres a second.
+        spread: Up to so many metres a second are added to that, in a random direction.
+        area: The sides in metres of the box around the Transform in which particles are born.
+        gravity: The downward acceleration in m/s².
+        drag: How quickly particles take on the air's velocity, as a rate a second.
+        wind: The air's speed in a wind of strength 1, in metres a second. It acts through `drag`.
+        flutter: The speed of the eddies that sway each particle. It acts through `drag`.
+        spin: About how many degrees a second particles tumble.
+        size: Metres across a particle.
+        color: A particle's colour.
+        opacity: From 0 to 1.
+        variation: How much particles differ in size and shade, from 0 to 1.
+        glow: From 0 for particles that are lit, to 1 for those that shine by themselves.
+        wrap: Whether particles that leave `area` come back on its other side, as weather should. Any roof
+            then counts as ground.
+        ground: "die" or "rest" for what a particle does on reaching the ground, or None to pass through it.
+            The ground is known for at least 32 m around the Transform.
+        count: The most particles alive at once, up to 2,796,202. Past it the oldest go, so give more if you
+            will raise `rate`. By default `rate` times the longest `life`, plus 2,048.
+        shape: As for `Instances`.
+        texture: As for `Instances`.
+        blend: As for `Instances`.
+        cast_shadow: As for `Instances`.
     """
 
     rate = Option(number(0, 1e9))
@@ -185,7 +199,10 @@ class Emitter(Instances):
         return cls(**_merged(birth, motion, look, form, changes))
 
     def burst(self, count: int) -> None:
-        """Gives off so many particles in the next step, from where the Transform is now."""
+        """Gives off `count` particles in the next step, from where the Transform is at this call.
+
+        So one emitter can serve a whole game. Four places are served in a step, and up to 256 more wait.
+        """
         with at(type(self).__name__):
             count = min(checked("burst", whole(0, 10**9), count), self.count)
         carriers = esper.get_components(Transform, type(self))

@@ -30,23 +30,32 @@ _SETTINGS = "speed variation separation alignment cohesion seeking roam clearanc
 
 
 class Flock(Instances):
-    """A component of birds, which start around the entity's Transform and wheel about a target.
+    """Birds, which start around the entity's `Transform` and wheel about a target.
 
-    The arguments from `target` to `flap` are also attributes, which may be set at any time.
+    The arguments from `target` to `flap` are also attributes that you may set at any time. Birds know the
+    ground within 128 m of the Transform, or twice `roam` if that is more, so move the Transform to lead them
+    on a journey. They take no notice of trees or water.
+
+    A Flock is an `Instances`. In `read()`, a bird has a `position` and a `velocity`.
 
     Args:
-        target: A position in the world. With None, it is the Transform.
-        speed: Metres a second. Each bird's wanders by the share `variation` of it.
-        separation: The weight of keeping apart from those within half of `neighbour_radius`.
-        alignment: The weight of flying as those within `neighbour_radius` do.
-        cohesion: The weight of making for their middle.
-        seeking: The weight of making for the target.
-        roam: About how many metres they stray from the target. By default it grows with `count`.
-        clearance: Metres above the ground below which they climb.
+        count: How many birds, up to 1,000,000.
+        target: A position in the world. With None, the Transform is the target.
+        speed: Metres a second.
+        variation: The fraction by which each bird's speed wanders, from 0 to 1.
+        separation: How strongly a bird keeps away from those within half of `neighbour_radius`.
+        alignment: How strongly it flies the same way as its neighbours.
+        cohesion: How strongly it makes for the middle of its neighbours.
+        seeking: How strongly it makes for the target.
+        roam: About how many metres the birds stray from the target. By default it grows with `count`.
+        clearance: The metres above the ground below which they climb.
         flap: Wingbeats a second.
-        neighbour_radius: Metres within which a bird heeds others.
-        shape: As for Instances, like `size`, `color` and `cast_shadow`. By default, a bird a metre across.
-        seed: Chooses where they start.
+        neighbour_radius: The metres within which other birds are neighbours.
+        shape: As for `Instances`. By default, a bird that is a metre across.
+        size: The scale of the shape.
+        color: The birds' colour.
+        cast_shadow: As for `Instances`.
+        seed: Chooses where the birds start.
     """
 
     target = Option(optional(several(number(-1e8, 1e8), 3, 3)))

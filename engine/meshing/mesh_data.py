@@ -25,13 +25,16 @@ EDGE_MASK = 0x1FFFF
 
 @dataclass(frozen=True, eq=False)
 class MeshData:
-    """Triangles as numpy arrays, wound counter-clockwise seen from the air.
+    """A triangle mesh as numpy arrays, wound counter-clockwise as seen from outside.
 
-    Attributes:
-        positions: (n, 3) float64, in metres.
-        normals: (n, 3) float32 unit vectors.
-        indices: (m, 3) rows of `positions`.
-        colors: (n, 3) float32 sRGB from 0 to 1, or None for a mesh that has no materials.
+    Every argument is also an attribute.
+
+    Args:
+        positions: The vertices, of shape (n, 3), in metres.
+        normals: Their unit normals, of shape (n, 3).
+        indices: The triangles, of shape (m, 3). Each number is a row of `positions`.
+        colors: The vertices' sRGB colours from 0 to 1, of shape (n, 3). None for a mesh that has no
+            materials.
     """
 
     positions: NDArray[np.float64]

@@ -35,9 +35,16 @@ _AIR = -1.0
 
 @locked
 def mesh_volume(array: ArrayLike) -> MeshData:
-    """The surface of a 3D array of densities, indexed [x, y, z], in the array's own coordinates.
+    """Meshes a 3D array of densities by marching cubes. It needs no `World`, and waits for the GPU.
 
-    Positive values are solid. There is air around the array, so the mesh is always closed.
+    Args:
+        array: Densities indexed [x, y, z], where positive is solid. All around the array counts as air.
+
+    Returns:
+        A closed mesh whose triangles share their vertices. Sample [i, j, k] lies at the position (i, j, k).
+
+    Raises:
+        ConfigError: The array is not a 3D array of numbers.
     """
     try:
         return welded(list(_meshed_batches(density_array(array))))

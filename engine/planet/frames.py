@@ -13,7 +13,10 @@ _LEVEL = 0.05
 
 
 class Frames:
-    """On flat ground every frame is the world's. `at` is local points, which say whose frame is meant."""
+    """A local frame for each body. This base class is for flat ground, where every frame is the world's.
+
+    In each method, `at` holds local points, whose positions tell which body's frame is meant.
+    """
 
     def origins(self, feet: Floats) -> Floats:
         """The local points of the places that the frames were made for."""
@@ -41,7 +44,10 @@ FLAT = Frames()
 
 
 class TangentFrames(Frames):
-    """The frames lie side by side along the local x, so a point itself tells which one it is in."""
+    """The frames on a planet, each with its y along the local up.
+
+    In local space the frames lie far apart along x, so a point's x tells which frame it is in.
+    """
 
     def __init__(self, feet: Floats, up: Floats) -> None:
         self._feet, self._axes = feet, axes_around(up)

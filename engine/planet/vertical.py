@@ -14,7 +14,7 @@ _Y = np.array([0.0, 1.0, 0.0])
 
 @dataclass(frozen=True)
 class Vertical:
-    """Without a `centre`, up is y everywhere."""
+    """Which way is up: away from a planet's `centre` or, without one, along y."""
 
     centre: tuple[float, ...] | None = None
 
@@ -28,7 +28,7 @@ class Vertical:
 
     @property
     def constants(self) -> dict[str, float]:
-        """What specialises a shader for it."""
+        """The WGSL constants that give a shader the same up."""
         if self.centre is None:
             return {}
         return {"PLANET": True, **{f"CENTRE_{axis}": at for axis, at in zip("XYZ", self.centre, strict=True)}}

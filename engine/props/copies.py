@@ -42,7 +42,7 @@ def seeds_of(copies: Rows) -> NDArray[np.uint32]:
 
 
 def normals_of(copies: Rows) -> Floats:
-    """Those of the ground under them."""
+    """The normal of the ground under each copy."""
     return np.asarray(normal_table(7)[copies["record"][:, 1] >> 10 & 0x3FFF], np.float64)
 
 
@@ -61,7 +61,7 @@ def poses_of(copies: Rows, layer: Layer) -> tuple[Floats, Floats, Floats]:
 
 
 def without_removed(copies: Rows, removals: Rows, layers: Sequence[Layer], voxel: float) -> Rows:
-    """The same array if none of them is removed."""
+    """The copies that the game has not removed. If that is all of them, it is the same array."""
     if not (len(copies) and len(removals)):
         return copies
     at, seeds = copies["position"] / voxel, seeds_of(copies)
@@ -74,7 +74,7 @@ def without_removed(copies: Rows, removals: Rows, layers: Sequence[Layer], voxel
 
 
 def solids_of(copies: Rows, layers: Sequence[Layer]) -> Solids | None:
-    """Row i is copy i, if the copies are in the order of their layers."""
+    """The copies' colliders. Row i is copy i, provided that the copies are sorted by layer."""
     parts = []
     for index in np.unique(copies["layer"]).tolist():
         ours, scatter = copies[copies["layer"] == index], layers[index].scatter

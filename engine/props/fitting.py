@@ -15,7 +15,7 @@ _THINNEST = 0.01
 
 
 def shape_of(scatter: Scatter) -> Shape:
-    """The one that it was given, or else one that fits its model."""
+    """A Scatter's collision shape: the one that it was given, or else one that fits its model."""
     return scatter.solid if isinstance(scatter.solid, Shape) else _fitted(scatter)
 
 
@@ -52,7 +52,7 @@ def _cut(model: Model, height: float) -> Floats:
 
 
 def uprooted(shape: Shape) -> Shape:
-    """A trunk without the part that is in the ground, and would hold it fast. Other shapes stay."""
+    """Shortens a trunk's capsule to end at the ground, where it would be stuck. Other shapes stay."""
     if isinstance(shape, Capsule) and shape.start[::2] == shape.end[::2]:
         low, high = sorted((shape.start, shape.end))
         if low[1] < shape.radius < high[1]:
@@ -61,7 +61,7 @@ def uprooted(shape: Shape) -> Shape:
 
 
 def scaled(shape: Shape, factor: float) -> Shape:
-    """About the origin. Every field of a shape but its rotation is a point or a length."""
+    """A shape scaled about the origin. Every field but a rotation is a point or a length."""
     fields = vars(shape).items()
     return type(shape)(
         **{key: np.multiply(value, 1 if key == "rotation" else factor) for key, value in fields}

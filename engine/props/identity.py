@@ -1,6 +1,7 @@
-"""What tells one copy from every other: its geoshader, its cell of the root grid, and its storey.
+"""A prop's id, which is a hash of its geoshader, its cell of the root grid, and its *storey*.
 
-One cell has a root on every surface along its axis: on a hill, in the cave below and on the island above.
+One cell has a root on every surface along its axis: on a hill, in the cave below and on the island above. The
+storey tells those apart.
 """
 
 import hashlib
@@ -25,7 +26,7 @@ _TOPMOST = np.iinfo(np.int64).max
 
 
 def as_props(copies: Rows, live: LiveMaterials, ground: Ground) -> list[Prop]:
-    """In the same order."""
+    """A Prop for each copy, in the same order."""
     props: dict[int, Prop] = {}
     for index in np.unique(copies["layer"]).tolist():
         rows = np.flatnonzero(copies["layer"] == index)
@@ -35,7 +36,7 @@ def as_props(copies: Rows, live: LiveMaterials, ground: Ground) -> list[Prop]:
 
 
 def removal_of(prop: Prop, ground: Ground) -> Rows:
-    """Its box reaches along the prop's axis, halfway to the next surfaces that have roots of their own."""
+    """The record that removes a prop. Its box reaches halfway to the next storey on each side."""
     origin = prop._origin
     at, axis = origin.root / ground.voxel_size, origin.axis
     (surfaces,) = _surfaces(origin.copy, origin.root[None], np.array([axis]), ground)
@@ -72,7 +73,10 @@ def _of_layer(copies: Rows, layer: Layer, live: LiveMaterials, ground: Ground) -
 
 
 def _storeys(copies: Rows, roots: Floats, axes: Ints, ground: Ground) -> Ints:
-    """All under the open sky share one, so digging does not change it. Others have their surface's place."""
+    """Each copy's storey: the lattice coordinate of its surface.
+
+    All the copies under the open sky share one storey, so that digging does not change their ids.
+    """
     storeys, voxel = np.full(len(copies), _TOPMOST), ground.voxel_size
     upright = (axes == 1) & (normals_of(copies)[:, 1] > 0)
     cover = np.full(len(copies), np.inf)

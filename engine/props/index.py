@@ -36,7 +36,7 @@ class ChunkProps:
     layers: Sequence[Layer]
     _edits: EditStore
     grown: Rows | None = None
-    """None until they have arrived."""
+    """All the copies, removed ones included. None until they have been read back."""
     _removals: Rows | None = None
     _copies: Rows = field(default_factory=lambda: np.zeros(0, COPY))
     _solids: Solids | None = None
@@ -59,7 +59,7 @@ class ChunkProps:
 
 @dataclass(eq=False)
 class PropIndex:
-    """With `solid`, it holds only the copies of solid Scatters."""
+    """The copies on each displayed chunk. With `solid`, it holds only those of solid Scatters."""
 
     solid: bool
     tree: ChunkTree
@@ -82,7 +82,7 @@ class PropIndex:
 
     @property
     def layers(self) -> list[Layer]:
-        """Those that it holds. It is the same list until their shapes or poses change."""
+        """The geoshader layers whose copies it holds. The list is replaced when their placing changes."""
         if self._materials is not self._live.materials:
             self._materials = self._live.materials
             layers = [
@@ -105,7 +105,7 @@ class PropIndex:
         return self._reach[1]
 
     def of_chunks(self, nodes: Sequence[Node], *, wait: bool = False) -> dict[Node, ChunkProps]:
-        """For those that are displayed and have grown something. What is missing is asked for."""
+        """The props of those nodes that are displayed and have any. It requests the ones it lacks."""
         kinds, found, missing = [*map(instance_kind, self.layers)], {}, {}
         for node in nodes:
             geo = self._context.component(self.tree.entities.get(node, 0), Geo)

@@ -36,15 +36,20 @@ class PropOrigin:
 
 @dataclass(frozen=True)
 class Prop:
-    """One copy of a Scatter's model. Props are equal when their ids are.
+    """One tree, rock or other copy of a model that a `Scatter` has put on the ground.
+
+    Get props from `Props.near` or from a `Hit`. Two are equal when their ids are. To topple one, remove it
+    and make an entity of `Transform(prop.position, prop.make_object(), prop.rotation)`,
+    `prop.make_collider()` and a `RigidBody`.
 
     Attributes:
-        id: The same in every run and at every distance, and no other prop's.
-        position: Where the model's origin stands.
-        scale: How many times the model's size it is.
-        heading: Degrees that it is turned about its own y, anticlockwise from above.
+        id: A unique number, which is the same in every run and at every distance. It changes with the seed,
+            the material's name, and the Scatter's `density` and place in its list.
+        position: Where the model's origin stands, in metres.
+        scale: Its size, as a multiple of the model's.
+        heading: The degrees that it is turned about its own y axis, anticlockwise from above.
         material: The name of the material that it grows on.
-        geoshader: The Scatter that it belongs to.
+        geoshader: The `Scatter` that it belongs to.
     """
 
     id: int
@@ -61,7 +66,10 @@ class Prop:
         return np.asarray(la.quat_from_mat(self._origin.turn, dtype=float))
 
     def make_object(self) -> gfx.WorldObject:
-        """A pygfx object that looks the same, in a Transform with this prop's position and rotation."""
+        """A pygfx object that looks like this prop, but does not sway.
+
+        Put it in a `Transform` with the prop's `position` and `rotation`.
+        """
         origin, root = self._origin, hook_space(self.position)
         material = origin.material.replace(geoshader=self.geoshader.replace(sway=0))
         record = origin.copy["record"][0]
@@ -77,5 +85,5 @@ class Prop:
         return group
 
     def make_collider(self) -> Collider:
-        """The shape that it has when solid, for the same Transform. A trunk is cut off at the ground."""
+        """A `Collider` of the prop's solid shape, for that Transform. A trunk is cut off at the ground."""
         return Collider(scaled(uprooted(shape_of(self.geoshader)), self.scale))

@@ -25,14 +25,29 @@ MAX_NEAR = 200_000
 
 
 class Props:
-    """`world.props`: the copies that Scatters have put on the displayed ground. Any thread may call it."""
+    """`world.props`: the trees, rocks and other models that a `Scatter` has put on the ground.
+
+    Only displayed props count: none past a Scatter's `distance`, and none before the ground has loaded. Any
+    thread may call these methods.
+    """
 
     def __init__(self, app: App) -> None:
         self._get = app.__getitem__
 
     @locked
     def near(self, centre: ArrayLike, radius: float) -> list[Prop]:
-        """Those whose positions are within `radius` metres of `centre`, nearest first."""
+        """Lists the props around a point, nearest first.
+
+        The first call that reaches a chunk waits for the GPU. From then on, the props around each viewer are
+        read ahead.
+
+        Args:
+            centre: (x, y, z) in metres.
+            radius: The metres within which a prop's `position` must lie.
+
+        Raises:
+            Error: More than 200,000 props are there.
+        """
         ground, index = self._get(Ground), self._get(PropIndices).all
         voxel, index.read_ahead = ground.voxel_size, True
         middle = check_position("props.near: centre", vector("props.near: centre", centre), voxel)
@@ -51,7 +66,11 @@ class Props:
 
     @locked
     def remove(self, prop: Prop) -> None:
-        """Takes it away at every distance. As an edit, it is saved, and `terrain.undo` takes it back."""
+        """Removes a prop, at every distance. This is an edit, so it is saved, shared and can be undone.
+
+        Raises:
+            Error: A million props have been removed already. Clear whole areas with `Terrain.plant`.
+        """
         if not isinstance(prop, Prop):
             raise Error(f"props.remove: expected a Prop, from props.near or a hit, got {reprlib.repr(prop)}.")
         edits = self._get(EditStore)

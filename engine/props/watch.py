@@ -18,9 +18,9 @@ _AROUND = [*product((-1, 0, 1), repeat=3)]
 
 
 class PropWatch:
-    """It covers the cube that each thing is in, and the 26 around that. A cube is an octree's node.
+    """Keeps the props loaded in the octree node that each moving thing is in, and in the 26 around it.
 
-    While a cube's chunks are being read, it keeps the props that it had.
+    While a node's chunks are being read back again, the props that the node had before still count.
     """
 
     def __init__(self, index: PropIndex, plan: LodPlan, edits: EditStore) -> None:
@@ -34,7 +34,7 @@ class PropWatch:
         self._solids: Solids | None = None
 
     def follow(self, places: Floats, margin: float) -> None:
-        """Covers all that comes within `margin` metres of (n, 3) places."""
+        """Loads at least the props within `margin` metres of (n, 3) places."""
         if self._layers is not self._index.layers:
             self._layers, self._seen = self._index.layers, None
         side = CELLS * self._edits.voxel_size
@@ -57,7 +57,7 @@ class PropWatch:
         self._chunks = [*dict.fromkeys(each for chunks in self._cubes.values() for each in chunks)]
 
     def solids(self) -> Solids | None:
-        """The same object until any of them changes."""
+        """The colliders of the loaded props. It is the same object until any of them changes."""
         parts = [solids for each in self._chunks if (solids := each.solids) is not None]
         if parts != self._parts:
             self._parts, self._solids = parts, Solids.joined(parts)

@@ -17,9 +17,10 @@ _FRAMES_BETWEEN_SEARCHES = 20
 
 
 class Focus:
-    """A perspective camera stands where it is. To an orthographic one distance means nothing.
+    """Where a camera counts as standing. A perspective camera stands where it is.
 
-    That counts as standing on its axis, where a usual perspective camera would frame the same ground.
+    Distance means nothing to an orthographic camera. It counts as standing at the point on its axis from
+    which a usual perspective camera would frame the same ground.
     """
 
     def __init__(self, camera: gfx.Camera, ground: Ground, config: Config) -> None:
@@ -29,12 +30,12 @@ class Focus:
         """The ground in the middle of an orthographic picture."""
         self.camera, self._ground = camera, ground
         self._sea_level = None if Vertical.of(config).is_planet else config.sea_level
-        """Of a flat sea."""
+        """None on a planet, whose sea is not flat."""
         self._pose: object = None
         self._wait = 0
 
     def follow(self, farthest: float, *, at_once: bool) -> None:
-        """It stands at most `farthest` metres from the ground. Finding that anew may wait for the GPU."""
+        """Updates `ahead` and `point`, to stand at most `farthest` metres from the ground. It may wait."""
         camera = self.camera
         if not (projection := camera.projection_matrix)[3, 3]:
             self.ahead, self.point, self._pose = np.zeros(3), None, None
@@ -72,4 +73,4 @@ class Focus:
 
 
 class Foci(list[Focus]):
-    """That of the world's own camera, and then those of its further views."""
+    """The Focus of the world's own camera, and then that of each further view."""

@@ -33,7 +33,7 @@ def heights(blocks: Blocks, points: Floats, keys: list[ColumnKey], which: Ints) 
 
 
 def height(blocks: Blocks, x: float, z: float) -> float:
-    """The same over one point, from what is cached. Otherwise it raises `NotCached`."""
+    """As `heights` for one point, from cached blocks alone. It raises `NotCached` if one is missing."""
     i, k, pool = math.floor(x), math.floor(z), blocks.pool
     if (column := blocks.columns.known.get(key := (i // BLOCK, k // BLOCK))) is None:
         raise NotCached

@@ -100,11 +100,11 @@ class MaterialFinder:
         return np.array([*self.names, ""]).take(found)
 
     def paint_at(self, positions: Floats, normals: Floats) -> NDArray[np.uint8]:
-        """The surface shows the paint of the sample beneath it."""
+        """The painted material at surface points, which is that of the sample just beneath each."""
         return self._edits.at(np.round(positions / self._source.voxel - 0.5 * normals))["material"]
 
     def look_up(self, positions: Floats, normals: Floats) -> MaterialLookup:
-        """As `find`, but only the paint is read now, which is all that an edit can change."""
+        """Defers a `find`. The paint is read now, since a later edit could change it."""
         return self._lookup(positions, normals, self.paint_at(positions, normals))
 
     def look_up_one(self, position: Vector, normal: Vector) -> MaterialLookup:
@@ -116,7 +116,7 @@ class MaterialFinder:
         return self._lookup(position, normal, self._edits.read(0, beneath, (1, 1, 1))["material"])
 
     def answer(self, lookups: list[MaterialLookup]) -> None:
-        """All in one wait."""
+        """Finds the materials of several lookups, with at most one wait for the GPU."""
         names = np.array(self.names)[
             self.find(
                 np.vstack([each.positions for each in lookups]),

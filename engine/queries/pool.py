@@ -55,7 +55,7 @@ class BlockPool:
         self._index: tuple[Ints, Ints] | None = None
 
     def find(self, keys: Ints) -> Ints:
-        """The slot of each of (n, 3) blocks, or -1. Slots last only until the next `add`."""
+        """The slot of each of (n, 3) blocks, or -1. A later `add` may give a slot to another block."""
         if not self.slots:
             return np.full(len(keys), -1)
         if self._index is None:
@@ -77,7 +77,7 @@ class BlockPool:
         return slot
 
     def corners(self, x: int, y: int, z: int) -> Corners:
-        """Those of one cell of the lattice. It raises `NotCached`."""
+        """The eight samples of one cell of the lattice. It raises `NotCached`."""
         slot = self.slot((x // BLOCK, y // BLOCK, z // BLOCK))
         return _CELL.unpack_from(
             self._bytes, 4 * (((slot * SIDE + x % BLOCK) * SIDE + y % BLOCK) * SIDE + z % BLOCK)

@@ -43,7 +43,7 @@ def cast(blocks: Blocks, origins: Floats, directions: Floats, reach: Floats) -> 
 
 
 def cast_one(blocks: Blocks, origin: Vector, direction: Vector, reach: float) -> float:
-    """The same for one ray, through what is cached. Otherwise it raises `NotCached`."""
+    """As `cast` for one ray, through cached blocks alone. It raises `NotCached` if one is missing."""
     room, rise = blocks.top - origin[1], direction[1]
     start = 0.0 if room >= 0 else room / rise if rise < 0 else math.inf
     end = min(room / rise if rise > 0 else math.inf, reach + _OVERSHOOT, start + MAX_TRAVEL)

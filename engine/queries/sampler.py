@@ -26,6 +26,8 @@ _COLUMNS_KEPT = 256
 
 
 class Sampler:
+    """Runs the terrain's WGSL at points or over blocks. `DensitySource` describes most of its methods."""
+
     def __init__(
         self,
         bounds_pass: HeightBoundsPass | None,

@@ -12,8 +12,8 @@ from tussock.engine.shapes import Floats
 
 _DRAUGHT = 0.75
 """The share of its height that a floating body has under water."""
-_DRAG = 4.0  # Of its vertical speed a second, when it is as deep as it floats.
-_PACE = 0.6  # Of its walking speed.
+_DRAG = 4.0  # The rate a second at which a floating body loses its vertical speed.
+_PACE = 0.6  # Swimming speed, as a fraction of walking speed.
 
 
 class Immersion(NamedTuple):
@@ -24,7 +24,7 @@ class Immersion(NamedTuple):
 
 
 class Waterline:
-    """A feature that moves water puts its own function in the place of `immersion`."""
+    """Tells bodies where the water is. `immersion` knows a level sea, until a feature replaces it."""
 
     def __init__(self, config: Config, vertical: Vertical) -> None:
         self._sea_level, self._vertical = config.sea_level, vertical

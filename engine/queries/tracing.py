@@ -20,7 +20,7 @@ _EIGHTHS = np.linspace(0, 1, 9)[:, None]
 
 @dataclass(frozen=True)
 class RaySegments:
-    """Stretches of rays, in order along each: `origins[ray] + t * directions[ray]` from `start` to `end`."""
+    """Parts of rays, in order along each: `origins[ray] + t * directions[ray]`, `start` to `end`."""
 
     origins: Floats
     directions: Floats

@@ -24,14 +24,19 @@ from tussock.engine.settings import BaseGeoShader, ColorLike, Material, linear
 
 
 class Coat(gfx.Group):  # type: ignore[misc]
-    """A pygfx object that shows a geoshader grown on a geometry: fur on an animal, say.
+    """A pygfx object that shows a geoshader grown on a mesh of your own, such as fur on an animal.
 
-    Add it to the mesh that it covers, and it moves with that mesh. It is generated once, when it is first
-    drawn, and its hooks see the geometry's own space. Set `cast_shadow` for it to cast one.
+    Add it as a child of the mesh that it covers, and it moves with that mesh. It is generated once, at full
+    detail, when it is first drawn. Its WGSL hooks see the geometry's own space. Set `cast_shadow` for it to
+    cast a shadow.
 
     Args:
-        geometry: A `pygfx.Geometry` or a `MeshData`.
-        color: What its hooks get as the colour of the ground.
+        geometry: A `pygfx.Geometry`, a `MeshData` or the path of a model file, as for `geoshade`.
+        geoshader: Any geoshader, such as `Shell`.
+        color: What the geoshader gets as the colour of the ground.
+
+    Raises:
+        ShaderError: The geoshader's WGSL does not compile.
     """
 
     def __init__(self, geometry: object, geoshader: BaseGeoShader, *, color: ColorLike = "#8a8578") -> None:

@@ -19,7 +19,12 @@ _apart: WeakSet[gfx.WorldObject] = WeakSet()
 
 
 def use_world_light(thing: gfx.WorldObject, enabled: bool = True) -> None:
-    """With False, pygfx alone lights an object and its children: no shadows, cave darkness, haze or water."""
+    """Chooses whether a pygfx object and its children are lit as the terrain is, as they are at first.
+
+    Args:
+        thing: A pygfx object, such as a `Mesh` or a `Group`.
+        enabled: With False, only pygfx lights it: it gets no sun shadows, cave darkness, haze or water tint.
+    """
     if not isinstance(thing, gfx.WorldObject):
         raise Error(f"use_world_light: expected a pygfx object, such as a Mesh or a Group, got {thing!r}.")
     (_apart.discard if enabled else _apart.add)(thing)

@@ -17,22 +17,39 @@ def require_rapier(what: str) -> None:
         raise Error(f'{what} needs Rapier. Install it with: pip install "rapier3d>=0.36.1,<0.37"')
 
 
+def _at_rest() -> tuple[float, float, float]:
+    return 0.0, 0.0, 0.0
+
+
 @dataclass(kw_only=True, eq=False)
 class RigidBody:
-    """With a Transform and a Collider, the entity falls, tumbles, stacks and can be pushed.
+    """Makes an entity with a `Transform` and a `Collider` fall, tumble and stack.
+
+    It meets the ground, solid props and every collider. A mesh tumbles as its convex hull, and a shape may
+    reach 100 m from its entity. It floats in flowing water if it is lighter than the water that it displaces.
+    It holds still until its ground has loaded, and while it is more than about 4 km from the camera.
+
+    Every argument is also an attribute. You may set those, or the Transform, at any time. Read them from the
+    component each time, because the engine replaces their arrays.
+
+    Args:
+        mass: Kilograms, above 0.
+        velocity: (x, y, z) in metres a second, and zero by default. Set it to throw the body.
+        spin: The angular velocity about the world's axes, in radians a second. Zero by default.
+        friction: 0 for ice, and about 1 for rubber. Of two surfaces, the lower value counts.
+        bounce: The fraction of its speed that it keeps in a collision, from 0 to 1. The higher value counts.
 
     Attributes:
-        mass: Kilograms.
-        velocity: Metres a second. Set it to throw the body.
-        spin: Radians a second, about the world's axes.
-        friction: 0 for ice, and about 1 for rubber.
-        bounce: The share of its speed that it keeps in a collision.
-        sleeping: Whether it has come to rest. It wakes when it is touched, moved or undermined.
+        sleeping: Whether it has come to rest. It wakes when it is touched or moved, or its ground is edited.
+
+    Raises:
+        Error: Rapier is not installed. Install Tussock's `physics` extra.
     """
 
     mass: float = 1.0
-    velocity: Any = field(default_factory=lambda: (0.0, 0.0, 0.0))
-    spin: Any = field(default_factory=lambda: (0.0, 0.0, 0.0))
+    # A plain default would be a class attribute, which would keep `__getattr__` from being called.
+    velocity: Any = field(default_factory=_at_rest)
+    spin: Any = field(default_factory=_at_rest)
     friction: float = 0.6
     bounce: float = 0.0
     sleeping: bool = field(default_factory=bool, init=False)
@@ -82,9 +99,13 @@ class RigidBody:
 
 @dataclass(frozen=True)
 class Collided:
-    """The rigid body `entity` has hit `other`, which is None for the ground and for props.
+    """Sent when a `RigidBody` hits something hard enough to change its speed by 0.5 m/s.
 
-    `point` is in world metres, and `impulse` in newton seconds.
+    Attributes:
+        entity: The rigid body's entity.
+        other: The entity that it hit, or None for the ground and for props.
+        point: Where they touched, in metres.
+        impulse: How hard, in newton seconds.
     """
 
     entity: int

@@ -21,7 +21,10 @@ def _keys(span: list[int]) -> list[Key]:
 
 
 class GroundColliders:
-    """A span is the keys of a box's first and last patch, as six integers."""
+    """Rapier's triangle meshes of the ground, one for each *patch* of 16³ cells.
+
+    A *span* is a box of patches, as six integers: the keys of its first and its last patch.
+    """
 
     def __init__(self, ground: Ground, rapier: Rapier) -> None:
         self._blocks, self._voxel, self._rapier = ground.blocks, ground.voxel_size, rapier

@@ -20,7 +20,7 @@ class FixedColliders:
         """Each obstacle's collider, by the numbers of its shape and pose."""
 
     def cover(self, places: Floats, room: Floats, chosen: NDArray[np.bool_]) -> None:
-        """Leaves those that come within `room` of the chosen ones of (n, 3) places."""
+        """Gives Rapier the obstacles within `room` of the `chosen` places, and removes the others."""
         wanted = {}
         if self._obstacles.any and chosen.any():
             places, room = places[chosen], room[chosen]

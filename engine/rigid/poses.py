@@ -14,7 +14,11 @@ _POSITION_OF, _ROTATION_OF = attrgetter("_position"), attrgetter("_rotation")
 
 
 class PoseTable:
-    """The `shared` Transforms are given arrays that are views of its rows, so writing them needs no loop."""
+    """The poses of many Transforms, as rows of one array.
+
+    The position and rotation of each `shared` Transform become views of its row, so that writing them needs
+    no loop. The others are copied on each read.
+    """
 
     def __init__(self, places: list[Transform], shared: NDArray[np.bool_]) -> None:
         self._poses = np.zeros((len(places), ROTATION.stop))
@@ -27,7 +31,7 @@ class PoseTable:
         """The shared Transforms that a `PoseWatch` also has a row for, as their entities have Stamps."""
 
     def read(self) -> Floats:
-        """A copy."""
+        """A copy of all the poses as they are now."""
         kept = all(map(is_, map(_POSITION_OF, self._places), self._positions))
         if not (kept and all(map(is_, map(_ROTATION_OF, self._places), self._rotations))):
             self._share()
@@ -42,7 +46,7 @@ class PoseTable:
                 place._row[:] = self._poses[row]
 
     def _share(self) -> None:
-        """Takes in the arrays that have been assigned."""
+        """Makes views again of the positions and rotations that have been assigned new arrays."""
         for row, place, *views in zip(
             self._rows, self._places, self._positions, self._rotations, strict=True
         ):
@@ -61,7 +65,7 @@ def checked(poses: Floats) -> Floats:
 
 
 def rows_with(flags: NDArray[np.bool_]) -> list[int]:
-    """Those that have any True. When few do, this is much quicker than `any(axis=1)`."""
+    """The rows that hold any True. When few do, this is much quicker than `any(axis=1)`."""
     return [*dict.fromkeys((np.flatnonzero(flags) // flags.shape[1]).tolist())]
 
 

@@ -131,11 +131,11 @@ class Rapier:
 
     @property
     def all_asleep(self) -> bool:
-        """Of the entities' dynamic bodies."""
+        """Whether the dynamic body of every entity is asleep."""
         return all(self._bodies[entity].is_sleeping for entity in self._materials)
 
     def awake_poses(self, entities: Iterable[int]) -> tuple[NDArray[np.bool_], Floats]:
-        """Which of these are awake, and the poses of those."""
+        """Which of these entities' bodies are awake, and the poses of the awake ones."""
         bodies = [*map(self._bodies.__getitem__, entities)]
         awake = [not body.is_sleeping for body in bodies]
         raw = b"".join([body.position.to_bytes() for body in compress(bodies, awake)])

@@ -23,6 +23,8 @@ _RESTING_STEPS = 15
 
 
 class RigidSimulation:
+    """Steps Rapier, and keeps the ground and the props around each rigid body loaded in it."""
+
     def __init__(self, ground: Ground, obstacles: Obstacles, step: float, vertical: Vertical) -> None:
         self.rapier, self._step, self._steps = Rapier(step, vertical), step, 0
         self._sync, self.ground = RapierSync(self.rapier, step), GroundColliders(ground, self.rapier)
@@ -65,6 +67,7 @@ class RigidSimulation:
             self._resting &= not self._stale.any()
 
     def _lay_ground(self) -> None:
+        """Builds the ground that bodies are about to touch, and holds those that still lack it."""
         sync = self._sync
         position, velocity = sync.poses[:, POSITION], sync.velocities.clip(-_FASTEST, _FASTEST)
         room = (sync.reach * sync.dynamic)[:, None] + _MARGIN + 2 * self._step * np.abs(velocity)

@@ -48,7 +48,10 @@ class RapierSync:
         self._found: object = None
 
     def relink(self) -> list[int] | None:
-        """Follows entities that came and went. Gives each row's old number, -1 if it is new, or None."""
+        """Adds and removes Rapier's bodies to match the entities.
+
+        Returns None if nothing changed. Otherwise it returns each row's previous index, or -1 for a new row.
+        """
         found, rigid = esper.get_components(Transform, Collider), esper.get_component(RigidBody)
         if (found, rigid) == self._found:
             self._found = found, rigid  # esper gives the same lists again, which compare at once.
@@ -100,7 +103,7 @@ class RapierSync:
         return True
 
     def pull(self, moving: NDArray[np.bool_]) -> None:
-        """Writes the poses of those of these that are awake to their Transforms."""
+        """Copies poses from Rapier to the Transforms, for the `moving` rows that are awake."""
         rows = np.flatnonzero(moving)
         awake, poses = self._rapier.awake_poses(compress(self._entities, moving.tolist()))
         self.velocities[rows], rows = 0, rows[awake]

@@ -37,7 +37,10 @@ _OVERSHOOT = 256
 
 @dataclass
 class ChangeCodec:
-    """`terrain` is the fingerprint of the world's terrain, and `materials` names its materials in order."""
+    """Packs a store's edits as bytes, and applies those of another world.
+
+    `terrain` is the fingerprint of the world's terrain, and `materials` names its materials in order.
+    """
 
     store: EditStore
     terrain: str
@@ -73,7 +76,7 @@ class ChangeCodec:
         return _HEADER.pack(_MAGIC, VERSION, self._digest) + zlib.compress(body, 3)
 
     def apply(self, data: bytes) -> list[Change]:
-        """Checks all of it before it changes anything."""
+        """Makes the edits in `data`, and returns their changes. All the data is checked first."""
         try:
             bricks, samples, props = self._checked(self._body(data))
         except Damage as error:
@@ -104,7 +107,10 @@ class ChangeCodec:
     def _changed(
         self, masks: dict[Key, NDArray[np.bool_]], whole: bool
     ) -> Iterator[tuple[Key, NDArray[np.bool_], Samples]]:
-        """With `whole`, the journal does not reach back far enough, so all that is edited counts."""
+        """The key, mask and samples of each brick to send.
+
+        With `whole`, the journal does not reach back far enough, so every edited sample is sent.
+        """
         store, old = self.store, self.store.journal.old_bricks if whole else set()
         for key in sorted(masks.keys() | old | set(map(tuple, store.bricks.keys.tolist() if whole else ()))):
             samples = store.bricks.read(0, [k * BRICK for k in key], BRICK_SHAPE)

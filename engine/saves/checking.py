@@ -24,7 +24,7 @@ def checked_record(row: tuple[Any, ...]) -> Record:
 
 
 def check_pages(db: sqlite3.Connection, contents: Mapping[str, int]) -> None:
-    """All of this runs inside SQLite, so it does not hold up Python's other threads."""
+    """Raises `Damage` if the file is inconsistent. It runs inside SQLite, so other threads go on."""
     (verdict,) = db.execute("PRAGMA integrity_check(1)").fetchone()
     if re.search(r"out of memory|error code=(?:7|3082)\b", verdict):
         raise MemoryError
@@ -55,7 +55,10 @@ class BackgroundCheck:
             raise found
 
     def require_sound_pages(self) -> None:
-        """A write among inconsistent pages could spread the damage. One beside a bad brick cannot."""
+        """Waits for the check of SQLite's pages, and raises if they are damaged.
+
+        Writing among inconsistent pages could spread the damage, whereas writing beside a bad brick cannot.
+        """
         self._pages_checked.wait()
         if self._unsound is not None:
             raise self._unsound

@@ -96,7 +96,7 @@ class Database:
             self._resources = stack.pop_all()
 
     def keys(self) -> Ints:
-        """Those of all the bricks, as an (n, 3) array."""
+        """The keys of all the bricks, as an (n, 3) array."""
         with self._turn:
             try:
                 numbers = np.fromiter(
@@ -111,7 +111,7 @@ class Database:
         return numbers.reshape(-1, 3)
 
     def painted(self) -> list[Record]:
-        """A brick for each list of materials that any has."""
+        """One brick for each distinct list of painted materials."""
         with self._turn:
             rows = self._db.execute("SELECT x, y, z FROM bricks GROUP BY materials").fetchall()
         return [self.read(key) for key in rows]

@@ -31,7 +31,7 @@ AUTOSAVE_SECONDS = 3.0
 
 
 class Saving:
-    """The event before `World.save`, on which a feature finishes what the game has asked of it."""
+    """The event that `World.save` sends first, so that a feature can finish changes that it has queued."""
 
 
 class SaveRow(Protocol):
@@ -193,7 +193,7 @@ class SaveFile:
         return brick
 
     def _collect(self) -> tuple[Documents, SaveError | None]:
-        """Copy the changed bricks aside, and return the documents, with any mistake."""
+        """Copies the changed bricks aside. Returns the documents, and an error for what was left out."""
         bricks = self._edits.bricks
         self._unsaved.update((key, bricks.snapshot(key)) for key in bricks.dirty)
         bricks.dirty.clear()

@@ -1,7 +1,8 @@
-"""Where a frozen game saves.
+"""Where a game that PyInstaller has frozen keeps its save.
 
-Beside its script means inside its bundle, which an update replaces, a player may not be allowed to write to,
-and a one-file program deletes when it ends. So such a save goes to the player's data folder.
+A path beside the game's script lies inside its bundle. An update replaces the bundle, a player may not be
+allowed to write there, and a one-file program deletes it on exit. So such a save goes to the player's data
+folder instead.
 """
 
 import os
@@ -15,7 +16,7 @@ NAME_FILE = "tussock-game.txt"
 
 
 def game_name(program: str, script: Path) -> str:
-    """The program's name. Every game's script is called main, so that gives way to its folder's name."""
+    """The name of a game's folder of saves: the program's name or, if that is "main", its folder's."""
     return (script.parent.name or program) if program in ("main", "__main__") else program
 
 

@@ -17,22 +17,25 @@ from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.shapes import Floats
 
 LOOSE_REACH = 28
-"""Voxels beyond a dig's edit. Ground that reaches farther counts as held."""
+"""Voxels beyond the box of a dig. Ground that reaches farther counts as supported."""
 _CRUMB = 4
 """A piece of fewer samples just vanishes."""
 
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """Ground that has come loose. Its `mesh` can be drawn, or be a Collider.
+    """A lump of ground that `Terrain.dig(crumble=True)` cut loose and removed.
+
+    To let it fall, make an entity with a `Transform` at its `position`, a `Collider` of its `mesh`, and a
+    `RigidBody`.
 
     Attributes:
-        position: Its centre, in the world.
+        position: Its centre in the world, in metres.
         volume: Cubic metres, counted in whole voxels.
-        material: The name of what most of it is.
+        material: The name of the material that most of it is made of.
     """
 
-    position: Floats
+    position: NDArray[np.float64]
     volume: float
     material: str
     _density: NDArray[np.float32] = field(repr=False)

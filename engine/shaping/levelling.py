@@ -1,4 +1,4 @@
-"""Level sites."""
+"""The `flatten` brush, and the blending that roads share with it."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from tussock.engine.queries.ground import Ground
 from tussock.engine.shapes import Floats, Shape, bounds, checked_shape
 
 MAX_SHOULDER = 32
-"""Voxels."""
+"""The widest shoulder, in voxels."""
 
 
 def flatten(

@@ -27,7 +27,7 @@ _TILE, _STRIDE = 32, 2
 def road(
     store: EditStore, ground: Ground, points: ArrayLike, width: float, material: int | None
 ) -> Iterator[PendingEdit]:
-    """A pending edit for each square of ground that it crosses. They do not overlap."""
+    """Yields a pending edit for each square of ground that the road crosses. They do not overlap."""
     voxel = store.voxel_size
     half = check_number("road: width", width, voxel / 2, MAX_WIDTH * voxel) / voxel / 2
     line = centre_line(_waypoints(points, ground) / voxel)
@@ -98,7 +98,7 @@ def _nearest(columns: Ints, line: Floats, segments: Ints) -> tuple[Floats, Float
 def _tile(
     store: EditStore, ground: Ground, columns: Ints, away: Floats, level: Floats, material: int | None
 ) -> PendingEdit:
-    """`away` is from the road's edge."""
+    """The edit of one square. For each column, `away` is voxels to the road's edge and `level` its height."""
     voxel, near = store.voxel_size, away < 1 + _SHOULDERS[1]
     rise = np.zeros(len(columns))
     rise[near] = np.nan_to_num(ground.height(*columns[near].T * voxel) / voxel - level[near], nan=-DEEPEST)

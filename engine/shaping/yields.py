@@ -31,12 +31,13 @@ _EVEN_STEPS = 1.2207440846 ** -np.arange(1.0, 4.0)
 
 @dataclass(frozen=True, eq=False)
 class Yield:
-    """What `dig` removed or `fill` added. Reading it may wait for the GPU, and its world must be open.
+    """How much ground a `Terrain.dig` removed, or a `Terrain.fill` added.
 
-    `volume` is its cubic metres, and `materials` has the same by name.
+    `volume` and `materials` are worked out when they are first read, so they cost nothing if you ignore them.
+    Reading may wait for the GPU, and the world must still be open.
 
     Attributes:
-        pieces: What `dig(crumble=True)` cut loose, largest first. `volume` does not count them.
+        pieces: What `dig(crumble=True)` cut loose, largest first. Crumbs of under four voxels are left out.
     """
 
     _measure: Callable[[], "YieldMeter"] = field(repr=False)
@@ -48,7 +49,7 @@ class Yield:
 
     @property
     def volume(self) -> float:
-        """Cubic metres."""
+        """Cubic metres, without the `pieces`. It is true within 3% for a shape over four voxels across."""
         return self._measured.volume
 
     @cached_property
@@ -60,7 +61,7 @@ class Yield:
 def deferred_meter(
     app: App, edit: PendingEdit, shape: Shape, material: int | None = None
 ) -> Callable[[], "YieldMeter"]:
-    """Notes the stamps as they are, since they may have moved by the time that the game asks."""
+    """A function that measures an edit later. It keeps the stamps as they are now."""
     stamps = app[EditStore].stamps.meeting(0, edit.start, edit.before.shape)
     return partial(YieldMeter, app, edit, shape, material, stamps)
 
@@ -108,7 +109,7 @@ class YieldMeter:
         return {finder.names[index]: float(self.volume * shares[index]) for index in order}
 
     def _materials(self, finder: MaterialFinder) -> NDArray[np.int64]:
-        """Those of points that each stand for an equal part of the volume."""
+        """The materials at points that each stand for an equal part of the moved volume."""
         turns = np.arange(_MATERIAL_POINTS)
         # Height is the slowest axis, since most borders are level.
         total = np.cumsum(self._moved.swapaxes(0, 1))

@@ -1,4 +1,4 @@
-"""Turns a Stamp and its pose into an stamp."""
+"""Turns a Stamp and its entity's pose into a distance function on the lattice."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ _MARGIN = BAND + 1
 
 @dataclass(frozen=True)
 class LocalShape:
-    """In voxels and the stamp's own space: its AABB, and the distance to its surface, negative inside."""
+    """A stamp's AABB and signed distance function, in voxels and in the stamp's own space."""
 
     middle: Floats
     half: Floats
@@ -31,7 +31,7 @@ class LocalShape:
 
 
 def place_stamp(stamp: Stamp, pose: Floats, voxel: float, material: int) -> PlacedStamp:
-    """`pose` is a position and a quaternion."""
+    """`pose` is seven numbers: a position in metres, and a quaternion."""
     local = local_shape(stamp.source, stamp.scale, voxel)
     origin = check_position("A Stamp's position", pose[:3], voxel) / voxel
     turned = bool(pose[3:6].any())

@@ -7,7 +7,10 @@ from tussock.engine.shapes import Floats
 
 
 class PoseWatch:
-    """A Transform that it watches keeps its position and rotation in a row here. Entities may share one."""
+    """A table of poses. A watched Transform keeps its position and rotation in one of the rows.
+
+    Comparing the table with its last copy then finds all that moved. Entities may share a Transform.
+    """
 
     def __init__(self) -> None:
         self._poses, self._seen = np.zeros((2, 64, 7))

@@ -22,7 +22,7 @@ _MOST_STEPS = 200
 
 @dataclass(frozen=True)
 class Square:
-    """One of the squares of the landmark with that index."""
+    """One cell of the grid on which the landmark with this index is scattered. It holds one site or none."""
 
     landmark: int
     x: int
@@ -37,6 +37,8 @@ class Site:
 
 
 class SiteFinder:
+    """Picks a random place in each square, and keeps it if the ground there suits the landmark."""
+
     def __init__(
         self, landmarks: tuple[Landmark, ...], seed: int, sampler: Sampler, terrain: GpuTerrain
     ) -> None:
@@ -75,6 +77,7 @@ class SiteFinder:
         self._sampler.request_points(lattice.reshape(-1, 3), arrive)
 
     def _luck(self, square: Square) -> Floats:
+        """Four random numbers from 0 to 1 that depend only on the seed and the square."""
         name = f"{self._seed} {square.landmark} {square.x} {square.z}"
         return np.asarray(
             np.frombuffer(hashlib.blake2b(name.encode(), digest_size=16).digest(), "<u4") / 2.0**32

@@ -14,7 +14,10 @@ _PAIRS_AT_ONCE = 1 << 20
 
 
 def voxelize(corners: Floats, shape: Ints) -> Floats:
-    """For (n, 3, 3) triangles that lie over a voxel inside a grid. Each voxel is centred on its index."""
+    """The solid fraction of each voxel of a grid, for a mesh of (n, 3, 3) triangle corners in voxels.
+
+    The mesh must keep more than a voxel from the grid's faces. Each voxel is centred on its index.
+    """
     flat = (corners[..., ::2] + 0.5) * _LINES - 0.5 + _NUDGE
     first = np.ceil(flat.min(axis=1)).astype(np.int64)
     sizes = np.floor(flat.max(axis=1)).astype(np.int64) + 1 - first

@@ -58,7 +58,12 @@ STEPS = (
 
 
 class StreamChunks(SystemGroup):
-    """Builds, swaps and frees chunks, nearest first and within a budget. A `dt` of 0 lifts the budget."""
+    """In "streaming": the group of systems that builds, shows and frees chunks, nearest first.
+
+    It does a limited amount of work in a frame, unless `dt` is 0. `add_system`, `remove_system` and
+    `replace_system` take the whole group or any of its steps. A system that you add beside a step runs in
+    `World.settle` too.
+    """
 
 
 def add_chunks(app: App) -> None:

@@ -20,7 +20,7 @@ from tussock.engine.threads import locked
 
 @dataclass(eq=False)
 class SampleDensity(esper.Processor):
-    """Samples the terrain, with its edits, for the chunks that are being built."""
+    """A step of `StreamChunks`: samples the terrain and its edits for this frame's batch of chunks."""
 
     _batches: Batches
     _resources: Resources
@@ -42,7 +42,7 @@ class SampleDensity(esper.Processor):
 
 @dataclass(eq=False)
 class MeshChunks(esper.Processor):
-    """Turns those samples into triangles and seams in the heap."""
+    """A step of `StreamChunks`: turns the batch's samples into triangles, by marching cubes."""
 
     _batches: Batches
 
@@ -57,7 +57,10 @@ class MeshChunks(esper.Processor):
 
 @dataclass(eq=False)
 class GenerateGeo(esper.Processor):
-    """Runs the geoshaders over those triangles. Without it, ground streams and nothing grows."""
+    """A step of `StreamChunks`: runs the geoshaders over the batch's triangles.
+
+    Without it, the ground streams and nothing grows. After putting it back, add `Regrow` to the chunks.
+    """
 
     _batches: Batches
     _chunks: ChunkTree

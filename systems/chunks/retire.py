@@ -18,7 +18,10 @@ from tussock.engine.threads import LOCK, locked
 
 @dataclass(eq=False)
 class RetireChunks(esper.Processor):
-    """Frees the pages of chunks that were replaced, or that the game deleted."""
+    """A step of `StreamChunks`: sends `ChunkRemoved`, and deletes the chunks that were replaced.
+
+    It also frees the GPU memory of chunks that the game has deleted.
+    """
 
     _plan: LodPlan
     _anchors: Anchors

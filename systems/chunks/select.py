@@ -17,7 +17,7 @@ from tussock.engine.threads import locked
 
 @dataclass(eq=False)
 class SelectLod(esper.Processor):
-    """Chooses each place's level of detail, and makes entities for the most urgent missing chunks."""
+    """A step of `StreamChunks`: chooses each place's level of detail, and queues the missing chunks."""
 
     _plan: LodPlan
     _bounds: HeightBounds

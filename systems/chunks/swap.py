@@ -18,7 +18,10 @@ from tussock.systems.chunks.display import ChunkDisplay
 
 @dataclass(eq=False)
 class SwapChunks(esper.Processor):
-    """Shows each edit, split or merge at once when all its parts are built, and sends the events."""
+    """A step of `StreamChunks`: shows each edit or change of level once all its chunks are built.
+
+    It sends `ChunkShown` and `ChunkChanged`.
+    """
 
     _plan: LodPlan
     _chunks: ChunkTree

@@ -55,7 +55,7 @@ def add_water(app: App, file: SaveFile | None) -> Water:
 
 
 class RunSprings(esper.Processor):
-    """Keeps the water's time, and tells it of each change to a Spring."""
+    """Passes each change of a Spring on to the simulation, and ticks the water's clock."""
 
     def __init__(self, simulation: WaterSimulation, config: Config) -> None:
         self._simulation, self._voxel = simulation, config.voxel_size
@@ -91,7 +91,7 @@ class FlowWater(esper.Processor):
 
 @dataclass(eq=False)
 class WarnOfSprings(esper.Processor):
-    """Takes the place of the others where water is only a level."""
+    """Runs in a world whose water does not flow, to warn that a Spring does nothing there."""
 
     _context: EsperContext
 

@@ -44,6 +44,10 @@ def carry_over(old: Spans, new: Spans, *, displace: bool = True) -> None:
 
 
 def _share_out(old: Spans, new: Spans, lost: Ints, was: Ints, now: Ints) -> None:
+    """Adds the `lost` water of each old span to the new spans of its pool, in equal parts.
+
+    `was[i]` is an old span that kept some water, and `now[i]` is the new span that this water is in.
+    """
     a, b, _, sill, _ = pipes_between(old)
     surface, wet = old["floor"] + old["head"], old["volume"] > 0
     joined = wet[a] & wet[b] & (np.minimum(surface[a], surface[b]) > sill)

@@ -44,7 +44,7 @@ class _QuadBuffer:
         self.count = self._room = 0
 
     def fill(self, parts: list[Records]) -> None:
-        """Past the limit, the last are left out."""
+        """Uploads the quads. Any past `_MOST_QUADS` are left out."""
         words = np.concatenate(
             [np.zeros(0, np.uint32), *(part.reshape(-1).view(np.uint32) for part in parts)]
         )
@@ -65,7 +65,11 @@ class _QuadBuffer:
 
 
 class WaterSurface(Drawable):
-    """Quads that changed lately have buffers of their own, so that a stream does not upload every lake."""
+    """The scene's object for all water.
+
+    The tiles that changed lately have vertex buffers of their own, so that a stream does not upload every
+    lake.
+    """
 
     def __init__(
         self, tiles: WaterTiles, renderer: WorldRenderer, resources: Resources, config: Config
@@ -74,7 +78,7 @@ class WaterSurface(Drawable):
         self._tiles, self._renderer, self._resources = tiles, renderer, resources
         self._sea_level, self._voxel = config.sea_level, config.voxel_size
         self._quads: tuple[dict[TileKey, Records], ...] = {}, {}
-        """Of the surface, and of the falls."""
+        """Each tile's quads: those of its surface, and those of its waterfalls."""
         self._still, self._moving = ([_QuadBuffer(resources) for _ in self._quads] for _ in range(2))
         self._meshed: dict[TileKey, WaterTile | None] = {}
         self._lately: set[TileKey] = set()
@@ -91,7 +95,7 @@ class WaterSurface(Drawable):
         return self._sea_level is not None or any(each.count for each in self._still + self._moving)
 
     def remesh(self, most: int | None) -> None:
-        """Of the tiles that have changed, so many, nearest the eye first."""
+        """Meshes up to `most` of the tiles that have changed, nearest the eye first. None means all."""
         tiles = self._tiles
         if not tiles.changed:
             return
@@ -173,7 +177,7 @@ class WaterSurface(Drawable):
 
 
 def _looks_same(tile: WaterTile, meshed: WaterTile | None) -> bool:
-    """A steady stream is awake, but it need not be meshed again."""
+    """Whether a tile looks as it did when it was meshed, as a steady stream does though it is awake."""
     if meshed is None:
         return tile.is_natural
     new, old = tile.spans, meshed.spans

@@ -19,7 +19,7 @@ from tussock.systems.water.tiles import WaterTiles
 
 _DENSITY = 1000.0
 _LIGHTEST = 0.15
-"""Of water's density. Anything lighter floats as this does, or it would shoot out of the water."""
+"""The least density that a body counts as having, relative to water. A lighter one would shoot out."""
 _DRAG, _SPIN_DRAG = 3.0, 2.0
 _OCTANTS = np.array([*product((-0.5, 0.5), repeat=3)])
 
@@ -71,7 +71,7 @@ def _lightness(collider: Collider, rigid: RigidBody) -> float:
 
 
 def _has_sunk(collider: Collider, rigid: RigidBody) -> bool:
-    """Such a body is left alone, so that it can fall asleep."""
+    """Whether a heavy body has come to rest. It then gets no more pushes, so that it can fall asleep."""
     return _lightness(collider, rigid) < 1 and math.hypot(*rigid.velocity) < 0.03
 
 

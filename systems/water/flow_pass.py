@@ -17,7 +17,7 @@ _STRUCTS = {struct.name: struct for struct in (Vessel, WaterState, Pipe, PipeFlo
 
 
 def constants_for(voxel: float) -> dict[str, int]:
-    """Of the two shaders. GRAVITY is in units a step squared, and a speed in 256ths of a voxel a step."""
+    """The shaders' constants. GRAVITY is in units a step squared, and speeds in 1/256 voxel a step."""
     return {
         "GRAVITY": round(9.81 / voxel / STEPS_A_SECOND**2 * UNIT),
         "SHALLOW_SPEED": max(round(_SHALLOW_SPEED / voxel / STEPS_A_SECOND * 256), 1),
@@ -30,7 +30,7 @@ def constants_for(voxel: float) -> dict[str, int]:
 
 
 class FlowPass:
-    """One batch of steps is under way at a time."""
+    """The two compute passes of the water's step. One batch of steps is under way at a time."""
 
     def __init__(self, resources: Resources, config: Config) -> None:
         self._parent, self._readback = resources, Readback(resources)

@@ -25,10 +25,14 @@ MAX_REACH = 256
 
 
 class Water:
-    """`world.water`. All but `depth` need `Config(water="flowing")`. Any thread may call it.
+    """`world.water`: measures, adds and removes water.
 
-    Between frames, a call waits until the water has caught up with the clock. Within a frame, a query gives
-    the water as it was a few frames ago, and waits only for an `add` or `remove` that is still to be made.
+    All but `depth` need `Config(water="flowing")`, and raise `Error` without it. A shape may reach 256 voxels
+    sideways from its centre. `add` and `remove` are not undone or shared as edits are.
+
+    Between frames, a call waits until the water has caught up with the clock, and so is exact. In a system, a
+    query gives the water as it was a few frames ago, and waits only for an `add` or a `remove` that is still
+    to be made. Any thread may call these methods.
     """
 
     def __init__(self, app: App) -> None:
@@ -36,17 +40,26 @@ class Water:
 
     @locked
     def add(self, shape: Shape) -> None:
-        """Fills the air in a shape with water."""
+        """Fills the air inside a shape with water. Water that is left in mid-air falls."""
         self._change("water.add", shape, pour)
 
     @locked
     def remove(self, shape: Shape) -> None:
-        """Takes away the water in a shape."""
+        """Removes the water inside a shape. The water around it then flows in."""
         self._change("water.remove", shape, empty)
 
     @locked
     def depth(self, points: ArrayLike) -> float | Floats:
-        """Metres from each point up to its water's surface, or 0: a float for one point, else an array."""
+        """The metres from points up to the surface of the water that they are in, or 0 where it is dry.
+
+        In a flooded tunnel, the surface is that of the pool that the tunnel joins.
+
+        Args:
+            points: One (x, y, z), or an array of shape (..., 3).
+
+        Returns:
+            A float for one point, and otherwise an array.
+        """
         config = self._get(Config)
         at = check_position("water.depth: points", points, config.voxel_size)
         flat = at.reshape(-1, 3)
@@ -59,7 +72,10 @@ class Water:
 
     @locked
     def volume(self, shape: Shape) -> float:
-        """Cubic metres of water in a shape."""
+        """The cubic metres of water inside a shape, true to within a few percent.
+
+        A shape that lies wholly above sea level may be of any size.
+        """
         middle, half = self._bounds("water.volume", shape)
         simulation, tiles, voxel = (
             self._get(WaterSimulation),

@@ -48,7 +48,10 @@ PipeFlow = Struct("PipeFlow", momentum="i32", moved="i32")  # in 256ths of a uni
 
 
 class WaterPatch:
-    """It keeps the momentum of each pipe that the patch `before` had too."""
+    """The spans and pipes of some tiles, in the layout of the GPU's buffers.
+
+    A pipe that the patch `before` had too keeps its momentum.
+    """
 
     def __init__(self, spans: Spans, before: "WaterPatch | None" = None) -> None:
         self.spans, self.pipes = spans, pipes_between(spans)

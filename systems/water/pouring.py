@@ -14,6 +14,7 @@ _ENDLESS = 1 << 40
 
 
 def volume_in(spans: Spans, shape: Shape, voxel: float) -> int:
+    """The water that some spans hold inside a shape, in `UNIT`s."""
     rows, low, high = _inside(spans, shape, voxel)
     some = spans[rows]
     resting = _overlap(0, some["volume"], low, high)
@@ -21,7 +22,7 @@ def volume_in(spans: Spans, shape: Shape, voxel: float) -> int:
 
 
 def pour(spans: Spans, shape: Shape, voxel: float) -> None:
-    """What does not touch the water beneath it starts to fall."""
+    """Fills the air inside a shape. New water that does not touch the water beneath it starts to fall."""
     shape_scale = _true_share(shape, voxel)
     rows, low, high = _inside(spans, shape, voxel, at_least_one=True)
     some = spans[rows]
@@ -36,7 +37,7 @@ def pour(spans: Spans, shape: Shape, voxel: float) -> None:
 
 
 def empty(spans: Spans, shape: Shape, voxel: float) -> None:
-    """What was above the shape starts to fall."""
+    """Removes the water inside a shape. The water that was above the shape starts to fall."""
     rows, low, high = _inside(spans, shape, voxel, at_least_one=True)
     some = spans[rows]
     under = np.minimum(some["volume"], low)
@@ -101,7 +102,7 @@ def _crossings(shape: Shape, x: Floats, z: Floats, voxel: float) -> Floats:
 
 
 def _true_share(shape: Shape, voxel: float) -> float:
-    """What the columns' share of a shape must be multiplied by, to make its true volume."""
+    """The factor from a small shape's volume as whole columns measure it to its true volume."""
     middle, half = (each[::2, None] / voxel for each in bounds(shape))
     if half.max() > _SMALL:
         return 1.0

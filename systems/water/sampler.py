@@ -14,13 +14,13 @@ _SUNK = 3 * UNIT // 4
 
 
 class WaterSampler:
-    """It never waits. Where no tile is known, it takes all that is below the sea's level to be sea."""
+    """Reads the water on the CPU, and never waits. In an unknown tile, all below sea level is sea."""
 
     def __init__(self, tiles: WaterTiles, config: Config) -> None:
         self._tiles, self._voxel = tiles, config.voxel_size
 
     def surface_over(self, eye: Floats) -> float | None:
-        """The height of the water that one point is in. It is quick for a point above it all."""
+        """The y of the surface of the water that a point is in, or None if the point is dry."""
         tiles, (x, y, z) = self._tiles, (eye / self._voxel).tolist()
         tile = tiles.get((round(x) // TILE, round(z) // TILE))
         if y * UNIT > (tiles.sea if tile is None else tile.top):
@@ -29,7 +29,7 @@ class WaterSampler:
         return float(eye[1]) + depth if depth > 0 else None
 
     def may_be_wet(self, points: Floats, reaches: Floats) -> Flags:
-        """A quick test of (n, 3) points, which rules out most of those that no water is within reach of."""
+        """A quick, cautious test of whether there is water within reach of (n, 3) points."""
         tiles, at = self._tiles, points / self._voxel
         keys, which = unique_rows(np.floor(at[:, ::2]).astype(np.int64) // TILE)
         tops = [
@@ -62,7 +62,7 @@ class WaterSampler:
         return Immersion(depth * (self._voxel / UNIT), current * self._voxel)
 
     def _spans_at(self, columns: Ints, heights: Ints) -> Spans:
-        """Those that are not found have no area."""
+        """The span at each column and height. Where there is none, its `area` is 0."""
         tiles, spans = self._tiles, np.zeros(len(columns), SPAN)
         keys, which = unique_rows(columns // TILE)
         order = np.argsort(which, kind="stable")

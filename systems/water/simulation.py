@@ -37,6 +37,8 @@ TileUpdate = Callable[[bool], bool]
 
 
 class WaterSimulation:
+    """Runs the steps that the clock has made due, and the queued updates in their turn among them."""
+
     def __init__(
         self, tiles: WaterTiles, span_finder: SpanFinder, flow_pass: FlowPass, anchors: Anchors, clock: Clock
     ) -> None:
@@ -61,12 +63,14 @@ class WaterSimulation:
         self._owed = min(self._owed + 1, _MOST_OWED)
 
     def enqueue(self, update: TileUpdate) -> None:
-        """It is carried out at this moment of the water's time, or with an earlier one that still waits."""
+        """Queues an update for the water's present time, or for that of one that still waits."""
         if not self._updates:
             self._owed_before_updates = self._owed
         self._updates.append(update)
 
     def use_outlets(self, outlets: list[Outlet]) -> None:
+        """Replaces the springs and drains, and wakes the tiles of those that changed."""
+
         def change(wait: bool) -> bool:
             self._tiles.awake |= {each.tile for each in set(outlets) ^ set(self._outlets)}
             self._outlets, self._in_patch = outlets, {}
@@ -75,6 +79,7 @@ class WaterSimulation:
         self.enqueue(change)
 
     def edited(self, change: Change) -> None:
+        """Queues an update that fits the water to the edited ground, if any water is near."""
         if not change.reshapes:
             return
         self._span_finder.forget(change)
@@ -126,12 +131,12 @@ class WaterSimulation:
                     return
 
     def catch_up(self) -> None:
-        """Before a query. Within a frame it waits only for changes that the game has just made."""
+        """Call it before a query. Within a frame it waits only for a queued `add` or `remove`."""
         if not self._clock.stepping or self._tiles.pending_pours:
             self.advance(wait=True)
 
     def prepare_now(self, keys: set[TileKey]) -> None:
-        """For a query of tiles that may be unknown, after `catch_up`."""
+        """Waits until some tiles are known, for a query. Call `catch_up` first."""
         self._tiles.prepare(keys - self._tiles.keys() if self._flow_pass.busy else keys, wait=True)
 
     def close(self) -> None:
@@ -140,6 +145,7 @@ class WaterSimulation:
             self.advance(wait=True)
 
     def _nearest_awake(self) -> set[TileKey]:
+        """The tiles to step next. It pauses those far from a viewer, and resumes near ones."""
         tiles = self._tiles
         for x, y, z in self._anchors.points.values():
             if y * UNIT < tiles.sea and (key := (int(x // TILE), int(z // TILE))) not in tiles:
@@ -170,6 +176,7 @@ class WaterSimulation:
         return keys
 
     def _patch_of(self, keys: list[TileKey]) -> WaterPatch:
+        """The patch of these tiles with their springs. The last one is reused if it still fits."""
         tiles = {key: self._tiles[key] for key in keys}
         if self._patch is None or tiles != self._in_patch:
             self._tiles.drop_natural(keep=keys)

@@ -22,7 +22,7 @@ _HIGHEST_BRIM = 64 * UNIT
 
 
 class _Layer(NamedTuple):
-    """One block. Its columns are numbered x * TILE + z, and its places come from `place_of`."""
+    """The surfaces and walls in one block. A column is x * TILE + z, and a *place* is from `place_of`."""
 
     solid_below: NDArray[np.bool_]
     surfaces: Ints
@@ -33,7 +33,7 @@ class _Layer(NamedTuple):
 
 
 class SpanFinder:
-    """It remembers what it found in each block, so that after an edit only that block is read again."""
+    """Cuts a tile's columns into spans. Results are cached by block, so an edit rereads only its own."""
 
     def __init__(self, ground: Ground, sampler: Sampler, config: Config) -> None:
         lowest = min(
@@ -45,11 +45,16 @@ class SpanFinder:
         self._found: dict[TileKey, dict[tuple[int, bool], _Layer]] = {}
 
     def forget(self, change: Change) -> None:
+        """Drops what was found in the blocks that an edit touched."""
         for x, y, z in keys_between([c - 1 for c in change.low], [c + 1 for c in change.high], TILE):
             self._found.get((x, z), {}).pop((y, True), None)
 
     def spans(self, key: TileKey, *, edited: bool, wait: bool) -> Spans | None:
-        """Dry spans, ordered by column and then upward. Without `wait`, None until the ground is here."""
+        """A tile's spans with no water, sorted by column and then upward.
+
+        Without `edited`, they are those of the natural ground. Without `wait`, it returns None until the
+        ground has arrived from the GPU.
+        """
         columns = self._blocks.columns
         if key not in columns.known and not wait:
             columns.request([key])

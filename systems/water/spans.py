@@ -94,7 +94,7 @@ def level_of(spans: Spans, volume: Ints) -> Ints:
 
 
 def update_heads(spans: Spans) -> None:
-    """After their volumes have been changed by hand. shaders/water/levels.wgsl does it in each step."""
+    """Works out the spans' `head` from their `volume`, as shaders/water/levels.wgsl does in each step."""
     height = height_of(spans)
     capacity = volume_below(spans, height)
     excess = np.clip(spans["volume"] - capacity, -TALLEST // STIFFNESS, TALLEST // STIFFNESS)
@@ -111,11 +111,12 @@ def fill_to(spans: Spans, level: int, chosen: Flags) -> None:
 
 
 def column_ids(x: NDArray[np.integer], z: NDArray[np.integer]) -> Ints:
+    """One number for each (x, z) column of the lattice."""
     return (x.astype(np.int64) << 32) + z
 
 
 def place_of(column: Ints, height: Ints) -> Ints:
-    """One number that orders by a tile's columns, and then upward."""
+    """A sort key for a height in one of a tile's columns: by column, and then upward."""
     return column * 4 * SKY + height + SKY
 
 
@@ -129,7 +130,7 @@ def matches(ours: Ints, theirs: Ints) -> tuple[Ints, Ints]:
 
 
 def tiles_between(low: ArrayLike, high: ArrayLike) -> set[TileKey]:
-    """Those under a box of the lattice."""
+    """The tiles under a box of the lattice."""
     (x, _, z), (last_x, _, last_z) = (np.array([low, high]) // TILE).astype(int).tolist()
     return set(product(range(x, last_x + 1), range(z, last_z + 1)))
 

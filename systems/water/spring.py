@@ -17,9 +17,13 @@ MOST_VOXELS_A_SECOND = 1000
 
 @dataclass
 class Spring:
-    """With a Transform, it gives `rate` cubic metres of water a second. A negative rate makes it a drain.
+    """Pours out or drains water at the entity's `Transform`. It needs `Config(water="flowing")`.
 
-    A drain takes only the water that is above it. Both need `Config(water="flowing")`.
+    `world.persist(tk.Spring)` saves every spring.
+
+    Args:
+        rate: Cubic metres a second, up to 1,000 cubic voxels. A negative rate makes a drain, which takes only
+            the water that is above it. You may set it at any time.
     """
 
     rate: float = 1.0
@@ -42,7 +46,7 @@ class Outlet(NamedTuple):
 
 
 def outlets(voxel: float) -> list[Outlet]:
-    """Those of the current world's springs."""
+    """An Outlet for each Spring of the current esper world whose rate is not zero."""
     found = []
     for _, (place, spring) in esper.get_components(Transform, Spring):
         if abs(spring.rate) > (most := MOST_VOXELS_A_SECOND * voxel**3):

@@ -1,4 +1,4 @@
-"""The water's row in a save: each tile that is not as nature made it, compressed by itself."""
+"""The water's row in a save: each tile that is not in its natural state, compressed by itself."""
 
 import struct
 import zlib
@@ -36,7 +36,7 @@ class WaterStorage:
         return b"".join(self._packed[tile] for _, tile in kept)
 
     def load(self, row: bytes) -> None:
-        """The ground may have been edited while the water was a level, so each tile is looked at again."""
+        """Marks every tile stale, since the ground may have been edited in a world without flow."""
         tiles, start = self._tiles, 0
         while start < len(row):
             x, z, disturbed, count, size = _HEADER.unpack(

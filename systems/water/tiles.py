@@ -1,4 +1,4 @@
-"""All the water that is known, by tile. Any other tile is as nature made it: dry, or full of sea."""
+"""All the water that is known, by tile. Any other tile is in its natural state: dry, or full of sea."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -31,20 +31,21 @@ _NATURAL_KEPT = 128
 
 @dataclass(eq=False)
 class WaterTile:
-    """It is replaced whenever its water changes, so what is worked out from one can be kept with it."""
+    """The spans of one tile. A change makes a new WaterTile, so its cached properties never go stale."""
 
     spans: Spans
     disturbed: bool
-    """Whether the sea here has been disturbed. If so it flows like any water, and is no longer endless."""
+    """Whether an edit, `add` or `remove` has reached its sea, which then flows and is no longer endless."""
 
     @cached_property
     def is_natural(self) -> bool:
+        """Whether it holds nothing but undisturbed sea, and so need not be saved or meshed."""
         free = ~self.spans["held"]
         return not (self.disturbed or (self.spans["volume"] | self.spans["falling"])[free].any())
 
     @cached_property
     def top(self) -> int:
-        """No water at rest is higher."""
+        """The height of its highest resting water, in `UNIT`s."""
         return int((self.spans["floor"] + self.spans["head"])[self.spans["volume"] > 0].max(initial=-SKY))
 
     @cached_property
@@ -68,7 +69,7 @@ class WaterTile:
         return [(int(each.min()), int(each.max())) for each in self._wet_columns if len(each)]
 
     def tiles_within(self, reach: int) -> set[TileKey]:
-        """Those that come within so many columns of the box round its water."""
+        """The tiles that come within `reach` columns of the bounding box of its water."""
         if not self._wet_ranges:
             return set()
         xs, zs = (range((low - reach) // TILE, (high + reach) // TILE + 1) for low, high in self._wet_ranges)
@@ -87,19 +88,21 @@ class WaterTile:
 
 
 class WaterTiles(dict[TileKey, WaterTile]):
+    """The known tiles, and the sets of those that need work."""
+
     def __init__(self, span_finder: SpanFinder, config: Config) -> None:
         self._span_finder = span_finder
         self.sea = -SKY if config.sea_level is None else round(config.sea_level / config.voxel_size * UNIT)
         self.stale: set[TileKey] = set()
-        """Those whose ground has changed."""
+        """The tiles whose ground has been edited since their spans were found."""
         self.awake: set[TileKey] = set()
         self.paused: set[TileKey] = set()
-        """Those that would be awake, if a viewer were near."""
+        """The tiles that would be awake if a viewer were near."""
         self.pending_pours = 0
         """How many of the game's calls of `add` and `remove` have not been carried out yet."""
         self._tidy_at = _NATURAL_KEPT
         self.changed: set[TileKey] = set()
-        """Those that must be meshed again."""
+        """The tiles that must be meshed again."""
         self.version = 0
         """Grows whenever any water changes."""
 
@@ -115,7 +118,7 @@ class WaterTiles(dict[TileKey, WaterTile]):
         self.put(key, spans, disturbed=disturbed)
 
     def disturb(self, keys: set[TileKey]) -> None:
-        """Lets the sea in some tiles move."""
+        """Turns the endless sea in some tiles into water that flows."""
         for key in keys:
             if self[key].spans["held"].any():
                 self.put_filling_sea(key, self[key].spans.copy(), disturbed=True)
@@ -140,7 +143,10 @@ class WaterTiles(dict[TileKey, WaterTile]):
         return keys <= self.keys() and keys.isdisjoint(self.stale)
 
     def _make(self, key: TileKey, wait: bool) -> bool:
-        """The sea that an edit buried before the tile was known has simply gone."""
+        """Makes a tile in its natural state, and fits it to the edits. False if its ground is not here.
+
+        Sea that an edit buried before the tile was known is not displaced: it has simply gone.
+        """
         natural = self._span_finder.spans(key, edited=False, wait=wait)
         edited = self._span_finder.spans(key, edited=True, wait=wait)
         if natural is None or edited is None or (sealed := self._sealed(key, natural, wait)) is None:
@@ -156,7 +162,10 @@ class WaterTiles(dict[TileKey, WaterTile]):
         return True
 
     def _refit(self, stale: set[TileKey], wait: bool) -> None:
-        """The tiles that their water touches take part, since a pool shares what has been displaced."""
+        """Carries the water of stale tiles over to their edited ground.
+
+        The tiles that this water touches take part, since a pool shares out what has been displaced.
+        """
         keys = sorted(stale.union(*(self[key].tiles_within(1) for key in stale)) & self.keys())
         shapes = [
             self._span_finder.spans(key, edited=True, wait=wait) if key in stale else self[key].spans

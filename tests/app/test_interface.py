@@ -27,7 +27,7 @@ RECORD = Path(__file__).with_name("interface.txt")
 MADE_BY_THE_ENGINE = """Autosave Chunk ChunkRemoved ChunkShown Density Draw Edited FollowViewers Geo Hit Hits
     Hud Input Mesh MoveBodies PlaceObjects ReloadShaders RunInstances Stats StreamChunks Terrain Trample
     TurnDay ChunkChanged SelectLod SampleDensity MeshChunks GenerateGeo SwapChunks RetireChunks
-    Collided MoveRigidBodies Piece Prop Props View Water Yield""".split()
+    Collided MoveRigidBodies Physics Piece Prop Props View Water Yield""".split()
 INTERNAL = {"Mesh.owner", "Mesh.pages", "Geo.owner", "Geo.pages"}
 
 
