@@ -6,15 +6,15 @@ import esper
 import numpy as np
 import pylinalg as la
 
+from tussock.engine.bodies.physics import step_bodies
+from tussock.engine.bodies.strides import FEW_BODIES, stride
+from tussock.engine.bodies.swimming import Waterline, swim
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Body, Transform, rotations_of
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position
 from tussock.engine.planet.vertical import Vertical, tipped
 from tussock.engine.queries.ground import Ground
-from tussock.engine.queries.physics import step_bodies
-from tussock.engine.queries.strides import FEW_BODIES, stride
-from tussock.engine.queries.swimming import Waterline, swim
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked

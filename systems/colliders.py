@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 import esper
 import numpy as np
 
+from tussock.engine.bodies.batch import LEVEL, SKIN
+from tussock.engine.bodies.strides import FEW_BODIES
 from tussock.engine.colliders.component import Collider
 from tussock.engine.colliders.contacts import Capsules, Contacts, swept_capsule
 from tussock.engine.colliders.obstacles import Obstacles
@@ -14,9 +16,7 @@ from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Body, Transform
 from tussock.engine.ecs.schedule import Schedule
 from tussock.engine.planet.vertical import Vertical
-from tussock.engine.queries.bodies import LEVEL, SKIN
 from tussock.engine.queries.ground import Ground
-from tussock.engine.queries.strides import FEW_BODIES
 from tussock.engine.rigid.component import RigidBody
 from tussock.engine.shapes import Floats, axes_of
 from tussock.engine.threads import locked
@@ -25,6 +25,8 @@ from tussock.engine.vectors import lengths
 PUSH_NEWTONS = 400.0
 _FEW_PAIRS = 512
 """With more pairs of a body and a collider than this, arrays are quicker than a Python loop."""
+
+_Colliders = list[tuple[int, tuple[Transform, Collider]]]
 
 
 def add_colliders(app: App) -> None:
@@ -132,17 +134,19 @@ class ResolveCollisions(esper.Processor):
             if 0 <= row < len(found):
                 local = solids.turns[row].T @ (place.position - solids.origins[row])
                 riders.seats[body] = found[row][0], found[row][1][1], local, place.position.copy()
+        self._push_others(contacts, [body for _, _, body in chosen], found, dt)
+
+    def _push_others(self, contacts: Contacts, bodies: list[Body], found: _Colliders, dt: float) -> None:
+        """Moves the other bodies, and speeds up the rigid bodies, that these `bodies` have walked into."""
         if len(pushed := np.flatnonzero(contacts.pushes.any(axis=1))):
             places = [found[row][1][0] for row in pushed]
             heights = np.array([esper.component_for_entity(found[row][0], Body).height for row in pushed])
             self._put(places, contacts.pushes[pushed] + [place.position for place in places], heights)
         for index in np.flatnonzero((contacts.wall >= 0) & (contacts.wall < len(found))).tolist():
             if rigid := esper.try_component(found[contacts.wall[index]][0], RigidBody):
-                _shove(rigid, chosen[index][2], contacts.into_wall[index], dt)
+                _shove(rigid, bodies[index], contacts.into_wall[index], dt)
 
-    def _are_clear(
-        self, bodies: list[tuple[int, Transform, Body]], found: list[tuple[int, tuple[Transform, Collider]]]
-    ) -> bool:
+    def _are_clear(self, bodies: list[tuple[int, Transform, Body]], found: _Colliders) -> bool:
         """Whether there are only a few bodies, and a quick look shows that none has touched anything."""
         if len(bodies) > FEW_BODIES or len(bodies) * len(found) > _FEW_PAIRS or self._vertical.is_planet:
             return False

@@ -6,6 +6,7 @@ import esper
 import numpy as np
 import pygfx as gfx
 
+from tussock.engine.bodies.swimming import Waterline
 from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.ecs.app import App, Backlog
 from tussock.engine.ecs.components import Transform, Viewer
@@ -26,7 +27,6 @@ from tussock.engine.queries.focus import Foci, Focus
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.sampler import Sampler
-from tussock.engine.queries.swimming import Waterline
 from tussock.engine.settings import Config, Quality
 from tussock.engine.streaming.layout import Anchors, Reach
 from tussock.engine.threads import locked

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tussock.engine.bodies.batch import LEVEL, UP, Flags
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.ecs.components import Body
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.limits import Vector
 from tussock.engine.planet.frames import Frames
-from tussock.engine.queries.bodies import LEVEL, UP, Flags
 from tussock.engine.shapes import Floats
 from tussock.engine.vectors import dot, lengths, unit
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import esper
 import pygfx as gfx
 
+from tussock.engine.bodies.swimming import Waterline
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import FIXED_STEP, Clock
 from tussock.engine.edits.steps import Change
-from tussock.engine.queries.swimming import Waterline
 from tussock.engine.render.frame import FrameState
 from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.file import SaveFile, Saving

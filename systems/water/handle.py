@@ -5,13 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tussock.engine.bodies.swimming import Waterline
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.schedule import Clock
 from tussock.engine.edits.lattice import unique_rows
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_position
 from tussock.engine.queries.ground import Ground
-from tussock.engine.queries.swimming import Waterline
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats, Shape, bounds, checked_shape
 from tussock.engine.threads import locked

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tussock.engine.bodies.swimming import Immersion
 from tussock.engine.edits.lattice import Ints, unique_rows
-from tussock.engine.queries.swimming import Immersion
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
 from tussock.systems.water.spans import CORNERS, FILM, SKY, SPAN, TILE, UNIT, Flags, Spans, around, level_of

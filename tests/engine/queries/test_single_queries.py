@@ -11,11 +11,11 @@ from test_field_source import Scene, hills, hilly
 from worlds import small
 
 import tussock as tk
+from tussock.engine.bodies.physics import step_bodies
+from tussock.engine.bodies.strides import stride
 from tussock.engine.limits import plain_vector
 from tussock.engine.queries.ground import MISS
 from tussock.engine.queries.materials import MaterialFinder
-from tussock.engine.queries.physics import step_bodies
-from tussock.engine.queries.strides import stride
 from tussock.systems.colliders import ResolveCollisions
 
 DOWN = (0, -1, 0)

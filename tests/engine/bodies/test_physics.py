@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from test_field_source import Scene, hilly
 
+from tussock.engine.bodies.physics import step_bodies
 from tussock.engine.errors import Error
 from tussock.engine.queries import pool
-from tussock.engine.queries.physics import step_bodies
 from tussock.engine.shapes import Box, Sphere
 
 

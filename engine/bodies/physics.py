@@ -6,12 +6,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tussock.engine.bodies.batch import ESCAPE, LEVEL, SKIN, UP, Bodies, Flags
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.errors import Error
 from tussock.engine.limits import check_finite, check_position, check_vectors, world_limit
 from tussock.engine.planet.frames import FLAT, Frames
 from tussock.engine.queries.blocks import Blocks
-from tussock.engine.queries.bodies import ESCAPE, LEVEL, SKIN, UP, Bodies, Flags
 from tussock.engine.queries.ground import Ground
 from tussock.engine.shapes import Floats
 from tussock.engine.vectors import dot, lengths, unit

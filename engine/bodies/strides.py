@@ -7,12 +7,13 @@ result, and takes every other step.
 import math
 from typing import NamedTuple
 
+from tussock.engine.bodies import physics
+from tussock.engine.bodies.batch import ESCAPE, FEELER_REACH, FEELER_RISE, SKIN, SPINE_LAG
+from tussock.engine.bodies.physics import GAP, MAX_MOVE, MAX_SIZE
 from tussock.engine.ecs.components import Body
 from tussock.engine.limits import Vector, plain_number, plain_vector, world_limit
-from tussock.engine.queries import physics, single
-from tussock.engine.queries.bodies import ESCAPE, FEELER_REACH, FEELER_RISE, SKIN, SPINE_LAG
+from tussock.engine.queries import single
 from tussock.engine.queries.ground import Ground
-from tussock.engine.queries.physics import GAP, MAX_MOVE, MAX_SIZE
 from tussock.engine.queries.pool import BlockPool, NotCached
 
 FEW_BODIES = 8

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tussock.engine.bodies.batch import Flags
 from tussock.engine.planet.vertical import Vertical
-from tussock.engine.queries.bodies import Flags
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
 
