@@ -11,7 +11,7 @@ const RIPPLE_SECONDS = 1.2;
 #include "render/sea_disc.wgsl"
 
 // A bit for each tile round the frame's origin, set where the tile draws its own water.
-var<storage> inland_tiles: array<u32>;
+var<storage> disturbed_tiles: array<u32>;
 
 @vertex
 fn vertex_main(@builtin(vertex_index) index: u32) -> WaterPixel {
@@ -20,13 +20,13 @@ fn vertex_main(@builtin(vertex_index) index: u32) -> WaterPixel {
     return WaterPixel(projected(position), position, vec4f(), vec2f(1e4, 0.0));
 }
 
-fn is_inland(position: vec3f) -> bool {
+fn is_disturbed(position: vec3f) -> bool {
     // The half voxel puts the border in the middle of the quads that reach into the open sea.
     let voxels = position.xz / frame.voxel + frame.offset.xz + 0.5;
     let tile = vec2u(clamp(floor(voxels / f32(TILE)) + f32(MASK_SIDE / 2u), vec2f(), vec2f(f32(MASK_SIDE - 1u))));
     let bit = tile.x * MASK_SIDE + tile.y;
     let is_mapped = all((tile > vec2u()) & (tile < vec2u(MASK_SIDE - 1u)));
-    return is_mapped & (((inland_tiles[bit / 32u] >> (bit % 32u)) & 1u) != 0u);
+    return is_mapped & (((disturbed_tiles[bit / 32u] >> (bit % 32u)) & 1u) != 0u);
 }
 #else
 @vertex
@@ -51,7 +51,7 @@ fn fragment_main(in: WaterPixel) -> @location(0) vec4f {
     let sea = f32(HAS_SEA) * (1.0 - smoothstep(0.05, 0.4, abs(frame.eye_height + in.position.y - SEA_LEVEL)));
     var water = Wetness(slope_at(in.position, footprint) * mix(0.55, 1.0, sea), in.look.x, sea, 0.0);
 #if OPEN_SEA
-    if is_inland(in.position) {
+    if is_disturbed(in.position) {
         discard;
     }
 #else

@@ -84,7 +84,7 @@ class WaterSurface(Drawable):
         self._lately: set[TileKey] = set()
         self._disturbed: set[TileKey] = set()
         self._mask_centre: TileKey | None = None
-        self._mask = resources.buffer("inland_tiles", _MASK_SIDE**2 // 8)
+        self._mask = resources.buffer("disturbed_tiles", _MASK_SIDE**2 // 8)
         self._pipelines: WeakKeyDictionary[Targets, dict[str, DrawPipeline]] = WeakKeyDictionary()
         bind_sea_pattern(resources)
         for submerged in (False, True)[: 1 + resources.gpu.tuning.compiles_ahead]:
