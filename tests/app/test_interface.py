@@ -130,7 +130,7 @@ def test_every_public_name_and_member_is_documented():
             text = " ".join(base.__doc__ or "" for base in thing.__mro__)
             for member, value in members(thing).items():
                 has_code = inspect.isfunction(value) or isinstance(value, property | classmethod)
-                if not (value.__doc__ if has_code else re.search(rf"`{member}`|\b{member}:", text)):
+                if not (value.__doc__ if has_code else re.search(rf"`{member}`|\b{member}( \(.+\))?:", text)):
                     missing.append(f"{name}.{member}")
     assert not missing, " ".join(missing)
 
