@@ -17,10 +17,6 @@ def require_rapier(what: str) -> None:
         raise Error(f'{what} needs Rapier. Install it with: pip install "rapier3d>=0.36.1,<0.37"')
 
 
-def _at_rest() -> tuple[float, float, float]:
-    return 0.0, 0.0, 0.0
-
-
 @dataclass(kw_only=True, eq=False)
 class RigidBody:
     """Makes an entity with a `Transform` and a `Collider` fall, tumble and stack.
@@ -48,8 +44,8 @@ class RigidBody:
 
     mass: float = 1.0
     # A plain default would be a class attribute, which would keep `__getattr__` from being called.
-    velocity: Any = field(default_factory=_at_rest)
-    spin: Any = field(default_factory=_at_rest)
+    velocity: Any = field(default_factory=lambda: (0.0, 0.0, 0.0))
+    spin: Any = field(default_factory=lambda: (0.0, 0.0, 0.0))
     friction: float = 0.6
     bounce: float = 0.0
     sleeping: bool = field(default_factory=bool, init=False)

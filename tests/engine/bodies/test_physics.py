@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from test_field_source import Scene, hilly
+from stand_in_terrain import Scene, hilly
 
 from tussock.engine.bodies.physics import step_bodies
 from tussock.engine.errors import Error

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.ndimage import map_coordinates
 from skimage.measure import marching_cubes
-from test_field_source import Scene, hills, hilly
+from stand_in_terrain import Scene, hills, hilly
 
 from tussock.engine.edits.lattice import box_points
 from tussock.engine.errors import Error
@@ -174,3 +174,14 @@ def test_shapes_of_results():
 def test_mistakes(mistake, message):
     with pytest.raises(Error, match=message):
         mistake(hilly().ground)
+
+
+def test_prefetching_takes_a_few_blocks_a_frame_and_then_rests():
+    scene = hilly()
+    scene.viewers = np.array([[16.0, 5, 0]])
+    scene.frame()
+    assert 0 < scene.blocks_requested <= 4
+    total = scene.settle((16, 5, 0)).blocks_requested
+    for x in (15, 17, 15, 17):
+        scene.settle((x, 5, 0))
+    assert (scene.blocks_requested, scene.waits) == (total, 0)

@@ -7,7 +7,7 @@ import pickle
 import esper
 import numpy as np
 import pytest
-from test_field_source import Scene, hills, hilly
+from stand_in_terrain import Scene, hills, hilly
 from worlds import small
 
 import tussock as tk

@@ -62,14 +62,3 @@ class Scene:
 
 def hilly(scale=1.0, voxel=1.0):
     return Scene(lambda x, y, z: scale * (hills(x, z) - y), -11, 12, voxel)
-
-
-def test_prefetching_takes_a_few_blocks_a_frame_and_then_rests():
-    scene = hilly()
-    scene.viewers = np.array([[16.0, 5, 0]])
-    scene.frame()
-    assert 0 < scene.blocks_requested <= 4
-    total = scene.settle((16, 5, 0)).blocks_requested
-    for x in (15, 17, 15, 17):
-        scene.settle((x, 5, 0))
-    assert (scene.blocks_requested, scene.waits) == (total, 0)
