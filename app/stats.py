@@ -30,7 +30,7 @@ class Stats(Mapping[str, int]):
         horizon_triangles: The triangles of the distant ground beyond the chunks.
         geo_triangles: The triangles that geoshaders generated, with each model at its finest level.
         triangles_drawn: The triangles that culling left for the camera in a recent frame. They are counted in
-            a screenshot, in the frame after each call of `stats`, and otherwise in every 15th frame.
+            a screenshot, in the frame after each call of `stats`, and otherwise in every 16th frame.
         draw_calls: The engine's draw calls in the latest frame, with shadow maps but without your own pygfx
             objects. A multi-draw counts as one.
         heap_used_bytes: How much of the heap is in use.
