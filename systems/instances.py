@@ -7,7 +7,7 @@ from tussock.engine.ecs.app import App
 from tussock.engine.ecs.components import Transform
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Clock
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records
 from tussock.engine.instances.component import Instances
@@ -21,7 +21,10 @@ def add_instances(app: App) -> None:
 
 
 class RunInstances(esper.Processor):
-    """Steps every Instances, Emitter and Flock on the GPU, and shows it until its entity goes."""
+    """In "render": updates each `Instances`, `Emitter` and `Flock` on the GPU, and has it drawn.
+
+    It frees a component's buffers when the component or its entity goes.
+    """
 
     def __init__(self, registry: InstanceRegistry, clock: Clock) -> None:
         self._registry = registry

@@ -67,9 +67,9 @@ def add_saves(app: App, path: str | os.PathLike[str] | None) -> SaveFile | None:
             voxel_size=config.voxel_size,
             materials=[material.name for material in config.materials],
             edits=app[EditStore],
-            entities=entities,
         )
         app.cleanup.enter_context(calling_on_loss(partial(rescue, app.insert(file))))
+        file.add_row(entities)
     app[Schedule].add(Autosave(file), "update")
     return file
 
@@ -86,7 +86,10 @@ def rescue(file: SaveFile, cause: BaseException | None = None) -> None:
 
 @dataclass(eq=False)
 class Autosave(esper.Processor):
-    """Every few seconds, has what changed written to the save file in the background."""
+    """In "update": every 3 seconds, has a background thread write what changed to the save file.
+
+    If a write fails, a later frame raises its `SaveError`.
+    """
 
     _file: SaveFile | None
 

@@ -6,11 +6,13 @@ import esper
 import numpy as np
 import pygfx as gfx
 
+from tussock.engine.bodies.swimming import Waterline
 from tussock.engine.colliders.obstacles import Obstacles
 from tussock.engine.ecs.app import App, Backlog
 from tussock.engine.ecs.components import Transform, Viewer
 from tussock.engine.ecs.events import Events
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.gpu.device import Gpu
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.pacing import FramePacer
@@ -25,7 +27,6 @@ from tussock.engine.queries.focus import Foci, Focus
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.sampler import Sampler
-from tussock.engine.queries.swimming import Waterline
 from tussock.engine.settings import Config, Quality
 from tussock.engine.streaming.layout import Anchors, Reach
 from tussock.engine.threads import locked
@@ -55,7 +56,7 @@ def add_terrain(app: App) -> None:
 
 @dataclass(eq=False)
 class FollowViewers(esper.Processor):
-    """Keeps ground loaded around each camera, and around each entity that has a Viewer and a Transform."""
+    """In "streaming": tells streaming and queries where each camera and each `Viewer` is."""
 
     _foci: Foci
     _anchors: Anchors

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tussock.engine.bodies.batch import LEVEL, UP, Flags
 from tussock.engine.colliders.solids import Solids
 from tussock.engine.ecs.components import Body
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.limits import Vector
 from tussock.engine.planet.frames import Frames
-from tussock.engine.queries.bodies import LEVEL, UP, Flags
-from tussock.engine.queries.tracing import dot, lengths, unit
 from tussock.engine.shapes import Floats
+from tussock.engine.vectors import dot, lengths, unit
 
 _MOST_BALLS, _MOST_SUBSTEPS, _PASSES = 8, 64, 3
 _SKIN = 0.002
@@ -67,7 +67,7 @@ class Contacts:
         self._rise = radius[self._body] + spine[self._body] * np.tile(np.linspace(0, 1, balls), len(share))
 
     def move(self, moves: Floats) -> None:
-        """In parts that are short enough not to pass through anything."""
+        """Moves the bodies in substeps that are too short to pass through a collider."""
         parts = np.ceil(lengths(moves) / (self._radius / 2)).clip(1, _MOST_SUBSTEPS)
         for part in range(int(parts.max())):
             self._bodies.position += moves * ((part < parts) / parts)[:, None]

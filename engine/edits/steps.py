@@ -1,4 +1,4 @@
-"""What one edit does: the engine's event for it, and what makes it or takes it back."""
+"""The engine's event for an edit, and the steps that undo and redo are made of."""
 
 from dataclasses import dataclass
 
@@ -14,24 +14,29 @@ _OVERHEAD = 512  # Bytes of Python objects in one step.
 
 @dataclass(frozen=True)
 class Change:
-    """What an edit did: the samples that may differ lie from `low` to `high` inclusive, on the lattice."""
+    """The event that tells features of an edit. `low` and `high` are its box on the lattice, inclusive."""
 
     kind: str
     low: Key
     high: Key
     ground: bool
-    """False when only what grows has changed."""
+    """False when only the plants and props on the ground have changed."""
+
+    @property
+    def reshapes(self) -> bool:
+        """Whether the surface may have moved, which matters to queries, physics and water."""
+        return self.ground and self.kind != "paint"
 
 
 @dataclass(frozen=True)
-class Mask:
+class SampleMask:
     """Some of the samples in a change's box, at a bit each."""
 
     change: Change
     bits: bytes
 
     @classmethod
-    def of(cls, change: Change, chosen: NDArray[np.bool_]) -> "Mask":
+    def of(cls, change: Change, chosen: NDArray[np.bool_]) -> "SampleMask":
         return cls(change, np.packbits(chosen).tobytes())
 
     @property
@@ -45,10 +50,10 @@ class Mask:
 
 
 @dataclass(frozen=True)
-class Patch:
-    """Values for the samples of a mask. `samples` fills its whole box."""
+class SamplePatch:
+    """New values for the samples that a mask chooses. `samples` covers the mask's whole box."""
 
-    mask: Mask
+    mask: SampleMask
     samples: Samples
 
     @property
@@ -62,7 +67,7 @@ class Patch:
 
 @dataclass(frozen=True)
 class Removal:
-    """Takes one scattered copy away, or puts it back."""
+    """Removes one prop, or puts it back."""
 
     change: Change
     row: Rows
@@ -76,4 +81,4 @@ class Removal:
         )
 
 
-Step = Patch | Removal
+Step = SamplePatch | Removal

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.shapes import Floats
+from tussock.engine.vectors import rotated
 
 _SPACING = 8192.0
 """Farther than any body reaches in a step."""
@@ -12,7 +13,10 @@ _LEVEL = 0.05
 
 
 class Frames:
-    """On flat ground every frame is the world's. `at` is local points, which say whose frame is meant."""
+    """A local frame for each body. This base class is for flat ground, where every frame is the world's.
+
+    In each method, `at` holds local points, whose positions tell which body's frame is meant.
+    """
 
     def origins(self, feet: Floats) -> Floats:
         """The local points of the places that the frames were made for."""
@@ -40,7 +44,10 @@ FLAT = Frames()
 
 
 class TangentFrames(Frames):
-    """The frames lie side by side along the local x, so a point itself tells which one it is in."""
+    """The frames on a planet, each with its y along the local up.
+
+    In local space the frames lie far apart along x, so a point's x tells which frame it is in.
+    """
 
     def __init__(self, feet: Floats, up: Floats) -> None:
         self._feet, self._axes = feet, axes_around(up)
@@ -51,18 +58,18 @@ class TangentFrames(Frames):
 
     def world_points(self, at: Floats) -> Floats:
         rows = _rows(at)
-        return self._feet[rows] + _turned(self._axes[rows], at - self._origins[rows])
+        return self._feet[rows] + rotated(self._axes[rows], at - self._origins[rows])
 
     def world_boxes(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         middle = self.world_points((low + high) / 2)
-        half = _turned(np.abs(self._axes[_rows(low)]), (high - low) / 2)
+        half = rotated(np.abs(self._axes[_rows(low)]), (high - low) / 2)
         return middle - half, middle + half
 
     def to_world(self, at: Floats, vectors: Floats) -> Floats:
-        return _turned(self._axes[_rows(at)], vectors)
+        return rotated(self._axes[_rows(at)], vectors)
 
     def to_local(self, at: Floats, vectors: Floats) -> Floats:
-        return _turned(self._axes[_rows(at)].swapaxes(-1, -2), vectors)
+        return rotated(self._axes[_rows(at)].swapaxes(-1, -2), vectors)
 
     def local_velocity(self, at: Floats, velocity: Floats, grounded: NDArray[np.bool_]) -> Floats:
         local = self.to_local(at, velocity)
@@ -79,7 +86,3 @@ def axes_around(up: Floats) -> Floats:
 
 def _rows(at: Floats) -> NDArray[np.int64]:
     return np.rint(at[..., 0] / _SPACING).astype(np.int64)
-
-
-def _turned(matrices: Floats, vectors: Floats) -> Floats:
-    return np.asarray(np.einsum("...ij,...j->...i", matrices, vectors))

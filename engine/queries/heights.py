@@ -5,12 +5,13 @@ import math
 import numpy as np
 
 from tussock.engine.edits.lattice import Ints
-from tussock.engine.queries.blocks import Blocks, Densities, Floats, Pattern
+from tussock.engine.queries.blocks import Blocks, Densities, SamplePattern
 from tussock.engine.queries.columns import ColumnKey
 from tussock.engine.queries.pool import MIXED, SIDE, NotCached
 from tussock.engine.queries.source import BLOCK
+from tussock.engine.shapes import Floats
 
-_SHAFT = Pattern(2, SIDE, 2)
+_SHAFT = SamplePattern(2, SIDE, 2)
 _SHAFTS_A_READ = 8192
 _LAYERS_A_WAIT = 32
 
@@ -32,7 +33,7 @@ def heights(blocks: Blocks, points: Floats, keys: list[ColumnKey], which: Ints) 
 
 
 def height(blocks: Blocks, x: float, z: float) -> float:
-    """The same over one point, from what is cached. Otherwise it raises `NotCached`."""
+    """As `heights` for one point, from cached blocks alone. It raises `NotCached` if one is missing."""
     i, k, pool = math.floor(x), math.floor(z), blocks.pool
     if (column := blocks.columns.known.get(key := (i // BLOCK, k // BLOCK))) is None:
         raise NotCached

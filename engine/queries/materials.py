@@ -11,8 +11,9 @@ import numpy as np
 import wgpu
 from numpy.typing import ArrayLike, NDArray
 
+from tussock.engine.edits.bricks import NO_MATERIAL
 from tussock.engine.edits.lattice import unique_rows
-from tussock.engine.edits.store import NO_MATERIAL, EditStore
+from tussock.engine.edits.store import EditStore
 from tussock.engine.errors import Error
 from tussock.engine.gpu.layout import Records, Struct, round_up
 from tussock.engine.gpu.readback import Bytes, Readback
@@ -24,19 +25,19 @@ from tussock.engine.gpu.wgsl import compose
 from tussock.engine.limits import Vector
 from tussock.engine.meshing.rules import material_code, material_parts, placing, rule_table
 from tussock.engine.meshing.sources import GpuTerrain
+from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.queries.source import BLOCK
 from tussock.engine.settings import Material
+from tussock.engine.shapes import Floats
 from tussock.engine.threads import locked
-
-Floats = NDArray[np.float64]
 
 GroundPoint = Struct("GroundPoint", cell="vec3i", within="vec3f", position="vec3f", normal="vec3f").share()
 _AT_ONCE = 2**15
 
 
 @dataclass(eq=False)
-class Lookup:
+class MaterialLookup:
     """The materials at one point or at (n, 3), to be found when they are first read."""
 
     positions: ArrayLike
@@ -66,7 +67,7 @@ class MaterialFinder:
         self._sampler = sampler
         self._edits = edits
         self._materials: Sequence[Material] = ()
-        self._unread = WeakSet[Lookup]()
+        self._unread = WeakSet[MaterialLookup]()
         self._kernel: Kernel | None = None
 
     def close(self) -> None:
@@ -88,15 +89,25 @@ class MaterialFinder:
         placed = any("place" in code.declared for code in material_code(materials).values())
         self._hooked = placed or self._source.reach > 0
 
+    def names_at(self, ground: Ground, points: Floats) -> NDArray[np.str_]:
+        """The material at (n, 3) points on or in the ground, and "" at those in the air."""
+        gradients = ground.blocks.gradient(points / ground.voxel_size)
+        voxels_deep = ground.density(points) / np.maximum(np.linalg.norm(gradients, axis=1), 1e-30)
+        rows, found = voxels_deep > -0.5, np.full(len(points), -1)
+        normals = normals_from(gradients[rows])
+        paint = self.paint_at(points[rows], normals * np.clip(1 - 2 * voxels_deep[rows, None], 0, 1))
+        found[rows] = self.find(points[rows], normals, paint)
+        return np.array([*self.names, ""]).take(found)
+
     def paint_at(self, positions: Floats, normals: Floats) -> NDArray[np.uint8]:
-        """The surface shows the paint of the sample beneath it."""
+        """The painted material at surface points, which is that of the sample just beneath each."""
         return self._edits.at(np.round(positions / self._source.voxel - 0.5 * normals))["material"]
 
-    def look_up(self, positions: Floats, normals: Floats) -> Lookup:
-        """As `find`, but only the paint is read now, which is all that an edit can change."""
+    def look_up(self, positions: Floats, normals: Floats) -> MaterialLookup:
+        """Defers a `find`. The paint is read now, since a later edit could change it."""
         return self._lookup(positions, normals, self.paint_at(positions, normals))
 
-    def look_up_one(self, position: Vector, normal: Vector) -> Lookup:
+    def look_up_one(self, position: Vector, normal: Vector) -> MaterialLookup:
         if self._edits.is_empty:
             return self._lookup(position, normal, NO_MATERIAL)
         beneath = [
@@ -104,8 +115,8 @@ class MaterialFinder:
         ]
         return self._lookup(position, normal, self._edits.read(0, beneath, (1, 1, 1))["material"])
 
-    def answer(self, lookups: list[Lookup]) -> None:
-        """All in one wait."""
+    def answer(self, lookups: list[MaterialLookup]) -> None:
+        """Finds the materials of several lookups, with at most one wait for the GPU."""
         names = np.array(self.names)[
             self.find(
                 np.vstack([each.positions for each in lookups]),
@@ -132,8 +143,8 @@ class MaterialFinder:
             found[rows] = self._on_gpu(at[rows], normals[rows])
         return found
 
-    def _lookup(self, positions: ArrayLike, normals: ArrayLike, paint: ArrayLike) -> Lookup:
-        self._unread.add(lookup := Lookup(positions, normals, paint, self))
+    def _lookup(self, positions: ArrayLike, normals: ArrayLike, paint: ArrayLike) -> MaterialLookup:
+        self._unread.add(lookup := MaterialLookup(positions, normals, paint, self))
         return lookup
 
     def _fill_in_from_cache(self, found: NDArray[np.int64], at: Floats, normals: Floats) -> None:
@@ -200,3 +211,9 @@ class MaterialFinder:
     def _buffers(self) -> tuple[wgpu.GPUBuffer, wgpu.GPUBuffer]:
         buffer = self._resources.buffer
         return buffer("points", GroundPoint.size * _AT_ONCE), buffer("found", 4 * _AT_ONCE)
+
+
+def normals_from(gradients: NDArray[np.floating]) -> Floats:
+    """Unit vectors against (n, 3) gradients of density, and straight up where there is none."""
+    lengths = np.linalg.norm(gradients.astype(float), axis=1, keepdims=True)
+    return np.where(lengths > 0, -gradients / np.maximum(lengths, 1e-300), (0.0, 1.0, 0.0))

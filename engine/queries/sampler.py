@@ -8,6 +8,7 @@ import numpy as np
 import wgpu
 from numpy.typing import NDArray
 
+from tussock.engine.edits.lattice import Key
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.readback import Bytes, Readback
 from tussock.engine.gpu.records import PackedColumn
@@ -18,8 +19,6 @@ from tussock.engine.meshing.height_bounds import HeightBoundsPass
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.source import BLOCK
 
-Key = tuple[int, int, int]
-
 _SIDE = BLOCK + 1
 _BLOCKS_AT_ONCE = 8
 _POINTS_AT_ONCE = 2**16
@@ -27,6 +26,8 @@ _COLUMNS_KEPT = 256
 
 
 class Sampler:
+    """Runs the terrain's WGSL at points or over blocks. `DensitySource` describes most of its methods."""
+
     def __init__(
         self,
         bounds_pass: HeightBoundsPass | None,

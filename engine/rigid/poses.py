@@ -14,7 +14,11 @@ _POSITION_OF, _ROTATION_OF = attrgetter("_position"), attrgetter("_rotation")
 
 
 class PoseTable:
-    """The `shared` Transforms are given arrays that are views of its rows, so writing them needs no loop."""
+    """The poses of many Transforms, as rows of one array.
+
+    The position and rotation of each `shared` Transform become views of its row, so that writing them needs
+    no loop. The others are copied on each read.
+    """
 
     def __init__(self, places: list[Transform], shared: NDArray[np.bool_]) -> None:
         self._poses = np.zeros((len(places), ROTATION.stop))
@@ -23,9 +27,11 @@ class PoseTable:
         self._places = [places[row] for row in self._rows]
         self._positions = [self._poses[row, POSITION] for row in self._rows]
         self._rotations = [self._poses[row, ROTATION] for row in self._rows]
+        self._watched: list[tuple[int, Transform]] = []
+        """The shared Transforms that a `PoseWatch` also has a row for, as their entities have Stamps."""
 
     def read(self) -> Floats:
-        """A copy."""
+        """A copy of all the poses as they are now."""
         kept = all(map(is_, map(_POSITION_OF, self._places), self._positions))
         if not (kept and all(map(is_, map(_ROTATION_OF, self._places), self._rotations))):
             self._share()
@@ -35,15 +41,21 @@ class PoseTable:
 
     def write(self, rows: NDArray[np.intp], poses: Floats) -> None:
         self._poses[rows] = poses
+        for row, place in self._watched:
+            if place._row is not None:
+                place._row[:] = self._poses[row]
 
     def _share(self) -> None:
-        """Takes in the arrays that have been assigned."""
+        """Makes views again of the positions and rotations that have been assigned new arrays."""
         for row, place, *views in zip(
             self._rows, self._places, self._positions, self._rotations, strict=True
         ):
             if place._position is not views[0] or place._rotation is not views[1]:
                 _copy(place, self._poses[row])
                 place._position, place._rotation = views
+        self._watched = [
+            each for each in zip(self._rows, self._places, strict=True) if each[1]._row is not None
+        ]
 
 
 def checked(poses: Floats) -> Floats:
@@ -53,7 +65,7 @@ def checked(poses: Floats) -> Floats:
 
 
 def rows_with(flags: NDArray[np.bool_]) -> list[int]:
-    """Those that have any True. When few do, this is much quicker than `any(axis=1)`."""
+    """The rows that hold any True. When few do, this is much quicker than `any(axis=1)`."""
     return [*dict.fromkeys((np.flatnonzero(flags) // flags.shape[1]).tolist())]
 
 

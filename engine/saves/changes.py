@@ -36,8 +36,11 @@ _OVERSHOOT = 256
 
 
 @dataclass
-class Courier:
-    """`terrain` is the fingerprint of the world's terrain, and `materials` names its materials in order."""
+class ChangeCodec:
+    """Packs a store's edits as bytes, and applies those of another world.
+
+    `terrain` is the fingerprint of the world's terrain, and `materials` names its materials in order.
+    """
 
     store: EditStore
     terrain: str
@@ -73,7 +76,7 @@ class Courier:
         return _HEADER.pack(_MAGIC, VERSION, self._digest) + zlib.compress(body, 3)
 
     def apply(self, data: bytes) -> list[Change]:
-        """Checks all of it before it changes anything."""
+        """Makes the edits in `data`, and returns their changes. All the data is checked first."""
         try:
             bricks, samples, props = self._checked(self._body(data))
         except Damage as error:
@@ -86,11 +89,11 @@ class Courier:
         for corner in corners:  # A damaged save raises now, and not halfway.
             store.region(0, corner, BRICK)
         for corner, bits in zip(corners, bricks["mask"], strict=True):
-            draft, mask = store.draft("apply", corner, BRICK_SHAPE), np.unpackbits(bits).view(bool)
-            draft.samples.reshape(-1)[mask] = samples[done : (done := done + int(mask.sum()))]
+            edit, mask = store.begin_edit("apply", corner, BRICK_SHAPE), np.unpackbits(bits).view(bool)
+            edit.samples.reshape(-1)[mask] = samples[done : (done := done + int(mask.sum()))]
             # What is there already makes no revision, so two worlds do not pass it back and forth.
-            if differs(draft.samples, draft.before).any():
-                changes.append(store.commit(draft, undoable=False))
+            if differs(edit.samples, edit.before).any():
+                changes.append(store.commit(edit, undoable=False))
         for row, removed in {each["row"].tobytes(): bool(each["removed"]) for each in props}.items():
             if removed != (row in gone):
                 changes.append(store.run(Removal.of("apply", np.frombuffer(row, REMOVAL), removed)).change)
@@ -104,7 +107,10 @@ class Courier:
     def _changed(
         self, masks: dict[Key, NDArray[np.bool_]], whole: bool
     ) -> Iterator[tuple[Key, NDArray[np.bool_], Samples]]:
-        """With `whole`, the journal does not reach back far enough, so all that is edited counts."""
+        """The key, mask and samples of each brick to send.
+
+        With `whole`, the journal does not reach back far enough, so every edited sample is sent.
+        """
         store, old = self.store, self.store.journal.old_bricks if whole else set()
         for key in sorted(masks.keys() | old | set(map(tuple, store.bricks.keys.tolist() if whole else ()))):
             samples = store.bricks.read(0, [k * BRICK for k in key], BRICK_SHAPE)

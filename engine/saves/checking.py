@@ -24,7 +24,7 @@ def checked_record(row: tuple[Any, ...]) -> Record:
 
 
 def check_pages(db: sqlite3.Connection, contents: Mapping[str, int]) -> None:
-    """All of this runs inside SQLite, so it does not hold up Python's other threads."""
+    """Raises `Damage` if the file is inconsistent. It runs inside SQLite, so other threads go on."""
     (verdict,) = db.execute("PRAGMA integrity_check(1)").fetchone()
     if re.search(r"out of memory|error code=(?:7|3082)\b", verdict):
         raise MemoryError
@@ -35,7 +35,7 @@ def check_pages(db: sqlite3.Connection, contents: Mapping[str, int]) -> None:
         raise Damage("some of its bricks are missing or altered")
 
 
-class Checker:
+class BackgroundCheck:
     """Checks the pages through a connection of its own, and then each brick through the `shared` one."""
 
     def __init__(
@@ -55,7 +55,10 @@ class Checker:
             raise found
 
     def require_sound_pages(self) -> None:
-        """A write among inconsistent pages could spread the damage. One beside a bad brick cannot."""
+        """Waits for the check of SQLite's pages, and raises if they are damaged.
+
+        Writing among inconsistent pages could spread the damage, whereas writing beside a bad brick cannot.
+        """
         self._pages_checked.wait()
         if self._unsound is not None:
             raise self._unsound

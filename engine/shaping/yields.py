@@ -11,11 +11,11 @@ from tussock.engine.ecs.app import App
 from tussock.engine.edits.bricks import NO_MATERIAL, differs
 from tussock.engine.edits.brushes import densities
 from tussock.engine.edits.clamps import BAND
-from tussock.engine.edits.imprints import Imprint, over_imprints
 from tussock.engine.edits.smoothing import nearest_paint
-from tussock.engine.edits.store import Draft, EditStore
+from tussock.engine.edits.stamp_layer import PlacedStamp, over_stamps
+from tussock.engine.edits.store import EditStore, PendingEdit
 from tussock.engine.queries.ground import Ground
-from tussock.engine.queries.materials import MaterialFinder
+from tussock.engine.queries.materials import MaterialFinder, normals_from
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.shapes import Floats, Shape, distance
 from tussock.engine.shaping.crumbling import Piece
@@ -31,24 +31,25 @@ _EVEN_STEPS = 1.2207440846 ** -np.arange(1.0, 4.0)
 
 @dataclass(frozen=True, eq=False)
 class Yield:
-    """What `dig` removed or `fill` added. Reading it may wait for the GPU, and its world must be open.
+    """How much ground a `Terrain.dig` removed, or a `Terrain.fill` added.
 
-    `volume` is its cubic metres, and `materials` has the same by name.
+    `volume` and `materials` are worked out when they are first read, so they cost nothing if you ignore them.
+    Reading may wait for the GPU, and the world must still be open.
 
     Attributes:
-        pieces: What `dig(crumble=True)` cut loose, largest first. `volume` does not count them.
+        pieces: What `dig(crumble=True)` cut loose, largest first. Crumbs of under four voxels are left out.
     """
 
-    _measure: Callable[[], "Measure"] = field(repr=False)
+    _measure: Callable[[], "YieldMeter"] = field(repr=False)
     pieces: tuple[Piece, ...] = ()
 
     @cached_property
-    def _measured(self) -> "Measure":
+    def _measured(self) -> "YieldMeter":
         return self._measure()
 
     @property
     def volume(self) -> float:
-        """Cubic metres."""
+        """Cubic metres, without the `pieces`. It is true within 3% for a shape over four voxels across."""
         return self._measured.volume
 
     @cached_property
@@ -57,26 +58,28 @@ class Yield:
         return self._measured.by_material()
 
 
-def measuring(app: App, draft: Draft, shape: Shape, material: int | None = None) -> Callable[[], "Measure"]:
-    """Notes the stamps as they are, since they may have moved by the time that the game asks."""
-    imprints = app[EditStore].imprints.meeting(0, draft.start, draft.before.shape)
-    return partial(Measure, app, draft, shape, material, imprints)
+def deferred_meter(
+    app: App, edit: PendingEdit, shape: Shape, material: int | None = None
+) -> Callable[[], "YieldMeter"]:
+    """A function that measures an edit later. It keeps the stamps as they are now."""
+    stamps = app[EditStore].stamps.meeting(0, edit.start, edit.before.shape)
+    return partial(YieldMeter, app, edit, shape, material, stamps)
 
 
-class Measure:
+class YieldMeter:
     """Compares a shape with the ground as it was, on a grid that is finer than the lattice."""
 
     @locked
     def __init__(
-        self, app: App, draft: Draft, shape: Shape, material: int | None, imprints: list[Imprint]
+        self, app: App, edit: PendingEdit, shape: Shape, material: int | None, stamps: list[PlacedStamp]
     ) -> None:
-        self._app, self._draft, self._material = app, draft, material
+        self._app, self._edit, self._material = app, edit, material
         ground, self.volume = app[Ground], 0.0
-        if not differs(draft.samples, draft.before).any():
+        if not differs(edit.samples, edit.before).any():
             return
-        voxel, sides = ground.voxel_size, draft.before.shape
-        natural = densities(draft, app[Sampler].sample)
-        self._before = before = over_imprints(draft.before, imprints, 0, draft.start)
+        voxel, sides = ground.voxel_size, edit.before.shape
+        natural = densities(edit, app[Sampler].sample)
+        self._before = before = over_stamps(edit.before, stamps, 0, edit.start)
         self._density = np.clip(natural, before["low"], before["high"])
         inner = np.subtract(sides, 2 * BAND - 1)
         self._split = split = int(np.clip((_MOST_POINTS / inner.prod()) ** (1 / 3), 1, _FINEST))
@@ -89,10 +92,10 @@ class Measure:
         )
         solid = np.maximum(np.minimum(_coverage(self._finer(natural, _linear)), high), low)
         x, y, z = np.ix_(
-            *((axis + start) * voxel for axis, start in zip(self._axes, draft.start, strict=True))
+            *((axis + start) * voxel for axis, start in zip(self._axes, edit.start, strict=True))
         )
         inside = np.clip(0.5 - distance(shape, x, y, z) * split / voxel, 0, 1)
-        self._moved = np.maximum(inside - (1 - solid if draft.kind == "dig" else solid), 0)
+        self._moved = np.maximum(inside - (1 - solid if edit.kind == "dig" else solid), 0)
         self.volume = float(self._moved.sum() * (voxel / split) ** 3)
 
     @locked
@@ -106,7 +109,7 @@ class Measure:
         return {finder.names[index]: float(self.volume * shares[index]) for index in order}
 
     def _materials(self, finder: MaterialFinder) -> NDArray[np.int64]:
-        """Those of points that each stand for an equal part of the volume."""
+        """The materials at points that each stand for an equal part of the moved volume."""
         turns = np.arange(_MATERIAL_POINTS)
         # Height is the slowest axis, since most borders are level.
         total = np.cumsum(self._moved.swapaxes(0, 1))
@@ -115,11 +118,11 @@ class Measure:
         at = np.stack([axis[index] for axis, index in zip(self._axes, (x, y, z), strict=True)], axis=1)
         at += (turns[:, None] * _EVEN_STEPS % 1 - 0.5) / self._split
         nearest, paint = tuple(np.rint(at).astype(np.int64).T), self._before["material"]
-        digging = self._draft.kind == "dig"
+        digging = self._edit.kind == "dig"
         paint = np.where(self._density > 0, paint, nearest_paint(paint))[nearest]
-        surface = self._density if digging else np.maximum(self._density, self._draft.samples["low"])
+        surface = self._density if digging else np.maximum(self._density, self._edit.samples["low"])
         down = np.moveaxis(np.array(np.gradient(surface)), 0, -1)[nearest]
-        positions = (at + self._draft.start) * self._app[Ground].voxel_size
+        positions = (at + self._edit.start) * self._app[Ground].voxel_size
         return finder.find(positions, normals_from(down), paint if digging else np.full(len(at), NO_MATERIAL))
 
     def _finer(
@@ -130,12 +133,6 @@ class Measure:
             weights = kernel(np.abs(np.arange(len(values))[:, None] - axis))
             values = np.tensordot(values, weights.astype(np.float32), (0, 0))
         return values
-
-
-def normals_from(gradients: NDArray[np.floating]) -> Floats:
-    """Unit vectors against (n, 3) gradients of density, and straight up where there is none."""
-    lengths = np.linalg.norm(gradients.astype(float), axis=1, keepdims=True)
-    return np.where(lengths > 0, -gradients / np.maximum(lengths, 1e-300), (0.0, 1.0, 0.0))
 
 
 def _linear(away: Floats) -> Floats:

@@ -4,7 +4,8 @@ import numpy as np
 
 from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE, UNTOUCHED
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, unique_rows
-from tussock.engine.edits.store import Change, EditStore
+from tussock.engine.edits.steps import Change
+from tussock.engine.edits.store import EditStore
 from tussock.engine.streaming.layout import Anchors, LodLayout, Point, nodes, with_splits
 from tussock.engine.streaming.octree import Node, side
 
@@ -54,7 +55,7 @@ class Outlines:
         low, size = [int(each - reach) for each in point], int(2 * reach) + 1
         keys = self._edits.bricks.keys_in(low, [each + size for each in low])
         corners = BRICK * keys[np.array([self._is_built(tuple(key)) for key in keys.tolist()], bool)]
-        stamps = self._edits.imprints.boxes(low, (size,) * 3)
+        stamps = self._edits.stamps.boxes(low, (size,) * 3)
         return np.concatenate([np.stack([corners, corners + BRICK - 1], axis=1), stamps])
 
     def _is_built(self, key: Key) -> bool:

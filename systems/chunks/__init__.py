@@ -8,7 +8,7 @@ from tussock.engine.ecs.components import Chunk, Regrow, Remesh
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import Schedule, SystemGroup
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.geo.root_edits import RootEdits
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.resources import Resources
@@ -58,7 +58,12 @@ STEPS = (
 
 
 class StreamChunks(SystemGroup):
-    """Builds, swaps and frees chunks, nearest first and within a budget. A `dt` of 0 lifts the budget."""
+    """In "streaming": the group of systems that builds, shows and frees chunks, nearest first.
+
+    It does a limited amount of work in a frame, unless `dt` is 0. `add_system`, `remove_system` and
+    `replace_system` take the whole group or any of its steps. A system that you add beside a step runs in
+    `World.settle` too.
+    """
 
 
 def add_chunks(app: App) -> None:

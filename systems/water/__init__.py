@@ -6,28 +6,28 @@ from dataclasses import dataclass
 import esper
 import pygfx as gfx
 
+from tussock.engine.bodies.swimming import Waterline
 from tussock.engine.ecs.app import App
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import Events
 from tussock.engine.ecs.schedule import FIXED_STEP, Clock
-from tussock.engine.edits.store import Change
-from tussock.engine.queries.swimming import Waterline
+from tussock.engine.edits.steps import Change
 from tussock.engine.render.frame import FrameState
 from tussock.engine.saves.entities import SavedEntities
 from tussock.engine.saves.file import SaveFile, Saving
 from tussock.engine.settings import Config
 from tussock.engine.threads import locked
-from tussock.systems.water.drawing import DrawnWater
+from tussock.systems.water.drawing import WaterSurface
 from tussock.systems.water.floating import FloatRigidBodies
-from tussock.systems.water.gauge import Gauge
+from tussock.systems.water.flow_pass import FlowPass
 from tussock.systems.water.handle import Water
 from tussock.systems.water.patch import STEPS_A_SECOND
+from tussock.systems.water.sampler import WaterSampler
 from tussock.systems.water.simulation import WaterSimulation
+from tussock.systems.water.span_finder import SpanFinder
 from tussock.systems.water.spring import Outlet, Spring, outlets
-from tussock.systems.water.stepper import Stepper
 from tussock.systems.water.storage import WaterStorage
-from tussock.systems.water.survey import Surveyor
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.tiles import WaterTiles
 
 __all__ = ["Spring", "Water", "add_water"]
 
@@ -40,15 +40,14 @@ def add_water(app: App, file: SaveFile | None) -> Water:
     if app[Config].water != "flowing":
         app.add_systems("update", WarnOfSprings)
         return Water(app)
-    for kind in (Surveyor, Tiles, Stepper, WaterSimulation, Gauge, DrawnWater):
+    for kind in (SpanFinder, WaterTiles, FlowPass, WaterSimulation, WaterSampler, WaterSurface):
         app.add(kind)
     app[Events].add(Change, app[WaterSimulation].edited)
-    app[Waterline].immersion = app[Gauge]
-    app[FrameState].surface_over = app[Gauge].surface_over
-    app[gfx.Scene].add(app[DrawnWater])
+    app[Waterline].immersion = app[WaterSampler]
+    app[FrameState].surface_over = app[WaterSampler].surface_over
+    app[gfx.Scene].add(app[WaterSurface])
     if file is not None:
-        storage = app.make(WaterStorage)
-        file.keep_water(storage.load, storage.encode)
+        file.add_row(app.make(WaterStorage))
         app[Events].add(Saving, lambda _: app[WaterSimulation].catch_up())
     app.add_systems("fixed_update", FloatRigidBodies, RunSprings)
     app.add_systems("streaming", FlowWater, also_in=("settle", "screenshot"))
@@ -56,7 +55,7 @@ def add_water(app: App, file: SaveFile | None) -> Water:
 
 
 class RunSprings(esper.Processor):
-    """Keeps the water's time, and tells it of each change to a Spring."""
+    """Passes each change of a Spring on to the simulation, and ticks the water's clock."""
 
     def __init__(self, simulation: WaterSimulation, config: Config) -> None:
         self._simulation, self._voxel = simulation, config.voxel_size
@@ -78,7 +77,7 @@ class FlowWater(esper.Processor):
     """Has the GPU take the steps that are owed, and meshes the water that has moved."""
 
     _simulation: WaterSimulation
-    _drawn: DrawnWater
+    _surface: WaterSurface
     _clock: Clock
 
     @locked
@@ -87,12 +86,12 @@ class FlowWater(esper.Processor):
         self._simulation.advance(wait=not self._clock.stepping)
         # While frames are twice as frequent as steps, they take turns to start a batch and to mesh.
         if was_busy or not self._simulation.busy or dt * STEPS_A_SECOND > 0.6:
-            self._drawn.remesh(_MESHED_A_FRAME if self._clock.stepping else None)
+            self._surface.remesh(_MESHED_A_FRAME if self._clock.stepping else None)
 
 
 @dataclass(eq=False)
 class WarnOfSprings(esper.Processor):
-    """Takes the place of the others where water is only a level."""
+    """Runs in a world whose water does not flow, to warn that a Spring does nothing there."""
 
     _context: EsperContext
 

@@ -20,7 +20,7 @@ from tussock.engine.render.targets import Targets
 from tussock.engine.settings import Config
 from tussock.systems.water.spans import FILM, TILE, TileKey, around
 from tussock.systems.water.surface import VERTEX, mesh_water
-from tussock.systems.water.tiles import Tiles, WaterTile
+from tussock.systems.water.tiles import WaterTile, WaterTiles
 
 _MASK_SIDE = 256
 """Tiles round the eye in which the open sea leaves the drawing to the tiles' own quads."""
@@ -44,7 +44,7 @@ class _QuadBuffer:
         self.count = self._room = 0
 
     def fill(self, parts: list[Records]) -> None:
-        """Past the limit, the last are left out."""
+        """Uploads the quads. Any past `_MOST_QUADS` are left out."""
         words = np.concatenate(
             [np.zeros(0, np.uint32), *(part.reshape(-1).view(np.uint32) for part in parts)]
         )
@@ -64,21 +64,27 @@ class _QuadBuffer:
         encoder.draw_indexed(6 * self.count)
 
 
-class DrawnWater(Drawable):
-    """Quads that changed lately have buffers of their own, so that a stream does not upload every lake."""
+class WaterSurface(Drawable):
+    """The scene's object for all water.
 
-    def __init__(self, tiles: Tiles, renderer: WorldRenderer, resources: Resources, config: Config) -> None:
+    The tiles that changed lately have vertex buffers of their own, so that a stream does not upload every
+    lake.
+    """
+
+    def __init__(
+        self, tiles: WaterTiles, renderer: WorldRenderer, resources: Resources, config: Config
+    ) -> None:
         super().__init__("water", private.TRANSPARENT - 100)
         self._tiles, self._renderer, self._resources = tiles, renderer, resources
         self._sea_level, self._voxel = config.sea_level, config.voxel_size
         self._quads: tuple[dict[TileKey, Records], ...] = {}, {}
-        """Of the surface, and of the falls."""
+        """Each tile's quads: those of its surface, and those of its waterfalls."""
         self._still, self._moving = ([_QuadBuffer(resources) for _ in self._quads] for _ in range(2))
         self._meshed: dict[TileKey, WaterTile | None] = {}
         self._lately: set[TileKey] = set()
-        self._inland: set[TileKey] = set()
+        self._disturbed: set[TileKey] = set()
         self._mask_centre: TileKey | None = None
-        self._mask = resources.buffer("inland_tiles", _MASK_SIDE**2 // 8)
+        self._mask = resources.buffer("disturbed_tiles", _MASK_SIDE**2 // 8)
         self._pipelines: WeakKeyDictionary[Targets, dict[str, DrawPipeline]] = WeakKeyDictionary()
         bind_sea_pattern(resources)
         for submerged in (False, True)[: 1 + resources.gpu.tuning.compiles_ahead]:
@@ -89,7 +95,7 @@ class DrawnWater(Drawable):
         return self._sea_level is not None or any(each.count for each in self._still + self._moving)
 
     def remesh(self, most: int | None) -> None:
-        """Of the tiles that have changed, so many, nearest the eye first."""
+        """Meshes up to `most` of the tiles that have changed, nearest the eye first. None means all."""
         tiles = self._tiles
         if not tiles.changed:
             return
@@ -107,8 +113,8 @@ class DrawnWater(Drawable):
             for key in keys:
                 kept.pop(key, None)
             kept |= new
-        if inland := {key for key in keys if tiles[key].inland} - self._inland:
-            self._inland, self._mask_centre = self._inland | inland, None
+        if disturbed := {key for key in keys if tiles[key].disturbed} - self._disturbed:
+            self._disturbed, self._mask_centre = self._disturbed | disturbed, None
 
         regroup = not keys <= self._lately
         if regroup:
@@ -120,9 +126,9 @@ class DrawnWater(Drawable):
 
     def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
         x, _, z = (renderer.state.record["origin"] // TILE).tolist()
-        if self._inland and (x, z) != self._mask_centre:
+        if self._disturbed and (x, z) != self._mask_centre:
             self._mask_centre, mask = (x, z), np.zeros((_MASK_SIDE, _MASK_SIDE), bool)
-            places = np.array([*self._inland]) - (x, z) + _MASK_SIDE // 2
+            places = np.array([*self._disturbed]) - (x, z) + _MASK_SIDE // 2
             mask[tuple(places[((places >= 0) & (places < _MASK_SIDE)).all(axis=1)].T)] = True
             self._resources.write(self._mask, np.packbits(mask, bitorder="little"))
 
@@ -171,12 +177,12 @@ class DrawnWater(Drawable):
 
 
 def _looks_same(tile: WaterTile, meshed: WaterTile | None) -> bool:
-    """A steady stream is awake, but it need not be meshed again."""
+    """Whether a tile looks as it did when it was meshed, as a steady stream does though it is awake."""
     if meshed is None:
         return tile.is_natural
     new, old = tile.spans, meshed.spans
     return (
-        tile.inland == meshed.inland
+        tile.disturbed == meshed.disturbed
         and len(new) == len(old)
         and all((new[name] == old[name]).all() for name in ("floor", "roof", "gap", "falling"))
         and np.abs(new["head"] - old["head"]).max(initial=0) < FILM

@@ -1,4 +1,4 @@
-"""The water's row in a save: each tile that is not as nature made it, compressed by itself."""
+"""The water's row in a save: each tile that is not in its natural state, compressed by itself."""
 
 import struct
 import zlib
@@ -10,36 +10,42 @@ from tussock.engine.edits.bricks import BRICK
 from tussock.engine.edits.store import EditStore
 from tussock.engine.saves.records import Damage
 from tussock.systems.water.spans import SKY, SPAN, STATE, TILE, UNIT, Spans, TileKey, column_ids
-from tussock.systems.water.tiles import Tiles, WaterTile
+from tussock.systems.water.tiles import WaterTile, WaterTiles
 
 _HEADER = struct.Struct("<ii?II")
-"""A tile's x and z, whether it is `inland`, its number of spans, and the bytes that they take."""
+"""A tile's x and z, whether it is `disturbed`, its number of spans, and the bytes that they take."""
 _MOST_SPANS = 1 << 20
 
 
 class WaterStorage:
-    def __init__(self, tiles: Tiles, edits: EditStore) -> None:
+    """The `SaveRow` of flowing water. A tile is compressed again only after it has changed."""
+
+    name, too_large = "water", "Remove some."
+
+    def __init__(self, tiles: WaterTiles, edits: EditStore) -> None:
         self._tiles, self._edits = tiles, edits
         self._packed: WeakKeyDictionary[WaterTile, bytes] = WeakKeyDictionary()
 
-    def encode(self) -> bytes:
+    def encode(self, mistakes: list[str]) -> bytes:
         kept = sorted((key, tile) for key, tile in self._tiles.items() if not tile.is_natural)
         for key, tile in kept:
             if tile not in self._packed:
                 # Byte by byte, like numbers lie together.
                 body = zlib.compress(tile.spans.view(np.uint8).reshape(-1, SPAN.itemsize).T.tobytes(), 1)
-                self._packed[tile] = _HEADER.pack(*key, tile.inland, len(tile.spans), len(body)) + body
+                self._packed[tile] = _HEADER.pack(*key, tile.disturbed, len(tile.spans), len(body)) + body
         return b"".join(self._packed[tile] for _, tile in kept)
 
     def load(self, row: bytes) -> None:
-        """The ground may have been edited while the water was a level, so each tile is looked at again."""
+        """Marks every tile stale, since the ground may have been edited in a world without flow."""
         tiles, start = self._tiles, 0
         while start < len(row):
-            x, z, inland, count, size = _HEADER.unpack(row[start : start + _HEADER.size].ljust(_HEADER.size))
+            x, z, disturbed, count, size = _HEADER.unpack(
+                row[start : start + _HEADER.size].ljust(_HEADER.size)
+            )
             packed = row[start : (start := start + _HEADER.size + size)]
             if start > len(row):
                 raise Damage("its water is cut short")
-            tiles.put((x, z), _unpacked((x, z), count, packed[_HEADER.size :]), inland=inland)
+            tiles.put((x, z), _unpacked((x, z), count, packed[_HEADER.size :]), disturbed=disturbed)
             self._packed[tiles[x, z]] = packed
         bricks = self._edits.bricks.keys
         sunk = bricks[(bricks[:, 1] * BRICK - 1) * UNIT < tiles.sea][:, ::2] * BRICK // TILE

@@ -1,18 +1,20 @@
 """Finds the spans of a tile in the blocks of density that queries use."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.edits.lattice import Ints, Key, keys_between
-from tussock.engine.edits.store import Change
+from tussock.engine.edits.steps import Change
 from tussock.engine.queries.columns import SEARCH
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.pool import MIXED
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config
 from tussock.systems.water.spans import SKY, SPAN, TILE, UNIT, WHOLE_AREA, Spans, TileKey, place_of
+from tussock.systems.water.surface_search import SurfaceSearch
 
 _BLOCKS_A_FRAME = 8
 _TILES_KEPT = 256
@@ -20,7 +22,7 @@ _HIGHEST_BRIM = 64 * UNIT
 
 
 class _Layer(NamedTuple):
-    """One block. Its columns are numbered x * TILE + z, and its places come from `place_of`."""
+    """The surfaces and walls in one block. A column is x * TILE + z, and a *place* is from `place_of`."""
 
     solid_below: NDArray[np.bool_]
     surfaces: Ints
@@ -30,8 +32,8 @@ class _Layer(NamedTuple):
     """For each of those: the area that it stands for, and how far the middle of that is off in x and z."""
 
 
-class Surveyor:
-    """It remembers what it found in each block, so that after an edit only that block is read again."""
+class SpanFinder:
+    """Cuts a tile's columns into spans. Results are cached by block, so an edit rereads only its own."""
 
     def __init__(self, ground: Ground, sampler: Sampler, config: Config) -> None:
         lowest = min(
@@ -39,30 +41,56 @@ class Surveyor:
         )
         self._lowest = round(lowest) - 2 * TILE
         self._blocks = ground.blocks
+        self._search = SurfaceSearch(sampler, config.voxel_size) if math.isinf(sampler.top) else None
         self._found: dict[TileKey, dict[tuple[int, bool], _Layer]] = {}
 
     def forget(self, change: Change) -> None:
+        """Drops what was found in the blocks that an edit touched."""
         for x, y, z in keys_between([c - 1 for c in change.low], [c + 1 for c in change.high], TILE):
             self._found.get((x, z), {}).pop((y, True), None)
 
     def spans(self, key: TileKey, *, edited: bool, wait: bool) -> Spans | None:
-        """Dry spans, ordered by column and then upward. Without `wait`, None until the ground is here."""
+        """A tile's spans with no water, sorted by column and then upward.
+
+        Without `edited`, they are those of the natural ground. Without `wait`, it returns None until the
+        ground has arrived from the GPU.
+        """
         columns = self._blocks.columns
         if key not in columns.known and not wait:
             columns.request([key])
             return None
         self._found[key] = found = self._found.pop(key, {})
         if len(self._found) > _TILES_KEPT:
-            del self._found[next(iter(self._found))]
-        blocks = [(key[0], y, key[1]) for y in sorted(columns.layers(key, columns.get([key])[0]))]
-        names = [(block[1], edited and self._is_edited(block)) for block in blocks]
-        for block, name in zip(blocks, names, strict=True):
+            del self._found[oldest := next(iter(self._found))]
+            if self._search is not None:
+                self._search.forget(oldest)
+        possible = sorted(columns.layers(key, columns.get([key])[0]))
+        if (wanted := self._worth_reading(key, possible, edited, wait)) is None:
+            return None
+        layers: dict[int, _Layer | None] = {}
+        while wanted:
+            y = wanted.pop(0)
+            block = key[0], y, key[1]
+            name = y, edited and self._is_edited(block)
             if name not in found and (layer := self._read(block, name[1], wait)) is not None:
                 found[name] = layer
-        if not all(name in found for name in names):
+            layers[y] = layer = found.get(name)
+            # A spire or a shaft may go on into a layer where the sparse search did not see it.
+            if layer is not None and (len(layer.surfaces) or len(layer.walls)):
+                wanted += {y - 1, y + 1}.intersection(possible).difference(layers, wanted)
+        if len(read := [layer for y in sorted(layers) if (layer := layers[y]) is not None]) < len(layers):
             return None
-        bottom = min([self._lowest, *(block[1] * TILE for block in blocks[:1])])
-        return _spans_of(key, [found[name] for name in names], bottom * UNIT)
+        return _spans_of(key, read, min([self._lowest, *(y * TILE for y in possible[:1])]) * UNIT)
+
+    def _worth_reading(self, key: TileKey, possible: list[int], edited: bool, wait: bool) -> list[int] | None:
+        """Which of a tile's layers to start with. The lowest always counts: it says if there is a bottom."""
+        if self._search is None:
+            return list(possible)
+        if (near := self._search.layers(key, wait=wait)) is None:
+            return None
+        return possible[:1] + [
+            y for y in possible[1:] if y in near or (edited and self._is_edited((key[0], y, key[1])))
+        ]
 
     def _is_edited(self, block: Key) -> bool:
         return self._blocks.edits.touches(0, [k * TILE - 1 for k in block], TILE + 2)

@@ -2,25 +2,25 @@
 
 import numpy as np
 
+from tussock.engine.bodies.swimming import Immersion
 from tussock.engine.edits.lattice import Ints, unique_rows
-from tussock.engine.queries.swimming import Immersion
 from tussock.engine.settings import Config
 from tussock.engine.shapes import Floats
 from tussock.systems.water.spans import CORNERS, FILM, SKY, SPAN, TILE, UNIT, Flags, Spans, around, level_of
-from tussock.systems.water.tiles import Tiles
+from tussock.systems.water.tiles import WaterTiles
 
 _SUNK = 3 * UNIT // 4
 """A point on the ground may be this far under the floor of a column beside it."""
 
 
-class Gauge:
-    """It never waits. Where no tile is known, it takes all that is below the sea's level to be sea."""
+class WaterSampler:
+    """Reads the water on the CPU, and never waits. In an unknown tile, all below sea level is sea."""
 
-    def __init__(self, tiles: Tiles, config: Config) -> None:
+    def __init__(self, tiles: WaterTiles, config: Config) -> None:
         self._tiles, self._voxel = tiles, config.voxel_size
 
     def surface_over(self, eye: Floats) -> float | None:
-        """The height of the water that one point is in. It is quick for a point above it all."""
+        """The y of the surface of the water that a point is in, or None if the point is dry."""
         tiles, (x, y, z) = self._tiles, (eye / self._voxel).tolist()
         tile = tiles.get((round(x) // TILE, round(z) // TILE))
         if y * UNIT > (tiles.sea if tile is None else tile.top):
@@ -29,7 +29,7 @@ class Gauge:
         return float(eye[1]) + depth if depth > 0 else None
 
     def may_be_wet(self, points: Floats, reaches: Floats) -> Flags:
-        """A quick test of (n, 3) points, which rules out most of those that no water is within reach of."""
+        """A quick, cautious test of whether there is water within reach of (n, 3) points."""
         tiles, at = self._tiles, points / self._voxel
         keys, which = unique_rows(np.floor(at[:, ::2]).astype(np.int64) // TILE)
         tops = [
@@ -62,7 +62,7 @@ class Gauge:
         return Immersion(depth * (self._voxel / UNIT), current * self._voxel)
 
     def _spans_at(self, columns: Ints, heights: Ints) -> Spans:
-        """Those that are not found have no area."""
+        """The span at each column and height. Where there is none, its `area` is 0."""
         tiles, spans = self._tiles, np.zeros(len(columns), SPAN)
         keys, which = unique_rows(columns // TILE)
         order = np.argsort(which, kind="stable")
