@@ -3,7 +3,6 @@
 import esper
 import pygfx as gfx
 import pylinalg as la
-import rapier3d
 
 import tussock as tk
 
@@ -12,7 +11,10 @@ SIZE, RADIUS = (1.6, 0.4, 3.0), 0.45
 
 class Drive(esper.Processor):
     def __init__(self, world: tk.World, cart: int, mesh: gfx.Mesh) -> None:
+        import rapier3d  # It is optional. Without it, RigidBody has already said how to install it.
+
         self.world, self.cart, self.wheels = world, world.physics.handle(cart), []
+        self.others = rapier3d.QueryFilter(exclude_rigid_body=self.cart)
         self.vehicle = rapier3d.DynamicRayCastVehicleController(self.cart)
         tyre = gfx.cylinder_geometry(RADIUS, RADIUS, 0.25, radial_segments=12)
         springs = rapier3d.WheelTuning(40, 3, 4, friction_slip=2)
@@ -33,8 +35,9 @@ class Drive(esper.Processor):
             mesh.local.rotation = la.quat_from_euler((wheel.rotation, 1.571 + wheel.steering), order="zy")
         rapier.wake_up(self.cart)
         rapier.update_query_pipeline()
-        others = rapier3d.QueryFilter(exclude_rigid_body=self.cart)
-        self.vehicle.update_vehicle(dt, rapier.rigid_bodies, rapier.colliders, rapier.query_pipeline, others)
+        self.vehicle.update_vehicle(
+            dt, rapier.rigid_bodies, rapier.colliders, rapier.query_pipeline, self.others
+        )
 
 
 def main() -> None:

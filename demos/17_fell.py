@@ -41,6 +41,7 @@ class Axe(esper.Processor):
 
 
 def main() -> None:
+    tk.RigidBody()  # If Rapier is missing, this says how to install it before the game starts.
     with tk.World(tk.Config(materials=[tk.Material("woods", color="#4f7d33", geoshader=WOODS)])) as world:
         world.settle()
         tree = world.props.near(world.camera.world.position, 100)[0]

@@ -40,6 +40,7 @@ class Pick(esper.Processor):
 
 
 def main() -> None:
+    tk.RigidBody()  # If Rapier is missing, this says how to install it before the game starts.
     with tk.World(tk.Config(terrain=tk.Landscape(edition=2))) as world:
         terrain = world.terrain
         level = terrain.height(6, -36)

@@ -144,5 +144,6 @@ def test_the_pins_satisfy_pyproject():
     here = [pin for pin in pins if not pin.marker or pin.marker.evaluate()]
     pinned = {pin.name: str(pin.specifier).removeprefix("==") for pin in here}
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    for wanted in map(Requirement, project["dependencies"]):
-        assert pinned[canonicalize_name(wanted.name)] in wanted.specifier
+    for wanted in map(Requirement, project["dependencies"] + project["optional-dependencies"]["all"]):
+        if not wanted.marker or wanted.marker.evaluate():
+            assert pinned[canonicalize_name(wanted.name)] in wanted.specifier

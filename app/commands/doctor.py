@@ -2,13 +2,14 @@
 
 import os
 import platform
-import re
 import time
 from importlib import metadata
 
 import numpy as np
+from packaging.requirements import Requirement
 
 from tussock.engine.errors import DeviceError
+from tussock.engine.extras import EXTRAS
 from tussock.engine.gpu.device import Gpu, get_gpu
 from tussock.engine.meshing.volume import mesh_volume
 from tussock.engine.settings import Config, Material, Volume
@@ -37,6 +38,9 @@ def examine(*, in_full: bool = False) -> None:
     """
     _say("Python", f"{platform.python_version()} on {platform.platform()}")
     _say("Packages", ", ".join(f"{name} {_version(name)}" for name in _PACKAGES))
+    for extra in EXTRAS:
+        state = "installed" if extra.is_installed else f"missing. To add it: {extra.command}"
+        _say("Extra", f"{extra.name}, for {extra.purpose}: {state}")
     if in_full:
         _describe_machine()
     no_display = missing_display()
@@ -76,7 +80,7 @@ def _version(package: str) -> str:
 
 
 def _describe_machine() -> None:
-    required = [re.split(r"[^\w.-]", line)[0] for line in metadata.requires("tussock") or ()]
+    required = dict.fromkeys(Requirement(line).name for line in metadata.requires("tussock") or ())
     _say("Packages", ", ".join(f"{name} {_version(name)}" for name in required if name not in _PACKAGES))
     _say("Processor", f"{platform.machine()}, {os.cpu_count()} threads")
     for name, value in sorted(os.environ.items()):

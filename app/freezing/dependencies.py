@@ -12,9 +12,10 @@ _NOT_NEEDED = {"__main__", "conftest", "test", "tests"}
 
 
 def required_by(name: str) -> dict[str, metadata.Distribution]:
-    """The installed distributions that `name` requires on this platform, directly or not."""
+    """The installed distributions that `name` or its extras require on this platform, directly or not."""
     found: dict[str, metadata.Distribution] = {}
-    waiting, seen = [(name, "")], set()
+    extras = metadata.metadata(name).get_all("Provides-Extra") or []
+    waiting, seen = [(name, extra) for extra in ("", *extras)], set()
     while waiting:
         seen.add(item := waiting.pop())
         parent, extra = item

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.extras import EXR
 from tussock.engine.maps.raster import Hints, LazyRows, Raster, check_shape
 
 
 def read_exr(path: Path, hints: Hints, stack: ExitStack) -> Raster:
     """The only channel, the one that `hints.key` names, or else the colours or the luminance."""
+    EXR.require("reading .exr files", ConfigError)
     import OpenEXR
 
     for part in OpenEXR.File(str(path), header_only=True).parts:

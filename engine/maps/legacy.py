@@ -27,17 +27,22 @@ def read_legacy_tiff(path: Path, hints: Hints, stack: ExitStack) -> Raster:
 
 
 def legacy_spacing(path: Path) -> tuple[float, float] | None:
-    """The spacing alone."""
+    """The spacing that `read_legacy_tiff` would give, without decoding the samples."""
     with tifffile.TiffFile(path) as tiff:
         return _spacing(tiff.pages.first)
 
 
+def geo_keys(page: tifffile.TiffPage) -> dict[int, int]:
+    """The GeoTIFF keys of an image, by their codes."""
+    # After its header, the directory has rows of (key, tag that holds the value or 0, count, value).
+    directory = _numbers(page, _GEO_KEYS)
+    return dict(zip(directory[4::4], directory[7::4], strict=False))
+
+
 def _spacing(page: tifffile.TiffPage) -> tuple[float, float] | None:
-    scale, tie, directory = (_numbers(page, code) for code in (_PIXEL_SCALE, _TIE_POINT, _GEO_KEYS))
+    scale, tie, keys = _numbers(page, _PIXEL_SCALE), _numbers(page, _TIE_POINT), geo_keys(page)
     if len(scale) < 2:
         return None
-    # After its header, the directory has rows of (key, tag that holds the value or 0, count, value).
-    keys = dict(zip(directory[4::4], directory[7::4], strict=False))
     x, z = abs(scale[0]), abs(scale[1])
     spacing = None
     if keys.get(_MODEL_TYPE) == _GEOGRAPHIC:

@@ -74,6 +74,8 @@ class Raster:
     """That of `sample * scale + offset`."""
     doubts: tuple[str, ...] = ()
     """What had to be assumed, for warnings."""
+    placement_needs_gis: bool = False
+    """Whether the file may state a placement that was not read, because the gis extra is missing."""
 
 
 Reader: TypeAlias = Callable[[Path, Hints, ExitStack], Raster]

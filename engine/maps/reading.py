@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.extras import GIS
 from tussock.engine.maps import terragen
 from tussock.engine.maps.archives import unpack_gzip, unpack_zip
 from tussock.engine.maps.decoding import decoding
@@ -16,15 +17,15 @@ from tussock.engine.maps.raster import Hints, Raster, Reader
 from tussock.engine.maps.raw import RAW_SUFFIXES, read_hgt, read_raw
 from tussock.engine.maps.sidecars import find_sidecars
 
-_GIS = (".tif", ".tiff", ".asc", ".bil", ".flt", ".xyz", ".img")
+_GIS_RASTERS = (".tif", ".tiff", ".asc", ".bil", ".flt", ".xyz", ".img")
 _PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".tga")
 _OTHERS = (".ter", ".exr", *RAW_SUFFIXES, ".npy", ".npz")
 _ARCHIVES = (".zip", ".gz")
-SUFFIXES = (".hgt", *_GIS, *_OTHERS, *_PICTURES, *_ARCHIVES)
+SUFFIXES = (".hgt", *_GIS_RASTERS, *_OTHERS, *_PICTURES, *_ARCHIVES)
 """How the names of heightmap files end, in lower case."""
 
 # An archive that has elevation data may have a preview too, or the same data as text.
-_PREFERENCE = ((".hgt", ".tif", ".tiff", ".bil", ".flt", ".img"), _GIS, _OTHERS, (".png",), _PICTURES)
+_PREFERENCE = ((".hgt", ".tif", ".tiff", ".bil", ".flt", ".img"), _GIS_RASTERS, _OTHERS, (".png",), _PICTURES)
 _SIGNATURES = {
     ".png": (b"\x89PNG\r\n\x1a\n",),
     ".tif": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
@@ -93,19 +94,35 @@ def _open(path: Path, hints: Hints, stack: ExitStack) -> Raster:
     _check_hints(kind, hints)
     if kind in _READERS:
         return _READERS[kind](path, hints, stack)
-    if kind == ".tif" and hints.legacy:
-        from tussock.engine.maps.legacy import read_legacy_tiff
+    if kind == ".tif":
+        return _read_tiff(path, hints, stack)
+    return (_read_gis if kind in _GIS_RASTERS else _read_picture)(path, hints, stack, kind)
 
-        return read_legacy_tiff(path, hints, stack)
-    if kind in _GIS:
-        return _read_gis(path, hints, stack, kind)
+
+# rasterio and tifffile are slow to import, so the modules that use them are imported when a file needs them.
+
+
+def _read_tiff(path: Path, hints: Hints, stack: ExitStack) -> Raster:
+    if GIS.is_installed and not hints.legacy:
+        return _read_gis(path, hints, stack, ".tif")
+    from tussock.engine.maps import legacy, without_gis
+
+    return (legacy.read_legacy_tiff if hints.legacy else without_gis.read_tiff)(path, hints, stack)
+
+
+def _read_picture(path: Path, hints: Hints, stack: ExitStack, kind: str) -> Raster:
     picture = read_picture(path, hints, stack, kind)
     if hints.legacy or kind == ".tga" or find_sidecars(path).keys().isdisjoint((".wld", ".aux.xml")):
         return picture
-    return replace(_read_gis(path, hints, stack, kind), samples=picture.samples)
+    if GIS.is_installed:
+        return replace(_read_gis(path, hints, stack, kind), samples=picture.samples)
+    from tussock.engine.maps import without_gis
+
+    return without_gis.ignore_sidecars(picture, path)
 
 
 def _read_gis(path: Path, hints: Hints, stack: ExitStack, kind: str) -> Raster:
+    GIS.require(f"reading {kind} files", ConfigError)
     from tussock.engine.maps.gis import read_gis
 
     return read_gis(path, hints, stack, kind)

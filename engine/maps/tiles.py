@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.extras import GIS
 from tussock.engine.maps.earth import Placement, Turn
 from tussock.engine.maps.raster import MAX_SIDE, Raster
 
@@ -78,8 +79,11 @@ def _offset(tile: Tile, first: Tile) -> tuple[int, int]:
     """The rows and columns from one tile's corner to another's."""
     ours, theirs = tile.placement, first.placement
     if ours is None or theirs is None:
+        unplaced = first if theirs is None else tile
+        if unplaced.raster.placement_needs_gis:
+            raise ConfigError(f"{unplaced.place}: {GIS.advice('joining it to other tiles')}")
         raise ConfigError(
-            f"{(first if theirs is None else tile).place}: it does not say where it lies, so it cannot be "
+            f"{unplaced.place}: it does not say where it lies, so it cannot be "
             f"joined to others. Give it a world file, or a name such as N44W072.hgt. {_CHOOSE}"
         )
     if ours.frame != theirs.frame:

@@ -2,19 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
-from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 from tussock.engine.ecs.components import vector
-from tussock.engine.errors import Error
+from tussock.engine.extras import PHYSICS
 from tussock.engine.limits import check_number
 
 _MOTION = ("velocity", "spin", "sleeping")
-
-
-def require_rapier(what: str) -> None:
-    if find_spec("rapier3d") is None:
-        raise Error(f'{what} needs Rapier. Install it with: pip install "rapier3d>=0.36.1,<0.37"')
 
 
 @dataclass(kw_only=True, eq=False)
@@ -51,7 +45,7 @@ class RigidBody:
     sleeping: bool = field(default_factory=bool, init=False)
 
     def __post_init__(self) -> None:
-        require_rapier("RigidBody")
+        PHYSICS.require("RigidBody")
         self.mass = check_number("RigidBody.mass", self.mass, 1e-6, 1e12)
         self.velocity = vector("RigidBody.velocity", self.velocity)
         self.spin = vector("RigidBody.spin", self.spin)

@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from tussock.engine.colliders.component import Collider
 from tussock.engine.edits.lattice import Ints
 from tussock.engine.errors import Error
+from tussock.engine.extras import PHYSICS
 from tussock.engine.planet.vertical import Vertical
-from tussock.engine.rigid.component import Collided, require_rapier
+from tussock.engine.rigid.component import Collided
 from tussock.engine.shapes import Box, Capsule, Floats, Sphere
 
 GRAVITY = 9.81
@@ -28,7 +29,7 @@ class Rapier:
     """A `rapier3d.PhysicsWorld`, with a body for each entity that has a Collider."""
 
     def __init__(self, step: float, vertical: Vertical) -> None:
-        require_rapier("world.physics")
+        PHYSICS.require("world.physics")
         import rapier3d
 
         self._api: Any = rapier3d

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
+from tussock.engine.extras import DRACO, MESHOPT, Extra
 from tussock.engine.settings.mistakes import show
 from tussock.engine.settings.model_files.merging import MAX_TRIANGLES, MAX_VERTICES, TOO_LARGE
 from tussock.engine.settings.model_files.sidecars import Sidecars
@@ -74,7 +75,7 @@ class GltfFile:
         """The plain bytes of a buffer view."""
         view = self.entry("bufferViews", index)
         if index not in self._views:
-            packed = extension(view, *_MESHOPT)
+            packed = self._meshopt_of(view)
             self._views[index] = self._unpack_meshopt(packed) if packed else self._slice(view)
         return self._views[index]
 
@@ -102,7 +103,7 @@ class GltfFile:
     def primitive(self, primitive: Json) -> tuple[dict[str, NDArray[Any]], NDArray[Any] | None]:
         """A primitive's attributes by name, and its indices. Those from Draco have the shape (m, 3)."""
         accessors = primitive["attributes"]
-        unpacked, indices = self._unpack_draco(extension(primitive, _DRACO))
+        unpacked, indices = self._unpack_draco(self._draco_of(primitive))
         attributes = {}
         for name, index in accessors.items():
             if name.partition("_")[0] not in ("POSITION", "NORMAL", "TEXCOORD", "COLOR", "JOINTS", "WEIGHTS"):
@@ -116,6 +117,22 @@ class GltfFile:
         if indices is None and primitive.get("indices") is not None:
             indices = self.array(primitive["indices"]).reshape(-1)
         return attributes, indices
+
+    def _meshopt_of(self, view: Json) -> Json:
+        """The extension that holds a buffer view's compressed bytes, or an empty one to read plain bytes."""
+        if not (packed := extension(view, *_MESHOPT)):
+            return {}
+        index = view["buffer"]
+        has_plain_data = bool(self.entry("buffers", index).get("uri") or (index == 0 and self._binary))
+        return packed if _decodes(MESHOPT, has_plain_data) else {}
+
+    def _draco_of(self, primitive: Json) -> Json:
+        """The extension that holds a primitive's compressed mesh, or an empty one to read its accessors."""
+        if not (packed := extension(primitive, _DRACO)):
+            return {}
+        accessors = (self.entry("accessors", index) for index in primitive["attributes"].values())
+        has_plain_data = all(accessor.get("bufferView") is not None for accessor in accessors)
+        return packed if _decodes(DRACO, has_plain_data) else {}
 
     def _spend(self, values: int) -> None:
         self._values_left -= max(values, _LEAST_COST)
@@ -165,6 +182,13 @@ class GltfFile:
         attributes = {name: np.asarray(by_id[number]) for name, number in packed["attributes"].items()}
         self._spend(sum(rows.size for rows in attributes.values()))
         return attributes, np.reshape(mesh.faces, (-1, 3))
+
+
+def _decodes(decoder: Extra, has_plain_data: bool) -> bool:
+    """Whether to use a decoder. A file that holds its data uncompressed as well opens without one."""
+    if not has_plain_data:
+        decoder.require("unpacking its compressed meshes", ConfigError)
+    return decoder.is_installed
 
 
 def _fractions(rows: NDArray[Any], accessor: Json) -> NDArray[Any]:

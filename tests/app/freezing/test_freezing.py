@@ -21,9 +21,10 @@ def write(folder, files):
         (folder / name).write_text(text)
 
 
-def install(site, name, files, requires=()):
+def install(site, name, files, requires=(), extras=()):
     info = f"{name}-1.dist-info"
     headers = [f"Name: {name}", "Version: 1", *(f"Requires-Dist: {each}" for each in requires)]
+    headers += [f"Provides-Extra: {each}" for each in extras]
     files = dict.fromkeys([*files, f"{info}/direct_url.json"], "") | {f"{info}/METADATA": "\n".join(headers)}
     write(site, files | {f"{info}/RECORD": "".join(f"{file},,\n" for file in files)})
     return metadata.PathDistribution(site / info)
@@ -58,6 +59,14 @@ def test_requirements_are_followed_with_their_extras_and_markers(tmp_path, monke
     required, unrelated = dependencies.split_top_level_names("game")
     assert required == {"reader", "codec_module"}
     assert {"plots", "old", "pytest"} <= unrelated and "game" not in unrelated
+
+
+def test_the_extras_that_are_installed_are_bundled_and_the_others_are_not_missed(tmp_path, monkeypatch):
+    install(tmp_path, "game", ["game.py"], ["maps; extra == 'gis'", "absent; extra == 'exr'"], ["gis", "exr"])
+    install(tmp_path, "maps", ["maps.py"], ["plots; extra == 'all'"], ["all"])
+    install(tmp_path, "plots", ["plots.py"])
+    monkeypatch.syspath_prepend(tmp_path)
+    assert list(dependencies.required_by("game")) == ["maps"]
 
 
 def test_a_compiled_package_brings_its_modules_data_and_version(tmp_path):
