@@ -21,6 +21,10 @@ from tussock.engine.errors import Error
 
 app = typer.Typer(
     help="Tussock, a voxel terrain engine for Python games.",
+    epilog="A mistake prints its message and exits with 2, and Ctrl-C exits with 130. Progress and warnings "
+    "go to stderr. `python -m tussock` is the same command.",
+    # The manual's reference shows the same texts.
+    rich_markup_mode="markdown",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -32,20 +36,81 @@ def _option(metavar: str, help: str, panel: str | None = None) -> object:
     return typer.Option(metavar=metavar, help=help, rich_help_panel=panel, show_default=False)
 
 
-_MAP = "For a heightmap file"
-_DEMOS = f"A settings file, a heightmap or its tiles, or one of: {', '.join(bundled.names())}."
-_Source = Annotated[str, typer.Argument(metavar="WORLD.toml", help="A settings file, or a heightmap.")]
-_Seed = Annotated[int | None, _option("N", "Picks the landscape.")]
-_Spacing = Annotated[str | None, _option("M", "The spacing, or X,Z.", _MAP)]
-_HeightRange = Annotated[str | None, _option("LOW,HIGH", "Metres of black and white.", _MAP)]
-_HeightUnit = Annotated[str | None, _option("UNIT", "metres, feet or us_feet.", _MAP)]
-_Shape = Annotated[str | None, _option("ROWS,COLUMNS", "Of a raw file.", _MAP)]
-_ByteOrder = Annotated[str | None, _option("ORDER", "little or big, of a raw file.", _MAP)]
-_Dtype = Annotated[str | None, _option("TYPE", "Of a raw file's samples.", _MAP)]
-_Encoding = Annotated[str | None, _option("NAME", "How colours hold heights.", _MAP)]
-_Key = Annotated[str | None, _option("NAME", "Which part of an .npz, .zip or .exr file.", _MAP)]
-_Nodata = Annotated[float | None, _option("VALUE", "What marks a void.", _MAP)]
-_Legacy = Annotated[bool, typer.Option("--legacy", help="Read it as Tussock 1.0 did.", rich_help_panel=_MAP)]
+def _argument(metavar: str, help: str) -> object:
+    return typer.Argument(metavar=metavar, help=help, show_default=False)
+
+
+def _map_option(metavar: str, help: str) -> object:
+    return _option(metavar, help, _MAP_PANEL)
+
+
+_MAP_PANEL = "For a heightmap file"
+_WORLDS = "A settings file (.toml), a heightmap file, or several neighbouring tiles of one heightmap."
+_DEMOS = (
+    f"{_WORLDS} Or a bundled demo: {', '.join(f'`{name}`' for name in bundled.names())}. The number or the "
+    "subject is enough, as in `5` or `geoshader`."
+)
+
+_Source = Annotated[str, _argument("WORLD.toml", "A settings file, or one heightmap file.")]
+_Preset = Annotated[
+    str | None, _option("NAME", "The quality: `low`, `medium` or `high`. It overrides the settings.")
+]
+_Seed = Annotated[int | None, _option("N", "The world's random seed. It overrides the settings.")]
+
+_Spacing = Annotated[
+    str | None,
+    _map_option("M", "The metres between samples: one number, or `X,Z`. By default what the file states."),
+]
+_HeightRange = Annotated[
+    str | None,
+    _map_option(
+        "LOW,HIGH",
+        "The heights, in metres, that black and white stand for. It overrides any scale in the file.",
+    ),
+]
+_HeightUnit = Annotated[
+    str | None,
+    _map_option(
+        "UNIT",
+        "The unit of the heights: `metres`, `feet` or `us_feet`. By default what the file states, or metres.",
+    ),
+]
+_Shape = Annotated[str | None, _map_option("ROWS,COLUMNS", "The size of a raw file that is not square.")]
+_ByteOrder = Annotated[
+    str | None, _map_option("ORDER", "`little` or `big`, for a raw file whose samples do not show which.")
+]
+_Dtype = Annotated[
+    str | None,
+    _map_option("TYPE", "The type of a raw file's samples: `uint8`, `uint16`, `int16` or `float32`."),
+]
+_Encoding = Annotated[
+    str | None,
+    _map_option(
+        "NAME",
+        "How a colour image holds heights: `terrain_rgb`, `terrarium`, `grey` (the mean of the colours), "
+        "`red`, `green`, `blue` or `alpha`.",
+    ),
+]
+_Key = Annotated[
+    str | None,
+    _map_option(
+        "NAME",
+        "What to read: an array of an .npz file, a channel of an .exr file, or the files of a .zip archive "
+        "whose names contain this text.",
+    ),
+]
+_Nodata = Annotated[
+    float | None,
+    _map_option("VALUE", "The value that marks a missing sample. Such gaps are filled from their edges."),
+]
+_Legacy = Annotated[
+    bool,
+    typer.Option(
+        "--legacy",
+        help="Read the file as Tussock 1.0 did, which gives the ground that a save from 1.0 was made on.",
+        rich_help_panel=_MAP_PANEL,
+    ),
+]
 
 
 def _map_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
@@ -63,15 +128,29 @@ def _map_keys(flags: Mapping[str, Any]) -> dict[str, Any]:
 @app.command()
 def demo(
     context: typer.Context,
-    source: Annotated[list[str] | None, typer.Argument(metavar="WORLD", help=_DEMOS)] = None,
-    preset: Annotated[str | None, _option("P", "low, medium or high.")] = None,
+    source: Annotated[list[str] | None, _argument("WORLD", _DEMOS)] = None,
+    preset: _Preset = None,
     seed: _Seed = None,
-    at: Annotated[str | None, _option("X,Y,Z", "Where the camera starts.")] = None,
-    look: Annotated[str | None, _option("X,Y,Z", "A point to look at.")] = None,
-    size: Annotated[str | None, _option("WxH", "Of the window or the picture; 960x540 unless given.")] = None,
-    time: Annotated[str | None, _option("HOUR", "The time of day, as 17.5 or 17:30.")] = None,
-    screenshot: Annotated[Path | None, _option("OUT.png", "Write a picture, and open no window.")] = None,
-    save: Annotated[Path | None, _option("FILE", "Load and keep edits in this file.")] = None,
+    at: Annotated[str | None, _option("X,Y,Z", "Where the camera starts, in metres.")] = None,
+    look: Annotated[str | None, _option("X,Y,Z", "A point for the camera to look at.")] = None,
+    size: Annotated[
+        str | None,
+        _option("WxH", "The size of the window or picture: 960x540 by default, and up to 8192 a side."),
+    ] = None,
+    time: Annotated[
+        str | None, _option("HOUR", "The time of day, from 0 to 24, as `17.5` or `17:30`.")
+    ] = None,
+    screenshot: Annotated[
+        Path | None,
+        _option(
+            "OUT.png",
+            "Open no window: wait for the ground to load, and write a .png, .jpg or .webp picture. A bundled "
+            "demo plays for one second first.",
+        ),
+    ] = None,
+    save: Annotated[
+        Path | None, _option("FILE", "Load edits from this save file, and keep new ones in it.")
+    ] = None,
     metres_per_pixel: _Spacing = None,
     height_range: _HeightRange = None,
     height_unit: _HeightUnit = None,
@@ -83,7 +162,18 @@ def demo(
     nodata: _Nodata = None,
     legacy: _Legacy = False,
 ) -> None:
-    """Walk, fly and dig in a world, or write a picture of it."""
+    """Walk, fly and dig in a world, or write a picture of it.
+
+    With no WORLD you get edition 2 of the default landscape, or edition 1 if `--save` names a save that was
+    made there. With no display, the command writes a picture such as `tussock.png`, and says so.
+
+    In the window, keys 1 to 4 switch the debug views, and Q and E change the time of day.
+
+    If neither a heightmap nor a flag gives the map's scale, the command chooses one and prints it as flags.
+
+    A bundled demo takes `--screenshot`. `game` also takes `--preset` and `--save`, `gallery` takes
+    `--preset`, and `09_saves` takes `--save`.
+    """
     eye, focus = values.numbers("--at", at, "X,Y,Z"), values.numbers("--look", look, "X,Y,Z")
     pixels, hour = values.size("960x540" if size is None else size), values.hour(time)
     map_keys = _map_keys(context.params)
@@ -99,9 +189,7 @@ def demo(
 @app.command()
 def check(
     context: typer.Context,
-    source: Annotated[
-        list[str], typer.Argument(metavar="WORLD", help="A settings file, or a heightmap or its tiles.")
-    ],
+    source: Annotated[list[str], _argument("WORLD", _WORLDS)],
     metres_per_pixel: _Spacing = None,
     height_range: _HeightRange = None,
     height_unit: _HeightUnit = None,
@@ -113,26 +201,39 @@ def check(
     nodata: _Nodata = None,
     legacy: _Legacy = False,
 ) -> None:
-    """Print the settings or the map as understood, or what is wrong with them. Needs no GPU."""
+    """Print how a settings file or a heightmap is understood, or what is wrong with it.
+
+    This needs no GPU, and so it does not compile any WGSL.
+    """
     print(load_config(source, map_keys=_map_keys(context.params)).describe(), end="")
 
 
 @app.command()
-def new(folder: Annotated[Path, typer.Argument(metavar="DIR", help="Where to write it.")]) -> None:
-    """Write a small game to start from. No file is ever overwritten."""
+def new(folder: Annotated[Path, _argument("DIR", "The folder for the game. It is made if missing.")]) -> None:
+    """Write a small game to start from.
+
+    The files are `main.py` (walking, digging and a score), `world.toml` (the settings) and `crystal.wgsl`
+    (a material, which the running game reloads when you save it). If any of them exists, nothing is written.
+
+    Play the game with `python DIR/main.py`. It saves to `save.tussock` in the same folder.
+    """
     write_game(folder)
 
 
 @app.command()
 def edit(
     source: _Source,
-    save: Annotated[Path, _option("FILE", "Load and keep edits in this file. It is made if missing.")],
-    at: Annotated[str | None, _option("X,Y,Z", "The point to look at first.")] = None,
-    preset: Annotated[str | None, _option("P", "low, medium or high.")] = None,
+    save: Annotated[Path, _option("FILE", "The save file that holds the edits. It is made if missing.")],
+    at: Annotated[str | None, _option("X,Y,Z", "The point that the camera looks at first.")] = None,
+    preset: _Preset = None,
     seed: _Seed = None,
-    size: Annotated[str, _option("WxH", "Of the window; 1280x720 unless given.")] = "1280x720",
+    size: Annotated[str, _option("WxH", "The size of the window: 1280x720 by default.")] = "1280x720",
 ) -> None:
-    """Sculpt, paint and plant a world in a window. A game opens the save."""
+    """Sculpt, paint and plant a world in a window, and keep the result in a save file.
+
+    A game opens the result with `tk.World(tk.Config.load("WORLD.toml"), save="FILE")`, and must use the same
+    seed. The game's own data and entities in the save are kept. Escape or closing the window saves and quits.
+    """
     centre, pixels = values.numbers("--at", at, "X,Y,Z"), values.size(size)
     open_editor(load_config(source, save=save, preset=preset, seed=seed), save=save, size=pixels, at=centre)
 
@@ -140,14 +241,44 @@ def edit(
 @app.command()
 def export(
     source: _Source,
-    out: Annotated[Path, typer.Argument(metavar="OUT.glb", help="A .glb or .gltf file.")],
-    at: Annotated[str | None, _option("X,Y,Z", "The region's centre.")] = None,
-    radius: Annotated[float | None, _option("M", "Metres from the centre to each side.")] = None,
+    out: Annotated[
+        Path, _argument("OUT.glb", "The file to write: binary .glb, or .gltf with its buffers embedded.")
+    ],
+    at: Annotated[
+        str | None,
+        _option(
+            "X,Y,Z",
+            "The region's centre. By default the middle of a heightmap or volume, or else where the camera "
+            "starts.",
+        ),
+    ] = None,
+    radius: Annotated[
+        float | None,
+        _option(
+            "M",
+            "The metres from the centre to each side, up to 384 voxels. By default 64 voxels or, without "
+            "`--at`, all of a heightmap or volume that is up to 512 voxels across.",
+        ),
+    ] = None,
     seed: _Seed = None,
-    save: Annotated[Path | None, _option("FILE", "Apply this save's edits. It is only read.")] = None,
-    generated: Annotated[bool, typer.Option("--generated", help="Add what geoshaders grow.")] = False,
+    save: Annotated[
+        Path | None, _option("FILE", "Apply the edits in this save file, which is only read.")
+    ] = None,
+    generated: Annotated[
+        bool,
+        typer.Option(
+            "--generated",
+            help="Add the plants and other geometry that geoshaders generate, as one mesh for each material. "
+            "The chunks around the region may hold up to 8 million such triangles.",
+        ),
+    ] = False,
 ) -> None:
-    """Write a region of a world as glTF, with colours."""
+    """Write a region of a world as a glTF model.
+
+    The region is a square of ground at every height for a `Landscape` or `Heightmap`, and a cube for a
+    `Field` or `Volume`. It has the finest detail throughout, with normals and vertex colours. Textures and
+    `surface` hooks are not baked in.
+    """
     centre = values.numbers("--at", at, "X,Y,Z")
     export_region(
         load_config(source, save=save, seed=seed),
@@ -161,9 +292,20 @@ def export(
 
 @app.command()
 def doctor(
-    report: Annotated[Path | None, _option("FILE", "Also write all that a bug report needs.")] = None,
+    report: Annotated[
+        Path | None,
+        _option(
+            "FILE",
+            "Run a longer examination, with a benchmark, and also write it to this text file for a bug "
+            "report. It replaces a file of that name. Your home folder and user name are left out.",
+        ),
+    ] = None,
 ) -> None:
-    """Show the adapter and its limits, run a self-test, and say what to install."""
+    """Check that Tussock works on this machine, and say what to install.
+
+    It lists the packages, the optional extras, the GPU and its limits. Then it meshes, draws and digs a ball
+    as a self-test. The exit code is 2 unless everything passes.
+    """
     if report is None:
         examine()
     else:
