@@ -36,4 +36,4 @@ class Player(esper.Processor):
             self.go_home()
         self.progress.eye = eye.position.tolist(), eye.rotation.tolist()
         carried = (f"{int(amount)} {item}" for item, amount in self.progress.bag.items())
-        world.hud.show("\n".join(carried), at="bottom_right", size=18)
+        world.hud.show("  ·  ".join(carried), at="bottom_right", size=18)

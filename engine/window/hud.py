@@ -17,13 +17,13 @@ PLACES = {
     "bottom": (0.5, 1.0),
     "bottom_right": (1.0, 1.0),
 }
-"""How much of the free room lies left of a label, and above it."""
+"""For each place, the shares of the screen's free room that lie to the left of its panel and above it."""
 MAX_CHARACTERS = 4000
 
 
 @dataclass(frozen=True)
 class Text:
-    """What one place shows."""
+    """What one place of the HUD shows."""
 
     words: str
     size: float
@@ -31,10 +31,12 @@ class Text:
 
 
 class Hud:
-    """Text over the picture, in the window and in screenshots.
+    """`world.hud`: panels of text and a crosshair, drawn over the picture in the window and in screenshots.
+
+    Screenshots leave out the hints about controls that `world.run()` adds.
 
     Attributes:
-        crosshair: Whether the middle of the view is marked.
+        crosshair: Set it to True to mark the middle of the view.
     """
 
     def __init__(self) -> None:
@@ -44,11 +46,17 @@ class Hud:
     def show(
         self, text: str, *, at: str = "top_left", size: float = 14, color: ColorLike = "#ffffff"
     ) -> None:
-        """Shows text until other text takes its place; "" clears it. Calling this every frame is cheap.
+        """Shows text in one of seven places, until other text replaces it there.
+
+        Call it as often as you like: each place is redrawn at most four times a second. Long lines wrap, and
+        a panel that would overlap another moves up or down. The font covers Latin, Greek and Cyrillic.
 
         Args:
-            at: "top_left", "top", "top_right", "centre", "bottom_left", "bottom" or "bottom_right".
-            size: The letters' height in logical pixels.
+            text: Up to 4,000 characters, on any number of lines. An empty string clears the place.
+            at: "top_left", "top", "top_right", "centre" (or "center"), "bottom_left", "bottom" or
+                "bottom_right".
+            size: The font's size in logical pixels, from 4 to 200.
+            color: The colour of the letters. The panel behind them is always dark.
         """
         if not isinstance(text, str):
             raise Error(f"hud.show: expected a string, got {type(text).__name__}. Use str() or an f-string.")

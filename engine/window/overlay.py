@@ -14,10 +14,11 @@ from tussock.engine.gpu.shader import Shader, compile_shader
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.render.screen_pass import blending
 from tussock.engine.window.hud import PLACES, Text
-from tussock.engine.window.lettering import crosshair, lettered, progress_bar
+from tussock.engine.window.hud_images import crosshair, progress_bar, text_panel
+from tussock.engine.window.hud_layout import Rectangle, aligned, arrange
 
 _REFRESH_SECONDS = 0.25
-"""Lettering takes milliseconds, so text that changes every frame is redrawn only this often."""
+"""Drawing text takes milliseconds, so text that changes every frame is redrawn only this often."""
 _MARGIN = 10
 _CROSSHAIR = "crosshair"
 _OVER = blending(("one", "one-minus-src-alpha"), ("one", "one-minus-src-alpha"))
@@ -28,18 +29,21 @@ Inset = tuple[tuple[float, ...], Resources]
 
 @dataclass
 class _Label:
+    """An image on the GPU. `text` is None for the crosshair and the progress bar."""
+
     text: Text | None
-    born: float
-    rectangle: tuple[int, int, int, int]
+    drawn_at: float
+    size: tuple[int, int]
     resources: Resources
 
 
 class Overlay:
-    """Keeps a texture for each place that shows something."""
+    """Keeps a texture for each place of the HUD that shows something."""
 
     def __init__(self, resources: Resources) -> None:
         self._resources = resources
         self._labels: dict[str, _Label] = {}
+        self._placed: list[Inset] = []
         self._screen = (0, 0), 0.0
         self._groups: WeakKeyDictionary[Resources, dict[Shader, wgpu.GPUBindGroup]] = WeakKeyDictionary()
 
@@ -50,36 +54,30 @@ class Overlay:
         wanted: dict[str, Text | None] = {**texts, **({_CROSSHAIR: None} if aimed else {})}
         resized, self._screen = self._screen != (size, scale), (size, scale)
         for place, label in list(self._labels.items()):
-            due = at_once or time.monotonic() > label.born + _REFRESH_SECONDS
+            due = at_once or time.monotonic() > label.drawn_at + _REFRESH_SECONDS
             if resized or place not in wanted or (due and label.text != wanted[place]):
                 self._labels.pop(place).resources.close()
+        if len(self._placed) == len(self._labels) == len(wanted):
+            return
         margin = min(round(_MARGIN * scale), min(size) // 4)
         room = size[0] - 2 * margin, size[1] - 2 * margin
         for place in wanted.keys() - self._labels.keys():
-            across, down = PLACES.get(place, (0.5, 0.5))
-            text = wanted[place]
-            image = crosshair(scale) if text is None else lettered(text, scale, room, centred=across == 0.5)
-            image.thumbnail(room)
-            x, y = int((room[0] - image.width) * across), int((room[1] - image.height) * down)
-            self._labels[place] = self._upload(text, image, margin + x, margin + y)
+            if (text := wanted[place]) is None:
+                image = crosshair(scale)
+            else:
+                image = text_panel(text, scale, room, centred=PLACES[place][0] == 0.5)
+            self._labels[place] = self._upload(text, image, room)
+        self._place(Rectangle(margin, margin, *room), gap=margin // 2)
 
     def show_progress(self, text: str, share: float, size: tuple[int, int], scale: float) -> None:
         """Shows a progress bar alone, until the next `update`."""
         self.update({}, False, size, scale, at_once=True)
-        image = progress_bar(text, share, scale, size)
-        image.thumbnail(size)
-        self._labels["progress"] = self._upload(
-            None, image, (size[0] - image.width) // 2, (size[1] - image.height) // 2
-        )
+        self._labels["progress"] = self._upload(None, progress_bar(text, share, scale, size), size)
+        self._place(Rectangle(0, 0, *size), gap=0)
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder, format: str, insets: Sequence[Inset] = ()) -> int:
         """Draws the `insets` and then the labels, into a target of this format. Gives their number."""
-        if not (
-            parts := [
-                *insets,
-                *((label.rectangle, label.resources) for _, label in sorted(self._labels.items())),
-            ]
-        ):
+        if not (parts := [*insets, *self._placed]):
             return 0
         shader = compile_shader(compose("window/label.wgsl", ENCODE=not format.endswith("srgb")))
         pipeline = shader.render_pipeline(
@@ -97,9 +95,18 @@ class Overlay:
             encoder.draw(4)
         return len(parts)
 
-    def _upload(self, text: Text | None, image: Image.Image, x: int, y: int) -> _Label:
+    def _upload(self, text: Text | None, image: Image.Image, room: tuple[int, int]) -> _Label:
+        image.thumbnail(room)
         resources = self._resources.scope()
         resources.write_texels(
             resources.texture("label", (*image.size, 1), "rgba8unorm-srgb"), np.asarray(image)[None]
         )
-        return _Label(text, time.monotonic(), (x, y, *image.size), resources)
+        return _Label(text, time.monotonic(), image.size, resources)
+
+    def _place(self, area: Rectangle, gap: int) -> None:
+        """Text goes to its place in the HUD, and any other label to the middle."""
+        panels = arrange({place: label.size for place, label in self._labels.items()}, area, gap)
+        self._placed = [
+            (panels.get(place) or aligned(label.size, area), label.resources)
+            for place, label in sorted(self._labels.items())
+        ]

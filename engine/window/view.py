@@ -1,4 +1,4 @@
-"""A further picture of a world."""
+"""A second camera's picture of a world, such as a minimap."""
 
 from typing import Any
 
@@ -27,11 +27,16 @@ MAX_VIEWS = 8
 
 
 class View:
-    """What `world.add_view` gives. It is drawn in every frame, before the world's own camera.
+    """Another camera's picture of the world, for a minimap, a mirror or a split screen.
+
+    `world.add_view` makes one, and a world can have up to eight. Each is drawn in every frame, before the
+    world's own camera. It keeps the ground around its camera loaded and has its own shadow maps, but it has
+    no occlusion culling. An orthographic camera gets the detail that a 60° camera would get if it framed
+    the same ground.
 
     Attributes:
-        camera: The pygfx camera that it was made with.
-        texture: A `pygfx.Texture` of its latest picture, to use as a material's map.
+        camera: The pygfx camera that was given to `add_view`. Move it to move the view.
+        texture: A `pygfx.Texture` that holds the latest picture, to use as a material's `map`.
     """
 
     def __init__(self, app: App, views: list["View"], camera: gfx.Camera, size: Any, at: Any) -> None:
@@ -54,7 +59,7 @@ class View:
 
     @property
     def at(self) -> tuple[int, int] | None:
-        """The pixel of the window at which its top left corner is drawn, or None. It can be changed."""
+        """The window's pixel (x, y) for the view's top left corner, or None to hide it. You can set it."""
         return self._at
 
     @at.setter
@@ -69,7 +74,7 @@ class View:
 
     @locked
     def screenshot(self) -> NDArray[np.uint8]:
-        """Draws, and returns the picture as an (h, w, 4) array. Time does not advance."""
+        """Draws the view, and returns it as a (height, width, 4) array of RGBA. Time does not advance."""
         schedule = self._get(Schedule)
         self._get(EsperContext).run(schedule.calls_in("screenshot"))
         self._draw(schedule.clock.time, still=True)
@@ -78,7 +83,7 @@ class View:
 
     @locked
     def close(self) -> None:
-        """Ends its drawing, and lets the ground around its camera go. Closing it again does nothing."""
+        """Stops drawing the view, and unloads the ground around its camera. A second call does nothing."""
         viewport, self._viewport = self._viewport, None
         if viewport is not None and not viewport.resources.closed:
             self._get(WorldRenderer).viewports.remove(viewport)
