@@ -1,4 +1,7 @@
-"""Players who dig in one world. Start a host, then each guest with --join and the address that it shows."""
+"""Players who dig in one world. `tussock demo 20` starts a host, which shows its address.
+
+Start each guest with `python -m tussock.demos.20_two_players --join ADDRESS`.
+"""
 
 import argparse
 from contextlib import closing

@@ -1,4 +1,7 @@
-"""Starfall, which `tussock demo game --save` plays when the save is one of its own."""
+"""Starfall, the demo game of version 1.0. It is kept so that its saves still open.
+
+`tussock demo game --save FILE` plays it in place of Millrace when FILE is a save of Starfall.
+"""
 
 import math
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`tussock edit`. The tool itself is among the demos, which holds it to the public names."""
+"""`tussock edit`. The editor itself is in demos/, so that it can use only the public interface."""
 
 import importlib
 from pathlib import Path
@@ -10,7 +10,7 @@ from tussock.engine.window.native import missing_display
 
 
 def open_editor(config: Config, *, save: Path, size: tuple[int, int], at: tuple[float, ...] | None) -> None:
-    """Refuses what cannot work before the save is made."""
+    """Checks the flags and the display first, so that a mistake leaves no new save behind."""
     if at is not None:
         check_position("--at", at, config.voxel_size)
     if (reason := missing_display()) is not None:

@@ -22,9 +22,12 @@ from tussock.world import World
 Floats = NDArray[np.float64]
 
 _USUAL_VOXELS, _WHOLE_VOXELS, _MOST_VOXELS = 64, 256, 384
-"""Radii. Up to the last, the greatest `detail` makes every chunk one of the finest."""
+"""Radii: the default, the most at which a whole map is the default, and the limit.
+
+Within the limit, the greatest `detail` gives every chunk the finest level.
+"""
 _MOST_GENERATED = 8_000_000
-"""Triangles. On their way to the file they take gigabytes of memory."""
+"""The limit on generated triangles. So many take gigabytes of memory while the file is written."""
 
 
 def export_region(

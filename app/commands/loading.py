@@ -9,22 +9,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from tussock.commands.map_scale import guess_scale
 from tussock.engine.errors import ConfigError
 from tussock.engine.maps.reading import SUFFIXES, format_of
 from tussock.engine.saves.database import peek_terrain
 from tussock.engine.settings import Config, Heightmap, Landscape
-from tussock.engine.settings.field_types import FARTHEST
 from tussock.engine.settings.files import find_file, read_text
 from tussock.engine.settings.mistakes import unknown
 from tussock.systems.saves import on_saved_ground
-
-_HIGHEST_SUMMIT = 9000
-"""Sixteen-bit samples that stay below this are taken for metres."""
-_STEEP = 0.55
-"""The slope that a tenth of a map with a guessed scale exceeds."""
-_LEAST_WIDTH, _MOST_RELIEF = 4096.0, 2000.0
 
 
 def load_config(
@@ -36,10 +29,10 @@ def load_config(
     edition: int = 1,
     **keys: Any,
 ) -> Config:
-    """`keys` override the settings, and `map_keys` go to a heightmap. Those that are None were not given.
+    """The settings for a command. `keys` override them, `map_keys` go to a heightmap, and None means unset.
 
-    Several sources are the tiles of one map. With none, the ground is that `edition` of the landscape.
-    Given a `save`, the ground is that which it was made on.
+    Several sources are the tiles of one map. With no source, the ground is that `edition` of the landscape.
+    Given a `save`, the edition or the way of reading the map is the one that the save was made with.
     """
     names = [source] if isinstance(source, str) else list(source or ())
     hints = {key: value for key, value in (map_keys or {}).items() if value is not None}
@@ -47,7 +40,7 @@ def load_config(
     if len(names) > 1 or (names and _is_heightmap(names[0])):
         files = names if len(names) > 1 else names[0]
         config = Config(terrain=_heightmap(files, hints), **given)
-        # A scale that was guessed from misread samples is part of the misreading.
+        # For a save from 1.0, the scale must be guessed again from the samples as 1.0 read them.
         return on_saved_ground(config, save, lambda _: _heightmap(files, hints | {"legacy": True}, say=False))
     if hints:
         raise ConfigError(
@@ -105,6 +98,7 @@ def _flag(key: str) -> str:
 
 
 def _heightmap(source: str | list[str], keys: dict[str, Any], *, say: bool = True) -> Heightmap:
+    """Reads a map, guesses any scale that it lacks and, if `say`, prints the guess."""
     try:
         heightmap = Heightmap(source, **keys)
     except ConfigError as error:
@@ -121,46 +115,3 @@ def _heightmap(source: str | list[str], keys: dict[str, Any], *, say: bool = Tru
     del heightmap  # A large map should not be in memory twice.
     with warnings.catch_warnings(action="ignore"):  # The first reading has given the warnings.
         return Heightmap(source, **keys | guess)
-
-
-def guess_scale(heightmap: Heightmap) -> dict[str, Any]:
-    """Values for the keys that neither the file nor the user gave, such that the slopes look like land."""
-    if heightmap.metres_per_pixel is not None and heightmap.height_range is not None:
-        return {}
-    ground, heights = heightmap._ground, heightmap.heights
-    low, high, step = ground.low, ground.high, _steep_step(heights)
-    has_spacing = heightmap.metres_per_pixel is not None or ground.account.spacing is not None
-    guess: dict[str, Any] = {}
-    if ground.account.in_metres or not (white := _white(ground.account.dtype, low, high)):
-        if not has_spacing and step > 2 * _STEEP:
-            guess["metres_per_pixel"] = _rounded(min(step / _STEEP, 100_000))
-        return guess
-    spacing = min(heightmap.spacing)
-    if not has_spacing:
-        spacing = guess["metres_per_pixel"] = _rounded(max(_LEAST_WIDTH / max(heights.shape), 1))
-    relief = min(spacing * max(heights.shape) / 4, _MOST_RELIEF)
-    metres = min(_STEEP * spacing / step if step else np.inf, relief / ((high - low) or white))
-    span = _rounded(min(metres * white, FARTHEST / 2))
-    floor = -round(span * low / white)
-    return guess | {"height_range": (floor, floor + span)}
-
-
-def _white(dtype: np.dtype[Any], low: float, high: float) -> float | None:
-    """The brightest value, for samples that are shades of grey. None for metres."""
-    if dtype.kind == "f":
-        return 1 if 0 <= low < high <= 1 else None
-    if dtype.kind == "u" and (dtype.itemsize == 1 or (dtype.itemsize == 2 and high > _HIGHEST_SUMMIT)):
-        return float(np.iinfo(dtype).max)
-    return None
-
-
-def _steep_step(heights: NDArray[np.float32]) -> float:
-    """The rise a sample on the steeper slopes. It is measured over a few, to see past terraces."""
-    stride = max(min(heights.shape) // 128, 1)
-    sparse = heights[::stride, ::stride]
-    rises = np.hypot(*np.gradient(sparse, stride))
-    return float(np.percentile(rises[rises > 0], 90)) if rises.any() else 0.0
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.2g}")

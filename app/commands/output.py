@@ -57,7 +57,7 @@ def picture_path(given: Path | None, stem: str) -> Path | None:
 
 
 def check_writable(path: Path, suffixes: tuple[str, ...]) -> None:
-    """Refuses a hopeless path before the work, not after."""
+    """Refuses a path that cannot be written, before any slow work is done."""
     if path.suffix.lower() not in suffixes:
         raise Error(f"{path}: cannot write this kind of file. End the name in {' or '.join(suffixes)}.")
     if os.path.isdir(path):

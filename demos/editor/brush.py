@@ -1,4 +1,4 @@
-"""What the panel sets."""
+"""The brush's settings, which the panel and the keys change."""
 
 from dataclasses import dataclass, field
 
@@ -13,9 +13,9 @@ TOOLS = {
     "plant": "Drag to set how much of the material's plants grows. Shift clears them.",
     "road": "Drag along its course, and let go. Shift makes a straight ramp.",
 }
-"""Each with its help."""
+"""Each tool's name, and its line of help."""
 RADII = 2.0, 16.0
-"""Voxels."""
+"""The brush's least and greatest radius, in voxels."""
 LEAST_STRENGTH = 0.1
 
 

@@ -1,4 +1,4 @@
-"""Turns the pointer's path into dabs, the same at any frame rate."""
+"""Turns the pointer's path into dabs, or single uses of the brush, which are the same at any frame rate."""
 
 import math
 from contextlib import ExitStack
@@ -6,7 +6,7 @@ from contextlib import ExitStack
 import numpy as np
 
 import tussock as tk
-from tussock.demos.editor.lens import Floats, Lens
+from tussock.demos.editor.rays import CameraRays, Floats
 from tussock.demos.editor.surface import FrozenSurface
 from tussock.demos.editor.tools import Tool
 
@@ -24,9 +24,9 @@ class Drag:
     """
 
     def __init__(self, world: tk.World, tool: Tool, distance: float) -> None:
-        self.tool, self._lens = tool, Lens(world)
+        self.tool, self._rays = tool, CameraRays(world)
         self._step = self._pixels_apart(distance)
-        self._surface = FrozenSurface(world, self._lens, self._step)
+        self._surface = FrozenSurface(world, self._rays, self._step)
         self._pointer = self._dabbed = self._resting_at = np.array(world.input.pointer, float)
         self._travelled, self._rested, self._rests = 0.0, 0.0, 0
         self._stroke = ExitStack()
@@ -58,7 +58,7 @@ class Drag:
         if (spot := self._surface.at(pixel)) is not None:
             self.tool.dab(spot, rests)
             if not rests:
-                self._step = self._pixels_apart(math.dist(spot.position, self._lens.eye))
+                self._step = self._pixels_apart(math.dist(spot.position, self._rays.eye))
 
     def _pixels_apart(self, distance: float) -> float:
-        return max(_SPACING * self.tool.radius / (distance * self._lens.pixel), _LEAST_PIXELS)
+        return max(_SPACING * self.tool.radius / (distance * self._rays.pixel), _LEAST_PIXELS)

@@ -6,7 +6,7 @@ import numpy as np
 import pygfx as gfx
 
 import tussock as tk
-from tussock.demos.editor.lens import Floats
+from tussock.demos.editor.rays import Floats
 
 _ANGLES = np.linspace(0, 2 * np.pi, 49)[:, None]
 _GAP = np.full((1, 3), np.nan)
@@ -44,8 +44,8 @@ class Outline:
         outward = np.cos(_ANGLES) * across + np.sin(_ANGLES) * np.cross(hit.normal, across)
 
         def on_ball(latitudes: Floats) -> Floats:
-            ways = np.cos(latitudes)[..., None] * outward + np.sin(latitudes)[..., None] * hit.normal
-            return np.asarray(hit.position + radius * ways)
+            directions = np.cos(latitudes)[..., None] * outward + np.sin(latitudes)[..., None] * hit.normal
+            return np.asarray(hit.position + radius * directions)
 
         latitudes, columns = np.linspace(1.4, -1.4, 15), np.arange(len(outward))
         density = self._terrain.density(on_ball(latitudes[:, None]))

@@ -7,7 +7,7 @@ import numpy as np
 
 import tussock as tk
 from tussock.demos.editor.camera import REACH
-from tussock.demos.editor.lens import Floats, Lens
+from tussock.demos.editor.rays import CameraRays, Floats
 
 _CORNERS = np.array([(0, 0), (0, 1), (1, 0), (1, 1)])
 _AHEAD = 8
@@ -27,8 +27,8 @@ class FrozenSurface:
     A brush that followed the live ground would climb its own work toward the camera.
     """
 
-    def __init__(self, world: tk.World, lens: Lens, pitch: float) -> None:
-        self._world, self._lens, self._pitch = world, lens, pitch
+    def __init__(self, world: tk.World, rays: CameraRays, pitch: float) -> None:
+        self._world, self._rays, self._pitch = world, rays, pitch
         self._cells: dict[tuple[int, int], Floats] = {}
         """Each has a depth, which is infinite for the sky, and a normal."""
 
@@ -45,12 +45,14 @@ class FrozenSurface:
         alike = np.abs(corners[:, 0] - nearest) < 0.25 * nearest
         blend = np.average(corners[alike], axis=0, weights=weights[alike])
         normal = blend[1:] / max(float(np.linalg.norm(blend[1:])), 1e-9)
-        return Spot(self._lens.eye + blend[0] * self._lens.ways(pixel), normal)
+        return Spot(self._rays.eye + blend[0] * self._rays.directions(pixel), normal)
 
     def _sample(self, x: int, y: int) -> None:
         around = product(range(x - _AHEAD, x + _AHEAD + 1), range(y - _AHEAD, y + _AHEAD + 1))
         if new := [cell for cell in around if cell not in self._cells]:
-            ways = self._lens.ways(np.array(new) * self._pitch)
-            hits = self._world.terrain.raycast(self._lens.eye, ways, REACH * self._world.config.voxel_size)
-            depths = hits.distance / np.linalg.norm(ways, axis=1)
+            directions = self._rays.directions(np.array(new) * self._pitch)
+            hits = self._world.terrain.raycast(
+                self._rays.eye, directions, REACH * self._world.config.voxel_size
+            )
+            depths = hits.distance / np.linalg.norm(directions, axis=1)
             self._cells.update(zip(new, np.column_stack([depths, hits.normal]), strict=True))

@@ -6,7 +6,7 @@ import numpy as np
 
 import tussock as tk
 from tussock.demos.editor.brush import Brush
-from tussock.demos.editor.lens import Floats
+from tussock.demos.editor.rays import Floats
 from tussock.demos.editor.surface import Spot
 
 _BALL = 1.25

@@ -24,7 +24,7 @@ class Widget:
     share: float | None = None
     """How full a slider is."""
     color: str | None = None
-    """Of a swatch."""
+    """The colour of a material's swatch."""
 
     def holds(self, x: float, y: float) -> bool:
         left, top, width, height = self.box
@@ -32,7 +32,7 @@ class Widget:
 
 
 def widgets(brush: Brush, terrain: tk.Terrain) -> Iterator[Widget]:
-    """Those that the brush's tool has a use for."""
+    """The widgets that apply to the brush's tool."""
     for index, tool in enumerate(TOOLS):
         choose = partial(_choose_tool, brush, tool)
         yield Widget(_cell(*divmod(index, 2), 2), f"{index + 1}  {tool.title()}", choose, tool == brush.tool)

@@ -29,7 +29,7 @@ def unit_called(name: str) -> Unit | None:
 
 
 def vertical_unit(crs: Json) -> Unit | None:
-    """The unit of heights, if the CRS has an axis for them. That of depths is negative."""
+    """The unit of heights, if the CRS has an axis for them. An axis of depth gives a negative unit."""
     for axis in (axis for part in _parts(crs) for axis in _axes(part)):
         if axis.get("direction") == "up":
             return _length(axis)

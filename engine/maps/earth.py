@@ -20,7 +20,7 @@ UNITS = {"metres": METRES, "feet": Unit("feet", 0.3048), "us_feet": Unit("US sur
 
 @dataclass(frozen=True)
 class Frame:
-    """What a file's coordinates mean. Tiles can be joined only if theirs are equal."""
+    """What a file's coordinates mean. Tiles can be joined only if their frames are equal."""
 
     kind: Literal["degrees", "flat", "mercator", "equirectangular"]
     """The last two are stretched away from the equator. Other projections are true to scale, or nearly."""
@@ -30,9 +30,9 @@ class Frame:
     """Tells projections apart, whatever they are called."""
     radius: float = _MEAN_RADIUS
     equator: float = 0.0
-    """Its northing, in metres."""
+    """The equator's northing, in metres."""
     scale: float = 1.0
-    """Of the map against the ground, along the equator."""
+    """The ratio of map distance to ground distance, along the equator."""
 
     def __str__(self) -> str:
         unit = "degrees" if self.kind == "degrees" else self.unit.name

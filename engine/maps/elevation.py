@@ -24,14 +24,14 @@ class Account:
 
     dtype: np.dtype[Any]
     spacing: tuple[float, float] | None
-    """What the source states."""
+    """The metres between samples, if the source states them."""
     in_metres: bool
     """Whether the source or a key says what the samples measure."""
     format: str
     across: str
     up: str
     orientation: str
-    doubts: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def read_elevation(
@@ -44,12 +44,12 @@ def read_elevation(
         else:
             tiles = [Tile.of(*each) for path in source for each in open_rasters(path, hints, stack)]
         tiles, shape, placement = lay_out(tiles)
-        with _blaming(tiles[0]):
+        with _naming_file(tiles[0]):
             heights = np.full(shape, np.nan, np.float32)
         for tile in tiles:
-            with _blaming(tile):
+            with _naming_file(tile):
                 write_metres(tile.raster, hints, tile.part_of(heights))
-        with _blaming(tiles[0]):
+        with _naming_file(tiles[0]):
             if np.isnan(np.fmax.reduce(heights, axis=None)):
                 raise ConfigError(
                     'every sample is a void. Check nodata or, to ignore transparency, set encoding to "grey".'
@@ -57,7 +57,8 @@ def read_elevation(
             return heights, _account(tiles, shape, placement, hints)
 
 
-def _blaming(tile: Tile) -> AbstractContextManager[None]:
+def _naming_file(tile: Tile) -> AbstractContextManager[None]:
+    """Puts the name of the tile's file before any error."""
     return nullcontext() if tile.place is None else decoding(tile.place, "a heightmap")
 
 
@@ -77,7 +78,7 @@ def _account(tiles: list[Tile], shape: tuple[int, int], placement: Placement | N
         across=across,
         up=up or "not stated, so taken as metres",
         orientation=_orientation(tiles[0]),
-        doubts=tuple(f"{tile.place}: {doubt}" for tile in tiles for doubt in tile.raster.doubts),
+        warnings=tuple(f"{tile.place}: {warning}" for tile in tiles for warning in tile.raster.warnings),
     )
 
 

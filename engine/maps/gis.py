@@ -1,6 +1,5 @@
 """GIS rasters, through rasterio and the GDAL inside it. Importing this takes a while."""
 
-import cmath
 import math
 import mmap
 import tempfile
@@ -18,10 +17,10 @@ from rasterio.errors import RasterioIOError
 from rasterio.io import DatasetReader
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.maps.crs import horizontal_frame, unit_called, vertical_unit
-from tussock.engine.maps.earth import METRES, Frame, Placement, Unit
+from tussock.engine.maps.earth import METRES
+from tussock.engine.maps.gis_units import height_unit_of, placement_of, unknown_unit_warnings
 from tussock.engine.maps.raster import MAX_SIDE, USUAL_VOIDS, Hints, LazyRows, Raster, check_shape
-from tussock.engine.maps.sidecars import find_sidecars, set_apart
+from tussock.engine.maps.sidecars import find_sidecars, isolate
 
 # Each of these drivers reads local files only. VRT, WMS and their like are never tried.
 _FORMATS = {
@@ -36,7 +35,7 @@ _FORMATS = {
     ".bmp": ("BMP", ["BMP"]),
 }
 _HOLD_HEIGHTS = (".asc", ".bil", ".flt", ".xyz", ".img")
-"""Their samples are never shades of grey."""
+"""Formats whose samples are heights, and never shades of grey."""
 _OPTIONS = {
     "GDAL_CACHEMAX": 2**26,
     "GTIFF_REPORT_COMPD_CS": True,
@@ -44,8 +43,6 @@ _OPTIONS = {
     "GTIFF_POINT_GEO_IGNORE": True,
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
 }
-_MOST_DEGREES = 0.02
-"""With no CRS, steps shorter than this are degrees: no survey of terrain is finer than 2 cm."""
 
 
 def read_gis(path: Path, hints: Hints, stack: ExitStack, suffix: str) -> Raster:
@@ -59,29 +56,29 @@ def read_gis(path: Path, hints: Hints, stack: ExitStack, suffix: str) -> Raster:
     stack.enter_context(rasterio.Env(**_OPTIONS))
     name, drivers = _FORMATS[suffix]
     try:
-        dataset = _open(set_apart(path, sidecars, folder, suffix), drivers, path.name, stack)
+        dataset = _open(isolate(path, sidecars, folder, suffix), drivers, path.name, stack)
     except OSError as error:
         if suffix != ".tif" or "missing codec" not in str(error):
             raise
         return _with_rare_codec(path, hints, stack)
     _check(dataset)
-    doubts: list[str] = []
+    warnings: list[str] = []
     crs = dataset.crs.to_dict(projjson=True) if dataset.crs else None
-    placement, unit = _placement(dataset, crs), _unit(dataset, crs, doubts)
+    placement, unit = placement_of(dataset, crs), height_unit_of(dataset, crs)
+    if unit is None and not (hints.height_unit or hints.height_range):
+        warnings += unknown_unit_warnings(dataset, crs)
     if placement is None and ".wld" in sidecars:
-        doubts.append(f"{sidecars['.wld'].name} was ignored. A world file has six numbers, one a line.")
-    if hints.height_unit or hints.height_range:
-        doubts = [doubt for doubt in doubts if "height_unit" not in doubt]
+        warnings.append(f"{sidecars['.wld'].name} was ignored. A world file has six numbers, one a line.")
     raster = Raster(
         _samples(dataset, path.name),
         "GeoTIFF" if suffix == ".tif" and placement else name,
         placement,
         voids=_voids(dataset),
-        mask=_mask(dataset, folder / "mask.tif", path.name, stack, doubts),
+        mask=_mask(dataset, folder / "mask.tif", path.name, stack, warnings),
         scale=dataset.scales[0],
         offset=dataset.offsets[0],
         unit=unit or (METRES if suffix in _HOLD_HEIGHTS else None),
-        doubts=tuple(doubts),
+        warnings=tuple(warnings),
     )
     return _mend_tiff(raster, dataset, path) if suffix == ".tif" else raster
 
@@ -126,7 +123,7 @@ def _samples(dataset: DatasetReader, name: str) -> LazyRows:
     """Grey or colour, and then any alpha."""
     bands = list(dataset.indexes)
     if len(bands) in (2, 4) and dataset.colorinterp[-1] != ColorInterp.alpha:
-        bands.pop()  # Its zeros mark no voids.
+        bands.pop()  # The last band is not alpha, so its zeros are not voids.
     dtype = np.dtype(dataset.dtypes[0])
     bits = int(dataset.tags(1, ns="IMAGE_STRUCTURE").get("NBITS", 8 * dtype.itemsize))
     negative = dataset.tags(ns="IMAGE_STRUCTURE").get("MINISWHITE") == "YES" and dtype.kind == "u"
@@ -151,14 +148,14 @@ def _palette(dataset: DatasetReader) -> NDArray[np.uint8] | None:
 
 
 def _mask(
-    dataset: DatasetReader, beside: Path, name: str, stack: ExitStack, doubts: list[str]
+    dataset: DatasetReader, beside: Path, name: str, stack: ExitStack, warnings: list[str]
 ) -> LazyRows | None:
-    source = _mask_beside(dataset, beside, name, stack, doubts) if beside.exists() else None
+    source = _mask_beside(dataset, beside, name, stack, warnings) if beside.exists() else None
     if source is not None:
         read = source.read
     elif dataset.get_tag_item("OVERVIEW_FILE", "OVERVIEWS"):
         # Asking for the mask would have GDAL open that file, wherever it is.
-        doubts.append("it names overviews that lie elsewhere, so any mask was ignored. Export it without.")
+        warnings.append("it names overviews that lie elsewhere, so any mask was ignored. Export it without.")
         return None
     elif dataset.mask_flag_enums[0] == [MaskFlags.per_dataset]:
         read = dataset.read_masks
@@ -173,12 +170,12 @@ def _mask(
 
 
 def _mask_beside(
-    dataset: DatasetReader, path: Path, name: str, stack: ExitStack, doubts: list[str]
+    dataset: DatasetReader, path: Path, name: str, stack: ExitStack, warnings: list[str]
 ) -> DatasetReader | None:
     with suppress(OSError):
         if (mask := _open(path, ["GTiff"], name, stack)).shape == dataset.shape:
             return mask
-    doubts.append(f"{name}.msk was ignored, as it is not a TIFF of the map's size. Export them again.")
+    warnings.append(f"{name}.msk was ignored, as it is not a TIFF of the map's size. Export them again.")
     return None
 
 
@@ -190,50 +187,19 @@ def _voids(dataset: DatasetReader) -> tuple[float, ...]:
     return () if indexed else (dataset.nodata,)
 
 
-def _placement(dataset: DatasetReader, crs: dict[str, Any] | None) -> Placement | None:
-    grid = dataset.transform
-    corner, across, down = complex(grid.c, grid.f), complex(grid.a, grid.d), complex(grid.b, grid.e)
-    if grid.is_identity or grid.is_degenerate or not all(map(cmath.isfinite, (corner, across, down))):
-        return None
-    frame, factor = horizontal_frame(crs) if crs else (Frame("flat"), 1.0)
-    on_globe = corner != 0 and abs(corner.real) <= 361 and abs(corner.imag) <= 91
-    if crs is None and on_globe and max(abs(across), abs(down)) < _MOST_DEGREES:
-        frame = Frame("degrees", name="assumed, as it names no coordinate system")
-    return Placement(frame, corner * factor, across * factor, down * factor)
-
-
-def _unit(dataset: DatasetReader, crs: dict[str, Any] | None, doubts: list[str]) -> Unit | None:
-    label = dataset.units[0]
-    labelled, upward = unit_called(label or ""), vertical_unit(crs) if crs else None
-    if upward and (labelled is None or labelled.metres == abs(upward.metres)):
-        return upward
-    if labelled:
-        return labelled
-    if label:
-        doubts.append(
-            f'its heights are in "{label[:40]}", and were taken as metres. If not, set height_unit.'
-        )
-    elif crs and (across := horizontal_frame(crs)[0].unit) != METRES:
-        doubts.append(
-            f"it is in {across.name} across, and gives no unit for its heights. They were taken as metres: "
-            'set height_unit to "feet" or "metres".'
-        )
-    return None
-
-
 def _mend_tiff(raster: Raster, dataset: DatasetReader, path: Path) -> Raster:
     """Makes up for the two things in a TIFF that GDAL gets wrong."""
     compression = dataset.tags(ns="IMAGE_STRUCTURE").get("COMPRESSION", "")
     if compression.startswith("LERC") and dataset.count == 1 and raster.samples.dtype.kind != "f":
         try:
             dataset.checksum(1)
-        except Exception:  # It cannot decode integers under a mask, and fails in no particular way.
+        except Exception:  # GDAL cannot decode masked integers, and its error has no fixed type.
             from tussock.engine.maps.tiff import read_lerc
 
             samples, valid = read_lerc(path)
             raster = replace(raster, samples=samples, mask=valid)
     if raster.placement and dataset.crs and dataset.crs.to_wkt().startswith('LOCAL_CS["unnamed"'):
-        # It drops the unit of a projection that has no code.
+        # GDAL drops the unit of a projection that has no EPSG code.
         from tussock.engine.maps.legacy import legacy_spacing
 
         raster = replace(raster, spacing=legacy_spacing(path))
@@ -244,8 +210,8 @@ def _with_rare_codec(path: Path, hints: Hints, stack: ExitStack) -> Raster:
     from tussock.engine.maps.legacy import read_legacy_tiff
 
     raster = read_legacy_tiff(path, hints, stack)
-    doubt = (
+    warning = (
         "GDAL lacks its compression, so only its samples, pixel scale and void value were read. "
         "If it states more, export it with Deflate."
     )
-    return replace(raster, doubts=(doubt,) if raster.spacing else ())
+    return replace(raster, warnings=(warning,) if raster.spacing else ())

@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 from numpy.typing import NDArray
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.maps.raster import Hints, Raster, check_shape, rows_in_file
+from tussock.engine.maps.raster import Hints, Raster, check_length, check_shape, rows_in_file
 
 _LONGEST_HEADER = 2**14
 
@@ -22,9 +22,7 @@ def read_npy(file: IO[bytes], size: int, check: Callable[[tuple[int, ...]], None
     """The array in a file of `size` bytes, read only once `check` has passed its shape."""
     shape, _, dtype = _plain_header(file)
     check(shape)
-    needed = file.tell() + math.prod(shape) * dtype.itemsize
-    if size < needed:
-        raise ConfigError(f"truncated: {size:,} bytes of {needed:,}. Export or copy it again.")
+    check_length(size, file.tell() + math.prod(shape) * dtype.itemsize)
     file.seek(0)
     return npy.read_array(file, allow_pickle=False)
 

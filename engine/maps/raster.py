@@ -71,9 +71,9 @@ class Raster:
     scale: float = 1.0
     offset: float = 0.0
     unit: Unit | None = None
-    """That of `sample * scale + offset`."""
-    doubts: tuple[str, ...] = ()
-    """What had to be assumed, for warnings."""
+    """The unit of `sample * scale + offset`."""
+    warnings: tuple[str, ...] = ()
+    """What had to be assumed or ignored, to tell the user."""
     placement_needs_gis: bool = False
     """Whether the file may state a placement that was not read, because the gis extra is missing."""
 
@@ -94,6 +94,12 @@ def check_shape(shape: tuple[int, ...]) -> None:
         )
 
 
+def check_length(size: int, needed: int) -> None:
+    """Refuses a file that has fewer bytes than its samples take."""
+    if size < needed:
+        raise ConfigError(f"truncated: {size:,} bytes of {needed:,}. Export or copy it again.")
+
+
 def strips(shape: tuple[int, ...]) -> Iterator[slice]:
     """Runs of rows, few enough that temporaries stay small. Each starts at a multiple of 8."""
     step = 8 * max(_STRIP_SAMPLES // (8 * shape[1]), 1)
@@ -103,9 +109,7 @@ def strips(shape: tuple[int, ...]) -> Iterator[slice]:
 def rows_in_file(path: Path, shape: tuple[int, ...], dtype: np.dtype[Any], start: int = 0) -> LazyRows:
     """Samples that lie row after row in a file, from the byte `start` on."""
     width = int(np.prod(shape[1:]))
-    needed, size = start + shape[0] * width * dtype.itemsize, path.stat().st_size
-    if size < needed:
-        raise ConfigError(f"truncated: {size:,} bytes of {needed:,}. Export or copy it again.")
+    check_length(path.stat().st_size, start + shape[0] * width * dtype.itemsize)
 
     def read(first: int, stop: int) -> NDArray[Any]:
         flat = np.fromfile(path, dtype, (stop - first) * width, offset=start + first * width * dtype.itemsize)

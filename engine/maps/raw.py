@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from tussock.engine.errors import ConfigError
-from tussock.engine.maps.clues import byte_order, is_sheared, looks_signed, sample_size
 from tussock.engine.maps.earth import METRES, Frame, Placement, degrees_to_metres
 from tussock.engine.maps.raster import MAX_SIDE, Hints, Raster, check_shape, rows_in_file
+from tussock.engine.maps.raw_layout import byte_order, is_sheared, looks_signed, sample_size
 
 _TYPES = {".r16": "uint16", ".r32": "float32", ".r8": "uint8"}
 RAW_SUFFIXES = (".r8", ".r16", ".r32", ".raw")
@@ -45,10 +45,10 @@ def read_raw(path: Path, hints: Hints, stack: ExitStack) -> Raster:
     shape = _shape(path, dtype, hints)
     little = np.asarray(np.memmap(path, dtype.newbyteorder("<"), "r", shape=shape))
     big = little.view(dtype.newbyteorder(">"))
-    order, doubts = hints.byte_order or byte_order(little, big), list[str]()
+    order, warnings = hints.byte_order or byte_order(little, big), list[str]()
     if order is None and path.suffix.lower() == ".raw" and shape[0] == shape[1] in _UNITY_SIDES:
         order = "little"
-        doubts.append(
+        warnings.append(
             'taken as little-endian, as Unity writes it. If that is wrong, set byte_order to "big".'
         )
     if order is None:
@@ -62,7 +62,7 @@ def read_raw(path: Path, hints: Hints, stack: ExitStack) -> Raster:
         rows_in_file(path, shape, samples.dtype),
         "raw" if dtype.itemsize == 1 else f"{order}-endian raw",
         voids=(_SRTM_VOID,) if dtype.kind != "u" else (),
-        doubts=tuple(doubts),
+        warnings=tuple(warnings),
     )
 
 

@@ -36,7 +36,7 @@ _SIGNATURES = {
     ".img": (b"EHFA_HEADER_TAG",),
 }
 _SHORT_SIGNATURES = {".jpg": (b"\xff\xd8\xff",), ".bmp": (b"BM",)}
-"""These could begin other files by chance, so they count only among pictures."""
+"""Other files could begin with these by chance, so they count only for a file named as a picture."""
 _READERS: dict[str, Reader] = {
     ".hgt": read_hgt,
     **dict.fromkeys(RAW_SUFFIXES, read_raw),
@@ -48,7 +48,7 @@ _READERS: dict[str, Reader] = {
 
 
 def open_rasters(path: Path, hints: Hints, stack: ExitStack) -> list[tuple[Path, Raster]]:
-    """The map in a file, or the maps in an archive, each with its place for messages."""
+    """The map in a file, or the maps in an archive, each with the path to show in messages."""
     files = {path: path}
     with decoding(path, "a heightmap"):
         if (kind := format_of(path)) in _ARCHIVES:
@@ -69,7 +69,7 @@ def open_rasters(path: Path, hints: Hints, stack: ExitStack) -> list[tuple[Path,
 
 
 def format_of(path: Path) -> str | None:
-    """The usual suffix of a file's format. It goes by the content, unless any bytes can begin the format."""
+    """The usual suffix of a file's format. The first bytes decide, for any format that has a signature."""
     with path.open("rb") as file:
         start = file.read(16)
     suffix = path.suffix.lower()

@@ -1,4 +1,6 @@
-"""Sets a GIS file apart in a folder of its own, with just the sidecars that are safe to read.
+"""Isolates a GIS file in a folder of its own, with just the sidecars that are safe to read.
+
+A sidecar is a file beside the map that describes it, such as a world file or a header.
 
 GDAL opens an overview or a mask beside a file with any driver, and some drivers fetch URLs. It also takes
 some paths for URLs, and trips over byte-order marks. In this folder it meets none of those.
@@ -22,7 +24,7 @@ _LONGEST_TEXT = 2**24
 
 
 def is_sidecar(name: str, of: str) -> bool:
-    """Whether a file of one name belongs to a map of the other."""
+    """Whether the file called `name` is a sidecar of the map called `of`."""
     return name.lower() in _sidecar_names(of.lower())
 
 
@@ -39,7 +41,7 @@ def find_sidecars(path: Path) -> dict[str, Path]:
     return {endings[file.name.lower()]: file for file in files if file.is_file()}
 
 
-def set_apart(path: Path, sidecars: dict[str, Path], folder: Path, suffix: str) -> Path:
+def isolate(path: Path, sidecars: dict[str, Path], folder: Path, suffix: str) -> Path:
     """Puts the map in `folder` under a plain name, which is returned. Its mask becomes `mask.tif`."""
     target = folder / f"map{suffix}"
     with path.open("rb") as file:

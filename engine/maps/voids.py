@@ -35,7 +35,7 @@ class Voids:
         return cls(np.concatenate(bits), heights.shape, count)
 
     def within(self, rows: slice) -> NDArray[np.bool_]:
-        """Those of one of the map's `strips`."""
+        """Which samples are missing in one of the map's `strips`."""
         start, size = rows.start * self.shape[1], (rows.stop - rows.start) * self.shape[1]
         return np.unpackbits(self.bits[start // 8 :], count=size).view(bool).reshape(-1, self.shape[1])
 

@@ -42,7 +42,7 @@ def ignore_sidecars(picture: Raster, path: Path) -> Raster:
 
 def _with_warning(raster: Raster, ignored: list[str]) -> Raster:
     warning = f"the ground may be wrong, because {GIS.advice(f'reading {_listed(ignored)}')}"
-    return replace(raster, doubts=(warning,) if ignored else (), placement_needs_gis=True)
+    return replace(raster, warnings=(warning,) if ignored else (), placement_needs_gis=True)
 
 
 def _listed(things: list[str]) -> str:

@@ -197,8 +197,8 @@ class Heightmap(Settings):
         spacing = step if isinstance(step, tuple) else (step, step)
         voids = Voids.take(heights)
         fingerprint = digest("heightmap", spacing, heights, voids.bits)
-        for doubt in account.doubts:
-            warnings.warn(doubt, stacklevel=1)
+        for warning in account.warnings:
+            warnings.warn(warning, stacklevel=1)
         if voids.count:
             place = f"{self._files[0].parent / self._name}: " if self._files else ""
             message = f"filled {voids.count:,} voids among {heights.size:,} samples from their surroundings."

@@ -16,6 +16,7 @@ _EVENTS = (
     "close",
 )
 _NOTCH = -100.0
+"""What rendercanvas reports for one notch of the wheel away from the user."""
 
 
 class Listener:

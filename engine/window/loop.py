@@ -13,7 +13,7 @@ from tussock.engine.window.native import open_window
 from tussock.engine.window.screen import Screen
 
 _LONGEST_FRAME = 0.25
-"""After a stall the game goes on from where it was, and does not leap."""
+"""The most seconds that one step may cover, so that the game does not jump ahead after a stall."""
 _SHORTEST_FRAME, _HIDDEN_FRAME = 1 / 300, 1 / 20
 
 
@@ -59,7 +59,7 @@ def run_frames(
 
 @contextmanager
 def _signals_deferred() -> Iterator[list[int]]:
-    """Holds Ctrl-C and its kin back until the block ends, so that no edit is left half made.
+    """Holds Ctrl-C, SIGTERM and SIGHUP back until the block ends, so that no edit is left half made.
 
     A second signal does not wait. One that the game handles or ignores itself is left alone.
     """

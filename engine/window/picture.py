@@ -1,4 +1,4 @@
-"""A finished picture that is in no window."""
+"""An offscreen render target, for screenshots and further views."""
 
 from typing import Any
 
@@ -22,14 +22,14 @@ def checked_size(what: str, size: Any) -> tuple[int, int]:
 
 
 class Picture:
-    """`texture` is for pygfx, and `on_gpu` is the same to wgpu."""
+    """One texture: `texture` is its pygfx object, and `on_gpu` is its wgpu object."""
 
     def __init__(self, size: tuple[int, int]) -> None:
         self.size = size
         self.texture, self.on_gpu = private.render_target(size)
 
     def read(self) -> NDArray[np.uint8]:
-        """As an (h, w, 4) array. Waits for the GPU."""
+        """The pixels, as a (height, width, 4) array. Waits for the GPU."""
         width, height = self.size
         layout = {"bytes_per_row": 4 * width}
         data = get_gpu().device.queue.read_texture({"texture": self.on_gpu}, layout, (width, height, 1))

@@ -39,7 +39,8 @@ def checked_views(views: Iterable[str]) -> set[str]:
 class Screen:
     """Draws the picture and the text over it, and listens to the canvas if there is one.
 
-    `hud` is the game's text. `hints` is the engine's own, which gives way to it and stays out of screenshots.
+    `hud` is the game's text, and `hints` is the engine's. A hint shows only at a place that the game leaves
+    empty, and never in a screenshot.
     """
 
     def __init__(
@@ -52,7 +53,7 @@ class Screen:
         self.listener: Listener | None = None
         self._world, self._bounds, self._readback = world, bounds, readback
         self.size = size
-        """That of the picture while there is no canvas."""
+        """The size of the offscreen picture, which is used while there is no canvas."""
         self.views: list[View] = []
         self._context: Any = None
         self._picture, self._overlay = Picture(size), Overlay(world.resources)
@@ -83,7 +84,7 @@ class Screen:
         self._world.expect_fades()
 
     def detach(self) -> None:
-        """Goes back to the texture."""
+        """Lets go of the canvas, and draws offscreen again."""
         if self.listener is not None:
             self.listener.close()
             self.canvas = self._context = self.listener = None

@@ -1,4 +1,4 @@
-"""What a raw file's samples give away about their layout, given that ground is mostly smooth."""
+"""Works out a raw file's byte order, sample type and shape. The right reading gives the smoothest ground."""
 
 from typing import Any
 
@@ -11,8 +11,11 @@ _LINES_SAMPLED = 128
 _CLEARLY = 1.6
 """How many times rougher one reading must be than another to be ruled out."""
 _A_LITTLE = 1.1
+"""Readings whose roughness differs by less than this factor count as equal."""
 _LEAP = 60000
+"""A step between 16-bit neighbours that only a wrap from 0 to 65,535 can explain."""
 _MOST_OBLONG = 8
+"""The most by which a map's true width is taken to differ from the side of a square of its area."""
 
 
 def byte_order(little: NDArray[Any], big: NDArray[Any]) -> str | None:
