@@ -76,7 +76,7 @@ def _fitting_characters(text: str, font: ImageFont.FreeTypeFont, width: int) -> 
         if limit >= len(text):
             return len(text)
         limit *= 2
-    return bisect_right(range(1, limit), width, key=lambda count: font.getlength(text[:count]))
+    return bisect_right(range(1, limit), float(width), key=lambda count: font.getlength(text[:count]))
 
 
 def crosshair(scale: float) -> Image.Image:
