@@ -35,9 +35,8 @@ class Drive(esper.Processor):
             mesh.local.rotation = la.quat_from_euler((wheel.rotation, 1.571 + wheel.steering), order="zy")
         rapier.wake_up(self.cart)
         rapier.update_query_pipeline()
-        self.vehicle.update_vehicle(
-            dt, rapier.rigid_bodies, rapier.colliders, rapier.query_pipeline, self.others
-        )
+        sets = rapier.rigid_bodies, rapier.colliders, rapier.query_pipeline
+        self.vehicle.update_vehicle(dt, *sets, self.others)
 
 
 def main() -> None:

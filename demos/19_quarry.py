@@ -24,9 +24,8 @@ class Pick(esper.Processor):
             self.bag.update(dug.materials)
             for piece in dug.pieces:
                 self.drop(piece)
-        world.hud.show(
-            "\n".join(f"{name}: {volume:.1f} m³" for name, volume in self.bag.most_common()) or "Dig!"
-        )
+        lines = [f"{name}: {volume:.1f} m³" for name, volume in self.bag.most_common()]
+        world.hud.show("\n".join(lines) or "Dig!")
 
     def drop(self, piece: tk.Piece) -> None:
         mesh = piece.mesh
