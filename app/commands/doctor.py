@@ -39,7 +39,7 @@ def examine(*, in_full: bool = False) -> None:
     _say("Python", f"{platform.python_version()} on {platform.platform()}")
     _say("Packages", ", ".join(f"{name} {_version(name)}" for name in _PACKAGES))
     for extra in EXTRAS:
-        state = "installed" if extra.is_installed else f"missing. To add it: {extra.command}"
+        state = "installed" if extra.is_installed else f"optional, not installed. To add it: {extra.command}"
         _say("Extra", f"{extra.name}, for {extra.purpose}: {state}")
     if in_full:
         _describe_machine()
