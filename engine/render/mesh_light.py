@@ -8,7 +8,7 @@ import wgpu
 
 from tussock.engine.errors import Error
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.private import Graft
+from tussock.engine.gpu.private import ShaderPatch
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import bind, layout_of
 from tussock.engine.gpu.user_code import UserCode
@@ -38,9 +38,9 @@ def takes_world_light(thing: gfx.WorldObject | None) -> bool:
     return True
 
 
-def mesh_light(resources: Resources, flags: Flags) -> Graft:
+def mesh_light(resources: Resources, flags: Flags) -> ShaderPatch:
     source, wgsl, layout = _assembled(flags)
-    return Graft(wgsl, layout, bind(source, layout, resources))
+    return ShaderPatch(wgsl, layout, bind(source, layout, resources))
 
 
 @lru_cache(maxsize=64)

@@ -50,7 +50,7 @@ class Viewport:
         self.mesh_flags: Flags = ()
         """Further constants, for the light of the game's meshes alone."""
         self._size: object = None
-        self._light: tuple[Flags, private.Graft] | None = None
+        self._light: tuple[Flags, private.ShaderPatch] | None = None
         self._smoothing = [private.SteadyDDAA()] if quality.antialias else []
         self.specialise(MULTISAMPLED=quality.antialias, CLOUD_SHADOWS=quality.rich_sky)
         self.specialise(RICH_WATER=quality.rich_water and ("WATER", True) in flags)
@@ -87,7 +87,7 @@ class Viewport:
         return [effect for effect in self.effects if effect.enabled] + self._smoothing
 
     @property
-    def light(self) -> private.Graft:
+    def light(self) -> private.ShaderPatch:
         """For the game's meshes."""
         flags = self.flags + self.mesh_flags
         if self._light is None or self._light[0] != flags:

@@ -68,7 +68,7 @@ class DepthMaps:
         self._buffers = [
             self._resources.buffer(f"{name}_matrix{index}", 64, "UNIFORM") for index in range(count)
         ]
-        self._grafts = [*map(private.light_matrix, self._buffers)]
+        self._patches = [*map(private.light_matrix, self._buffers)]
 
     def aim(self, rows: slice, matrices: Records, toward: Records, texels: Records | float) -> None:
         """The matrices start from metres from the eye. A map leaves out what is under six texels in size."""
@@ -95,5 +95,5 @@ class DepthMaps:
                 matrix = self._matrices[index].copy()
                 matrix[:, 3] -= matrix[:, :3] @ (renderer.eye + renderer.shift)
                 self._resources.write(self._buffers[index], matrix.T.astype(np.float32))
-                stage.draw_casters(encoder, self._grafts[index])
+                stage.draw_casters(encoder, self._patches[index])
                 renderer.draws.calls += len(stage.casters)

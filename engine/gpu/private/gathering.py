@@ -19,7 +19,7 @@ from pygfx.resources._base import resource_update_registry
 from pygfx.utils.weak import WeakAssociativeContainer
 
 from tussock.engine.gpu.private.objects import Drawn, is_solid_glow
-from tussock.engine.gpu.private.pipelines import COLOR_FORMAT, Graft, ObjectShaders, ShaderPipelines
+from tussock.engine.gpu.private.pipelines import COLOR_FORMAT, ObjectShaders, ShaderPatch, ShaderPipelines
 
 _programs = WeakAssociativeContainer()
 
@@ -58,7 +58,7 @@ class Stage:
             ]
             shadowutil.render_shadow_maps(lights, self.casters, encoder)
 
-    def draw(self, encoder: Any, thing: gfx.WorldObject, samples: int, light: Graft | None) -> int:
+    def draw(self, encoder: Any, thing: gfx.WorldObject, samples: int, light: ShaderPatch | None) -> int:
         """Draws one of the objects. Gives the number of pygfx's own draws."""
         if isinstance(thing, Drawn):
             thing.draw(encoder)
@@ -68,7 +68,7 @@ class Stage:
             )
         return len(pipelines)
 
-    def draw_casters(self, encoder: Any, matrix: Graft) -> None:
+    def draw_casters(self, encoder: Any, matrix: ShaderPatch) -> None:
         """Into a depth map. `matrix` is from `light_matrix`."""
         light = SimpleNamespace(shadow=SimpleNamespace(cull_mode="none"))
         for caster in self.casters:

@@ -58,7 +58,7 @@ def _cached(key: object, make: Callable[[], T]) -> T:
 
 
 @dataclass(frozen=True, eq=False)
-class Graft:
+class ShaderPatch:
     """WGSL to add to an object's shader, whose names start with `tk_`, with its bind group as `@group(0)`."""
 
     wgsl: str
@@ -83,7 +83,7 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
         return {}
 
     def draw_picture(
-        self, encoder: Any, renderstate: Any, samples: int, light: Graft | None, solid: bool
+        self, encoder: Any, renderstate: Any, samples: int, light: ShaderPatch | None, solid: bool
     ) -> None:
         """A `solid` one is not blended, whatever its alpha method, so that its alpha can tell of glow."""
         light = light if self.takes_light else None
@@ -113,7 +113,7 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
             )
         self._draw(encoder, self.wgpu_pipeline[key], renderstate, light)
 
-    def draw_shadow(self, encoder: Any, renderstate: Any, matrix: Graft) -> None:
+    def draw_shadow(self, encoder: Any, renderstate: Any, matrix: ShaderPatch) -> None:
         """Its own vertex shader, with its skin and its morphs, and its pixels as far as their alpha test."""
         if "shadow" not in self.wgpu_pipeline:
             wgsl = self.wgpu_shader.replace(_TO_CLIP, "tk_light_matrix")
@@ -130,12 +130,18 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
         self._draw(encoder, self.wgpu_pipeline["shadow"], renderstate, matrix)
 
     def _make(
-        self, wgsl: str, renderstate: Any, graft: Graft | None, cull_mode: str, targets: Any, **state: Any
+        self,
+        wgsl: str,
+        renderstate: Any,
+        patch: ShaderPatch | None,
+        cull_mode: str,
+        targets: Any,
+        **state: Any,
     ) -> wgpu.GPURenderPipeline:
         layouts = [*self.wgpu_bind_group_layouts, renderstate.wgpu_bind_group_layout]
-        if graft is not None:
-            wgsl += graft.wgsl.replace("@group(0)", f"@group({len(layouts)})")
-            layouts.append(graft.layout)
+        if patch is not None:
+            wgsl += patch.wgsl.replace("@group(0)", f"@group({len(layouts)})")
+            layouts.append(patch.layout)
         state["primitive"] = {
             "topology": self.pipeline_info["primitive_topology"],
             "strip_index_format": self.strip_index_format,
@@ -157,9 +163,9 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
 
         return _cached((wgsl, *layouts, repr((targets, state))), make)
 
-    def _draw(self, encoder: Any, chosen: Any, renderstate: Any, graft: Graft | None) -> None:
+    def _draw(self, encoder: Any, chosen: Any, renderstate: Any, patch: ShaderPatch | None) -> None:
         encoder.set_pipeline(chosen)
-        groups = [*self.wgpu_bind_groups, renderstate.wgpu_bind_group, *([graft.group] if graft else [])]
+        groups = [*self.wgpu_bind_groups, renderstate.wgpu_bind_group, *([patch.group] if patch else [])]
         for index, group in enumerate(groups):
             encoder.set_bind_group(index, group)
         encoder.draw(*self.render_info["indices"])
@@ -206,9 +212,9 @@ class ObjectShaders:
             each.update(thing, scene, renderstate, changed, self._tracker)
 
 
-def light_matrix(buffer: wgpu.GPUBuffer) -> Graft:
+def light_matrix(buffer: wgpu.GPUBuffer) -> ShaderPatch:
     """What `draw_casters` needs, for a uniform buffer that holds a light's matrix."""
     shadowutil.render_shadow_maps([], [], None)  # makes the layout
     layout, entries = shadowutil.global_bind_group_layout, [{"binding": 0, "resource": {"buffer": buffer}}]
     group = get_shared().device.create_bind_group(layout=layout, entries=entries)
-    return Graft("@group(0) @binding(0) var<uniform> tk_light_matrix: mat4x4f;", layout, group)
+    return ShaderPatch("@group(0) @binding(0) var<uniform> tk_light_matrix: mat4x4f;", layout, group)

@@ -17,7 +17,7 @@ from rendercanvas.offscreen import RenderCanvas
 from tussock.engine.ecs.context import EsperContext, esper_processors, skip_in_this_process
 from tussock.engine.gpu import native, private
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.private import pipelines as grafts
+from tussock.engine.gpu.private import pipelines as patching
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.screen_pass import attachment
 from tussock.engine.window import native as window
@@ -131,10 +131,10 @@ def test_the_mesh_shader_has_each_line_that_we_add_to(kind):
     mesh = gfx.Mesh(gfx.box_geometry(), getattr(gfx, f"Mesh{kind}Material")())
     mesh.receive_shadow = True
     (pipelines,) = gathered(mesh, gfx.DirectionalLight(), gfx.PointLight(), gfx.SpotLight())._pipelines(mesh)
-    lines = *grafts._LIGHTING, grafts._AMBIENT, grafts._RESULT, grafts._ALPHA_TEST, grafts._TO_CLIP
+    lines = *patching._LIGHTING, patching._AMBIENT, patching._RESULT, patching._ALPHA_TEST, patching._TO_CLIP
     assert [line for line in lines if pipelines.wgpu_shader.count(line) != 1] == []
-    assert len(grafts._OWN_SHADOW.findall(pipelines.wgpu_shader)) == 3
-    assert (grafts._REFLECTION in grafts._lit(pipelines.wgpu_shader, True)) == (
+    assert len(patching._OWN_SHADOW.findall(pipelines.wgpu_shader)) == 3
+    assert (patching._REFLECTION in patching._lit(pipelines.wgpu_shader, True)) == (
         kind in ("Standard", "Physical")
     )
 
