@@ -87,7 +87,7 @@ class WorldRenderer:
         """Whether this draw is a screenshot, in which nothing may lag."""
         self._heap, self._readback, self._budget = heap, readback, budget
         self._planet_sky = planet_sky
-        self._gatherer = private.Gatherer()
+        self._gatherer = private.SceneGatherer()
         self._fade_flags: Flags | None = None
         """What the pipelines for fades were last compiled for, if they are compiled ahead."""
         self._triangles_drawn = self._until_count = self._lists_used = 0
@@ -154,9 +154,11 @@ class WorldRenderer:
         for viewport in self.viewports:
             viewport.reset(self.quality, self._flags, self._prepass_makers)
 
-    def heap_parts(self, stage: private.Stage) -> frozenset[bool]:
+    def heap_parts(self, gathered: private.GatheredScene) -> frozenset[bool]:
         """Which of the ground (False) and generated geometry (True) the game has left visible."""
-        return frozenset(part is self._grown for part in (self._ground, self._grown) if part in stage.drawn)
+        return frozenset(
+            part is self._grown for part in (self._ground, self._grown) if part in gathered.drawn
+        )
 
     def check(self, lists: DrawLists) -> None:
         """Raises any mistake in a user's code, and leaves the lists' pipelines to `compile_pending`."""
@@ -215,8 +217,8 @@ class WorldRenderer:
         self.culler.route(self._lists, geo_share)
         self.shift, commands = shift_for(self.eye), Commands(self.resources.device)
         with shifted(self.scene, viewport.camera, self.shift):
-            stage = self._gatherer.gather(self.scene, viewport.camera, size, logical_size)
-            glowing = self._record(commands, stage)
+            gathered = self._gatherer.gather(self.scene, viewport.camera, size, logical_size)
+            glowing = self._record(commands, gathered)
         if self._fade_flags is not None:  # A first lamp with shadows changes the flags.
             self.expect_fades()
         self.draws.calls += viewport.post.run(commands, effects, bloom=glowing)
@@ -234,7 +236,7 @@ class WorldRenderer:
         debug = [(name.upper(), True) for name in ("levels", "wireframe") if name in self.debug and not grown]
         self.culler.draw(self.target(encoder, *debug), frozenset([grown]))
 
-    def _record(self, commands: Commands, stage: private.Stage) -> bool:
+    def _record(self, commands: Commands, gathered: private.GatheredScene) -> bool:
         """Says whether anything may glow."""
         record, viewport = self.state.record, self.viewport
         view, is_main, frozen = viewport.views[0], viewport is self.main, "frozen" in self.debug
@@ -247,7 +249,7 @@ class WorldRenderer:
         # Only one camera's memory of what it saw is kept, so the others are not culled by occlusion.
         mode = min(_MODES[self.quality.culling], CULL_UNSEEN if is_main else CULL_OUTSIDE)
         view["mode"], view["unindexed"] = mode, "wireframe" in self.debug
-        self.lamps = write_lights(record, stage.lights, self.eye + self.shift)
+        self.lamps = write_lights(record, gathered.lights, self.eye + self.shift)
         if self.lamps:
             viewport.specialise(LAMPS=True)
         if is_main:
@@ -256,35 +258,37 @@ class WorldRenderer:
                 self._until_count = _COUNT_EVERY
                 commands.encoder.clear_buffer(self._drawn)
 
-        stage.record_preparations(commands.encoder)
-        for drawable in (drawables := [each for each in stage.drawn if isinstance(each, Drawable)]):
+        gathered.record_preparations(commands.encoder)
+        for drawable in (drawables := [each for each in gathered.drawn if isinstance(each, Drawable)]):
             drawable.prepare(self, commands)
         for prepass in viewport.prepasses:
-            prepass.record(commands, stage)
+            prepass.record(commands, gathered)
         viewport.targets.begin(self._background)
         self.culler.cull(commands, 0)
         if mode == CULL_UNSEEN and not frozen:
             with commands.render("seen last frame", *viewport.targets.scene()) as encoder:
-                for grown in sorted(self.heap_parts(stage), reverse=True):
+                for grown in sorted(self.heap_parts(gathered), reverse=True):
                     self._draw_heap(grown, encoder)
             self.culler.cull_occluded(commands, 0, viewport.targets.depth)
-        lit = {mesh for mesh in stage.lit_meshes if takes_world_light(mesh)}
-        self._draw_objects(commands, stage, lit)
+        lit = {mesh for mesh in gathered.lit_meshes if takes_world_light(mesh)}
+        self._draw_objects(commands, gathered, lit)
         return self._ground_glows or any(each.glow for each in drawables) or any(map(private.glows, lit))
 
-    def _draw_objects(self, commands: Commands, stage: private.Stage, lit: set[gfx.WorldObject]) -> None:
+    def _draw_objects(
+        self, commands: Commands, gathered: private.GatheredScene, lit: set[gfx.WorldObject]
+    ) -> None:
         """Water that shows what was drawn before it must wait until that has been copied."""
-        first = next((stage.objects.index(each) for each in stage.drawn if each.reads_backdrop), None)
-        self._draw_runs(commands, stage, stage.objects[:first], lit)
+        first = next((gathered.objects.index(each) for each in gathered.drawn if each.reads_backdrop), None)
+        self._draw_runs(commands, gathered, gathered.objects[:first], lit)
         if first is not None:
             self.viewport.targets.keep_backdrop(commands)
-            self._draw_runs(commands, stage, stage.objects[first:], lit)
+            self._draw_runs(commands, gathered, gathered.objects[first:], lit)
             self.draws.calls += 1
 
     def _draw_runs(
         self,
         commands: Commands,
-        stage: private.Stage,
+        gathered: private.GatheredScene,
         objects: list[gfx.WorldObject],
         lit: set[gfx.WorldObject],
     ) -> None:
@@ -298,7 +302,7 @@ class WorldRenderer:
                 if number and not weighted:
                     targets.composite.draw(encoder)
                 for thing in things:
-                    calls = stage.draw(
+                    calls = gathered.draw(
                         encoder, thing, viewport.samples, viewport.light if thing in lit else None
                     )
                     self.draws.calls += calls

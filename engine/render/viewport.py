@@ -24,7 +24,7 @@ MOST_VIEWS = 32
 
 
 class Prepass(Protocol):
-    def record(self, commands: Commands, stage: private.Stage) -> None:
+    def record(self, commands: Commands, gathered: private.GatheredScene) -> None:
         """Records passes that go before the camera's."""
 
 

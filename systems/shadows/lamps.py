@@ -48,7 +48,7 @@ class LampShadows:
         )
         return DepthMaps(self._renderer, self._viewport, "lamp_maps", self._size, 6 * MAX_SHADOWED_LAMPS)
 
-    def record(self, commands: Commands, stage: private.Stage) -> None:
+    def record(self, commands: Commands, gathered: private.GatheredScene) -> None:
         renderer, frame = self._renderer, self._renderer.state.record
         placed = [
             each for each in renderer.lamps if each.cast_shadow and not isinstance(each, gfx.DirectionalLight)
@@ -56,7 +56,7 @@ class LampShadows:
         nearest = placed[:MAX_SHADOWED_LAMPS]
         # Those that stay keep their order, and mostly their maps.
         self._slots = [*dict.fromkeys([*(each for each in self._slots if each in nearest), *nearest])]
-        frame["shadowed_count"], casters = len(nearest), nearest and casters_of(renderer, stage)
+        frame["shadowed_count"], casters = len(nearest), nearest and casters_of(renderer, gathered)
         for slot, lamp in enumerate(self._slots):
             record, reach = (
                 frame["lamps"][renderer.lamps.index(lamp)],
@@ -68,7 +68,7 @@ class LampShadows:
                 at, first = lamp.world.position - renderer.shift - renderer.eye, 6 * slot
                 self._maps.aim(slice(first, first + 6), self._matrices(at, reach), np.append(at, 1), _TEXEL)
                 for face in faces:
-                    self._maps.draw(commands, stage, first + face)
+                    self._maps.draw(commands, gathered, first + face)
 
     def _due_faces(self, slot: int, place: object, casters: object) -> list[int]:
         """Streaming changes the ground in most frames, and mostly far away. The faces follow by turns."""

@@ -36,16 +36,16 @@ class Upkeep:
         return due
 
 
-def casting(stage: private.Stage) -> list[Drawable]:
-    return [each for each in stage.drawn if isinstance(each, Drawable) and each.cast_shadow]
+def casting(gathered: private.GatheredScene) -> list[Drawable]:
+    return [each for each in gathered.drawn if isinstance(each, Drawable) and each.cast_shadow]
 
 
-def casters_of(renderer: WorldRenderer, stage: private.Stage) -> object:
+def casters_of(renderer: WorldRenderer, gathered: private.GatheredScene) -> object:
     """Differs whenever anything that casts a shadow has changed, other than within the heap."""
     return (
-        renderer.heap_parts(stage),
-        [(each.world.matrix.tobytes(), each.version) for each in casting(stage)],
-        [private.pose_of(caster) for caster in stage.casters],
+        renderer.heap_parts(gathered),
+        [(each.world.matrix.tobytes(), each.version) for each in casting(gathered)],
+        [private.pose_of(caster) for caster in gathered.casters],
     )
 
 
@@ -77,7 +77,7 @@ class DepthMaps:
         views["toward"], views["texel"] = toward, texels
 
     def draw(
-        self, commands: Commands, stage: private.Stage, index: int, *, only_ground: bool = False
+        self, commands: Commands, gathered: private.GatheredScene, index: int, *, only_ground: bool = False
     ) -> None:
         renderer, number = self._renderer, self._numbers[index]
         renderer.culler.cull(commands, number)
@@ -85,15 +85,15 @@ class DepthMaps:
             f"{self._name} {index}", [], depth_attachment(self._targets[index], 1.0)
         ) as encoder:
             target = DrawTarget(encoder, number, (), renderer.draws, self._resources, shadow=True)
-            parts = renderer.heap_parts(stage) - ({True} if only_ground else set())
+            parts = renderer.heap_parts(gathered) - ({True} if only_ground else set())
             renderer.culler.draw(target, parts, smallest=6 * float(self.views["texel"][index]))
             if only_ground:
                 return
-            for drawable in casting(stage):
+            for drawable in casting(gathered):
                 drawable.cast(target)
-            if stage.casters:
+            if gathered.casters:
                 matrix = self._matrices[index].copy()
                 matrix[:, 3] -= matrix[:, :3] @ (renderer.eye + renderer.shift)
                 self._resources.write(self._buffers[index], matrix.T.astype(np.float32))
-                stage.draw_casters(encoder, self._patches[index])
-                renderer.draws.calls += len(stage.casters)
+                gathered.draw_casters(encoder, self._patches[index])
+                renderer.draws.calls += len(gathered.casters)

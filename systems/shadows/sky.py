@@ -25,14 +25,14 @@ class SkyMap:
     def _maps(self) -> DepthMaps:
         return DepthMaps(self._renderer, self._viewport, "sky_maps", _SIZE, 2)
 
-    def record(self, commands: Commands, stage: private.Stage) -> None:
-        if not stage.lit_meshes:
+    def record(self, commands: Commands, gathered: private.GatheredScene) -> None:
+        if not gathered.lit_meshes:
             return
         renderer = self._renderer
         self._viewport.mesh_flags = ("SKY_MAP", True), ("SKY_MAP_REACH", _REACH), ("SKY_MAP_DEPTH", _DEPTH)
         middle = np.round(renderer.eye / _STRIDE) * _STRIDE
         renderer.state.record["sky_map"] = centre = middle - renderer.eye
-        contents = renderer.version, renderer.heap_parts(stage)
+        contents = renderer.version, renderer.heap_parts(gathered)
         if self._upkeep.is_due(middle.tobytes(), contents, at_once=renderer.still):
             # Both look down. The second has its depth the other way round, and so keeps the lowest.
             matrices = np.tile(np.diag([0.0, 0, 0, 1]), (2, 1, 1))
@@ -44,4 +44,4 @@ class SkyMap:
             matrices[:, :3, 3] = (0, 0, 0.5) - matrices[:, :3, :3] @ centre
             self._maps.aim(slice(2), matrices, np.array([0, 1, 0, 0]), 2 * _REACH / _SIZE)
             for layer in range(2):
-                self._maps.draw(commands, stage, layer, only_ground=True)
+                self._maps.draw(commands, gathered, layer, only_ground=True)

@@ -41,19 +41,19 @@ class SunShadows:
         viewport.specialise(CASCADE_BALL=1 - 1 / _STRIDES)
         viewport.specialise(SHADOWS=True, SOFT_SHADOWS=quality.preset != "low", FAR_SHADOWS=horizon)
 
-    def record(self, commands: Commands, stage: private.Stage) -> None:
+    def record(self, commands: Commands, gathered: private.GatheredScene) -> None:
         renderer = self._renderer
         frame = renderer.state.record
         if (aim := (frame["sun"].tobytes(), renderer.eye.tobytes())) != self._aimed:
             self._aimed = aim
             self._aim(frame["sun"], renderer.eye)
         frame["to_light"][:3, :3], frame["cascades"][: len(self._radii)] = self._rotation.T, self._cascades
-        contents = renderer.version, casters_of(renderer, stage)
-        ground = renderer.version, renderer.heap_parts(stage)
+        contents = renderer.version, casters_of(renderer, gathered)
+        ground = renderer.version, renderer.heap_parts(gathered)
         for index, (upkeep, cell) in enumerate(zip(self._upkeep, self._cells, strict=True)):
             place, is_far = (self._sun, cell), index >= self._near_count
             if upkeep.is_due(place, ground if is_far else contents, at_once=renderer.still):
-                self._maps.draw(commands, stage, index, only_ground=is_far)
+                self._maps.draw(commands, gathered, index, only_ground=is_far)
 
     def _aim(self, sun: Records, eye: Records) -> None:
         """Finds each map's cell on its grid, and fills in its view."""

@@ -7,7 +7,7 @@ pyproject.toml bounds its version, and tests/engine/gpu/test_private.py checks w
 
 from pygfx.renderers.wgpu.engine.effectpasses import EffectPass
 
-from tussock.engine.gpu.private.gathering import Gatherer, Stage
+from tussock.engine.gpu.private.gathering import GatheredScene, SceneGatherer
 from tussock.engine.gpu.private.objects import (
     OPAQUE,
     TRANSPARENT,
@@ -37,9 +37,9 @@ __all__ = [
     "TRANSPARENT",
     "Drawn",
     "EffectPass",
-    "Gatherer",
+    "GatheredScene",
+    "SceneGatherer",
     "ShaderPatch",
-    "Stage",
     "SteadyDDAA",
     "SteadyLight",
     "font_file",

@@ -25,7 +25,7 @@ _programs = WeakAssociativeContainer()
 
 
 @dataclass
-class Stage:
+class GatheredScene:
     """What pygfx has gathered for one camera."""
 
     lights: dict[str, Any]
@@ -83,7 +83,7 @@ class Stage:
         return (each for each in (program.drawing if program else ()) if not each.broken)
 
 
-class Gatherer:
+class SceneGatherer:
     """Does what pygfx's own renderer does before it records a pass."""
 
     def __init__(self) -> None:
@@ -95,7 +95,7 @@ class Gatherer:
 
     def gather(
         self, scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int], logical_size: tuple[float, float]
-    ) -> Stage:
+    ) -> GatheredScene:
         flat = FlatScene(scene, camera.view_matrix, self._count)
         self._count = flat.object_count
         flat.sort()
@@ -103,7 +103,7 @@ class Gatherer:
         if not (theirs := [each for each in objects if not isinstance(each, Drawn)]):
             for light in flat.lights["directional_lights"] + flat.lights["spot_lights"]:
                 light._gfx_update_uniform_buffer()
-            return Stage(flat.lights, objects, [], None, {})
+            return GatheredScene(flat.lights, objects, [], None, {})
         self._shared.pre_render_hook()
         part = camera._view_offset
         seen = (part["width"], part["height"]) if part else logical_size
@@ -121,7 +121,7 @@ class Gatherer:
                 shader.bake_function(thing, camera, logical_size)
         for resource in resource_update_registry.get_syncable_resources(flush=True):
             update_resource(resource)
-        return Stage(flat.lights, objects, flat.shadow_objects, renderstate, programs)
+        return GatheredScene(flat.lights, objects, flat.shadow_objects, renderstate, programs)
 
 
 @contextmanager

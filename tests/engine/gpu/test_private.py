@@ -113,7 +113,7 @@ def test_pygfx_aims_its_own_shadow_cameras_only_if_something_receives_them(recei
 
 def gathered(*things):
     get_gpu()
-    return private.Gatherer().gather(gfx.Scene().add(*things), gfx.PerspectiveCamera(), (8, 6), (8, 6))
+    return private.SceneGatherer().gather(gfx.Scene().add(*things), gfx.PerspectiveCamera(), (8, 6), (8, 6))
 
 
 def test_objects_are_sorted_hidden_and_told_apart():
@@ -121,9 +121,9 @@ def test_objects_are_sorted_hidden_and_told_apart():
     kinds = gfx.MeshBasicMaterial, gfx.MeshPhongMaterial
     unlit, lit = (gfx.Mesh(gfx.box_geometry(), kind(render_queue=2100 + n)) for n, kind in enumerate(kinds))
     hidden.visible, unlit.cast_shadow = False, True
-    stage = gathered(late, early, hidden, lit, unlit, gfx.DirectionalLight())
-    assert stage.objects == [early, unlit, lit, late] and stage.drawn == [early, late]
-    assert (stage.casters, stage.lit_meshes, len(stage.lights["directional_lights"])) == ([unlit], [lit], 1)
+    scene = gathered(late, early, hidden, lit, unlit, gfx.DirectionalLight())
+    assert scene.objects == [early, unlit, lit, late] and scene.drawn == [early, late]
+    assert (scene.casters, scene.lit_meshes, len(scene.lights["directional_lights"])) == ([unlit], [lit], 1)
 
 
 @pytest.mark.parametrize("kind", ["Standard", "Physical", "Phong", "Toon"])
@@ -148,11 +148,11 @@ def test_casters_are_drawn_into_a_depth_map_of_ours(kind):
     matrix = device.create_buffer_with_data(data=np.eye(4, dtype=np.float32), usage="UNIFORM")
     depth = device.create_texture(size=(64, 64, 1), format="depth32float", usage="RENDER_ATTACHMENT|COPY_SRC")
     target = {"depth_clear_value": 1.0, "depth_load_op": "clear", "depth_store_op": "store"}
-    stage, encoder = gathered(box), device.create_command_encoder()
+    scene, encoder = gathered(box), device.create_command_encoder()
     drawing = encoder.begin_render_pass(
         color_attachments=[], depth_stencil_attachment={"view": depth.create_view(), **target}
     )
-    stage.draw_casters(drawing, private.light_matrix(matrix))
+    scene.draw_casters(drawing, private.light_matrix(matrix))
     drawing.end()
     device.queue.submit([encoder.finish()])
     read = device.queue.read_texture({"texture": depth}, {"bytes_per_row": 256}, depth.size)
