@@ -36,7 +36,7 @@ _COUNT_EVERY = 16
 """Frames between counts of what was drawn, while nobody asks. Reading one back costs a millisecond."""
 
 
-class Drawable(private.Drawn):
+class Drawable(private.SelfDrawn):
     """An object beyond the terrain's own, which has work to do before the passes."""
 
     version = 0
@@ -51,7 +51,7 @@ class Drawable(private.Drawn):
         """Draws itself into a shadow map, if it casts shadows."""
 
 
-class _Part(private.Drawn):
+class _Part(private.SelfDrawn):
     def __init__(self, name: str, queue: int, draw: Callable[[wgpu.GPURenderPassEncoder], None]) -> None:
         super().__init__(name, queue)
         self._draw = draw
@@ -157,7 +157,7 @@ class WorldRenderer:
     def heap_parts(self, gathered: private.GatheredScene) -> frozenset[bool]:
         """Which of the ground (False) and generated geometry (True) the game has left visible."""
         return frozenset(
-            part is self._grown for part in (self._ground, self._grown) if part in gathered.drawn
+            part is self._grown for part in (self._ground, self._grown) if part in gathered.self_drawn
         )
 
     def check(self, lists: DrawLists) -> None:
@@ -181,7 +181,7 @@ class WorldRenderer:
         self._lists_used += 1
 
     def target(self, encoder: wgpu.GPURenderPassEncoder, *more: tuple[str, float]) -> DrawTarget:
-        """For a `Drawn` object that draws into the camera's view."""
+        """For a `SelfDrawn` object that draws into the camera's view."""
         return DrawTarget(encoder, 0, self.viewport.flags + more, self.draws, self.viewport.resources)
 
     @contextmanager
@@ -259,7 +259,7 @@ class WorldRenderer:
                 commands.encoder.clear_buffer(self._drawn)
 
         gathered.record_preparations(commands.encoder)
-        for drawable in (drawables := [each for each in gathered.drawn if isinstance(each, Drawable)]):
+        for drawable in (drawables := [each for each in gathered.self_drawn if isinstance(each, Drawable)]):
             drawable.prepare(self, commands)
         for prepass in viewport.prepasses:
             prepass.record(commands, gathered)
@@ -278,7 +278,9 @@ class WorldRenderer:
         self, commands: Commands, gathered: private.GatheredScene, lit: set[gfx.WorldObject]
     ) -> None:
         """Water that shows what was drawn before it must wait until that has been copied."""
-        first = next((gathered.objects.index(each) for each in gathered.drawn if each.reads_backdrop), None)
+        first = next(
+            (gathered.objects.index(each) for each in gathered.self_drawn if each.reads_backdrop), None
+        )
         self._draw_runs(commands, gathered, gathered.objects[:first], lit)
         if first is not None:
             self.viewport.targets.keep_backdrop(commands)

@@ -53,7 +53,7 @@ class SkyTable:
             self._resources.write_texels(self._texture, table[None].astype(np.float16))
 
 
-class SkyDome(private.Drawn):
+class SkyDome(private.SelfDrawn):
     def __init__(
         self, resources: Resources, frame: Records, target: TargetMaker, viewport: Callable[[], Viewport]
     ) -> None:
@@ -79,7 +79,7 @@ class SkyDome(private.Drawn):
         return *flags, ("RICH_SKY", rich and has_sky), ("NIGHT", night), ("SUBMERGED", submerged and has_sea)
 
 
-class Sea(private.Drawn):
+class Sea(private.SelfDrawn):
     """A sea that is only a level."""
 
     def __init__(

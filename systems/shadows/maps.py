@@ -37,7 +37,7 @@ class Upkeep:
 
 
 def casting(gathered: private.GatheredScene) -> list[Drawable]:
-    return [each for each in gathered.drawn if isinstance(each, Drawable) and each.cast_shadow]
+    return [each for each in gathered.self_drawn if isinstance(each, Drawable) and each.cast_shadow]
 
 
 def casters_of(renderer: WorldRenderer, gathered: private.GatheredScene) -> object:

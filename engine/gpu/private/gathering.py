@@ -18,7 +18,7 @@ from pygfx.renderers.wgpu.engine.update import update_resource
 from pygfx.resources._base import resource_update_registry
 from pygfx.utils.weak import WeakAssociativeContainer
 
-from tussock.engine.gpu.private.objects import Drawn, is_solid_glow
+from tussock.engine.gpu.private.objects import SelfDrawn, is_solid_glow
 from tussock.engine.gpu.private.pipelines import COLOR_FORMAT, ObjectShaders, ShaderPatch, ShaderPipelines
 
 _programs = WeakAssociativeContainer()
@@ -34,11 +34,11 @@ class GatheredScene:
     casters: list[gfx.WorldObject]
     _renderstate: Any
     _programs: dict[gfx.WorldObject, ObjectShaders]
-    drawn: list[Drawn] = field(init=False)
+    self_drawn: list[SelfDrawn] = field(init=False)
     """Those of the objects that are ours."""
 
     def __post_init__(self) -> None:
-        self.drawn = [each for each in self.objects if isinstance(each, Drawn)]
+        self.self_drawn = [each for each in self.objects if isinstance(each, SelfDrawn)]
 
     @property
     def lit_meshes(self) -> list[gfx.WorldObject]:
@@ -60,7 +60,7 @@ class GatheredScene:
 
     def draw(self, encoder: Any, thing: gfx.WorldObject, samples: int, light: ShaderPatch | None) -> int:
         """Draws one of the objects. Gives the number of pygfx's own draws."""
-        if isinstance(thing, Drawn):
+        if isinstance(thing, SelfDrawn):
             thing.draw(encoder)
         for each in (pipelines := [*self._pipelines(thing)]):
             each.draw_picture(
@@ -100,7 +100,7 @@ class SceneGatherer:
         self._count = flat.object_count
         flat.sort()
         objects, programs = [wrapper.wobject for wrapper in flat._wobject_wrappers], {}
-        if not (theirs := [each for each in objects if not isinstance(each, Drawn)]):
+        if not (theirs := [each for each in objects if not isinstance(each, SelfDrawn)]):
             for light in flat.lights["directional_lights"] + flat.lights["spot_lights"]:
                 light._gfx_update_uniform_buffer()
             return GatheredScene(flat.lights, objects, [], None, {})

@@ -14,7 +14,7 @@ OPAQUE, TRANSPARENT = 2000, 3000
 """pygfx's render queues."""
 
 
-class Drawn(gfx.WorldObject):  # type: ignore[misc]
+class SelfDrawn(gfx.WorldObject):  # type: ignore[misc]
     """A pygfx object that records its own draws. pygfx sorts it and hides it."""
 
     def __init__(self, name: str, queue: int) -> None:

@@ -117,12 +117,12 @@ def gathered(*things):
 
 
 def test_objects_are_sorted_hidden_and_told_apart():
-    late, early, hidden = (private.Drawn("ours", queue) for queue in (2500, 2000, 2000))
+    late, early, hidden = (private.SelfDrawn("ours", queue) for queue in (2500, 2000, 2000))
     kinds = gfx.MeshBasicMaterial, gfx.MeshPhongMaterial
     unlit, lit = (gfx.Mesh(gfx.box_geometry(), kind(render_queue=2100 + n)) for n, kind in enumerate(kinds))
     hidden.visible, unlit.cast_shadow = False, True
     scene = gathered(late, early, hidden, lit, unlit, gfx.DirectionalLight())
-    assert scene.objects == [early, unlit, lit, late] and scene.drawn == [early, late]
+    assert scene.objects == [early, unlit, lit, late] and scene.self_drawn == [early, late]
     assert (scene.casters, scene.lit_meshes, len(scene.lights["directional_lights"])) == ([unlit], [lit], 1)
 
 
