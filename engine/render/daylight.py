@@ -7,7 +7,7 @@ import numpy as np
 import pygfx as gfx
 
 from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.private import SteadyLight
+from tussock.engine.gpu.private import CachedDirectionalLight
 from tussock.engine.render.sky_colors import MOONRISE, sky_colors
 from tussock.engine.settings import Sky
 from tussock.engine.settings.colors import to_srgb
@@ -28,7 +28,7 @@ class Daylight:
 
     def __init__(self, sky: Sky) -> None:
         self._haze = sky.haze
-        self.sun = SteadyLight()
+        self.sun = CachedDirectionalLight()
         self.ambient = gfx.AmbientLight()
         self.hour = sky.time_of_day
 

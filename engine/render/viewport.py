@@ -51,7 +51,7 @@ class Viewport:
         """Further constants, for the light of the game's meshes alone."""
         self._size: object = None
         self._light: tuple[Flags, private.ShaderPatch] | None = None
-        self._smoothing = [private.SteadyDDAA()] if quality.antialias else []
+        self._smoothing = [private.CachedDDAAPass()] if quality.antialias else []
         self.specialise(MULTISAMPLED=quality.antialias, CLOUD_SHADOWS=quality.rich_sky)
         self.specialise(RICH_WATER=quality.rich_water and ("WATER", True) in flags)
         self.prepasses = [prepass for make in makers if (prepass := make(self)) is not None]

@@ -29,7 +29,7 @@ class SelfDrawn(gfx.WorldObject):  # type: ignore[misc]
         """Subclasses record their draws here."""
 
 
-class SteadyDDAA(DDAAPass):  # type: ignore[misc]
+class CachedDDAAPass(DDAAPass):  # type: ignore[misc]
     """pygfx's antialiasing, which binds its source once and not in every frame."""
 
     _bound: tuple[object, Any] = None, None
@@ -53,7 +53,7 @@ class SteadyDDAA(DDAAPass):  # type: ignore[misc]
         render_pass.end()
 
 
-class SteadyLight(gfx.DirectionalLight):  # type: ignore[misc]
+class CachedDirectionalLight(gfx.DirectionalLight):  # type: ignore[misc]
     """Turns toward its target only when either has moved. Doing so every frame took a fifth of our time."""
 
     _aimed: tuple[bytes, bytes] | None = None

@@ -93,7 +93,11 @@ def test_steady_antialiasing_gives_the_picture_that_pygfx_gives():
     source, target = (device.create_texture(size=(64, 16, 1), format="rgba8unorm", usage=usage) for _ in "ab")
     stairs = np.repeat(255 * np.uint8(np.arange(64) > 4 * np.arange(16)[:, None]), 4)
     device.queue.write_texture({"texture": source}, stairs, {"bytes_per_row": 256}, source.size)
-    smoothing, views, pictures = private.SteadyDDAA(), (source.create_view(), None, target.create_view()), []
+    smoothing, views, pictures = (
+        private.CachedDDAAPass(),
+        (source.create_view(), None, target.create_view()),
+        [],
+    )
     for _ in range(2):  # The first time is pygfx's own.
         smoothing.render((commands := Commands(device)).encoder, *views)
         commands.submit()
