@@ -17,7 +17,7 @@ from tussock.engine.gpu.wgsl import ShaderSource, compose
 from tussock.engine.render.draws import CompactedDraws, CountedDraws, Slots
 from tussock.engine.render.lists import MOST_LEVELS, DrawLists
 from tussock.engine.render.pipeline import FADING, DrawTarget
-from tussock.engine.render.records import Route
+from tussock.engine.render.records import DrawParams
 from tussock.engine.render.trail import EyeTrail
 from tussock.engine.render.viewport import Viewport
 
@@ -28,7 +28,7 @@ class Culler:
     def __init__(self, heap: Heap) -> None:
         self._heap = heap
         self._resources = resources = heap.resources.scope()
-        self._routes = resources.buffer("routes", KINDS * Route.size, "UNIFORM")
+        self._draw_params = resources.buffer("draw_params", KINDS * DrawParams.size, "UNIFORM")
         self._draws = (CountedDraws if resources.gpu.has_draw_count else CompactedDraws)(
             resources, heap.capacity
         )
@@ -51,7 +51,7 @@ class Culler:
         self._key = None
 
     def follow(self, viewport: Viewport, eye: Records, *, still: bool, frozen: bool) -> None:
-        """Notes where a camera is about to be drawn from. Call it before `route`."""
+        """Notes where a camera is about to be drawn from. Call it before `update_draw_params`."""
         if viewport not in self._trails:
             self._trails[viewport] = EyeTrail()
         trail = self._trails[viewport]
@@ -60,7 +60,7 @@ class Culler:
         if trail.length:
             self._resources.write(self._trail, trail.offsets)
 
-    def route(self, lists: DrawLists, geo_share: float) -> None:
+    def update_draw_params(self, lists: DrawLists, geo_share: float) -> None:
         """Leads each kind of page to its list."""
         moving = any(trail.lasts_until > self._heap.slices_passed for trail in self._trails.values())
         pages = self._heap.pages_by_kind.tolist(), self._heap.fading_by_kind(), moving
@@ -68,12 +68,12 @@ class Culler:
             return
         placed = self._draws.place(lists.lists, *pages)
         if not self._key or self._key[::2] != key[::2] or placed != self._placed:
-            routes = lists.routes(geo_share)
+            draw_params = lists.draw_params(geo_share)
             for slots in placed:
-                routes["parts"][slots.draw_list.kinds] = slots.count
+                draw_params["parts"][slots.draw_list.kinds] = slots.count
                 for name, value in (("list", slots.number), ("start", slots.start), ("room", slots.room)):
-                    routes["fading_" * slots.fading + name][slots.draw_list.kinds] = value
-            self._resources.write(self._routes, routes)
+                    draw_params["fading_" * slots.fading + name][slots.draw_list.kinds] = value
+            self._resources.write(self._draw_params, draw_params)
             self._draws.use(placed)
             self._recordings.clear()
         self._key, self._placed = key, placed

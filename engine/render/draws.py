@@ -22,7 +22,7 @@ DrawArguments = Struct(
 Run = Struct("Run", first="u32", count="u32", place="u32", step="u32").share()
 
 _ROOM_STEP = 64
-"""Lists grow in steps of so many pages, so that the routes seldom change."""
+"""Lists grow in steps of so many pages, so that the draw_params seldom change."""
 _COMPACTING_WORKGROUPS = 1024
 
 

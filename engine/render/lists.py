@@ -25,7 +25,7 @@ from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
 from tussock.engine.render.palette import Palette, is_dressed
 from tussock.engine.render.pipeline import ADDRESSES, FADING, PACKED_VERTICES, DrawPipeline, Flags
-from tussock.engine.render.records import Route
+from tussock.engine.render.records import DrawParams
 from tussock.engine.settings import Material, Quality
 
 MOST_BANDS = 5
@@ -107,7 +107,7 @@ def grown_pipeline(
 
 
 class DrawLists:
-    """The lists for some materials and their geoshaders, and the routes that lead pages to them."""
+    """The lists for some materials and their geoshaders, and the draw_params that lead pages to them."""
 
     def __init__(
         self,
@@ -120,10 +120,12 @@ class DrawLists:
         horizon: bool,
     ) -> None:
         self.geoshaders = geoshaders
-        self._routes = Route.zeros(KINDS)
-        self._routes["index_count"] = 3
-        self._routes["distance"] = self._routes["shadow_distance"] = self._routes["size"] = ENDLESS
-        self._routes["shadow_texels"] = 40
+        self._draw_params = DrawParams.zeros(KINDS)
+        self._draw_params["index_count"] = 3
+        self._draw_params["distance"] = self._draw_params["shadow_distance"] = self._draw_params["size"] = (
+            ENDLESS
+        )
+        self._draw_params["shadow_texels"] = 40
         self._heap, self._is_low = heap, quality.preset == "low"
         self._models: dict[GeoProgram, DrawnModel] = {}
         self._lean: set[GeoProgram] = set()
@@ -158,14 +160,14 @@ class DrawLists:
             self.lists.append(
                 DrawList([kind], pipeline, heap.buffer, False, wireframe_indices=self._in_order)
             )
-        self._routes["band_distance"] = quality.view_distance / 24
-        self._routes["band_distance"][TILE] = 0.6 * quality.view_distance
+        self._draw_params["band_distance"] = quality.view_distance / 24
+        self._draw_params["band_distance"][TILE] = 0.6 * quality.view_distance
 
     def _add_program(self, program: GeoProgram, parts: dict[str, Part], constants: dict[str, float]) -> None:
         kinds = [FIRST_LAYER + 2 * layer.index for layer in program.layers]
         shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
-            self._routes["stride"][kinds] = VERTICES_PER_PAGE
+            self._draw_params["stride"][kinds] = VERTICES_PER_PAGE
             pipeline = grown_pipeline(
                 program, None, parts, BATCHED=False, **_levels([0] * MOST_LEVELS), **constants
             )
@@ -187,12 +189,12 @@ class DrawLists:
             ]
             sizes = np.array([len(level) for level in levels])
             chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
-            self._routes["first_index"][kinds] = (sizes.cumsum() - sizes)[chosen]
-            self._routes["index_count"][kinds] = sizes[chosen] // copies
+            self._draw_params["first_index"][kinds] = (sizes.cumsum() - sizes)[chosen]
+            self._draw_params["index_count"][kinds] = sizes[chosen] // copies
             firsts = [int(model.levels[level].min()) for level in chosen]
-            self._routes["first_corner"][kinds] = firsts
-            self._routes["stride"][kinds] = corners * copies
-            self._routes["copies"][kinds] = copies
+            self._draw_params["first_corner"][kinds] = firsts
+            self._draw_params["stride"][kinds] = corners * copies
+            self._draw_params["copies"][kinds] = copies
             indices = program.resources.buffer(
                 "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
             )
@@ -200,7 +202,7 @@ class DrawLists:
             leafy = bool(program.species and model.textures and model.textures.has_cutouts)
             if lean := self._is_low and leafy and all(layer.scatter for layer in program.layers):
                 self._lean.add(program)
-                self._routes["shadow_texels"][kinds], shadows = (
+                self._draw_params["shadow_texels"][kinds], shadows = (
                     ENDLESS,
                     shadows * (model.impostor is not None),
                 )
@@ -229,15 +231,15 @@ class DrawLists:
             if dict(flags).get("SHADOWS") and each.shadow_size:
                 resources.compile_later(partial(each.pipeline.prepare, more, shadow=True))
 
-    def routes(self, geo_share: float) -> Records:
-        """Every route, but for where its list lies."""
-        routes = self._routes
-        routes["share"][:FIRST_LAYER], routes["share"][FIRST_LAYER:] = 1, geo_share
+    def draw_params(self, geo_share: float) -> Records:
+        """Every params, but for where its list lies."""
+        draw_params = self._draw_params
+        draw_params["share"][:FIRST_LAYER], draw_params["share"][FIRST_LAYER:] = 1, geo_share
         for program in self.geoshaders.programs:
             moves = "animate" in program.code.declared
             simplified = program in self._models and self._models[program].has_far_levels
             for layer in program.layers:
-                pair, reach = routes[FIRST_LAYER + 2 * layer.index :][:2], layer.shader.reach
+                pair, reach = draw_params[FIRST_LAYER + 2 * layer.index :][:2], layer.shader.reach
                 pair["margin"] = 2 * reach * moves, reach
                 pair["size"], pair["distance"] = reach, layer.distance
                 pair["shadow_distance"] = self.geoshaders.shadow_distance(layer)
@@ -245,4 +247,4 @@ class DrawLists:
                 least = far_levels_distance(self.geoshaders.context.near, reach) if simplified else 0
                 nearer = _LEAN_NEARNESS if program in self._lean else 1
                 pair["mesh_distance"] = nearer * max(layer.shader.coarse_distance, least)
-        return routes
+        return draw_params

@@ -19,8 +19,8 @@ View = Struct(
     _stride=("vec4f", 4),
 ).share()
 
-Route = Struct(
-    "Route",  # how the pages of one kind become draws
+DrawParams = Struct(
+    "DrawParams",  # how the pages of one kind become draws
     first_index="vec4u",  # of each level of its mesh
     first_corner="vec4u",
     index_count="vec4u",  # for one item

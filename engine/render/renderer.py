@@ -214,7 +214,7 @@ class WorldRenderer:
         if self._planet_sky is not None:
             self._planet_sky.look_from(viewport.camera, self.eye, record)
         self.culler.follow(viewport, self.eye, still=still, frozen="frozen" in self.debug)
-        self.culler.route(self._lists, geo_share)
+        self.culler.update_draw_params(self._lists, geo_share)
         self.shift, commands = shift_for(self.eye), Commands(self.resources.device)
         with shifted(self.scene, viewport.camera, self.shift):
             gathered = self._gatherer.gather(self.scene, viewport.camera, size, logical_size)

@@ -6,7 +6,7 @@
 #include "render/view.wgsl"
 #include Page
 #include Owner
-#include Route
+#include DrawParams
 #include output
 
 const UNTESTED = 0u;
@@ -18,7 +18,7 @@ struct Aabb { low: vec3f, high: vec3f }
 
 var<storage> pages: array<Page>;
 var<storage> owners: array<Owner>;
-var<uniform> routes: array<Route, KINDS>;
+var<uniform> draw_params: array<DrawParams, KINDS>;
 var<uniform> trail: array<vec4f, FADE_SLICES>;
 var<storage, read_write> shown_slices: array<vec4u>;
 var<storage, read_write> drawn: atomic<u32>;
@@ -56,8 +56,8 @@ fn shown_items(page: Page, seams: u32) -> vec4u {
 }
 
 // Vertices a page, or 0 when the page itself holds the indices.
-fn stride_of(route: Route) -> u32 {
-    return select(route.stride, view.unindexed * PAGE_INDICES, route.stride == 0u);
+fn stride_of(params: DrawParams) -> u32 {
+    return select(params.stride, view.unindexed * PAGE_INDICES, params.stride == 0u);
 }
 
 fn owner_slices(owner: Owner) -> vec4u {
@@ -69,56 +69,56 @@ fn drawn_seams(owner: Owner) -> u32 {
 }
 
 // To the nearest position that a page stores, before anything moves it.
-fn distance_from(eye: vec3f, box: Aabb, route: Route) -> f32 {
-    return length(max(max(box.low - eye, eye - box.high) + route.margin, vec3f()));
+fn distance_from(eye: vec3f, box: Aabb, params: DrawParams) -> f32 {
+    return length(max(max(box.low - eye, eye - box.high) + params.margin, vec3f()));
 }
 
 // The mesh that is drawn from so far away, by its first corner. Several levels may have the same one.
-fn mesh_at(route: Route, away: f32) -> u32 {
-    let beyond = vec3f(max(away, route.shadow_texels * view.texel)) >= route.mesh_distance * vec3f(1.0, 3.0, 9.0);
-    return route.first_corner[dot(vec3u(beyond), vec3u(1u))];
+fn mesh_at(params: DrawParams, away: f32) -> u32 {
+    let beyond = vec3f(max(away, params.shadow_texels * view.texel)) >= params.mesh_distance * vec3f(1.0, 3.0, 9.0);
+    return params.first_corner[dot(vec3u(beyond), vec3u(1u))];
 }
 
 // For each level, the slices of time in which the eye was at a distance for its mesh.
-fn level_slices(route: Route, box: Aabb, away: f32) -> vec4u {
-    let nearest = mesh_at(route, away - view.trail);
-    let steady = nearest == mesh_at(route, away + view.trail);
-    var slices = select(vec4u(), vec4u(select(0u, ALL_SLICES, steady)), route.first_corner == vec4u(nearest));
+fn level_slices(params: DrawParams, box: Aabb, away: f32) -> vec4u {
+    let nearest = mesh_at(params, away - view.trail);
+    let steady = nearest == mesh_at(params, away + view.trail);
+    var slices = select(vec4u(), vec4u(select(0u, ALL_SLICES, steady)), params.first_corner == vec4u(nearest));
     for (var slice = select(0u, FADE_SLICES, steady); slice < FADE_SLICES; slice++) {
-        let mesh = mesh_at(route, distance_from(trail[slice].xyz, box, route));
-        slices |= select(vec4u(), vec4u(1u << slice), route.first_corner == vec4u(mesh));
+        let mesh = mesh_at(params, distance_from(trail[slice].xyz, box, params));
+        slices |= select(vec4u(), vec4u(1u << slice), params.first_corner == vec4u(mesh));
     }
     return slices;
 }
 
 // Pages that are fading have a list of their own, whose pipeline discards.
-fn route_for(usual: Route, fading: bool) -> Route {
-    var route = usual;
-    route.list = select(route.list, route.fading_list, fading);
-    route.start = select(route.start, route.fading_start, fading);
-    route.room = select(route.room, route.fading_room, fading);
-    return route;
+fn params_for(usual: DrawParams, fading: bool) -> DrawParams {
+    var params = usual;
+    params.list = select(params.list, params.fading_list, fading);
+    params.start = select(params.start, params.fading_start, fading);
+    params.room = select(params.room, params.fading_room, fading);
+    return params;
 }
 
-fn draw_page(index: u32, page: Page, owner: Owner, usual: Route, box: Aabb, away: f32) {
+fn draw_page(index: u32, page: Page, owner: Owner, usual: DrawParams, box: Aabb, away: f32) {
     let slices = level_slices(usual, box, away) & owner_slices(owner);
     let fading = owner.lag != 0u || all(slices != vec4u(ALL_SLICES));
     if fading {
         shown_slices[index] = slices;
     }
-    let route = route_for(usual, fading);
+    let params = params_for(usual, fading);
     let ends = select(vec4u(0u, page.fill, 0u, 0u), shown_items(page, drawn_seams(owner)), page.kind == GROUND);
-    let distinct = vec4u(1u, vec3u(route.first_corner.yzw != route.first_corner.xyz));
-    var levels = dot(min(slices, distinct), vec4u(1u, 2u, 4u, 8u)) * u32(route.room > 0u);
+    let distinct = vec4u(1u, vec3u(params.first_corner.yzw != params.first_corner.xyz));
+    var levels = dot(min(slices, distinct), vec4u(1u, 2u, 4u, 8u)) * u32(params.room > 0u);
     for (; levels != 0u; levels &= levels - 1u) {
         let level = countTrailingZeros(levels);
         if ends.y > 0u {
-            add_run(index, route, ends.xy, level, away);
+            add_run(index, params, ends.xy, level, away);
         }
         if ends.w > ends.z {
-            add_run(index, route, vec2u(ends.z, ends.w - ends.z), level, away);
+            add_run(index, params, vec2u(ends.z, ends.w - ends.z), level, away);
         }
-        atomicAdd(&drawn, (ends.y + ends.w - ends.z) * route.index_count[level] / 3u * view.counted);
+        atomicAdd(&drawn, (ends.y + ends.w - ends.z) * params.index_count[level] / 3u * view.counted);
     }
 }
 
@@ -129,19 +129,19 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let page = pages[id.x];
     let owner = owners[page.owner];
-    let route = routes[page.kind];
+    let params = draw_params[page.kind];
     // The ground's shader may know only the page of its vertex, which is never drawn itself.
     if page.kind == VERTICES && owner.lag != 0u {
         shown_slices[id.x] = owner_slices(owner);
     }
     // The last term allows for rounding in the distance.
-    let margin = route.margin + 0.01 * page.step * frame.voxel;
+    let margin = params.margin + 0.01 * page.step * frame.voxel;
     let box = Aabb(from_eye(page.origin, page.low) - margin, from_eye(page.origin, page.high) + margin);
-    let away = distance_from(view.eye, box, route);
-    let limit = select(route.distance, route.shadow_distance * f32(route.size > 6.0 * view.texel), view.texel > 0.0);
+    let away = distance_from(view.eye, box, params);
+    let limit = select(params.distance, params.shadow_distance * f32(params.size > 6.0 * view.texel), view.texel > 0.0);
 
     var visible = (owner.state == SHOWN || owner.lag != 0u) && owner.masks == 0u;
-    visible = visible && route.room + route.fading_room > 0u && away < limit * route.share;
+    visible = visible && params.room + params.fading_room > 0u && away < limit * params.share;
     visible = visible && (page.farthest == 0.0 || away < page.farthest);
     // `|`, not `||`: see "a branch that only uniforms decide" in docs/architecture.md.
     visible = visible && ((view.mode == CULL_NOTHING) | (in_frustum(box) & !faces_away(page, box)));
@@ -155,6 +155,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     visible = visible && ((view.mode != CULL_UNSEEN) | early);
 #endif
     if visible {
-        draw_page(id.x, page, owner, route, box, away);
+        draw_page(id.x, page, owner, params, box, away);
     }
 }
