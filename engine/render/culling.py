@@ -14,7 +14,7 @@ from tussock.engine.gpu.records import FADE_SLICES, KINDS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import ShaderSource, compose
-from tussock.engine.render.draws import CompactedDraws, CountedDraws, Slots
+from tussock.engine.render.draws import CompactedDraws, CountedDraws, DrawRange
 from tussock.engine.render.lists import MOST_LEVELS, DrawLists
 from tussock.engine.render.pipeline import FADING, DrawTarget
 from tussock.engine.render.records import DrawParams
@@ -38,7 +38,7 @@ class Culler:
         self._trails: WeakKeyDictionary[Viewport, EyeTrail] = WeakKeyDictionary()
         self._cull = Kernel(resources, self._draws.culling_source(occlusion=False))
         self._occlusion: _Occlusion | None = None
-        self._placed: list[Slots] = []
+        self._ranges: list[DrawRange] = []
         self._recordings: dict[object, Recording] = {}
         """What each view draws. The GPU gives the counts, so these last as long as the places do."""
         self._key: Any = None
@@ -66,17 +66,17 @@ class Culler:
         pages = self._heap.pages_by_kind.tolist(), self._heap.fading_by_kind(), moving
         if self._key == (key := (lists, pages, geo_share)):
             return
-        placed = self._draws.place(lists.lists, *pages)
-        if not self._key or self._key[::2] != key[::2] or placed != self._placed:
+        ranges = self._draws.allocate(lists.lists, *pages)
+        if not self._key or self._key[::2] != key[::2] or ranges != self._ranges:
             draw_params = lists.draw_params(geo_share)
-            for slots in placed:
-                draw_params["parts"][slots.draw_list.kinds] = slots.count
-                for name, value in (("list", slots.number), ("start", slots.start), ("room", slots.room)):
-                    draw_params["fading_" * slots.fading + name][slots.draw_list.kinds] = value
+            for span in ranges:
+                draw_params["parts"][span.draw_list.kinds] = span.count
+                for name, value in (("list", span.number), ("start", span.start), ("room", span.room)):
+                    draw_params["fading_" * span.fading + name][span.draw_list.kinds] = value
             self._resources.write(self._draw_params, draw_params)
-            self._draws.use(placed)
+            self._draws.use(ranges)
             self._recordings.clear()
-        self._key, self._placed = key, placed
+        self._key, self._ranges = key, ranges
 
     def cull(self, commands: Commands, view: int) -> None:
         self._second_phase = False
@@ -110,11 +110,11 @@ class Culler:
         recording, wireframe = Recording(), ("WIREFRAME", True) in target.flags
         steady = replace(target, encoder=recording)
         fading = replace(steady, flags=(*target.flags, FADING))
-        for slots in self._placed:
-            if slots.room and slots.draw_list.grown in parts and slots.draw_list.shadow_size > smallest:
-                slots.draw_list.pipeline.select(fading if slots.fading else steady, draws=0)
+        for span in self._ranges:
+            if span.room and span.draw_list.grown in parts and span.draw_list.shadow_size > smallest:
+                span.draw_list.pipeline.select(fading if span.fading else steady, draws=0)
                 recording.set_vertex_buffer(0, self._heap.buffer)
-                self._draws.draw(recording, slots, near_first=near_first, wireframe=wireframe)
+                self._draws.draw(recording, span, near_first=near_first, wireframe=wireframe)
         return recording
 
 

@@ -27,7 +27,7 @@ _COMPACTING_WORKGROUPS = 1024
 
 
 @dataclass
-class Slots:
+class DrawRange:
     """Where a list's draws lie: `count` parts, numbered from `number`, each with `room`, from `start`."""
 
     draw_list: DrawList
@@ -51,35 +51,35 @@ class Draws(ABC):
         modes = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
         return compose("render/cull.wgsl", {"output": include(self.output)}, OCCLUSION=occlusion, **modes)
 
-    def place(
+    def allocate(
         self, lists: list[DrawList], pages_by_kind: list[int], fading_by_kind: list[int], moving: bool
-    ) -> list[Slots]:
+    ) -> list[DrawRange]:
         """Gives each list room for all the pages that it might draw. Those that are fading come last.
 
         While an eye is `moving`, any page may be fading between the levels of its mesh.
         """
-        placed, number, start = [], 0, 0
+        ranges, number, start = [], 0, 0
         for fading, each in product((False, True), lists):
             held, lagging = (sum(row[kind] for kind in each.kinds) for row in (pages_by_kind, fading_by_kind))
             changing = fading and moving and len(each.levels) > 1
             pages = held if changing else lagging if fading else held - lagging
             count, room = self._parts(each, round_up(pages, _ROOM_STEP), len(each.levels) if changing else 1)
-            placed.append(Slots(each, number, count, start, room, fading))
+            ranges.append(DrawRange(each, number, count, start, room, fading))
             number, start = number + count, start + count * room
-        return placed
+        return ranges
 
     @abstractmethod
     def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         """How many parts a list has, and the room in each, if a page may be drawn at so many `levels`."""
 
-    def use(self, placed: list[Slots]) -> None:  # noqa: B027
+    def use(self, ranges: list[DrawRange]) -> None:  # noqa: B027
         """Called when the places have changed."""
 
     @abstractmethod
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None: ...
 
     @abstractmethod
-    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None: ...
+    def draw(self, encoder: Recording, span: DrawRange, *, near_first: bool, wireframe: bool) -> None: ...
 
 
 class CountedDraws(Draws):
@@ -102,15 +102,15 @@ class CountedDraws(Draws):
         commands.encoder.clear_buffer(self._counts)
         kernel.run(commands, workgroups, view=view)
 
-    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None:
-        draw_list = slots.draw_list
+    def draw(self, encoder: Recording, span: DrawRange, *, near_first: bool, wireframe: bool) -> None:
+        draw_list = span.draw_list
         if draw_list.wireframe_indices and wireframe:
             encoder.set_index_buffer(draw_list.wireframe_indices, "uint32")
         else:
             encoder.set_index_buffer(draw_list.indices, "uint32" if draw_list.grown else "uint16")
-        for band in range(slots.count if near_first else 1):
-            offset = DrawArguments.size * (slots.start + band * slots.room)
-            encoder.multi_draw(self._draws, offset, self._counts, 4 * (slots.number + band), slots.room)
+        for band in range(span.count if near_first else 1):
+            offset = DrawArguments.size * (span.start + band * span.room)
+            encoder.multi_draw(self._draws, offset, self._counts, 4 * (span.number + band), span.room)
 
 
 class CompactedDraws(Draws):
@@ -136,15 +136,15 @@ class CompactedDraws(Draws):
             return len(draw_list.levels), pages * INSTANCES_PER_PAGE // draw_list.copies
         return 1, pages * (3 * GROWN_PER_PAGE if draw_list.grown else PAGE_INDICES)
 
-    def use(self, placed: list[Slots]) -> None:
+    def use(self, ranges: list[DrawRange]) -> None:
         rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0)]
-        for slots in placed:
-            levels = [(count, 0, first, 0, 0) for first, count in slots.draw_list.levels]
-            rows += levels or [(0, 1, slots.start, 0, 0)]
+        for span in ranges:
+            levels = [(count, 0, first, 0, 0) for first, count in span.draw_list.levels]
+            rows += levels or [(0, 1, span.start, 0, 0)]
         arguments: Records = np.array(rows, DrawArguments.dtype)
         self._resources.write(self._empty_arguments, arguments)
         self._used = arguments.nbytes
-        if (size := 4 * sum(slots.count * slots.room for slots in placed)) > self._gathered.size:
+        if (size := 4 * sum(span.count * span.room for span in ranges)) > self._gathered.size:
             self._make_room(min(size + size // 2, self._resources.gpu.largest_binding))
 
     def _make_room(self, size: int) -> None:
@@ -160,12 +160,12 @@ class CompactedDraws(Draws):
         kernel.run(commands, workgroups, view=view)
         self._compact.run(commands, min(16 * workgroups, _COMPACTING_WORKGROUPS))
 
-    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None:
-        draw_list = slots.draw_list
+    def draw(self, encoder: Recording, span: DrawRange, *, near_first: bool, wireframe: bool) -> None:
+        draw_list = span.draw_list
         encoder.set_index_buffer(draw_list.indices if draw_list.levels else self._gathered, "uint32")
-        for part in range(slots.count):
+        for part in range(span.count):
             if draw_list.levels:
                 encoder.set_vertex_buffer(
-                    0, self._gathered, 4 * (slots.start + part * slots.room), 4 * slots.room
+                    0, self._gathered, 4 * (span.start + part * span.room), 4 * span.room
                 )
-            encoder.draw_indexed_indirect(self._arguments, DrawArguments.size * (1 + slots.number + part))
+            encoder.draw_indexed_indirect(self._arguments, DrawArguments.size * (1 + span.number + part))
