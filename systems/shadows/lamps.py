@@ -11,7 +11,7 @@ from tussock.engine.gpu.scene import MAX_SHADOWED_LAMPS
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
-from tussock.systems.shadows.maps import DepthMaps, Upkeep, casters_of
+from tussock.systems.shadows.maps import DepthMaps, RedrawPolicy, casters_of
 
 _NEAR, _FARTHEST = 0.05, 256.0
 _FACES_A_FRAME = 1
@@ -34,10 +34,10 @@ class LampShadows:
         self._renderer, self._viewport = renderer, viewport
         self._size = viewport.quality.shadow_size // 4
         self._zoom = 1 - 4 / self._size  # The faces overlap, so that filtering finds no edge.
-        self._upkeep = [
-            Upkeep(renderer.resources.gpu.tuning.shadow_frames) for _ in range(MAX_SHADOWED_LAMPS)
+        self._redraw = [
+            RedrawPolicy(renderer.resources.gpu.tuning.shadow_frames) for _ in range(MAX_SHADOWED_LAMPS)
         ]
-        self._grounds: list[dict[int, object]] = [dict.fromkeys(range(6)) for _ in self._upkeep]
+        self._face_versions: list[dict[int, object]] = [dict.fromkeys(range(6)) for _ in self._redraw]
         """For each lamp, the heap's version that each face shows, with the face that waited longest first."""
         self._slots: list[gfx.Light] = []
 
@@ -72,8 +72,8 @@ class LampShadows:
 
     def _due_faces(self, slot: int, place: object, casters: object) -> list[int]:
         """Streaming changes the ground in most frames, and mostly far away. The faces follow by turns."""
-        renderer, ground = self._renderer, self._grounds[slot]
-        everything = self._upkeep[slot].is_due(place, casters, at_once=renderer.still)
+        renderer, ground = self._renderer, self._face_versions[slot]
+        everything = self._redraw[slot].is_due(place, casters, at_once=renderer.still)
         stale = [face for face, version in ground.items() if everything or version != renderer.version]
         due = stale if everything or renderer.still else stale[:_FACES_A_FRAME]
         for face in due:

@@ -15,22 +15,22 @@ from tussock.engine.render.viewport import Viewport
 
 
 @dataclass
-class Upkeep:
-    """When a map must be drawn again. A change waits `patience` frames, unless the map is `lively`.
+class RedrawPolicy:
+    """When a map must be drawn again. A change waits `max_delay` frames, unless the map is `animated`.
 
-    A lively one shows each change at once, and is drawn that often anyway, to show things sway.
+    A animated one shows each change at once, and is drawn that often anyway, to show things sway.
     """
 
-    patience: int
-    lively: bool = False
+    max_delay: int
+    animated: bool = False
     place: object = None
     contents: object = None
     age: int = 0
 
     def is_due(self, place: object, contents: object, *, at_once: bool) -> bool:
         self.age += 1
-        changed, waited = contents != self.contents, at_once or self.age >= self.patience
-        due = place != self.place or ((changed or waited) if self.lively else (changed and waited))
+        changed, waited = contents != self.contents, at_once or self.age >= self.max_delay
+        due = place != self.place or ((changed or waited) if self.animated else (changed and waited))
         if due:
             self.place, self.contents, self.age = place, contents, 0
         return due

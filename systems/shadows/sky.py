@@ -8,18 +8,18 @@ from tussock.engine.gpu import private
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
-from tussock.systems.shadows.maps import DepthMaps, Upkeep
+from tussock.systems.shadows.maps import DepthMaps, RedrawPolicy
 
 _SIZE, _REACH, _DEPTH, _STRIDE = 256, 160.0, 12000.0, 20.0
 """Texels along a side, metres to each side, metres up and down, and metres that it moves at a time."""
-_PATIENCE = 8
+_MAX_DELAY = 8
 
 
 class SkyMap:
     """It costs nothing until the scene has a lit mesh."""
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport) -> None:
-        self._renderer, self._viewport, self._upkeep = renderer, viewport, Upkeep(_PATIENCE)
+        self._renderer, self._viewport, self._redraw = renderer, viewport, RedrawPolicy(_MAX_DELAY)
 
     @cached_property
     def _maps(self) -> DepthMaps:
@@ -33,7 +33,7 @@ class SkyMap:
         middle = np.round(renderer.eye / _STRIDE) * _STRIDE
         renderer.state.record["sky_map"] = centre = middle - renderer.eye
         contents = renderer.version, renderer.heap_parts(gathered)
-        if self._upkeep.is_due(middle.tobytes(), contents, at_once=renderer.still):
+        if self._redraw.is_due(middle.tobytes(), contents, at_once=renderer.still):
             # Both look down. The second has its depth the other way round, and so keeps the lowest.
             matrices = np.tile(np.diag([0.0, 0, 0, 1]), (2, 1, 1))
             matrices[:, 0, 0], matrices[:, 1, 2], matrices[:, 2, 1] = (

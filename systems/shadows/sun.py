@@ -7,14 +7,14 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
-from tussock.systems.shadows.maps import DepthMaps, Upkeep, casters_of
+from tussock.systems.shadows.maps import DepthMaps, RedrawPolicy, casters_of
 
 DEPTH = 12000.0
 """Metres along the light that a map spans, unless twice its side is more."""
 _STRIDES = 16
 """A map moves in steps of its side over this: whole texels, so that edges never crawl."""
 _FAR_MAPS = 2
-_FAR_PATIENCE = 20
+_FAR_MAX_DELAY = 20
 """Frames that a far map may lag behind the ground. Each draws nearly all of it."""
 
 
@@ -25,16 +25,16 @@ class SunShadows:
     """
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport, *, horizon: bool) -> None:
-        quality, patience = viewport.quality, renderer.resources.gpu.tuning.shadow_frames
+        quality, max_delay = viewport.quality, renderer.resources.gpu.tuning.shadow_frames
         near = sorted({min(each, quality.view_distance) for each in quality.shadow_radii})
         far = np.geomspace(near[-1], quality.horizon_distance, _FAR_MAPS + 1)[1:].tolist() if horizon else []
         self._radii, self._near_count = near + far, len(near)
         self._renderer, self._size, count = renderer, quality.shadow_size, len(self._radii)
         self._halves = np.array(self._radii) / (1 - 1 / _STRIDES)
         self._maps = DepthMaps(renderer, viewport, "shadow_maps", self._size, count)
-        self._upkeep = [Upkeep(patience, lively=index == 0) for index in range(len(near))]
+        self._redraw = [RedrawPolicy(max_delay, animated=index == 0) for index in range(len(near))]
         # Unequal, so that they seldom fall in the same frame.
-        self._upkeep += [Upkeep(_FAR_PATIENCE + 3 * index) for index in range(len(far))]
+        self._redraw += [RedrawPolicy(_FAR_MAX_DELAY + 3 * index) for index in range(len(far))]
         self._sun = b""
         self._aimed: object = None
         viewport.specialise(CASCADES=count, SHADOW_SIZE=float(self._size), SHADOW_DEPTH=DEPTH)
@@ -50,9 +50,9 @@ class SunShadows:
         frame["to_light"][:3, :3], frame["cascades"][: len(self._radii)] = self._rotation.T, self._cascades
         contents = renderer.version, casters_of(renderer, gathered)
         ground = renderer.version, renderer.heap_parts(gathered)
-        for index, (upkeep, cell) in enumerate(zip(self._upkeep, self._cells, strict=True)):
+        for index, (redraw, cell) in enumerate(zip(self._redraw, self._cells, strict=True)):
             place, is_far = (self._sun, cell), index >= self._near_count
-            if upkeep.is_due(place, ground if is_far else contents, at_once=renderer.still):
+            if redraw.is_due(place, ground if is_far else contents, at_once=renderer.still):
                 self._maps.draw(commands, gathered, index, only_ground=is_far)
 
     def _aim(self, sun: Records, eye: Records) -> None:
