@@ -64,7 +64,7 @@ class DrawnModel:
         )
 
     def bind(self, parent: Resources) -> Resources:
-        """A scope with all that shaders/render/grown.wgsl reads of it."""
+        """A scope with all that shaders/render/generated.wgsl reads of it."""
         resources = parent.scope()
         resources.buffer("mesh_corners", self.corners)
         if self.textures:

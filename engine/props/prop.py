@@ -13,7 +13,7 @@ from tussock.engine.geo.mesh_base import single_instance
 from tussock.engine.geo.shader_set import GeoContext
 from tussock.engine.gpu.scene import hook_space
 from tussock.engine.props.fitting import scaled, shape_of, uprooted
-from tussock.engine.render.coat import GrownObject
+from tussock.engine.render.coat import GeneratedObject
 from tussock.engine.settings import Material, Scatter
 from tussock.engine.shapes import Floats
 
@@ -74,7 +74,7 @@ class Prop:
         material = origin.material.replace(geoshader=self.geoshader.replace(sway=0))
         record = origin.copy["record"][0]
         context = replace(origin.context, vertical=origin.context.vertical.moved(root - self.position))
-        grown = GrownObject(
+        grown = GeneratedObject(
             lambda resources: single_instance(resources, material, context, record, root), material
         )
         # It grows where the prop stands, since its tint depends on that, and is brought back to the origin.

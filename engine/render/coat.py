@@ -16,7 +16,7 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.wgsl import include
 from tussock.engine.meshing.mesh_data import joined
-from tussock.engine.render.lists import grown_pipeline
+from tussock.engine.render.lists import generated_pipeline
 from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import Placement
 from tussock.engine.render.renderer import Drawable, WorldRenderer
@@ -42,12 +42,12 @@ class Coat(gfx.Group):  # type: ignore[misc]
     def __init__(self, geometry: object, geoshader: BaseGeoShader, *, color: ColorLike = "#8a8578") -> None:
         super().__init__(name="coat")
         base, material = base_model("Coat", geometry), lone_material("Coat", geoshader, color=color)
-        self.add(GrownObject(lambda resources: grow_on_mesh(resources, "Coat", base, material), material))
+        self.add(GeneratedObject(lambda resources: grow_on_mesh(resources, "Coat", base, material), material))
         # Growing it on nothing compiles it, so that a mistake is raised here and not in some later frame.
         geoshade(joined([]), geoshader)
 
 
-class GrownObject(Drawable):
+class GeneratedObject(Drawable):
     """Draws what `generate` gives. As a child, it keeps the renderer's calls out of the public interface."""
 
     def __init__(self, generate: Callable[[Resources], GeneratedMesh], settings: Material) -> None:
@@ -57,7 +57,7 @@ class GrownObject(Drawable):
 
     def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
         if renderer is not self._renderer:
-            self._grow(renderer)
+            self._build(renderer)
         self.cast_shadow = self.parent.cast_shadow
         matrix = self.world.matrix.copy()
         matrix[:3, 3] -= renderer.eye + renderer.shift
@@ -73,31 +73,31 @@ class GrownObject(Drawable):
         if self.cast_shadow:
             self._draw_into(target)
 
-    def _grow(self, renderer: WorldRenderer) -> None:
+    def _build(self, renderer: WorldRenderer) -> None:
         resources: Resources = renderer.resources.scope()
         weakref.finalize(self, resources.close)
-        self._grown = grown = self._generate(resources)
-        (program,) = grown.geoshaders.programs
+        self._mesh = mesh = self._generate(resources)
+        (program,) = mesh.geoshaders.programs
         self._placement = Placement.zeros()
-        self._placement["centre"], self._placement["step"] = grown.centre, grown.step
+        self._placement["centre"], self._placement["step"] = mesh.centre, mesh.step
         self._placement["color"] = linear(self._settings.color)
         self._buffer = program.resources.buffer("placement", Placement.size)
         parts: Any = {"store": include("render/on_model.wgsl")}
-        pipeline = partial(grown_pipeline, program, parts=parts, ON_MODEL=True, COMPACTED=False)
+        pipeline = partial(generated_pipeline, program, parts=parts, ON_MODEL=True, COMPACTED=False)
         self._pipelines = [pipeline(None)]
-        if grown.instances:
+        if mesh.instances:
             self._pipelines.append(pipeline(as_given(*(levels[:1] for levels in program.forms))))
             self._indices = program.resources.buffer("mesh_indices", program.meshes[0].indices, "INDEX")
             self._index_count = program.meshes[0].indices.size
         self._renderer = renderer
 
     def _draw_into(self, target: DrawTarget) -> None:
-        grown, encoder = self._grown, target.encoder
-        if grown.triangles:
+        mesh, encoder = self._mesh, target.encoder
+        if mesh.triangles:
             self._pipelines[0].select(target)
-            encoder.set_vertex_buffer(0, grown.triangle_buffer)
-            encoder.draw(3 * grown.triangles)
-        if grown.instances:
+            encoder.set_vertex_buffer(0, mesh.triangle_buffer)
+            encoder.draw(3 * mesh.triangles)
+        if mesh.instances:
             self._pipelines[1].select(target)
             encoder.set_index_buffer(self._indices, "uint32")
-            encoder.draw_indexed(self._index_count, grown.instances)
+            encoder.draw_indexed(self._index_count, mesh.instances)

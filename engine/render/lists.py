@@ -64,9 +64,9 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
     return compose("render/ground.wgsl", parts, **constants)
 
 
-def _grown_source(program: GeoProgram, parts: dict[str, Part], **constants: float) -> ShaderSource:
+def _generated_source(program: GeoProgram, parts: dict[str, Part], **constants: float) -> ShaderSource:
     constants["LEAN"] = constants.get("LEAN", False) and not constants["SHADOW_PASS"]
-    return program.source("render/grown.wgsl", parts, **constants)
+    return program.source("render/generated.wgsl", parts, **constants)
 
 
 def _levels(first_corners: Sequence[int]) -> dict[str, float]:
@@ -74,7 +74,7 @@ def _levels(first_corners: Sequence[int]) -> dict[str, float]:
     return {f"FIRST_CORNER_{level}": first for level, first in enumerate(first_corners)}
 
 
-def grown_pipeline(
+def generated_pipeline(
     program: GeoProgram, model: DrawnModel | None, parts: dict[str, Part], **constants: float
 ) -> DrawPipeline:
     """Draws a program's instances as a `model`, or else its triangles. `parts` names their store."""
@@ -82,7 +82,7 @@ def grown_pipeline(
     cutouts = textures is not None and textures.has_cutouts
     small = max(layer.shader.reach for layer in program.layers) <= _LIT_BY_VERTEX_REACH
     source = partial(
-        _grown_source,
+        _generated_source,
         program,
         parts,
         INSTANCES=model is not None,
@@ -168,7 +168,7 @@ class DrawLists:
         shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
             self._draw_params["stride"][kinds] = VERTICES_PER_PAGE
-            pipeline = grown_pipeline(
+            pipeline = generated_pipeline(
                 program, None, parts, BATCHED=False, **_levels([0] * MOST_LEVELS), **constants
             )
             self.lists.append(DrawList(kinds, pipeline, self._in_order, True, shadows))
@@ -206,7 +206,7 @@ class DrawLists:
                     ENDLESS,
                     shadows * (model.impostor is not None),
                 )
-            pipeline = grown_pipeline(
+            pipeline = generated_pipeline(
                 program, model, parts, LEAN=lean, BATCHED=batched, **_levels(firsts), **constants
             )
             spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))

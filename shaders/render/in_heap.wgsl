@@ -1,4 +1,4 @@
-// For render/grown.wgsl: geometry that grew on the terrain and lives in the heap.
+// For render/generated.wgsl: geometry that grew on the terrain and lives in the heap.
 
 #include "render/looks.wgsl"
 #include Page

@@ -1,4 +1,4 @@
-// The low preset's way to draw the built-in cut-out models, whose leaves lie many deep. Part of render/grown.wgsl.
+// The low preset's way to draw the built-in cut-out models, whose leaves lie many deep. Part of render/generated.wgsl.
 // Vertices work out the light and the haze, so that a pixel only multiplies by its texel.
 
 // `corner` is that of an impostor's square, from -1 to 1, and otherwise zero.

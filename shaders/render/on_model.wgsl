@@ -1,4 +1,4 @@
-// For render/grown.wgsl: geometry that grew on one of the game's meshes. Hooks see the mesh's own space.
+// For render/generated.wgsl: geometry that grew on one of the game's meshes. Hooks see the mesh's own space.
 
 #include Placement
 
