@@ -23,7 +23,7 @@ from tussock.engine.gpu.records import (
 )
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
-from tussock.engine.render.palette import Palette, is_dressed
+from tussock.engine.render.palette import Palette, is_per_pixel
 from tussock.engine.render.pipeline import ADDRESSES, FADING, PACKED_VERTICES, DrawPipeline, Flags
 from tussock.engine.render.records import DrawParams
 from tussock.engine.settings import Material, Quality
@@ -138,7 +138,7 @@ class DrawLists:
         # Grown geometry goes first: it hides the ground, whose pixels cost more.
         self.lists: list[DrawList] = []
         for program in geoshaders.programs:
-            on_dressed = any(is_dressed(materials[layer.material]) for layer in program.layers)
+            on_per_pixel = any(is_per_pixel(materials[layer.material]) for layer in program.layers)
             carriers = {layer.material for layer in program.layers}
             store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
             # Textured scenery only fades into the ground's colour, so the mean of that will do.
@@ -148,13 +148,13 @@ class DrawLists:
                 store,
                 {
                     **constants,
-                    "GROWS_ON_DRESSED": on_dressed and not plain,
+                    "PER_PIXEL_GROUND": on_per_pixel and not plain,
                     "MOTTLED": constants["MOTTLED"] and not plain,
                     "TILES": False,
                 },
             )
         for kind in (GROUND, TILE)[: 1 + horizon]:
-            source = partial(_ground_source, parts, TILES=kind == TILE, GROWS_ON_DRESSED=False, **constants)
+            source = partial(_ground_source, parts, TILES=kind == TILE, PER_PIXEL_GROUND=False, **constants)
             vertices = PACKED_VERTICES if constants["COMPACTED"] else None
             pipeline = DrawPipeline(heap.resources, source, vertex_buffer=vertices)
             self.lists.append(

@@ -38,13 +38,13 @@ class Palette:
 
     def shading(self, materials: Sequence[Material]) -> tuple[dict[str, Part], dict[str, float]]:
         """The parts and constants that shaders need for these materials."""
-        dressed, (textures, reliefs) = (
-            [index for index, each in enumerate(materials) if is_dressed(each)],
+        per_pixel, (textures, reliefs) = (
+            [index for index, each in enumerate(materials) if is_per_pixel(each)],
             _maps_of(materials),
         )
         calls = [
             f"add_material(&mixture, {material}u, channels.weights[{channel}], channels, bare, noise);"
-            for channel, material in enumerate(dressed[:_CHANNELS])
+            for channel, material in enumerate(per_pixel[:_CHANNELS])
         ]
         return {**material_parts(materials), "channel_calls": calls}, {
             "TEXTURES": bool(textures),
@@ -55,8 +55,8 @@ class Palette:
             "GLOSSY": any(map(_is_glossy, materials)),
             "GLOWS": any(map(glows, materials)),
             "MOTTLED": any(each.variation for each in materials),
-            "CHANNELS": bool(dressed),
-            "SHARED_CHANNELS": len(dressed) > _CHANNELS,
+            "CHANNELS": bool(per_pixel),
+            "SHARED_CHANNELS": len(per_pixel) > _CHANNELS,
         }
 
     def has_maps_of(self, materials: Sequence[Material]) -> bool:
@@ -82,7 +82,7 @@ class Palette:
                 _glow(material),
             )
             look["shuffle"], look["has_height"], look["slot"] = material._shuffles, _has_height(material), -1
-            if is_dressed(material):
+            if is_per_pixel(material):
                 look["slot"], self._looks["in_slot"][slots], slots = slots, index, slots + 1
         self._resources.write(self._buffer, self._looks)
 
@@ -116,7 +116,7 @@ class Palette:
         return array
 
 
-def is_dressed(material: Material) -> bool:
+def is_per_pixel(material: Material) -> bool:
     """Whether it is more than a matt colour, and so is worked out for each pixel."""
     return bool(
         material.texture

@@ -55,7 +55,7 @@ Look = Struct(
     glow="vec4f",  # a colour, and how many times its own
     shuffle="f32",
     has_height="f32",
-    slot="i32",  # which of the dressed materials it is, or -1
+    slot="i32",  # which of the per-pixel materials it is, or -1
     in_slot="u32",  # not its own: the material whose `slot` is this one's index
 ).share()
 

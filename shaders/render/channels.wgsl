@@ -1,4 +1,4 @@
-// Carries the weights of dressed materials from vertices to pixels, in four channels.
+// Carries the weights of per-pixel materials from vertices to pixels, in four channels.
 //
 // With more such materials than that (SHARED_CHANNELS), they are dealt to the channels in turn, and each has
 // a rank in its own. A channel then also carries its weight times the rank, its square and its cube. Those
@@ -26,7 +26,7 @@ fn channels_of(blend: Blend) -> Channels {
     return Channels(a + b, both * ranks, both * (ranks * ranks), both * (ranks * ranks * ranks), by_height);
 }
 
-// Sums over the dressed materials: their mean colours by `weight`, their `cover` once their borders are
+// Sums over the per-pixel materials: their mean colours by `weight`, their `cover` once their borders are
 // ragged, and their surfaces by `shown`, which is that cover once heights have had their say.
 struct Mixture {
     weight: f32, mean: vec4f, cover: f32, shown: f32, color: vec3f, normal: vec3f, glow: vec3f, gloss: vec2f,
@@ -48,7 +48,7 @@ fn add_material(mixture: ptr<function, Mixture>, material: u32, weight: f32, cha
         let ragged = smoothstep(0.38, 0.62, weight + 2.6 * noise.z * weight * (1.0 - weight));
         let cover = mix(weight, ragged, saturate(3.0 * mean.w) * (1.0 - looks[material].has_height));
         coverage = weight;
-        let surface = dressed(material, bare, noise);
+        let surface = material_surface(material, bare, noise);
         let shown = by_height(cover, saturate(finish.height), channels);
         (*mixture).weight += weight;
         (*mixture).mean += weight * mean;

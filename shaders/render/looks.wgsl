@@ -1,6 +1,6 @@
 // The colours of materials.
 //
-// A plain material is a matt colour, which vertices blend. Any other is "dressed": it is worked out for
+// A plain material is a matt colour, which vertices blend. Any other is a per-pixel material: it is shaded for
 // each pixel, and its weight travels to the pixel in one of the channels of render/channels.wgsl.
 
 #include "render/maps.wgsl"
@@ -37,7 +37,7 @@ fn mottled(color: vec3f, variation: f32, noise: vec3f) -> vec3f {
     return color * max(shift, vec3f(0.1));
 }
 
-fn dressed(material: u32, bare: Surface, noise: vec3f) -> Surface {
+fn material_surface(material: u32, bare: Surface, noise: vec3f) -> Surface {
     let look = looks[material];
     var surface = bare;
     base_normal = bare.normal;
@@ -51,7 +51,7 @@ fn dressed(material: u32, bare: Surface, noise: vec3f) -> Surface {
 #if GLOWS
     surface.glow = look.glow.rgb + look.glow.a * surface.color;
 #endif
-    return dressed_by_hook(material, surface);
+    return surface_by_hook(material, surface);
 }
 
 // The ground's colour at one point, for what grows there.
@@ -59,8 +59,8 @@ fn ground_color(blend: Blend, position: vec3f, normal: vec3f, footprint: f32) ->
     let noise = mottling(position, normal, footprint);
     let plain = plain_color(blend);
     var color = mottled(plain.rgb, plain.w, noise);
-#if GROWS_ON_DRESSED
-    let own = dressed(blend.first, Surface(position, normal, vec3f(), vec3f(), footprint), noise).color;
+#if PER_PIXEL_GROUND
+    let own = material_surface(blend.first, Surface(position, normal, vec3f(), vec3f(), footprint), noise).color;
     color = mix(color, own, (1.0 - blend.share) * f32(looks[blend.first].slot >= 0));
 #endif
     return color;

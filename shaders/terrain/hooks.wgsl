@@ -28,7 +28,7 @@ fn placed_by_hook(material: u32, argument: Site) -> f32 {
     return 1.0;
 }
 
-fn dressed_by_hook(material: u32, argument: Surface) -> Surface {
+fn surface_by_hook(material: u32, argument: Surface) -> Surface {
 #include surface_calls
     return argument;
 }
