@@ -1,4 +1,4 @@
-"""How materials look: their colours, maps and surface hooks, on the GPU."""
+"""How materials record: their colours, maps and surface hooks, on the GPU."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -15,7 +15,7 @@ from tussock.engine.gpu.textures import in_srgb, mip_chain, quantized, resized, 
 from tussock.engine.gpu.wgsl import Part
 from tussock.engine.meshing.rules import material_code, material_parts
 from tussock.engine.render.patterns import SIDE, generated
-from tussock.engine.render.records import Look
+from tussock.engine.render.records import GpuMaterial
 from tussock.engine.settings import Image, Material, linear
 from tussock.engine.settings.colors import to_linear
 from tussock.engine.settings.materials import Relief
@@ -26,15 +26,15 @@ _FLAT = np.array([128, 128, 255, 128]) / 255
 
 
 class Palette:
-    """Binds what shaders/render/looks.wgsl reads. `colors` holds each material's mean, in linear RGB."""
+    """Binds what shaders/render/materials.wgsl reads. `colors` holds each material's mean, in linear RGB."""
 
     def __init__(self, resources: Resources) -> None:
         self._resources, self._scope = resources, resources.scope()
-        self._looks = Look.zeros(MAX_MATERIALS)
-        self._buffer = resources.buffer("looks", self._looks.nbytes, "UNIFORM")
+        self._records = GpuMaterial.zeros(MAX_MATERIALS)
+        self._buffer = resources.buffer("gpu_materials", self._records.nbytes, "UNIFORM")
         self._maps: tuple[list[Image | GeneratedMaps], list[Relief]] = [], []
         self._means: list[Records] = []
-        self.colors = self._looks["mean"][:, :3]
+        self.colors = self._records["mean"][:, :3]
 
     def shading(self, materials: Sequence[Material]) -> tuple[dict[str, Part], dict[str, float]]:
         """The parts and constants that shaders need for these materials."""
@@ -67,24 +67,28 @@ class Palette:
         if not self.has_maps_of(materials):
             self._upload(*_maps_of(materials))
         (textures, reliefs), slots = self._maps, 0
-        for index, (look, material) in enumerate(zip(self._looks, materials, strict=False)):
+        for index, (record, material) in enumerate(zip(self._records, materials, strict=False)):
             texture = textures.index(material.texture) if material.texture else -1
-            look["texture"], look["tint"] = texture, linear(material._tint)
-            look["relief"] = reliefs.index(material._relief) if any(material._relief) else -1
-            look["mean"] = (
-                *look["tint"] * (self._means[texture] if material.texture else 1),
+            record["texture"], record["tint"] = texture, linear(material._tint)
+            record["relief"] = reliefs.index(material._relief) if any(material._relief) else -1
+            record["mean"] = (
+                *record["tint"] * (self._means[texture] if material.texture else 1),
                 material.variation,
             )
-            look["repeats"] = max(round(WRAP / material.texture_size), 1) / WRAP
-            look["roughness"], look["metallic"], look["glow"] = (
+            record["repeats"] = max(round(WRAP / material.texture_size), 1) / WRAP
+            record["roughness"], record["metallic"], record["glow"] = (
                 material.roughness,
                 material._metallic,
                 _glow(material),
             )
-            look["shuffle"], look["has_height"], look["slot"] = material._shuffles, _has_height(material), -1
+            record["shuffle"], record["has_height"], record["slot"] = (
+                material._shuffles,
+                _has_height(material),
+                -1,
+            )
             if is_per_pixel(material):
-                look["slot"], self._looks["in_slot"][slots], slots = slots, index, slots + 1
-        self._resources.write(self._buffer, self._looks)
+                record["slot"], self._records["in_slot"][slots], slots = slots, index, slots + 1
+        self._resources.write(self._buffer, self._records)
 
     def _upload(self, textures: list[Image | GeneratedMaps], reliefs: list[Relief]) -> None:
         """One square, mipmapped layer for each."""

@@ -43,8 +43,8 @@ DrawParams = Struct(
     fading_room="u32",
 ).share()
 
-Look = Struct(
-    "Look",
+GpuMaterial = Struct(
+    "GpuMaterial",
     mean="vec4f",  # the colour from afar, and the variation
     tint="vec3f",
     repeats="f32",  # of its texture, a metre

@@ -4,7 +4,7 @@
 // a rank in its own. A channel then also carries its weight times the rank, its square and its cube. Those
 // moments give back any two ranks and their weights. Three in one channel blend as their mean colours.
 
-#include "render/looks.wgsl"
+#include "render/materials.wgsl"
 
 // Ranks count from the middle, which keeps the moments precise.
 const MIDDLE_RANK = i32(MAX_MATERIALS / 8u);
@@ -16,13 +16,13 @@ const HEIGHT_PULL = 40.0;
 struct Channels { weights: vec4f, ranks: vec4f, squares: vec4f, cubes: vec4f, by_height: f32 }
 
 fn channels_of(blend: Blend) -> Channels {
-    let slots = vec2i(looks[blend.first].slot, looks[blend.second].slot);
+    let slots = vec2i(gpu_materials[blend.first].slot, gpu_materials[blend.second].slot);
     let shares = vec2f(1.0 - blend.share, blend.share) * vec2f(slots >= vec2i());
     let a = select(vec4f(), vec4f(shares.x), vec4i(0, 1, 2, 3) == vec4i(slots.x & 3));
     let b = select(vec4f(), vec4f(shares.y), vec4i(0, 1, 2, 3) == vec4i(slots.y & 3));
     let both = mat2x4f(a, b);
     let ranks = vec2f((slots >> vec2u(2u)) - MIDDLE_RANK);
-    let by_height = dot(shares, vec2f(looks[blend.first].has_height, looks[blend.second].has_height));
+    let by_height = dot(shares, vec2f(gpu_materials[blend.first].has_height, gpu_materials[blend.second].has_height));
     return Channels(a + b, both * ranks, both * (ranks * ranks), both * (ranks * ranks * ranks), by_height);
 }
 
@@ -43,10 +43,10 @@ fn by_height(cover: f32, height: f32, channels: Channels) -> f32 {
 
 fn add_material(mixture: ptr<function, Mixture>, material: u32, weight: f32, channels: Channels, bare: Surface, noise: vec3f) {
     if weight > 0.002 {
-        let mean = looks[material].mean;
+        let mean = gpu_materials[material].mean;
         // A material with variation has a ragged, crisper border.
         let ragged = smoothstep(0.38, 0.62, weight + 2.6 * noise.z * weight * (1.0 - weight));
-        let cover = mix(weight, ragged, saturate(3.0 * mean.w) * (1.0 - looks[material].has_height));
+        let cover = mix(weight, ragged, saturate(3.0 * mean.w) * (1.0 - gpu_materials[material].has_height));
         coverage = weight;
         let surface = material_surface(material, bare, noise);
         let shown = by_height(cover, saturate(finish.height), channels);
@@ -89,7 +89,7 @@ fn add_shared(mixture: ptr<function, Mixture>, channels: Channels, bare: Surface
     var i = 0;
     loop {
         let slot = u32(clamp(found[i].x, 0.0, f32(MAX_MATERIALS - 1u)));
-        add_material(mixture, looks[slot].in_slot, found[i].y, channels, bare, noise);
+        add_material(mixture, gpu_materials[slot].in_slot, found[i].y, channels, bare, noise);
         i++;
         if i >= count {
             break;

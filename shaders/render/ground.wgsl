@@ -63,7 +63,7 @@ fn fragment_main(in: Varyings) {
 }
 #else
 #include "render/light.wgsl"
-#include "render/looks.wgsl"
+#include "render/materials.wgsl"
 #include "render/channels.wgsl"
 
 // The length of a normal on a built box, by which pixels know it.

@@ -1,6 +1,6 @@
 // For render/generated.wgsl: geometry that grew on the terrain and lives in the heap.
 
-#include "render/looks.wgsl"
+#include "render/materials.wgsl"
 #include Page
 
 var<storage> pages: array<Page>;

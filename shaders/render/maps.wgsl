@@ -1,7 +1,7 @@
 // A material's maps, projected from three sides.
 
 #include "terrain/hooks.wgsl"
-#include Look
+#include GpuMaterial
 
 #if TEXTURES
 // Colour, and how metallic it is.
@@ -17,43 +17,43 @@ const FLAT = vec4f(128.0, 128.0, 255.0, 128.0) / 255.0;
 struct Maps { color: vec4f, relief: vec4f }
 
 // `span` is how much of the picture a pixel covers.
-fn maps_at(uv: vec2f, span: f32, look: Look) -> Maps {
+fn maps_at(uv: vec2f, span: f32, record: GpuMaterial) -> Maps {
     var maps = Maps(vec4f(1.0), FLAT);
 #if TEXTURES
     let color_mip = log2(max(span * f32(textureDimensions(textures).x), 1.0));
-    maps.color = select(maps.color, textureSampleLevel(textures, tiling, uv, max(look.texture, 0), color_mip), look.texture >= 0);
+    maps.color = select(maps.color, textureSampleLevel(textures, tiling, uv, max(record.texture, 0), color_mip), record.texture >= 0);
 #endif
 #if RELIEFS
     let relief_mip = log2(max(span * f32(textureDimensions(reliefs).x), 1.0));
-    maps.relief = select(FLAT, textureSampleLevel(reliefs, tiling, uv, max(look.relief, 0), relief_mip), look.relief >= 0);
+    maps.relief = select(FLAT, textureSampleLevel(reliefs, tiling, uv, max(record.relief, 0), relief_mip), record.relief >= 0);
 #endif
     return maps;
 }
 
 // With `shuffle`, a slow noise cuts the plane into patches, each of which shows the picture from another
 // offset. Where two meet, the higher and brighter prevails, so that they do not blur into each other.
-fn on_plane(place: vec2f, footprint: f32, look: Look) -> Maps {
-    let uv = place * look.repeats;
-    let span = footprint * look.repeats;
+fn on_plane(place: vec2f, footprint: f32, record: GpuMaterial) -> Maps {
+    let uv = place * record.repeats;
+    let span = footprint * record.repeats;
 #if SHUFFLED
-    let size = 1.5 / look.repeats;
-    let level = 14.0 * grain(place, size, max(footprint, 0.25 * size)).x * look.shuffle;
-    let a = maps_at(uv + look.shuffle * unpack2x16unorm(hash(u32(level) + 1u)), span, look);
-    let b = maps_at(uv + look.shuffle * unpack2x16unorm(hash(u32(level) + 2u)), span, look);
+    let size = 1.5 / record.repeats;
+    let level = 14.0 * grain(place, size, max(footprint, 0.25 * size)).x * record.shuffle;
+    let a = maps_at(uv + record.shuffle * unpack2x16unorm(hash(u32(level) + 1u)), span, record);
+    let b = maps_at(uv + record.shuffle * unpack2x16unorm(hash(u32(level) + 2u)), span, record);
     let way = fract(level);
     let lead = b.relief.w - a.relief.w + b.color.g - a.color.g;
     let share = smoothstep(0.35, 0.65, way + 2.0 * lead * way * (1.0 - way));
     return Maps(mix(a.color, b.color, share), mix(a.relief, b.relief, share));
 #else
-    return maps_at(uv, span, look);
+    return maps_at(uv, span, record);
 #endif
 }
 
 struct MapSum { color: vec4f, finish: vec2f, slope: vec3f }
 
 // `right` and `up` are the picture's, in the world.
-fn add_plane(sum: ptr<function, MapSum>, at: Surface, look: Look, weight: f32, right: vec3f, up: vec3f) {
-    let maps = on_plane(vec2f(dot(at.position, right), -dot(at.position, up)), at.footprint, look);
+fn add_plane(sum: ptr<function, MapSum>, at: Surface, record: GpuMaterial, weight: f32, right: vec3f, up: vec3f) {
+    let maps = on_plane(vec2f(dot(at.position, right), -dot(at.position, up)), at.footprint, record);
     let lean = 2.0 * (maps.relief.xy - FLAT.xy);
     (*sum).color += weight * maps.color;
     (*sum).finish += weight * maps.relief.zw;
@@ -61,7 +61,7 @@ fn add_plane(sum: ptr<function, MapSum>, at: Surface, look: Look, weight: f32, r
 }
 
 // Applies them to the surface's colour and normal, and to `finish`.
-fn mapped(bare: Surface, look: Look) -> Surface {
+fn mapped(bare: Surface, record: GpuMaterial) -> Surface {
     var w = bare.normal * bare.normal;
     w *= w * w;
     w = max(w / (w.x + w.y + w.z) - 0.002, vec3f());
@@ -73,7 +73,7 @@ fn mapped(bare: Surface, look: Look) -> Surface {
         let axis = vec3u(countTrailingZeros(planes)) == vec3u(0u, 1u, 2u);
         let right = select(vec3f(1.0, 0.0, 0.0), vec3f(0.0, 0.0, 1.0), axis.x);
         let up = select(vec3f(0.0, 1.0, 0.0), vec3f(0.0, 0.0, -1.0), axis.y);
-        add_plane(&sum, bare, look, dot(select(vec3f(), w, axis), vec3f(1.0)), right, up);
+        add_plane(&sum, bare, record, dot(select(vec3f(), w, axis), vec3f(1.0)), right, up);
         planes &= planes - 1u;
         if planes == 0u {
             break;

@@ -6,11 +6,11 @@
 #include "render/maps.wgsl"
 #include "common/ground_vertex.wgsl"
 
-var<uniform> looks: array<Look, MAX_MATERIALS>;
+var<uniform> gpu_materials: array<GpuMaterial, MAX_MATERIALS>;
 
 // The mean colour, and in w the variation.
 fn plain_color(blend: Blend) -> vec4f {
-    return mix(looks[blend.first].mean, looks[blend.second].mean, blend.share);
+    return mix(gpu_materials[blend.first].mean, gpu_materials[blend.second].mean, blend.share);
 }
 
 // Noise about zero, at several scales: patches of hue in x, of brightness in y, and fine grit in z.
@@ -38,18 +38,18 @@ fn mottled(color: vec3f, variation: f32, noise: vec3f) -> vec3f {
 }
 
 fn material_surface(material: u32, bare: Surface, noise: vec3f) -> Surface {
-    let look = looks[material];
+    let record = gpu_materials[material];
     var surface = bare;
     base_normal = bare.normal;
-    surface.color = mottled(look.tint, look.mean.w, noise);
-    finish = Finish(look.roughness, look.metallic, 0.5);
+    surface.color = mottled(record.tint, record.mean.w, noise);
+    finish = Finish(record.roughness, record.metallic, 0.5);
 #if MAPS
-    if max(look.texture, look.relief) >= 0 {
-        surface = mapped(surface, look);
+    if max(record.texture, record.relief) >= 0 {
+        surface = mapped(surface, record);
     }
 #endif
 #if GLOWS
-    surface.glow = look.glow.rgb + look.glow.a * surface.color;
+    surface.glow = record.glow.rgb + record.glow.a * surface.color;
 #endif
     return surface_by_hook(material, surface);
 }
@@ -61,7 +61,7 @@ fn ground_color(blend: Blend, position: vec3f, normal: vec3f, footprint: f32) ->
     var color = mottled(plain.rgb, plain.w, noise);
 #if PER_PIXEL_GROUND
     let own = material_surface(blend.first, Surface(position, normal, vec3f(), vec3f(), footprint), noise).color;
-    color = mix(color, own, (1.0 - blend.share) * f32(looks[blend.first].slot >= 0));
+    color = mix(color, own, (1.0 - blend.share) * f32(gpu_materials[blend.first].slot >= 0));
 #endif
     return color;
 }
