@@ -17,11 +17,11 @@ Bytes = NDArray[np.uint8]
 
 
 @dataclass
-class _Parcel:
+class _Request:
     staging: wgpu.GPUBuffer
     sizes: list[int]
     deliver: Callable[..., None]
-    mapping: native.Mapping | None = None
+    mapping: native.BufferMapping | None = None
 
 
 class Readback:
@@ -30,10 +30,10 @@ class Readback:
     def __init__(self, resources: Resources) -> None:
         self._device = resources.device
         self._idle: dict[int, list[wgpu.GPUBuffer]] = {}
-        self._parcels: deque[_Parcel] = deque()
+        self._requests: deque[_Request] = deque()
 
     def __len__(self) -> int:
-        return len(self._parcels)
+        return len(self._requests)
 
     def request(
         self, commands: Commands, parts: Sequence[tuple[wgpu.GPUBuffer, int]], deliver: Callable[..., None]
@@ -48,7 +48,7 @@ class Readback:
             if size:
                 commands.encoder.copy_buffer_to_buffer(buffer, 0, staging, offset, size)
             offset += size
-        self._parcels.append(_Parcel(staging, sizes, deliver))
+        self._requests.append(_Request(staging, sizes, deliver))
 
     def submit(self, commands: Commands) -> None:
         commands.submit()
@@ -56,25 +56,25 @@ class Readback:
 
     def submitted(self) -> None:
         """Call once the commands of every request have been submitted."""
-        for parcel in self._parcels:
-            if parcel.mapping is None:
-                parcel.mapping = native.Mapping(self._device, parcel.staging)
+        for request in self._requests:
+            if request.mapping is None:
+                request.mapping = native.BufferMapping(self._device, request.staging)
 
     def poll(self, *, wait: bool = False) -> None:
         """Delivers what has arrived, or with `wait`, everything."""
-        if self._parcels:
+        if self._requests:
             native.poll(self._device)
-        while self._parcels and (mapping := self._parcels[0].mapping) and (wait or mapping.is_set):
-            data = mapping.take(sum(self._parcels[0].sizes))
-            parcel = self._parcels.popleft()
-            self._idle[parcel.staging.size].append(parcel.staging)
-            parcel.deliver(*(data[start:end] for start, end in pairwise([0, *accumulate(parcel.sizes)])))
+        while self._requests and (mapping := self._requests[0].mapping) and (wait or mapping.is_set):
+            data = mapping.take(sum(self._requests[0].sizes))
+            request = self._requests.popleft()
+            self._idle[request.staging.size].append(request.staging)
+            request.deliver(*(data[start:end] for start, end in pairwise([0, *accumulate(request.sizes)])))
 
     def close(self) -> None:
-        for parcel in self._parcels:
-            parcel.staging.destroy()
+        for request in self._requests:
+            request.staging.destroy()
         for buffers in self._idle.values():
             for buffer in buffers:
                 buffer.destroy()
-        self._parcels.clear()
+        self._requests.clear()
         self._idle.clear()

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tussock.engine.gpu.device import Gpu
 from tussock.engine.gpu.layout import round_up
-from tussock.engine.gpu.native import Mapping, write_buffer
+from tussock.engine.gpu.native import BufferMapping, write_buffer
 
 Resource: TypeAlias = wgpu.GPUBuffer | wgpu.GPUTextureView | wgpu.GPUSampler
 
@@ -119,7 +119,7 @@ class Resources:
         encoder = self.device.create_command_encoder()
         encoder.copy_buffer_to_buffer(buffer, 0, staging, 0, size)
         self.device.queue.submit([encoder.finish()])
-        data = Mapping(self.device, staging).take(size)
+        data = BufferMapping(self.device, staging).take(size)
         staging.destroy()
         return np.frombuffer(data, dtype)
 

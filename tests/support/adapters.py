@@ -28,7 +28,7 @@ def delay_readbacks(patch, by):
         [0],
         weakref.WeakKeyDictionary(),
         FramePacer.end_frame,
-        native.Mapping.__init__,
+        native.BufferMapping.__init__,
     )
 
     def counting(pacer):
@@ -43,5 +43,5 @@ def delay_readbacks(patch, by):
         return native.Signal.is_set.fget(mapping) and frames[0] >= asked.get(mapping, -by) + by
 
     patch.setattr(FramePacer, "end_frame", counting)
-    patch.setattr(native.Mapping, "__init__", noting)
-    patch.setattr(native.Mapping, "is_set", property(is_set), raising=False)
+    patch.setattr(native.BufferMapping, "__init__", noting)
+    patch.setattr(native.BufferMapping, "is_set", property(is_set), raising=False)

@@ -4,13 +4,13 @@ pyproject.toml bounds its version, and tests/engine/gpu/test_private.py checks w
 """
 
 from tussock.engine.gpu.native.passes import Attachments, Recording, begin_compute_pass, write_buffer
-from tussock.engine.gpu.native.signals import Fence, Mapping, Signal, finish, poll, timestamp_period
+from tussock.engine.gpu.native.signals import BufferMapping, Fence, Signal, finish, poll, timestamp_period
 from tussock.engine.gpu.native.type_lookups import shortcut_type_lookups
 
 __all__ = [
     "Attachments",
+    "BufferMapping",
     "Fence",
-    "Mapping",
     "Recording",
     "Signal",
     "begin_compute_pass",

@@ -66,7 +66,7 @@ class Fence(Signal):
         libf.wgpuQueueOnSubmittedWorkDone(device.queue._internal, callback)
 
 
-class Mapping(Signal):
+class BufferMapping(Signal):
     """Set once a MAP_READ buffer, whose copies have been submitted, can be read."""
 
     def __init__(self, device: wgpu.GPUDevice, buffer: wgpu.GPUBuffer) -> None:

@@ -28,10 +28,10 @@ def test_a_buffer_maps_by_polling_alone():
     buffer = device.create_buffer(size=4, usage="MAP_READ|COPY_DST")
     device.queue.write_buffer(buffer, 0, b"abcd")
     device.queue.submit([])
-    mapping, fence = native.Mapping(device, buffer), native.Fence(device)
+    mapping, fence = native.BufferMapping(device, buffer), native.Fence(device)
     fence.wait()
     assert native.Signal.is_set.fget(mapping) and mapping.take(3).tobytes() == b"abc"
-    assert native.Mapping(device, buffer).take(4).tobytes() == b"abcd"
+    assert native.BufferMapping(device, buffer).take(4).tobytes() == b"abcd"
 
 
 FILL = """

@@ -258,7 +258,7 @@ def test_no_frame_waits_for_the_gpu(monkeypatch):
         eye = np.array([0, world.terrain.height(0, 0) + 2, 0])
         world.camera.local.position = eye
         world.settle()
-        monkeypatch.setattr(native.Mapping, "wait", None, raising=False)
+        monkeypatch.setattr(native.BufferMapping, "wait", None, raising=False)
         built = world.stats().chunks_built
         assert world.terrain.raycast(eye, (0.3, -1, 0)).material == "plain"
         assert world.terrain.density(eye) < 0 < eye[1] - world.terrain.height(5, 5) + 10
