@@ -21,7 +21,7 @@ _POSE_BYTES = 32
 
 
 class DrawnInstances(Drawable):
-    """`cull` is given the eye, and records the pass that fills `marks`. `pose` records that for `poses`."""
+    """`cull` is given the eye, and records the pass that fills `visible_bits`. `pose` records that for `poses`."""
 
     def __init__(
         self,
@@ -40,13 +40,16 @@ class DrawnInstances(Drawable):
         shape.bind(resources)
         resources.buffer("poses", _POSE_BYTES * max(count, 1))
         resources.buffer("shown", 4 * count)
-        self._marks = resources.buffer("marks", 4 * groups(count, 32))
-        resources.buffer("starts", self._marks.size)
+        self._visible_bits = resources.buffer("visible_bits", 4 * groups(count, 32))
+        resources.buffer("starts", self._visible_bits.size)
         self._sizes = resources.buffer("draw_sizes", 20, "STORAGE|INDIRECT")
         self.shown_groups = resources.buffer("shown_groups", 16, "STORAGE|INDIRECT")
         self._one = resources.buffer("one_draw", np.ones(1, np.uint32), "INDIRECT")
-        tally = compose("instances/tally.wgsl", CORNERS=shape.corners, INDEXED=shape.indexed)
-        self._tally, self._list = Kernel(resources, tally), Kernel(resources, compose("instances/list.wgsl"))
+        prefix_sum = compose("instances/prefix_sum.wgsl", CORNERS=shape.corners, INDEXED=shape.indexed)
+        self._prefix_sum, self._compact = (
+            Kernel(resources, prefix_sum),
+            Kernel(resources, compose("instances/compact.wgsl")),
+        )
         parts = {"MeshCorner": MeshCorner}
         source = partial(compose, "instances/draw.wgsl", parts, BLENDED=program.blend, **shape.constants)
         self._pipeline = DrawPipeline(resources, source, two_sided=True, blended=program.blend)
@@ -54,10 +57,10 @@ class DrawnInstances(Drawable):
 
     def prepare(self, renderer: WorldRenderer, commands: Commands) -> None:
         self._renderer = renderer
-        commands.encoder.clear_buffer(self._marks)
+        commands.encoder.clear_buffer(self._visible_bits)
         self._cull(commands, renderer.eye)
-        self._tally.run(commands, 1)
-        self._list.run(commands, groups(self._marks.size // 4))
+        self._prefix_sum.run(commands, 1)
+        self._compact.run(commands, groups(self._visible_bits.size // 4))
         self._pose(commands)
 
     def draw(self, encoder: wgpu.GPURenderPassEncoder) -> None:

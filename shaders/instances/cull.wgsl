@@ -9,7 +9,7 @@
 var<storage> state: array<Instance>;
 #endif
 // A bit an instance.
-var<storage, read_write> marks: array<atomic<u32>>;
+var<storage, read_write> visible_bits: array<atomic<u32>>;
 
 fn reaches_past(plane: vec4f, centre: vec3f, radius: f32) -> bool {
     return dot(plane.xyz, centre) + plane.w > -radius * length(plane.xyz);
@@ -36,6 +36,6 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let look = look_of(me);
     let in_view = (view.mode == CULL_NOTHING) | in_frustum(look.position, 1.01 * look.size * batch.extent);
     if (id.x < batch.count) & (look.size > 0.0) & in_view {
-        atomicOr(&marks[id.x / 32u], 1u << (id.x % 32u));
+        atomicOr(&visible_bits[id.x / 32u], 1u << (id.x % 32u));
     }
 }

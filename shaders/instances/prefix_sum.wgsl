@@ -1,7 +1,7 @@
-// Finds where each word of marks starts in the list of shown instances, and sizes the draw. One workgroup.
+// Finds where each word of `visible_bits` starts in the list of shown instances, and sizes the draw. One workgroup.
 // The list keeps the instances' order, so that those that overlap blend alike in every frame.
 
-var<storage> marks: array<u32>;
+var<storage> visible_bits: array<u32>;
 var<storage, read_write> starts: array<u32>;
 var<storage, read_write> draw_sizes: array<u32>;
 // The workgroups of a pass with a thread for each shown instance, and in w their number.
@@ -14,12 +14,12 @@ var<workgroup> totals: array<u32, THREADS>;
 
 @compute @workgroup_size(THREADS)
 fn main(@builtin(local_invocation_index) thread: u32) {
-    let words = arrayLength(&marks);
+    let words = arrayLength(&visible_bits);
     let share = (words + THREADS - 1u) / THREADS;
     let end = min((thread + 1u) * share, words);
     var total = 0u;
     for (var word = thread * share; word < end; word++) {
-        total += countOneBits(marks[word]);
+        total += countOneBits(visible_bits[word]);
     }
     totals[thread] = total;
     workgroupBarrier();
@@ -30,7 +30,7 @@ fn main(@builtin(local_invocation_index) thread: u32) {
     }
     for (var word = thread * share; word < end; word++) {
         starts[word] = start;
-        start += countOneBits(marks[word]);
+        start += countOneBits(visible_bits[word]);
     }
     if thread == THREADS - 1u {
         draw_sizes[0] = select(start * CORNERS, CORNERS, INDEXED);
