@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.ecs.components import Transform
 from tussock.engine.gpu.wgsl import read
+from tussock.engine.instances.builtin_shapes import clipping, puff
 from tussock.engine.instances.component import MAX_GROUND_REACH, Instances, checked
-from tussock.engine.instances.figures import clipping, puff
 from tussock.engine.instances.params import Option
 from tussock.engine.settings import Color, ColorLike, linear, to_color
 from tussock.engine.settings.checks import (

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.gpu.wgsl import read
+from tussock.engine.instances.builtin_shapes import bird
 from tussock.engine.instances.component import MAX_GROUND_REACH, Instances, checked
-from tussock.engine.instances.figures import bird
 from tussock.engine.instances.params import Option
 from tussock.engine.settings import ColorLike
 from tussock.engine.settings.checks import number, optional, positive, several, whole

@@ -46,7 +46,7 @@ class PlanetSky:
         frame["planet_radius"], frame["halo_height"] = self._radius, _HALO * self._air
         if self._has_sky:
             x, y, z = self._daylight.toward_sun @ axes
-            # As `sky_direction` in shaders/render/level.wgsl.
+            # As `sky_direction` in shaders/render/tangent_frame.wgsl.
             sine = max((y + dip) / (1 + dip), -1)
             self._daylight.show(sine + (_SUN_IN_SPACE - sine) * space, math.atan2(z, x))
 

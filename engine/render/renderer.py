@@ -16,6 +16,7 @@ from tussock.engine.gpu.shader import Commands
 from tussock.engine.limits import check_position
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.focus import Foci, Focus
+from tussock.engine.render.camera_view import shift_for, shifted
 from tussock.engine.render.culling import Culler
 from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
@@ -26,7 +27,6 @@ from tussock.engine.render.pipeline import DrawCount, DrawTarget, Flags
 from tussock.engine.render.planet_sky import PlanetSky
 from tussock.engine.render.records import CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN, View
 from tussock.engine.render.sky_and_sea import Sea, SkyDome, SkyTable
-from tussock.engine.render.viewing import shift_for, shifted
 from tussock.engine.render.viewport import MOST_VIEWS, PrepassMaker, Viewport
 from tussock.engine.settings import Config, Quality, Sky, linear
 from tussock.engine.streaming.budget import HeapBudget

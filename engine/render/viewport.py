@@ -11,12 +11,12 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.queries.focus import Focus
+from tussock.engine.render.camera_view import CameraView
 from tussock.engine.render.mesh_light import mesh_light
 from tussock.engine.render.pipeline import MSAA_SAMPLES, Flags
 from tussock.engine.render.post import PostProcessing
 from tussock.engine.render.records import View
 from tussock.engine.render.targets import Targets
-from tussock.engine.render.viewing import CameraView
 from tussock.engine.settings import Quality
 
 MOST_VIEWS = 32

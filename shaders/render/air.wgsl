@@ -1,6 +1,6 @@
 // What lies between a surface and the eye: water, then haze. Also the sky's colour.
 
-#include "render/level.wgsl"
+#include "render/tangent_frame.wgsl"
 
 // How fast water swallows red, green and blue, a metre.
 const WATER_ABSORPTION = vec3f(0.34, 0.085, 0.062);

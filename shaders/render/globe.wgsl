@@ -1,6 +1,6 @@
 // A planet's sea: a cap of the sphere around the point under the eye, as far as that can see.
 
-#include "render/level.wgsl"
+#include "render/tangent_frame.wgsl"
 
 const RINGS = 48u;
 const SECTORS = 96u;

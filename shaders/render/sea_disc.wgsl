@@ -1,6 +1,6 @@
 // The sea's surface as a disc round the eye or, on a PLANET, as the part of a globe that is in view.
 
-#include "render/level.wgsl"
+#include "render/tangent_frame.wgsl"
 
 #if PLANET
 #include "render/globe.wgsl"
