@@ -15,7 +15,7 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import ShaderSource, compose
 from tussock.engine.render.draws import CompactedDraws, CountedDraws, DrawRange
-from tussock.engine.render.lists import MOST_LEVELS, DrawLists
+from tussock.engine.render.lists import MOST_LEVELS, DrawGroup, DrawLists
 from tussock.engine.render.pipeline import FADING, DrawTarget
 from tussock.engine.render.records import DrawParams
 from tussock.engine.render.trail import EyeTrail
@@ -94,24 +94,24 @@ class Culler:
         self._occlusion.build(commands, view)
         self._draws.cull(commands, self._occlusion.cull, groups(self._heap.touched), view)
 
-    def draw(self, target: DrawTarget, parts: frozenset[bool], smallest: float = -1) -> None:
-        """Draws the lists whose `grown` is among `parts`, and whose shadows are larger than `smallest`."""
+    def draw(self, target: DrawTarget, shown: frozenset[DrawGroup], smallest: float = -1) -> None:
+        """Draws the lists of these groups whose shadows are larger than `smallest`."""
         # The second phase draws too little for its order to matter.
         near_first = not (target.shadow or self._second_phase)
-        key = target.resources, target.view, target.flags, parts, smallest, near_first
+        key = target.resources, target.view, target.flags, shown, smallest, near_first
         if (recording := self._recordings.get(key)) is None:
-            recording = self._recordings[key] = self._record(target, parts, smallest, near_first)
+            recording = self._recordings[key] = self._record(target, shown, smallest, near_first)
         recording.replay(target.encoder)
         target.count.calls += recording.draw_count
 
     def _record(
-        self, target: DrawTarget, parts: frozenset[bool], smallest: float, near_first: bool
+        self, target: DrawTarget, shown: frozenset[DrawGroup], smallest: float, near_first: bool
     ) -> Recording:
         recording, wireframe = Recording(), ("WIREFRAME", True) in target.flags
         steady = replace(target, encoder=recording)
         fading = replace(steady, flags=(*target.flags, FADING))
         for span in self._ranges:
-            if span.room and span.draw_list.grown in parts and span.draw_list.shadow_size > smallest:
+            if span.room and span.draw_list.group in shown and span.draw_list.shadow_size > smallest:
                 span.draw_list.pipeline.select(fading if span.fading else steady, draws=0)
                 recording.set_vertex_buffer(0, self._heap.buffer)
                 self._draws.draw(recording, span, near_first=near_first, wireframe=wireframe)

@@ -13,7 +13,7 @@ from tussock.engine.gpu.records import GROUND, GROWN_PER_PAGE, INSTANCES_PER_PAG
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel
 from tussock.engine.gpu.wgsl import ShaderSource, compose, include
-from tussock.engine.render.lists import MOST_BANDS, MOST_LEVELS, DrawList
+from tussock.engine.render.lists import MOST_BANDS, MOST_LEVELS, DrawGroup, DrawList
 from tussock.engine.render.records import CULL_NOTHING, CULL_UNSEEN
 
 DrawArguments = Struct(
@@ -95,7 +95,7 @@ class CountedDraws(Draws):
 
     def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         # A page of ground may need two draws, because of its seams.
-        bands = MOST_BANDS if draw_list.overlaps or not draw_list.grown else 1
+        bands = MOST_BANDS if draw_list.overlaps or draw_list.group is DrawGroup.GROUND else 1
         return bands, pages * (levels + (GROUND in draw_list.kinds))
 
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None:
@@ -107,7 +107,9 @@ class CountedDraws(Draws):
         if draw_list.wireframe_indices and wireframe:
             encoder.set_index_buffer(draw_list.wireframe_indices, "uint32")
         else:
-            encoder.set_index_buffer(draw_list.indices, "uint32" if draw_list.grown else "uint16")
+            encoder.set_index_buffer(
+                draw_list.indices, "uint16" if draw_list.group is DrawGroup.GROUND else "uint32"
+            )
         for band in range(span.count if near_first else 1):
             offset = DrawArguments.size * (span.start + band * span.room)
             encoder.multi_draw(self._draws, offset, self._counts, 4 * (span.number + band), span.room)
@@ -134,7 +136,7 @@ class CompactedDraws(Draws):
     def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         if draw_list.levels:
             return len(draw_list.levels), pages * INSTANCES_PER_PAGE // draw_list.copies
-        return 1, pages * (3 * GROWN_PER_PAGE if draw_list.grown else PAGE_INDICES)
+        return 1, pages * (PAGE_INDICES if draw_list.group is DrawGroup.GROUND else 3 * GROWN_PER_PAGE)
 
     def use(self, ranges: list[DrawRange]) -> None:
         rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0)]

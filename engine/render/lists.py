@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import partial
 
 import numpy as np
@@ -40,12 +41,21 @@ _LEAN_NEARNESS = 0.5
 """Scales the distances at which lean foliage takes its coarser levels."""
 
 
+class DrawGroup(IntEnum):
+    """The two scene objects that draw the heap. A game can hide either one."""
+
+    GROUND = 0
+    GENERATED = 1
+
+
 @dataclass(eq=False)
 class DrawList:
+    """Some kinds of page that share a pipeline and an index buffer."""
+
     kinds: list[int]
     pipeline: DrawPipeline
     indices: wgpu.GPUBuffer
-    grown: bool
+    group: DrawGroup
     shadow_size: float = ENDLESS
     """How large its largest shadow is. A coarse map leaves out small ones."""
     levels: Sequence[tuple[int, int]] = ()
@@ -158,7 +168,7 @@ class DrawLists:
             vertices = PACKED_VERTICES if constants["COMPACTED"] else None
             pipeline = DrawPipeline(heap.resources, source, vertex_buffer=vertices)
             self.lists.append(
-                DrawList([kind], pipeline, heap.buffer, False, wireframe_indices=self._in_order)
+                DrawList([kind], pipeline, heap.buffer, DrawGroup.GROUND, wireframe_indices=self._in_order)
             )
         self._draw_params["band_distance"] = quality.view_distance / 24
         self._draw_params["band_distance"][TILE] = 0.6 * quality.view_distance
@@ -171,7 +181,7 @@ class DrawLists:
             pipeline = generated_pipeline(
                 program, None, parts, BATCHED=False, **_levels([0] * MOST_LEVELS), **constants
             )
-            self.lists.append(DrawList(kinds, pipeline, self._in_order, True, shadows))
+            self.lists.append(DrawList(kinds, pipeline, self._in_order, DrawGroup.GENERATED, shadows))
         if program.emits_instances:
             kinds = [kind + 1 for kind in kinds]
             model = self._models[program] = for_terrain(self.geoshaders, program)
@@ -215,7 +225,7 @@ class DrawLists:
                     kinds,
                     pipeline,
                     indices,
-                    True,
+                    DrawGroup.GENERATED,
                     shadows,
                     spans,
                     copies,

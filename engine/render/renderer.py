@@ -21,7 +21,7 @@ from tussock.engine.render.culling import Culler
 from tussock.engine.render.daylight import Daylight
 from tussock.engine.render.frame import FrameState
 from tussock.engine.render.lights import write_lights
-from tussock.engine.render.lists import DrawLists
+from tussock.engine.render.lists import DrawGroup, DrawLists
 from tussock.engine.render.mesh_light import takes_world_light
 from tussock.engine.render.pipeline import DrawCount, DrawTarget, Flags
 from tussock.engine.render.planet_sky import PlanetSky
@@ -32,6 +32,7 @@ from tussock.engine.settings import Config, Quality, Sky, linear
 from tussock.engine.streaming.budget import HeapBudget
 
 _MODES = {"none": CULL_NOTHING, "frustum": CULL_OUTSIDE, "occlusion": CULL_UNSEEN}
+_DEBUG_VIEWS = {DrawGroup.GROUND: ("levels", "wireframe"), DrawGroup.GENERATED: ()}
 _COUNT_EVERY = 16
 """Frames between counts of what was drawn, while nobody asks. Reading one back costs a millisecond."""
 
@@ -51,7 +52,9 @@ class Drawable(private.SelfDrawn):
         """Draws itself into a shadow map, if it casts shadows."""
 
 
-class _Part(private.SelfDrawn):
+class _HeapObject(private.SelfDrawn):
+    """Stands for one group of the heap's pages in the pygfx scene."""
+
     def __init__(self, name: str, queue: int, draw: Callable[[wgpu.GPURenderPassEncoder], None]) -> None:
         super().__init__(name, queue)
         self._draw = draw
@@ -103,9 +106,14 @@ class WorldRenderer:
         self.viewports: list[Viewport] = []
         self.main = self.viewport = self.open_viewport(foci[0])
 
-        self._ground = _Part("terrain", private.OPAQUE, partial(self._draw_heap, False))
-        self._grown = _Part("generated geometry", private.OPAQUE - 1, partial(self._draw_heap, True))
-        self.scene.add(self._ground, self._grown, self.daylight.sun, self.daylight.ambient)
+        self._heap_objects = {
+            group: _HeapObject(name, queue, partial(self._draw_heap, group))
+            for group, name, queue in (
+                (DrawGroup.GROUND, "terrain", private.OPAQUE),
+                (DrawGroup.GENERATED, "generated geometry", private.OPAQUE - 1),
+            )
+        }
+        self.scene.add(*self._heap_objects.values(), self.daylight.sun, self.daylight.ambient)
         self._background = (0.0, 0.0, 0.0, 0.0) if isinstance(config.sky, Sky) else (*linear(config.sky), 0.0)
         self._sky_table = SkyTable(resources) if has_sky else None
         if has_sky or has_water:
@@ -154,11 +162,9 @@ class WorldRenderer:
         for viewport in self.viewports:
             viewport.reset(self.quality, self._flags, self._prepass_makers)
 
-    def heap_parts(self, gathered: private.GatheredScene) -> frozenset[bool]:
-        """Which of the ground (False) and generated geometry (True) the game has left visible."""
-        return frozenset(
-            part is self._grown for part in (self._ground, self._grown) if part in gathered.self_drawn
-        )
+    def visible_groups(self, gathered: private.GatheredScene) -> frozenset[DrawGroup]:
+        """The groups whose objects the game has left visible."""
+        return frozenset(group for group, each in self._heap_objects.items() if each in gathered.self_drawn)
 
     def check(self, lists: DrawLists) -> None:
         """Raises any mistake in a user's code, and leaves the lists' pipelines to `compile_pending`."""
@@ -232,9 +238,9 @@ class WorldRenderer:
     def close(self) -> None:
         self.scene.clear()
 
-    def _draw_heap(self, grown: bool, encoder: wgpu.GPURenderPassEncoder) -> None:
-        debug = [(name.upper(), True) for name in ("levels", "wireframe") if name in self.debug and not grown]
-        self.culler.draw(self.target(encoder, *debug), frozenset([grown]))
+    def _draw_heap(self, group: DrawGroup, encoder: wgpu.GPURenderPassEncoder) -> None:
+        debug = [(name.upper(), True) for name in _DEBUG_VIEWS[group] if name in self.debug]
+        self.culler.draw(self.target(encoder, *debug), frozenset([group]))
 
     def _record(self, commands: Commands, gathered: private.GatheredScene) -> bool:
         """Says whether anything may glow."""
@@ -267,8 +273,8 @@ class WorldRenderer:
         self.culler.cull(commands, 0)
         if mode == CULL_UNSEEN and not frozen:
             with commands.render("seen last frame", *viewport.targets.scene()) as encoder:
-                for grown in sorted(self.heap_parts(gathered), reverse=True):
-                    self._draw_heap(grown, encoder)
+                for group in sorted(self.visible_groups(gathered), reverse=True):
+                    self._draw_heap(group, encoder)
             self.culler.cull_occluded(commands, 0, viewport.targets.depth)
         lit = {mesh for mesh in gathered.lit_meshes if takes_world_light(mesh)}
         self._draw_objects(commands, gathered, lit)

@@ -7,6 +7,7 @@ import numpy as np
 from tussock.engine.gpu import private
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.shader import Commands
+from tussock.engine.render.lists import DrawGroup
 from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import CULL_OUTSIDE
 from tussock.engine.render.renderer import Drawable, WorldRenderer
@@ -43,7 +44,7 @@ def casting(gathered: private.GatheredScene) -> list[Drawable]:
 def casters_of(renderer: WorldRenderer, gathered: private.GatheredScene) -> object:
     """Differs whenever anything that casts a shadow has changed, other than within the heap."""
     return (
-        renderer.heap_parts(gathered),
+        renderer.visible_groups(gathered),
         [(each.world.matrix.tobytes(), each.version) for each in casting(gathered)],
         [private.pose_of(caster) for caster in gathered.casters],
     )
@@ -85,8 +86,8 @@ class DepthMaps:
             f"{self._name} {index}", [], depth_attachment(self._targets[index], 1.0)
         ) as encoder:
             target = DrawTarget(encoder, number, (), renderer.draws, self._resources, shadow=True)
-            parts = renderer.heap_parts(gathered) - ({True} if only_ground else set())
-            renderer.culler.draw(target, parts, smallest=6 * float(self.views["texel"][index]))
+            shown = renderer.visible_groups(gathered) - ({DrawGroup.GENERATED} if only_ground else set())
+            renderer.culler.draw(target, shown, smallest=6 * float(self.views["texel"][index]))
             if only_ground:
                 return
             for drawable in casting(gathered):

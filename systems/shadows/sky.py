@@ -32,7 +32,7 @@ class SkyMap:
         self._viewport.mesh_flags = ("SKY_MAP", True), ("SKY_MAP_REACH", _REACH), ("SKY_MAP_DEPTH", _DEPTH)
         middle = np.round(renderer.eye / _STRIDE) * _STRIDE
         renderer.state.record["sky_map"] = centre = middle - renderer.eye
-        contents = renderer.version, renderer.heap_parts(gathered)
+        contents = renderer.version, renderer.visible_groups(gathered)
         if self._redraw.is_due(middle.tobytes(), contents, at_once=renderer.still):
             # Both look down. The second has its depth the other way round, and so keeps the lowest.
             matrices = np.tile(np.diag([0.0, 0, 0, 1]), (2, 1, 1))

@@ -49,7 +49,7 @@ class SunShadows:
             self._aim(frame["sun"], renderer.eye)
         frame["to_light"][:3, :3], frame["cascades"][: len(self._radii)] = self._rotation.T, self._cascades
         contents = renderer.version, casters_of(renderer, gathered)
-        ground = renderer.version, renderer.heap_parts(gathered)
+        ground = renderer.version, renderer.visible_groups(gathered)
         for index, (redraw, cell) in enumerate(zip(self._redraw, self._cells, strict=True)):
             place, is_far = (self._sun, cell), index >= self._near_count
             if redraw.is_due(place, ground if is_far else contents, at_once=renderer.still):
