@@ -16,7 +16,7 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.wgsl import include
 from tussock.engine.meshing.mesh_data import joined
-from tussock.engine.render.lists import generated_pipeline
+from tussock.engine.render.generated import generated_pipeline
 from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import Placement
 from tussock.engine.render.renderer import Drawable, WorldRenderer

@@ -24,8 +24,9 @@ from tussock.engine.gpu.records import (
 )
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
+from tussock.engine.render.generated import generated_pipeline
 from tussock.engine.render.palette import Palette, is_per_pixel
-from tussock.engine.render.pipeline import ADDRESSES, FADING, PACKED_VERTICES, DrawPipeline, Flags
+from tussock.engine.render.pipeline import FADING, PACKED_VERTICES, DrawPipeline, Flags
 from tussock.engine.render.records import DrawParams
 from tussock.engine.settings import Material, Quality
 
@@ -35,8 +36,6 @@ _BATCHED_CORNERS = 512
 """A mesh with more vertices than this is instanced."""
 _GROUP_CORNERS = 256
 """Compacted draws batch as many copies as fit in this many vertices, since tiny instances idle a GPU."""
-_LIT_BY_VERTEX_REACH = 2.0
-"""Instances up to this many metres in size are lit at their vertices, which are a few pixels apart."""
 _LEAN_NEARNESS = 0.5
 """Scales the distances at which lean foliage takes its coarser levels."""
 
@@ -74,46 +73,9 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
     return compose("render/ground.wgsl", parts, **constants)
 
 
-def _generated_source(program: GeoProgram, parts: dict[str, Part], **constants: float) -> ShaderSource:
-    constants["LEAN"] = constants.get("LEAN", False) and not constants["SHADOW_PASS"]
-    return program.source("render/generated.wgsl", parts, **constants)
-
-
 def _levels(first_corners: Sequence[int]) -> dict[str, float]:
     """Each level's corners follow those of the last, so a vertex can tell which level it belongs to."""
     return {f"FIRST_CORNER_{level}": first for level, first in enumerate(first_corners)}
-
-
-def generated_pipeline(
-    program: GeoProgram, model: DrawnModel | None, parts: dict[str, Part], **constants: float
-) -> DrawPipeline:
-    """Draws a program's instances as a `model`, or else its triangles. `parts` names their store."""
-    shades, textures = "shade" in program.code.declared, model.textures if model else None
-    cutouts = textures is not None and textures.has_cutouts
-    small = max(layer.shader.reach for layer in program.layers) <= _LIT_BY_VERTEX_REACH
-    source = partial(
-        _generated_source,
-        program,
-        parts,
-        INSTANCES=model is not None,
-        CORNER_COUNT=model.vertices if model else 1,
-        LIT_BY_VERTEX=model is not None and small and not (shades or textures),
-        SHADES_BY_LAYER=shades and len(program.layers) > 1,
-        MODEL_TEXTURES=textures is not None,
-        CUTOUTS=cutouts,
-        SCATTER=all(layer.scatter for layer in program.layers),
-        IMPOSTOR=model is not None and model.impostor is not None,
-        TRANSLUCENT=textures is not None and textures.has_translucency,
-        **(model.impostor.atlas.constants if model and model.impostor else {"IMPOSTOR_CASTS_DEPTH": False}),
-        **constants,
-    )
-    return DrawPipeline(
-        model.bind(program.resources) if model else program.resources,
-        source,
-        vertex_buffer=PACKED_VERTICES if not model else ADDRESSES if constants["COMPACTED"] else None,
-        two_sided=program.shader.two_sided or (textures is not None and textures.two_sided),
-        clips=shades or cutouts,
-    )
 
 
 class DrawLists:
@@ -132,9 +94,8 @@ class DrawLists:
         self.geoshaders = geoshaders
         self._draw_params = DrawParams.zeros(KINDS)
         self._draw_params["index_count"] = 3
-        self._draw_params["distance"] = self._draw_params["shadow_distance"] = self._draw_params["size"] = (
-            ENDLESS
-        )
+        for name in ("distance", "shadow_distance", "size"):
+            self._draw_params[name] = ENDLESS
         self._draw_params["shadow_texels"] = 40
         self._heap, self._is_low = heap, quality.preset == "low"
         self._models: dict[GeoProgram, DrawnModel] = {}
@@ -175,63 +136,75 @@ class DrawLists:
 
     def _add_program(self, program: GeoProgram, parts: dict[str, Part], constants: dict[str, float]) -> None:
         kinds = [FIRST_LAYER + 2 * layer.index for layer in program.layers]
-        shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
+        shadow_size = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
             self._draw_params["stride"][kinds] = VERTICES_PER_PAGE
             pipeline = generated_pipeline(
                 program, None, parts, BATCHED=False, **_levels([0] * MOST_LEVELS), **constants
             )
-            self.lists.append(DrawList(kinds, pipeline, self._in_order, DrawGroup.GENERATED, shadows))
+            self.lists.append(DrawList(kinds, pipeline, self._in_order, DrawGroup.GENERATED, shadow_size))
         if program.emits_instances:
-            kinds = [kind + 1 for kind in kinds]
-            model = self._models[program] = for_terrain(self.geoshaders, program)
-            corners = model.vertices
-            if constants["COMPACTED"]:
-                batched, copies = True, 1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1
-                copies = min(copies, INSTANCES_PER_PAGE)
-            else:
-                addressable = corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
-                batched = corners <= _BATCHED_CORNERS and addressable
-                copies = INSTANCES_PER_PAGE if batched else 1
-            levels = [
-                (level.reshape(-1) + corners * np.arange(copies)[:, None]).reshape(-1)
-                for level in model.levels
-            ]
-            sizes = np.array([len(level) for level in levels])
-            chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
-            self._draw_params["first_index"][kinds] = (sizes.cumsum() - sizes)[chosen]
-            self._draw_params["index_count"][kinds] = sizes[chosen] // copies
-            firsts = [int(model.levels[level].min()) for level in chosen]
-            self._draw_params["first_corner"][kinds] = firsts
-            self._draw_params["stride"][kinds] = corners * copies
-            self._draw_params["copies"][kinds] = copies
-            indices = program.resources.buffer(
-                "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
+            self._add_instances(program, [kind + 1 for kind in kinds], shadow_size, parts, constants)
+
+    def _add_instances(
+        self,
+        program: GeoProgram,
+        kinds: list[int],
+        shadow_size: float,
+        parts: dict[str, Part],
+        constants: dict[str, float],
+    ) -> None:
+        model = self._models[program] = for_terrain(self.geoshaders, program)
+        corners, params = model.vertices, self._draw_params
+        batched, copies = self._batching(corners, compacted=bool(constants["COMPACTED"]))
+        levels = [
+            (level.reshape(-1) + corners * np.arange(copies)[:, None]).reshape(-1) for level in model.levels
+        ]
+        indices = program.resources.buffer("mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX")
+        sizes = np.array([len(level) for level in levels])
+        starts = sizes.cumsum() - sizes
+        # A model with fewer levels than culling chooses among repeats its last one.
+        chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
+        firsts = [int(model.levels[level].min()) for level in chosen]
+        params["first_index"][kinds] = starts[chosen]
+        params["index_count"][kinds] = sizes[chosen] // copies
+        params["first_corner"][kinds] = firsts
+        params["stride"][kinds] = corners * copies
+        params["copies"][kinds] = copies
+
+        # The low preset lights the woodland's leaves by vertex, and only their impostors cast shadows.
+        leafy, has_impostor = (
+            bool(program.species and model.textures and model.textures.has_cutouts),
+            model.impostor is not None,
+        )
+        if lean := self._is_low and leafy and all(layer.scatter for layer in program.layers):
+            self._lean.add(program)
+            params["shadow_texels"][kinds] = ENDLESS
+            shadow_size *= has_impostor
+        pipeline = generated_pipeline(
+            program, model, parts, LEAN=lean, BATCHED=batched, **_levels(firsts), **constants
+        )
+        spans = list(zip(starts.tolist(), sizes.tolist(), strict=True))
+        self.lists.append(
+            DrawList(
+                kinds,
+                pipeline,
+                indices,
+                DrawGroup.GENERATED,
+                shadow_size,
+                spans,
+                copies,
+                overlaps=has_impostor,
             )
-            # The low preset lights the woodland's leaves by vertex, and only their impostors cast shadows.
-            leafy = bool(program.species and model.textures and model.textures.has_cutouts)
-            if lean := self._is_low and leafy and all(layer.scatter for layer in program.layers):
-                self._lean.add(program)
-                self._draw_params["shadow_texels"][kinds], shadows = (
-                    ENDLESS,
-                    shadows * (model.impostor is not None),
-                )
-            pipeline = generated_pipeline(
-                program, model, parts, LEAN=lean, BATCHED=batched, **_levels(firsts), **constants
-            )
-            spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))
-            self.lists.append(
-                DrawList(
-                    kinds,
-                    pipeline,
-                    indices,
-                    DrawGroup.GENERATED,
-                    shadows,
-                    spans,
-                    copies,
-                    overlaps=model.impostor is not None,
-                )
-            )
+        )
+
+    def _batching(self, corners: int, *, compacted: bool) -> tuple[bool, int]:
+        """Whether a mesh of so many vertices is repeated in its index buffer, and how many copies that holds."""
+        if compacted:
+            return True, min(1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1, INSTANCES_PER_PAGE)
+        addressable = corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
+        batched = corners <= _BATCHED_CORNERS and addressable
+        return batched, INSTANCES_PER_PAGE if batched else 1
 
     def compile_later(self, flags: Flags, *, fading: bool) -> None:
         """Leaves the pipelines for a camera, and for its shadows, to `Resources.compile_pending`."""
