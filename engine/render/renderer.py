@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from itertools import groupby
 
 import numpy as np
 import pygfx as gfx
@@ -26,6 +25,7 @@ from tussock.engine.render.mesh_light import takes_world_light
 from tussock.engine.render.pipeline import DrawCount, DrawTarget, Flags
 from tussock.engine.render.planet_sky import PlanetSky
 from tussock.engine.render.records import CULL_NOTHING, CULL_OUTSIDE, CULL_UNSEEN, View
+from tussock.engine.render.scene_passes import draw_scene
 from tussock.engine.render.sky_and_sea import Sea, SkyDome, SkyTable
 from tussock.engine.render.viewport import MOST_VIEWS, PrepassMaker, Viewport
 from tussock.engine.settings import Config, Quality, Sky, linear
@@ -277,47 +277,9 @@ class WorldRenderer:
                     self._draw_heap(group, encoder)
             self.culler.cull_occluded(commands, 0, viewport.targets.depth)
         lit = {mesh for mesh in gathered.lit_meshes if takes_world_light(mesh)}
-        self._draw_objects(commands, gathered, lit)
+        calls = draw_scene(commands, viewport, gathered, lit)  # Our own objects add to `draws` meanwhile.
+        self.draws.calls += calls
         return self._ground_glows or any(each.glow for each in drawables) or any(map(private.glows, lit))
-
-    def _draw_objects(
-        self, commands: Commands, gathered: private.GatheredScene, lit: set[gfx.WorldObject]
-    ) -> None:
-        """Water that shows what was drawn before it must wait until that has been copied."""
-        first = next(
-            (gathered.objects.index(each) for each in gathered.self_drawn if each.reads_backdrop), None
-        )
-        self._draw_runs(commands, gathered, gathered.objects[:first], lit)
-        if first is not None:
-            self.viewport.targets.keep_backdrop(commands)
-            self._draw_runs(commands, gathered, gathered.objects[first:], lit)
-            self.draws.calls += 1
-
-    def _draw_runs(
-        self,
-        commands: Commands,
-        gathered: private.GatheredScene,
-        objects: list[gfx.WorldObject],
-        lit: set[gfx.WorldObject],
-    ) -> None:
-        """In one pass, but for those whose alpha method is "weighted", which have targets of their own."""
-        viewport, targets = self.viewport, self.viewport.targets
-        runs = [(key, list(run)) for key, run in groupby(objects, _is_weighted)]
-        runs += [(False, [])] * (not runs or runs[-1][0])
-        for number, (weighted, things) in enumerate(runs):
-            attachments = targets.weighted() if weighted else targets.scene(last=number == len(runs) - 1)
-            with commands.render("the scene", *attachments) as encoder:
-                if number and not weighted:
-                    targets.composite.draw(encoder)
-                for thing in things:
-                    calls = gathered.draw(
-                        encoder, thing, viewport.samples, viewport.light if thing in lit else None
-                    )
-                    self.draws.calls += calls
 
     def _count(self, drawn: Bytes) -> None:
         self._triangles_drawn = int(drawn.view(np.uint32)[0])
-
-
-def _is_weighted(thing: gfx.WorldObject) -> bool:
-    return bool(thing.material.alpha_method == "weighted")
