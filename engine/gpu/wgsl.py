@@ -9,13 +9,12 @@ Our files may use four things beyond WGSL:
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
 from importlib import resources
 from itertools import groupby
 
-from tussock.engine.errors import ShaderError
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.records import CONSTANTS
 from tussock.engine.gpu.user_code import UserCode
@@ -26,17 +25,6 @@ Origin = tuple[UserCode, int] | None
 _DIRECTIVES = "#include ", "#if ", "#else", "#endif"
 _RESOURCE = re.compile(r"var(?:<((?:uniform|storage)[^>]*)>)? (\w+): (.+);")
 _DECLARED = re.compile(r"(?:fn|const|struct|alias|var(?:<[^>]*>)?) (\w+)")
-_SCALARS = {"F": "f32", "U": "u32", "S": "i32"}
-_SIZES = {"Bi": 2, "Tri": 3, "Quad": 4}
-_PLAINER: Sequence[tuple[str, Callable[[re.Match[str]], str]]] = (
-    (r"Scalar \{ kind: (\w)\w+, width: 4 \}", lambda found: _SCALARS[found[1]]),
-    (r"Scalar\((\w+)\)", lambda found: found[1]),
-    (r"Vector \{ size: (\w+), scalar: (\w+) \}", lambda found: f"vec{_SIZES[found[1]]}<{found[2]}>"),
-    (r"\[\d+\] \(of type (.*?)\)(?= and|$)", lambda found: f"`{found[1]}`"),
-    (r"Argument (\d+) value .*", lambda found: f"argument {int(found[1]) + 1} has the wrong type"),
-    (r"The `return` expression .*", lambda found: "the function must return a value of its declared type"),
-)
-"""The compiler names values and types by its own numbers, which mean nothing to a user."""
 _MOST_UNIFORM_STRUCTS = 3
 """Mesa 22's software driver corrupts its memory when a branch depends on a fixed place in any uniform
 after a shader's third. So structs are bound first, and later arrays are read at computed indices only."""
@@ -71,30 +59,6 @@ class ShaderSource:
     text: str
     bindings: tuple[Binding, ...]
     origins: tuple[Origin, ...] = field(compare=False)
-
-    def blame(self, report: str) -> Exception:
-        """Turns the compiler's report into an error that points at the user's own line."""
-        users = [origin[0] for origin in self.origins if origin]
-        if not users:
-            return RuntimeError(f"{self.label} does not compile:\n{report}")
-        # A report shows the enclosing function too; the last row of carets marks the fault itself.
-        marked = re.findall(r"^ *(\d+) │.*\n *│[ │╭]*\^", report, re.M)
-        located = re.findall(r"┌─ \S*:(\d+):\d+", report)
-        summary = re.search(r"(?:parsing|validation) error: (.*)", report)
-        details = re.findall(r"^ *= (.*)", report, re.M)
-        cause = details[-1] if details and "parsing error" not in report else ""
-        cause = cause or (summary[1] if summary else report.strip().splitlines()[-1].strip())
-        for pattern, plain in _PLAINER:
-            cause = re.sub(pattern, plain, cause)
-        for number in [*reversed(marked), *located]:
-            if origin := self.origins[min(int(number), len(self.origins)) - 1]:
-                return origin[0].error(cause, origin[1])
-        # The fault surfaced where we call a hook, so that hook is at fault.
-        for user in dict.fromkeys(users):
-            for name, line in user.declared.items():
-                if f"{user.prefix}{name}(" in report:
-                    return user.error(cause, line)
-        return ShaderError(f"{', '.join(sorted({user.name for user in users}))}: {cause}")
 
 
 class _Block:

@@ -7,10 +7,10 @@ import pygfx as gfx
 import wgpu
 
 from tussock.engine.errors import Error
+from tussock.engine.gpu.bindings import bind, layout_of
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.private import ShaderPatch
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.shader import bind, layout_of
 from tussock.engine.gpu.user_code import UserCode
 from tussock.engine.gpu.wgsl import ShaderSource, compose
 from tussock.engine.render.pipeline import FRAME_FLAGS, Flags

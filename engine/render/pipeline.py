@@ -7,10 +7,11 @@ from weakref import WeakKeyDictionary
 
 import wgpu
 
+from tussock.engine.gpu.bindings import VIEW_STRIDE
 from tussock.engine.gpu.compiler import Compilation
 from tussock.engine.gpu.private import COLOR_FORMAT, DEPTH_FORMAT
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.shader import VIEW_STRIDE, Shader, compile_shader
+from tussock.engine.gpu.shader import Shader, compile_shader
 from tussock.engine.gpu.wgsl import ShaderSource
 from tussock.engine.render.screen_pass import blending
 
