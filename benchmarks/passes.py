@@ -2,24 +2,21 @@
 
 import tussock as tk
 from benchmarks.harness import SIZE, Options, Row, Rows
-from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.native import timestamp_period
 from tussock.engine.gpu.timing import TIMER
 
 _FRAMES = 5
 
 
 def run(options: Options) -> Rows:
-    period = timestamp_period(get_gpu().device)
     with tk.World(tk.Config(), size=SIZE) as world:
         world.settle()
         world.camera.local.x += 20_000
         world.settle()
         world.camera.local.x -= 20_000
-        with TIMER.measure(period) as streaming:
+        with TIMER.measure() as streaming:
             world.settle()
         world.screenshot()
-        with TIMER.measure(period) as drawing:
+        with TIMER.measure() as drawing:
             for _ in range(_FRAMES):
                 world.step()
     for label, total in streaming.items():

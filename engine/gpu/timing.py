@@ -1,4 +1,7 @@
-"""GPU time for each pass, for the benchmarks, on adapters that have timestamps."""
+"""A GPU profiler: the time of each pass, on adapters that have timestamp queries.
+
+A pass can be given its timestamps only as it begins, so `Commands` asks TIMER, which is idle outside `measure`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -8,18 +11,17 @@ from typing import Any
 import numpy as np
 import wgpu
 
+from tussock.engine.gpu.native import timestamp_period
+
 TIMESTAMPS = "timestamp-query"
 _MAX_PASSES = 2048
 
 
 class PassTimer:
     def __init__(self) -> None:
+        self.running = False
         self._queries: wgpu.GPUQuerySet | None = None
         self._labels: list[str] = []
-
-    @property
-    def running(self) -> bool:
-        return self._queries is not None
 
     def writes(self, label: str) -> Any:
         """What to give a pass as its `timestamp_writes`."""
@@ -34,18 +36,17 @@ class PassTimer:
         }
 
     @contextmanager
-    def measure(self, period: float) -> Iterator[dict[str, float]]:
-        """Yields a dict that afterwards holds each label's milliseconds. It stays empty without timestamps.
-
-        `period` is the nanoseconds in one of the device's ticks.
-        """
+    def measure(self) -> Iterator[dict[str, float]]:
+        """Yields a dict that afterwards holds each label's milliseconds. It stays empty without timestamps."""
         device = wgpu.get_default_device()
         times: dict[str, float] = defaultdict(float)
         if TIMESTAMPS in device.features:
             self._queries = device.create_query_set(type="timestamp", count=2 * _MAX_PASSES)
+            self.running = True
         try:
             yield times
         finally:
+            self.running = False
             queries, labels, self._queries, self._labels = self._queries, self._labels, None, []
         if queries is not None and labels:
             results = device.create_buffer(size=16 * len(labels), usage="QUERY_RESOLVE|COPY_SRC")
@@ -54,7 +55,7 @@ class PassTimer:
             device.queue.submit([encoder.finish()])
             stamps = np.frombuffer(device.queue.read_buffer(results), np.int64).reshape(-1, 2)
             for label, (start, end) in zip(labels, stamps, strict=True):
-                times[label] += float(end - start) * period / 1e6
+                times[label] += float(end - start) * timestamp_period(device) / 1e6
 
 
 TIMER = PassTimer()

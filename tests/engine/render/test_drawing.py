@@ -7,7 +7,6 @@ from worlds import aim, sky_pixels, small
 
 import tussock as tk
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.native import timestamp_period
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.timing import TIMER, TIMESTAMPS
 
@@ -254,7 +253,7 @@ def test_a_cave_is_dark():
 
 
 def test_each_pass_can_be_timed():
-    with from_above(shadows=True) as world, TIMER.measure(timestamp_period(get_gpu().device)) as times:
+    with from_above(shadows=True) as world, TIMER.measure() as times:
         world.step()
     if TIMESTAMPS in get_gpu().device.features:
         assert {"render/cull.wgsl", "shadow_maps 0", "the scene", "tone mapping"} <= times.keys()
