@@ -9,6 +9,7 @@ import wgpu
 
 from tussock.engine.errors import DeviceError
 
+LOST_MESSAGE = "The GPU device was lost, as when its driver resets. Start the game again."
 _LOST = re.compile(r"device (?:is |was )?lost", re.IGNORECASE)
 
 
@@ -37,6 +38,4 @@ def reporting_loss() -> Iterator[None]:
     except (wgpu.GPUError, RuntimeError) as error:
         if not _LOST.search(str(error)):
             raise
-        raise DeviceError(
-            "The GPU device was lost, as when its driver resets. Start the game again."
-        ) from error
+        raise DeviceError(LOST_MESSAGE) from error

@@ -67,12 +67,14 @@ class Culler:
         if self._key == (key := (lists, pages, geo_share)):
             return
         ranges = self._draws.allocate(lists.lists, *pages)
+        # The counts of pages change in most frames of streaming, but the ranges grow only in steps.
         if not self._key or self._key[::2] != key[::2] or ranges != self._ranges:
             draw_params = lists.draw_params(geo_share)
             for span in ranges:
                 draw_params["parts"][span.draw_list.kinds] = span.count
+                prefix = "fading_" if span.fading else ""
                 for name, value in (("list", span.number), ("start", span.start), ("room", span.room)):
-                    draw_params["fading_" * span.fading + name][span.draw_list.kinds] = value
+                    draw_params[prefix + name][span.draw_list.kinds] = value
             self._resources.write(self._draw_params, draw_params)
             self._draws.use(ranges)
             self._recordings.clear()

@@ -44,9 +44,6 @@ class Draws(ABC):
 
     output: str
 
-    def __init__(self, resources: Resources, capacity: int) -> None:
-        self._resources = resources
-
     def culling_source(self, *, occlusion: bool) -> ShaderSource:
         modes = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
         return compose("render/cull.wgsl", {"output": include(self.output)}, OCCLUSION=occlusion, **modes)
@@ -88,7 +85,6 @@ class CountedDraws(Draws):
     output = "render/counted_draws.wgsl"
 
     def __init__(self, resources: Resources, capacity: int) -> None:
-        super().__init__(resources, capacity)
         room = MOST_BANDS * (2 * capacity + 2 * _ROOM_STEP * KINDS)
         self._draws = resources.buffer("draws", DrawArguments.size * room, "STORAGE|INDIRECT")
         self._counts = resources.buffer("draw_counts", 4 * 2 * KINDS * MOST_BANDS, "STORAGE|INDIRECT")
@@ -124,7 +120,7 @@ class CompactedDraws(Draws):
     output = "render/compacted_draws.wgsl"
 
     def __init__(self, resources: Resources, capacity: int) -> None:
-        super().__init__(resources, capacity)
+        self._resources = resources
         resources.buffer("runs", Run.size * MOST_LEVELS * capacity)
         # One more comes first, whose `count` is that of the runs.
         size = DrawArguments.size * (1 + 2 * MOST_LEVELS * KINDS)

@@ -104,17 +104,14 @@ class DrawPipeline:
         """The camera's depth is reversed, and a shadow map's is not."""
         if (flags, shadow) not in self._variants:
             samples = MSAA_SAMPLES if ("MULTISAMPLED", True) in flags else 1
+            closer = "greater" if self._writes_depth else "greater-equal"
             state: dict[str, Any] = {
                 "vertex": {"entry_point": "vertex_main", "buffers": self._buffers},
                 "primitive": {"cull_mode": self._cull_mode},
                 "depth_stencil": {
                     "format": DEPTH_FORMAT,
                     "depth_write_enabled": self._writes_depth,
-                    "depth_compare": "less"
-                    if shadow
-                    else "greater"
-                    if self._writes_depth
-                    else "greater-equal",
+                    "depth_compare": "less" if shadow else closer,
                 },
                 "multisample": {"count": samples, "alpha_to_coverage_enabled": self._clips and samples > 1},
             }

@@ -12,7 +12,13 @@ from tussock.engine.gpu.resources import Resource
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.textures import smooth_sampler
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.render.screen_pass import ScreenPass, attachment, blending, depth_attachment
+from tussock.engine.render.screen_pass import (
+    OVERWRITE_DEPTH,
+    ScreenPass,
+    attachment,
+    blending,
+    depth_attachment,
+)
 from tussock.engine.render.targets import Targets
 
 _Step = tuple[ScreenPass, Attachments]
@@ -61,8 +67,7 @@ class PostProcessing:
     @cached_property
     def _depth_copy(self) -> _Step:
         source = compose("post/depth.wgsl", MULTISAMPLED=self._targets.samples > 1)
-        always = {"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_compare": "always"}
-        copy = ScreenPass(self._resources, source, {}, None, depth_stencil=always)
+        copy = ScreenPass(self._resources, source, {}, None, depth_stencil=OVERWRITE_DEPTH)
         return copy, Attachments([], depth_attachment(self._plain_depth, 1.0))
 
     @cached_property

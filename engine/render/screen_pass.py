@@ -5,9 +5,13 @@ from typing import Any
 import wgpu
 
 from tussock.engine.gpu.native import Attachments
+from tussock.engine.gpu.private import DEPTH_FORMAT
 from tussock.engine.gpu.resources import Resource, Resources
 from tussock.engine.gpu.shader import Commands, compile_shader
 from tussock.engine.gpu.wgsl import ShaderSource
+
+OVERWRITE_DEPTH = {"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_compare": "always"}
+"""The depth state of a pass that copies depth."""
 
 
 def blending(color: tuple[str, str], alpha: tuple[str, str]) -> dict[str, Any]:

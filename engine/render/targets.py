@@ -10,7 +10,13 @@ from tussock.engine.gpu.private import ACCUM_FORMAT, COLOR_FORMAT, DEPTH_FORMAT,
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.render.screen_pass import ScreenPass, attachment, blending, depth_attachment
+from tussock.engine.render.screen_pass import (
+    OVERWRITE_DEPTH,
+    ScreenPass,
+    attachment,
+    blending,
+    depth_attachment,
+)
 
 _UNDER = "one-minus-src-alpha"
 
@@ -59,8 +65,7 @@ class Targets:
     @cached_property
     def _backdrop(self) -> tuple[ScreenPass, Attachments]:
         source = compose("post/backdrop.wgsl", MULTISAMPLED=self.samples > 1, SAMPLES=self.samples)
-        always = {"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_compare": "always"}
-        copy = ScreenPass(self.resources, source, {}, COLOR_FORMAT, depth_stencil=always)
+        copy = ScreenPass(self.resources, source, {}, COLOR_FORMAT, depth_stencil=OVERWRITE_DEPTH)
         color, depth = self.make("backdrop", COLOR_FORMAT), self.make("backdrop_depth", DEPTH_FORMAT)
         return copy, Attachments([attachment(color)], depth_attachment(depth, 0.0))
 

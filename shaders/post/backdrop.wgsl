@@ -1,13 +1,9 @@
 // Copies the picture, and the farthest of each pixel's depths: so the sea finds its bed even where grass covers some of it.
 
 #include "post/screen.wgsl"
+#include "common/depth_buffer.wgsl"
 
 var picture: texture_2d<f32>;
-#if MULTISAMPLED
-var depth_buffer: texture_depth_multisampled_2d;
-#else
-var depth_buffer: texture_depth_2d;
-#endif
 
 struct Copy { @location(0) color: vec4f, @builtin(frag_depth) depth: f32 }
 

@@ -1,12 +1,7 @@
 // Copies the depth as pygfx's effects expect it: one sample a pixel, from 0 nearby to 1 far off.
 
 #include "post/screen.wgsl"
-
-#if MULTISAMPLED
-var depth_buffer: texture_depth_multisampled_2d;
-#else
-var depth_buffer: texture_depth_2d;
-#endif
+#include "common/depth_buffer.wgsl"
 
 @fragment
 fn fragment_main(place: Place) -> @builtin(frag_depth) f32 {

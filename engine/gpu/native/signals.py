@@ -17,6 +17,7 @@ from wgpu.backends.wgpu_native._api import libf
 from wgpu.backends.wgpu_native._ffi import ffi, lib
 
 from tussock.engine.errors import DeviceError
+from tussock.engine.gpu.loss import LOST_MESSAGE
 from tussock.engine.threads import LOCK
 
 _numbers = itertools.count(1)
@@ -80,7 +81,7 @@ class BufferMapping(Signal):
         if self._status is None:
             self.wait()
         if self._status != lib.WGPUMapAsyncStatus_Success:
-            raise DeviceError("The GPU device was lost, as when its driver resets. Start the game again.")
+            raise DeviceError(LOST_MESSAGE)
         start = libf.wgpuBufferGetConstMappedRange(self._buffer._internal, 0, self._buffer.size)
         data = np.frombuffer(ffi.buffer(start, self._buffer.size), np.uint8)[:size].copy()
         libf.wgpuBufferUnmap(self._buffer._internal)
