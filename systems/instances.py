@@ -34,7 +34,8 @@ class RunInstances(esper.Processor):
     def process(self, dt: float) -> None:
         """Steps the instances, unless `dt` is 0."""
         origins: dict[Instances, Records] = {}
-        for kind in set(kinds()):
+        # Each class once, in a fixed order, since the order in which components start decides their seeds.
+        for kind in dict.fromkeys(kinds()):
             for entity, component in esper.get_component(kind):
                 if component in origins:
                     raise Error(f"One {kind.__name__} is on two entities. Make one for each.")

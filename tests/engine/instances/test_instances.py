@@ -34,6 +34,22 @@ def world(shared):
             esper.delete_entity(entity)
 
 
+def test_components_of_several_classes_get_the_same_seeds_in_every_run():
+    code = update("me.value = f32(seed() >> 8u);")
+    classes = [type(f"Kind{number}", (tk.Instances,), {}) for number in range(8)]
+
+    def seeds(kinds):
+        with small() as fresh:
+            components = [kind(DOT, code, count=1) for kind in kinds]
+            for each in components:
+                esper.create_entity(each)
+            fresh.step(0.1)
+            return [float(each.read()["value"][0]) for each in components]
+
+    # Classes that lie elsewhere in memory stand for those of another run.
+    assert seeds(classes) == seeds([type(each.__name__, (tk.Instances,), {}) for each in classes])
+
+
 @pytest.mark.parametrize("count", [0, 1, 64, 65])
 def test_each_instance_is_stepped_once(world, count):
     dots = tk.Instances(DOT, update("me.value += f32(index() + count()) * dt;"), count=count)
