@@ -124,15 +124,16 @@ fn draw_page(index: u32, page: Page, owner: Owner, usual: DrawParams, box: Aabb,
 
 @compute @workgroup_size(64)
 fn main(@builtin(global_invocation_id) id: vec3u) {
-    if id.x >= arrayLength(&pages) {
-        return;
-    }
-    let page = pages[id.x];
+    // Mesa's software driver reads uniforms much faster outside any branch, so there is no early return, and
+    // conditions are joined with `&` and `|`. Spare threads test the last page again, and write nothing.
+    let is_page = id.x < arrayLength(&pages);
+    let index = min(id.x, arrayLength(&pages) - 1u);
+    let page = pages[index];
     let owner = owners[page.owner];
     let params = draw_params[page.kind];
     // The ground's shader may know only the page of its vertex, which is never drawn itself.
-    if page.kind == VERTICES && owner.lag != 0u {
-        shown_slices[id.x] = owner_slices(owner);
+    if is_page & (page.kind == VERTICES) & (owner.lag != 0u) {
+        shown_slices[index] = owner_slices(owner);
     }
     // The last term allows for rounding in the distance.
     let margin = params.margin + 0.01 * page.step * frame.voxel;
@@ -140,21 +141,27 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let away = distance_from(view.eye, box, params);
     let limit = select(params.distance, params.shadow_distance * f32(params.size > 6.0 * view.texel), view.texel > 0.0);
 
-    var visible = (owner.state == SHOWN || owner.lag != 0u) && owner.masks == 0u;
-    visible = visible && params.room + params.fading_room > 0u && away < limit * params.share;
-    visible = visible && (page.farthest == 0.0 || away < page.farthest);
-    // `|`, not `||`: see "a branch that only uniforms decide" in docs/architecture.md.
-    visible = visible && ((view.mode == CULL_NOTHING) | (in_frustum(box) & !faces_away(page, box)));
+    var visible = is_page & ((owner.state == SHOWN) | (owner.lag != 0u)) & (owner.masks == 0u);
+    visible &= (params.room + params.fading_room > 0u) & (away < limit * params.share);
+    visible &= (page.farthest == 0.0) | (away < page.farthest);
+    visible &= (view.mode == CULL_NOTHING) | (in_frustum(box) & !faces_away(page, box));
+
     // Near pages that have just come into view are the best guess at what hides the rest.
-    let early = seen[id.x] == SEEN || (seen[id.x] == UNTESTED && away < NEAR_VOXELS * frame.voxel);
+    let before = seen[index];
+    let early = (before == SEEN) | ((before == UNTESTED) & (away < NEAR_VOXELS * frame.voxel));
 #if OCCLUSION
-    let hidden = visible && is_occluded(box);
-    seen[id.x] = select(UNTESTED, select(SEEN, OCCLUDED, hidden), visible);
-    visible = visible && !hidden && !early;
+    var hidden = false;
+    if visible {
+        hidden = is_occluded(box);
+    }
+    if is_page {
+        seen[index] = select(UNTESTED, select(SEEN, OCCLUDED, hidden), visible);
+    }
+    visible &= !hidden & !early;
 #else
-    visible = visible && ((view.mode != CULL_UNSEEN) | early);
+    visible &= (view.mode != CULL_UNSEEN) | early;
 #endif
     if visible {
-        draw_page(id.x, page, owner, params, box, away);
+        draw_page(index, page, owner, params, box, away);
     }
 }
