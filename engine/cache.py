@@ -31,10 +31,10 @@ Arrays = Sequence[NDArray[Any]]
 
 
 def cached(make: Callable[[], Arrays], *key: object) -> Arrays:
-    """What `make` gives, or gave in an earlier call with this key.
+    """Returns the arrays that `make` gives, from the cache if an earlier call had the same key.
 
-    The key must name the work, and hold all that decides its result but the engine's own code. Its parts are
-    arrays, or values whose `repr` says all about them.
+    The key must name the work, and hold everything that decides the result, apart from the engine's own code.
+    Its parts are arrays, or values that their `repr` describes in full.
     """
     if _CODE is None or (where := folder()) is None:
         return make()
@@ -48,7 +48,7 @@ def cached(make: Callable[[], Arrays], *key: object) -> Arrays:
 
 
 def folder() -> Path | None:
-    """None if the cache is switched off, or the user has no home folder."""
+    """The cache's folder, or None if the cache is switched off or the user has no home folder."""
     if given := os.environ.get(VARIABLE):
         return None if given.lower() == "off" else Path(given)
     try:
@@ -88,7 +88,7 @@ def _read(path: Path) -> Arrays | None:
 
 
 def _write(path: Path, arrays: Arrays) -> None:
-    """Under another name first, so that no process ever sees half an entry."""
+    """Writes a temporary file and renames it, so that no process ever sees half an entry."""
     content = io.BytesIO()
     for array in arrays:
         np.save(content, array, allow_pickle=False)
@@ -103,7 +103,7 @@ def _write(path: Path, arrays: Arrays) -> None:
 
 
 def _checksum(path: Path, content: memoryview) -> bytes:
-    """It covers the name, so that neither a file of zeros nor another entry passes."""
+    """A CRC that includes the file's name, so that neither a file of zeros nor another entry passes."""
     return zlib.crc32(content, zlib.crc32(path.name.encode())).to_bytes(_CHECKSUM_BYTES)
 
 
@@ -126,7 +126,7 @@ def _sources() -> Iterator[Path]:
 
 
 def _code_digest() -> str | None:
-    """Changes with the engine's code and the libraries that it generates with. None if that is not known."""
+    """A hash of the engine's code and its libraries' versions, or None if the code cannot be found."""
     sha = hashlib.sha256(f"{sys.version} {np.__version__} {PIL.__version__}".encode())
     try:
         if getattr(sys, "frozen", False):  # The code is inside the program.

@@ -23,7 +23,7 @@ from tussock.engine.streaming.lod import LodPlan
 
 @dataclass(eq=False)
 class LiveMaterials:
-    """Their settings and WGSL can change while the game runs. A change that fails leaves all as it was."""
+    """Applies new material settings and WGSL while the game runs. A change that fails alters nothing."""
 
     _config: Config
     _reach: Reach
@@ -58,7 +58,7 @@ class LiveMaterials:
         if stale is None:
             stale = any(a.geoshader != b.geoshader for a, b in zip(old, materials, strict=True))
             self.rebuild(materials)
-        if not same_layers:  # What has grown is numbered for the old layers.
+        if not same_layers:  # Existing generated pages are numbered for the old layers.
             self._heap.mask(self, self._heap.owners_described_as(FIRST_LAYER))
         self._use(materials)
         self._dirty.regrow_all |= stale

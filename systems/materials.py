@@ -67,5 +67,5 @@ class ReloadShaders(esper.Processor):
 
 
 def _files_of(settings: Settings) -> dict[str, Path]:
-    """The WGSL files that its keys name."""
+    """The path of each WGSL file that the settings name, by key."""
     return {key: value.path for key, value in settings if isinstance(value, Wgsl) and value.path}

@@ -17,7 +17,7 @@ from tussock.engine.streaming.lod import LodPlan
 
 
 def change_quality(app: App, new: Quality) -> None:
-    """Another reach or heap has the ground streamed anew. Other changes keep it."""
+    """Applies a new quality. The ground streams in again only if its distances, LoD or heap size change."""
     heap, renderer, live = app[Heap], app[WorldRenderer], app[LiveMaterials]
     old, capacity = renderer.quality, heap.pages_in(new.heap_megabytes)
     if new == old:

@@ -49,7 +49,7 @@ def bind(
     resources: Resources,
     given: Mapping[str, Resource] | None = None,
 ) -> wgpu.GPUBindGroup:
-    """Those that are `given` stand in for the resources of the same names."""
+    """Makes a bind group. A resource in `given` takes the place of the one with the same name."""
     entries = []
     for index, binding in enumerate(source.bindings):
         resource: Any = given[binding.name] if given and binding.name in given else resources[binding.name]

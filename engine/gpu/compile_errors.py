@@ -16,7 +16,7 @@ _PLAINER: Sequence[tuple[str, Callable[[re.Match[str]], str]]] = (
     (r"Argument (\d+) value .*", lambda found: f"argument {int(found[1]) + 1} has the wrong type"),
     (r"The `return` expression .*", lambda found: "the function must return a value of its declared type"),
 )
-"""The compiler names values and types by its own numbers, which mean nothing to a user."""
+"""Patterns and their replacements. The compiler's own numbers for values and types mean nothing to a user."""
 
 
 def compile_error(source: ShaderSource, report: str) -> Exception:

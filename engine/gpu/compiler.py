@@ -1,4 +1,4 @@
-"""Has the driver compile pipelines on other cores, which it does without Python's lock."""
+"""Compiles pipelines on background threads. The driver releases the GIL while it works."""
 
 import atexit
 import os
@@ -15,7 +15,7 @@ _MOST_THREADS = 4
 
 
 class Compilation(Generic[T]):
-    """Calls `make` as soon as a thread is free. It runs without the engine's lock, so it must need none."""
+    """A future for `make`, which runs on a free thread and so must not need the engine's lock."""
 
     def __init__(self, make: Callable[[], T]) -> None:
         self._make = make
@@ -28,7 +28,7 @@ class Compilation(Generic[T]):
         return self._made is not None
 
     def result(self) -> T:
-        """Waits for the thread that has begun it, or else does the work itself."""
+        """Waits if a thread has started the work, and otherwise does the work on this thread."""
         with self._lock:
             if self._made is None:
                 self._made = self._make()
@@ -37,7 +37,7 @@ class Compilation(Generic[T]):
 
 @cache
 def _queue() -> LifoQueue[Compilation[Any] | None]:
-    """Starts the threads. They take the newest first, and so meet a caller that waits for each in turn."""
+    """Starts the threads. They take the newest job first, while callers wait for the oldest first."""
     queue = LifoQueue[Compilation[Any] | None]()
 
     def work() -> None:
@@ -46,7 +46,7 @@ def _queue() -> LifoQueue[Compilation[Any] | None]:
                 compilation.result()
 
     def stop() -> None:
-        """Python must not take itself apart around a thread that is in the driver."""
+        """Joins the threads, since the interpreter must not shut down while one is inside the driver."""
         for _ in threads:
             queue.put(None)
         for thread in threads:

@@ -39,7 +39,7 @@ class Gpu:
 
     @property
     def driver(self) -> str:
-        """Tells apart the adapters and drivers whose results may differ."""
+        """A cache key that differs between adapters and drivers whose results may differ."""
         return f"{self.name} {self.device.adapter.info['description']} wgpu {wgpu.__version__}"
 
     @property
@@ -75,6 +75,7 @@ def get_gpu() -> Gpu:
         device,
         name=f"{info['device']} ({info['backend_type']})",
         software=info["adapter_type"] == "CPU",
-        # Elsewhere a counted draw leaves its base vertex out of vertex_index, which finds our pages.
+        # On other backends a counted draw leaves its base vertex out of vertex_index, and our shaders need
+        # the base vertex to find their pages.
         has_draw_count=COUNTED_DRAWS.issubset(device.features) and info["backend_type"] == "Vulkan",
     )

@@ -16,7 +16,7 @@ def declared_name(declaration: str) -> str:
 
 @dataclass(frozen=True)
 class WgslInterface:
-    """A hook is a function that the game defines and the engine calls."""
+    """The hooks (functions that the game defines and the engine calls), helpers and types of one kind."""
 
     title: str
     about: str
@@ -26,7 +26,7 @@ class WgslInterface:
 
     @property
     def visible(self) -> frozenset[str]:
-        """The names of ours that the code may use."""
+        """The engine's names that the game's code may use."""
         return frozenset([*map(declared_name, self.helpers), *self.types])
 
     def __getitem__(self, hook: str) -> str:

@@ -32,7 +32,7 @@ def calling_on_loss(action: Callable[[], object]) -> Iterator[None]:
 
 @contextmanager
 def reporting_loss() -> Iterator[None]:
-    """wgpu reports the loss as an error of whichever call comes next. This makes that a DeviceError."""
+    """Turns a lost device into a DeviceError. wgpu reports the loss from whichever call comes next."""
     try:
         yield
     except (wgpu.GPUError, RuntimeError) as error:

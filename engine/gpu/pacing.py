@@ -7,7 +7,7 @@ from tussock.engine.gpu.native import Fence
 from tussock.engine.threads import LOCK
 
 FRAMES_IN_FLIGHT = 2
-"""One that the GPU draws, and one that Python records meanwhile."""
+"""One frame that the GPU is drawing, and one that Python records meanwhile."""
 
 
 class FramePacer:
@@ -16,7 +16,7 @@ class FramePacer:
         self._frames: deque[Fence] = deque()
 
     def wait_for_room(self) -> None:
-        """Call before a frame reads its input."""
+        """Blocks while too many frames are in flight. Call it before a frame reads its input."""
         while len(self._frames) >= FRAMES_IN_FLIGHT:
             if not (oldest := self._frames.popleft()).is_set:
                 with LOCK.released():

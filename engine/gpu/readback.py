@@ -38,7 +38,7 @@ class Readback:
     def request(
         self, commands: Commands, parts: Sequence[tuple[wgpu.GPUBuffer, int]], deliver: Callable[..., None]
     ) -> None:
-        """`deliver` will get the first so many bytes of each buffer, as they are after `commands` so far."""
+        """Queues a copy of each (buffer, size). `deliver` will get one array of bytes for each part."""
         sizes = [size for _, size in parts]
         capacity = 1 << max(sum(sizes) - 1, 4095).bit_length()
         idle = self._idle.setdefault(capacity, [])
@@ -55,7 +55,7 @@ class Readback:
         self.submitted()
 
     def submitted(self) -> None:
-        """Call once the commands of every request have been submitted."""
+        """Starts to map the staging buffers. Call it once the commands of every request are submitted."""
         for request in self._requests:
             if request.mapping is None:
                 request.mapping = native.BufferMapping(self._device, request.staging)

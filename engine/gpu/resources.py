@@ -16,7 +16,7 @@ Resource: TypeAlias = wgpu.GPUBuffer | wgpu.GPUTextureView | wgpu.GPUSampler
 
 
 class Resources:
-    """Shaders bind these by name. A scope sees its parent's names, and closes with it."""
+    """GPU resources that shaders bind by name. A child scope sees its parent's names, and closes with it."""
 
     def __init__(self, gpu: Gpu, parent: "Resources | None" = None) -> None:
         self.gpu = gpu
@@ -27,7 +27,7 @@ class Resources:
         )
         self.root: Resources = parent.root if parent else self
         self.generation = 0
-        """In the root, it grows when resources that are in use have been replaced. Kernels then bind anew."""
+        """Incremented in the root when resources in use are replaced. Kernels then rebuild bind groups."""
         self._parent = parent
         self._named: dict[str, Resource] = {}
         self._owned: list[wgpu.GPUBuffer | wgpu.GPUTexture] = []
@@ -45,7 +45,7 @@ class Resources:
 
     @property
     def own(self) -> dict[str, Resource]:
-        """Without its parent's."""
+        """The resources of this scope alone, without its parent's."""
         return self._named
 
     def scope(self) -> "Resources":
@@ -53,7 +53,7 @@ class Resources:
         return self._scopes[-1]
 
     def buffer(self, name: str, content: int | NDArray[Any], usage: str = "STORAGE") -> wgpu.GPUBuffer:
-        """A buffer of so many zero bytes, or holding an array."""
+        """Creates a buffer that holds an array, or else `content` zero bytes."""
         size = content if isinstance(content, int) else content.nbytes
         buffer = self.device.create_buffer(
             label=name, size=round_up(max(size, 1), 16), usage=f"{usage}|COPY_SRC|COPY_DST"
@@ -124,11 +124,11 @@ class Resources:
         return np.frombuffer(data, dtype)
 
     def compile_later(self, job: Callable[[], object]) -> None:
-        """A driver can take many seconds over a world's shaders, so that waits until a window can say so."""
+        """Queues a job for `compile_pending`. Compiling can take seconds, so a window shows progress."""
         self.uncompiled.append((self, job))
 
     def compile_pending(self) -> Iterator[float]:
-        """Runs the jobs of all scopes, and before each yields the share that is done."""
+        """Runs the queued jobs of all scopes. Before each job, it yields the fraction that is done."""
         total = len(self.uncompiled)
         while self.uncompiled:
             yield max(1 - len(self.uncompiled) / total, 0)

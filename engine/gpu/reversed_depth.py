@@ -1,4 +1,4 @@
-"""Has a finished shader that expects depth from 0 to 1 write it from 1 to 0, which floats hold far better."""
+"""Rewrites a shader to use reversed depth (1 near, 0 far), for which floats are far more precise."""
 
 import re
 
@@ -19,7 +19,7 @@ _COMMENT = re.compile(r"//.*|/\*(?s:.*?)\*/")
 
 
 def reverse_depth(wgsl: str, projection: str, view: str) -> str:
-    """Its entry points are `vs_main` and `fs_main`. The other two are the expressions of those matrices."""
+    """Rewrites `vs_main` and `fs_main`. `projection` and `view` are WGSL expressions for those matrices."""
     wgsl = _COMMENT.sub("", wgsl)
     place = _result(wgsl, "vs_main", "position")
     wgsl = rewrite_returns(wgsl, "vs_main", f"{place} = tk_reversed({place});")
@@ -33,7 +33,7 @@ def reverse_depth(wgsl: str, projection: str, view: str) -> str:
 
 
 def rewrite_returns(wgsl: str, function: str, change: str) -> str:
-    """Has a function run the statement `change` on its `result` before it returns that."""
+    """Makes a function run the statement `change` on a variable `result` before each return."""
     wgsl = _COMMENT.sub("", wgsl)
     start, end = _body(wgsl, function)
     body = re.sub(
@@ -54,7 +54,7 @@ def _body(wgsl: str, function: str) -> tuple[int, int]:
 
 
 def _result(wgsl: str, function: str, builtin: str) -> str | None:
-    """How a function's `result` names a built-in value, if it has it."""
+    """The expression for a built-in value within a function's `result`, or None if it has no such value."""
     header = re.search(rf"\bfn\s+{function}\b[^{{]*->([^{{]*)", wgsl)
     kind, marker = header[1].strip() if header else "", rf"@builtin\(\s*{builtin}\s*\)"
     if re.search(marker, kind):

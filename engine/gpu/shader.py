@@ -103,7 +103,7 @@ class Commands:
         render_pass.end()
 
     def begin_render(self, label: str, targets: native.Attachments) -> wgpu.GPURenderPassEncoder:
-        """For targets that are kept from frame to frame. The caller ends the pass."""
+        """Begins a render pass on attachments that are kept between frames. The caller ends the pass."""
         if not TIMER.running:
             return targets.begin(self.encoder)
         return self.encoder.begin_render_pass(

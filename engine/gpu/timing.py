@@ -1,6 +1,7 @@
 """A GPU profiler: the time of each pass, on adapters that have timestamp queries.
 
-A pass can be given its timestamps only as it begins, so `Commands` asks TIMER, which is idle outside `measure`.
+A pass can be given its timestamps only as it begins, so `Commands` asks TIMER each time. TIMER is idle
+outside `measure`.
 """
 
 from collections import defaultdict
@@ -37,7 +38,7 @@ class PassTimer:
 
     @contextmanager
     def measure(self) -> Iterator[dict[str, float]]:
-        """Yields a dict that afterwards holds each label's milliseconds. It stays empty without timestamps."""
+        """Yields a dict that afterwards holds milliseconds by label. It stays empty without timestamps."""
         device = wgpu.get_default_device()
         times: dict[str, float] = defaultdict(float)
         if TIMESTAMPS in device.features:

@@ -8,7 +8,7 @@ from tussock.engine.settings.presets import Preset
 @dataclass(frozen=True)
 class Tuning:
     preset: Preset
-    """For a Config that names none."""
+    """The preset for a Config that names none."""
     page_threads: int
     """Threads that share a page. A CPU pays for idle threads, and a GPU for too few."""
     chunk_seconds: float
@@ -18,7 +18,7 @@ class Tuning:
     noise_mips: str
     """The filter between the noise's mip levels. Blending doubles a CPU's cost, and noise hides the steps."""
     lamps_from_start: bool
-    """Whether shaders have lamps before the scene does. A CPU pays for code that it skips."""
+    """Whether shaders include lamps before the scene has one. A CPU pays even for code that it skips."""
     compiles_ahead: bool
     """Whether the shaders for night and for diving are compiled at the start, and not when first needed."""
 

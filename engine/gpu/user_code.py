@@ -1,4 +1,4 @@
-"""A user's WGSL, kept apart from ours by name and traceable by line."""
+"""A user's WGSL: checks its shape, keeps its names apart from ours, and quotes its lines in errors."""
 
 import re
 from collections.abc import Container, Iterator
@@ -31,13 +31,13 @@ class UserCode:
     name: str
     prefix: str = "user_"
     visible: frozenset[str] | None = None
-    """The names of ours that it may use. None for all."""
+    """The engine's names that the code may use, or None for all of them."""
 
     @classmethod
     def of(
         cls, wgsl: Wgsl, owner: str, prefix: str = "user_", visible: frozenset[str] | None = None
     ) -> "UserCode":
-        """Named in messages by its file, or else by the setting that holds it."""
+        """Wraps a setting's WGSL. Messages name its file, or else `owner`, the setting that holds it."""
         return cls(wgsl.text, str(wgsl.path) if wgsl.path else owner, prefix, visible)
 
     @cached_property
@@ -103,11 +103,11 @@ class UserCode:
             raise self.error(f"`{found[0]}` cannot be used here. {cure}", self._line_at(found.start()))
 
     def isolated(self, ours: frozenset[str] = frozenset()) -> str:
-        """The code to compile. Those of `ours` that are not visible gain the prefix, which hides them."""
+        """The code to compile. Uses of the engine's hidden names get the prefix too, so they fail."""
         return self.prefixed({*self.declared, *(() if self.visible is None else ours - self.visible)})
 
     def prefixed(self, names: Container[str]) -> str:
-        """The code with the prefix on each use of these names, but for those of members."""
+        """The code with the prefix on each use of these names, except as the names of struct members."""
         pieces, done, in_struct, previous = [], 0, False, ""
         for token, following in zip(self._tokens, self._tokens[1:], strict=False):
             word = token[0]
@@ -130,7 +130,7 @@ class UserCode:
         return self.text.count("\n", 0, offset) + 1
 
     def _comments(self) -> Iterator[tuple[int, int]]:
-        """Where each starts and ends. Block comments nest."""
+        """The start and end of each comment. Block comments nest."""
         opened: list[int] = []
         position = 0
         while sign := _COMMENT_SIGN.search(self.text, position):
@@ -148,7 +148,7 @@ class UserCode:
             raise self.error("this `/*` is never closed", self._line_at(opened[0]))
 
     def _check_shape(self) -> None:
-        """What is left open would swallow our code, and be reported there."""
+        """Checks that brackets match. An open one would swallow the engine's code, and be reported there."""
         opened: list[re.Match[str]] = []
         for token in self._tokens:
             if token[0] in _PAIRS:
@@ -184,7 +184,7 @@ def _hook_name(signature: str) -> str:
 
 
 def _types(function: str) -> list[str]:
-    """Those of the arguments, then that of the result."""
+    """The types of a function's arguments, followed by the type of its result."""
     header = _HEADER.match(function)
     if header is None:
         return []

@@ -76,7 +76,7 @@ class _Block:
 
 @lru_cache(maxsize=1024)
 def _parsed(text: str) -> list[_Block | str]:
-    """Its blocks, and the directives between them. Most files are part of many shaders."""
+    """A file's blocks, and the directives between them. Cached, since most files are in many shaders."""
     items: list[_Block | str] = []
     for are_directives, run in groupby(text.split("\n"), lambda line: line.startswith(_DIRECTIVES)):
         lines = list(run)

@@ -23,7 +23,7 @@ MAX_GROUND_REACH = 2048.0
 
 
 def checked(name: str, check: Check[T], value: object) -> T:
-    """What `check` makes of an argument, with the argument's name in any error."""
+    """Runs `check` on an argument, and puts the argument's name in any error."""
     with at(name):
         return check(value)
 

@@ -21,7 +21,11 @@ _POSE_BYTES = 32
 
 
 class DrawnInstances(Drawable):
-    """`cull` is given the eye, and records the pass that fills `visible_bits`. `pose` records that for `poses`."""
+    """Lists the visible instances and draws them, as an object of the scene.
+
+    The simulation supplies two passes. `cull` gets the eye and fills `visible_bits`, and `pose` fills
+    `poses`.
+    """
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Particles. They use nothing of Instances but what is public."""
+"""A particle emitter, built as a subclass of Instances."""
 
 import math
 from collections import deque

@@ -1,4 +1,4 @@
-"""Birds. They use nothing of Instances but what is public."""
+"""A flock of birds (boids), built as a subclass of Instances."""
 
 from typing import Any
 

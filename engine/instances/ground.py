@@ -38,7 +38,10 @@ GroundMapJob = Struct(
 
 
 class GroundMap:
-    """Binds `ground_map`. Its `corner` is in world metres, and its samples are `spacing` apart."""
+    """Keeps the buffer `ground_map` up to date.
+
+    `corner` is in world metres, and samples are `spacing` apart.
+    """
 
     def __init__(self, resources: Resources, source: GpuTerrain, edits: EditStore, reach: float) -> None:
         self._level = min(max(math.ceil(math.log2(reach / (_REACH * source.voxel))), 0), LEVELS - 1)
@@ -87,7 +90,7 @@ class GroundMap:
         commands.submit()
 
     def _upload_edits(self, x: int, first_layer: int, z: int) -> int:
-        """Sends the bricks over and under the map. Returns the height of the lowest sample in them."""
+        """Uploads the edited bricks over and under the map, and returns the height of their lowest sample."""
         level, table = self._level, np.full((_BRICKS_A_SIDE, _BRICKS_A_SIDE, _BRICK_LAYERS + 1), -1, np.int32)
         table[..., -1], lowest = _NO_EDIT, -_NO_EDIT
         bricks: list[Records] = []

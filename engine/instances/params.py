@@ -52,7 +52,7 @@ class LiveParams(MutableMapping[str, Any]):
 
 
 class Option(Generic[T]):
-    """An attribute that is checked when it is set. Setting it marks its owner's `_stale`."""
+    """A descriptor for an attribute that is checked when set. Setting it also sets its owner's `_stale`."""
 
     def __init__(self, check: Callable[[Any], T]) -> None:
         self._check = check

@@ -1,4 +1,4 @@
-"""The shaders that a user's WGSL makes, with the description of the instances that it runs on."""
+"""Builds the compute shaders of one Instances component from the user's WGSL."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,7 +20,7 @@ _HOOKS = INTERFACES["instances"]
 MOST_CANDIDATES = 2048
 """A walk over neighbours looks at no more instances than this, so that a pile-up cannot stall the GPU."""
 
-# How a field of the state, with this name and type, shows. Later rows win.
+# The WGSL that applies a state field of this name and type to the instance's Look. Later rows win.
 _CONVENTIONS = {
     ("position", "vec3f"): "look.position = me.position;",
     ("size", "f32"): "look.size *= me.size;",
@@ -35,7 +35,7 @@ _CONVENTIONS = {
 
 @dataclass(frozen=True, eq=False)
 class InstanceProgram:
-    """Everything about some instances but their state. Making one compiles it, and raises any mistake."""
+    """A component's code and settings, without its state. Making one compiles it, and raises any mistake."""
 
     owner: str
     wgsl: Wgsl
@@ -77,7 +77,7 @@ class InstanceProgram:
 
     @property
     def glow(self) -> float:
-        """The share of their colour that blooms, if they are blended. Otherwise each has its own."""
+        """The fraction of a blended instance's colour that blooms. An opaque instance carries its own."""
         glow = self.params.get("glow", 1.0) if "glow" in self._look_words else 0.0
         return min(max(glow, 0.0), 1.0) if isinstance(glow, float) else 1.0
 
@@ -87,12 +87,12 @@ class InstanceProgram:
 
     @cached_property
     def stays_behind(self) -> bool:
-        """Whether the code itself makes up for the Transform's moves, which it can do only in a step."""
+        """Whether the code calls `moved`. If so, the origin may follow the Transform only in a step."""
         return self.code.uses("moved")
 
     @cached_property
     def batch(self) -> Struct:
-        """What one step or draw of all the instances knows."""
+        """The uniform struct that every pass over the instances reads."""
         return Struct(
             "Batch",
             params=self.params.struct,
@@ -114,7 +114,7 @@ class InstanceProgram:
         )
 
     def passes(self, **constants: float) -> dict[str, ShaderSource]:
-        """Those that run the user's code."""
+        """The passes that run the user's code, by name."""
         passes = {
             "update": self.source("update", **constants),
             "pose": self.source("make_poses", **constants),
@@ -126,7 +126,7 @@ class InstanceProgram:
         return passes
 
     def source(self, name: str, **constants: float) -> ShaderSource:
-        """The pass in a file of shaders/instances/."""
+        """Assembles the pass in shaders/instances/NAME.wgsl."""
         kinds = self.layout.kinds
         parts: dict[str, Part] = {
             "Instance": self.layout.struct,

@@ -25,7 +25,7 @@ def kinds(base: type[Instances] = Instances) -> Iterator[type[Instances]]:
 
 
 class InstanceRegistry:
-    """The components that are in one world. It alone starts and ends their simulations."""
+    """The Instances components of one world. Only the registry starts and ends their simulations."""
 
     def __init__(
         self, renderer: WorldRenderer, terrain: GpuTerrain, edits: EditStore, config: Config
@@ -53,7 +53,7 @@ class InstanceRegistry:
                 simulation.origin = origin.copy()
 
     def step(self, origins: Mapping[Instances, Records], time: float, dt: float) -> None:
-        """Call `keep` first, which runs the last step if no draw has."""
+        """Steps every component. Call `keep` first, which runs the previous step if no draw has run it."""
         state, resources = self._renderer.state, self._renderer.resources
         state.advance(time)
         resources.write(resources["frame"], state.record)

@@ -29,11 +29,11 @@ MAX_TRIANGLES = 50_000_000
 MeshCorner = Struct("MeshCorner", position="vec3f", u="f32", normal="vec3f", v="f32", color="vec3f")
 
 _LONGEST_UNROLLED = 192
-"""A mesh with no more corners is repeated within one draw, since an instanced draw has a cost an instance."""
+"""A mesh with up to this many corners is unrolled into one plain draw, since tiny instances are slow."""
 
 
 class InstanceShape:
-    """`corners` is how many are drawn for an instance, and `extent` how far they reach at size 1."""
+    """A checked shape. `corners` is the vertices drawn per instance, and `extent` its radius at size 1."""
 
     def __init__(self, shape: object, texture: object, count: int) -> None:
         with at("texture"):
@@ -69,7 +69,7 @@ class InstanceShape:
         }
 
     def bind(self, resources: Resources) -> None:
-        """Binds what shaders/instances/draw.wgsl reads of it, and `mesh_indices` if it is indexed."""
+        """Binds the mesh and texture that shaders/instances/draw.wgsl reads, and any `mesh_indices`."""
         if self._frames:
             textured = self._image is not None
             baked = np.stack([_corners(frame, textured) for frame in self._frames], dtype=MeshCorner.dtype)
@@ -109,7 +109,7 @@ def _corners(frame: Model, textured: bool) -> Records:
 
 
 def _bind_skin(resources: Resources, image: Image, address_mode: str) -> None:
-    """Colours are multiplied by alpha, so that those of clear texels never bleed into an edge."""
+    """Uploads the texture with premultiplied alpha, so that clear texels never bleed into an edge."""
     side = side_for(image.pixels.shape[:2])
     level = resized(image.pixels, side)
     level[..., :3] = to_linear(level[..., :3]) * level[..., 3:]

@@ -18,7 +18,7 @@ _CELL_MARGIN = 1.001
 
 
 class InstanceSimulation:
-    """Positions in its state are measured from `origin`. It is in the scene until it is closed."""
+    """Owns the state buffer, whose positions are relative to `origin`. It is drawn until it is closed."""
 
     def __init__(
         self,
@@ -50,7 +50,7 @@ class InstanceSimulation:
         renderer.scene.add(self._drawn)
 
     def use(self, program: InstanceProgram) -> None:
-        """Runs other code from now on, for the same layout, params and shape."""
+        """Switches to another program that has the same layout, params and shape."""
         resources = self._resources
         if program.has_ground and self.ground is None:
             self.ground = GroundMap(resources, self._terrain, self._edits, program.ground_reach)
@@ -61,7 +61,7 @@ class InstanceSimulation:
         self.program = program
 
     def step(self, origin: Records, dt: float) -> None:
-        """Leaves the GPU's work to the next draw, which culls in the same pass, or else to `catch_up`."""
+        """Queues a step. The next draw runs it in the culling pass, unless `catch_up` runs it first."""
         assert not self._owes_step
         self._steps += 1
         batch = self._batch
@@ -114,7 +114,7 @@ class InstanceSimulation:
         self._params_sent = self.program.params.record.tobytes()
 
     def _begin_step(self, commands: Commands) -> None:
-        """Records all that comes before the pass that updates."""
+        """Records the passes that must precede the update: the grid of neighbours, if there is one."""
         self._owes_step = False
         if self._link is not None and self.program.has_neighbours:
             commands.encoder.copy_buffer_to_buffer(self._state, 0, self._previous, 0, self._state.size)

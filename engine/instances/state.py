@@ -18,7 +18,7 @@ _EXAMPLE = '[("position", "f4", 3), ("age", "f4")]'
 
 
 class StateLayout:
-    """`dtype` is the user's, and `struct` holds the same fields with WGSL's alignment."""
+    """Converts between `dtype`, which is the user's, and `struct`, which has WGSL's alignment."""
 
     def __init__(self, dtype: np.dtype[Any]) -> None:
         if not dtype.names:

@@ -31,9 +31,10 @@ class Atmosphere:
         return _look_up(self._transmittance, height, sine)
 
     def sky(self, height: float, sine: Records, sunward: Records, sun_sine: float) -> tuple[Records, Records]:
-        """The light along unit vectors, whose level parts go `sunward` so far.
+        """The sky's light along unit vectors, each given by its `sine` and its horizontal part `sunward`.
 
-        The second is what aerosols scatter once, before their phase function, which is too sharp for a table.
+        The second result is the aerosols' single scattering without their phase function, which is too sharp
+        for a table.
         """
         cosine = sine * sun_sine + sunward * np.sqrt(1 - sun_sine**2)
         heights, sun_sines, air, aerosol = self._march(height, sine, sun_sine, cosine)
@@ -55,7 +56,7 @@ class Atmosphere:
     def _march(
         self, height: ArrayLike, sine: Records, sun_sine: ArrayLike, cosine: Records
     ) -> tuple[Records, Records, Records, Records]:
-        """For each step of each ray: its height, the sun there, and what air and aerosols send back."""
+        """For each step of each ray: the height, the sun's sine, and what air and aerosols scatter back."""
         along, lengths, heights = _steps(height, sine, _STEPS, through_ground=False)
         sun_sines = ((RADIUS + np.asarray(height)) * sun_sine)[..., None] + along * cosine[..., None]
         air, aerosol, extinction = self._media(heights)
@@ -64,7 +65,7 @@ class Atmosphere:
         return heights, sun_sines / (RADIUS + heights), air * weights, aerosol * weights
 
     def _transmittance_table(self, rows: int, columns: int) -> Records:
-        """A ray that dips under the ground meets ever thicker air, which gives the planet a soft shadow."""
+        """Tabulates transmittance. Rays that dip underground meet ever thicker air, for a soft shadow."""
         _, lengths, heights = _steps(*_grid(rows, columns), 2 * _STEPS, through_ground=True)
         return np.asarray(np.exp(-(self._media(heights)[2] * lengths[..., None]).sum(axis=-2)))
 

@@ -52,7 +52,10 @@ class CameraView:
     def write(
         self, view: Any, frame: Records, eye: Records, ahead: Records, size: tuple[int, int], *, frozen: bool
     ) -> None:
-        """`eye` is `ahead` of the camera. While `frozen`, culling keeps to where it was when that began."""
+        """Writes the matrices.
+
+        `eye` is the camera plus `ahead`. While `frozen`, culling keeps its old view.
+        """
         turn = np.eye(4)
         turn[:3, :3] = self._camera.world.inverse_matrix[:3, :3]
         # Rounded as pygfx's shaders get it, so that its objects' depths agree with ours.

@@ -48,7 +48,7 @@ class Coat(gfx.Group):  # type: ignore[misc]
 
 
 class GeneratedObject(Drawable):
-    """Draws what `generate` gives. As a child, it keeps the renderer's calls out of the public interface."""
+    """Draws the mesh that `generate` returns. A Coat holds one as a child, so its methods stay private."""
 
     def __init__(self, generate: Callable[[Resources], GeneratedMesh], settings: Material) -> None:
         super().__init__("growth", private.OPAQUE)

@@ -23,7 +23,10 @@ from tussock.engine.render.viewport import Viewport
 
 
 class Culler:
-    """One set of draws serves every view in turn: cull, draw, cull, draw."""
+    """Culls pages for one view at a time.
+
+    All views share one buffer of draws, so draw before culling again.
+    """
 
     def __init__(self, heap: Heap) -> None:
         self._heap = heap
@@ -40,7 +43,7 @@ class Culler:
         self._occlusion: _Occlusion | None = None
         self._ranges: list[DrawRange] = []
         self._recordings: dict[object, Recording] = {}
-        """What each view draws. The GPU gives the counts, so these last as long as the places do."""
+        """Each view's draw commands. The GPU supplies the counts, so these last until the ranges change."""
         self._key: Any = None
         self._second_phase = False
 
@@ -51,7 +54,7 @@ class Culler:
         self._key = None
 
     def follow(self, viewport: Viewport, eye: Records, *, still: bool, frozen: bool) -> None:
-        """Notes where a camera is about to be drawn from. Call it before `update_draw_params`."""
+        """Adds a camera's position to its trail, for LoD fades. Call it before `update_draw_params`."""
         if viewport not in self._trails:
             self._trails[viewport] = EyeTrail()
         trail = self._trails[viewport]
@@ -61,7 +64,7 @@ class Culler:
             self._resources.write(self._trail, trail.offsets)
 
     def update_draw_params(self, lists: DrawLists, geo_share: float) -> None:
-        """Leads each kind of page to its list."""
+        """Gives each list a range of draws, and uploads the DrawParams of each kind of page."""
         moving = any(trail.lasts_until > self._heap.slices_passed for trail in self._trails.values())
         pages = self._heap.pages_by_kind.tolist(), self._heap.fading_by_kind(), moving
         if self._key == (key := (lists, pages, geo_share)):
@@ -85,7 +88,7 @@ class Culler:
         self._draws.cull(commands, self._cull, groups(self._heap.touched), view)
 
     def cull_occluded(self, commands: Commands, view: int, depth: wgpu.GPUTextureView) -> None:
-        """The second phase, once the first has been drawn into `depth`."""
+        """Runs the second phase of occlusion culling, once the first phase has been drawn into `depth`."""
         if self._occlusion is None or self._occlusion.depth is not depth.texture:
             if self._occlusion is not None:
                 self._occlusion.resources.close()

@@ -15,7 +15,7 @@ from tussock.engine.settings.colors import to_srgb
 _LATITUDE = math.radians(42)
 _DECLINATION = math.radians(10)
 _STEPS = 512
-"""In a radian. As a viewer travels round a planet, its sky is worked out anew at each."""
+"""Steps per radian. The sky is recomputed at each step as a viewer travels round a planet."""
 
 
 def _shine(light: gfx.Light, color: Records) -> None:
@@ -49,7 +49,7 @@ class Daylight:
         self._light(self.toward_sun)
 
     def show(self, sine: float, heading: float) -> None:
-        """For a viewer on a planet, in whose sky the sun has this sine of elevation, and heading from x."""
+        """Lights a planet's viewer, given the sine of the sun's elevation there and its heading from +x."""
         sine = round(sine * _STEPS) / _STEPS
         heading = round(heading * _STEPS) / _STEPS
         if (sine, heading) != self._shown:
@@ -57,7 +57,7 @@ class Daylight:
             self._light(np.array([level * math.cos(heading), sine, level * math.sin(heading)]))
 
     def _light(self, toward: Records) -> None:
-        """`toward` is where the sun stands in the viewer's sky."""
+        """Sets the sky and both lights for a sun in the direction `toward`, in the viewer's sky."""
         colors = sky_colors(self._haze, up := float(toward[1]))
         self.sky_table = colors.table
         self.sky: dict[str, Any] = {
@@ -68,7 +68,7 @@ class Daylight:
             "cloud_shade": colors.cloud_shade,
             "night": np.interp(up, (-0.2, -0.05), (1, 0)),
         }
-        """Fields of the Frame."""
+        """Values for the Frame's fields of these names."""
         self.sun.local.position = self.toward_sun * (1000 if up > MOONRISE else -1000)
         _shine(self.sun, colors.sunlight)
         _shine(self.ambient, colors.ambient)

@@ -1,4 +1,4 @@
-"""Two ways from the pages that culling keeps to the driver. Its draws never grow with the pages."""
+"""Two strategies that turn visible pages into draws. In both, the draw calls do not grow with the pages."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -22,13 +22,17 @@ DrawArguments = Struct(
 Run = Struct("Run", first="u32", count="u32", place="u32", step="u32").share()
 
 _ROOM_STEP = 64
-"""Lists grow in steps of so many pages, so that the draw_params seldom change."""
+"""Lists grow in steps of this many pages, so that the draw parameters seldom change."""
 _COMPACTING_WORKGROUPS = 1024
 
 
 @dataclass
 class DrawRange:
-    """Where a list's draws lie: `count` parts, numbered from `number`, each with `room`, from `start`."""
+    """One list's range in culling's output.
+
+    The range begins at `start`, and has `count` parts of `room` items each. The parts' counters are numbered
+    from `number`.
+    """
 
     draw_list: DrawList
     number: int
@@ -36,11 +40,11 @@ class DrawRange:
     start: int
     room: int
     fading: bool
-    """Whether these are for its pages that are fading in or out, or for the others."""
+    """Whether the range holds the list's fading pages, or its steady ones."""
 
 
 class Draws(ABC):
-    """The `output` of the culling pass, and how it is drawn."""
+    """A strategy: the WGSL file `output`, which the culling pass includes, and how to draw what it writes."""
 
     output: str
 
@@ -51,7 +55,7 @@ class Draws(ABC):
     def allocate(
         self, lists: list[DrawList], pages_by_kind: list[int], fading_by_kind: list[int], moving: bool
     ) -> list[DrawRange]:
-        """Gives each list room for all the pages that it might draw. Those that are fading come last.
+        """Gives each list room for all the pages that it might draw. The ranges of fading pages come last.
 
         While an eye is `moving`, any page may be fading between the levels of its mesh.
         """
@@ -67,10 +71,10 @@ class Draws(ABC):
 
     @abstractmethod
     def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
-        """How many parts a list has, and the room in each, if a page may be drawn at so many `levels`."""
+        """A list's number of parts and the room in each, if a page may be drawn at `levels` LoDs at once."""
 
     def use(self, ranges: list[DrawRange]) -> None:  # noqa: B027
-        """Called when the places have changed."""
+        """Called when the ranges have changed."""
 
     @abstractmethod
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None: ...
@@ -80,7 +84,7 @@ class Draws(ABC):
 
 
 class CountedDraws(Draws):
-    """A draw a page, in one multi-draw whose count the GPU gives. A part is a band of distance."""
+    """One draw per page, in a multi-draw whose count the GPU supplies. Each part is a band of distance."""
 
     output = "render/counted_draws.wgsl"
 
@@ -112,9 +116,10 @@ class CountedDraws(Draws):
 
 
 class CompactedDraws(Draws):
-    """For Metal and D3D12. A pass gathers what the pages hold into one buffer, which plain draws then read.
+    """For backends without counted draws. A pass copies the visible pages into one buffer for plain draws.
 
-    It gathers the indices of triangles, and the addresses of instances. A part is a level of their mesh.
+    The buffer holds the indices of triangles and the addresses of instances. Each part is one LoD of an
+    instanced mesh.
     """
 
     output = "render/compacted_draws.wgsl"
@@ -122,7 +127,7 @@ class CompactedDraws(Draws):
     def __init__(self, resources: Resources, capacity: int) -> None:
         self._resources = resources
         resources.buffer("runs", Run.size * MOST_LEVELS * capacity)
-        # One more comes first, whose `count` is that of the runs.
+        # An extra entry comes first, whose `count` is the number of runs.
         size = DrawArguments.size * (1 + 2 * MOST_LEVELS * KINDS)
         self._arguments = resources.buffer("arguments", size, "STORAGE|INDIRECT")
         self._empty_arguments = resources.buffer("empty_arguments", size)

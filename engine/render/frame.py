@@ -23,15 +23,15 @@ _FAR_BELOW = -1e12
 
 
 class FrameState:
-    """`record` is the Frame. The rest may be changed between draws."""
+    """Fills in `record`, the Frame uniform. The other attributes may be changed between draws."""
 
     def __init__(self, config: Config, source: GpuTerrain, quality: Quality) -> None:
         self.record = record = Frame.zeros()
         self.wind: Wind = config.wind
         self.tramplers = np.zeros((0, 4))
-        """Positions and radii."""
+        """One row of (x, y, z, radius) for each trampler."""
         self.surface_over: Callable[[Records], float | None] | None = None
-        """For water that is not one level: the height of that which an eye is in, or None if it is dry."""
+        """For flowing water: gives the height of the surface above an eye, or None if the eye is dry."""
         self._voxel, self._vertical = config.voxel_size, source.vertical
         self._time = 0.0
         self._travel = np.zeros(2)

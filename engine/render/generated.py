@@ -19,7 +19,10 @@ def _generated_source(program: GeoProgram, parts: dict[str, Part], **constants: 
 def generated_pipeline(
     program: GeoProgram, model: DrawnModel | None, parts: dict[str, Part], **constants: float
 ) -> DrawPipeline:
-    """Draws a program's instances as a `model`, or else its triangles. `parts` names their store."""
+    """A pipeline for a program's instances of `model`, or for its triangles if `model` is None.
+
+    `parts["store"]` is the WGSL that reads the geometry, from the heap or from a mesh's own buffers.
+    """
     shades, textures = "shade" in program.code.declared, model.textures if model else None
     cutouts = textures is not None and textures.has_cutouts
     small = max(layer.shader.reach for layer in program.layers) <= _LIT_BY_VERTEX_REACH

@@ -26,9 +26,9 @@ def _direction(light: Any) -> Records:
 
 
 def write_lights(frame: Records, lights: dict[str, Any], eye: Records) -> list[Any]:
-    """The first directional light is the sun, which casts shadows. The nearest others are the lamps.
+    """Writes the lights into the frame, and returns the lamps in the order of their records.
 
-    Gives the lamps, in the order of their records.
+    The first directional light is the sun. The nearest of the other lights are the lamps.
     """
     frame["scene_eye"] = eye
     frame["ambient"] = lights["ambient_color"]

@@ -37,7 +37,7 @@ _BATCHED_CORNERS = 512
 _GROUP_CORNERS = 256
 """Compacted draws batch as many copies as fit in this many vertices, since tiny instances idle a GPU."""
 _LEAN_NEARNESS = 0.5
-"""Scales the distances at which lean foliage takes its coarser levels."""
+"""Scales the LoD distances of lean foliage, which is the low preset's cheap way to draw leaves."""
 
 
 class DrawGroup(IntEnum):
@@ -56,7 +56,7 @@ class DrawList:
     indices: wgpu.GPUBuffer
     group: DrawGroup
     shadow_size: float = ENDLESS
-    """How large its largest shadow is. A coarse map leaves out small ones."""
+    """The size in metres of its largest shadow caster. A coarse shadow map skips lists of small ones."""
     levels: Sequence[tuple[int, int]] = ()
     """For instances: where each level of the mesh starts among the `indices`, and how many it has."""
     copies: int = 0
@@ -74,12 +74,12 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
 
 
 def _levels(first_corners: Sequence[int]) -> dict[str, float]:
-    """Each level's corners follow those of the last, so a vertex can tell which level it belongs to."""
+    """Constants for where each LoD's vertices start, by which a vertex can tell its own LoD."""
     return {f"FIRST_CORNER_{level}": first for level, first in enumerate(first_corners)}
 
 
 class DrawLists:
-    """The lists for some materials and their geoshaders, and the draw_params that lead pages to them."""
+    """The draw lists of the ground and of each geoshader, and the DrawParams of each kind of page."""
 
     def __init__(
         self,
@@ -106,13 +106,13 @@ class DrawLists:
         parts, shading = palette.shading(materials)
         constants = {**shading, "COMPACTED": not heap.resources.gpu.has_draw_count}
 
-        # Grown geometry goes first: it hides the ground, whose pixels cost more.
+        # Generated geometry goes first, because it hides the ground, whose pixels cost more.
         self.lists: list[DrawList] = []
         for program in geoshaders.programs:
             on_per_pixel = any(is_per_pixel(materials[layer.material]) for layer in program.layers)
             carriers = {layer.material for layer in program.layers}
             store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
-            # Textured scenery only fades into the ground's colour, so the mean of that will do.
+            # Textured scenery only fades into the ground's colour, so the ground's mean colour will do.
             plain = program.species is not None and all(layer.scatter for layer in program.layers)
             self._add_program(
                 program,
@@ -199,7 +199,7 @@ class DrawLists:
         )
 
     def _batching(self, corners: int, *, compacted: bool) -> tuple[bool, int]:
-        """Whether a mesh of so many vertices is repeated in its index buffer, and how many copies that holds."""
+        """Whether a mesh with this many vertices is repeated in its index buffer, and how many times."""
         if compacted:
             return True, min(1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1, INSTANCES_PER_PAGE)
         addressable = corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
@@ -207,7 +207,7 @@ class DrawLists:
         return batched, INSTANCES_PER_PAGE if batched else 1
 
     def compile_later(self, flags: Flags, *, fading: bool) -> None:
-        """Leaves the pipelines for a camera, and for its shadows, to `Resources.compile_pending`."""
+        """Queues the pipelines for a camera and for its shadows, for `Resources.compile_pending`."""
         resources, more = self.geoshaders.resources, (FADING,) * fading
         for each in self.lists:
             resources.compile_later(partial(each.pipeline.prepare, flags + more))
@@ -215,7 +215,7 @@ class DrawLists:
                 resources.compile_later(partial(each.pipeline.prepare, more, shadow=True))
 
     def draw_params(self, geo_share: float) -> Records:
-        """Every params, but for where its list lies."""
+        """The DrawParams of every kind of page. The Culler fills in the fields that locate the lists."""
         draw_params = self._draw_params
         draw_params["share"][:FIRST_LAYER], draw_params["share"][FIRST_LAYER:] = 1, geo_share
         for program in self.geoshaders.programs:

@@ -1,4 +1,4 @@
-"""How materials record: their colours, maps and surface hooks, on the GPU."""
+"""The materials' colours and texture maps on the GPU, and the shader constants that they need."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -60,7 +60,7 @@ class Palette:
         }
 
     def has_maps_of(self, materials: Sequence[Material]) -> bool:
-        """If not, `use_materials` will replace the textures, and pipelines must be bound anew."""
+        """Whether these materials' maps are uploaded already. New maps need new bind groups."""
         return _maps_of(materials) == self._maps
 
     def use_materials(self, materials: Sequence[Material]) -> None:
@@ -91,7 +91,7 @@ class Palette:
         self._resources.write(self._buffer, self._records)
 
     def _upload(self, textures: list[Image | GeneratedMaps], reliefs: list[Relief]) -> None:
-        """One square, mipmapped layer for each."""
+        """Uploads each texture and each relief as one mipmapped layer of a texture array."""
         self._scope.close()
         self._scope, self._maps, self._means = self._resources.scope(), (textures, reliefs), []
         if textures:
@@ -121,7 +121,7 @@ class Palette:
 
 
 def is_per_pixel(material: Material) -> bool:
-    """Whether it is more than a matt colour, and so is worked out for each pixel."""
+    """Whether a material is more than a matt colour, and so must be shaded for each pixel."""
     return bool(
         material.texture
         or any(material._relief)
@@ -145,13 +145,13 @@ def _has_height(material: Material) -> bool:
 
 
 def _surface_words(material: Material) -> set[str]:
-    """Those that its surface hook can reach. None if it has no such hook."""
+    """Every word in the code that the material's `surface` hook can reach. Empty if it has no such hook."""
     code = material_code([material]).get(0)
     return code.words_reached_from("surface") if code and "surface" in code.declared else set()
 
 
 def _glow(material: Material) -> tuple[float, ...]:
-    """A colour, and how many times its own colour."""
+    """The glow as a colour to add, followed by a multiple of the surface's own colour to add."""
     if not isinstance(material.glow, tuple):
         return 0, 0, 0, material.glow
     strength = max(*material.glow, 1)
@@ -164,7 +164,7 @@ def _maps_of(materials: Sequence[Material]) -> tuple[list[Image | GeneratedMaps]
 
 
 def _made_from(maps: Sequence[Image | GeneratedMaps | None], make: partial[Arrays]) -> Arrays:
-    """What comes from generated maps alone is kept on disk."""
+    """Calls `make`, through the disk cache if none of the maps is an image of the user's."""
     if any(isinstance(each, Image) for each in maps):
         return make()
     return cached(make, make.func.__name__, *make.args, get_gpu().driver)

@@ -20,7 +20,7 @@ _TEXEL = np.dtype([("color", "u1", 3), ("roughness", "u1"), ("height", "f4"), ("
 
 @cache
 def generated(pattern: GeneratedMaps) -> TextureSet:
-    """The same maps that a folder would give. It waits for the GPU, once in a process."""
+    """Generates a pattern's maps, as if read from a folder. It waits for the GPU, once per process."""
     parts = {"pattern": include(f"patterns/{pattern.name}.wgsl")}
     with closing(Resources(get_gpu())) as resources:
         buffer = resources.buffer("texels", SIDE**2 * _TEXEL.itemsize)

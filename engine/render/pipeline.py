@@ -22,7 +22,7 @@ FRAME_FLAGS: dict[str, float] = dict.fromkeys(
     WIREFRAME MULTISAMPLED""".split(),
     False,
 )
-"""What a frame may switch on."""
+"""The shader flags that a frame may switch on, with their defaults."""
 FADING = "FADING", True
 """The flag for pages of the heap that are fading in or out. See shaders/render/fading.wgsl."""
 PACKED_VERTICES = {
@@ -47,7 +47,7 @@ class DrawCount:
 
 @dataclass(frozen=True)
 class DrawTarget:
-    """What a draw is recorded for."""
+    """The render pass, view and shader flags that a draw is recorded for."""
 
     encoder: wgpu.GPURenderPassEncoder
     view: int
@@ -55,7 +55,7 @@ class DrawTarget:
     """The constants that shaders are specialised with."""
     count: DrawCount
     resources: Resources
-    """The camera's own, such as its shadow maps."""
+    """The viewport's own resources, such as its shadow maps."""
     shadow: bool = False
 
 
@@ -88,7 +88,7 @@ class DrawPipeline:
         self._bound: WeakKeyDictionary[Resources, dict[Any, _Bound]] = WeakKeyDictionary()
 
     def validate(self, flags: Flags) -> None:
-        """Raises any mistake in a user's code. That is quick, where `prepare` takes the driver's compiler."""
+        """Raises any mistake in a user's code. This is quick, since it skips the driver's compiler."""
         self._shader(flags, False)
 
     def _shader(self, flags: Flags, shadow: bool) -> Shader:
@@ -101,7 +101,7 @@ class DrawPipeline:
         self._resources.compile_later(self._variant(flags, shadow).result)
 
     def _variant(self, flags: Flags, shadow: bool) -> Compilation[wgpu.GPURenderPipeline]:
-        """The camera's depth is reversed, and a shadow map's is not."""
+        """Starts to compile one variant. The camera's depth is reversed, and a shadow map's is not."""
         if (flags, shadow) not in self._variants:
             samples = MSAA_SAMPLES if ("MULTISAMPLED", True) in flags else 1
             closer = "greater" if self._writes_depth else "greater-equal"
@@ -124,7 +124,7 @@ class DrawPipeline:
         return self._variants[flags, shadow]
 
     def select(self, target: DrawTarget, draws: int = 1, glow: float = 0.0) -> None:
-        """Call it before so many `draws`. `glow` is the share of a blended draw's colour that blooms."""
+        """Binds the pipeline, and counts `draws` draws. `glow` is the fraction of a blend that blooms."""
         target.count.calls += draws
         if (known := self._bound.get(target.resources)) is None:
             known = self._bound[target.resources] = {}

@@ -17,20 +17,20 @@ from tussock.engine.settings import Config, Sky
 _THICKEST_AIR = 20_000.0
 """Metres. A smaller planet's air is as thick as its radius."""
 _SPACE_BEGINS, _HALO = 0.3, 0.05
-"""Shares of that: the height from which the sky darkens, and that over which the halo halves."""
+"""Fractions of the air's thickness: where the sky starts to darken, and over which the halo halves."""
 _SUN_IN_SPACE = 0.6
-"""The sine of the elevation whose light a planet has, seen from space."""
+"""Seen from space, a planet is lit as by a sun with this sine of elevation."""
 
 
 class PlanetSky:
-    """The sun is fixed in the world, so the hour is that of the planet's top, and each side has its own."""
+    """The sun is fixed in the world. `hour` is the time at the planet's top, and differs elsewhere."""
 
     def __init__(self, config: Config, vertical: Vertical, sampler: Sampler, daylight: Daylight) -> None:
         self._vertical, self._daylight, self._has_sky = vertical, daylight, isinstance(config.sky, Sky)
         self._centre = np.array(vertical.centre)
         ground = surface_distances(sampler, self._centre, spiral(32), config.voxel_size)
         self._radius = max(config.sea_level or float(np.quantile(ground, 0.25)), config.voxel_size)
-        """That of the horizon."""
+        """The radius of the sphere that gives the horizon."""
         self._usual = max(self._radius, float(np.median(ground)))
         self._air = min(self._usual, _THICKEST_AIR)
         self._axes: WeakKeyDictionary[gfx.Camera, Records] = WeakKeyDictionary()
@@ -51,7 +51,7 @@ class PlanetSky:
             self._daylight.show(sine + (_SUN_IN_SPACE - sine) * space, math.atan2(z, x))
 
     def _carried(self, camera: gfx.Camera, up: Records) -> Records:
-        """The sky's axes go along with the camera. Any fixed choice would spin the clouds at some pole."""
+        """The sky's axes, carried along with the camera. Fixed axes would spin the clouds at some pole."""
         x = self._axes[camera][:, 0] if camera in self._axes else np.zeros(3)
         x = x - (x @ up) * up
         x = x / length if (length := np.linalg.norm(x)) > 0.5 else axes_around(up)[:, 0]

@@ -34,7 +34,7 @@ class PostProcessing:
         self._tone_passes: dict[tuple[wgpu.GPUTextureView, str], ScreenPass] = {}
 
     def run(self, commands: Commands, effects: Sequence[EffectPass], *, bloom: bool) -> int:
-        """Gives the number of passes."""
+        """Records bloom and the effects, and returns the number of passes."""
         steps = self._bloom if bloom else []
         if any(effect.USES_DEPTH for effect in effects):
             steps = [*steps, self._depth_copy]
@@ -72,7 +72,10 @@ class PostProcessing:
 
     @cached_property
     def _bloom(self) -> list[_Step]:
-        """Down a chain of halvings, and up again, adding. pygfx's own bloom would blur all that is lit."""
+        """The passes that downsample the glow and add it back up.
+
+        pygfx's bloom would blur all that is lit.
+        """
         targets, sampler = self._targets, smooth_sampler(self._resources, "clamp-to-edge")
         chain = [targets.make(f"bloom{n}", COLOR_FORMAT, shrink=n) for n in range(1, _BLOOM_LEVELS + 1)]
 

@@ -38,10 +38,10 @@ _COUNT_EVERY = 16
 
 
 class Drawable(private.SelfDrawn):
-    """An object beyond the terrain's own, which has work to do before the passes."""
+    """An object such as instances or water, which records work of its own before the scene's passes."""
 
     version = 0
-    """Grows when it changes without moving, so that kept shadow maps are drawn again."""
+    """Incremented when the object changes without moving, so that cached shadow maps are redrawn."""
     glow = 0.0
     """Above 0 if any of it may bloom."""
 
@@ -64,7 +64,10 @@ class _HeapObject(private.SelfDrawn):
 
 
 class WorldRenderer:
-    """What all cameras share. `viewport`, `eye`, `shift`, `lamps` and `still` are of the draw under way."""
+    """Draws the world for any of its cameras.
+
+    `viewport`, `eye`, `shift`, `lamps` and `still` describe the draw that is under way.
+    """
 
     def __init__(
         self,
@@ -84,7 +87,7 @@ class WorldRenderer:
         self.debug: set[str] = set()
         self.draws = DrawCount()
         self.eye = self.shift = np.zeros(3)
-        """The eye in the world, and what the scene has been moved by for this draw."""
+        """The eye's position in the world, and the offset that the scene is moved by for this draw."""
         self.lamps: list[gfx.Light] = []
         self.still = False
         """Whether this draw is a screenshot, in which nothing may lag."""
@@ -92,7 +95,7 @@ class WorldRenderer:
         self._planet_sky = planet_sky
         self._gatherer = private.SceneGatherer()
         self._fade_flags: Flags | None = None
-        """What the pipelines for fades were last compiled for, if they are compiled ahead."""
+        """The flags that the fading pipelines were last compiled for, or None if they compile on demand."""
         self._triangles_drawn = self._until_count = self._lists_used = 0
         self._view_buffer = resources.buffer("view", MOST_VIEWS * View.size, "UNIFORM")
         self._drawn = resources.buffer("drawn", 4)  # Culling and Drawables add their triangles to it.
@@ -139,12 +142,12 @@ class WorldRenderer:
         return viewport
 
     def add_prepass(self, make: PrepassMaker) -> None:
-        """Each viewport will have what `make` gives for it."""
+        """Adds a prepass to every viewport. `make` builds it, or returns None to skip a viewport."""
         self._prepass_makers.append(make)
         self._reset_viewports()
 
     def use_quality(self, quality: Quality) -> None:
-        """Call it once the heap and the reach are the new ones."""
+        """Switches to another quality. Resize the heap and update the LoD ranges first."""
         self.culler.close()
         self.quality, self.culler = quality, Culler(self._heap)
         self.state.use_quality(quality)
@@ -175,7 +178,7 @@ class WorldRenderer:
             lists.compile_later(self.main.flags, fading=True)
 
     def expect_fades(self) -> None:
-        """Has every list's pipelines compiled ahead, for fades too, so that no later frame stalls on one."""
+        """Compiles every list's pipelines ahead, with their fading variants, so that no frame stalls."""
         if self._fade_flags != self.main.flags:
             self._fade_flags = self.main.flags
             for fading in (False, True):
@@ -187,7 +190,7 @@ class WorldRenderer:
         self._lists_used += 1
 
     def target(self, encoder: wgpu.GPURenderPassEncoder, *more: tuple[str, float]) -> DrawTarget:
-        """For a `SelfDrawn` object that draws into the camera's view."""
+        """The target for a SelfDrawn object that draws into the camera's view, with `more` flags."""
         return DrawTarget(encoder, 0, self.viewport.flags + more, self.draws, self.viewport.resources)
 
     @contextmanager
@@ -199,9 +202,10 @@ class WorldRenderer:
         time: float,
         still: bool,
     ) -> Iterator[Commands]:
-        """Records a camera's picture, which the block takes from `viewport.post`. All is one submission.
+        """Records a camera's picture, and submits it after the block has tone-mapped `viewport.post`.
 
-        On some drivers a submission waits for the one before, so with two, Python and the GPU take turns.
+        A frame is one submission. On some drivers a submission waits for the one before, so with two, Python
+        and the GPU would take turns.
         """
         record, geo_share, effects = (
             self.state.record,
@@ -243,7 +247,7 @@ class WorldRenderer:
         self.culler.draw(self.target(encoder, *debug), frozenset([group]))
 
     def _record(self, commands: Commands, gathered: private.GatheredScene) -> bool:
-        """Says whether anything may glow."""
+        """Records the prepasses, the culling and the scene. Returns whether anything may glow."""
         record, viewport = self.state.record, self.viewport
         view, is_main, frozen = viewport.views[0], viewport is self.main, "frozen" in self.debug
         self.state.look_from(self.eye, self.daylight.sky)
@@ -252,7 +256,7 @@ class WorldRenderer:
         viewport.camera_view.write(
             view, record, self.eye, viewport.focus.ahead, viewport.targets.size, frozen=frozen
         )
-        # Only one camera's memory of what it saw is kept, so the others are not culled by occlusion.
+        # Occlusion culling remembers what one camera saw, so the other cameras only cull by frustum.
         mode = min(_MODES[self.quality.culling], CULL_UNSEEN if is_main else CULL_OUTSIDE)
         view["mode"], view["unindexed"] = mode, "wireframe" in self.debug
         self.lamps = write_lights(record, gathered.lights, self.eye + self.shift)

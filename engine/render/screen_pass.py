@@ -15,7 +15,7 @@ OVERWRITE_DEPTH = {"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_c
 
 
 def blending(color: tuple[str, str], alpha: tuple[str, str]) -> dict[str, Any]:
-    """Each is the factor of the source, and that of the target."""
+    """A blend state. `color` and `alpha` are each a (source factor, target factor)."""
     return {
         name: {"src_factor": source, "dst_factor": target, "operation": "add"}
         for name, (source, target) in (("color", color), ("alpha", alpha))
@@ -23,7 +23,7 @@ def blending(color: tuple[str, str], alpha: tuple[str, str]) -> dict[str, Any]:
 
 
 def attachment(view: wgpu.GPUTextureView, clear: tuple[float, ...] | None = (0, 0, 0, 0)) -> dict[str, Any]:
-    """With no colour to clear it to, it keeps what it holds."""
+    """A colour attachment. If `clear` is None, the pass keeps the texture's contents."""
     return {
         "view": view,
         "load_op": "clear" if clear else "load",
@@ -33,7 +33,7 @@ def attachment(view: wgpu.GPUTextureView, clear: tuple[float, ...] | None = (0, 
 
 
 def depth_attachment(view: wgpu.GPUTextureView, clear: float | None) -> dict[str, Any]:
-    """With no depth to clear it to, it keeps what it holds."""
+    """A depth attachment. If `clear` is None, the pass keeps the texture's contents."""
     return {
         "view": view,
         "depth_load_op": "load" if clear is None else "clear",
@@ -43,7 +43,7 @@ def depth_attachment(view: wgpu.GPUTextureView, clear: float | None) -> dict[str
 
 
 class ScreenPass:
-    """`given` are bound before the `resources` of the same names. `state` is more of the pipeline's."""
+    """A full-screen pass. `given` overrides `resources` by name, and `state` adds to the pipeline's state."""
 
     def __init__(
         self,
@@ -69,6 +69,6 @@ class ScreenPass:
         encoder.draw(3)
 
     def run(self, commands: Commands, targets: Attachments) -> None:
-        """In a pass of its own."""
+        """Draws in a render pass of its own."""
         self.draw(encoder := commands.begin_render(self._label, targets))
         encoder.end()

@@ -36,7 +36,7 @@ def _pattern() -> Records:
 
 
 def _slopes(spectrum: Records, seed: int) -> Records:
-    """Along x and z, of random waves with these amplitudes. Their deviation is 1."""
+    """The x and z slopes of random waves with this spectrum, scaled to a standard deviation of 1."""
     # RandomState, because its stream is the same in every numpy.
     heights = np.fft.fft2(np.random.RandomState(seed).standard_normal((_SIDE, _SIDE))) * spectrum
     slopes = np.fft.ifft2([1j * _X * heights, 1j * _Z * heights]).real

@@ -31,7 +31,7 @@ def is_below_sea(frame: Records) -> bool:
 
 
 def _ahead(resources: Resources) -> tuple[bool, ...]:
-    """The values of a flag that are compiled for at the start."""
+    """The values of a flag whose shader variants are compiled at the start."""
     return (False, True) if resources.gpu.tuning.compiles_ahead else (False,)
 
 
@@ -80,7 +80,7 @@ class SkyDome(private.SelfDrawn):
 
 
 class Sea(private.SelfDrawn):
-    """A sea that is only a level."""
+    """The flat sea of `water="level"`."""
 
     def __init__(
         self, resources: Resources, frame: Records, target: TargetMaker, viewport: Callable[[], Viewport]
@@ -88,7 +88,7 @@ class Sea(private.SelfDrawn):
         super().__init__("water", _BEFORE_TRANSPARENT)
         self._frame, self._target, self._viewport = frame, target, viewport
         self._pipelines: WeakKeyDictionary[Targets, list[DrawPipeline]] = WeakKeyDictionary()
-        """For each set of targets, since they bind its backdrop."""
+        """Pipelines for each set of targets, since a pipeline binds the targets' backdrop."""
         bind_sea_pattern(resources)
         for submerged in _ahead(resources):
             resources.compile_later(partial(self._prepare, resources, submerged))
@@ -111,7 +111,7 @@ class Sea(private.SelfDrawn):
             pipeline.prepare(flags)
 
     def _draws(self, submerged: bool) -> list[tuple[Flags, int]]:
-        """The flags and vertices of the surface, and then of what a diver sees of the sun, if it is drawn."""
+        """The flags and vertex count of each draw: the surface, then any caustics and shafts for a diver."""
         flags = *self._viewport().flags, ("SUBMERGED", submerged)
         vertices = _GLOBE_VERTICES if ("PLANET", True) in flags else DISC_VERTICES
         return [(flags, vertices)] + [(flags, 3)] * (submerged and ("RICH_WATER", True) in flags)

@@ -16,24 +16,30 @@ LOWEST_SINE = 0.03
 """The table starts this far above the horizon, where the air is not yet brown."""
 LUMINANCE = np.array([0.2126, 0.7152, 0.0722])
 CONTRAST, SATURATION = 0.55, 1.2
-"""Powers, of each direction's luminance against the mean, and of its colour against its luminance."""
+"""Exponents for a direction's luminance relative to the mean, and its colour relative to its luminance."""
 MOONRISE = -0.07
 """The sine of the sun's elevation below which the moon lights the ground."""
 
 _NOON_MEAN, _NOON_SHOWN, _ADAPTATION = 0.015, 0.36, 0.3
-"""The sky's mean luminance at noon, what that is shown as, and the power by which that follows the mean."""
+"""The sky's true mean luminance at noon, the luminance displayed then, and the exponent between them."""
 _SUN, _SUN_CONTRAST = 4.5, 0.7
 _CLOUD_HEIGHTS = 0.8, 6.0
-"""Clouds take the sun of both: the first makes them golden early, and the second keeps them lit late."""
+"""Clouds mix the sunlight of two heights.
+
+The lower turns them golden early, and the higher stays lit late.
+"""
 _MOON, _STARLIGHT = np.array([0.3, 0.42, 0.75]), np.array([0.11, 0.15, 0.28])
 _NIGHT_ZENITH, _NIGHT_HORIZON = np.array([0.002, 0.005, 0.018]), np.array([0.012, 0.022, 0.05])
 _SUN_SINES = np.sin(np.radians([*range(-16, 10), *range(10, 30, 2), *range(30, 91, 5)]))
-"""The sky is worked out for these as the sun reaches them, and blended between them."""
+"""The sky is computed at these sines of the sun's elevation, on demand, and blended between them."""
 
 
 class SkyColors(NamedTuple):
     table: Records
-    """Rows go up by the root of the sine, and columns toward the sun. Alpha is the aureole's strength."""
+    """The sky-view table.
+
+    Rows go by the root of the sine, columns toward the sun, and alpha is the aureole.
+    """
     aureole: Records
     sunlight: Records
     ambient: Records
@@ -43,7 +49,7 @@ class SkyColors(NamedTuple):
 
 @lru_cache(maxsize=8)
 def atmosphere_with(haze: float) -> Atmosphere:
-    """Thick haze lies low, so the sky gains less of it than the distance does."""
+    """The atmosphere for a `haze` setting. Haze lies low, so it affects the sky less than the distance."""
     return Atmosphere(0.004 + 0.008 * math.sqrt(haze))
 
 

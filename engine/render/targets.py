@@ -22,7 +22,7 @@ _UNDER = "one-minus-src-alpha"
 
 
 class Targets:
-    """`picture` has one sample a pixel, and holds the scene once the last pass has ended."""
+    """One camera's render targets. `picture` holds the resolved scene once the last pass has ended."""
 
     def __init__(self, resources: Resources, size: tuple[int, int], samples: int) -> None:
         self.resources, self.size, self.samples = resources, size, samples
@@ -32,7 +32,7 @@ class Targets:
         self._depth_is_clear = False
 
     def make(self, name: str, format: str, samples: int = 1, shrink: int = 0) -> wgpu.GPUTextureView:
-        """Another texture of this size, halved `shrink` times."""
+        """Creates another render target of the same size, halved `shrink` times."""
         size = [max(-(-side >> shrink), 1) for side in self.size]
         usage = "RENDER_ATTACHMENT|COPY_SRC" if samples == 1 else "RENDER_ATTACHMENT"
         self.resources.texture(name, (*size, 1), format, usage=usage, samples=samples)
@@ -41,7 +41,7 @@ class Targets:
         return view
 
     def begin(self, background: tuple[float, ...]) -> None:
-        """The next pass that uses each target clears it."""
+        """Starts a frame. The next pass that uses each target clears it."""
         self._background, self._depth_is_clear = background, False
 
     def scene(self, *, last: bool = False) -> tuple[list[Any], Any]:
@@ -50,7 +50,7 @@ class Targets:
         return [self._resolving(color, self.picture) if last else color], self._depth()
 
     def weighted(self) -> tuple[list[Any], Any]:
-        """Those of a pass for objects with that alpha method. Draw `composite` after it."""
+        """The attachments for objects whose alpha method is "weighted". Draw `composite` afterwards."""
         colors = [
             self._resolving(attachment(drawn, (value, 0, 0, 0)), resolved)
             for value, (drawn, resolved) in enumerate(self._weights)
@@ -86,7 +86,7 @@ class Targets:
         return [self._pair("accum", ACCUM_FORMAT), self._pair("reveal", REVEAL_FORMAT)]
 
     def _pair(self, name: str, format: str) -> tuple[wgpu.GPUTextureView, wgpu.GPUTextureView]:
-        """What is drawn into, and what that is resolved into. With one sample they are the same."""
+        """A multisampled target and its resolve target. Without multisampling they are one texture."""
         resolved = self.make(name, format)
         return resolved if self.samples == 1 else self.make(f"{name}_samples", format, self.samples), resolved
 

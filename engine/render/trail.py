@@ -12,19 +12,19 @@ from tussock.engine.gpu.records import FADE_SLICES
 class EyeTrail:
     def __init__(self) -> None:
         self.offsets = np.zeros((FADE_SLICES, 4), np.float32)
-        """From the eye to where it was, latest first."""
+        """The offsets from the eye to its earlier positions, latest first."""
         self.length = 0.0
-        """That of the longest offset. It is 0 once the eye has rested for a whole fade."""
+        """The length of the longest offset. It is 0 once the eye has rested for a whole fade."""
         self._eyes = np.zeros((FADE_SLICES, 3))
         self._slice = -FADE_SLICES
 
     @property
     def lasts_until(self) -> int:
-        """The slice by which it has gone, if the eye moves no more."""
+        """The time slice at which the trail will be gone, if the eye stays where it is."""
         return self._slice + FADE_SLICES if self.length else 0
 
     def follow(self, eye: Records, now: int, *, still: bool, at_once: bool) -> None:
-        """`now` counts slices. A `still` picture after a move that took no time has nothing to fade from."""
+        """Records the eye at slice `now`. A `still` picture after an instant move has no trail."""
         passed, self._slice = now - self._slice, now
         if not (moved := self._eyes[0].tolist() != eye.tolist()) and not self.length:
             return

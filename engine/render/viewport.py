@@ -32,7 +32,7 @@ PrepassMaker = Callable[["Viewport"], Prepass | None]
 
 
 class Viewport:
-    """It starts afresh whenever what its pipelines bind has been replaced."""
+    """One camera's state. `reset` rebuilds it whenever a resource that its pipelines bind is replaced."""
 
     targets: Targets
     post: PostProcessing
@@ -57,11 +57,11 @@ class Viewport:
         self.prepasses = [prepass for make in makers if (prepass := make(self)) is not None]
 
     def specialise(self, **constants: float) -> None:
-        """Has its shaders compiled with these from now on."""
+        """Adds constants that the viewport's shaders are compiled with from now on."""
         self.flags = tuple(sorted((dict(self.flags) | constants).items()))
 
     def take_views(self, count: int) -> range:
-        """The numbers of some `views`, for a prepass to fill in."""
+        """Reserves `count` rows of `views` for a prepass to fill in, and returns their indices."""
         self._views_taken += count
         assert self._views_taken <= MOST_VIEWS
         return range(self._views_taken - count, self._views_taken)
@@ -75,12 +75,12 @@ class Viewport:
 
     @property
     def eye(self) -> Records:
-        """Where distances are measured from."""
+        """The point that distances are measured from."""
         return np.asarray(self.camera.world.position + self.focus.ahead)
 
     @property
     def enabled_effects(self) -> list[private.EffectPass]:
-        """The game's, and then one that smooths the edges that multisampling misses, such as cut-outs'."""
+        """The game's effects, then antialiasing for the edges that multisampling misses, as of cut-outs."""
         for effect in self.effects:
             if not isinstance(effect, private.EffectPass):
                 raise Error(f"effects: expected pygfx effect passes, such as FogPass(), got {effect!r}.")
@@ -88,7 +88,7 @@ class Viewport:
 
     @property
     def light(self) -> private.ShaderPatch:
-        """For the game's meshes."""
+        """The shader patch that gives the game's meshes the world's light."""
         flags = self.flags + self.mesh_flags
         if self._light is None or self._light[0] != flags:
             self._light = flags, mesh_light(self.resources, flags)

@@ -1,4 +1,4 @@
-// A ground vertex in eight bytes.
+// A ground vertex in eight bytes. Its openness is ambient occlusion: the fraction of the sky that it sees.
 //   x: place 27, openness 5     y: normal 16, materials 16
 // In a chunk, place is a lattice edge (17 bits) and the way along it (10), so the grids of all levels nest.
 // In a horizon tile it is a column (11 bits) and a height (16).
@@ -69,7 +69,7 @@ fn ground_normal(vertex: vec2u) -> vec3f { return unpack_normal(vertex.y, 8u); }
 fn ground_blend(vertex: vec2u) -> Blend { return unpack_blend(vertex.y >> 16u); }
 fn ground_openness(vertex: vec2u) -> f32 { return f32(i32(vertex.x >> 27u)) / OPENNESS_STEPS; }
 
-// No bit is spare. So where the normal lies along an axis, an even openness marks the face of a built box.
+// A vertex has no spare bit. So where the normal lies along an axis, an even openness marks the face of a box brush.
 const LEAST_OPENNESS = 1u << 27u;
 
 fn marked(vertex: vec2u, normal: vec3f, on_box: bool) -> vec2u {

@@ -1,5 +1,5 @@
-// The Emitter, written as any user's instances are. Particles are born in turn around a ring of slots:
-// first those of the bursts, then those of the steady rate.
+// The Emitter's `update` and `look` hooks. The particles are a ring buffer. Each step first spawns the bursts, and then
+// the particles of the steady rate.
 
 const DIES = 1.0;
 const RESTS = 2.0;
@@ -71,7 +71,7 @@ fn update(before: Instance, dt: f32) -> Instance {
     let laps = select(vec3f(), round(next.position / params.area), vec3f(params.wrap) * params.area > vec3f());
     next.position -= laps * params.area;
 
-    // What wraps is weather, which a roof keeps off.
+    // Particles that wrap are weather, so they land on the topmost surface and not in caves.
     let ground = ground_height(vec3f(next.position.x, select(me.position.y, SKY, wraps), next.position.z)) + LIFT;
     let mapped = all(abs(next.position.xz) < vec2f(params.reach));
     if mapped && next.position.y < ground - LIFT && params.ground == DIES {

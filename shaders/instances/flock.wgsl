@@ -1,4 +1,4 @@
-// The Flock, written as any user's instances are. Each rule is an acceleration.
+// The Flock's `update` hook (boids). Each rule gives an acceleration.
 
 // A longer step would overshoot, so after one the birds lose time instead.
 const LONGEST_STEP = 0.1;
@@ -6,10 +6,10 @@ const LONGEST_STEP = 0.1;
 const SEPARATION = 2.0;
 const COHESION = 0.8;
 const CLIMBING = 4.0;
-// At a weight of 1, a second.
+// Rates per second, at a weight of 1.
 const ALIGNMENT = 1.2;
 const LEVELLING = 0.7;
-// The pull at `roam` from the target, over what would hold a bird in a circle there.
+// The pull at `roam` from the target, as a multiple of the pull that would hold a bird in a circle there.
 const SEEKING = 5.0;
 const SECONDS_AHEAD = 1.5;
 const SKY = 1e5;

@@ -9,12 +9,12 @@ const FEWEST_PIXELS = 2.0;
 const FADED = vec2f(0.4, 1.6);
 const LARGEST_HALF = 65504.0;
 
-// Its position is from the eye, and its size is 0 if there is nothing to draw.
+// An instance's Look, with its position relative to the eye. The size is 0 if there is nothing to draw.
 fn look_of(me: Instance) -> Look {
     var look = Look(vec3f(), batch.size, vec4f(batch.color, 1.0), vec3f(0.0, 0.0, 1.0), 0.0, 0.0, 0.0);
 #include conventions
 #if HAS_LOOK
-    // A spare thread's state is one that the user's code was not written for.
+    // Threads beyond the last instance hold zeros, which the user's code was not written for.
     if index() < count() {
         look = user_look(me, look);
     }

@@ -1,4 +1,4 @@
-// What lies between a surface and the eye: water, then haze. Also the sky's colour.
+// Fog: the water and then the haze between a surface and the eye. Also the sky's colour.
 
 #include "render/tangent_frame.wgsl"
 
@@ -21,7 +21,7 @@ const AEROSOL_ASYMMETRY = 0.76;
 fn sky_color(direction: vec3f) -> vec3f {
 #if HAZE
     let place = vec2f(0.5 + 0.5 * dot(direction.xz, frame.sun_heading), sqrt(saturate(direction.y)));
-    // That stops half a texel short of the edges, so the sampler never wraps.
+    // The coordinates stop half a texel short of the edges, so the sampler never wraps.
     let texel = textureSampleLevel(sky_table, tiling, (0.5 + place * (SKY_TABLE_SIDE - 1.0)) / SKY_TABLE_SIDE, 0.0);
     let g = AEROSOL_ASYMMETRY;
     let peak = inverseSqrt(1.0 + g * g - 2.0 * g * dot(direction, frame.sky_sun));
@@ -105,7 +105,7 @@ fn as_seen(color: vec3f, position: vec3f) -> vec4f {
     return vec4f(select(hazed(surface, position), surface, is_submerged()), 1.0);
 }
 
-// The same with a glow, whose share of the result goes to post/bloom.wgsl in the alpha.
+// Like `as_seen`, with emitted light. Alpha tells post/bloom.wgsl what fraction of the result is that glow.
 fn as_seen_glowing(color: vec3f, glow: vec3f, position: vec3f) -> vec4f {
     let seen = as_seen(color + glow, position).rgb;
     let glowing = seen - as_seen(color, position).rgb;

@@ -39,7 +39,7 @@ fn beyond(position: vec3f, direction: vec3f, uv: vec2f) -> f32 {
     return max(ahead_at(depth_at(uv)) - dot(position, camera_forward()), 0.0) / dot(direction, camera_forward());
 }
 
-// What a ray meets in the picture, with how far that can be trusted in alpha.
+// Screen-space reflection: the colour that a ray hits in the backdrop, with a confidence in alpha.
 fn traced(start: vec3f, direction: vec3f) -> vec4f {
     let near = projected(start);
     let way = view.matrix * vec4f(direction, 0.0);

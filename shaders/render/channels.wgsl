@@ -26,8 +26,8 @@ fn channels_of(blend: Blend) -> Channels {
     return Channels(a + b, both * ranks, both * (ranks * ranks), both * (ranks * ranks * ranks), by_height);
 }
 
-// Sums over the per-pixel materials: their mean colours by `weight`, their `cover` once their borders are
-// ragged, and their surfaces by `shown`, which is that cover once heights have had their say.
+// Sums over a pixel's per-pixel materials. `mean` is their mean colours, weighted by `weight`. `cover` is the weight
+// after noise has roughened the borders. `shown` is the cover after height blending, and weights the remaining members.
 struct Mixture {
     weight: f32, mean: vec4f, cover: f32, shown: f32, color: vec3f, normal: vec3f, glow: vec3f, gloss: vec2f,
 }
@@ -98,7 +98,7 @@ fn add_shared(mixture: ptr<function, Mixture>, channels: Channels, bare: Surface
 }
 #endif
 
-// The surface, and in `finish` how it reflects.
+// Blends a pixel's materials into one surface, and leaves its roughness and metalness in `finish`.
 fn blended(channels: Channels, every_mean: vec4f, bare: Surface, noise: vec3f) -> Surface {
 #if CHANNELS
     var mixture: Mixture;

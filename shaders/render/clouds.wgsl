@@ -17,8 +17,8 @@ fn toward_cloud_light() -> vec3f {
     return frame.sky_sun * (1.0 - 2.0 * frame.night);
 }
 
-// Clouds shade only distant ground: they give it depth, and would merely dim the game nearby.
-// A planet's go along with the eye, and shade nothing.
+// The sunlight left under the clouds. They shade only distant ground, which gains depth, and would merely dim the game
+// nearby. A planet's clouds follow the eye, so they shade nothing.
 fn under_clouds(position: vec3f) -> f32 {
     var lit = 1.0;
 #if HAZE

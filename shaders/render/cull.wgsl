@@ -1,7 +1,7 @@
-// Hands each page that can be seen to the part `output`, which has it drawn. One thread a page.
-// For a page that is fading, it also writes the slices of time that render/fading.wgsl reads.
-// With OCCLUSION it is the second phase: it tests against the depth that the first phase drew,
-// draws what that phase missed, and remembers what was seen for the next frame's first phase.
+// Culls the heap's pages, and passes each visible one to `add_run` in the included part `output`. One thread a page.
+// For a fading page, it also writes the time slices that render/fading.wgsl reads.
+// With OCCLUSION it is the second phase. That tests against the depth pyramid (Hi-Z) of the first phase, draws what the
+// first phase missed, and remembers what was visible for the next frame.
 
 #include "render/view.wgsl"
 #include Page
@@ -46,7 +46,8 @@ fn faces_away(page: Page, box: Aabb) -> bool {
     return most.x + most.y + most.z < -1e-3 * length(a);
 }
 
-// A page's triangles are the chunk's own, then those of its three seams. Those shown make two runs at most.
+// The start and end of each of up to two runs of triangles to draw. A page holds the chunk's own triangles and then
+// those of its three seams, and `seams` has a bit for each seam that is shown.
 fn shown_items(page: Page, seams: u32) -> vec4u {
     let ends = vec4u(page.seams, page.fill);
     let shown = countTrailingZeros(~seams);
@@ -68,12 +69,12 @@ fn drawn_seams(owner: Owner) -> u32 {
     return owner.seams | dot(min(owner.seam_lags, vec3u(1u)), vec3u(1u, 2u, 4u));
 }
 
-// To the nearest position that a page stores, before anything moves it.
+// The distance to the nearest position that a page stores, before any animation moves it.
 fn distance_from(eye: vec3f, box: Aabb, params: DrawParams) -> f32 {
     return length(max(max(box.low - eye, eye - box.high) + params.margin, vec3f()));
 }
 
-// The mesh that is drawn from so far away, by its first corner. Several levels may have the same one.
+// The LoD mesh for a distance, named by its first corner. Several levels may share a mesh.
 fn mesh_at(params: DrawParams, away: f32) -> u32 {
     let beyond = vec3f(max(away, params.shadow_texels * view.texel)) >= params.mesh_distance * vec3f(1.0, 3.0, 9.0);
     return params.first_corner[dot(vec3u(beyond), vec3u(1u))];
@@ -131,7 +132,8 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let page = pages[index];
     let owner = owners[page.owner];
     let params = draw_params[page.kind];
-    // The ground's shader may know only the page of its vertex, which is never drawn itself.
+    // With compacted draws, the ground's shader finds its slices by the page of its vertex, which is never drawn
+    // itself.
     if is_page & (page.kind == VERTICES) & (owner.lag != 0u) {
         shown_slices[index] = owner_slices(owner);
     }

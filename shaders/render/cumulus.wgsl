@@ -12,7 +12,7 @@ fn cumulus_threshold(height: f32) -> f32 {
     return 0.26 * height * height + 0.5 * max(0.12 - height, 0.0) - 0.01;
 }
 
-// Of what goes evenly from `a` to `b`. It makes a cloud's edge smooth between two steps.
+// The mean of max(x, 0) as x goes linearly from `a` to `b`. It smooths a cloud's edge between two steps.
 fn mean_above_zero(a: f32, b: f32) -> f32 {
     let inside = max(a, 0.0) + max(b, 0.0);
     return 0.5 * inside * inside / (abs(a) + abs(b) + 1e-6);

@@ -50,7 +50,8 @@ struct Varyings {
 #endif
 }
 
-// The corners of an impostor are not `held`: they are empty, and may lie beyond its model's reach.
+// Runs the `animate` hook. A `held` point is clamped to the geoshader's reach. An impostor's corners are not held,
+// since they are empty and may lie beyond that reach.
 fn animated(point: Point, held: bool) -> Point {
     var moved = point;
 #if HAS_ANIMATE

@@ -66,7 +66,7 @@ fn fragment_main(in: Varyings) {
 #include "render/materials.wgsl"
 #include "render/channels.wgsl"
 
-// The length of a normal on a built box, by which pixels know it.
+// Vertices on a box brush have normals of this length, by which the fragment shader recognises them.
 const BOX_NORMAL = 2.5;
 
 // A triangle between faces of a box is a flat bevel. One between a box and the ground is cut in two.

@@ -15,7 +15,7 @@ fn dither_at(pixel: vec2f) -> f32 {
     return fract(dot(pixel, vec2f(0.7548777, 0.5698403)));
 }
 
-// Deep in a cave, openness shuts out the sun too.
+// The fraction of the sun that reaches a spot. Deep in a cave, ambient occlusion shuts out the sun too.
 fn sun_visibility(at: Spot) -> f32 {
     var visible = sunlit(at.position, at.normal, at.dither) * under_clouds(at.position) * smoothstep(0.08, 0.3, at.openness);
 #if PLANET
@@ -25,7 +25,7 @@ fn sun_visibility(at: Spot) -> f32 {
     return visible;
 }
 
-// From the sky above, and from the ground below.
+// Ambient light, from the sky above and from the ground below.
 fn sky_light(position: vec3f, normal: vec3f) -> vec3f {
     return frame.ambient * day_share(position) * mix(vec3f(0.55, 0.48, 0.34), vec3f(1.0), 0.5 + 0.5 * rise_of(position, normal));
 }

@@ -1,5 +1,5 @@
-// The world's light, for pygfx's mesh shader. That keeps its own materials and its loops over the lights, and
-// engine/gpu/private.py adds calls of these functions to it. There, every name here starts with `tk_`.
+// The world's light, for pygfx's mesh shader, which keeps its own materials and its loops over the lights.
+// engine/gpu/private/pipelines.py patches in calls to these functions, and prefixes every name here with `tk_`.
 
 #include "render/light.wgsl"
 

@@ -1,4 +1,4 @@
-// Tests a box against the depth pyramid.
+// Occlusion culling: tests an AABB against the depth pyramid (Hi-Z).
 
 #include "render/pyramid_layout.wgsl"
 

@@ -1,6 +1,7 @@
 // The depth pyramid: the farthest depth in each square of 4, 16 and 64 pixels. Depth is reversed, so that is the least.
 
-// In place of a middle square's depth: it seems to be all sky, so it hides nothing and has no finer squares.
+// Stored for a square of the middle level that seems to be all sky. It hides nothing, and its finer squares are not
+// written.
 const OPEN = -1.0;
 
 fn pyramid_side(level: u32) -> u32 {

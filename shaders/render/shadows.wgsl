@@ -1,8 +1,9 @@
-// What the ground and other casters hide from a place: the sun, a lamp, and the sky.
+// Looks up the shadow maps of the sun and the lamps, and the sky map.
 
 #include "common/scene.wgsl"
 
-// A place to light. `position` is metres from the eye, and `openness` is how much of the sky it sees.
+// A point to light. `position` is metres from the eye, and `openness` is ambient occlusion: the fraction of the sky
+// that it sees.
 struct Spot { position: vec3f, normal: vec3f, openness: f32, dither: f32 }
 
 #if SHADOWS
@@ -19,7 +20,8 @@ var shadow_sampler: sampler_comparison;
 #if SHADOWS
 struct Cascade { place: vec4f, index: u32 }
 
-// Map `index` if there is one and `nearer` does not reach so far. A CPU is slow at an index that varies by pixel.
+// Moves on to cascade `index`, if it exists and `nearer` does not reach so far. Indexing the cascades by a value that
+// varies by pixel would be slow on a software driver.
 fn or_farther(nearer: Cascade, index: u32, away: f32) -> Cascade {
     let moves = index < CASCADES && away * nearer.place.w > CASCADE_BALL;
     return Cascade(select(nearer.place, frame.cascades[index], moves), select(nearer.index, index, moves));
@@ -95,8 +97,8 @@ fn is_clear(place: vec2f, height: f32, layer: i32) -> f32 {
 }
 #endif
 
-// For what has no openness of its own. It is dark deep under ground that covers it widely, as a cave's walls
-// are. It is not under an arch or an island, nor beneath a planet, where no ground lies below.
+// Ambient occlusion from the sky map, for meshes and water, whose vertices have none. A point is dark deep under wide
+// ground, as in a cave. It is not dark under an arch or a floating island, or with no ground below it.
 fn openness_at(position: vec3f) -> f32 {
 #if SKY_MAP
     var buried = 0.0;

@@ -1,4 +1,4 @@
-// A sea that is only a level, from above or for an eye that is SUBMERGED, blended over what lies beyond it.
+// The flat sea, seen from above or by an eye that is SUBMERGED, blended over what lies beyond it.
 // The tint of the water itself is in render/air.wgsl, where the depth is known exactly.
 
 #include "render/water_shading.wgsl"

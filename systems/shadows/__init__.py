@@ -1,4 +1,4 @@
-"""What is hidden from the sun, from lamps and from the sky. Each camera has maps of its own."""
+"""Shadow maps for the sun and for lamps, and the sky map that darkens caves. Each camera has its own."""
 
 from tussock.engine.ecs.app import App
 from tussock.engine.planet.vertical import Vertical

@@ -16,7 +16,7 @@ from tussock.systems.shadows.maps import DepthMaps, RedrawPolicy, casters_of
 _NEAR, _FARTHEST = 0.05, 256.0
 _FACES_A_FRAME = 1
 _TEXEL = 0.25
-"""So that trees cast shadows, and grass does not."""
+"""The texel size in metres that culling assumes, chosen so that trees cast shadows and grass does not."""
 _FACES = np.array(
     [
         np.roll([(0, 1, 0), (0, 0, -side), (-side, 0, 0)], axis, axis=1)
@@ -28,7 +28,7 @@ _FACES = np.array(
 
 
 class LampShadows:
-    """It costs nothing until there is such a lamp."""
+    """The prepass for lamps' shadows. It allocates nothing until some lamp casts shadows."""
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport) -> None:
         self._renderer, self._viewport = renderer, viewport
@@ -54,7 +54,7 @@ class LampShadows:
             each for each in renderer.lamps if each.cast_shadow and not isinstance(each, gfx.DirectionalLight)
         ]
         nearest = placed[:MAX_SHADOWED_LAMPS]
-        # Those that stay keep their order, and mostly their maps.
+        # Lamps that remain among the nearest keep their order, and so mostly keep their maps.
         self._slots = [*dict.fromkeys([*(each for each in self._slots if each in nearest), *nearest])]
         frame["shadowed_count"], casters = len(nearest), nearest and casters_of(renderer, gathered)
         for slot, lamp in enumerate(self._slots):
@@ -71,7 +71,7 @@ class LampShadows:
                     self._maps.draw(commands, gathered, first + face)
 
     def _due_faces(self, slot: int, place: object, casters: object) -> list[int]:
-        """Streaming changes the ground in most frames, and mostly far away. The faces follow by turns."""
+        """The faces to redraw. Streaming changes the ground in most frames, so for that they take turns."""
         renderer, ground = self._renderer, self._face_versions[slot]
         everything = self._redraw[slot].is_due(place, casters, at_once=renderer.still)
         stale = [face for face, version in ground.items() if everything or version != renderer.version]

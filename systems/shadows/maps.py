@@ -17,9 +17,11 @@ from tussock.engine.render.viewport import Viewport
 
 @dataclass
 class RedrawPolicy:
-    """When a map must be drawn again. A change waits `max_delay` frames, unless the map is `animated`.
+    """Decides when a cached map is redrawn.
 
-    A animated one shows each change at once, and is drawn that often anyway, to show things sway.
+    A map that has moved is always redrawn. A change of contents waits until the map is `max_delay` frames
+    old. An `animated` map shows each change at once, and is also redrawn every `max_delay` frames, to show
+    things sway.
     """
 
     max_delay: int
@@ -42,7 +44,7 @@ def casting(gathered: private.GatheredScene) -> list[Drawable]:
 
 
 def casters_of(renderer: WorldRenderer, gathered: private.GatheredScene) -> object:
-    """Differs whenever anything that casts a shadow has changed, other than within the heap."""
+    """A value that changes whenever any shadow caster outside the heap does."""
     return (
         renderer.visible_groups(gathered),
         [(each.world.matrix.tobytes(), each.version) for each in casting(gathered)],
@@ -51,7 +53,7 @@ def casters_of(renderer: WorldRenderer, gathered: private.GatheredScene) -> obje
 
 
 class DepthMaps:
-    """Shaders find the texture under `name`. The owner fills in `views` with `aim`."""
+    """A depth texture array that shaders bind as `name`. The owner calls `aim`, and then `draw`."""
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport, name: str, size: int, count: int) -> None:
         self._renderer, self._resources, self._name = renderer, viewport.resources, name
@@ -72,7 +74,7 @@ class DepthMaps:
         self._patches = [*map(private.light_matrix, self._buffers)]
 
     def aim(self, rows: slice, matrices: Records, toward: Records, texels: Records | float) -> None:
-        """The matrices start from metres from the eye. A map leaves out what is under six texels in size."""
+        """Sets some maps' matrices, from metres from the eye. A map skips casters under six texels wide."""
         views, self._matrices[rows] = self.views[rows], matrices
         views["matrix"] = views["cull_matrix"] = matrices.transpose(0, 2, 1)
         views["toward"], views["texel"] = toward, texels

@@ -16,7 +16,7 @@ _MAX_DELAY = 8
 
 
 class SkyMap:
-    """It costs nothing until the scene has a lit mesh."""
+    """The prepass for the sky map. It allocates nothing until the scene has a lit mesh."""
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport) -> None:
         self._renderer, self._viewport, self._redraw = renderer, viewport, RedrawPolicy(_MAX_DELAY)

@@ -1,4 +1,4 @@
-"""The sun's shadow maps: nested balls around the eye, on grids that are fixed in the world."""
+"""The sun's cascaded shadow maps: nested spheres around the eye, snapped to grids fixed in the world."""
 
 import numpy as np
 
@@ -12,16 +12,16 @@ from tussock.systems.shadows.maps import DepthMaps, RedrawPolicy, casters_of
 DEPTH = 12000.0
 """Metres along the light that a map spans, unless twice its side is more."""
 _STRIDES = 16
-"""A map moves in steps of its side over this: whole texels, so that edges never crawl."""
+"""A map moves in steps of 1 / _STRIDES of its side. That is whole texels, so edges never crawl."""
 _FAR_MAPS = 2
 _FAR_MAX_DELAY = 20
-"""Frames that a far map may lag behind the ground. Each draws nearly all of it."""
+"""Frames that a far map may lag behind the ground, since each redraw draws nearly all the ground."""
 
 
 class SunShadows:
-    """Maps are kept from frame to frame, for as long as they stay true. Only the nearest shows swaying.
+    """The prepass for the sun's shadows. Maps are cached between frames, and only the nearest shows swaying.
 
-    With `horizon`, two more hold the ground alone, and reach to its end.
+    With `horizon`, two more maps hold the ground alone, out to the end of the horizon.
     """
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport, *, horizon: bool) -> None:

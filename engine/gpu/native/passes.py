@@ -1,4 +1,4 @@
-"""Gives the GPU work without wgpu-py's wrappers. A pass's error surfaces when the commands are finished."""
+"""Records passes without wgpu-py's slow wrappers. Errors surface only when the encoder is finished."""
 
 from typing import Any
 
@@ -27,7 +27,7 @@ class _RenderPass(GPURenderPassEncoder):  # type: ignore[misc]
 
 
 class Recording(wgpu.GPURenderPassEncoder):  # type: ignore[misc]
-    """Keeps the calls that it gets, for any number of passes to repeat. It drops those that change nothing.
+    """A list of draw commands that any render pass can replay. Redundant state changes are dropped.
 
     A render bundle would do the same, but cannot hold a multi-draw.
     """
@@ -37,10 +37,10 @@ class Recording(wgpu.GPURenderPassEncoder):  # type: ignore[misc]
         self._calls: list[tuple[Any, tuple[Any, ...]]] = []
         self._state: dict[object, tuple[Any, ...]] = {}
         self._kept: list[object] = []
-        """The owners of the handles in the calls."""
+        """Keeps alive the objects whose native handles the calls hold."""
 
     def __del__(self) -> None:
-        """It has no handle of its own to release."""
+        """Overrides wgpu-py's release, since a Recording has no native handle."""
 
     def replay(self, encoder: Any) -> None:
         handle = encoder._internal
@@ -66,7 +66,7 @@ class Recording(wgpu.GPURenderPassEncoder):  # type: ignore[misc]
         self._draw(lib.wgpuRenderPassEncoderDrawIndexedIndirect, self._handle(buffer), int(offset))
 
     def multi_draw(self, buffer: Any, offset: int, counts: Any, count_offset: int, most: int) -> None:
-        """Indexed and indirect, with a count that the GPU gives."""
+        """An indexed, indirect multi-draw whose count is read from the buffer `counts`."""
         arguments = self._handle(buffer), int(offset), self._handle(counts), int(count_offset), int(most)
         self._draw(lib.wgpuRenderPassEncoderMultiDrawIndexedIndirectCount, *arguments)
 
@@ -96,7 +96,7 @@ class _ComputePass(GPUComputePassEncoder):  # type: ignore[misc]
 
 
 def write_buffer(device: Any, buffer: Any, offset: int, data: NDArray[Any]) -> None:
-    """`data` is contiguous."""
+    """Like `queue.write_buffer`, for a contiguous array."""
     start = ffi.from_buffer(data.reshape(-1).view(np.uint8))
     libf.wgpuQueueWriteBuffer(device.queue._internal, buffer._internal, int(offset), start, data.nbytes)
 
@@ -108,7 +108,7 @@ def begin_compute_pass(encoder: Any) -> wgpu.GPUComputePassEncoder:
 
 
 class Attachments:
-    """The targets of a render pass, in wgpu-py's form. It always stores them, and has no stencil."""
+    """A render pass's descriptor, built once from wgpu-py's dicts. It always stores, with no stencil."""
 
     def __init__(self, colors: list[Any], depth: Any = None) -> None:
         self.colors, self.depth = colors, depth

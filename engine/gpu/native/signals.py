@@ -1,6 +1,6 @@
-"""Learns that the GPU has got so far, without a blocking poll.
+"""Fences and buffer mappings that are polled without blocking.
 
-Every promise that wgpu-py makes wakes a thread that polls with a wait. Meanwhile nothing can be submitted,
+Every promise that wgpu-py makes wakes a thread that does a blocking poll. Nothing can be submitted meanwhile,
 so Python and the GPU would take turns.
 """
 
@@ -25,7 +25,7 @@ _unanswered: weakref.WeakValueDictionary[int, "Signal"] = weakref.WeakValueDicti
 
 
 class Signal:
-    """Set by some later `poll`, once the GPU has got so far."""
+    """A flag that a later `poll` sets, once the GPU has reached some point in its work."""
 
     def __init__(self, device: wgpu.GPUDevice) -> None:
         self.device = device
@@ -36,7 +36,7 @@ class Signal:
         return self._status is not None
 
     def wait(self) -> None:
-        """Sleeps between polls, for an eighth of the time so far at most."""
+        """Blocks until the signal is set. Each sleep is at most an eighth of the time waited so far."""
         start = time.perf_counter()
         poll(self.device)
         while self._status is None:
@@ -89,17 +89,17 @@ class BufferMapping(Signal):
 
 
 def poll(device: wgpu.GPUDevice) -> None:
-    """Sets the signals whose time has come, and never waits."""
+    """Sets the signals that the GPU has reached, and never waits."""
     device._poll(False)
 
 
 def finish(device: wgpu.GPUDevice) -> None:
-    """Call at exit. Otherwise wgpu would answer the last signals while Python is taking itself apart."""
+    """Waits for the GPU at exit, so that wgpu runs no callback while the interpreter shuts down."""
     if not LOCK.forked:
         with suppress(wgpu.GPUError, RuntimeError):
             device._poll(True)
 
 
 def timestamp_period(device: Any) -> float:
-    """Nanoseconds a tick."""
+    """Nanoseconds per tick of a timestamp query."""
     return float(lib.wgpuQueueGetTimestampPeriod(device.queue._internal))

@@ -26,7 +26,7 @@ _programs = WeakAssociativeContainer()
 
 @dataclass
 class GatheredScene:
-    """What pygfx has gathered for one camera."""
+    """The visible objects and lights of a scene for one camera, with the objects' pipelines."""
 
     lights: dict[str, Any]
     objects: list[gfx.WorldObject]
@@ -35,18 +35,18 @@ class GatheredScene:
     _renderstate: Any
     _programs: dict[gfx.WorldObject, ObjectShaders]
     self_drawn: list[SelfDrawn] = field(init=False)
-    """Those of the objects that are ours."""
+    """The objects that record their own draws."""
 
     def __post_init__(self) -> None:
         self.self_drawn = [each for each in self.objects if isinstance(each, SelfDrawn)]
 
     @property
     def lit_meshes(self) -> list[gfx.WorldObject]:
-        """Those whose materials heed lights."""
+        """The meshes whose materials respond to lights."""
         return [thing for thing in self._programs if any(each.takes_light for each in self._pipelines(thing))]
 
     def record_preparations(self, encoder: wgpu.GPUCommandEncoder) -> None:
-        """The objects' compute passes, and the shadow maps that pygfx keeps for `receive_shadow`."""
+        """Records the objects' compute passes, and pygfx's own shadow maps for `receive_shadow`."""
         if computing := [each for program in self._programs.values() for each in program.computing]:
             compute = encoder.begin_compute_pass()
             for each in computing:
@@ -59,7 +59,7 @@ class GatheredScene:
             shadowutil.render_shadow_maps(lights, self.casters, encoder)
 
     def draw(self, encoder: Any, thing: gfx.WorldObject, samples: int, light: ShaderPatch | None) -> int:
-        """Draws one of the objects. Gives the number of pygfx's own draws."""
+        """Draws one object, and returns the number of draws that pygfx's pipelines made."""
         if isinstance(thing, SelfDrawn):
             thing.draw(encoder)
         for each in (pipelines := [*self._pipelines(thing)]):
@@ -69,7 +69,7 @@ class GatheredScene:
         return len(pipelines)
 
     def draw_casters(self, encoder: Any, matrix: ShaderPatch) -> None:
-        """Into a depth map. `matrix` is from `light_matrix`."""
+        """Draws the game's shadow casters into a depth map. `matrix` comes from `light_matrix`."""
         light = SimpleNamespace(shadow=SimpleNamespace(cull_mode="none"))
         for caster in self.casters:
             if posed := [each for each in self._pipelines(caster) if each.casts]:
@@ -91,7 +91,7 @@ class SceneGatherer:
         self._blender = Blender(enable_pick=False)
         self._blender.texture_info["color"]["format"] = COLOR_FORMAT
         self._recent: deque[object] = deque(maxlen=16)
-        """pygfx forgets the pipelines for a count of lights when nothing holds its state."""
+        """Keeps recent render states alive, or pygfx would drop the pipelines for their light counts."""
 
     def gather(
         self, scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int], logical_size: tuple[float, float]
@@ -126,7 +126,7 @@ class SceneGatherer:
 
 @contextmanager
 def _unaimed_shadows(groups: Iterable[Any]) -> Iterator[None]:
-    """pygfx aims the cameras of its own shadow maps in each frame, which takes 3 ms for one point light."""
+    """Stops pygfx from aiming its own shadow cameras, which takes 3 ms a frame for one point light."""
     shadows = [each.shadow for group in groups for each in group if getattr(each, "cast_shadow", False)]
     for shadow in shadows:
         shadow._gfx_update_uniform_buffer = lambda light: None

@@ -15,7 +15,7 @@ OPAQUE, TRANSPARENT = 2000, 3000
 
 
 class SelfDrawn(gfx.WorldObject):  # type: ignore[misc]
-    """A pygfx object that records its own draws. pygfx sorts it and hides it."""
+    """A pygfx object that records its own draws. pygfx only sorts it and decides whether it is visible."""
 
     def __init__(self, name: str, queue: int) -> None:
         super().__init__(None, gfx.Material(alpha_mode="solid", render_queue=queue), name=name)
@@ -30,7 +30,7 @@ class SelfDrawn(gfx.WorldObject):  # type: ignore[misc]
 
 
 class CachedDDAAPass(DDAAPass):  # type: ignore[misc]
-    """pygfx's antialiasing, which binds its source once and not in every frame."""
+    """pygfx's antialiasing pass, with its bind group kept from frame to frame."""
 
     _bound: tuple[object, Any] = None, None
 
@@ -54,7 +54,7 @@ class CachedDDAAPass(DDAAPass):  # type: ignore[misc]
 
 
 class CachedDirectionalLight(gfx.DirectionalLight):  # type: ignore[misc]
-    """Turns toward its target only when either has moved. Doing so every frame took a fifth of our time."""
+    """A light that is aimed only when it or its target moves. Aiming costs a fifth of a frame's Python."""
 
     _aimed: tuple[bytes, bytes] | None = None
 
@@ -66,7 +66,7 @@ class CachedDirectionalLight(gfx.DirectionalLight):  # type: ignore[misc]
 
 
 def pose_of(caster: gfx.WorldObject) -> object:
-    """Differs whenever the shadow that one of the game's objects casts may."""
+    """A value that changes whenever the shadow of one of the game's objects may have changed."""
     buffers = [caster.geometry.get(name) for name in ("positions", "indices")]
     buffers += [getattr(caster, "instance_buffer", None), getattr(caster.material, "uniform_buffer", None)]
     skeleton = getattr(caster, "skeleton", None)
@@ -85,7 +85,7 @@ def glows(mesh: gfx.WorldObject) -> bool:
 
 
 def is_solid_glow(mesh: gfx.WorldObject) -> bool:
-    """Whether it glows, and pygfx blends it by default though nothing can show through it."""
+    """Whether a mesh is emissive and opaque, although pygfx's default alpha mode would blend it."""
     material = mesh.material
     if not glows(mesh) or material.alpha_mode != "auto" or material.opacity * material.color.a < 1:
         return False

@@ -59,7 +59,7 @@ def _cached(key: object, make: Callable[[], T]) -> T:
 
 @dataclass(frozen=True, eq=False)
 class ShaderPatch:
-    """WGSL to add to an object's shader, whose names start with `tk_`, with its bind group as `@group(0)`."""
+    """WGSL to append to an object's shader. Its names start with `tk_`, and it binds at `@group(0)`."""
 
     wgsl: str
     layout: wgpu.GPUBindGroupLayout
@@ -85,7 +85,7 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
     def draw_picture(
         self, encoder: Any, renderstate: Any, samples: int, light: ShaderPatch | None, solid: bool
     ) -> None:
-        """A `solid` one is not blended, whatever its alpha method, so that its alpha can tell of glow."""
+        """Draws for the camera. A `solid` object is never blended, so that its alpha can carry its glow."""
         light = light if self.takes_light else None
         if (key := (samples, light and light.wgsl, solid)) not in self.wgpu_pipeline:
             info, blender, wgsl = self.wobject_info, renderstate.blender, self.wgpu_shader
@@ -95,7 +95,7 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
             if light is not None:
                 wgsl, targets[0]["blend"] = _lit(wgsl, solid or method in ("opaque", "stochastic")), blend
             elif method != "weighted" and blend["alpha"]["operation"] == "add":
-                # An alpha of 0 keeps its colours from the tone curve.
+                # An alpha of 0 exempts an unlit object's colours from tone mapping.
                 targets[0]["blend"] = {
                     "color": blend["color"],
                     "alpha": {**blend["alpha"], "src_factor": "zero"},
@@ -114,7 +114,7 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
         self._draw(encoder, self.wgpu_pipeline[key], renderstate, light)
 
     def draw_shadow(self, encoder: Any, renderstate: Any, matrix: ShaderPatch) -> None:
-        """Its own vertex shader, with its skin and its morphs, and its pixels as far as their alpha test."""
+        """Draws into a shadow map with the object's own shaders, so skins, morphs and cut-outs all cast."""
         if "shadow" not in self.wgpu_pipeline:
             wgsl = self.wgpu_shader.replace(_TO_CLIP, "tk_light_matrix")
             leave = "if true { var nothing: FragmentOutput; return nothing; }"
@@ -213,7 +213,7 @@ class ObjectShaders:
 
 
 def light_matrix(buffer: wgpu.GPUBuffer) -> ShaderPatch:
-    """What `draw_casters` needs, for a uniform buffer that holds a light's matrix."""
+    """The patch that `draw_casters` needs, for a uniform buffer that holds a light's matrix."""
     shadowutil.render_shadow_maps([], [], None)  # makes the layout
     layout, entries = shadowutil.global_bind_group_layout, [{"binding": 0, "resource": {"buffer": buffer}}]
     group = get_shared().device.create_bind_group(layout=layout, entries=entries)
