@@ -9,6 +9,7 @@ import wgpu
 
 from tussock.engine.errors import DeviceError
 
+LOST_MESSAGE = "The GPU device was lost, as when its driver resets. Start the game again."
 _LOST = re.compile(r"device (?:is |was )?lost", re.IGNORECASE)
 
 
@@ -31,12 +32,10 @@ def calling_on_loss(action: Callable[[], object]) -> Iterator[None]:
 
 @contextmanager
 def reporting_loss() -> Iterator[None]:
-    """wgpu reports the loss as an error of whichever call comes next. This makes that a DeviceError."""
+    """Turns a lost device into a DeviceError. wgpu reports the loss from whichever call comes next."""
     try:
         yield
     except (wgpu.GPUError, RuntimeError) as error:
         if not _LOST.search(str(error)):
             raise
-        raise DeviceError(
-            "The GPU device was lost, as when its driver resets. Start the game again."
-        ) from error
+        raise DeviceError(LOST_MESSAGE) from error

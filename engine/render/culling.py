@@ -14,21 +14,24 @@ from tussock.engine.gpu.records import FADE_SLICES, KINDS
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import ShaderSource, compose
-from tussock.engine.render.draws import CompactedDraws, CountedDraws, Slots
-from tussock.engine.render.lists import MOST_LEVELS, DrawLists
+from tussock.engine.render.draws import CompactedDraws, CountedDraws, DrawRange
+from tussock.engine.render.lists import MOST_LEVELS, DrawGroup, DrawLists
 from tussock.engine.render.pipeline import FADING, DrawTarget
-from tussock.engine.render.records import Route
+from tussock.engine.render.records import DrawParams
 from tussock.engine.render.trail import EyeTrail
 from tussock.engine.render.viewport import Viewport
 
 
 class Culler:
-    """One set of draws serves every view in turn: cull, draw, cull, draw."""
+    """Culls pages for one view at a time.
+
+    All views share one buffer of draws, so draw before culling again.
+    """
 
     def __init__(self, heap: Heap) -> None:
         self._heap = heap
         self._resources = resources = heap.resources.scope()
-        self._routes = resources.buffer("routes", KINDS * Route.size, "UNIFORM")
+        self._draw_params = resources.buffer("draw_params", KINDS * DrawParams.size, "UNIFORM")
         self._draws = (CountedDraws if resources.gpu.has_draw_count else CompactedDraws)(
             resources, heap.capacity
         )
@@ -38,9 +41,9 @@ class Culler:
         self._trails: WeakKeyDictionary[Viewport, EyeTrail] = WeakKeyDictionary()
         self._cull = Kernel(resources, self._draws.culling_source(occlusion=False))
         self._occlusion: _Occlusion | None = None
-        self._placed: list[Slots] = []
+        self._ranges: list[DrawRange] = []
         self._recordings: dict[object, Recording] = {}
-        """What each view draws. The GPU gives the counts, so these last as long as the places do."""
+        """Each view's draw commands. The GPU supplies the counts, so these last until the ranges change."""
         self._key: Any = None
         self._second_phase = False
 
@@ -51,7 +54,7 @@ class Culler:
         self._key = None
 
     def follow(self, viewport: Viewport, eye: Records, *, still: bool, frozen: bool) -> None:
-        """Notes where a camera is about to be drawn from. Call it before `route`."""
+        """Adds a camera's position to its trail, for LoD fades. Call it before `update_draw_params`."""
         if viewport not in self._trails:
             self._trails[viewport] = EyeTrail()
         trail = self._trails[viewport]
@@ -60,30 +63,32 @@ class Culler:
         if trail.length:
             self._resources.write(self._trail, trail.offsets)
 
-    def route(self, lists: DrawLists, geo_share: float) -> None:
-        """Leads each kind of page to its list."""
+    def update_draw_params(self, lists: DrawLists, geo_share: float) -> None:
+        """Gives each list a range of draws, and uploads the DrawParams of each kind of page."""
         moving = any(trail.lasts_until > self._heap.slices_passed for trail in self._trails.values())
         pages = self._heap.pages_by_kind.tolist(), self._heap.fading_by_kind(), moving
         if self._key == (key := (lists, pages, geo_share)):
             return
-        placed = self._draws.place(lists.lists, *pages)
-        if not self._key or self._key[::2] != key[::2] or placed != self._placed:
-            routes = lists.routes(geo_share)
-            for slots in placed:
-                routes["parts"][slots.draw_list.kinds] = slots.count
-                for name, value in (("list", slots.number), ("start", slots.start), ("room", slots.room)):
-                    routes["fading_" * slots.fading + name][slots.draw_list.kinds] = value
-            self._resources.write(self._routes, routes)
-            self._draws.use(placed)
+        ranges = self._draws.allocate(lists.lists, *pages)
+        # The counts of pages change in most frames of streaming, but the ranges grow only in steps.
+        if not self._key or self._key[::2] != key[::2] or ranges != self._ranges:
+            draw_params = lists.draw_params(geo_share)
+            for span in ranges:
+                draw_params["parts"][span.draw_list.kinds] = span.count
+                prefix = "fading_" if span.fading else ""
+                for name, value in (("list", span.number), ("start", span.start), ("room", span.room)):
+                    draw_params[prefix + name][span.draw_list.kinds] = value
+            self._resources.write(self._draw_params, draw_params)
+            self._draws.use(ranges)
             self._recordings.clear()
-        self._key, self._placed = key, placed
+        self._key, self._ranges = key, ranges
 
     def cull(self, commands: Commands, view: int) -> None:
         self._second_phase = False
         self._draws.cull(commands, self._cull, groups(self._heap.touched), view)
 
     def cull_occluded(self, commands: Commands, view: int, depth: wgpu.GPUTextureView) -> None:
-        """The second phase, once the first has been drawn into `depth`."""
+        """Runs the second phase of occlusion culling, once the first phase has been drawn into `depth`."""
         if self._occlusion is None or self._occlusion.depth is not depth.texture:
             if self._occlusion is not None:
                 self._occlusion.resources.close()
@@ -94,27 +99,27 @@ class Culler:
         self._occlusion.build(commands, view)
         self._draws.cull(commands, self._occlusion.cull, groups(self._heap.touched), view)
 
-    def draw(self, target: DrawTarget, parts: frozenset[bool], smallest: float = -1) -> None:
-        """Draws the lists whose `grown` is among `parts`, and whose shadows are larger than `smallest`."""
+    def draw(self, target: DrawTarget, shown: frozenset[DrawGroup], smallest: float = -1) -> None:
+        """Draws the lists of these groups whose shadows are larger than `smallest`."""
         # The second phase draws too little for its order to matter.
         near_first = not (target.shadow or self._second_phase)
-        key = target.resources, target.view, target.flags, parts, smallest, near_first
+        key = target.resources, target.view, target.flags, shown, smallest, near_first
         if (recording := self._recordings.get(key)) is None:
-            recording = self._recordings[key] = self._record(target, parts, smallest, near_first)
+            recording = self._recordings[key] = self._record(target, shown, smallest, near_first)
         recording.replay(target.encoder)
         target.count.calls += recording.draw_count
 
     def _record(
-        self, target: DrawTarget, parts: frozenset[bool], smallest: float, near_first: bool
+        self, target: DrawTarget, shown: frozenset[DrawGroup], smallest: float, near_first: bool
     ) -> Recording:
         recording, wireframe = Recording(), ("WIREFRAME", True) in target.flags
         steady = replace(target, encoder=recording)
         fading = replace(steady, flags=(*target.flags, FADING))
-        for slots in self._placed:
-            if slots.room and slots.draw_list.grown in parts and slots.draw_list.shadow_size > smallest:
-                slots.draw_list.pipeline.select(fading if slots.fading else steady, draws=0)
+        for span in self._ranges:
+            if span.room and span.draw_list.group in shown and span.draw_list.shadow_size > smallest:
+                span.draw_list.pipeline.select(fading if span.fading else steady, draws=0)
                 recording.set_vertex_buffer(0, self._heap.buffer)
-                self._draws.draw(recording, slots, near_first=near_first, wireframe=wireframe)
+                self._draws.draw(recording, span, near_first=near_first, wireframe=wireframe)
         return recording
 
 

@@ -1,4 +1,4 @@
-"""Two ways from the pages that culling keeps to the driver. Its draws never grow with the pages."""
+"""Two strategies that turn visible pages into draws. In both, the draw calls do not grow with the pages."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from tussock.engine.gpu.records import GROUND, GROWN_PER_PAGE, INSTANCES_PER_PAG
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel
 from tussock.engine.gpu.wgsl import ShaderSource, compose, include
-from tussock.engine.render.lists import MOST_BANDS, MOST_LEVELS, DrawList
+from tussock.engine.render.lists import MOST_BANDS, MOST_LEVELS, DrawGroup, DrawList
 from tussock.engine.render.records import CULL_NOTHING, CULL_UNSEEN
 
 DrawArguments = Struct(
@@ -22,13 +22,17 @@ DrawArguments = Struct(
 Run = Struct("Run", first="u32", count="u32", place="u32", step="u32").share()
 
 _ROOM_STEP = 64
-"""Lists grow in steps of so many pages, so that the routes seldom change."""
+"""Lists grow in steps of this many pages, so that the draw parameters seldom change."""
 _COMPACTING_WORKGROUPS = 1024
 
 
 @dataclass
-class Slots:
-    """Where a list's draws lie: `count` parts, numbered from `number`, each with `room`, from `start`."""
+class DrawRange:
+    """One list's range in culling's output.
+
+    The range begins at `start`, and has `count` parts of `room` items each. The parts' counters are numbered
+    from `number`.
+    """
 
     draw_list: DrawList
     number: int
@@ -36,95 +40,94 @@ class Slots:
     start: int
     room: int
     fading: bool
-    """Whether these are for its pages that are fading in or out, or for the others."""
+    """Whether the range holds the list's fading pages, or its steady ones."""
 
 
 class Draws(ABC):
-    """The `output` of the culling pass, and how it is drawn."""
+    """A strategy: the WGSL file `output`, which the culling pass includes, and how to draw what it writes."""
 
     output: str
-
-    def __init__(self, resources: Resources, capacity: int) -> None:
-        self._resources = resources
 
     def culling_source(self, *, occlusion: bool) -> ShaderSource:
         modes = {"CULL_NOTHING": CULL_NOTHING, "CULL_UNSEEN": CULL_UNSEEN}
         return compose("render/cull.wgsl", {"output": include(self.output)}, OCCLUSION=occlusion, **modes)
 
-    def place(
+    def allocate(
         self, lists: list[DrawList], pages_by_kind: list[int], fading_by_kind: list[int], moving: bool
-    ) -> list[Slots]:
-        """Gives each list room for all the pages that it might draw. Those that are fading come last.
+    ) -> list[DrawRange]:
+        """Gives each list room for all the pages that it might draw. The ranges of fading pages come last.
 
         While an eye is `moving`, any page may be fading between the levels of its mesh.
         """
-        placed, number, start = [], 0, 0
+        ranges, number, start = [], 0, 0
         for fading, each in product((False, True), lists):
             held, lagging = (sum(row[kind] for kind in each.kinds) for row in (pages_by_kind, fading_by_kind))
             changing = fading and moving and len(each.levels) > 1
             pages = held if changing else lagging if fading else held - lagging
             count, room = self._parts(each, round_up(pages, _ROOM_STEP), len(each.levels) if changing else 1)
-            placed.append(Slots(each, number, count, start, room, fading))
+            ranges.append(DrawRange(each, number, count, start, room, fading))
             number, start = number + count, start + count * room
-        return placed
+        return ranges
 
     @abstractmethod
     def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
-        """How many parts a list has, and the room in each, if a page may be drawn at so many `levels`."""
+        """A list's number of parts and the room in each, if a page may be drawn at `levels` LoDs at once."""
 
-    def use(self, placed: list[Slots]) -> None:  # noqa: B027
-        """Called when the places have changed."""
+    def use(self, ranges: list[DrawRange]) -> None:  # noqa: B027
+        """Called when the ranges have changed."""
 
     @abstractmethod
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None: ...
 
     @abstractmethod
-    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None: ...
+    def draw(self, encoder: Recording, span: DrawRange, *, near_first: bool, wireframe: bool) -> None: ...
 
 
 class CountedDraws(Draws):
-    """A draw a page, in one multi-draw whose count the GPU gives. A part is a band of distance."""
+    """One draw per page, in a multi-draw whose count the GPU supplies. Each part is a band of distance."""
 
     output = "render/counted_draws.wgsl"
 
     def __init__(self, resources: Resources, capacity: int) -> None:
-        super().__init__(resources, capacity)
         room = MOST_BANDS * (2 * capacity + 2 * _ROOM_STEP * KINDS)
         self._draws = resources.buffer("draws", DrawArguments.size * room, "STORAGE|INDIRECT")
         self._counts = resources.buffer("draw_counts", 4 * 2 * KINDS * MOST_BANDS, "STORAGE|INDIRECT")
 
     def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         # A page of ground may need two draws, because of its seams.
-        bands = MOST_BANDS if draw_list.overlaps or not draw_list.grown else 1
+        bands = MOST_BANDS if draw_list.overlaps or draw_list.group is DrawGroup.GROUND else 1
         return bands, pages * (levels + (GROUND in draw_list.kinds))
 
     def cull(self, commands: Commands, kernel: Kernel, workgroups: int, view: int) -> None:
         commands.encoder.clear_buffer(self._counts)
         kernel.run(commands, workgroups, view=view)
 
-    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None:
-        draw_list = slots.draw_list
+    def draw(self, encoder: Recording, span: DrawRange, *, near_first: bool, wireframe: bool) -> None:
+        draw_list = span.draw_list
         if draw_list.wireframe_indices and wireframe:
             encoder.set_index_buffer(draw_list.wireframe_indices, "uint32")
         else:
-            encoder.set_index_buffer(draw_list.indices, "uint32" if draw_list.grown else "uint16")
-        for band in range(slots.count if near_first else 1):
-            offset = DrawArguments.size * (slots.start + band * slots.room)
-            encoder.multi_draw(self._draws, offset, self._counts, 4 * (slots.number + band), slots.room)
+            encoder.set_index_buffer(
+                draw_list.indices, "uint16" if draw_list.group is DrawGroup.GROUND else "uint32"
+            )
+        for band in range(span.count if near_first else 1):
+            offset = DrawArguments.size * (span.start + band * span.room)
+            encoder.multi_draw(self._draws, offset, self._counts, 4 * (span.number + band), span.room)
 
 
 class CompactedDraws(Draws):
-    """For Metal and D3D12. A pass gathers what the pages hold into one buffer, which plain draws then read.
+    """For backends without counted draws. A pass copies the visible pages into one buffer for plain draws.
 
-    It gathers the indices of triangles, and the addresses of instances. A part is a level of their mesh.
+    The buffer holds the indices of triangles and the addresses of instances. Each part is one LoD of an
+    instanced mesh.
     """
 
     output = "render/compacted_draws.wgsl"
 
     def __init__(self, resources: Resources, capacity: int) -> None:
-        super().__init__(resources, capacity)
+        self._resources = resources
         resources.buffer("runs", Run.size * MOST_LEVELS * capacity)
-        # One more comes first, whose `count` is that of the runs.
+        # An extra entry comes first, whose `count` is the number of runs.
         size = DrawArguments.size * (1 + 2 * MOST_LEVELS * KINDS)
         self._arguments = resources.buffer("arguments", size, "STORAGE|INDIRECT")
         self._empty_arguments = resources.buffer("empty_arguments", size)
@@ -134,17 +137,17 @@ class CompactedDraws(Draws):
     def _parts(self, draw_list: DrawList, pages: int, levels: int) -> tuple[int, int]:
         if draw_list.levels:
             return len(draw_list.levels), pages * INSTANCES_PER_PAGE // draw_list.copies
-        return 1, pages * (3 * GROWN_PER_PAGE if draw_list.grown else PAGE_INDICES)
+        return 1, pages * (PAGE_INDICES if draw_list.group is DrawGroup.GROUND else 3 * GROWN_PER_PAGE)
 
-    def use(self, placed: list[Slots]) -> None:
+    def use(self, ranges: list[DrawRange]) -> None:
         rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0)]
-        for slots in placed:
-            levels = [(count, 0, first, 0, 0) for first, count in slots.draw_list.levels]
-            rows += levels or [(0, 1, slots.start, 0, 0)]
+        for span in ranges:
+            levels = [(count, 0, first, 0, 0) for first, count in span.draw_list.levels]
+            rows += levels or [(0, 1, span.start, 0, 0)]
         arguments: Records = np.array(rows, DrawArguments.dtype)
         self._resources.write(self._empty_arguments, arguments)
         self._used = arguments.nbytes
-        if (size := 4 * sum(slots.count * slots.room for slots in placed)) > self._gathered.size:
+        if (size := 4 * sum(span.count * span.room for span in ranges)) > self._gathered.size:
             self._make_room(min(size + size // 2, self._resources.gpu.largest_binding))
 
     def _make_room(self, size: int) -> None:
@@ -160,12 +163,12 @@ class CompactedDraws(Draws):
         kernel.run(commands, workgroups, view=view)
         self._compact.run(commands, min(16 * workgroups, _COMPACTING_WORKGROUPS))
 
-    def draw(self, encoder: Recording, slots: Slots, *, near_first: bool, wireframe: bool) -> None:
-        draw_list = slots.draw_list
+    def draw(self, encoder: Recording, span: DrawRange, *, near_first: bool, wireframe: bool) -> None:
+        draw_list = span.draw_list
         encoder.set_index_buffer(draw_list.indices if draw_list.levels else self._gathered, "uint32")
-        for part in range(slots.count):
+        for part in range(span.count):
             if draw_list.levels:
                 encoder.set_vertex_buffer(
-                    0, self._gathered, 4 * (slots.start + part * slots.room), 4 * slots.room
+                    0, self._gathered, 4 * (span.start + part * span.room), 4 * span.room
                 )
-            encoder.draw_indexed_indirect(self._arguments, DrawArguments.size * (1 + slots.number + part))
+            encoder.draw_indexed_indirect(self._arguments, DrawArguments.size * (1 + span.number + part))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from functools import partial
 
 import numpy as np
@@ -23,9 +24,10 @@ from tussock.engine.gpu.records import (
 )
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
 from tussock.engine.meshing.rules import material_parts
-from tussock.engine.render.palette import Palette, is_dressed
-from tussock.engine.render.pipeline import ADDRESSES, FADING, PACKED_VERTICES, DrawPipeline, Flags
-from tussock.engine.render.records import Route
+from tussock.engine.render.generated import generated_pipeline
+from tussock.engine.render.palette import Palette, is_per_pixel
+from tussock.engine.render.pipeline import FADING, PACKED_VERTICES, DrawPipeline, Flags
+from tussock.engine.render.records import DrawParams
 from tussock.engine.settings import Material, Quality
 
 MOST_BANDS = 5
@@ -34,20 +36,27 @@ _BATCHED_CORNERS = 512
 """A mesh with more vertices than this is instanced."""
 _GROUP_CORNERS = 256
 """Compacted draws batch as many copies as fit in this many vertices, since tiny instances idle a GPU."""
-_LIT_BY_VERTEX_REACH = 2.0
-"""Instances up to this many metres in size are lit at their vertices, which are a few pixels apart."""
 _LEAN_NEARNESS = 0.5
-"""Scales the distances at which lean foliage takes its coarser levels."""
+"""Scales the LoD distances of lean foliage, which is the low preset's cheap way to draw leaves."""
+
+
+class DrawGroup(IntEnum):
+    """The two scene objects that draw the heap. A game can hide either one."""
+
+    GROUND = 0
+    GENERATED = 1
 
 
 @dataclass(eq=False)
 class DrawList:
+    """Some kinds of page that share a pipeline and an index buffer."""
+
     kinds: list[int]
     pipeline: DrawPipeline
     indices: wgpu.GPUBuffer
-    grown: bool
+    group: DrawGroup
     shadow_size: float = ENDLESS
-    """How large its largest shadow is. A coarse map leaves out small ones."""
+    """The size in metres of its largest shadow caster. A coarse shadow map skips lists of small ones."""
     levels: Sequence[tuple[int, int]] = ()
     """For instances: where each level of the mesh starts among the `indices`, and how many it has."""
     copies: int = 0
@@ -64,50 +73,13 @@ def _ground_source(parts: dict[str, Part], **constants: float) -> ShaderSource:
     return compose("render/ground.wgsl", parts, **constants)
 
 
-def _grown_source(program: GeoProgram, parts: dict[str, Part], **constants: float) -> ShaderSource:
-    constants["LEAN"] = constants.get("LEAN", False) and not constants["SHADOW_PASS"]
-    return program.source("render/grown.wgsl", parts, **constants)
-
-
 def _levels(first_corners: Sequence[int]) -> dict[str, float]:
-    """Each level's corners follow those of the last, so a vertex can tell which level it belongs to."""
+    """Constants for where each LoD's vertices start, by which a vertex can tell its own LoD."""
     return {f"FIRST_CORNER_{level}": first for level, first in enumerate(first_corners)}
 
 
-def grown_pipeline(
-    program: GeoProgram, model: DrawnModel | None, parts: dict[str, Part], **constants: float
-) -> DrawPipeline:
-    """Draws a program's instances as a `model`, or else its triangles. `parts` names their store."""
-    shades, textures = "shade" in program.code.declared, model.textures if model else None
-    cutouts = textures is not None and textures.has_cutouts
-    small = max(layer.shader.reach for layer in program.layers) <= _LIT_BY_VERTEX_REACH
-    source = partial(
-        _grown_source,
-        program,
-        parts,
-        INSTANCES=model is not None,
-        CORNER_COUNT=model.vertices if model else 1,
-        LIT_BY_VERTEX=model is not None and small and not (shades or textures),
-        SHADES_BY_LAYER=shades and len(program.layers) > 1,
-        MODEL_TEXTURES=textures is not None,
-        CUTOUTS=cutouts,
-        SCATTER=all(layer.scatter for layer in program.layers),
-        IMPOSTOR=model is not None and model.impostor is not None,
-        TRANSLUCENT=textures is not None and textures.has_translucency,
-        **(model.impostor.atlas.constants if model and model.impostor else {"IMPOSTOR_CASTS_DEPTH": False}),
-        **constants,
-    )
-    return DrawPipeline(
-        model.bind(program.resources) if model else program.resources,
-        source,
-        vertex_buffer=PACKED_VERTICES if not model else ADDRESSES if constants["COMPACTED"] else None,
-        two_sided=program.shader.two_sided or (textures is not None and textures.two_sided),
-        clips=shades or cutouts,
-    )
-
-
 class DrawLists:
-    """The lists for some materials and their geoshaders, and the routes that lead pages to them."""
+    """The draw lists of the ground and of each geoshader, and the DrawParams of each kind of page."""
 
     def __init__(
         self,
@@ -120,10 +92,11 @@ class DrawLists:
         horizon: bool,
     ) -> None:
         self.geoshaders = geoshaders
-        self._routes = Route.zeros(KINDS)
-        self._routes["index_count"] = 3
-        self._routes["distance"] = self._routes["shadow_distance"] = self._routes["size"] = ENDLESS
-        self._routes["shadow_texels"] = 40
+        self._draw_params = DrawParams.zeros(KINDS)
+        self._draw_params["index_count"] = 3
+        for name in ("distance", "shadow_distance", "size"):
+            self._draw_params[name] = ENDLESS
+        self._draw_params["shadow_texels"] = 40
         self._heap, self._is_low = heap, quality.preset == "low"
         self._models: dict[GeoProgram, DrawnModel] = {}
         self._lean: set[GeoProgram] = set()
@@ -133,111 +106,123 @@ class DrawLists:
         parts, shading = palette.shading(materials)
         constants = {**shading, "COMPACTED": not heap.resources.gpu.has_draw_count}
 
-        # Grown geometry goes first: it hides the ground, whose pixels cost more.
+        # Generated geometry goes first, because it hides the ground, whose pixels cost more.
         self.lists: list[DrawList] = []
         for program in geoshaders.programs:
-            on_dressed = any(is_dressed(materials[layer.material]) for layer in program.layers)
+            on_per_pixel = any(is_per_pixel(materials[layer.material]) for layer in program.layers)
             carriers = {layer.material for layer in program.layers}
             store = {**material_parts(materials, carriers), "store": include("render/in_heap.wgsl")}
-            # Textured scenery only fades into the ground's colour, so the mean of that will do.
+            # Textured scenery only fades into the ground's colour, so the ground's mean colour will do.
             plain = program.species is not None and all(layer.scatter for layer in program.layers)
             self._add_program(
                 program,
                 store,
                 {
                     **constants,
-                    "GROWS_ON_DRESSED": on_dressed and not plain,
+                    "PER_PIXEL_GROUND": on_per_pixel and not plain,
                     "MOTTLED": constants["MOTTLED"] and not plain,
                     "TILES": False,
                 },
             )
         for kind in (GROUND, TILE)[: 1 + horizon]:
-            source = partial(_ground_source, parts, TILES=kind == TILE, GROWS_ON_DRESSED=False, **constants)
+            source = partial(_ground_source, parts, TILES=kind == TILE, PER_PIXEL_GROUND=False, **constants)
             vertices = PACKED_VERTICES if constants["COMPACTED"] else None
             pipeline = DrawPipeline(heap.resources, source, vertex_buffer=vertices)
             self.lists.append(
-                DrawList([kind], pipeline, heap.buffer, False, wireframe_indices=self._in_order)
+                DrawList([kind], pipeline, heap.buffer, DrawGroup.GROUND, wireframe_indices=self._in_order)
             )
-        self._routes["band_distance"] = quality.view_distance / 24
-        self._routes["band_distance"][TILE] = 0.6 * quality.view_distance
+        self._draw_params["band_distance"] = quality.view_distance / 24
+        self._draw_params["band_distance"][TILE] = 0.6 * quality.view_distance
 
     def _add_program(self, program: GeoProgram, parts: dict[str, Part], constants: dict[str, float]) -> None:
         kinds = [FIRST_LAYER + 2 * layer.index for layer in program.layers]
-        shadows = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
+        shadow_size = program.shader.cast_shadow * max(layer.shader.reach for layer in program.layers)
         if program.code.uses("emit"):
-            self._routes["stride"][kinds] = VERTICES_PER_PAGE
-            pipeline = grown_pipeline(
+            self._draw_params["stride"][kinds] = VERTICES_PER_PAGE
+            pipeline = generated_pipeline(
                 program, None, parts, BATCHED=False, **_levels([0] * MOST_LEVELS), **constants
             )
-            self.lists.append(DrawList(kinds, pipeline, self._in_order, True, shadows))
+            self.lists.append(DrawList(kinds, pipeline, self._in_order, DrawGroup.GENERATED, shadow_size))
         if program.emits_instances:
-            kinds = [kind + 1 for kind in kinds]
-            model = self._models[program] = for_terrain(self.geoshaders, program)
-            corners = model.vertices
-            if constants["COMPACTED"]:
-                batched, copies = True, 1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1
-                copies = min(copies, INSTANCES_PER_PAGE)
-            else:
-                addressable = corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
-                batched = corners <= _BATCHED_CORNERS and addressable
-                copies = INSTANCES_PER_PAGE if batched else 1
-            levels = [
-                (level.reshape(-1) + corners * np.arange(copies)[:, None]).reshape(-1)
-                for level in model.levels
-            ]
-            sizes = np.array([len(level) for level in levels])
-            chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
-            self._routes["first_index"][kinds] = (sizes.cumsum() - sizes)[chosen]
-            self._routes["index_count"][kinds] = sizes[chosen] // copies
-            firsts = [int(model.levels[level].min()) for level in chosen]
-            self._routes["first_corner"][kinds] = firsts
-            self._routes["stride"][kinds] = corners * copies
-            self._routes["copies"][kinds] = copies
-            indices = program.resources.buffer(
-                "mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX"
+            self._add_instances(program, [kind + 1 for kind in kinds], shadow_size, parts, constants)
+
+    def _add_instances(
+        self,
+        program: GeoProgram,
+        kinds: list[int],
+        shadow_size: float,
+        parts: dict[str, Part],
+        constants: dict[str, float],
+    ) -> None:
+        model = self._models[program] = for_terrain(self.geoshaders, program)
+        corners, params = model.vertices, self._draw_params
+        batched, copies = self._batching(corners, compacted=bool(constants["COMPACTED"]))
+        levels = [
+            (level.reshape(-1) + corners * np.arange(copies)[:, None]).reshape(-1) for level in model.levels
+        ]
+        indices = program.resources.buffer("mesh_indices", np.concatenate(levels).astype(np.uint32), "INDEX")
+        sizes = np.array([len(level) for level in levels])
+        starts = sizes.cumsum() - sizes
+        # A model with fewer levels than culling chooses among repeats its last one.
+        chosen = np.minimum(np.arange(MOST_LEVELS), len(levels) - 1)
+        firsts = [int(model.levels[level].min()) for level in chosen]
+        params["first_index"][kinds] = starts[chosen]
+        params["index_count"][kinds] = sizes[chosen] // copies
+        params["first_corner"][kinds] = firsts
+        params["stride"][kinds] = corners * copies
+        params["copies"][kinds] = copies
+
+        # The low preset lights the woodland's leaves by vertex, and only their impostors cast shadows.
+        leafy, has_impostor = (
+            bool(program.species and model.textures and model.textures.has_cutouts),
+            model.impostor is not None,
+        )
+        if lean := self._is_low and leafy and all(layer.scatter for layer in program.layers):
+            self._lean.add(program)
+            params["shadow_texels"][kinds] = ENDLESS
+            shadow_size *= has_impostor
+        pipeline = generated_pipeline(
+            program, model, parts, LEAN=lean, BATCHED=batched, **_levels(firsts), **constants
+        )
+        spans = list(zip(starts.tolist(), sizes.tolist(), strict=True))
+        self.lists.append(
+            DrawList(
+                kinds,
+                pipeline,
+                indices,
+                DrawGroup.GENERATED,
+                shadow_size,
+                spans,
+                copies,
+                overlaps=has_impostor,
             )
-            # The low preset lights the woodland's leaves by vertex, and only their impostors cast shadows.
-            leafy = bool(program.species and model.textures and model.textures.has_cutouts)
-            if lean := self._is_low and leafy and all(layer.scatter for layer in program.layers):
-                self._lean.add(program)
-                self._routes["shadow_texels"][kinds], shadows = (
-                    ENDLESS,
-                    shadows * (model.impostor is not None),
-                )
-            pipeline = grown_pipeline(
-                program, model, parts, LEAN=lean, BATCHED=batched, **_levels(firsts), **constants
-            )
-            spans = list(zip((sizes.cumsum() - sizes).tolist(), sizes.tolist(), strict=True))
-            self.lists.append(
-                DrawList(
-                    kinds,
-                    pipeline,
-                    indices,
-                    True,
-                    shadows,
-                    spans,
-                    copies,
-                    overlaps=model.impostor is not None,
-                )
-            )
+        )
+
+    def _batching(self, corners: int, *, compacted: bool) -> tuple[bool, int]:
+        """Whether a mesh with this many vertices is repeated in its index buffer, and how many times."""
+        if compacted:
+            return True, min(1 << max(_GROUP_CORNERS // corners, 1).bit_length() - 1, INSTANCES_PER_PAGE)
+        addressable = corners * INSTANCES_PER_PAGE * self._heap.capacity < 2**31
+        batched = corners <= _BATCHED_CORNERS and addressable
+        return batched, INSTANCES_PER_PAGE if batched else 1
 
     def compile_later(self, flags: Flags, *, fading: bool) -> None:
-        """Leaves the pipelines for a camera, and for its shadows, to `Resources.compile_pending`."""
+        """Queues the pipelines for a camera and for its shadows, for `Resources.compile_pending`."""
         resources, more = self.geoshaders.resources, (FADING,) * fading
         for each in self.lists:
             resources.compile_later(partial(each.pipeline.prepare, flags + more))
             if dict(flags).get("SHADOWS") and each.shadow_size:
                 resources.compile_later(partial(each.pipeline.prepare, more, shadow=True))
 
-    def routes(self, geo_share: float) -> Records:
-        """Every route, but for where its list lies."""
-        routes = self._routes
-        routes["share"][:FIRST_LAYER], routes["share"][FIRST_LAYER:] = 1, geo_share
+    def draw_params(self, geo_share: float) -> Records:
+        """The DrawParams of every kind of page. The Culler fills in the fields that locate the lists."""
+        draw_params = self._draw_params
+        draw_params["share"][:FIRST_LAYER], draw_params["share"][FIRST_LAYER:] = 1, geo_share
         for program in self.geoshaders.programs:
             moves = "animate" in program.code.declared
             simplified = program in self._models and self._models[program].has_far_levels
             for layer in program.layers:
-                pair, reach = routes[FIRST_LAYER + 2 * layer.index :][:2], layer.shader.reach
+                pair, reach = draw_params[FIRST_LAYER + 2 * layer.index :][:2], layer.shader.reach
                 pair["margin"] = 2 * reach * moves, reach
                 pair["size"], pair["distance"] = reach, layer.distance
                 pair["shadow_distance"] = self.geoshaders.shadow_distance(layer)
@@ -245,4 +230,4 @@ class DrawLists:
                 least = far_levels_distance(self.geoshaders.context.near, reach) if simplified else 0
                 nearer = _LEAN_NEARNESS if program in self._lean else 1
                 pair["mesh_distance"] = nearer * max(layer.shader.coarse_distance, least)
-        return routes
+        return draw_params

@@ -1,4 +1,4 @@
-"""How materials look: their colours, maps and surface hooks, on the GPU."""
+"""The materials' colours and texture maps on the GPU, and the shader constants that they need."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -15,7 +15,7 @@ from tussock.engine.gpu.textures import in_srgb, mip_chain, quantized, resized, 
 from tussock.engine.gpu.wgsl import Part
 from tussock.engine.meshing.rules import material_code, material_parts
 from tussock.engine.render.patterns import SIDE, generated
-from tussock.engine.render.records import Look
+from tussock.engine.render.records import GpuMaterial
 from tussock.engine.settings import Image, Material, linear
 from tussock.engine.settings.colors import to_linear
 from tussock.engine.settings.materials import Relief
@@ -26,25 +26,25 @@ _FLAT = np.array([128, 128, 255, 128]) / 255
 
 
 class Palette:
-    """Binds what shaders/render/looks.wgsl reads. `colors` holds each material's mean, in linear RGB."""
+    """Binds what shaders/render/materials.wgsl reads. `colors` holds each material's mean, in linear RGB."""
 
     def __init__(self, resources: Resources) -> None:
         self._resources, self._scope = resources, resources.scope()
-        self._looks = Look.zeros(MAX_MATERIALS)
-        self._buffer = resources.buffer("looks", self._looks.nbytes, "UNIFORM")
+        self._records = GpuMaterial.zeros(MAX_MATERIALS)
+        self._buffer = resources.buffer("gpu_materials", self._records.nbytes, "UNIFORM")
         self._maps: tuple[list[Image | GeneratedMaps], list[Relief]] = [], []
         self._means: list[Records] = []
-        self.colors = self._looks["mean"][:, :3]
+        self.colors = self._records["mean"][:, :3]
 
     def shading(self, materials: Sequence[Material]) -> tuple[dict[str, Part], dict[str, float]]:
         """The parts and constants that shaders need for these materials."""
-        dressed, (textures, reliefs) = (
-            [index for index, each in enumerate(materials) if is_dressed(each)],
+        per_pixel, (textures, reliefs) = (
+            [index for index, each in enumerate(materials) if is_per_pixel(each)],
             _maps_of(materials),
         )
         calls = [
             f"add_material(&mixture, {material}u, channels.weights[{channel}], channels, bare, noise);"
-            for channel, material in enumerate(dressed[:_CHANNELS])
+            for channel, material in enumerate(per_pixel[:_CHANNELS])
         ]
         return {**material_parts(materials), "channel_calls": calls}, {
             "TEXTURES": bool(textures),
@@ -55,39 +55,43 @@ class Palette:
             "GLOSSY": any(map(_is_glossy, materials)),
             "GLOWS": any(map(glows, materials)),
             "MOTTLED": any(each.variation for each in materials),
-            "CHANNELS": bool(dressed),
-            "SHARED_CHANNELS": len(dressed) > _CHANNELS,
+            "CHANNELS": bool(per_pixel),
+            "SHARED_CHANNELS": len(per_pixel) > _CHANNELS,
         }
 
     def has_maps_of(self, materials: Sequence[Material]) -> bool:
-        """If not, `use_materials` will replace the textures, and pipelines must be bound anew."""
+        """Whether these materials' maps are uploaded already. New maps need new bind groups."""
         return _maps_of(materials) == self._maps
 
     def use_materials(self, materials: Sequence[Material]) -> None:
         if not self.has_maps_of(materials):
             self._upload(*_maps_of(materials))
         (textures, reliefs), slots = self._maps, 0
-        for index, (look, material) in enumerate(zip(self._looks, materials, strict=False)):
+        for index, (record, material) in enumerate(zip(self._records, materials, strict=False)):
             texture = textures.index(material.texture) if material.texture else -1
-            look["texture"], look["tint"] = texture, linear(material._tint)
-            look["relief"] = reliefs.index(material._relief) if any(material._relief) else -1
-            look["mean"] = (
-                *look["tint"] * (self._means[texture] if material.texture else 1),
+            record["texture"], record["tint"] = texture, linear(material._tint)
+            record["relief"] = reliefs.index(material._relief) if any(material._relief) else -1
+            record["mean"] = (
+                *record["tint"] * (self._means[texture] if material.texture else 1),
                 material.variation,
             )
-            look["repeats"] = max(round(WRAP / material.texture_size), 1) / WRAP
-            look["roughness"], look["metallic"], look["glow"] = (
+            record["repeats"] = max(round(WRAP / material.texture_size), 1) / WRAP
+            record["roughness"], record["metallic"], record["glow"] = (
                 material.roughness,
                 material._metallic,
                 _glow(material),
             )
-            look["shuffle"], look["has_height"], look["slot"] = material._shuffles, _has_height(material), -1
-            if is_dressed(material):
-                look["slot"], self._looks["in_slot"][slots], slots = slots, index, slots + 1
-        self._resources.write(self._buffer, self._looks)
+            record["shuffle"], record["has_height"], record["slot"] = (
+                material._shuffles,
+                _has_height(material),
+                -1,
+            )
+            if is_per_pixel(material):
+                record["slot"], self._records["in_slot"][slots], slots = slots, index, slots + 1
+        self._resources.write(self._buffer, self._records)
 
     def _upload(self, textures: list[Image | GeneratedMaps], reliefs: list[Relief]) -> None:
-        """One square, mipmapped layer for each."""
+        """Uploads each texture and each relief as one mipmapped layer of a texture array."""
         self._scope.close()
         self._scope, self._maps, self._means = self._resources.scope(), (textures, reliefs), []
         if textures:
@@ -116,8 +120,8 @@ class Palette:
         return array
 
 
-def is_dressed(material: Material) -> bool:
-    """Whether it is more than a matt colour, and so is worked out for each pixel."""
+def is_per_pixel(material: Material) -> bool:
+    """Whether a material is more than a matt colour, and so must be shaded for each pixel."""
     return bool(
         material.texture
         or any(material._relief)
@@ -141,13 +145,13 @@ def _has_height(material: Material) -> bool:
 
 
 def _surface_words(material: Material) -> set[str]:
-    """Those that its surface hook can reach. None if it has no such hook."""
+    """Every word in the code that the material's `surface` hook can reach. Empty if it has no such hook."""
     code = material_code([material]).get(0)
     return code.words_reached_from("surface") if code and "surface" in code.declared else set()
 
 
 def _glow(material: Material) -> tuple[float, ...]:
-    """A colour, and how many times its own colour."""
+    """The glow as a colour to add, followed by a multiple of the surface's own colour to add."""
     if not isinstance(material.glow, tuple):
         return 0, 0, 0, material.glow
     strength = max(*material.glow, 1)
@@ -160,7 +164,7 @@ def _maps_of(materials: Sequence[Material]) -> tuple[list[Image | GeneratedMaps]
 
 
 def _made_from(maps: Sequence[Image | GeneratedMaps | None], make: partial[Arrays]) -> Arrays:
-    """What comes from generated maps alone is kept on disk."""
+    """Calls `make`, through the disk cache if none of the maps is an image of the user's."""
     if any(isinstance(each, Image) for each in maps):
         return make()
     return cached(make, make.func.__name__, *make.args, get_gpu().driver)

@@ -12,7 +12,13 @@ from tussock.engine.gpu.resources import Resource
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.gpu.textures import smooth_sampler
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.render.screen_pass import ScreenPass, attachment, blending, depth_attachment
+from tussock.engine.render.screen_pass import (
+    OVERWRITE_DEPTH,
+    ScreenPass,
+    attachment,
+    blending,
+    depth_attachment,
+)
 from tussock.engine.render.targets import Targets
 
 _Step = tuple[ScreenPass, Attachments]
@@ -28,7 +34,7 @@ class PostProcessing:
         self._tone_passes: dict[tuple[wgpu.GPUTextureView, str], ScreenPass] = {}
 
     def run(self, commands: Commands, effects: Sequence[EffectPass], *, bloom: bool) -> int:
-        """Gives the number of passes."""
+        """Records bloom and the effects, and returns the number of passes."""
         steps = self._bloom if bloom else []
         if any(effect.USES_DEPTH for effect in effects):
             steps = [*steps, self._depth_copy]
@@ -61,13 +67,15 @@ class PostProcessing:
     @cached_property
     def _depth_copy(self) -> _Step:
         source = compose("post/depth.wgsl", MULTISAMPLED=self._targets.samples > 1)
-        always = {"format": DEPTH_FORMAT, "depth_write_enabled": True, "depth_compare": "always"}
-        copy = ScreenPass(self._resources, source, {}, None, depth_stencil=always)
+        copy = ScreenPass(self._resources, source, {}, None, depth_stencil=OVERWRITE_DEPTH)
         return copy, Attachments([], depth_attachment(self._plain_depth, 1.0))
 
     @cached_property
     def _bloom(self) -> list[_Step]:
-        """Down a chain of halvings, and up again, adding. pygfx's own bloom would blur all that is lit."""
+        """The passes that downsample the glow and add it back up.
+
+        pygfx's bloom would blur all that is lit.
+        """
         targets, sampler = self._targets, smooth_sampler(self._resources, "clamp-to-edge")
         chain = [targets.make(f"bloom{n}", COLOR_FORMAT, shrink=n) for n in range(1, _BLOOM_LEVELS + 1)]
 

@@ -11,12 +11,12 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.queries.focus import Focus
+from tussock.engine.render.camera_view import CameraView
 from tussock.engine.render.mesh_light import mesh_light
 from tussock.engine.render.pipeline import MSAA_SAMPLES, Flags
 from tussock.engine.render.post import PostProcessing
 from tussock.engine.render.records import View
 from tussock.engine.render.targets import Targets
-from tussock.engine.render.viewing import CameraView
 from tussock.engine.settings import Quality
 
 MOST_VIEWS = 32
@@ -24,7 +24,7 @@ MOST_VIEWS = 32
 
 
 class Prepass(Protocol):
-    def record(self, commands: Commands, stage: private.Stage) -> None:
+    def record(self, commands: Commands, gathered: private.GatheredScene) -> None:
         """Records passes that go before the camera's."""
 
 
@@ -32,7 +32,7 @@ PrepassMaker = Callable[["Viewport"], Prepass | None]
 
 
 class Viewport:
-    """It starts afresh whenever what its pipelines bind has been replaced."""
+    """One camera's state. `reset` rebuilds it whenever a resource that its pipelines bind is replaced."""
 
     targets: Targets
     post: PostProcessing
@@ -50,18 +50,18 @@ class Viewport:
         self.mesh_flags: Flags = ()
         """Further constants, for the light of the game's meshes alone."""
         self._size: object = None
-        self._light: tuple[Flags, private.Graft] | None = None
-        self._smoothing = [private.SteadyDDAA()] if quality.antialias else []
+        self._light: tuple[Flags, private.ShaderPatch] | None = None
+        self._smoothing = [private.CachedDDAAPass()] if quality.antialias else []
         self.specialise(MULTISAMPLED=quality.antialias, CLOUD_SHADOWS=quality.rich_sky)
         self.specialise(RICH_WATER=quality.rich_water and ("WATER", True) in flags)
         self.prepasses = [prepass for make in makers if (prepass := make(self)) is not None]
 
     def specialise(self, **constants: float) -> None:
-        """Has its shaders compiled with these from now on."""
+        """Adds constants that the viewport's shaders are compiled with from now on."""
         self.flags = tuple(sorted((dict(self.flags) | constants).items()))
 
     def take_views(self, count: int) -> range:
-        """The numbers of some `views`, for a prepass to fill in."""
+        """Reserves `count` rows of `views` for a prepass to fill in, and returns their indices."""
         self._views_taken += count
         assert self._views_taken <= MOST_VIEWS
         return range(self._views_taken - count, self._views_taken)
@@ -75,20 +75,20 @@ class Viewport:
 
     @property
     def eye(self) -> Records:
-        """Where distances are measured from."""
+        """The point that distances are measured from."""
         return np.asarray(self.camera.world.position + self.focus.ahead)
 
     @property
     def enabled_effects(self) -> list[private.EffectPass]:
-        """The game's, and then one that smooths the edges that multisampling misses, such as cut-outs'."""
+        """The game's effects, then antialiasing for the edges that multisampling misses, as of cut-outs."""
         for effect in self.effects:
             if not isinstance(effect, private.EffectPass):
                 raise Error(f"effects: expected pygfx effect passes, such as FogPass(), got {effect!r}.")
         return [effect for effect in self.effects if effect.enabled] + self._smoothing
 
     @property
-    def light(self) -> private.Graft:
-        """For the game's meshes."""
+    def light(self) -> private.ShaderPatch:
+        """The shader patch that gives the game's meshes the world's light."""
         flags = self.flags + self.mesh_flags
         if self._light is None or self._light[0] != flags:
             self._light = flags, mesh_light(self.resources, flags)

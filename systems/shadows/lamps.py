@@ -11,12 +11,12 @@ from tussock.engine.gpu.scene import MAX_SHADOWED_LAMPS
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
-from tussock.systems.shadows.maps import DepthMaps, Upkeep, casters_of
+from tussock.systems.shadows.maps import DepthMaps, RedrawPolicy, casters_of
 
 _NEAR, _FARTHEST = 0.05, 256.0
 _FACES_A_FRAME = 1
 _TEXEL = 0.25
-"""So that trees cast shadows, and grass does not."""
+"""The texel size in metres that culling assumes, chosen so that trees cast shadows and grass does not."""
 _FACES = np.array(
     [
         np.roll([(0, 1, 0), (0, 0, -side), (-side, 0, 0)], axis, axis=1)
@@ -28,16 +28,16 @@ _FACES = np.array(
 
 
 class LampShadows:
-    """It costs nothing until there is such a lamp."""
+    """The prepass for lamps' shadows. It allocates nothing until some lamp casts shadows."""
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport) -> None:
         self._renderer, self._viewport = renderer, viewport
         self._size = viewport.quality.shadow_size // 4
         self._zoom = 1 - 4 / self._size  # The faces overlap, so that filtering finds no edge.
-        self._upkeep = [
-            Upkeep(renderer.resources.gpu.tuning.shadow_frames) for _ in range(MAX_SHADOWED_LAMPS)
+        self._redraw = [
+            RedrawPolicy(renderer.resources.gpu.tuning.shadow_frames) for _ in range(MAX_SHADOWED_LAMPS)
         ]
-        self._grounds: list[dict[int, object]] = [dict.fromkeys(range(6)) for _ in self._upkeep]
+        self._face_versions: list[dict[int, object]] = [dict.fromkeys(range(6)) for _ in self._redraw]
         """For each lamp, the heap's version that each face shows, with the face that waited longest first."""
         self._slots: list[gfx.Light] = []
 
@@ -48,15 +48,15 @@ class LampShadows:
         )
         return DepthMaps(self._renderer, self._viewport, "lamp_maps", self._size, 6 * MAX_SHADOWED_LAMPS)
 
-    def record(self, commands: Commands, stage: private.Stage) -> None:
+    def record(self, commands: Commands, gathered: private.GatheredScene) -> None:
         renderer, frame = self._renderer, self._renderer.state.record
         placed = [
             each for each in renderer.lamps if each.cast_shadow and not isinstance(each, gfx.DirectionalLight)
         ]
         nearest = placed[:MAX_SHADOWED_LAMPS]
-        # Those that stay keep their order, and mostly their maps.
+        # Lamps that remain among the nearest keep their order, and so mostly keep their maps.
         self._slots = [*dict.fromkeys([*(each for each in self._slots if each in nearest), *nearest])]
-        frame["shadowed_count"], casters = len(nearest), nearest and casters_of(renderer, stage)
+        frame["shadowed_count"], casters = len(nearest), nearest and casters_of(renderer, gathered)
         for slot, lamp in enumerate(self._slots):
             record, reach = (
                 frame["lamps"][renderer.lamps.index(lamp)],
@@ -68,12 +68,12 @@ class LampShadows:
                 at, first = lamp.world.position - renderer.shift - renderer.eye, 6 * slot
                 self._maps.aim(slice(first, first + 6), self._matrices(at, reach), np.append(at, 1), _TEXEL)
                 for face in faces:
-                    self._maps.draw(commands, stage, first + face)
+                    self._maps.draw(commands, gathered, first + face)
 
     def _due_faces(self, slot: int, place: object, casters: object) -> list[int]:
-        """Streaming changes the ground in most frames, and mostly far away. The faces follow by turns."""
-        renderer, ground = self._renderer, self._grounds[slot]
-        everything = self._upkeep[slot].is_due(place, casters, at_once=renderer.still)
+        """The faces to redraw. Streaming changes the ground in most frames, so for that they take turns."""
+        renderer, ground = self._renderer, self._face_versions[slot]
+        everything = self._redraw[slot].is_due(place, casters, at_once=renderer.still)
         stale = [face for face, version in ground.items() if everything or version != renderer.version]
         due = stale if everything or renderer.still else stale[:_FACES_A_FRAME]
         for face in due:

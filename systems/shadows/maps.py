@@ -7,6 +7,7 @@ import numpy as np
 from tussock.engine.gpu import private
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.shader import Commands
+from tussock.engine.render.lists import DrawGroup
 from tussock.engine.render.pipeline import DrawTarget
 from tussock.engine.render.records import CULL_OUTSIDE
 from tussock.engine.render.renderer import Drawable, WorldRenderer
@@ -15,42 +16,44 @@ from tussock.engine.render.viewport import Viewport
 
 
 @dataclass
-class Upkeep:
-    """When a map must be drawn again. A change waits `patience` frames, unless the map is `lively`.
+class RedrawPolicy:
+    """Decides when a cached map is redrawn.
 
-    A lively one shows each change at once, and is drawn that often anyway, to show things sway.
+    A map that has moved is always redrawn. A change of contents waits until the map is `max_delay` frames
+    old. An `animated` map shows each change at once, and is also redrawn every `max_delay` frames, to show
+    things sway.
     """
 
-    patience: int
-    lively: bool = False
+    max_delay: int
+    animated: bool = False
     place: object = None
     contents: object = None
     age: int = 0
 
     def is_due(self, place: object, contents: object, *, at_once: bool) -> bool:
         self.age += 1
-        changed, waited = contents != self.contents, at_once or self.age >= self.patience
-        due = place != self.place or ((changed or waited) if self.lively else (changed and waited))
+        changed, waited = contents != self.contents, at_once or self.age >= self.max_delay
+        due = place != self.place or ((changed or waited) if self.animated else (changed and waited))
         if due:
             self.place, self.contents, self.age = place, contents, 0
         return due
 
 
-def casting(stage: private.Stage) -> list[Drawable]:
-    return [each for each in stage.drawn if isinstance(each, Drawable) and each.cast_shadow]
+def casting(gathered: private.GatheredScene) -> list[Drawable]:
+    return [each for each in gathered.self_drawn if isinstance(each, Drawable) and each.cast_shadow]
 
 
-def casters_of(renderer: WorldRenderer, stage: private.Stage) -> object:
-    """Differs whenever anything that casts a shadow has changed, other than within the heap."""
+def casters_of(renderer: WorldRenderer, gathered: private.GatheredScene) -> object:
+    """A value that changes whenever any shadow caster outside the heap does."""
     return (
-        renderer.heap_parts(stage),
-        [(each.world.matrix.tobytes(), each.version) for each in casting(stage)],
-        [private.pose_of(caster) for caster in stage.casters],
+        renderer.visible_groups(gathered),
+        [(each.world.matrix.tobytes(), each.version) for each in casting(gathered)],
+        [private.pose_of(caster) for caster in gathered.casters],
     )
 
 
 class DepthMaps:
-    """Shaders find the texture under `name`. The owner fills in `views` with `aim`."""
+    """A depth texture array that shaders bind as `name`. The owner calls `aim`, and then `draw`."""
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport, name: str, size: int, count: int) -> None:
         self._renderer, self._resources, self._name = renderer, viewport.resources, name
@@ -68,16 +71,16 @@ class DepthMaps:
         self._buffers = [
             self._resources.buffer(f"{name}_matrix{index}", 64, "UNIFORM") for index in range(count)
         ]
-        self._grafts = [*map(private.light_matrix, self._buffers)]
+        self._patches = [*map(private.light_matrix, self._buffers)]
 
     def aim(self, rows: slice, matrices: Records, toward: Records, texels: Records | float) -> None:
-        """The matrices start from metres from the eye. A map leaves out what is under six texels in size."""
+        """Sets some maps' matrices, from metres from the eye. A map skips casters under six texels wide."""
         views, self._matrices[rows] = self.views[rows], matrices
         views["matrix"] = views["cull_matrix"] = matrices.transpose(0, 2, 1)
         views["toward"], views["texel"] = toward, texels
 
     def draw(
-        self, commands: Commands, stage: private.Stage, index: int, *, only_ground: bool = False
+        self, commands: Commands, gathered: private.GatheredScene, index: int, *, only_ground: bool = False
     ) -> None:
         renderer, number = self._renderer, self._numbers[index]
         renderer.culler.cull(commands, number)
@@ -85,15 +88,15 @@ class DepthMaps:
             f"{self._name} {index}", [], depth_attachment(self._targets[index], 1.0)
         ) as encoder:
             target = DrawTarget(encoder, number, (), renderer.draws, self._resources, shadow=True)
-            parts = renderer.heap_parts(stage) - ({True} if only_ground else set())
-            renderer.culler.draw(target, parts, smallest=6 * float(self.views["texel"][index]))
+            shown = renderer.visible_groups(gathered) - ({DrawGroup.GENERATED} if only_ground else set())
+            renderer.culler.draw(target, shown, smallest=6 * float(self.views["texel"][index]))
             if only_ground:
                 return
-            for drawable in casting(stage):
+            for drawable in casting(gathered):
                 drawable.cast(target)
-            if stage.casters:
+            if gathered.casters:
                 matrix = self._matrices[index].copy()
                 matrix[:, 3] -= matrix[:, :3] @ (renderer.eye + renderer.shift)
                 self._resources.write(self._buffers[index], matrix.T.astype(np.float32))
-                stage.draw_casters(encoder, self._grafts[index])
-                renderer.draws.calls += len(stage.casters)
+                gathered.draw_casters(encoder, self._patches[index])
+                renderer.draws.calls += len(gathered.casters)

@@ -1,4 +1,4 @@
-"""The sun's shadow maps: nested balls around the eye, on grids that are fixed in the world."""
+"""The sun's cascaded shadow maps: nested spheres around the eye, snapped to grids fixed in the world."""
 
 import numpy as np
 
@@ -7,53 +7,53 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
-from tussock.systems.shadows.maps import DepthMaps, Upkeep, casters_of
+from tussock.systems.shadows.maps import DepthMaps, RedrawPolicy, casters_of
 
 DEPTH = 12000.0
 """Metres along the light that a map spans, unless twice its side is more."""
 _STRIDES = 16
-"""A map moves in steps of its side over this: whole texels, so that edges never crawl."""
+"""A map moves in steps of 1 / _STRIDES of its side. That is whole texels, so edges never crawl."""
 _FAR_MAPS = 2
-_FAR_PATIENCE = 20
-"""Frames that a far map may lag behind the ground. Each draws nearly all of it."""
+_FAR_MAX_DELAY = 20
+"""Frames that a far map may lag behind the ground, since each redraw draws nearly all the ground."""
 
 
 class SunShadows:
-    """Maps are kept from frame to frame, for as long as they stay true. Only the nearest shows swaying.
+    """The prepass for the sun's shadows. Maps are cached between frames, and only the nearest shows swaying.
 
-    With `horizon`, two more hold the ground alone, and reach to its end.
+    With `horizon`, two more maps hold the ground alone, out to the end of the horizon.
     """
 
     def __init__(self, renderer: WorldRenderer, viewport: Viewport, *, horizon: bool) -> None:
-        quality, patience = viewport.quality, renderer.resources.gpu.tuning.shadow_frames
+        quality, max_delay = viewport.quality, renderer.resources.gpu.tuning.shadow_frames
         near = sorted({min(each, quality.view_distance) for each in quality.shadow_radii})
         far = np.geomspace(near[-1], quality.horizon_distance, _FAR_MAPS + 1)[1:].tolist() if horizon else []
         self._radii, self._near_count = near + far, len(near)
         self._renderer, self._size, count = renderer, quality.shadow_size, len(self._radii)
         self._halves = np.array(self._radii) / (1 - 1 / _STRIDES)
         self._maps = DepthMaps(renderer, viewport, "shadow_maps", self._size, count)
-        self._upkeep = [Upkeep(patience, lively=index == 0) for index in range(len(near))]
+        self._redraw = [RedrawPolicy(max_delay, animated=index == 0) for index in range(len(near))]
         # Unequal, so that they seldom fall in the same frame.
-        self._upkeep += [Upkeep(_FAR_PATIENCE + 3 * index) for index in range(len(far))]
+        self._redraw += [RedrawPolicy(_FAR_MAX_DELAY + 3 * index) for index in range(len(far))]
         self._sun = b""
         self._aimed: object = None
         viewport.specialise(CASCADES=count, SHADOW_SIZE=float(self._size), SHADOW_DEPTH=DEPTH)
         viewport.specialise(CASCADE_BALL=1 - 1 / _STRIDES)
         viewport.specialise(SHADOWS=True, SOFT_SHADOWS=quality.preset != "low", FAR_SHADOWS=horizon)
 
-    def record(self, commands: Commands, stage: private.Stage) -> None:
+    def record(self, commands: Commands, gathered: private.GatheredScene) -> None:
         renderer = self._renderer
         frame = renderer.state.record
         if (aim := (frame["sun"].tobytes(), renderer.eye.tobytes())) != self._aimed:
             self._aimed = aim
             self._aim(frame["sun"], renderer.eye)
         frame["to_light"][:3, :3], frame["cascades"][: len(self._radii)] = self._rotation.T, self._cascades
-        contents = renderer.version, casters_of(renderer, stage)
-        ground = renderer.version, renderer.heap_parts(stage)
-        for index, (upkeep, cell) in enumerate(zip(self._upkeep, self._cells, strict=True)):
+        contents = renderer.version, casters_of(renderer, gathered)
+        ground = renderer.version, renderer.visible_groups(gathered)
+        for index, (redraw, cell) in enumerate(zip(self._redraw, self._cells, strict=True)):
             place, is_far = (self._sun, cell), index >= self._near_count
-            if upkeep.is_due(place, ground if is_far else contents, at_once=renderer.still):
-                self._maps.draw(commands, stage, index, only_ground=is_far)
+            if redraw.is_due(place, ground if is_far else contents, at_once=renderer.still):
+                self._maps.draw(commands, gathered, index, only_ground=is_far)
 
     def _aim(self, sun: Records, eye: Records) -> None:
         """Finds each map's cell on its grid, and fills in its view."""

@@ -7,13 +7,13 @@ pyproject.toml bounds its version, and tests/engine/gpu/test_private.py checks w
 
 from pygfx.renderers.wgpu.engine.effectpasses import EffectPass
 
-from tussock.engine.gpu.private.gathering import Gatherer, Stage
+from tussock.engine.gpu.private.gathering import GatheredScene, SceneGatherer
 from tussock.engine.gpu.private.objects import (
     OPAQUE,
     TRANSPARENT,
-    Drawn,
-    SteadyDDAA,
-    SteadyLight,
+    CachedDDAAPass,
+    CachedDirectionalLight,
+    SelfDrawn,
     font_file,
     glows,
     pose_of,
@@ -24,7 +24,7 @@ from tussock.engine.gpu.private.pipelines import (
     COLOR_FORMAT,
     DEPTH_FORMAT,
     REVEAL_FORMAT,
-    Graft,
+    ShaderPatch,
     light_matrix,
 )
 
@@ -32,16 +32,16 @@ __all__ = [
     "ACCUM_FORMAT",
     "COLOR_FORMAT",
     "DEPTH_FORMAT",
-    "Drawn",
-    "EffectPass",
-    "Gatherer",
-    "Graft",
     "OPAQUE",
     "REVEAL_FORMAT",
-    "Stage",
-    "SteadyDDAA",
-    "SteadyLight",
     "TRANSPARENT",
+    "CachedDDAAPass",
+    "CachedDirectionalLight",
+    "EffectPass",
+    "GatheredScene",
+    "SceneGatherer",
+    "SelfDrawn",
+    "ShaderPatch",
     "font_file",
     "glows",
     "light_matrix",

@@ -18,15 +18,15 @@ from pygfx.renderers.wgpu.engine.update import update_resource
 from pygfx.resources._base import resource_update_registry
 from pygfx.utils.weak import WeakAssociativeContainer
 
-from tussock.engine.gpu.private.objects import Drawn, is_solid_glow
-from tussock.engine.gpu.private.pipelines import COLOR_FORMAT, Graft, ObjectShaders, ShaderPipelines
+from tussock.engine.gpu.private.objects import SelfDrawn, is_solid_glow
+from tussock.engine.gpu.private.pipelines import COLOR_FORMAT, ObjectShaders, ShaderPatch, ShaderPipelines
 
 _programs = WeakAssociativeContainer()
 
 
 @dataclass
-class Stage:
-    """What pygfx has gathered for one camera."""
+class GatheredScene:
+    """The visible objects and lights of a scene for one camera, with the objects' pipelines."""
 
     lights: dict[str, Any]
     objects: list[gfx.WorldObject]
@@ -34,19 +34,19 @@ class Stage:
     casters: list[gfx.WorldObject]
     _renderstate: Any
     _programs: dict[gfx.WorldObject, ObjectShaders]
-    drawn: list[Drawn] = field(init=False)
-    """Those of the objects that are ours."""
+    self_drawn: list[SelfDrawn] = field(init=False)
+    """The objects that record their own draws."""
 
     def __post_init__(self) -> None:
-        self.drawn = [each for each in self.objects if isinstance(each, Drawn)]
+        self.self_drawn = [each for each in self.objects if isinstance(each, SelfDrawn)]
 
     @property
     def lit_meshes(self) -> list[gfx.WorldObject]:
-        """Those whose materials heed lights."""
+        """The meshes whose materials respond to lights."""
         return [thing for thing in self._programs if any(each.takes_light for each in self._pipelines(thing))]
 
     def record_preparations(self, encoder: wgpu.GPUCommandEncoder) -> None:
-        """The objects' compute passes, and the shadow maps that pygfx keeps for `receive_shadow`."""
+        """Records the objects' compute passes, and pygfx's own shadow maps for `receive_shadow`."""
         if computing := [each for program in self._programs.values() for each in program.computing]:
             compute = encoder.begin_compute_pass()
             for each in computing:
@@ -58,9 +58,9 @@ class Stage:
             ]
             shadowutil.render_shadow_maps(lights, self.casters, encoder)
 
-    def draw(self, encoder: Any, thing: gfx.WorldObject, samples: int, light: Graft | None) -> int:
-        """Draws one of the objects. Gives the number of pygfx's own draws."""
-        if isinstance(thing, Drawn):
+    def draw(self, encoder: Any, thing: gfx.WorldObject, samples: int, light: ShaderPatch | None) -> int:
+        """Draws one object, and returns the number of draws that pygfx's pipelines made."""
+        if isinstance(thing, SelfDrawn):
             thing.draw(encoder)
         for each in (pipelines := [*self._pipelines(thing)]):
             each.draw_picture(
@@ -68,8 +68,8 @@ class Stage:
             )
         return len(pipelines)
 
-    def draw_casters(self, encoder: Any, matrix: Graft) -> None:
-        """Into a depth map. `matrix` is from `light_matrix`."""
+    def draw_casters(self, encoder: Any, matrix: ShaderPatch) -> None:
+        """Draws the game's shadow casters into a depth map. `matrix` comes from `light_matrix`."""
         light = SimpleNamespace(shadow=SimpleNamespace(cull_mode="none"))
         for caster in self.casters:
             if posed := [each for each in self._pipelines(caster) if each.casts]:
@@ -83,7 +83,7 @@ class Stage:
         return (each for each in (program.drawing if program else ()) if not each.broken)
 
 
-class Gatherer:
+class SceneGatherer:
     """Does what pygfx's own renderer does before it records a pass."""
 
     def __init__(self) -> None:
@@ -91,19 +91,19 @@ class Gatherer:
         self._blender = Blender(enable_pick=False)
         self._blender.texture_info["color"]["format"] = COLOR_FORMAT
         self._recent: deque[object] = deque(maxlen=16)
-        """pygfx forgets the pipelines for a count of lights when nothing holds its state."""
+        """Keeps recent render states alive, or pygfx would drop the pipelines for their light counts."""
 
     def gather(
         self, scene: gfx.Scene, camera: gfx.Camera, size: tuple[int, int], logical_size: tuple[float, float]
-    ) -> Stage:
+    ) -> GatheredScene:
         flat = FlatScene(scene, camera.view_matrix, self._count)
         self._count = flat.object_count
         flat.sort()
         objects, programs = [wrapper.wobject for wrapper in flat._wobject_wrappers], {}
-        if not (theirs := [each for each in objects if not isinstance(each, Drawn)]):
+        if not (theirs := [each for each in objects if not isinstance(each, SelfDrawn)]):
             for light in flat.lights["directional_lights"] + flat.lights["spot_lights"]:
                 light._gfx_update_uniform_buffer()
-            return Stage(flat.lights, objects, [], None, {})
+            return GatheredScene(flat.lights, objects, [], None, {})
         self._shared.pre_render_hook()
         part = camera._view_offset
         seen = (part["width"], part["height"]) if part else logical_size
@@ -121,12 +121,12 @@ class Gatherer:
                 shader.bake_function(thing, camera, logical_size)
         for resource in resource_update_registry.get_syncable_resources(flush=True):
             update_resource(resource)
-        return Stage(flat.lights, objects, flat.shadow_objects, renderstate, programs)
+        return GatheredScene(flat.lights, objects, flat.shadow_objects, renderstate, programs)
 
 
 @contextmanager
 def _unaimed_shadows(groups: Iterable[Any]) -> Iterator[None]:
-    """pygfx aims the cameras of its own shadow maps in each frame, which takes 3 ms for one point light."""
+    """Stops pygfx from aiming its own shadow cameras, which takes 3 ms a frame for one point light."""
     shadows = [each.shadow for group in groups for each in group if getattr(each, "cast_shadow", False)]
     for shadow in shadows:
         shadow._gfx_update_uniform_buffer = lambda light: None

@@ -58,8 +58,8 @@ def _cached(key: object, make: Callable[[], T]) -> T:
 
 
 @dataclass(frozen=True, eq=False)
-class Graft:
-    """WGSL to add to an object's shader, whose names start with `tk_`, with its bind group as `@group(0)`."""
+class ShaderPatch:
+    """WGSL to append to an object's shader. Its names start with `tk_`, and it binds at `@group(0)`."""
 
     wgsl: str
     layout: wgpu.GPUBindGroupLayout
@@ -83,9 +83,9 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
         return {}
 
     def draw_picture(
-        self, encoder: Any, renderstate: Any, samples: int, light: Graft | None, solid: bool
+        self, encoder: Any, renderstate: Any, samples: int, light: ShaderPatch | None, solid: bool
     ) -> None:
-        """A `solid` one is not blended, whatever its alpha method, so that its alpha can tell of glow."""
+        """Draws for the camera. A `solid` object is never blended, so that its alpha can carry its glow."""
         light = light if self.takes_light else None
         if (key := (samples, light and light.wgsl, solid)) not in self.wgpu_pipeline:
             info, blender, wgsl = self.wobject_info, renderstate.blender, self.wgpu_shader
@@ -95,7 +95,7 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
             if light is not None:
                 wgsl, targets[0]["blend"] = _lit(wgsl, solid or method in ("opaque", "stochastic")), blend
             elif method != "weighted" and blend["alpha"]["operation"] == "add":
-                # An alpha of 0 keeps its colours from the tone curve.
+                # An alpha of 0 exempts an unlit object's colours from tone mapping.
                 targets[0]["blend"] = {
                     "color": blend["color"],
                     "alpha": {**blend["alpha"], "src_factor": "zero"},
@@ -113,8 +113,8 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
             )
         self._draw(encoder, self.wgpu_pipeline[key], renderstate, light)
 
-    def draw_shadow(self, encoder: Any, renderstate: Any, matrix: Graft) -> None:
-        """Its own vertex shader, with its skin and its morphs, and its pixels as far as their alpha test."""
+    def draw_shadow(self, encoder: Any, renderstate: Any, matrix: ShaderPatch) -> None:
+        """Draws into a shadow map with the object's own shaders, so skins, morphs and cut-outs all cast."""
         if "shadow" not in self.wgpu_pipeline:
             wgsl = self.wgpu_shader.replace(_TO_CLIP, "tk_light_matrix")
             leave = "if true { var nothing: FragmentOutput; return nothing; }"
@@ -130,12 +130,18 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
         self._draw(encoder, self.wgpu_pipeline["shadow"], renderstate, matrix)
 
     def _make(
-        self, wgsl: str, renderstate: Any, graft: Graft | None, cull_mode: str, targets: Any, **state: Any
+        self,
+        wgsl: str,
+        renderstate: Any,
+        patch: ShaderPatch | None,
+        cull_mode: str,
+        targets: Any,
+        **state: Any,
     ) -> wgpu.GPURenderPipeline:
         layouts = [*self.wgpu_bind_group_layouts, renderstate.wgpu_bind_group_layout]
-        if graft is not None:
-            wgsl += graft.wgsl.replace("@group(0)", f"@group({len(layouts)})")
-            layouts.append(graft.layout)
+        if patch is not None:
+            wgsl += patch.wgsl.replace("@group(0)", f"@group({len(layouts)})")
+            layouts.append(patch.layout)
         state["primitive"] = {
             "topology": self.pipeline_info["primitive_topology"],
             "strip_index_format": self.strip_index_format,
@@ -157,9 +163,9 @@ class ShaderPipelines(pipeline.RenderPipelineContainer):  # type: ignore[misc]
 
         return _cached((wgsl, *layouts, repr((targets, state))), make)
 
-    def _draw(self, encoder: Any, chosen: Any, renderstate: Any, graft: Graft | None) -> None:
+    def _draw(self, encoder: Any, chosen: Any, renderstate: Any, patch: ShaderPatch | None) -> None:
         encoder.set_pipeline(chosen)
-        groups = [*self.wgpu_bind_groups, renderstate.wgpu_bind_group, *([graft.group] if graft else [])]
+        groups = [*self.wgpu_bind_groups, renderstate.wgpu_bind_group, *([patch.group] if patch else [])]
         for index, group in enumerate(groups):
             encoder.set_bind_group(index, group)
         encoder.draw(*self.render_info["indices"])
@@ -206,9 +212,9 @@ class ObjectShaders:
             each.update(thing, scene, renderstate, changed, self._tracker)
 
 
-def light_matrix(buffer: wgpu.GPUBuffer) -> Graft:
-    """What `draw_casters` needs, for a uniform buffer that holds a light's matrix."""
+def light_matrix(buffer: wgpu.GPUBuffer) -> ShaderPatch:
+    """The patch that `draw_casters` needs, for a uniform buffer that holds a light's matrix."""
     shadowutil.render_shadow_maps([], [], None)  # makes the layout
     layout, entries = shadowutil.global_bind_group_layout, [{"binding": 0, "resource": {"buffer": buffer}}]
     group = get_shared().device.create_bind_group(layout=layout, entries=entries)
-    return Graft("@group(0) @binding(0) var<uniform> tk_light_matrix: mat4x4f;", layout, group)
+    return ShaderPatch("@group(0) @binding(0) var<uniform> tk_light_matrix: mat4x4f;", layout, group)

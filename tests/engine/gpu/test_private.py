@@ -17,7 +17,7 @@ from rendercanvas.offscreen import RenderCanvas
 from tussock.engine.ecs.context import EsperContext, esper_processors, skip_in_this_process
 from tussock.engine.gpu import native, private
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.private import pipelines as grafts
+from tussock.engine.gpu.private import pipelines as patching
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.render.screen_pass import attachment
 from tussock.engine.window import native as window
@@ -28,10 +28,10 @@ def test_a_buffer_maps_by_polling_alone():
     buffer = device.create_buffer(size=4, usage="MAP_READ|COPY_DST")
     device.queue.write_buffer(buffer, 0, b"abcd")
     device.queue.submit([])
-    mapping, fence = native.Mapping(device, buffer), native.Fence(device)
+    mapping, fence = native.BufferMapping(device, buffer), native.Fence(device)
     fence.wait()
     assert native.Signal.is_set.fget(mapping) and mapping.take(3).tobytes() == b"abc"
-    assert native.Mapping(device, buffer).take(4).tobytes() == b"abcd"
+    assert native.BufferMapping(device, buffer).take(4).tobytes() == b"abcd"
 
 
 FILL = """
@@ -93,7 +93,11 @@ def test_steady_antialiasing_gives_the_picture_that_pygfx_gives():
     source, target = (device.create_texture(size=(64, 16, 1), format="rgba8unorm", usage=usage) for _ in "ab")
     stairs = np.repeat(255 * np.uint8(np.arange(64) > 4 * np.arange(16)[:, None]), 4)
     device.queue.write_texture({"texture": source}, stairs, {"bytes_per_row": 256}, source.size)
-    smoothing, views, pictures = private.SteadyDDAA(), (source.create_view(), None, target.create_view()), []
+    smoothing, views, pictures = (
+        private.CachedDDAAPass(),
+        (source.create_view(), None, target.create_view()),
+        [],
+    )
     for _ in range(2):  # The first time is pygfx's own.
         smoothing.render((commands := Commands(device)).encoder, *views)
         commands.submit()
@@ -113,17 +117,17 @@ def test_pygfx_aims_its_own_shadow_cameras_only_if_something_receives_them(recei
 
 def gathered(*things):
     get_gpu()
-    return private.Gatherer().gather(gfx.Scene().add(*things), gfx.PerspectiveCamera(), (8, 6), (8, 6))
+    return private.SceneGatherer().gather(gfx.Scene().add(*things), gfx.PerspectiveCamera(), (8, 6), (8, 6))
 
 
 def test_objects_are_sorted_hidden_and_told_apart():
-    late, early, hidden = (private.Drawn("ours", queue) for queue in (2500, 2000, 2000))
+    late, early, hidden = (private.SelfDrawn("ours", queue) for queue in (2500, 2000, 2000))
     kinds = gfx.MeshBasicMaterial, gfx.MeshPhongMaterial
     unlit, lit = (gfx.Mesh(gfx.box_geometry(), kind(render_queue=2100 + n)) for n, kind in enumerate(kinds))
     hidden.visible, unlit.cast_shadow = False, True
-    stage = gathered(late, early, hidden, lit, unlit, gfx.DirectionalLight())
-    assert stage.objects == [early, unlit, lit, late] and stage.drawn == [early, late]
-    assert (stage.casters, stage.lit_meshes, len(stage.lights["directional_lights"])) == ([unlit], [lit], 1)
+    scene = gathered(late, early, hidden, lit, unlit, gfx.DirectionalLight())
+    assert scene.objects == [early, unlit, lit, late] and scene.self_drawn == [early, late]
+    assert (scene.casters, scene.lit_meshes, len(scene.lights["directional_lights"])) == ([unlit], [lit], 1)
 
 
 @pytest.mark.parametrize("kind", ["Standard", "Physical", "Phong", "Toon"])
@@ -131,10 +135,10 @@ def test_the_mesh_shader_has_each_line_that_we_add_to(kind):
     mesh = gfx.Mesh(gfx.box_geometry(), getattr(gfx, f"Mesh{kind}Material")())
     mesh.receive_shadow = True
     (pipelines,) = gathered(mesh, gfx.DirectionalLight(), gfx.PointLight(), gfx.SpotLight())._pipelines(mesh)
-    lines = *grafts._LIGHTING, grafts._AMBIENT, grafts._RESULT, grafts._ALPHA_TEST, grafts._TO_CLIP
+    lines = *patching._LIGHTING, patching._AMBIENT, patching._RESULT, patching._ALPHA_TEST, patching._TO_CLIP
     assert [line for line in lines if pipelines.wgpu_shader.count(line) != 1] == []
-    assert len(grafts._OWN_SHADOW.findall(pipelines.wgpu_shader)) == 3
-    assert (grafts._REFLECTION in grafts._lit(pipelines.wgpu_shader, True)) == (
+    assert len(patching._OWN_SHADOW.findall(pipelines.wgpu_shader)) == 3
+    assert (patching._REFLECTION in patching._lit(pipelines.wgpu_shader, True)) == (
         kind in ("Standard", "Physical")
     )
 
@@ -148,11 +152,11 @@ def test_casters_are_drawn_into_a_depth_map_of_ours(kind):
     matrix = device.create_buffer_with_data(data=np.eye(4, dtype=np.float32), usage="UNIFORM")
     depth = device.create_texture(size=(64, 64, 1), format="depth32float", usage="RENDER_ATTACHMENT|COPY_SRC")
     target = {"depth_clear_value": 1.0, "depth_load_op": "clear", "depth_store_op": "store"}
-    stage, encoder = gathered(box), device.create_command_encoder()
+    scene, encoder = gathered(box), device.create_command_encoder()
     drawing = encoder.begin_render_pass(
         color_attachments=[], depth_stencil_attachment={"view": depth.create_view(), **target}
     )
-    stage.draw_casters(drawing, private.light_matrix(matrix))
+    scene.draw_casters(drawing, private.light_matrix(matrix))
     drawing.end()
     device.queue.submit([encoder.finish()])
     read = device.queue.read_texture({"texture": depth}, {"bytes_per_row": 256}, depth.size)
