@@ -197,7 +197,7 @@ class WorldRenderer:
         """
         record, geo_share, effects = (
             self.state.record,
-            self._budget.allowance.geo_share,
+            self._budget.limits.geo_share,
             viewport.enabled_effects,
         )
         self.state.advance(time)

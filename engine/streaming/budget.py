@@ -18,13 +18,13 @@ _OUTLINE_DETAIL = 4
 
 
 @dataclass(frozen=True)
-class Allowance:
+class DetailLimits:
     geo_share: float
     """How much of its distance each geoshader keeps."""
     detail: float
     finest: int
     """The finest level of chunks."""
-    horizon: float
+    horizon_detail: float
     """The horizon's detail, or 0 for none."""
     pixel_error: float = 0.0
     """The error on screen above which nodes are split too, or 0 for none."""
@@ -71,11 +71,11 @@ class HeapBudget:
         self.trial = 0
 
     @cached_property
-    def _ladder(self) -> list[Allowance]:
+    def _ladder(self) -> list[DetailLimits]:
         reach, shares = self._reach, (1.0, 0.5, 0.25, 0.125, 0.0) if self._grows else (1.0,)
         finests, horizon = range(reach.root_level + 1), float(reach.horizon > 0)
         ladder = [
-            Allowance(
+            DetailLimits(
                 share,
                 reach.least_detail,
                 0,
@@ -85,18 +85,18 @@ class HeapBudget:
             )
             for share in shares
         ]
-        ladder += [Allowance(shares[-1], 1.0, finest, horizon) for finest in finests[:2]]
-        ladder += [Allowance(shares[-1], 1.0, finest, 0.0) for finest in finests[ladder[-1].finest :]]
+        ladder += [DetailLimits(shares[-1], 1.0, finest, horizon) for finest in finests[:2]]
+        ladder += [DetailLimits(shares[-1], 1.0, finest, 0.0) for finest in finests[ladder[-1].finest :]]
         return list(dict.fromkeys(ladder))
 
     @property
-    def allowance(self) -> Allowance:
+    def limits(self) -> DetailLimits:
         return self._ladder[self.rung]
 
     @property
     def reach(self) -> float:
         """How far the ground extends, in voxels."""
-        return self._reach.horizon if self.allowance.horizon else self._reach.view
+        return self._reach.horizon if self.limits.horizon_detail else self._reach.view
 
     @property
     def is_overfull(self) -> bool:
@@ -107,7 +107,7 @@ class HeapBudget:
 
     @property
     def _reserve(self) -> float:
-        return SPLIT_RESERVE if self.allowance.finest < self._reach.root_level else ROOT_RESERVE
+        return SPLIT_RESERVE if self.limits.finest < self._reach.root_level else ROOT_RESERVE
 
     def pages_to_leave(self, reserve: float) -> int:
         """For a build that is to leave so much of the heap free."""

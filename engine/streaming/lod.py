@@ -113,7 +113,7 @@ class LodPlan:
         self._anchors.moved = False
         self.version += 1
         points = list(self._anchors.points.values())
-        layouts = [tree.wanted(points, self._budget.allowance) for tree in self.trees]
+        layouts = [tree.wanted(points, self._budget.limits) for tree in self.trees]
         if not anyway and layouts == [tree.layout for tree in self.trees]:
             return False
         for tree, layout in zip(self.trees, layouts, strict=True):

@@ -12,7 +12,7 @@ from tussock.engine.edits.store import EditStore
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import APRON, CELLS, HIDDEN
 from tussock.engine.meshing.mesher import ChunkMesher, Mesher
-from tussock.engine.streaming.budget import Allowance
+from tussock.engine.streaming.budget import DetailLimits
 from tussock.engine.streaming.components import (
     BuildOrder,
     Built,
@@ -55,7 +55,7 @@ class LodTree(Octree, ABC):
         self._heap = heap
 
     @abstractmethod
-    def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout: ...
+    def wanted(self, points: list[Point], limits: DetailLimits) -> LodLayout: ...
 
     def needs_mesh(self, node: Node) -> bool | None:
         """Whether a node may hold a surface. None while that is not known."""
@@ -132,11 +132,11 @@ class ChunkTree(LodTree):
         self._errors = errors
         self._outlines = outlines
 
-    def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout:
+    def wanted(self, points: list[Point], limits: DetailLimits) -> LodLayout:
         reach, top = self._reach, self._reach.root_level
-        coarse = self._errors.too_coarse(points, allowance.pixel_error, range(1, top + 1), self.flat)
-        layout = with_splits(reach.chunks(points, allowance.detail, allowance.finest), coarse, self.flat)
-        return self._outlines.refined(layout, points, allowance.outlines, top, reach.view)
+        coarse = self._errors.too_coarse(points, limits.pixel_error, range(1, top + 1), self.flat)
+        layout = with_splits(reach.chunks(points, limits.detail, limits.finest), coarse, self.flat)
+        return self._outlines.refined(layout, points, limits.outlines, top, reach.view)
 
     def needs_mesh(self, node: Node) -> bool | None:
         return self._edits.touches(node[0], _apron_start(node), APRON) or self._bounds.may_cross(node)

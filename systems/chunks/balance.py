@@ -64,9 +64,9 @@ class BalanceHeap(esper.Processor):
         # Edits and trials may have used the reserve, which a new world's splits would leave free.
         if settling and self._budget.is_overfull:
             self._budget.shed()
-            self._take_allowance()
+            self._apply_limits()
         elif self._budget.recover(self._dirty.edits, eagerly=settling):
-            self._take_allowance()
+            self._apply_limits()
 
     def _make_room(self, *, asked_for_more: bool) -> None:
         """Drops all that waits to be shown, so that work which frees memory can go first."""
@@ -89,9 +89,9 @@ class BalanceHeap(esper.Processor):
                     "Raise it, or lower view_distance and horizon_distance."
                 )
             plan.drop_spare_roots(everything=True)  # Not even a merge fits, so all is built anew.
-        self._take_allowance()
+        self._apply_limits()
 
-    def _take_allowance(self) -> None:
-        before, self._geo_share = self._geo_share, self._budget.allowance.geo_share
+    def _apply_limits(self) -> None:
+        before, self._geo_share = self._geo_share, self._budget.limits.geo_share
         self._dirty.regrow_all |= before != self._geo_share
         self._plan.update(anyway=True)

@@ -76,7 +76,7 @@ class GenerateGeo(esper.Processor):
         for batch in self._batches.open:
             if geo_pass is None or batch.tree is not self._chunks or not batch.meshed or batch.geo_pass:
                 continue
-            jobs, share, geoshaders = batch.jobs, self._budget.allowance.geo_share, geo_pass.geoshaders
+            jobs, share, geoshaders = batch.jobs, self._budget.limits.geo_share, geo_pass.geoshaders
             jobs["near"] = geoshaders.context.near * 2.0 ** jobs["detail"] * (jobs["detail"] > 0)
             jobs["viewer"] = jobs["corner"] + (batch.viewers - jobs["origin"]) * self._detail.voxel
             if jobs["near"].min() < share * max(layer.distance for layer in geoshaders.layers):

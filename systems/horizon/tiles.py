@@ -6,7 +6,7 @@ import esper
 
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import HIDDEN, SHOWN
-from tussock.engine.streaming.budget import Allowance
+from tussock.engine.streaming.budget import DetailLimits
 from tussock.engine.streaming.components import Shown
 from tussock.engine.streaming.layout import LodLayout, Point, Reach, block_around, nodes, with_splits
 from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge, Split
@@ -34,19 +34,17 @@ class TileTree(LodTree):
             top += 1
         return top
 
-    def wanted(self, points: list[Point], allowance: Allowance) -> LodLayout:
-        if not allowance.horizon:
+    def wanted(self, points: list[Point], limits: DetailLimits) -> LodLayout:
+        if not limits.horizon_detail:
             return LodLayout()
         base, top = self._reach.root_level, self._top
         roots = {block_around(top, point, self._reach.horizon, range(1)) for point in points}
         split = {
-            block_around(level, point, self._splits_within(level, allowance.horizon), range(1))
+            block_around(level, point, self._splits_within(level, limits.horizon_detail), range(1))
             for point in points
             for level in range(base + 1, top + 1)
         }
-        coarse = self._errors.too_coarse(
-            points, allowance.pixel_error, range(max(base, 1), top + 1), self.flat
-        )
+        coarse = self._errors.too_coarse(points, limits.pixel_error, range(max(base, 1), top + 1), self.flat)
         if coarse:
             # A tile as large as a root of chunks may be split too. It is whole again before one stands on it.
             soon = self._reach.view + side(base) / 4
