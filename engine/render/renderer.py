@@ -147,7 +147,7 @@ class WorldRenderer:
         self._reset_viewports()
 
     def _wanted_depth_range(self) -> tuple[float, float]:
-        return 0.1, 2.0 * self._budget.reach * float(self.state.record["voxel"]) + 20000
+        return 0.1, 2.0 * self._budget.ground_distance * float(self.state.record["voxel"]) + 20000
 
     def _reset_viewports(self) -> None:
         self.culler.invalidate()
@@ -201,7 +201,7 @@ class WorldRenderer:
             viewport.enabled_effects,
         )
         self.state.advance(time)
-        record["geo_share"], record["reach"] = geo_share, self._budget.reach * record["voxel"]
+        record["geo_share"], record["reach"] = geo_share, self._budget.ground_distance * record["voxel"]
         self._heap.upload()
         viewport.resize(size)
         viewport.camera.set_view_size(*logical_size)

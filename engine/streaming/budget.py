@@ -41,22 +41,22 @@ class HeapBudget:
     """
 
     def __init__(self, heap: Heap, reach: Reach, anchors: Anchors, config: Config) -> None:
-        self.rung = 0
+        self.step = 0
         self.shedding = False
         """While true, only work that frees memory is started."""
         self.freed = False
         """Whether such work has shown since the heap was last found full."""
-        self.trial = 0
+        self.trial_batch = 0
         """While this rung is on trial, the most that may be built at a time. Otherwise 0."""
         self._heap = heap
         self._reach = reach
         self._anchors = anchors
-        self._grows = any(material.geoshaders for material in config.materials)
+        self._has_geoshaders = any(material.geoshaders for material in config.materials)
         self._warned = False
         self._failed_at: list[Point] | None = None
-        self._used_then: int | None = None
+        self._used_after_shedding: int | None = None
         self._scene: object = None
-        self._best = 0
+        self._best_step = 0
         """The rungs above this one are too high for `_scene`."""
 
     @property
@@ -65,16 +65,16 @@ class HeapBudget:
 
     def reset(self, materials: Sequence[Material]) -> None:
         """Starts from the top of a new ladder."""
-        vars(self).pop("_ladder", None)
-        self._grows = any(material.geoshaders for material in materials)
-        self.rung, self.shedding, self._failed_at, self._scene = 0, False, None, None
-        self.trial = 0
+        vars(self).pop("_steps", None)
+        self._has_geoshaders = any(material.geoshaders for material in materials)
+        self.step, self.shedding, self._failed_at, self._scene = 0, False, None, None
+        self.trial_batch = 0
 
     @cached_property
-    def _ladder(self) -> list[DetailLimits]:
-        reach, shares = self._reach, (1.0, 0.5, 0.25, 0.125, 0.0) if self._grows else (1.0,)
+    def _steps(self) -> list[DetailLimits]:
+        reach, shares = self._reach, (1.0, 0.5, 0.25, 0.125, 0.0) if self._has_geoshaders else (1.0,)
         finests, horizon = range(reach.root_level + 1), float(reach.horizon > 0)
-        ladder = [
+        steps = [
             DetailLimits(
                 share,
                 reach.least_detail,
@@ -85,24 +85,24 @@ class HeapBudget:
             )
             for share in shares
         ]
-        ladder += [DetailLimits(shares[-1], 1.0, finest, horizon) for finest in finests[:2]]
-        ladder += [DetailLimits(shares[-1], 1.0, finest, 0.0) for finest in finests[ladder[-1].finest :]]
-        return list(dict.fromkeys(ladder))
+        steps += [DetailLimits(shares[-1], 1.0, finest, horizon) for finest in finests[:2]]
+        steps += [DetailLimits(shares[-1], 1.0, finest, 0.0) for finest in finests[steps[-1].finest :]]
+        return list(dict.fromkeys(steps))
 
     @property
     def limits(self) -> DetailLimits:
-        return self._ladder[self.rung]
+        return self._steps[self.step]
 
     @property
-    def reach(self) -> float:
+    def ground_distance(self) -> float:
         """How far the ground extends, in voxels."""
         return self._reach.horizon if self.limits.horizon_detail else self._reach.view
 
     @property
     def is_overfull(self) -> bool:
         """Whether the reserve is in use, and there is something left to give up."""
-        return self._heap.used > (1 - self._reserve) * self._heap.capacity and self.rung + 1 < len(
-            self._ladder
+        return self._heap.used > (1 - self._reserve) * self._heap.capacity and self.step + 1 < len(
+            self._steps
         )
 
     @property
@@ -111,22 +111,22 @@ class HeapBudget:
 
     def pages_to_leave(self, reserve: float) -> int:
         """For a build that is to leave so much of the heap free."""
-        return int((self._reserve / 4 if self.trial else reserve) * self._heap.capacity)
+        return int((self._reserve / 4 if self.trial_batch else reserve) * self._heap.capacity)
 
-    def slow_down(self) -> bool:
+    def shrink_trial_batch(self) -> bool:
         """Has a trial go on with fewer builds at a time, unless there is none or they are the fewest."""
-        if slower := self.trial // 8:
-            self.trial = slower
+        if slower := self.trial_batch // 8:
+            self.trial_batch = slower
         return bool(slower)
 
     def shed(self) -> bool:
         """Steps down, unless there is nothing left to give up."""
-        if self.trial:
-            self.trial, self._best = 0, self.rung + 1
-        self._failed_at, self._used_then = list(self._anchors.points.values()), None
-        if self.rung + 1 == len(self._ladder):
+        if self.trial_batch:
+            self.trial_batch, self._best_step = 0, self.step + 1
+        self._failed_at, self._used_after_shedding = list(self._anchors.points.values()), None
+        if self.step + 1 == len(self._steps):
             return False
-        self.rung += 1
+        self.step += 1
         if not self._warned:
             self._warned = True
             warnings.warn(
@@ -136,22 +136,24 @@ class HeapBudget:
             )
         return True
 
-    def recover(self, edits: int, *, eagerly: bool) -> bool:
+    def recover(self, edits: int, *, settling: bool) -> bool:
         """Call when streaming rests. Steps up if the viewers have left, or memory was freed, since it shed.
 
         `eagerly`, it starts a trial unless that has failed with these very viewers and this count of `edits`.
         A failed trial flickers, but a settled world then does not depend on the way there.
         """
-        self.trial, points = 0, list(self._anchors.points.values())
+        self.trial_batch, points = 0, list(self._anchors.points.values())
         if self._scene != (points, edits):
-            self._scene, self._best = (points, edits), 0
+            self._scene, self._best_step = (points, edits), 0
         if self._failed_at is not None:
             used, stride = self._heap.used, self._reach.view / 4
-            self._used_then = used if self._used_then is None else self._used_then
+            self._used_after_shedding = (
+                used if self._used_after_shedding is None else self._used_after_shedding
+            )
             left = any(all(math.dist(then, now) > stride for now in points) for then in self._failed_at)
-            if left or used < (1 if eagerly else 0.8) * self._used_then:
-                self._failed_at, self._best = None, 0
-        if self.rung <= self._best or not (eagerly or self._failed_at is None):
+            if left or used < (1 if settling else 0.8) * self._used_after_shedding:
+                self._failed_at, self._best_step = None, 0
+        if self.step <= self._best_step or not (settling or self._failed_at is None):
             return False
-        self.rung, self.trial, self._used_then = self.rung - 1, BATCH * eagerly, None
+        self.step, self.trial_batch, self._used_after_shedding = self.step - 1, BATCH * settling, None
         return True

@@ -102,7 +102,7 @@ class LodPlan:
     def progress(self) -> object:
         """Stays the same while no change is made, and nothing is learnt that one waits for."""
         budget = self._budget
-        return len(self.changes), budget.rung, budget.shedding, budget.trial, self._bounds.arrivals
+        return len(self.changes), budget.step, budget.shedding, budget.trial_batch, self._bounds.arrivals
 
     @property
     def awaits_bounds(self) -> bool:

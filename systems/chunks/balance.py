@@ -43,7 +43,7 @@ class BalanceHeap(esper.Processor):
     @locked
     def process(self, dt: float) -> None:
         if dt:
-            self._budget.trial = 0
+            self._budget.trial_batch = 0
         if self._batches.in_flight or self._plan.swapped or self._plan.planned:
             return
         if refused := esper.get_components(BuildOrder, Refused):
@@ -54,7 +54,7 @@ class BalanceHeap(esper.Processor):
                 self._make_room(asked_for_more=any(order.reserve for _, (order, _) in refused))
         elif self._budget.shedding:
             self._budget.shedding = self._plan.awaits_bounds
-        if (self._heap.has_released or self._budget.rung or not dt) and not self._backlog.pending:
+        if (self._heap.has_released or self._budget.step or not dt) and not self._backlog.pending:
             self._rest(settling=not dt)
 
     def _rest(self, *, settling: bool) -> None:
@@ -65,7 +65,7 @@ class BalanceHeap(esper.Processor):
         if settling and self._budget.is_overfull:
             self._budget.shed()
             self._apply_limits()
-        elif self._budget.recover(self._dirty.edits, eagerly=settling):
+        elif self._budget.recover(self._dirty.edits, settling=settling):
             self._apply_limits()
 
     def _make_room(self, *, asked_for_more: bool) -> None:
@@ -80,7 +80,7 @@ class BalanceHeap(esper.Processor):
                 place.tree.queue(entity, order)
         plan.start_over()
         # Work that frees memory may have been refused only because more of it was under way.
-        worth_retrying = budget.slow_down() or (budget.freed and not asked_for_more)
+        worth_retrying = budget.shrink_trial_batch() or (budget.freed and not asked_for_more)
         budget.freed, budget.shedding = False, True
         if not worth_retrying and not budget.shed():
             if not any(tree.split - nodes(tree.layout.split) for tree in plan.trees):

@@ -58,7 +58,7 @@ class ScheduleChunks(esper.Processor):
     def _room(self, dt: float) -> int:
         """How many chunks to build: as many as take half as long as the frame did."""
         if not dt:
-            return self._budget.trial or most_builds(dt)
+            return self._budget.trial_batch or most_builds(dt)
         affordable = round(dt / 2 / self._heap.resources.gpu.tuning.chunk_seconds)
         return min(max(affordable, _FEWEST_A_FRAME), most_builds(dt))
 

@@ -39,14 +39,14 @@ class SelectLod(esper.Processor):
         if not plan.changes:
             return
         self._bounds.request(3 * most_builds(dt))
-        room = (self._budget.trial or most_builds(dt)) - self._context.count(Queued)
+        room = (self._budget.trial_batch or most_builds(dt)) - self._context.count(Queued)
         deadline = time.perf_counter() + PYTHON_SHARE * dt
         for change in plan.changes:
             if room <= 0:
                 break
             if change.ordered or not change.is_due() or (self._budget.shedding and change.reserve):
                 continue
-            if self._budget.trial and not change.keeps_balance():
+            if self._budget.trial_batch and not change.keeps_balance():
                 continue  # Its builds would take room while they waited.
             tree = change.tree
             missing = {node: tree.needs_mesh(node) for node in change.needs if tree.find(node) is None}

@@ -132,9 +132,9 @@ def test_fades_give_way_before_any_detail_is_shed(hills, monkeypatch):
     for _ in steps(hills):
         if not heap.past:
             break
-    assert not heap.is_fading and hills._app[HeapBudget].rung == 0 and not esper.get_component(Refused)
+    assert not heap.is_fading and hills._app[HeapBudget].step == 0 and not esper.get_component(Refused)
     with pytest.warns(UserWarning, match="is full"):
-        assert any(hills._app[HeapBudget].rung for _ in steps(hills))
+        assert any(hills._app[HeapBudget].step for _ in steps(hills))
     assert not heap.is_fading and not leaked_sky(picture(hills)).any()
     hills.step(3)
 

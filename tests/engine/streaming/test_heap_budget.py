@@ -61,12 +61,12 @@ def test_edits_that_use_the_reserve_cost_the_detail_that_they_would_in_a_new_wor
         assert played == settled(world) and played[0] < roomy[0]
 
 
-def test_a_failed_trial_that_falls_two_rungs_is_not_repeated():
+def test_a_failed_trial_that_falls_two_steps_is_not_repeated():
     reach = Reach(view=1000, detail=2, bottom=-10, top=10)
     budget = HeapBudget(SimpleNamespace(capacity=100, used=50), reach, Anchors(), tk.Config())
     budget.shed()
-    assert budget.recover(0, eagerly=True) and budget.rung == 0
+    assert budget.recover(0, settling=True) and budget.step == 0
     budget.shed()
     budget.shed()
-    assert [budget.recover(0, eagerly=True) for _ in range(3)] == [True, False, False] and budget.rung == 1
-    assert budget.recover(1, eagerly=True) and budget.rung == 0
+    assert [budget.recover(0, settling=True) for _ in range(3)] == [True, False, False] and budget.step == 1
+    assert budget.recover(1, settling=True) and budget.step == 0
