@@ -13,7 +13,7 @@ from tussock.engine.streaming.layout import Anchors, Point, Reach
 
 SPLIT_RESERVE, ROOT_RESERVE = 1 / 8, 1 / 32
 """The shares of the heap that finer ground, and ground where there was none, must leave free for merges."""
-_OUTLINE_DETAIL = 4
+_EDIT_DETAIL = 4
 """On the low preset, this keeps cells under about four pixels in a picture 540 high."""
 
 
@@ -28,7 +28,7 @@ class DetailLimits:
     """The horizon's detail, or 0 for none."""
     pixel_error: float = 0.0
     """The error on screen above which nodes are split too, or 0 for none."""
-    outlines: float = field(default=0.0, compare=False)
+    edit_detail: float = field(default=0.0, compare=False)
     """The detail round what has been built, or 0 for the usual."""
 
 
@@ -81,7 +81,7 @@ class HeapBudget:
                 0,
                 horizon * reach.horizon_detail,
                 reach.pixel_error,
-                _OUTLINE_DETAIL * reach.detail * share,
+                _EDIT_DETAIL * reach.detail * share,
             )
             for share in shares
         ]

@@ -21,11 +21,11 @@ from tussock.engine.streaming.batch import Batches
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Retired
 from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail
+from tussock.engine.streaming.edit_lod import EditLod
 from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.mesh_reader import MeshReader
-from tussock.engine.streaming.outlines import Outlines
 from tussock.engine.streaming.screen_error import ScreenError
 from tussock.engine.streaming.trees import ChunkTree
 from tussock.systems.chunks.balance import BalanceHeap
@@ -71,7 +71,7 @@ def add_chunks(app: App) -> None:
     app[Resources].buffer("edits", EDITED_BATCH * EDIT_BLOCK_BYTES)
     app.insert(ChunkMesher(app[Heap], terrain, app[Config].materials))
     app.add(HeightBounds, app[HeightBoundsPass] if terrain.heightfield else None)
-    app[Events].add(Change, app.add(Outlines).note)
+    app[Events].add(Change, app.add(EditLod).on_change)
     errors = app.add(ScreenError)
     for kind in (HeapBudget, LodFades, ChunkTree, LodPlan, DirtyRegions, GeoDetail, Batches, ChunkDisplay):
         app.add(kind)

@@ -15,22 +15,22 @@ _MOST_REMEMBERED = 1 << 16
 _CHILDREN = box_points((0, 0, 0), (2, 2, 2))
 
 
-class Outlines:
+class EditLod:
     def __init__(self, edits: EditStore, anchors: Anchors) -> None:
         self._edits, self._anchors = edits, anchors
-        self._built: dict[Key, bool] = {}
+        self._ground_edited: dict[Key, bool] = {}
         """For each brick that has been looked at: whether it holds more than mown or planted grass."""
 
-    def note(self, change: Change) -> None:
+    def on_change(self, change: Change) -> None:
         if not change.ground:
             return
         for key in keys_between(change.low, change.high, BRICK):
             # More digging in the same place changes no plan.
-            if change.kind in ("undo", "redo", "apply", "stamp") or not self._built.get(key):
-                self._built.pop(key, None)
+            if change.kind in ("undo", "redo", "apply", "stamp") or not self._ground_edited.get(key):
+                self._ground_edited.pop(key, None)
                 self._anchors.moved = True
 
-    def refined(
+    def refine(
         self, layout: LodLayout, points: list[Point], detail: float, top: int, view: float
     ) -> LodLayout:
         """Also splits nodes up to level `top` that hold something built, within `detail` of their sides."""
@@ -43,31 +43,31 @@ class Outlines:
         seeds = sorted(
             (away, node)
             for level in range(1, top + 1)
-            for away, node in _holding(boxes, level, points, detail)
+            for away, node in _nodes_holding(boxes, level, points, detail)
             if node not in usual and (top, *(each >> top - level for each in node[1:])) in roots
         )[:_MOST_NODES]
         return with_splits(layout, frozenset(node for _, node in seeds), False)
 
     def _boxes_near(self, point: Point, reach: float) -> Ints:
         """The (n, 2, 3) lattice boxes of built bricks and of stamps."""
-        if len(self._built) > _MOST_REMEMBERED:
-            self._built.clear()
+        if len(self._ground_edited) > _MOST_REMEMBERED:
+            self._ground_edited.clear()
         low, size = [int(each - reach) for each in point], int(2 * reach) + 1
         keys = self._edits.bricks.keys_in(low, [each + size for each in low])
-        corners = BRICK * keys[np.array([self._is_built(tuple(key)) for key in keys.tolist()], bool)]
+        corners = BRICK * keys[np.array([self._is_ground_edited(tuple(key)) for key in keys.tolist()], bool)]
         stamps = self._edits.stamps.boxes(low, (size,) * 3)
         return np.concatenate([np.stack([corners, corners + BRICK - 1], axis=1), stamps])
 
-    def _is_built(self, key: Key) -> bool:
-        if key not in self._built:
+    def _is_ground_edited(self, key: Key) -> bool:
+        if key not in self._ground_edited:
             samples = self._edits.bricks.read(0, [BRICK * each for each in key], BRICK_SHAPE)
-            self._built[key] = any(
+            self._ground_edited[key] = any(
                 (samples[name] != UNTOUCHED[name]).any() for name in ("low", "high", "material")
             )
-        return self._built[key]
+        return self._ground_edited[key]
 
 
-def _holding(boxes: Ints, level: int, points: list[Point], detail: float) -> list[tuple[float, Node]]:
+def _nodes_holding(boxes: Ints, level: int, points: list[Point], detail: float) -> list[tuple[float, Node]]:
     """The near nodes that hold a corner or the middle of a box, each with its distance in its own sides."""
     first, last = boxes.swapaxes(0, 1) // side(level)
     wide = (first != last).any(axis=1)
