@@ -17,7 +17,7 @@ from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import Config, Material
 from tussock.engine.streaming.batch import Batches
 from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail
-from tussock.engine.streaming.layout import Reach
+from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.streaming.lod import LodPlan
 
 
@@ -26,7 +26,7 @@ class LiveMaterials:
     """Their settings and WGSL can change while the game runs. A change that fails leaves all as it was."""
 
     _config: Config
-    _reach: Reach
+    _ranges: LodRanges
     _tables: MaterialTables
     _heap: Heap
     _palette: Palette
@@ -75,7 +75,7 @@ class LiveMaterials:
 
     def _install(self, materials: Sequence[Material], *, at_once: bool) -> None:
         heap, quality, voxel = self._heap, self._renderer.quality, self._config.voxel_size
-        horizon = self._reach.horizon > 0
+        horizon = self._ranges.horizon > 0
         # Generated geometry is seen on cells up to four voxels wide.
         edge, farthest = 4 * math.sqrt(3) * voxel, quality.view_distance if horizon else ENDLESS
         context, resources = (

@@ -12,7 +12,7 @@ from tussock.engine.settings.presets import QualityChanged
 from tussock.engine.streaming.batch import Batches
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.dirty import DirtyRegions
-from tussock.engine.streaming.layout import Reach
+from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.streaming.lod import LodPlan
 
 
@@ -28,7 +28,7 @@ def change_quality(app: App, new: Quality) -> None:
         app[Batches].abandon()
         app[LodPlan].clear()
         heap.resize(capacity)
-        vars(app[Reach]).update(vars(Reach.of(new, app[GpuTerrain])))
+        vars(app[LodRanges]).update(vars(LodRanges.of(new, app[GpuTerrain])))
         app[Events].send(QualityChanged(new))
         app[HeapBudget].reset(live.materials)
     renderer.use_quality(new)

@@ -21,7 +21,7 @@ from tussock.engine.settings.mistakes import unknown
 from tussock.engine.stamps.placing import local_shape, place_stamp
 from tussock.engine.stamps.poses import PoseWatch
 from tussock.engine.stamps.sites import SITES_AT_ONCE, Site, SiteFinder, Square
-from tussock.engine.streaming.layout import Anchors, Reach
+from tussock.engine.streaming.layout import Anchors, LodRanges
 from tussock.engine.threads import locked
 
 _MOST_SQUARES = 32
@@ -98,15 +98,15 @@ class PlaceLandmarks(esper.Processor):
         self,
         config: Config,
         anchors: Anchors,
-        reach: Reach,
+        ranges: LodRanges,
         sampler: Sampler,
         terrain: GpuTerrain,
         backlog: Backlog,
     ) -> None:
-        self._landmarks, self._anchors, self._reach, self._voxel = (
+        self._landmarks, self._anchors, self._ranges, self._voxel = (
             config.landmarks,
             anchors,
-            reach,
+            ranges,
             terrain.voxel,
         )
         self._finder = SiteFinder(config.landmarks, config.seed, sampler, terrain)
@@ -136,7 +136,7 @@ class PlaceLandmarks(esper.Processor):
         found = {}
         for (index, each), (x, _, z) in product(enumerate(self._landmarks), self._anchors.points.values()):
             side = each.spacing / self._voxel
-            span = min(math.ceil(self._reach.view / side) + 1, _MOST_SQUARES)
+            span = min(math.ceil(self._ranges.view / side) + 1, _MOST_SQUARES)
             found[Square(index, int(x // side), int(z // side))] = span
         return found
 

@@ -28,7 +28,7 @@ from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config, Quality
-from tussock.engine.streaming.layout import Anchors, Reach
+from tussock.engine.streaming.layout import Anchors, LodRanges
 from tussock.engine.threads import locked
 
 
@@ -45,7 +45,7 @@ def add_terrain(app: App) -> None:
     ground = app.insert(Ground(sampler, app.insert(EditStore(config.voxel_size)), config.voxel_size))
     app.add(MaterialFinder)
     app.add(Anchors)
-    app.insert(Reach.of(app[Quality], terrain))
+    app.insert(LodRanges.of(app[Quality], terrain))
     app.insert(Foci([Focus(app[gfx.PerspectiveCamera], ground, config)]))
     app.insert(Obstacles())
     app.add(Waterline)
@@ -61,7 +61,7 @@ class FollowViewers(esper.Processor):
     _foci: Foci
     _anchors: Anchors
     _ground: Ground
-    _reach: Reach
+    _ranges: LodRanges
 
     @locked
     def process(self, dt: float) -> None:
@@ -69,7 +69,7 @@ class FollowViewers(esper.Processor):
         voxel, viewers, queried = self._ground.voxel_size, {}, []
         for number, focus in enumerate(self._foci):
             at = check_position("The camera's position", focus.camera.world.position, voxel)
-            focus.follow(self._reach.view * voxel / 2, at_once=not dt)
+            focus.follow(self._ranges.view * voxel / 2, at_once=not dt)
             viewers[-number] = at + focus.ahead
             queried += [at] if focus.point is None else [at, focus.point]
         for entity, (transform, _) in esper.get_components(Transform, Viewer):

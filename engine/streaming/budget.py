@@ -9,7 +9,7 @@ from functools import cached_property
 from tussock.engine.gpu.heap import MEGABYTE, Heap
 from tussock.engine.gpu.records import BATCH, PAGE_BYTES
 from tussock.engine.settings import Config, Material
-from tussock.engine.streaming.layout import Anchors, Point, Reach
+from tussock.engine.streaming.layout import Anchors, LodRanges, Point
 
 SPLIT_RESERVE, ROOT_RESERVE = 1 / 8, 1 / 32
 """The shares of the heap that finer ground, and ground where there was none, must leave free for merges."""
@@ -40,7 +40,7 @@ class HeapBudget:
     which builds may dip into the reserve, and go on a few at a time when they are refused.
     """
 
-    def __init__(self, heap: Heap, reach: Reach, anchors: Anchors, config: Config) -> None:
+    def __init__(self, heap: Heap, ranges: LodRanges, anchors: Anchors, config: Config) -> None:
         self.step = 0
         self.shedding = False
         """While true, only work that frees memory is started."""
@@ -49,7 +49,7 @@ class HeapBudget:
         self.trial_batch = 0
         """While this rung is on trial, the most that may be built at a time. Otherwise 0."""
         self._heap = heap
-        self._reach = reach
+        self._ranges = ranges
         self._anchors = anchors
         self._has_geoshaders = any(material.geoshaders for material in config.materials)
         self._warned = False
@@ -72,16 +72,16 @@ class HeapBudget:
 
     @cached_property
     def _steps(self) -> list[DetailLimits]:
-        reach, shares = self._reach, (1.0, 0.5, 0.25, 0.125, 0.0) if self._has_geoshaders else (1.0,)
-        finests, horizon = range(reach.root_level + 1), float(reach.horizon > 0)
+        ranges, shares = self._ranges, (1.0, 0.5, 0.25, 0.125, 0.0) if self._has_geoshaders else (1.0,)
+        finests, horizon = range(ranges.root_level + 1), float(ranges.horizon > 0)
         steps = [
             DetailLimits(
                 share,
-                reach.least_detail,
+                ranges.least_detail,
                 0,
-                horizon * reach.horizon_detail,
-                reach.pixel_error,
-                _EDIT_DETAIL * reach.detail * share,
+                horizon * ranges.horizon_detail,
+                ranges.pixel_error,
+                _EDIT_DETAIL * ranges.detail * share,
             )
             for share in shares
         ]
@@ -96,7 +96,7 @@ class HeapBudget:
     @property
     def ground_distance(self) -> float:
         """How far the ground extends, in voxels."""
-        return self._reach.horizon if self.limits.horizon_detail else self._reach.view
+        return self._ranges.horizon if self.limits.horizon_detail else self._ranges.view
 
     @property
     def is_overfull(self) -> bool:
@@ -107,7 +107,7 @@ class HeapBudget:
 
     @property
     def _reserve(self) -> float:
-        return SPLIT_RESERVE if self.limits.finest < self._reach.root_level else ROOT_RESERVE
+        return SPLIT_RESERVE if self.limits.finest < self._ranges.root_level else ROOT_RESERVE
 
     def pages_to_leave(self, reserve: float) -> int:
         """For a build that is to leave so much of the heap free."""
@@ -146,7 +146,7 @@ class HeapBudget:
         if self._scene != (points, edits):
             self._scene, self._best_step = (points, edits), 0
         if self._failed_at is not None:
-            used, stride = self._heap.used, self._reach.view / 4
+            used, stride = self._heap.used, self._ranges.view / 4
             self._used_after_shedding = (
                 used if self._used_after_shedding is None else self._used_after_shedding
             )

@@ -103,7 +103,7 @@ def block_around(level: int, point: Point, reach: float, ys: range | None = None
 
 
 @dataclass
-class Reach:
+class LodRanges:
     """How far the trees extend."""
 
     view: float
@@ -116,7 +116,7 @@ class Reach:
     """0 for none."""
 
     @classmethod
-    def of(cls, quality: Quality, terrain: GpuTerrain) -> "Reach":
+    def of(cls, quality: Quality, terrain: GpuTerrain) -> "LodRanges":
         voxel, by_error = terrain.voxel, quality.lod == "error" and terrain.heightfield
         view, bottom, top = quality.view_distance / voxel, terrain.bottom / voxel, terrain.top / voxel
         return cls(view, quality.detail, bottom, top, quality.pixel_error if by_error else 0.0)

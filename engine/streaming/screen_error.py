@@ -12,7 +12,7 @@ from itertools import islice, product
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.meshing.sources import GpuTerrain
-from tussock.engine.streaming.layout import Anchors, Point, Reach, block_around
+from tussock.engine.streaming.layout import Anchors, LodRanges, Point, block_around
 from tussock.engine.streaming.level_error import MOST_FOOTPRINTS, Estimate, Footprint, LevelErrorPass
 from tussock.engine.streaming.octree import Node, side
 
@@ -58,10 +58,15 @@ class _Level:
 
 class ScreenError:
     def __init__(
-        self, resources: Resources, source: GpuTerrain, readback: Readback, anchors: Anchors, reach: Reach
+        self,
+        resources: Resources,
+        source: GpuTerrain,
+        readback: Readback,
+        anchors: Anchors,
+        ranges: LodRanges,
     ) -> None:
         self._make_pass = partial(LevelErrorPass, resources, source, readback)
-        self._anchors, self._reach = anchors, reach
+        self._anchors, self._ranges = anchors, ranges
         self._levels: dict[tuple[int, bool], _Level] = {}
         self._in_flight = 0
 
@@ -75,7 +80,7 @@ class ScreenError:
         for number in levels if pixels else ():
             if (level := self._levels.get((number, flat))) is None:
                 level = self._levels[number, flat] = _Level()
-            level.follow(number, flat, points, pixels, self._reach.most_detail(flat) * side(number))
+            level.follow(number, flat, points, pixels, self._ranges.most_detail(flat) * side(number))
             chosen |= level.chosen
         return frozenset(chosen)
 

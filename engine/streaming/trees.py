@@ -25,7 +25,7 @@ from tussock.engine.streaming.components import (
 )
 from tussock.engine.streaming.edit_lod import EditLod
 from tussock.engine.streaming.height_bounds import HeightBounds
-from tussock.engine.streaming.layout import LodLayout, Point, Reach, with_splits
+from tussock.engine.streaming.layout import LodLayout, LodRanges, Point, with_splits
 from tussock.engine.streaming.octree import Node, Octree
 from tussock.engine.streaming.screen_error import ScreenError
 
@@ -119,24 +119,24 @@ class ChunkTree(LodTree):
         self,
         heap: Heap,
         mesher: ChunkMesher,
-        reach: Reach,
+        ranges: LodRanges,
         edits: EditStore,
         bounds: HeightBounds,
         errors: ScreenError,
         edit_lod: EditLod,
     ) -> None:
         super().__init__(heap, mesher)
-        self._reach = reach
+        self._ranges = ranges
         self._edits = edits
         self._bounds = bounds
         self._errors = errors
         self._edit_lod = edit_lod
 
     def wanted(self, points: list[Point], limits: DetailLimits) -> LodLayout:
-        reach, top = self._reach, self._reach.root_level
+        ranges, top = self._ranges, self._ranges.root_level
         coarse = self._errors.too_coarse(points, limits.pixel_error, range(1, top + 1), self.flat)
-        layout = with_splits(reach.chunks(points, limits.detail, limits.finest), coarse, self.flat)
-        return self._edit_lod.refine(layout, points, limits.edit_detail, top, reach.view)
+        layout = with_splits(ranges.chunks(points, limits.detail, limits.finest), coarse, self.flat)
+        return self._edit_lod.refine(layout, points, limits.edit_detail, top, ranges.view)
 
     def needs_mesh(self, node: Node) -> bool | None:
         return self._edits.touches(node[0], _apron_start(node), APRON) or self._bounds.may_cross(node)

@@ -16,7 +16,7 @@ from tussock.engine.streaming.batch import Batch, Batches, most_builds
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Queued, Refused, Shown, Urgency
 from tussock.engine.streaming.dirty import GeoDetail
-from tussock.engine.streaming.layout import Reach
+from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.streaming.lod import LodPlan, Split
 from tussock.engine.streaming.octree import Node, origin
 from tussock.engine.streaming.trees import LodNode, LodTree
@@ -34,7 +34,7 @@ class ScheduleChunks(esper.Processor):
     _plan: LodPlan
     _budget: HeapBudget
     _detail: GeoDetail
-    _reach: Reach
+    _ranges: LodRanges
     _heap: Heap
     _context: EsperContext
 
@@ -86,7 +86,7 @@ class ScheduleChunks(esper.Processor):
         jobs = Job.zeros(len(members))
         jobs["origin"], jobs["level"] = [origin(node) for node in nodes], [node[0] for node in nodes]
         jobs["corner"] = hook_space(jobs["origin"] * self._detail.voxel)
-        jobs["stitched"] = jobs["level"] < self._reach.root_level
+        jobs["stitched"] = jobs["level"] < self._ranges.root_level
         jobs["edits"] = np.where([order.edits is None for order in orders], -1, np.arange(len(orders)))
         jobs["detail"], viewers = self._detail.wanted(nodes)
         jobs["mesh"] = [

@@ -9,7 +9,7 @@ from tussock.engine.live_materials import LiveMaterials
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.settings import Config, Material, Quality
 from tussock.engine.settings.presets import QualityChanged
-from tussock.engine.streaming.layout import Reach
+from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.streaming.lod import LodPlan
 from tussock.systems.horizon.mesher import TileMesher
 from tussock.systems.horizon.tiles import CoverTiles, TileTree
@@ -18,14 +18,16 @@ from tussock.systems.horizon.tiles import CoverTiles, TileTree
 def add_horizon(app: App) -> None:
     """Its passes are compiled when a horizon is first wanted."""
 
-    def reach_out(quality: Quality, materials: Sequence[Material]) -> None:
+    def apply_quality(quality: Quality, materials: Sequence[Material]) -> None:
         terrain, trees = app[GpuTerrain], app[LodPlan].trees
         wanted = terrain.heightfield and quality.horizon_distance > quality.view_distance
-        app[Reach].horizon = quality.horizon_distance / terrain.voxel if wanted else 0.0
+        app[LodRanges].horizon = quality.horizon_distance / terrain.voxel if wanted else 0.0
         if wanted and not any(isinstance(tree, TileTree) for tree in trees):
             app.insert(TileMesher(app[Heap], terrain, materials))
             trees.append(app.add(TileTree))
             app.add_systems("render", CoverTiles, also_in=("settle", "screenshot"))
 
-    reach_out(app[Quality], app[Config].materials)
-    app[Events].add(QualityChanged, lambda change: reach_out(change.quality, app[LiveMaterials].materials))
+    apply_quality(app[Quality], app[Config].materials)
+    app[Events].add(
+        QualityChanged, lambda change: apply_quality(change.quality, app[LiveMaterials].materials)
+    )

@@ -8,7 +8,7 @@ from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import HIDDEN, SHOWN
 from tussock.engine.streaming.budget import DetailLimits
 from tussock.engine.streaming.components import Shown
-from tussock.engine.streaming.layout import LodLayout, Point, Reach, block_around, nodes, with_splits
+from tussock.engine.streaming.layout import LodLayout, LodRanges, Point, block_around, nodes, with_splits
 from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge, Split
 from tussock.engine.streaming.octree import Node, side
 from tussock.engine.streaming.screen_error import ScreenError
@@ -19,26 +19,26 @@ from tussock.systems.horizon.mesher import TileMesher
 
 class TileTree(LodTree):
     def __init__(
-        self, heap: Heap, mesher: TileMesher, reach: Reach, chunks: ChunkTree, errors: ScreenError
+        self, heap: Heap, mesher: TileMesher, ranges: LodRanges, chunks: ChunkTree, errors: ScreenError
     ) -> None:
         super().__init__(heap, mesher, flat=True)
-        self._reach = reach
+        self._ranges = ranges
         self._chunks = chunks
         self._errors = errors
 
     @property
     def _top(self) -> int:
         """The roots' level. It must not depend on the detail allowed, or old and new roots would overlap."""
-        reach, top = self._reach, self._reach.root_level
-        while self._splits_within(top + 1, reach.horizon_detail) <= reach.horizon:
+        ranges, top = self._ranges, self._ranges.root_level
+        while self._splits_within(top + 1, ranges.horizon_detail) <= ranges.horizon:
             top += 1
         return top
 
     def wanted(self, points: list[Point], limits: DetailLimits) -> LodLayout:
         if not limits.horizon_detail:
             return LodLayout()
-        base, top = self._reach.root_level, self._top
-        roots = {block_around(top, point, self._reach.horizon, range(1)) for point in points}
+        base, top = self._ranges.root_level, self._top
+        roots = {block_around(top, point, self._ranges.horizon, range(1)) for point in points}
         split = {
             block_around(level, point, self._splits_within(level, limits.horizon_detail), range(1))
             for point in points
@@ -47,14 +47,14 @@ class TileTree(LodTree):
         coarse = self._errors.too_coarse(points, limits.pixel_error, range(max(base, 1), top + 1), self.flat)
         if coarse:
             # A tile as large as a root of chunks may be split too. It is whole again before one stands on it.
-            soon = self._reach.view + side(base) / 4
+            soon = self._ranges.view + side(base) / 4
             coarse -= nodes(frozenset(block_around(base, point, soon, range(1)) for point in points))
         return with_splits(LodLayout(frozenset(roots), frozenset(split)), coarse, self.flat)
 
     def under_chunks(self) -> set[Node]:
         """The tiles, of every level, that chunks stand on."""
         tiles = finer = {(level, x, 0, z) for level, x, _, z in self._chunks.roots}
-        for _ in range(self._reach.root_level, self._top):
+        for _ in range(self._ranges.root_level, self._top):
             finer = {(level + 1, x >> 1, 0, z >> 1) for level, x, _, z in finer}
             tiles = tiles | finer
         return tiles
@@ -62,7 +62,7 @@ class TileTree(LodTree):
     def allows(self, change: LodChange) -> bool:
         if change.tree is self:
             # Each column of roots keeps a leaf of its own size.
-            is_base = change.node[0] == self._reach.root_level
+            is_base = change.node[0] == self._ranges.root_level
             return not (
                 isinstance(change, Split if is_base else Merge) and change.node in self.under_chunks()
             )
@@ -85,7 +85,7 @@ class TileTree(LodTree):
 
     def _splits_within(self, level: int, detail: float) -> float:
         """The first split reaches as far as the chunks, so that every column of roots has its tile."""
-        return self._reach.view + detail * (side(level) - side(self._reach.root_level + 1))
+        return self._ranges.view + detail * (side(level) - side(self._ranges.root_level + 1))
 
 
 @dataclass(eq=False)

@@ -4,7 +4,7 @@ from tussock.engine.ecs.app import App
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.render.viewport import Viewport
-from tussock.engine.streaming.layout import Reach
+from tussock.engine.streaming.layout import LodRanges
 from tussock.systems.shadows.lamps import LampShadows
 from tussock.systems.shadows.sky import SkyMap
 from tussock.systems.shadows.sun import SunShadows
@@ -14,7 +14,7 @@ def add_shadows(app: App) -> None:
     renderer = app[WorldRenderer]
 
     def sun_shadows(viewport: Viewport) -> SunShadows | None:
-        horizon = viewport.quality.far_shadows and app[Reach].horizon > 0
+        horizon = viewport.quality.far_shadows and app[LodRanges].horizon > 0
         return SunShadows(renderer, viewport, horizon=horizon) if viewport.quality.shadows else None
 
     renderer.add_prepass(sun_shadows)

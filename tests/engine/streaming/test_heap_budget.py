@@ -11,7 +11,7 @@ from worlds import small
 import tussock as tk
 from tussock.engine.gpu.records import PAGE_BYTES
 from tussock.engine.streaming.budget import SPLIT_RESERVE, HeapBudget
-from tussock.engine.streaming.layout import Anchors, Reach
+from tussock.engine.streaming.layout import Anchors, LodRanges
 
 pytestmark = pytest.mark.filterwarnings("ignore:The heap")
 HILLS = tk.Heightmap(np.random.default_rng(0).uniform(-9, 9, (40, 40)), metres_per_pixel=20)
@@ -62,8 +62,8 @@ def test_edits_that_use_the_reserve_cost_the_detail_that_they_would_in_a_new_wor
 
 
 def test_a_failed_trial_that_falls_two_steps_is_not_repeated():
-    reach = Reach(view=1000, detail=2, bottom=-10, top=10)
-    budget = HeapBudget(SimpleNamespace(capacity=100, used=50), reach, Anchors(), tk.Config())
+    ranges = LodRanges(view=1000, detail=2, bottom=-10, top=10)
+    budget = HeapBudget(SimpleNamespace(capacity=100, used=50), ranges, Anchors(), tk.Config())
     budget.shed()
     assert budget.recover(0, settling=True) and budget.step == 0
     budget.shed()

@@ -6,7 +6,7 @@ import pytest
 from worlds import FLAT, aim, drawn_tiles, leaked_sky, small
 
 import tussock as tk
-from tussock.engine.streaming.layout import Reach, nodes, with_splits
+from tussock.engine.streaming.layout import LodRanges, nodes, with_splits
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Octree, side
 
@@ -96,7 +96,7 @@ def test_a_field_goes_by_distance():
 
 @pytest.mark.parametrize("seed", range(20))
 def test_any_further_splits_can_be_made_and_keep_touching_leaves_within_one_level(seed):
-    rng, reach = np.random.default_rng(seed), Reach(400, 1.5, 0, 0, pixel_error=1)
+    rng, reach = np.random.default_rng(seed), LodRanges(400, 1.5, 0, 0, pixel_error=1)
     point = rng.uniform(-1000, 1000, 3)
     places = zip(
         rng.integers(1, reach.root_level + 1, 8).tolist(), rng.normal(point, 250, (8, 3)), strict=True
