@@ -31,7 +31,7 @@ class Batch:
     orders: list[BuildOrder]
     jobs: Records
     viewers: Records
-    grounds: int
+    mesh_count: int
     reserves: list[int]
     sampled: bool = False
     meshed: bool = False
@@ -54,7 +54,7 @@ class Batches:
     def discard(self) -> None:
         """Drops what was not submitted, as when a system raised. Its entities are still Queued."""
         for batch in self.open:
-            self._heap.release(*batch.jobs["mesh"][: batch.grounds].tolist(), *batch.geo_owners)
+            self._heap.release(*batch.jobs["mesh"][: batch.mesh_count].tolist(), *batch.geo_owners)
         self.open = []
 
     def abandon(self) -> None:

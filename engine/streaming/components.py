@@ -12,7 +12,7 @@ from enum import IntEnum
 from tussock.engine.ecs.components import Geo, Mesh, Regrow
 from tussock.engine.edits.bricks import Samples
 
-FOR_DETAIL = Regrow()
+REGROW_FOR_DETAIL = Regrow()
 """The tag that asks for the same growth at another detail. That fades, where any other shows at once."""
 
 
@@ -32,13 +32,13 @@ class BuildOrder:
     urgency: Urgency
     edits: Samples | None
     """The edits within it, as they were when it was ordered."""
-    answers: list[object]
+    tags: list[object]
     """The Remesh and Regrow tags that go when it shows. One that is added later stays."""
     reserve: float = 0.0
     """The share of the heap that it must leave free, so that work which frees memory has room."""
     ground: bool = True
     """False to keep the ground, and only grow on it again."""
-    outgrown: bool = False
+    geo_outdated: bool = False
     """Whether what it grows is out of date already."""
 
 

@@ -19,7 +19,7 @@ class DirtyRegions:
     def __init__(self) -> None:
         self.waiting: list[Aabb] = []
         self.building: list[Aabb] = []
-        self.mown: list[Aabb] = []
+        self.geo_only: list[Aabb] = []
         """Where only what grows has changed."""
         self.remesh_all = self.regrow_all = False
         self.edits = 0
@@ -27,13 +27,13 @@ class DirtyRegions:
 
     @property
     def pending(self) -> int:
-        return len(self.waiting) + len(self.building) + len(self.mown) + self.remesh_all + self.regrow_all
+        return len(self.waiting) + len(self.building) + len(self.geo_only) + self.remesh_all + self.regrow_all
 
     def add(self, change: Change) -> None:
-        (self.waiting if change.ground else self.mown).append((change.low, change.high))
+        (self.waiting if change.ground else self.geo_only).append((change.low, change.high))
         self.edits += 1
 
-    def holds_back(self, *nodes: Node) -> bool:
+    def overlaps(self, *nodes: Node) -> bool:
         """Whether showing these now would put edited ground beside ground that is not yet."""
         return any(samples(node, box) for box in self.waiting + self.building for node in nodes)
 

@@ -74,7 +74,7 @@ class BalanceHeap(esper.Processor):
         for entity, (place, order) in esper.get_components(LodNode, BuildOrder):
             if order.urgency is Urgency.LOD:
                 place.tree.retire(place.node)
-            elif order.answers and order.urgency is Urgency.REFRESH and esper.has_component(entity, Shown):
+            elif order.tags and order.urgency is Urgency.REFRESH and esper.has_component(entity, Shown):
                 place.tree.cancel(entity)  # Its tags will order it again.
             else:
                 place.tree.queue(entity, order)

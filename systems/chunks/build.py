@@ -34,7 +34,7 @@ class SampleDensity(esper.Processor):
             for row, order in enumerate(batch.orders):
                 if order.edits is not None:
                     self._resources.write(self._resources["edits"], order.edits, row * EDIT_BLOCK_BYTES)
-            if count := batch.grounds:
+            if count := batch.mesh_count:
                 batch.tree.mesher.open(batch.jobs[:count], batch.reserves[:count])
                 batch.tree.mesher.sample(self._batches.commands, count)
             batch.sampled = True
@@ -50,8 +50,8 @@ class MeshChunks(esper.Processor):
     def process(self, dt: float) -> None:
         """Records the passes for this frame's batch."""
         for batch in self._batches.open:
-            if batch.sampled and not batch.meshed and batch.grounds:
-                batch.tree.mesher.mesh(self._batches.commands, batch.grounds)
+            if batch.sampled and not batch.meshed and batch.mesh_count:
+                batch.tree.mesher.mesh(self._batches.commands, batch.mesh_count)
             batch.meshed = batch.sampled
 
 
@@ -101,11 +101,11 @@ class SubmitBatch(esper.Processor):
         if not (batches.open and all(batch.meshed for batch in batches.open)):
             return
         for batch in batches.open:
-            passes = batch.tree.mesher if batch.grounds else None, batch.geo_pass
+            passes = batch.tree.mesher if batch.mesh_count else None, batch.geo_pass
             statuses = [each.allocator.status for each in passes if each is not None]
             self._readback.request(batches.commands, statuses, partial(self._arrive, batch))
             batches.in_flight += 1
-            batches.chunks_built += batch.grounds * (batch.tree is self._chunks)
+            batches.chunks_built += batch.mesh_count * (batch.tree is self._chunks)
             for entity, order in zip(batch.entities, batch.orders, strict=True):
                 if esper.try_component(entity, BuildOrder) is order:
                     esper.remove_component(entity, Queued)

@@ -64,10 +64,10 @@ class ChunkDisplay:
         )
         for component in (chunk, density, shown.mesh, shown.geo):
             esper.add_component(entity, component)
-        for tag in order.answers:
+        for tag in order.tags:
             if esper.try_component(entity, type(tag)) is tag:
                 esper.remove_component(entity, type(tag))
-        if order.outgrown:
+        if order.geo_outdated:
             esper.add_component(entity, Regrow())
         if order.ground:
             self._unstitched.add(node)

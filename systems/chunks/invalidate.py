@@ -8,7 +8,7 @@ import numpy as np
 
 from tussock.engine.ecs.app import Backlog
 from tussock.engine.ecs.components import Chunk, Regrow, Remesh
-from tussock.engine.streaming.components import FOR_DETAIL, BuildOrder, Shown, Urgency
+from tussock.engine.streaming.components import REGROW_FOR_DETAIL, BuildOrder, Shown, Urgency
 from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail, take_merged
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Aabb, samples
@@ -29,8 +29,10 @@ class InvalidateChunks(esper.Processor):
         dirty = self._dirty
         if dirty.remesh_all:
             self._remesh_all()
-        if dirty.mown or dirty.regrow_all:
-            self._regrow([((-math.inf,) * 3, (math.inf,) * 3)] * dirty.regrow_all + take_merged(dirty.mown))
+        if dirty.geo_only or dirty.regrow_all:
+            self._regrow(
+                [((-math.inf,) * 3, (math.inf,) * 3)] * dirty.regrow_all + take_merged(dirty.geo_only)
+            )
         dirty.remesh_all = dirty.regrow_all = False
         if dirty.waiting and not dirty.building:
             dirty.building = take_merged(dirty.waiting)
@@ -57,7 +59,7 @@ class InvalidateChunks(esper.Processor):
                 esper.add_component(entity, Regrow())
         for entity, (place, order) in esper.get_components(LodNode, BuildOrder):
             if place.tree is self._chunks and not esper.has_component(entity, Chunk):
-                order.outgrown |= any(samples(place.node, box) for box in boxes)
+                order.geo_outdated |= any(samples(place.node, box) for box in boxes)
 
     def _remesh_all(self) -> None:
         for entity, place in esper.get_component(LodNode):
@@ -95,4 +97,4 @@ class ReviewGeoDetail(esper.Processor):
             stale[row] |= 4 * moved > distances[row]
         for entity in (chunks[row][0] for row in np.flatnonzero(stale).tolist()):
             if not (esper.has_component(entity, Regrow) or esper.has_component(entity, BuildOrder)):
-                esper.add_component(entity, FOR_DETAIL)
+                esper.add_component(entity, REGROW_FOR_DETAIL)

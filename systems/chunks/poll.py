@@ -34,7 +34,7 @@ class PollReadback(esper.Processor):
     def _take(self, batch: Batch, *statuses: Bytes) -> None:
         nothing: list[tuple[int, int, int] | None] = [(0, 0, 0)] * len(batch.entities)
         meshes, geos = nothing, nothing
-        if batch.grounds:
+        if batch.mesh_count:
             claims = batch.tree.mesher.allocator.settle(statuses[0])
             ends = np.c_[claims["seams"][:, 1], claims["count"][:, 1]]
             meshes = self._granted(claims, batch.tree.mesher.kind, np.diff(ends, prepend=0)) + nothing

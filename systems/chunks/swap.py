@@ -7,7 +7,7 @@ import esper
 
 from tussock.engine.streaming.batch import PYTHON_SHARE
 from tussock.engine.streaming.budget import HeapBudget
-from tussock.engine.streaming.components import FOR_DETAIL, BuildOrder, Built, Urgency
+from tussock.engine.streaming.components import REGROW_FOR_DETAIL, BuildOrder, Built, Urgency
 from tussock.engine.streaming.dirty import DirtyRegions
 from tussock.engine.streaming.lod import LodChange, LodPlan
 from tussock.engine.streaming.octree import Node
@@ -48,8 +48,10 @@ class SwapChunks(esper.Processor):
 
     def _swap_refreshed(self) -> None:
         for _, (place, order, _) in esper.get_components(LodNode, BuildOrder, Built):
-            if order.urgency is Urgency.REFRESH and not (order.ground and self._held(place.tree, place.node)):
-                fade = not order.ground and any(tag is FOR_DETAIL for tag in order.answers)
+            if order.urgency is Urgency.REFRESH and not (
+                order.ground and self._waits_for_edits(place.tree, place.node)
+            ):
+                fade = not order.ground and any(tag is REGROW_FOR_DETAIL for tag in order.tags)
                 self._display.show(place.tree, [place.node], fade=fade)
                 self._budget.freed = True
 
@@ -78,11 +80,11 @@ class SwapChunks(esper.Processor):
             and change.is_due()
             and change.keeps_balance()
             and all(tree.allows(change) for tree in self._plan.trees)
-            and not self._held(change.tree, change.node, *change.needs)
+            and not self._waits_for_edits(change.tree, change.node, *change.needs)
         )
 
     def _are_built(self, tree: LodTree, nodes: list[Node]) -> bool:
         return all(esper.try_component(tree.find(node) or 0, Built) for node in nodes)
 
-    def _held(self, tree: LodTree, *nodes: Node) -> bool:
-        return tree is self._chunks and self._dirty.holds_back(*nodes)
+    def _waits_for_edits(self, tree: LodTree, *nodes: Node) -> bool:
+        return tree is self._chunks and self._dirty.overlaps(*nodes)
