@@ -7,7 +7,7 @@ from tussock.engine.geo.geo_pass import GeoPass
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import CELLS
 from tussock.engine.meshing.sources import GpuTerrain
-from tussock.engine.streaming.layout import SLACK, Anchors, LodRanges
+from tussock.engine.streaming.layout import ANCHOR_SLACK, Anchors, LodRanges
 from tussock.engine.streaming.octree import Aabb, Node, samples
 
 _COARSEST_DETAIL = 15
@@ -64,7 +64,7 @@ class GeoDetail:
         sides = CELLS << table[:, 0]
         near, viewers = self._anchors.distances(table[:, 1:] * sides[:, None], sides)
         # A coarse chunk near a viewer is about to be split, so it grows only what it would from afar.
-        near = np.maximum(near, (sides - self._ranges.inset - SLACK) * (sides > CELLS))
+        near = np.maximum(near, (sides - self._ranges.inset - ANCHOR_SLACK) * (sides > CELLS))
         full_detail = np.inf if self.geo_pass is None else self.geo_pass.geoshaders.context.near
         steps = np.log2(np.maximum(near * self.voxel / full_detail, 1))
         return np.minimum(steps.astype(np.int64), _COARSEST_DETAIL), viewers

@@ -28,7 +28,7 @@ class EditLod:
             # More digging in the same place changes no plan.
             if change.kind in ("undo", "redo", "apply", "stamp") or not self._ground_edited.get(key):
                 self._ground_edited.pop(key, None)
-                self._anchors.moved = True
+                self._anchors.needs_replan = True
 
     def refine(
         self, layout: LodLayout, points: list[Point], detail: float, top: int, view: float

@@ -23,7 +23,7 @@ Block = tuple[int, range, range, range]
 
 _HORIZON_DETAIL = 1.5
 """Tiles make the skyline, so they are this much finer on screen than chunks."""
-SLACK = 6.0
+ANCHOR_SLACK = 6.0
 """How far a viewer may stray before the layout follows."""
 
 
@@ -32,7 +32,7 @@ class Anchors:
 
     def __init__(self) -> None:
         self.points: dict[int, Point] = {}
-        self.moved = False
+        self.needs_replan = False
         """Whether any has moved since the layout was planned."""
         self._travelling: dict[int, Point] = {}
 
@@ -40,14 +40,14 @@ class Anchors:
         before, self.points, travelling = self.points, {}, {}
         for key, position in viewers.items():
             anchor = before.get(key, position)
-            strayed = math.dist(anchor, position) > SLACK
+            strayed = math.dist(anchor, position) > ANCHOR_SLACK
             # A journey ends with the anchor on the viewer, so a place does not depend on the way there.
             arrived = self._travelling.get(key) == position
             self.points[key] = position if strayed or arrived else anchor
             if strayed or (key in self._travelling and not arrived):
                 travelling[key] = position
         self._travelling = travelling
-        self.moved |= self.points != before
+        self.needs_replan |= self.points != before
 
     def distances(
         self, low: NDArray[np.int64], sides: NDArray[np.int64]
@@ -56,7 +56,7 @@ class Anchors:
         points = np.array(list(self.points.values()))
         gaps = np.maximum(np.maximum(low[:, None] - points, points - (low + sides[:, None])[:, None]), 0)
         distances = np.sqrt((gaps * gaps).sum(axis=2))
-        return np.maximum(distances.min(axis=1) - SLACK, 0), points[distances.argmin(axis=1)]
+        return np.maximum(distances.min(axis=1) - ANCHOR_SLACK, 0), points[distances.argmin(axis=1)]
 
     def distance_to(self, node: Node) -> float:
         size = side(node[0])

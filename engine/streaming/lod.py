@@ -96,7 +96,7 @@ class LodPlan:
 
     @property
     def outdated(self) -> bool:
-        return self._anchors.moved
+        return self._anchors.needs_replan
 
     @property
     def progress(self) -> object:
@@ -108,13 +108,13 @@ class LodPlan:
     def awaits_bounds(self) -> bool:
         return bool(self.changes) and self._bounds.busy
 
-    def update(self, *, anyway: bool = False) -> bool:
+    def update(self, *, force: bool = False) -> bool:
         """Plans again if the wanted layout has changed, and says whether it did."""
-        self._anchors.moved = False
+        self._anchors.needs_replan = False
         self.version += 1
         points = list(self._anchors.points.values())
         layouts = [tree.wanted(points, self._budget.limits) for tree in self.trees]
-        if not anyway and layouts == [tree.layout for tree in self.trees]:
+        if not force and layouts == [tree.layout for tree in self.trees]:
             return False
         for tree, layout in zip(self.trees, layouts, strict=True):
             tree.layout = layout
@@ -151,7 +151,7 @@ class LodPlan:
             for node in list(tree.entities):
                 tree.retire(node)
             tree.layout = LodLayout()
-        self.changes, self._anchors.moved = [], True
+        self.changes, self._anchors.needs_replan = [], True
 
     def replaces_ground(self, change: LodChange) -> bool:
         """Whether it has something to fade from. Ground where there was none shows at once."""

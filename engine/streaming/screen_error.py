@@ -104,4 +104,4 @@ class ScreenError:
             if footprint in level.estimates:
                 level.estimates[footprint] = estimate
                 level.chosen.update(found := level.too_coarse(footprint))
-                self._anchors.moved |= bool(found)
+                self._anchors.needs_replan |= bool(found)

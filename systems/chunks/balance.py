@@ -94,4 +94,4 @@ class BalanceHeap(esper.Processor):
     def _apply_limits(self) -> None:
         before, self._geo_share = self._geo_share, self._budget.limits.geo_share
         self._dirty.regrow_all |= before != self._geo_share
-        self._plan.update(anyway=True)
+        self._plan.update(force=True)

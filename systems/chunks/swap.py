@@ -72,7 +72,7 @@ class SwapChunks(esper.Processor):
             done = set(map(id, made))
             plan.changes = [change for change in plan.changes if id(change) not in done]
             if plan.drop_spare_roots():
-                plan.update(anyway=True)
+                plan.update(force=True)
 
     def _is_ready(self, change: LodChange) -> bool:
         return (
