@@ -8,7 +8,7 @@ from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import CELLS
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.streaming.layout import ANCHOR_SLACK, Anchors, LodRanges
-from tussock.engine.streaming.octree import Aabb, Node, samples
+from tussock.engine.streaming.octree import Aabb, Node, samples_box
 
 _COARSEST_DETAIL = 15
 
@@ -35,7 +35,7 @@ class DirtyRegions:
 
     def overlaps(self, *nodes: Node) -> bool:
         """Whether showing these now would put edited ground beside ground that is not yet."""
-        return any(samples(node, box) for box in self.waiting + self.building for node in nodes)
+        return any(samples_box(node, box) for box in self.waiting + self.building for node in nodes)
 
 
 def take_merged(boxes: list[Aabb]) -> list[Aabb]:

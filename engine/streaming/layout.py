@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from tussock.engine.gpu.records import CELLS
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.settings import Quality
-from tussock.engine.streaming.octree import Node, side, supports
+from tussock.engine.streaming.octree import Node, required_splits, side
 
 Point = tuple[float, ...]
 Block = tuple[int, range, range, range]
@@ -87,7 +87,9 @@ def with_splits(layout: LodLayout, more: frozenset[Node], flat: bool) -> LodLayo
     for node in more - usual:
         needed = above = {node}
         for _ in range(node[0], top):
-            if not (above := {support for each in above for support in supports(each, flat)} - split):
+            if not (
+                above := {required for each in above for required in required_splits(each, flat)} - split
+            ):
                 break
             needed = needed | above
         if above <= roots:

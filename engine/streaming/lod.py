@@ -135,8 +135,8 @@ class LodPlan:
         dropped = False
         for tree in self.trees:
             spare = set(tree.roots) if everything else tree.spare_roots(nodes(tree.layout.roots))
-            for judge in self.trees if spare and not everything else ():
-                spare = judge.lets_go(tree, spare)
+            for other in self.trees if spare and not everything else ():
+                spare = other.removable_roots(tree, spare)
             for root in spare:
                 dropped = True
                 for leaf in tree.remove_root(root):

@@ -28,7 +28,7 @@ def parent(node: Node) -> Node:
     return node[0] + 1, node[1] >> 1, node[2] >> 1, node[3] >> 1
 
 
-def supports(node: Node, flat: bool) -> list[Node]:
+def required_splits(node: Node, flat: bool) -> list[Node]:
     """The parents of a node and of all that touch it. Only a root may be split while they are not."""
     level, x, y, z = node
     xs, zs = (x - 1 >> 1, x + 1 >> 1), (z - 1 >> 1, z + 1 >> 1)
@@ -42,7 +42,7 @@ def overlap(a: Node, b: Node) -> bool:
     return (fine[1] >> shift, fine[2] >> shift, fine[3] >> shift) == coarse[1:]
 
 
-def samples(node: Node, box: Aabb) -> bool:
+def samples_box(node: Node, box: Aabb) -> bool:
     """Whether the node's samples, apron included, reach into the box."""
     (level, x, y, z), (low, high) = node, box
     return (
@@ -66,21 +66,21 @@ class Octree:
         self.reshaped: set[Node] = set()
         """The nodes that were added, removed, split or merged since this was last emptied."""
         self._leaves_at: dict[Node, list[Node]] = {}
-        self._leaned_on: Counter[Node] = Counter()
+        self._dependents: Counter[Node] = Counter()
         self._offsets = list(product((0, 1), (0,) if flat else (0, 1), (0, 1)))
 
     def children(self, node: Node) -> list[Node]:
         level, x, y, z = node
         return [(level - 1, 2 * x + i, 2 * y + j, 2 * z + k) for i, j, k in self._offsets]
 
-    def _supports(self, node: Node) -> list[Node]:
-        return [] if node in self.roots else supports(node, self.flat)
+    def _required_splits(self, node: Node) -> list[Node]:
+        return [] if node in self.roots else required_splits(node, self.flat)
 
     def can_split(self, node: Node) -> bool:
-        return self.split.issuperset(self._supports(node))
+        return self.split.issuperset(self._required_splits(node))
 
     def can_merge(self, node: Node) -> bool:
-        return node not in self._leaned_on
+        return node not in self._dependents
 
     def _reshape(self, node: Node) -> None:
         self.reshaped.add(node)
@@ -96,17 +96,17 @@ class Octree:
         self.leaves.remove(node)
         self.leaves.update(self.children(node))
         self.split.add(node)
-        self._leaned_on.update(self._supports(node))
+        self._dependents.update(self._required_splits(node))
 
     def merge(self, node: Node) -> None:
         self._reshape(node)
         self.leaves.difference_update(self.children(node))
         self.leaves.add(node)
         self.split.remove(node)
-        for support in self._supports(node):
-            self._leaned_on[support] -= 1
-            if not self._leaned_on[support]:
-                del self._leaned_on[support]
+        for required in self._required_splits(node):
+            self._dependents[required] -= 1
+            if not self._dependents[required]:
+                del self._dependents[required]
 
     def remove_root(self, root: Node) -> list[Node]:
         """Returns the leaves that went with it."""
@@ -123,17 +123,17 @@ class Octree:
     def spare_roots(self, wanted: Set[Node]) -> set[Node]:
         """The unwanted roots that no root that stays is leaning on."""
         spare = self.roots - wanted
-        waiting = list(self.roots - spare) if any(root in self._leaned_on for root in spare) else []
+        waiting = list(self.roots - spare) if any(root in self._dependents for root in spare) else []
         while waiting:
             for child in self.split.intersection(self.children(waiting.pop())):
-                needed = spare.intersection(self._supports(child))
+                needed = spare.intersection(self._required_splits(child))
                 spare -= needed
                 waiting += needed
         return spare
 
     def walk(self, node: Node, box: Aabb | None = None) -> Iterator[Node]:
         """A node and its descendants, parents first; or those of them that sample a box."""
-        if box is None or samples(node, box):
+        if box is None or samples_box(node, box):
             yield node
             for child in self.children(node) if node in self.split else ():
                 yield from self.walk(child, box)

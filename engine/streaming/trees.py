@@ -72,7 +72,7 @@ class LodTree(Octree, ABC):
         """Whether it shows ground that another tree's new column of roots would take the place of."""
         return False
 
-    def lets_go(self, tree: "LodTree", spare: set[Node]) -> set[Node]:
+    def removable_roots(self, tree: "LodTree", spare: set[Node]) -> set[Node]:
         """Each tree is asked which of any tree's unwanted roots may go."""
         return spare
 

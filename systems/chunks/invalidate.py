@@ -11,7 +11,7 @@ from tussock.engine.ecs.components import Chunk, Regrow, Remesh
 from tussock.engine.streaming.components import REGROW_FOR_DETAIL, BuildOrder, Shown, Urgency
 from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail, take_merged
 from tussock.engine.streaming.lod import LodPlan
-from tussock.engine.streaming.octree import Aabb, samples
+from tussock.engine.streaming.octree import Aabb, samples_box
 from tussock.engine.streaming.trees import ChunkTree, LodNode
 from tussock.engine.threads import locked
 
@@ -49,7 +49,7 @@ class InvalidateChunks(esper.Processor):
                 tree.order(node, Urgency.EDIT)
         for change in self._plan.changes:
             if change.tree is tree and (change.ordered or not tree.entities.keys().isdisjoint(change.needs)):
-                for node in (node for node in change.needs if any(samples(node, box) for box in boxes)):
+                for node in (node for node in change.needs if any(samples_box(node, box) for box in boxes)):
                     tree.retire(node)
                     change.ordered = False
 
@@ -59,7 +59,7 @@ class InvalidateChunks(esper.Processor):
                 esper.add_component(entity, Regrow())
         for entity, (place, order) in esper.get_components(LodNode, BuildOrder):
             if place.tree is self._chunks and not esper.has_component(entity, Chunk):
-                order.geo_outdated |= any(samples(place.node, box) for box in boxes)
+                order.geo_outdated |= any(samples_box(place.node, box) for box in boxes)
 
     def _remesh_all(self) -> None:
         for entity, place in esper.get_component(LodNode):

@@ -71,7 +71,7 @@ class TileTree(LodTree):
     def has_ground_at(self, node: Node) -> bool:
         return node in self.leaves
 
-    def lets_go(self, tree: LodTree, spare: set[Node]) -> set[Node]:
+    def removable_roots(self, tree: LodTree, spare: set[Node]) -> set[Node]:
         if not self.layout.roots:
             return spare
         if tree is self:
