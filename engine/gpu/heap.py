@@ -147,7 +147,7 @@ class Heap:
         """Whether it is fading, or has a seam that is about to go."""
         return self.is_fading and bool(self._owners["lag"][owner] or self._owners["seam_lags"][owner].any())
 
-    def caught_up(self, owners: list[int]) -> list[int]:
+    def finished_fading(self, owners: list[int]) -> list[int]:
         """Those of them that are not fading."""
         return list(compress(owners, (self._owners["lag"][owners] == 0).tolist()))
 

@@ -22,29 +22,29 @@ class LodFades:
     def __init__(self, heap: Heap) -> None:
         self._heap = heap
         self._leaving: dict[int, Node] = {}
-        self._took_room = False
-        self._owed = self._pause = 0.0
+        self._held_pages = False
+        self._part_slice = self._paused_for = 0.0
 
     def pending(self) -> int:
         return len(self._leaving) or int(self._heap.is_fading)
 
     def advance(self, dt: float) -> None:
         """Begins a frame. If no time passes, as in `World.settle`, all fades end and none starts."""
-        self._pause = max(self._pause - dt, 0)
-        self._owed += dt * _SLICES_A_SECOND
-        slices = int(self._owed + 1e-6)
-        self._owed -= slices
-        self._age(min(slices, FADE_SLICES) if dt and not self._pause else FADE_SLICES)
+        self._paused_for = max(self._paused_for - dt, 0)
+        self._part_slice += dt * _SLICES_A_SECOND
+        slices = int(self._part_slice + 1e-6)
+        self._part_slice -= slices
+        self._age(min(slices, FADE_SLICES) if dt and not self._paused_for else FADE_SLICES)
 
     def finish(self) -> None:
         """Ends all fades, and starts none in this frame. To end only some would open cracks."""
         self._age(FADE_SLICES)
 
-    def give_way(self) -> bool:
+    def pause(self) -> bool:
         """Call when the heap is full. Says whether fades may have been the cause."""
         self.finish()
-        took_room, self._took_room, self._pause = self._took_room, False, _PAUSE_SECONDS
-        return took_room
+        held_pages, self._held_pages, self._paused_for = self._held_pages, False, _PAUSE_SECONDS
+        return held_pages
 
     def interrupt(self, node: Node, replaced: Built | None) -> None:
         """Call before a node's geometry is replaced at once. Nothing older may go on showing there."""
@@ -58,14 +58,14 @@ class LodFades:
         """Frees each of these hidden owners once it has faded out."""
         for owner in filter(None, owners):
             if self._heap.lags(owner):
-                self._leaving[owner], self._took_room = node, True
+                self._leaving[owner], self._held_pages = node, True
             else:
                 self._heap.release(owner)
 
     def _age(self, slices: int) -> None:
         self._heap.age(slices)
         if self._leaving:
-            self._free(self._heap.caught_up(list(self._leaving)))
+            self._free(self._heap.finished_fading(list(self._leaving)))
 
     def _free(self, owners: Iterable[int]) -> None:
         for owner in owners:

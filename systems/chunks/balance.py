@@ -47,7 +47,7 @@ class BalanceHeap(esper.Processor):
         if self._batches.in_flight or self._plan.swapped or self._plan.planned:
             return
         if refused := esper.get_components(BuildOrder, Refused):
-            if self._fades.give_way():
+            if self._fades.pause():
                 for entity, (place, order, _) in esper.get_components(LodNode, BuildOrder, Refused):
                     place.tree.queue(entity, order)
             else:
