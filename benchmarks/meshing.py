@@ -91,7 +91,9 @@ def _chunks(name: str, terrain: Any) -> Rows:
         # As in streaming, the first batch's status tells the heap how far its passes must look.
         ours(sample=True)
         status, size = mesher.allocator.status
-        assert (mesher.allocator.settle(resources.read(status, np.uint8, size))["first"] != NO_ROOM).all()
+        assert (
+            mesher.allocator.apply_status(resources.read(status, np.uint8, size))["first"] != NO_ROOM
+        ).all()
         samples = resources.device.queue.read_texture(
             {"texture": mesher.samples},
             {"bytes_per_row": 16 * APRON**2, "rows_per_image": SHEETS},

@@ -296,7 +296,7 @@ class Allocator:
         """What to read back for `settle`."""
         return self._buffer, AllocationHead.size + self._jobs * self._streams * Claim.size
 
-    def settle(self, status: Bytes) -> Records:
+    def apply_status(self, status: Bytes) -> Records:
         """The claims, as the GPU left them."""
         low = int(status[: AllocationHead.size].view(AllocationHead.dtype)["low"][0])
         self._heap.touched = max(self._heap.touched, self._heap.capacity - low)

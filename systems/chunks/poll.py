@@ -35,11 +35,11 @@ class PollReadback(esper.Processor):
         nothing: list[tuple[int, int, int] | None] = [(0, 0, 0)] * len(batch.entities)
         meshes, geos = nothing, nothing
         if batch.mesh_count:
-            claims = batch.tree.mesher.allocator.settle(statuses[0])
+            claims = batch.tree.mesher.allocator.apply_status(statuses[0])
             ends = np.c_[claims["seams"][:, 1], claims["count"][:, 1]]
             meshes = self._granted(claims, batch.tree.mesher.kind, np.diff(ends, prepend=0)) + nothing
         if batch.geo_pass is not None:
-            claims = batch.geo_pass.allocator.settle(statuses[-1])
+            claims = batch.geo_pass.allocator.apply_status(statuses[-1])
             geos = self._granted(
                 claims, FIRST_LAYER, np.outer(batch.geo_pass.triangles(claims), (1, 0, 0, 0))
             )

@@ -45,7 +45,7 @@ def test_random_claims_and_releases_never_overlap_leak_or_half_allocate(seed):
             readback.poll(wait=True)
 
             free = heap.capacity - sum(pages_held.values())
-            for asked, answered in zip(claims, allocator.settle(settled[0]), strict=True):
+            for asked, answered in zip(claims, allocator.apply_status(settled[0]), strict=True):
                 wanted, owner = int(np.ceil(asked["count"] / asked["per_page"]).sum()), int(asked["owner"][0])
                 fits = wanted == 0 or wanted + asked["reserve"][0] <= free
                 assert ((answered["first"] != NO_ROOM) == fits).all()
@@ -76,7 +76,7 @@ def test_a_job_is_refused_when_the_scratch_list_is_full_and_the_others_get_words
         allocator.allocate(commands)
         heap.submit(commands)
         status, size = allocator.status
-        claims = allocator.settle(resources.read(status, np.uint8, size))[:, 0]
+        claims = allocator.apply_status(resources.read(status, np.uint8, size))[:, 0]
     assert (claims["first"] == NO_ROOM).tolist() == [False, True, False]
     assert claims["scratch"][::2].tolist() == [0, 1000]
 
