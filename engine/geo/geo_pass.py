@@ -26,7 +26,7 @@ from tussock.engine.gpu.records import (
 )
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.meshing.mesher import measuring
+from tussock.engine.meshing.mesher import page_bounds_kernel
 
 HALF_SPAN = 8192
 """Steps from the centre of a page's frame to its side."""
@@ -85,7 +85,7 @@ class GeoPass:
         self._sum = Kernel(resources, compose("geo/plan.wgsl"))
         self._sort = Kernel(resources, compose("geo/sort.wgsl", WRITE=True))
         self._trim = Kernel(resources, compose("geo/trim.wgsl"))
-        self._measure = measuring(resources, "geo/measure.wgsl")
+        self._measure = page_bounds_kernel(resources, "geo/measure.wgsl")
         self._make_room(_FEWEST_ROOT_EDITS)
         self._active: list[int] = []
 

@@ -40,7 +40,7 @@ def _layers(resources: Resources, name: str, size: tuple[int, int, int], format:
     return resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
 
 
-def measuring(resources: Resources, measure: str) -> Kernel:
+def page_bounds_kernel(resources: Resources, measure: str) -> Kernel:
     """The pass that bounds new pages, with the shader at `measure` to read their items."""
     parts = {"measure": include(measure)}
     return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=resources.gpu.tuning.page_threads))
@@ -104,7 +104,7 @@ class ChunkMesher(Mesher):
         self._count = Kernel(resources, compose("meshing/count.wgsl"))
         self._list = Kernel(resources, compose("meshing/list.wgsl"))
         self._stitch = Kernel(resources, compose("meshing/stitch.wgsl"))
-        self._triangles = measuring(resources, "meshing/triangles.wgsl")
+        self._triangles = page_bounds_kernel(resources, "meshing/triangles.wgsl")
         self.use_materials(materials)
 
     def use_materials(self, materials: Sequence[Material]) -> None:

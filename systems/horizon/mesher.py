@@ -6,7 +6,7 @@ from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import APRON, TILE
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
-from tussock.engine.meshing.mesher import Mesher, measuring
+from tussock.engine.meshing.mesher import Mesher, page_bounds_kernel
 from tussock.engine.meshing.rules import material_parts
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.settings import Material
@@ -21,7 +21,7 @@ class TileMesher(Mesher):
         super().__init__(heap)
         heights = compose("meshing/tile_heights.wgsl", terrain.parts, SAMPLING=True, HEIGHTFIELD=True)
         self._heights = Kernel(self.resources, heights)
-        self._measure = measuring(self.resources, "meshing/tile_measure.wgsl")
+        self._measure = page_bounds_kernel(self.resources, "meshing/tile_measure.wgsl")
         self.use_materials(materials)
 
     def use_materials(self, materials: Sequence[Material]) -> None:
