@@ -8,7 +8,7 @@ from tussock.engine.geo.geo_pass import GeoPass
 from tussock.engine.geo.shader_set import ENDLESS, GeoContext, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import FIRST_LAYER
-from tussock.engine.meshing.rules import MaterialTables, material_code, placing
+from tussock.engine.meshing.rules import MaterialTables, material_code, placement_key
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.render.lists import DrawLists
@@ -48,7 +48,7 @@ class LiveMaterials:
 
     def change(self, materials: Sequence[Material]) -> None:
         """Takes the same materials with other settings. Only what is outdated is redone."""
-        old, remesh = self.materials, placing(materials) != placing(self.materials)
+        old, remesh = self.materials, placement_key(materials) != placement_key(self.materials)
         same_layers = [len(each.geoshaders) for each in old] == [len(each.geoshaders) for each in materials]
         drawn = self._drawn(materials)
         same_shading = self._palette.shading(self._drawn(old)) == self._palette.shading(drawn)

@@ -77,7 +77,7 @@ def _code_of(wgsl: Wgsl, name: str, index: int, params: tuple[tuple[str, str], .
     )
 
 
-def placing(materials: Sequence[Material]) -> object:
+def placement_key(materials: Sequence[Material]) -> object:
     """All that decides where the materials lie."""
     hooks = {
         index: (

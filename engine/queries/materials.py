@@ -23,7 +23,7 @@ from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.limits import Vector
-from tussock.engine.meshing.rules import material_code, material_parts, placing, rule_table
+from tussock.engine.meshing.rules import material_code, material_parts, placement_key, rule_table
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.sampler import Sampler
@@ -81,7 +81,7 @@ class MaterialFinder:
 
     def use_materials(self, materials: Sequence[Material]) -> None:
         """Call it before the GPU's tables change, since earlier lookups are answered from the old ones."""
-        if (unread := list(self._unread)) and placing(materials) != placing(self._materials):
+        if (unread := list(self._unread)) and placement_key(materials) != placement_key(self._materials):
             self.answer(unread)
         self._kernel = None
         self._materials, self.names = materials, [each.name for each in materials]
