@@ -15,7 +15,7 @@ Floats = NDArray[np.float64]
 LEAFY = ("broadleaf", "bush")
 """The models with cards that are clipped to leaves."""
 
-_DYED = 0.01
+_TINTABLE_UV = 0.01
 """A uv this small marks solid foliage: it takes a Scatter's colour, and is never clipped."""
 _GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
@@ -96,13 +96,13 @@ def _crown(centre: Floats, radius: float, level: int, cards: int) -> list[Model]
 
     if level == 2:
         ball, indices = _ball(2, 5)
-        return [foliage(centre + ball * radius * (1.1, 0.92, 1.1), indices, centre, _DYED, 0.94)]
+        return [foliage(centre + ball * radius * (1.1, 0.92, 1.1), indices, centre, _TINTABLE_UV, 0.94)]
     parts = []
     clumps = centre + _spiral(5, -0.6) * radius * (0.58, 0.5, 0.58)
     for index, clump in enumerate(clumps):
         ball, indices = _ball(2, 5 - level, turn=index)
         size = radius * (0.6 if level else 0.47)
-        parts.append(foliage(clump + ball * size, indices, clump, _DYED, 0.96 if level else 0.88))
+        parts.append(foliage(clump + ball * size, indices, clump, _TINTABLE_UV, 0.96 if level else 0.88))
     square = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
     for direction in _spiral(cards if level == 0 else 0, -0.7):
         clump = clumps[np.argmax((clumps - centre) @ direction)]
@@ -142,7 +142,9 @@ def _conifer(level: int) -> Model:
             positions = np.vstack([positions, (0, base + 0.5, 0)])
         out = np.hypot(positions[:, :1], positions[:, 2:]) / radius
         colors = dark + (light - dark) * np.clip(0.62 * out**2 + 0.4 * positions[:, 1:2] / 12, 0, 1)
-        parts.append(_part(positions, indices, positions * (1, 0, 1) / radius + (0, 0.65, 0), colors, _DYED))
+        parts.append(
+            _part(positions, indices, positions * (1, 0, 1) / radius + (0, 0.65, 0), colors, _TINTABLE_UV)
+        )
     return _joined(*parts)
 
 
@@ -156,7 +158,7 @@ def _flower(level: int) -> Model:
     def head(points: Floats) -> Floats:
         return np.asarray(points + points[:, :1] * (0, -0.7, 0) + stem[2])
 
-    parts = [_part(head(rim), indices, up, to_color("#fffbee"), _DYED)]
+    parts = [_part(head(rim), indices, up, to_color("#fffbee"), _TINTABLE_UV)]
     if level == 0:
         parts += [
             _part(stem, [[0, 1, 2]], up, to_color("#4d7a2a")),
@@ -172,7 +174,7 @@ def _rock(level: int) -> Model:
     facets = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
     positions = corners.reshape(-1, 3)
     colors = np.array(to_color("#8b8880")) * (0.85 + 0.3 * positions[:, 1:2])
-    return _part(positions, np.arange(len(positions)), facets.repeat(3, axis=0), colors, _DYED)
+    return _part(positions, np.arange(len(positions)), facets.repeat(3, axis=0), colors, _TINTABLE_UV)
 
 
 _MAKERS: dict[str, Callable[[int], Model]] = {

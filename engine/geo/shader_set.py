@@ -7,8 +7,8 @@ import numpy as np
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.geo import models
+from tussock.engine.geo.built_in import as_geoshader
 from tussock.engine.geo.hooks import geoshader_code
-from tussock.engine.geo.recipes import recipe
 from tussock.engine.geo.records import Corner, LayerRecord, corners_of, interleaved, program_struct
 from tussock.engine.geo.woodland import SPECIES
 from tussock.engine.gpu.layout import Struct
@@ -153,7 +153,7 @@ class GeoShaderSet:
         """Metres below the natural surface from which all ground has a material of the deep."""
         for index, material in enumerate(materials):
             for position, settings in enumerate(material.geoshaders):
-                shader = recipe(settings, context.near, context.edge)
+                shader = as_geoshader(settings, context.near, context.edge)
                 seed = salt(context.seed, material.name, position)
                 name = type(settings).__name__ + f' of material "{material.name}"' * context.names_materials
                 self.layers.append(
@@ -192,7 +192,7 @@ class GeoShaderSet:
         """Takes new parameters, and says whether they change what is generated. None if programs change."""
         given = [settings for material in materials for settings in material.geoshaders]
         changed = [
-            (layer, new, recipe(new, self.context.near, self.context.edge))
+            (layer, new, as_geoshader(new, self.context.near, self.context.edge))
             for layer, new in zip(self.layers, given, strict=True)
             if new is not layer.settings
         ]

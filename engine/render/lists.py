@@ -7,8 +7,8 @@ from functools import partial
 import numpy as np
 import wgpu
 
+from tussock.engine.geo.built_in import far_levels_distance
 from tussock.engine.geo.drawn_model import DrawnModel, for_terrain
-from tussock.engine.geo.recipes import far_levels_distance
 from tussock.engine.geo.shader_set import ENDLESS, GeoProgram, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records

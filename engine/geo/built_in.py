@@ -43,7 +43,7 @@ def _code(*names: str) -> Wgsl:
     return Wgsl("\n".join(read(f"geoshaders/{name}.wgsl") for name in names))
 
 
-def _dye(color: Color | None) -> tuple[float, ...]:
+def _optional_color(color: Color | None) -> tuple[float, ...]:
     """A colour, with an alpha of 0 for none."""
     return (0.0, 0.0, 0.0, 0.0) if color is None else (*linear(color), 1.0)
 
@@ -54,19 +54,19 @@ def far_levels_distance(near: float, radius: float) -> float:
 
 
 @singledispatch
-def recipe(settings: BaseGeoShader, near: float, edge: float) -> GeoShader:
+def as_geoshader(settings: BaseGeoShader, near: float, edge: float) -> GeoShader:
     """`near` is the distance of full detail, and `edge` the longest edge that a base triangle can have."""
     assert isinstance(settings, GeoShader)
     return settings
 
 
-@recipe.register
-def _(shell: Shell, near: float, edge: float) -> GeoShader:
+@as_geoshader.register
+def _from_shell(shell: Shell, near: float, edge: float) -> GeoShader:
     params = {
         "layers": shell.layers,
         "height": shell.height,
         "strands": shell.strands,
-        "color": _dye(shell.color),
+        "color": _optional_color(shell.color),
     }
     return GeoShader(
         _code("shell"),
@@ -90,11 +90,11 @@ def _crossed_squares() -> Model:
     )
 
 
-@recipe.register
-def _(quads: Quads, near: float, edge: float) -> GeoShader:
+@as_geoshader.register
+def _from_quads(quads: Quads, near: float, edge: float) -> GeoShader:
     return GeoShader(
         _code("quads"),
-        params={"size": quads.size, "inflate": quads.inflate, "color": _dye(quads.color)},
+        params={"size": quads.size, "inflate": quads.inflate, "color": _optional_color(quads.color)},
         reach=max(abs(quads.inflate), 3.2 * quads.size),  # a corner of a square four times as large, in wind
         geometry=_crossed_squares(),
         two_sided=True,
@@ -102,11 +102,11 @@ def _(quads: Quads, near: float, edge: float) -> GeoShader:
     )
 
 
-@recipe.register
-def _(pyramids: Pyramids, near: float, edge: float) -> GeoShader:
+@as_geoshader.register
+def _from_pyramids(pyramids: Pyramids, near: float, edge: float) -> GeoShader:
     return GeoShader(
         _code("pyramids"),
-        params={"height": pyramids.height, "color": _dye(pyramids.color)},
+        params={"height": pyramids.height, "color": _optional_color(pyramids.color)},
         reach=abs(pyramids.height),
         distance=pyramids.distance or 16 * near,
     )
@@ -148,8 +148,8 @@ def _relief_params(tessellate: Tessellate, edge: float) -> dict[str, float]:
     }
 
 
-@recipe.register
-def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
+@as_geoshader.register
+def _from_tessellate(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
     code, hooks = _tessellation_code(tessellate)
     usual = {"flat": 0.0, "phong": 0.75, "pn": 1.0}[tessellate.smoothing]
     strength = tessellate.strength if usual and tessellate.strength is not None else usual
@@ -174,11 +174,11 @@ def _(tessellate: Tessellate, near: float, edge: float) -> GeoShader:
     )
 
 
-@recipe.register
-def _(snow: Snow, near: float, edge: float) -> GeoShader:
+@as_geoshader.register
+def _from_snow(snow: Snow, near: float, edge: float) -> GeoShader:
     return GeoShader(
         _code("rings", "snow"),
-        params={"depth": snow.depth, "level": snow.level, "color": _dye(snow.color)},
+        params={"depth": snow.depth, "level": snow.level, "color": _optional_color(snow.color)},
         reach=snow.depth,
         distance=snow.distance or 8 * near,
     )
@@ -189,8 +189,8 @@ def _longest_edge(density: float) -> float:
     return 30 / math.sqrt(max(density, 1e-4))
 
 
-@recipe.register
-def _(blades: Blades, near: float, edge: float) -> GeoShader:
+@as_geoshader.register
+def _from_blades(blades: Blades, near: float, edge: float) -> GeoShader:
     return GeoShader(
         _code("blades"),
         params={
@@ -198,8 +198,8 @@ def _(blades: Blades, near: float, edge: float) -> GeoShader:
             "height": blades.height,
             "width": blades.width,
             "map_size": blades.map_size,
-            "color": _dye(blades.color),
-            "tip_color": _dye(blades.tip_color),
+            "color": _optional_color(blades.color),
+            "tip_color": _optional_color(blades.tip_color),
         },
         reach=1.2 * blades.height + 3.5 * blades.width,
         geometry=[models.blade(segments) for segments in (3, 2, 1)],
@@ -214,15 +214,15 @@ def _(blades: Blades, near: float, edge: float) -> GeoShader:
 def _woodland_params(finest: Model) -> dict[str, float]:
     """The mean brightness of what takes a dye, and whether that is leaves."""
     assert finest.colors is not None and finest.texcoords is not None
-    dyed = to_linear(finest.colors[finest.texcoords[:, 1] >= 0])
+    tintable = to_linear(finest.colors[finest.texcoords[:, 1] >= 0])
     return {
-        "brightness": float(dyed.mean(axis=0) @ (0.2126, 0.7152, 0.0722)),
+        "brightness": float(tintable.mean(axis=0) @ (0.2126, 0.7152, 0.0722)),
         "leafy": float(any(part.material.translucent for part in finest.parts)),
     }
 
 
-@recipe.register
-def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
+@as_geoshader.register
+def _from_scatter(scatter: Scatter, near: float, edge: float) -> GeoShader:
     name = scatter.geometry if isinstance(scatter.geometry, str) else None
     forms = models.forms(scatter._upright)
     meshes = [mesh for levels in forms for mesh in levels]
@@ -249,7 +249,7 @@ def _(scatter: Scatter, near: float, edge: float) -> GeoShader:
             "sway": scatter.sway,
             "map_size": scatter.map_size,
             "patchiness": scatter.patchiness,
-            "color": _dye(scatter.color),
+            "color": _optional_color(scatter.color),
             "height": height,
             "cuttable": float(cuttable),
             "sparse": float(scatter.density * edge**2 <= _SPARSE),
