@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from tussock.engine.geo.impostor import ALL_ROUND, UPRIGHT, Atlas, Impostor, bake_impostor
 from tussock.engine.geo.model_textures import ModelTextures, textures_of
 from tussock.engine.geo.records import Corner, CornerTexture, corners_of, interleaved
-from tussock.engine.geo.rigidity import Keeps, what_hooks_keep
+from tussock.engine.geo.rigidity import Preserved, preserved_by_hooks
 from tussock.engine.geo.shader_set import GeoProgram, GeoShaderSet
 from tussock.engine.geo.simplify import Simplifier
 from tussock.engine.gpu.layout import Records
@@ -132,9 +132,9 @@ def _materials(mesh: Model) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
 def for_terrain(geoshaders: GeoShaderSet, program: GeoProgram) -> DrawnModel:
     """A lone model gets far levels, if it is large and the program's hooks draw it as the shape it is."""
     if len(program.meshes) == 1 and len(program.meshes[0].indices) > _TINY:
-        if keeps := what_hooks_keep(geoshaders, program):
-            return with_far_levels(program.meshes[0], keeps == Keeps.SHAPE_AND_COLORS)
+        if preserved := preserved_by_hooks(geoshaders, program):
+            return with_far_levels(program.meshes[0], preserved == Preserved.SHAPE_AND_COLORS)
     is_tree = program.species is not None and program.species.is_tree
-    if is_tree and what_hooks_keep(geoshaders, program) == Keeps.SHAPE_AND_COLORS:
+    if is_tree and preserved_by_hooks(geoshaders, program) == Preserved.SHAPE_AND_COLORS:
         return _as_tree(*program.forms)
     return as_given(*program.forms)

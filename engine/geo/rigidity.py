@@ -20,7 +20,7 @@ _ALIGNED = 0.8
 _RECOLORING = 0.15
 
 
-class Keeps(IntEnum):
+class Preserved(IntEnum):
     NOTHING = 0
     SHAPE = 1
     """They move, turn and stretch the model as a whole, so a simpler mesh can stand for it."""
@@ -28,14 +28,14 @@ class Keeps(IntEnum):
     """They also keep its normals and tint it as a whole, so an impostor can."""
 
 
-def what_hooks_keep(geoshaders: GeoShaderSet, program: GeoProgram) -> Keeps:
+def preserved_by_hooks(geoshaders: GeoShaderSet, program: GeoProgram) -> Preserved:
     """The least over its layers."""
     hooks = program.code.declared.keys() & {"expand", "animate", "shade"}
-    tried = [_tried(geoshaders, layer) for layer in program.layers if hooks and not layer.scatter]
-    return min([Keeps.SHAPE if "shade" in hooks else Keeps.SHAPE_AND_COLORS, *tried])
+    tried = [_try_hooks(geoshaders, layer) for layer in program.layers if hooks and not layer.scatter]
+    return min([Preserved.SHAPE if "shade" in hooks else Preserved.SHAPE_AND_COLORS, *tried])
 
 
-def _tried(geoshaders: GeoShaderSet, layer: Layer) -> Keeps:
+def _try_hooks(geoshaders: GeoShaderSet, layer: Layer) -> Preserved:
     program, rng = geoshaders.program_of(layer), np.random.RandomState(0)
     mesh = program.meshes[0]
     records = np.zeros((_TRIES, 4), np.uint32)
@@ -46,16 +46,16 @@ def _tried(geoshaders: GeoShaderSet, layer: Layer) -> Keeps:
     assert copies.colors is not None
     positions, normals = copies.positions.reshape(_TRIES, -1, 3), copies.normals.reshape(_TRIES, -1, 3)
     if not (np.isfinite(positions).all() and np.ptp(positions, axis=1).any()):
-        return Keeps.NOTHING
+        return Preserved.NOTHING
     given, placed = mesh.positions - mesh.positions.mean(axis=0), positions - positions.mean(axis=1)[:, None]
     matrices = np.linalg.pinv(given) @ placed
     strays = np.linalg.norm(placed - given @ matrices, axis=2).max(axis=1)
     if (strays > _BEND * np.linalg.norm(placed, axis=2).max(axis=1)).any():
-        return Keeps.NOTHING
+        return Preserved.NOTHING
 
     turned = mesh.normals @ matrices
     lit_alike = (turned * normals).sum() >= _ALIGNED * np.linalg.norm(turned, axis=2).sum()
     own, colors = corners_of(mesh)["color"], to_linear(copies.colors).reshape(_TRIES, -1, 3)
     tints = colors.mean(axis=1, keepdims=True) / np.maximum(own.mean(axis=0), 1e-6)
     tinted = np.abs(colors - tints * own).mean() <= _RECOLORING * colors.mean()
-    return Keeps.SHAPE_AND_COLORS if lit_alike and tinted else Keeps.SHAPE
+    return Preserved.SHAPE_AND_COLORS if lit_alike and tinted else Preserved.SHAPE
