@@ -54,7 +54,7 @@ class LiveMaterials:
         same_shading = self._palette.shading(self._drawn(old)) == self._palette.shading(drawn)
         stale = None
         if same_layers and same_shading and self._palette.has_maps_of(drawn) and not remesh:
-            stale = self.geoshaders.retune(materials)
+            stale = self.geoshaders.update_params(materials)
         if stale is None:
             stale = any(a.geoshader != b.geoshader for a, b in zip(old, materials, strict=True))
             self.rebuild(materials)

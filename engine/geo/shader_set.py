@@ -188,7 +188,7 @@ class GeoShaderSet:
     def program_of(self, layer: Layer) -> GeoProgram:
         return next(program for program in self.programs if layer in program.layers)
 
-    def retune(self, materials: Sequence[Material]) -> bool | None:
+    def update_params(self, materials: Sequence[Material]) -> bool | None:
         """Takes new parameters, and says whether they change what is generated. None if programs change."""
         given = [settings for material in materials for settings in material.geoshaders]
         changed = [
