@@ -16,7 +16,8 @@ from tussock.engine.render.palette import Palette, glows
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import Config, Material
 from tussock.engine.streaming.batch import Batches
-from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail
+from tussock.engine.streaming.dirty import DirtyRegions
+from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.streaming.lod import LodPlan
 

@@ -14,7 +14,7 @@ from tussock.engine.props.index import PropIndex, PropIndices
 from tussock.engine.props.props import Props
 from tussock.engine.props.watch import PropWatch
 from tussock.engine.shapes import Floats
-from tussock.engine.streaming.layout import Anchors
+from tussock.engine.streaming.anchors import Anchors
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.threads import locked
 

@@ -21,7 +21,8 @@ from tussock.engine.settings.mistakes import unknown
 from tussock.engine.stamps.placing import local_shape, place_stamp
 from tussock.engine.stamps.poses import PoseWatch
 from tussock.engine.stamps.sites import SITES_AT_ONCE, Site, SiteFinder, Square
-from tussock.engine.streaming.layout import Anchors, LodRanges
+from tussock.engine.streaming.anchors import Anchors
+from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.threads import locked
 
 _MOST_SQUARES = 32

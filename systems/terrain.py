@@ -28,7 +28,8 @@ from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.queries.sampler import Sampler
 from tussock.engine.settings import Config, Quality
-from tussock.engine.streaming.layout import Anchors, LodRanges
+from tussock.engine.streaming.anchors import Anchors
+from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.threads import locked
 
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from tussock.engine.geo.records import RootEdit, SortPlan
 from tussock.engine.geo.shader_set import ENDLESS, GeoShaderSet, Layer
-from tussock.engine.gpu.heap import Allocator, Heap
+from tussock.engine.gpu.allocator import Allocator
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import (
     BATCH,

@@ -11,7 +11,7 @@ from tussock.engine.errors import ConfigError, Error
 from tussock.engine.geo.export import at_rest, unpacked_steps
 from tussock.engine.geo.geo_pass import packing_step, report_faults
 from tussock.engine.geo.records import MeshJob
-from tussock.engine.geo.shader_set import GeoContext, GeoShaderSet
+from tussock.engine.geo.shader_set import COARSEST_DETAIL, GeoContext, GeoShaderSet
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.resources import Resources
@@ -191,7 +191,7 @@ def geoshade(
     base, material = base_model("geoshade", geometry), lone_material("geoshade", geoshader)
     if check_position("geoshade: viewer", viewer, 1.0).shape != (3,):
         raise Error("geoshade: viewer must be one (x, y, z).")
-    detail = int(check_number("geoshade: detail", detail, 0, 15))
+    detail = int(check_number("geoshade: detail", detail, 0, COARSEST_DETAIL))
     seed = int(check_number("geoshade: seed", seed))
     with closing(Resources(get_gpu())) as resources:
         bind_scene(resources)

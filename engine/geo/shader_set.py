@@ -21,6 +21,8 @@ from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Scatter,
 from tussock.engine.settings.params import wgsl_kinds
 
 ENDLESS = 1e9
+COARSEST_DETAIL = 15
+"""The last level of detail of generated geometry. Each level starts twice as far away as the one before."""
 _UNIFORM_BYTES = 2**16
 
 

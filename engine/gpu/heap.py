@@ -4,11 +4,9 @@ from collections.abc import Collection, Hashable, Sequence
 from itertools import compress
 
 import numpy as np
-import wgpu
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.readback import Bytes
 from tussock.engine.gpu.records import (
     ALL_SLICES,
     BATCH,
@@ -22,8 +20,6 @@ from tussock.engine.gpu.records import (
     SCRATCH_WIDTH,
     SHOWN,
     VERTICES_PER_PAGE,
-    AllocationHead,
-    Claim,
     Owner,
     Page,
 )
@@ -252,57 +248,6 @@ class Heap:
 
 def is_drawn(owners: Records) -> Records:
     return np.asarray((owners["state"] == SHOWN) & (owners["masks"] == 0))
-
-
-class Allocator:
-    """A batch's claims on the heap: `streams` of them a job, granted all together or not at all.
-
-    A counting pass fills in each claim's count, `allocate` finds its pages, and a writing pass fills them.
-    """
-
-    def __init__(self, heap: Heap, resources: Resources, streams: int) -> None:
-        self._heap = heap
-        self._resources = resources
-        self._streams = streams
-        self._jobs = 0
-        self._buffer = resources.buffer("allocator", AllocationHead.size + BATCH * streams * Claim.size)
-        self._sizes = resources.buffer("page_groups", 32, "STORAGE|INDIRECT")
-        self._allocate = Kernel(resources, compose("heap/allocate.wgsl"))
-        self._assign = Kernel(resources, compose("heap/assign.wgsl"))
-
-    def open(self, claims: Records) -> None:
-        """Starts a batch, with claims shaped (jobs, streams)."""
-        self._jobs = len(claims)
-        head = AllocationHead.zeros(1)
-        head["jobs"], head["streams"] = self._jobs, self._streams
-        head["scratch_words"] = self._heap.scratch_words
-        self._resources.write(
-            self._buffer, np.concatenate([head.view(np.uint8), claims.reshape(-1).view(np.uint8)])
-        )
-
-    def allocate(self, commands: Commands) -> None:
-        self._allocate.run(commands, 1)
-        self._assign.run(commands, self._streams, self._jobs)
-
-    def for_each_page(self, commands: Commands, kernel: Kernel) -> None:
-        """Runs one workgroup for each page that this batch took, but for those of vertices."""
-        kernel.run_indirect(commands, self._sizes)
-
-    def for_each_vertex_page(self, commands: Commands, kernel: Kernel) -> None:
-        kernel.run_indirect(commands, self._sizes, 1)
-
-    @property
-    def status(self) -> tuple[wgpu.GPUBuffer, int]:
-        """What to read back for `settle`."""
-        return self._buffer, AllocationHead.size + self._jobs * self._streams * Claim.size
-
-    def apply_status(self, status: Bytes) -> Records:
-        """The claims, as the GPU left them."""
-        low = int(status[: AllocationHead.size].view(AllocationHead.dtype)["low"][0])
-        self._heap.touched = max(self._heap.touched, self._heap.capacity - low)
-        claims = status[AllocationHead.size :].view(Claim.dtype).reshape(-1, self._streams)
-        self._heap.account(claims)
-        return claims
 
 
 def pages_of(claims: Records) -> Records:

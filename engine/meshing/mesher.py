@@ -6,7 +6,8 @@ from functools import partial
 
 import wgpu
 
-from tussock.engine.gpu.heap import Allocator, Heap
+from tussock.engine.gpu.allocator import Allocator
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import (
     APRON,

@@ -9,7 +9,8 @@ from functools import cached_property
 from tussock.engine.gpu.heap import MEGABYTE, Heap
 from tussock.engine.gpu.records import BATCH, PAGE_BYTES
 from tussock.engine.settings import Config, Material
-from tussock.engine.streaming.layout import Anchors, LodRanges, Point
+from tussock.engine.streaming.anchors import Anchors, Point
+from tussock.engine.streaming.layout import LodRanges
 
 SPLIT_RESERVE, ROOT_RESERVE = 1 / 8, 1 / 32
 """The shares of the heap that finer ground, and ground where there was none, must leave free for merges."""

@@ -1,16 +1,7 @@
 """Where the displayed ground is behind the edits, and which detail its generated geometry should have."""
 
-import numpy as np
-
 from tussock.engine.edits.steps import Change
-from tussock.engine.geo.geo_pass import GeoPass
-from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.records import CELLS
-from tussock.engine.meshing.sources import GpuTerrain
-from tussock.engine.streaming.layout import ANCHOR_SLACK, Anchors, LodRanges
 from tussock.engine.streaming.octree import Aabb, Node, samples_box
-
-_COARSEST_DETAIL = 15
 
 
 class DirtyRegions:
@@ -47,24 +38,3 @@ def take_merged(boxes: list[Aabb]) -> list[Aabb]:
         hulls[key] = tuple(map(min, low, known_low)), tuple(map(max, high, known_high))
     boxes.clear()
     return list(hulls.values())
-
-
-class GeoDetail:
-    """`geo_pass` is None in a world with no geoshaders, and another one whenever their code changes."""
-
-    def __init__(self, anchors: Anchors, terrain: GpuTerrain, ranges: LodRanges) -> None:
-        self.geo_pass: GeoPass | None = None
-        self.voxel = terrain.voxel
-        self._anchors = anchors
-        self._ranges = ranges
-
-    def wanted(self, nodes: list[Node]) -> tuple[Records, Records]:
-        """The detail that each node's generated geometry should have, and the anchor nearest to it."""
-        table = np.array(nodes)
-        sides = CELLS << table[:, 0]
-        near, viewers = self._anchors.distances(table[:, 1:] * sides[:, None], sides)
-        # A coarse chunk near a viewer is about to be split, so it grows only what it would from afar.
-        near = np.maximum(near, (sides - self._ranges.inset - ANCHOR_SLACK) * (sides > CELLS))
-        full_detail = np.inf if self.geo_pass is None else self.geo_pass.geoshaders.context.near
-        steps = np.log2(np.maximum(near * self.voxel / full_detail, 1))
-        return np.minimum(steps.astype(np.int64), _COARSEST_DETAIL), viewers

@@ -6,7 +6,8 @@ from tussock.engine.edits.bricks import BRICK, BRICK_SHAPE, UNTOUCHED
 from tussock.engine.edits.lattice import Ints, Key, box_points, keys_between, unique_rows
 from tussock.engine.edits.steps import Change
 from tussock.engine.edits.store import EditStore
-from tussock.engine.streaming.layout import Anchors, LodLayout, Point, nodes, with_splits
+from tussock.engine.streaming.anchors import Anchors, Point
+from tussock.engine.streaming.layout import LodLayout, nodes, with_splits
 from tussock.engine.streaming.octree import Node, side
 
 _MOST_NODES = 96

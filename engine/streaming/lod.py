@@ -5,10 +5,11 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import ClassVar
 
+from tussock.engine.streaming.anchors import Anchors
 from tussock.engine.streaming.budget import ROOT_RESERVE, SPLIT_RESERVE, HeapBudget
 from tussock.engine.streaming.fades import LodFades
 from tussock.engine.streaming.height_bounds import HeightBounds
-from tussock.engine.streaming.layout import Anchors, LodLayout, nodes
+from tussock.engine.streaming.layout import LodLayout, nodes
 from tussock.engine.streaming.octree import Node
 from tussock.engine.streaming.trees import ChunkTree, LodTree
 

@@ -12,7 +12,8 @@ from itertools import islice, product
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.meshing.sources import GpuTerrain
-from tussock.engine.streaming.layout import Anchors, LodRanges, Point, block_around
+from tussock.engine.streaming.anchors import Anchors, Point
+from tussock.engine.streaming.layout import LodRanges, block_around
 from tussock.engine.streaming.level_error import MOST_FOOTPRINTS, Estimate, Footprint, LevelErrorPass
 from tussock.engine.streaming.octree import Node, side
 

@@ -12,6 +12,7 @@ from tussock.engine.edits.store import EditStore
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import APRON, CELLS, HIDDEN
 from tussock.engine.meshing.mesher import ChunkMesher, Mesher
+from tussock.engine.streaming.anchors import Point
 from tussock.engine.streaming.budget import DetailLimits
 from tussock.engine.streaming.components import (
     BuildOrder,
@@ -25,7 +26,7 @@ from tussock.engine.streaming.components import (
 )
 from tussock.engine.streaming.edit_lod import EditLod
 from tussock.engine.streaming.height_bounds import HeightBounds
-from tussock.engine.streaming.layout import LodLayout, LodRanges, Point, with_splits
+from tussock.engine.streaming.layout import LodLayout, LodRanges, with_splits
 from tussock.engine.streaming.octree import Node, Octree
 from tussock.engine.streaming.screen_error import ScreenError
 

@@ -20,9 +20,10 @@ from tussock.engine.settings import Config
 from tussock.engine.streaming.batch import Batches
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Retired
-from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail
+from tussock.engine.streaming.dirty import DirtyRegions
 from tussock.engine.streaming.edit_lod import EditLod
 from tussock.engine.streaming.fades import LodFades
+from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.height_bounds import HeightBounds
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.mesh_reader import MeshReader

@@ -13,7 +13,7 @@ from tussock.engine.meshing.mesher import EDIT_BLOCK_BYTES
 from tussock.engine.streaming.batch import Batch, Batches
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, InFlight, Queued
-from tussock.engine.streaming.dirty import GeoDetail
+from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.trees import ChunkTree
 from tussock.engine.threads import locked
 

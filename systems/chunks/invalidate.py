@@ -9,7 +9,8 @@ import numpy as np
 from tussock.engine.ecs.app import Backlog
 from tussock.engine.ecs.components import Chunk, Regrow, Remesh
 from tussock.engine.streaming.components import REGROW_FOR_DETAIL, BuildOrder, Shown, Urgency
-from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail, take_merged
+from tussock.engine.streaming.dirty import DirtyRegions, take_merged
+from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Aabb, samples_box
 from tussock.engine.streaming.trees import ChunkTree, LodNode

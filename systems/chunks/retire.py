@@ -8,9 +8,9 @@ from tussock.engine.ecs.components import Chunk
 from tussock.engine.ecs.context import EsperContext
 from tussock.engine.ecs.events import ChunkRemoved, Events
 from tussock.engine.gpu.heap import Heap
+from tussock.engine.streaming.anchors import Anchors
 from tussock.engine.streaming.components import Built, Retired, Shown, Urgency
 from tussock.engine.streaming.fades import LodFades
-from tussock.engine.streaming.layout import Anchors
 from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.trees import LodNode
 from tussock.engine.threads import LOCK, locked

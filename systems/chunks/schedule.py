@@ -15,7 +15,7 @@ from tussock.engine.meshing.mesher import EDITED_BATCH
 from tussock.engine.streaming.batch import Batch, Batches, most_builds
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Queued, Refused, Shown, Urgency
-from tussock.engine.streaming.dirty import GeoDetail
+from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.streaming.lod import LodPlan, Split
 from tussock.engine.streaming.octree import Node, origin

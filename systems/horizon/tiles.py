@@ -6,9 +6,10 @@ import esper
 
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import HIDDEN, SHOWN
+from tussock.engine.streaming.anchors import Point
 from tussock.engine.streaming.budget import DetailLimits
 from tussock.engine.streaming.components import Shown
-from tussock.engine.streaming.layout import LodLayout, LodRanges, Point, block_around, nodes, with_splits
+from tussock.engine.streaming.layout import LodLayout, LodRanges, block_around, nodes, with_splits
 from tussock.engine.streaming.lod import AddRoots, LodChange, LodPlan, Merge, Split
 from tussock.engine.streaming.octree import Node, side
 from tussock.engine.streaming.screen_error import ScreenError

@@ -14,7 +14,7 @@ import numpy as np
 from tussock.engine.ecs.schedule import Clock
 from tussock.engine.edits.steps import Change
 from tussock.engine.gpu.layout import round_up
-from tussock.engine.streaming.layout import Anchors
+from tussock.engine.streaming.anchors import Anchors
 from tussock.systems.water.flow_pass import FlowPass
 from tussock.systems.water.patch import STEPS_A_SECOND, WaterPatch
 from tussock.systems.water.span_finder import SpanFinder

@@ -8,8 +8,9 @@ import pytest
 from worlds import small
 
 import tussock as tk
+from tussock.engine.gpu.allocator import Allocator
 from tussock.engine.gpu.device import get_gpu
-from tussock.engine.gpu.heap import Allocator, Heap
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Struct
 from tussock.engine.gpu.readback import Readback
 from tussock.engine.gpu.records import BATCH, GROUND, NO_ROOM, Claim, Page

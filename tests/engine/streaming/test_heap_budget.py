@@ -10,8 +10,9 @@ from worlds import small
 
 import tussock as tk
 from tussock.engine.gpu.records import PAGE_BYTES
+from tussock.engine.streaming.anchors import Anchors
 from tussock.engine.streaming.budget import SPLIT_RESERVE, HeapBudget
-from tussock.engine.streaming.layout import Anchors, LodRanges
+from tussock.engine.streaming.layout import LodRanges
 
 pytestmark = pytest.mark.filterwarnings("ignore:The heap")
 HILLS = tk.Heightmap(np.random.default_rng(0).uniform(-9, 9, (40, 40)), metres_per_pixel=20)
