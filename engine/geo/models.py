@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tussock.engine.geo.woodland import SPECIES, forms_of
+from tussock.engine.geo.woodland.limbs import GOLDEN_ANGLE
 from tussock.engine.settings import Model, to_color
 
 Floats = NDArray[np.float64]
@@ -17,7 +18,6 @@ LEAFY = ("broadleaf", "bush")
 
 _TINTABLE_UV = 0.01
 """A uv this small marks solid foliage: it takes a Scatter's colour, and is never clipped."""
-_GOLDEN_ANGLE = np.pi * (3 - 5**0.5)
 
 
 def _part(
@@ -79,7 +79,7 @@ def _trunk(radius: float, height: float, sides: int, color: str = "#5c4632") -> 
 def _spiral(count: int, lowest: float = -1.0) -> Floats:
     """Directions spread evenly over a sphere, above the height `lowest`."""
     y = 1 - (np.arange(count) + 0.5) / count * (1 - lowest)
-    angle = np.arange(count) * _GOLDEN_ANGLE
+    angle = np.arange(count) * GOLDEN_ANGLE
     return np.stack([np.sqrt(1 - y * y) * np.cos(angle), y, np.sqrt(1 - y * y) * np.sin(angle)], axis=1)
 
 
@@ -133,7 +133,7 @@ def _conifer(level: int) -> Model:
         rise = tier / tiers
         base, radius = (1.8 if level < 2 else 0.6) + 9.2 * rise, 2.5 * (1 - rise) ** 0.9 + 0.1
         top = min(base + 2.0 + 9.2 / tiers, 12.0)
-        positions, indices = _lathe([(radius, base), (0, top)], sides, turn=tier * _GOLDEN_ANGLE)
+        positions, indices = _lathe([(radius, base), (0, top)], sides, turn=tier * GOLDEN_ANGLE)
         if level == 0:
             # Every other point of the rim is the drooping tip of a bough.
             positions[:sides:2] += positions[:sides:2] * (0.1, 0, 0.1) - (0, 0.3, 0)

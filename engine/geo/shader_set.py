@@ -179,9 +179,8 @@ class GeoShaderSet:
         shared: dict[Hashable, list[Layer]] = {}
         for layer in self.layers:
             # Weights stay 1 between materials that share a program, and there two reliefs would part.
-            shared.setdefault(layer.index if layer.is_relief else _program_key(layer.shader), []).append(
-                layer
-            )
+            key = layer.index if layer.is_relief else _program_key(layer.shader)
+            shared.setdefault(key, []).append(layer)
         self.programs = [
             GeoProgram(self.resources, index, layers) for index, layers in enumerate(shared.values())
         ]

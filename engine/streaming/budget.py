@@ -102,9 +102,8 @@ class HeapBudget:
     @property
     def is_overfull(self) -> bool:
         """Whether the reserve is in use, and there is something left to give up."""
-        return self._heap.used > (1 - self._reserve) * self._heap.capacity and self.step + 1 < len(
-            self._steps
-        )
+        uses_reserve = self._heap.used > (1 - self._reserve) * self._heap.capacity
+        return uses_reserve and self.step + 1 < len(self._steps)
 
     @property
     def _reserve(self) -> float:

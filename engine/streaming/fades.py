@@ -49,7 +49,8 @@ class LodFades:
     def interrupt(self, node: Node, replaced: Built | None) -> None:
         """Call before a node's geometry is replaced at once. Nothing older may go on showing there."""
         older = {owner: other for owner, other in self._leaving.items() if overlap(node, other)}
-        if self._heap.lags(replaced.mesh.owner) if replaced else older:
+        ground_is_fading = self._heap.lags(replaced.mesh.owner) if replaced else bool(older)
+        if ground_is_fading:
             self.finish()
         else:  # Only what grew there is leaving, and that leaves no crack.
             self._free(older)

@@ -166,8 +166,10 @@ class LodPlan:
 
     def _priority(self, change: LodChange) -> tuple[int, float]:
         """New ground and the tiles that it waits for, then merges, which free memory, then splits."""
-        rank = 0 if change.tree.flat or isinstance(change, AddRoots) else 1 + isinstance(change, Split)
-        return rank, self._anchors.distance_to(change.node) / (1 if rank else 2 ** change.node[0])
+        distance = self._anchors.distance_to(change.node)
+        if change.tree.flat or isinstance(change, AddRoots):
+            return 0, distance / 2 ** change.node[0]
+        return 2 if isinstance(change, Split) else 1, distance
 
 
 def _differences(tree: LodTree) -> list[LodChange]:

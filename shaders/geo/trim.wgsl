@@ -2,9 +2,7 @@
 
 #include "heap/stack.wgsl"
 #include "common/dispatch.wgsl"
-#include Page
-
-var<storage, read_write> pages: array<Page>;
+#include "heap/pages.wgsl"
 
 @compute @workgroup_size(1)
 fn main(@builtin(workgroup_id) group: vec3u) {

@@ -1,12 +1,9 @@
 // Returns the pages of every released owner to the free stack. One thread a page.
 
-#include Page
+#include "heap/free_stack.wgsl"
+#include "heap/pages.wgsl"
 #include Owner
 
-struct FreeStack { top: atomic<u32>, list: array<u32> }
-
-var<storage, read_write> free: FreeStack;
-var<storage, read_write> pages: array<Page>;
 var<storage> owners: array<Owner>;
 
 @compute @workgroup_size(256)

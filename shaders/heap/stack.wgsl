@@ -1,13 +1,12 @@
 // The free stack and a batch's claims on it.
 // A claim's pages stay listed in the stack, just above its top, until the next release.
 
+#include "heap/free_stack.wgsl"
 #include Claim
 #include AllocationHead
 
-struct FreeStack { top: atomic<u32>, list: array<u32> }
 struct Allocator { head: AllocationHead, claims: array<Claim> }
 
-var<storage, read_write> free: FreeStack;
 var<storage, read_write> allocator: Allocator;
 
 fn pages_wanted(claim: u32) -> u32 {

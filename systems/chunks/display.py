@@ -58,10 +58,8 @@ class ChunkDisplay:
     def _publish(self, entity: int, node: Node, order: BuildOrder, shown: Shown) -> None:
         """Brings the components that a game sees up to date."""
         known = esper.try_component(entity, Chunk)
-        chunk, density = (
-            known or Chunk(node[1:], node[0]),
-            Density(origin(node), 1 << node[0], order.edits is not None),
-        )
+        chunk = known or Chunk(node[1:], node[0])
+        density = Density(origin(node), 1 << node[0], order.edits is not None)
         for component in (chunk, density, shown.mesh, shown.geo):
             esper.add_component(entity, component)
         for tag in order.tags:

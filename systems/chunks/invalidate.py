@@ -16,6 +16,8 @@ from tussock.engine.streaming.octree import Aabb, samples_box
 from tussock.engine.streaming.trees import ChunkTree, LodNode
 from tussock.engine.threads import locked
 
+_EVERYWHERE: Aabb = (-math.inf,) * 3, (math.inf,) * 3
+
 
 @dataclass(eq=False)
 class InvalidateChunks(esper.Processor):
@@ -30,10 +32,11 @@ class InvalidateChunks(esper.Processor):
         dirty = self._dirty
         if dirty.remesh_all:
             self._remesh_all()
-        if dirty.geo_only or dirty.regrow_all:
-            self._regrow(
-                [((-math.inf,) * 3, (math.inf,) * 3)] * dirty.regrow_all + take_merged(dirty.geo_only)
-            )
+        if dirty.regrow_all:
+            dirty.geo_only.clear()
+            self._regrow([_EVERYWHERE])
+        elif dirty.geo_only:
+            self._regrow(take_merged(dirty.geo_only))
         dirty.remesh_all = dirty.regrow_all = False
         if dirty.waiting and not dirty.building:
             dirty.building = take_merged(dirty.waiting)

@@ -14,6 +14,9 @@ from tussock.engine.streaming.batch import Batch, Batches
 from tussock.engine.streaming.components import BuildOrder, Built, InFlight, Refused
 from tussock.engine.threads import locked
 
+_Grant = tuple[int, int, int]
+"""The owner, the number of pages and the number of triangles that a job was given."""
+
 
 @dataclass(eq=False)
 class PollReadback(esper.Processor):
@@ -32,7 +35,7 @@ class PollReadback(esper.Processor):
             self._take(batch, *statuses)
 
     def _take(self, batch: Batch, *statuses: Bytes) -> None:
-        nothing: list[tuple[int, int, int] | None] = [(0, 0, 0)] * len(batch.entities)
+        nothing: list[_Grant | None] = [(0, 0, 0)] * len(batch.entities)
         meshes, geos = nothing, nothing
         if batch.mesh_count:
             claims = batch.tree.mesher.allocator.apply_status(statuses[0])
@@ -59,9 +62,9 @@ class PollReadback(esper.Processor):
         if batch.geo_pass is not None:
             batch.geo_pass.report(claims)
 
-    def _granted(self, claims: Records, kind: int, triangles: Records) -> list[tuple[int, int, int] | None]:
+    def _granted(self, claims: Records, kind: int, triangles: Records) -> list[_Grant | None]:
         """Each job's owner, pages and triangles, or None if it was refused. An owner of nothing is freed."""
-        results: list[tuple[int, int, int] | None] = []
+        results: list[_Grant | None] = []
         columns = claims["owner"][:, 0], pages_of(claims).sum(axis=1), claims["first"][:, 0], triangles
         for owner, pages, first, counts in zip(*(column.tolist() for column in columns), strict=True):
             if pages and first != NO_ROOM:

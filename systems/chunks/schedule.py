@@ -13,11 +13,11 @@ from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.meshing.mesher import EDITED_BATCH
 from tussock.engine.streaming.batch import Batch, Batches, most_builds
-from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.budget import SPLIT_RESERVE, HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Queued, Refused, Shown, Urgency
 from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.layout import LodRanges
-from tussock.engine.streaming.lod import LodPlan, Split
+from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Node, origin
 from tussock.engine.streaming.trees import LodNode, LodTree
 from tussock.engine.threads import locked
@@ -48,7 +48,12 @@ class ScheduleChunks(esper.Processor):
         queued = esper.get_components(LodNode, BuildOrder, Queued)
         picked: dict[LodTree, list[tuple[int, Node, BuildOrder]]] = {}
         for entity, (place, order, _) in sorted(queued, key=lambda each: (each[1][1].urgency, each[0])):
-            if not self._budget.shedding if order.urgency is Urgency.EDIT else (room := room - 1) >= 0:
+            if order.urgency is Urgency.EDIT:
+                fits = not self._budget.shedding
+            else:
+                room -= 1
+                fits = room >= 0
+            if fits:
                 picked.setdefault(place.tree, []).append((entity, place.node, order))
         if picked:
             self._batches.commands = Commands(self._heap.resources.device)
@@ -77,7 +82,7 @@ class ScheduleChunks(esper.Processor):
             place, ground = tagged[entity], esper.has_component(entity, Remesh)
             finer = detail < esper.component_for_entity(entity, Shown).geo.detail
             if not (finer and self._budget.shedding) and (room := room - 1) >= 0:
-                place.tree.order(place.node, Urgency.REFRESH, Split.reserve * finer, ground=ground)
+                place.tree.order(place.node, Urgency.REFRESH, SPLIT_RESERVE * finer, ground=ground)
 
     def _batch(self, tree: LodTree, members: list[tuple[int, Node, BuildOrder]]) -> Batch:
         edited = any(order.edits is not None for _, _, order in members[:BATCH])

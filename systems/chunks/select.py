@@ -29,8 +29,9 @@ class SelectLod(esper.Processor):
     def process(self, dt: float) -> None:
         """Follows the viewers, and fills the queue up to one batch."""
         plan = self._plan
-        # Planning takes a frame's share of Python, unless that would leave every frame to it.
-        plan.planned = plan.outdated and plan.update() and dt > 0 and not plan.planned
+        replanned = plan.outdated and plan.update()
+        # A frame that makes a new plan has no time for builds too, but two frames in a row never skip them.
+        plan.planned = replanned and dt > 0 and not plan.planned
         if plan.planned or self._context.count(Refused):
             return
         # Errors only add splits, so ground where there is none goes first.
