@@ -97,8 +97,9 @@ def _visit(world: tk.World) -> None:
 
 
 def _inspect(world: tk.World) -> None:
-    """The demo world has keys for the debug views."""
+    """Also uses the shaders that no demo reaches by itself: the debug views, and that of `mesh_volume`."""
     _visit(world)
+    tk.mesh_volume([[[1.0]]])
     for views in [*([view] for view in DEBUG_VIEWS), DEBUG_VIEWS]:
         world.debug = views
         world.step()
