@@ -1,4 +1,4 @@
-"""Spells each built-in geoshader as the GeoShader that a user could have written."""
+"""Turns the settings of each built-in geoshader into a GeoShader, such as a user could have written."""
 
 import math
 import re
@@ -36,7 +36,10 @@ _OTHER_HOOKS = re.compile(r"\bfn\s+(?:generate|expand|animate|shade)\b")
 _CUTTABLE_HEIGHT = 1.5
 """Scattered models up to this many metres tall count as grass: they can be cut and trampled."""
 _SPARSE = 24
-"""Copies in a square of the longest edge, or one in two voxels. Up to that, clearings are exact from afar."""
+"""A Scatter is sparse if it has at most this many copies in a square of the longest edge.
+
+That is one copy in two voxels. On coarse chunks, edits to a sparse Scatter stay exact: see root_edits.py.
+"""
 
 
 def _code(*names: str) -> Wgsl:
@@ -44,18 +47,21 @@ def _code(*names: str) -> Wgsl:
 
 
 def _optional_color(color: Color | None) -> tuple[float, ...]:
-    """A colour, with an alpha of 0 for none."""
+    """A linear colour with an alpha of 1, or all zeros for None, so that a shader can mix by the alpha."""
     return (0.0, 0.0, 0.0, 0.0) if color is None else (*linear(color), 1.0)
 
 
 def far_levels_distance(near: float, radius: float) -> float:
-    """Metres from which the far levels that we make for a model are drawn."""
+    """The distance in metres from which a model's generated far levels are drawn."""
     return near * (0.4 + 0.18 * radius)
 
 
 @singledispatch
 def as_geoshader(settings: BaseGeoShader, near: float, edge: float) -> GeoShader:
-    """`near` is the distance of full detail, and `edge` the longest edge that a base triangle can have."""
+    """The GeoShader that implements `settings`. A GeoShader is returned as it is.
+
+    `near` is the distance of full detail, and `edge` is the longest edge that a base triangle can have.
+    """
     assert isinstance(settings, GeoShader)
     return settings
 
@@ -113,7 +119,7 @@ def _from_pyramids(pyramids: Pyramids, near: float, edge: float) -> GeoShader:
 
 
 def _tessellation_code(tessellate: Tessellate) -> tuple[Wgsl, UserCode]:
-    """All of it, and the user's part."""
+    """Returns the whole WGSL of a Tessellate, and the user's part of it."""
     own = tessellate.wgsl or _code("edge_level")
     hooks = UserCode.of(own, "Tessellate")
     edge_level, displace = (INTERFACES["tessellate"][name] for name in ("edge_level", "displace"))
@@ -130,7 +136,7 @@ def _tessellation_code(tessellate: Tessellate) -> tuple[Wgsl, UserCode]:
         wanted, last = ["edge_level", "displace"], "displaced"
     hooks.refuse(_OTHER_HOOKS, "Tessellate has that hook already. Rename it, or write a GeoShader.")
     stand_ins = [name for name in wanted if name not in hooks.declared]
-    # Ours make way for any name that the user declares.
+    # The engine's names get a prefix wherever the user declares the same name.
     ours = UserCode(_code(*stand_ins, "rings", "tessellate", last).text, "Tessellate", "tessellate_")
     ours_text = ours.prefixed(ours.declared.keys() & hooks.declared.keys())
     # The user's code goes first, so that its lines keep their numbers.
@@ -185,7 +191,7 @@ def _from_snow(snow: Snow, near: float, edge: float) -> GeoShader:
 
 
 def _longest_edge(density: float) -> float:
-    """Keeps the roots on one triangle to a few hundred."""
+    """The `max_edge` that keeps the roots on one triangle to a few hundred."""
     return 30 / math.sqrt(max(density, 1e-4))
 
 
@@ -212,7 +218,7 @@ def _from_blades(blades: Blades, near: float, edge: float) -> GeoShader:
 
 
 def _woodland_params(finest: Model) -> dict[str, float]:
-    """The mean brightness of what takes a dye, and whether that is leaves."""
+    """The mean brightness of the parts that take a Scatter's colour, and whether those parts are leaves."""
     assert finest.colors is not None and finest.texcoords is not None
     tintable = to_linear(finest.colors[finest.texcoords[:, 1] >= 0])
     return {

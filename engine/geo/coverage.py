@@ -1,4 +1,4 @@
-"""How much of a view some triangles hide."""
+"""Measures how much of a view some triangles hide."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ _MOST_TESTS = 2**19
 
 
 def hidden_area(triangles: NDArray[np.float64], opacity: float, spacing: float) -> float:
-    """The mean over three views of (n, 3, 3) triangles, by rays that are `spacing` apart."""
+    """The area that (n, 3, 3) triangles hide, averaged over three views, by rays `spacing` apart."""
     turned = triangles @ _VIEWS
     return float(np.mean([_hidden(turned[..., axes], opacity, spacing) for axes in ([0, 1], [1, 2], [2, 0])]))
 

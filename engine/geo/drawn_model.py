@@ -1,4 +1,4 @@
-"""What a program's instances are drawn from: its meshes, their textures, and far levels made for them."""
+"""The meshes and textures that a program's instances are drawn with, including generated far levels."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -20,14 +20,18 @@ from tussock.engine.settings.colors import to_linear
 _TINY = 300
 """A model with up to this many triangles is drawn as it is at any distance."""
 _FAR_LEVELS = ((1 / 4, 1 / 24), (1 / 16, 1 / 10), (1 / 64, 1 / 4))
-"""Each one's share of the triangles, and its coarsest cell as a share of the model's size."""
+"""For each far level, its share of the triangles, and its coarsest cell as a share of the model's size."""
 _WORTH_A_LEVEL = 0.8
 _CARD_OPACITY = 0.4
 
 
 @dataclass(frozen=True, eq=False)
 class DrawnModel:
-    """Each of the `levels`, finest first, indexes vertices, whose forms are interleaved in `corners`."""
+    """A model that is ready to draw.
+
+    `levels` holds the indices of each level of detail, finest first. A *form* is a variant of the model that
+    has the same triangles. `corners` holds the vertices of all the forms, interleaved.
+    """
 
     corners: Records
     corner_textures: Records
@@ -35,7 +39,7 @@ class DrawnModel:
     textures: ModelTextures | None
     impostor: Impostor | None = None
     has_far_levels: bool = False
-    """Whether its coarser levels were made here, and not given."""
+    """Whether the engine generated the coarser levels, as opposed to being given them."""
     forms: int = 1
 
     @property
@@ -43,7 +47,7 @@ class DrawnModel:
         return len(self.corners) // self.forms
 
     def with_impostor(self, atlas: Atlas, level: int) -> "DrawnModel":
-        """As a last level, made from another."""
+        """Returns a copy whose last level is an impostor, baked from the given `level`."""
         assert self.textures
         forms = [
             (self.corners[f :: self.forms].copy(), self.corner_textures[f :: self.forms].copy())
@@ -78,7 +82,7 @@ class DrawnModel:
 
 @lru_cache(maxsize=32)
 def as_given(*forms: tuple[Model, ...]) -> DrawnModel:
-    """With these levels of each form, and no others."""
+    """A model with exactly the given levels of each form, and no generated ones."""
     textures = textures_of(tuple(mesh for levels in forms for mesh in levels))
     drawn = DrawnModel(Corner.zeros(0), CornerTexture.zeros(0), (), textures, forms=len(forms))
     for level in zip(*forms, strict=True):
@@ -103,7 +107,10 @@ def _as_tree(*forms: tuple[Model, ...]) -> DrawnModel:
 
 @lru_cache(maxsize=32)
 def with_far_levels(mesh: Model, allow_impostor: bool) -> DrawnModel:
-    """Cut-outs end in an impostor. Solid models simplify well, and stay clear of an alpha test's cost."""
+    """Generates simplified levels for a mesh. A mesh with alpha cut-outs ends in an impostor, if allowed.
+
+    A solid mesh gets no impostor, because it simplifies well and an impostor's alpha test is costly.
+    """
     drawn = finest = as_given((mesh,))
     cutouts = allow_impostor and finest.textures is not None and finest.textures.has_cutouts
     simplifier = Simplifier(mesh.positions, mesh.indices, *_materials(mesh))
@@ -130,7 +137,10 @@ def _materials(mesh: Model) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
 
 
 def for_terrain(geoshaders: GeoShaderSet, program: GeoProgram) -> DrawnModel:
-    """A lone model gets far levels, if it is large and the program's hooks draw it as the shape it is."""
+    """The model to draw for a program.
+
+    A large single mesh gets far levels if the hooks preserve its shape.
+    """
     if len(program.meshes) == 1 and len(program.meshes[0].indices) > _TINY:
         if preserved := preserved_by_hooks(geoshaders, program):
             return with_far_levels(program.meshes[0], preserved == Preserved.SHAPE_AND_COLORS)

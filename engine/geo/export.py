@@ -22,7 +22,7 @@ _VERTICES_AT_ONCE = 2**19
 
 
 def unpacked_steps(records: Records) -> Floats:
-    """The positions of shaders/geo/packing.wgsl."""
+    """Unpacks positions that shaders/geo/packing.wgsl packed. They are in units of their page's step."""
     x, y = records[..., 0], records[..., 1]
     return np.asarray((np.stack([x, x >> 14, x >> 28 | y << 4], axis=-1) & 0x3FFF) - float(HALF_SPAN))
 
@@ -38,7 +38,7 @@ def at_rest(
 ) -> MeshData:
     """Runs a layer's hooks over stored vertices, shaped (n, 2), or instances, shaped (n, 4).
 
-    `animate` is among them only if `animated`.
+    The `animate` hook runs only if `animated` is set.
     """
     if not len(records):
         return joined([])
@@ -89,7 +89,7 @@ def read_grown(
     voxel: float,
     palette: Floats,
 ) -> MeshData:
-    """What a layer has in the `wanted` pages, in an order that does not depend on how threads ran."""
+    """Decodes a layer's geometry in the `wanted` pages, in an order that is the same in every run."""
     meshes = []
     for stream, (per_page, vertices, width) in enumerate(
         [(GROWN_PER_PAGE, 3, 2), (INSTANCES_PER_PAGE, 1, 4)]

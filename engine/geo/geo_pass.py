@@ -1,4 +1,4 @@
-"""The compute passes that grow a batch of chunks' geoshaders into the heap."""
+"""The compute passes that run the geoshaders over a batch of chunks, and write the output to the heap."""
 
 import warnings
 from collections.abc import Sequence
@@ -30,15 +30,15 @@ from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.mesher import page_bounds_kernel
 
 HALF_SPAN = 8192
-"""Steps from the centre of a page's frame to its side."""
+"""Packed positions run this many steps to each side of their page's origin."""
 _STREAMS = 3
-"""A layer's claims: its triangles, its instances, and those seen only nearby, in pages of their own."""
+"""A layer makes three claims: for triangles, for instances, and for instances that are seen only nearby."""
 _MOST_CUTS = 8
 _FEWEST_ROOT_EDITS = 1024
 
 
 def packing_step(half_size: Records | float) -> Records:
-    """The smallest power of two whose frame holds this much to each side."""
+    """The smallest power-of-two step with which packed positions reach `half_size` to each side."""
     return np.asarray(2.0 ** np.ceil(np.log2(half_size)) / HALF_SPAN)
 
 
@@ -66,7 +66,10 @@ def report_faults(layer: Layer, faults: int) -> None:
 
 
 class GeoPass:
-    """Sort, count, allocate, generate. It finds a chunk's ground in the heap, so it never needs a remesh."""
+    """Runs the geoshaders over a batch, in four stages: sort by material, count, allocate and write.
+
+    The pass reads the ground from the heap, so it can run again without a remesh.
+    """
 
     def __init__(self, heap: Heap, geoshaders: GeoShaderSet, voxel: float) -> None:
         self.geoshaders = geoshaders
@@ -91,7 +94,7 @@ class GeoPass:
         self._active: list[int] = []
 
     def _make_room(self, root_edits: int) -> None:
-        """Makes the buffer for those, and binds the programs to it."""
+        """Makes a buffer for this many root edits, and binds the programs' kernels to it."""
         self._root_edits = self._resources.buffer("root_edits", root_edits * RootEdit.size)
         programs = self.geoshaders.programs
         self._count, self._write = (
@@ -112,7 +115,7 @@ class GeoPass:
         reaches = np.array([layer.shader.reach for layer in layers]) / self._voxel
         claims = Claim.zeros(len(jobs), len(layers), _STREAMS)
         claims["origin"] = (jobs["origin"] + (CELLS // 2 << jobs["level"][:, None]))[:, None, None]
-        # The frame's last step lies short of its side, so output at its full reach needs a little more.
+        # The largest packed position is one step short of HALF_SPAN, so the reach gets a small margin.
         margins = np.maximum(CELLS // 2 * cells, 1.001 * reaches + cells / 32)
         claims["step"] = packing_step(CELLS // 2 * cells + margins)[..., None]
         claims["owner"] = np.array(owners)[:, None, None]
@@ -157,7 +160,7 @@ class GeoPass:
         self.allocator.for_each_page(commands, self._measure)
 
     def triangles(self, claims: Records) -> Records:
-        """How many each job generated, with instances at their finest."""
+        """How many triangles each job generated, counting instances at their finest level."""
         each = np.ones((len(self.geoshaders.layers), _STREAMS), np.int64)
         for program in self.geoshaders.programs:
             each[[layer.index for layer in program.layers], 1:] = (

@@ -13,7 +13,7 @@ _ONLY_FOR_PIXELS = re.compile(r"\b(?:discard|(?:dpd[xy]|fwidth)(?:Fine|Coarse)?)
 
 
 def geoshader_code(wgsl: Wgsl, owner: str) -> UserCode:
-    """The code, once its hooks are found to be in order."""
+    """Parses a geoshader's WGSL and checks its hooks. `owner` names the geoshader in error messages."""
     code = UserCode.of(wgsl, owner, visible=_HOOKS.visible | _FOR_BUILT_INS)
     code.require(_HOOKS["generate"], optional=tuple(_HOOKS.hooks))
     code.refuse(

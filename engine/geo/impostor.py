@@ -1,4 +1,4 @@
-"""Pictures of a model from all round, of which one square shows the nearest."""
+"""Bakes impostors: atlases of pictures of a model from all sides, of which a billboard shows the nearest."""
 
 from collections.abc import Sequence
 from contextlib import closing
@@ -23,7 +23,7 @@ from tussock.engine.gpu.wgsl import compose
 _HEADINGS = 8
 _MIPS = 5
 _MARGIN = 1.06
-"""Keeps a view's neighbours out of its coarser mip levels."""
+"""Space around each view, so that neighbouring views do not bleed into its coarser mip levels."""
 _FORMATS = "rgba8unorm-srgb", "rgba8unorm"
 
 
@@ -35,7 +35,7 @@ class Atlas:
     elevations: int
     step: float
     casts_depth: bool
-    """Whether its shadow has the model's depth. A flat one keeps the early depth test, and is cheaper."""
+    """Whether the shadow has the model's depth. A flat shadow keeps the early depth test, and is cheaper."""
 
     @property
     def constants(self) -> dict[str, float]:
@@ -50,7 +50,7 @@ class Atlas:
 
 ALL_ROUND = Atlas(1024, 8, 22.5, casts_depth=True)
 UPRIGHT = Atlas(512, 4, 30, casts_depth=False)
-"""For what is tall, and seldom seen from below. It takes a quarter of the time to make."""
+"""For tall models that are seldom seen from below. It bakes in a quarter of the time of ALL_ROUND."""
 
 
 @dataclass(frozen=True, eq=False)

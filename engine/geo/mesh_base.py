@@ -46,7 +46,7 @@ def base_model(what: str, geometry: object) -> Model:
 
 
 def _corners(mesh: Model, weights: ArrayLike | None) -> Records:
-    """(triangles, 3, 8): position, weight, normal and padding."""
+    """The mesh's corners, shaped (triangles, 3, 8). Each has a position, a weight, a normal and padding."""
     values = check_finite("geoshade: weights", 1.0 if weights is None else weights)
     if values.shape not in ((), (len(mesh.positions),)):
         raise Error(
@@ -93,7 +93,7 @@ def grow_on_mesh(
     detail: int = 0,
     seed: int = 0,
 ) -> GeneratedMesh:
-    """Grows the material's one geoshader. It waits for the GPU, to size the output exactly."""
+    """Runs the material's only geoshader over `base`. It waits for the GPU, to size the output exactly."""
     corners = _corners(base, weights)
     edge = float(_edge_lengths(corners).max(initial=0))
     context = GeoContext(seed, PRESETS["low"].geo_distance, edge, names_materials=False)
@@ -147,7 +147,7 @@ def grow_on_mesh(
 def single_instance(
     resources: Resources, material: Material, context: GeoContext, record: Records, root: Records
 ) -> GeneratedMesh:
-    """One instance of the material's one geoshader, as the heap held it, with its root at a given place."""
+    """Wraps one instance `record` from the heap as a mesh of its own, with its root at `root`."""
     geoshaders = GeoShaderSet(resources, [material], context)
     scope = geoshaders.programs[0].resources
     return GeneratedMesh(
@@ -156,6 +156,7 @@ def single_instance(
 
 
 def lone_material(what: str, geoshader: BaseGeoShader, **keys: object) -> Material:
+    """A material that only carries `geoshader`. `what` names the caller in error messages."""
     if not isinstance(geoshader, BaseGeoShader):
         raise ConfigError(f"{what}: expected one geoshader, such as Shell(), got {geoshader!r}.")
     return Material("base", geoshader=geoshader).replace(**keys)

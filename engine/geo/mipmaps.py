@@ -1,4 +1,4 @@
-"""Mip levels for cut-out pictures: each covers as much as the largest, and none has a dark fringe."""
+"""Mip levels for alpha cut-outs. Every level keeps the full picture's coverage, and has no dark fringe."""
 
 from functools import cache
 
@@ -21,13 +21,13 @@ def to_bytes(values: Floats) -> Texels:
 
 
 def _halved(level: Floats) -> Floats:
-    """Over its last two axes."""
+    """Halves the last two axes by averaging."""
     rows = level[..., ::2, :] + level[..., 1::2, :]
     return np.asarray((rows[..., ::2] + rows[..., 1::2]) / 4)
 
 
 def _filled(texels: Texels, shown: NDArray[np.bool_], coarser: Texels) -> Texels:
-    """A copy that has the coarser level's texels where it shows none."""
+    """A copy of `texels` that takes the coarser level's texels wherever `shown` is false."""
     own, others = (np.ascontiguousarray(each).view(np.uint32)[..., 0] for each in (texels, coarser))
     return np.where(shown, own, others.repeat(2, axis=1).repeat(2, axis=0))[..., None].view(np.uint8)
 
@@ -43,7 +43,7 @@ def spread_out(texels: Texels, shown: NDArray[np.bool_]) -> Texels:
 
 
 def _color_levels(pixels: Texels, shown: NDArray[np.bool_]) -> list[Texels]:
-    """Means of what is `shown`, from full size down to one texel. Other texels take those nearby."""
+    """The mip levels of the `shown` texels' colours, down to one texel. Hidden texels copy nearby ones."""
     weights = shown.astype(np.float32)
     sums = LINEAR.take(pixels.transpose(2, 0, 1)[:3]) * weights
     levels, masks = [pixels], [shown]
@@ -71,7 +71,7 @@ def _noise(side: int) -> Floats:
 
 
 def _covering(share: Floats, coverage: float) -> Floats:
-    """An alpha that is over one half on `coverage` of the picture, where the `share` is highest."""
+    """An alpha channel that exceeds one half on `coverage` of the picture, where `share` is highest."""
     # An even pattern, such as a net, has one share all over. Noise decides which of its texels stay.
     share = share + _noise(len(share)) * share * (1 - share)
     read = np.sort(_filtered(share) if len(share) <= 128 else share, axis=None)

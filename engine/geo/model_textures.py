@@ -34,7 +34,7 @@ _SAMPLES = np.random.RandomState(0).dirichlet((1, 1, 1), 12)
 
 
 class TextureArray:
-    """Layers and their mip levels. All who draw with it share one copy on the GPU, freed with the last."""
+    """Layers and their mip levels. All users share one copy on the GPU, which is freed with the last user."""
 
     _views: "WeakValueDictionary[tuple[TextureArray, wgpu.GPUDevice], wgpu.GPUTextureView]"
     _views = WeakValueDictionary()
@@ -68,7 +68,10 @@ class _LayerKey(NamedTuple):
     encoded: bytes
     smooth: bool
     cutoff: float | None
-    """Of the picture's own alpha. None for a blended one, which is cut at half its highest."""
+    """The cutoff on the picture's own alpha.
+
+    None for a blended picture, which is cut at half its top alpha.
+    """
 
 
 def _key(part: ModelPart) -> _LayerKey | None:
@@ -89,7 +92,7 @@ def _resized(pixels: Texels, side: int, smooth: bool, cutoff: float) -> Texels:
 
 
 class ModelTextures:
-    """`corners` has, for each of the models, what its vertices need to find their texture."""
+    """The texture array of some models. `corners` maps each model to the CornerTexture of each vertex."""
 
     def __init__(self, models: Sequence[Model]) -> None:
         parts = [part for model in models for part in model.parts]
@@ -128,7 +131,7 @@ class ModelTextures:
 
 
 def _decoded(key: _LayerKey, texture: ModelTexture, largest: int) -> tuple[Texels, float]:
-    """The picture as a square of the side that it would like, and its cutoff."""
+    """Returns the picture, resized to a power-of-two square of at most `largest`, and its alpha cutoff."""
     pixels = texture.decode().pixels
     cutoff = pixels[..., 3].max() / 510 if key.cutoff is None else key.cutoff
     wanted = max(*pixels.shape[:2], _SMALLEST_MIP) * (1 if key.smooth else _PIXEL_ART_ZOOM)
@@ -152,5 +155,5 @@ def _mean_colors(model: Model, part: ModelPart, texels: Texels) -> Floats:
 
 @lru_cache(maxsize=16)
 def textures_of(models: tuple[Model, ...]) -> ModelTextures | None:
-    """None if they have no colour texture."""
+    """The models' textures, or None if no model has a colour texture."""
     return ModelTextures(models) if any(_key(part) for model in models for part in model.parts) else None

@@ -14,7 +14,7 @@ from tussock.engine.settings import Model, to_color
 Floats = NDArray[np.float64]
 
 LEAFY = ("broadleaf", "bush")
-"""The models with cards that are clipped to leaves."""
+"""The models that have leaf cards, which shaders/geoshaders/foliage.wgsl clips to the shape of leaves."""
 
 _TINTABLE_UV = 0.01
 """A uv this small marks solid foliage: it takes a Scatter's colour, and is never clipped."""
@@ -192,12 +192,12 @@ def _built_in(name: str) -> tuple[Model, ...]:
 
 
 def levels(mesh: Model | str) -> tuple[Model, ...]:
-    """A built-in model's levels of detail, or any other model as its only one."""
+    """A built-in model's levels of detail. Any other model is its own only level."""
     return forms(mesh)[0]
 
 
 def forms(mesh: Model | str) -> tuple[tuple[Model, ...], ...]:
-    """The `levels` of each of a model's forms. Only those of a wood have more than one."""
+    """The `levels` of each variant of a model. Only the woodland models have more than one variant."""
     if not isinstance(mesh, str):
         return ((mesh,),)
     return forms_of(mesh) if mesh in SPECIES else (_built_in(mesh),)

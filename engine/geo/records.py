@@ -35,7 +35,7 @@ Corner = Struct("Corner", position="vec3f", normal="vec3f", color="vec3f", uv="v
 
 
 def corners_of(mesh: Model) -> Records:
-    """With any texture baked into the colours. A mesh without colours gets negative ones."""
+    """A mesh's vertices as Corners, with any texture baked into the colours. Missing colours become -1."""
     corners = Corner.zeros(len(mesh.positions))
     corners["position"], corners["normal"] = mesh.positions, mesh.normals
     corners["color"] = -1 if mesh.colors is None else to_linear(mesh.colors)
@@ -44,7 +44,10 @@ def corners_of(mesh: Model) -> Records:
 
 
 def interleaved(forms: Sequence[Records]) -> Records:
-    """Each vertex in all its forms, and then the next. See `corner_of` in shaders/geo/points.wgsl."""
+    """Lists each vertex in all its forms before the next vertex.
+
+    See `corner_of` in shaders/geo/points.wgsl.
+    """
     return np.stack(forms, axis=1, dtype=forms[0].dtype).reshape(-1)
 
 

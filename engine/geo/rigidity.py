@@ -1,4 +1,7 @@
-"""Finds out, by trying them, whether a program's hooks treat its model as a shape or as data."""
+"""Finds out whether a program's hooks preserve its model's shape and colours, by running the hooks.
+
+If they do, a simplified mesh or an impostor can stand in for the model at a distance.
+"""
 
 from enum import IntEnum
 
@@ -23,13 +26,13 @@ _RECOLORING = 0.15
 class Preserved(IntEnum):
     NOTHING = 0
     SHAPE = 1
-    """They move, turn and stretch the model as a whole, so a simpler mesh can stand for it."""
+    """The hooks move, turn and stretch the model as a whole, so a simpler mesh can stand in for it."""
     SHAPE_AND_COLORS = 2
-    """They also keep its normals and tint it as a whole, so an impostor can."""
+    """The hooks also keep the normals and tint the model as a whole, so an impostor can stand in for it."""
 
 
 def preserved_by_hooks(geoshaders: GeoShaderSet, program: GeoProgram) -> Preserved:
-    """The least over its layers."""
+    """What the hooks preserve in every one of the program's layers."""
     hooks = program.code.declared.keys() & {"expand", "animate", "shade"}
     tried = [_try_hooks(geoshaders, layer) for layer in program.layers if hooks and not layer.scatter]
     return min([Preserved.SHAPE if "shade" in hooks else Preserved.SHAPE_AND_COLORS, *tried])

@@ -1,7 +1,7 @@
-"""What edits have done to single scattered copies, for the geoshading pass to look up.
+"""Builds the table that tells the geoshading pass which scattered copies edits have removed or cut.
 
-A coarse chunk has only every second, fourth or eighth sample, and would miss a small clearing round a tree.
-So for sparse Scatters, the finest samples are read here, at each place where a root can be.
+A coarse chunk has only every second, fourth or eighth sample, and would miss a small clearing around a tree.
+So for sparse Scatters, the finest samples are read here, at each place where a copy can have its root.
 """
 
 from collections import OrderedDict
@@ -32,10 +32,12 @@ class SparseLayer:
     salt: int
     density: float
     buried: float
-    """Ground that is dug this many metres deep has another material."""
+    """Ground that is dug this many metres deep has another material, so nothing of this layer grows there."""
 
 
 class RootEdits:
+    """Works out RootEdit records from the edit store, and caches them by brick."""
+
     def __init__(self, edits: EditStore) -> None:
         self._edits = edits
         self._cache: OrderedDict[Key, dict[tuple[SparseLayer, ...], Records]] = OrderedDict()
@@ -45,7 +47,7 @@ class RootEdits:
             self._cache.pop(key, None)
 
     def of_batch(self, jobs: Records, geoshaders: GeoShaderSet, share: float) -> Records:
-        """Those that the jobs may meet, in the order of their keys."""
+        """The records that the batch's jobs may need, sorted by key."""
         parts, bricks, removed = [RootEdit.zeros(0)], self._edits.bricks, self._edits.removals
         if not (len(bricks) or len(removed)):
             return parts[0]
@@ -107,7 +109,10 @@ def _removed(removals: Records, layer: Layer) -> Records:
 def _losses(
     samples: Samples, corners: Ints, layer: SparseLayer, axis: int, voxel: float
 ) -> list[tuple[Ints, Records]]:
-    """For the roots of one axis's grid: the bricks that take something from them, and what is left."""
+    """Finds the roots on one axis's grid that edits affect.
+
+    Returns pairs of brick indices and their records.
+    """
     grid, across = RootGrid(layer.density, layer.salt), ACROSS[axis]
     first = np.floor((corners[:, across] - 0.5) * voxel / grid.spacing).astype(np.int64)
     side = int(np.ceil(BRICK * voxel / grid.spacing)) + 1

@@ -1,4 +1,4 @@
-"""The grid of shaders/geo/roots.wgsl in numpy: where roots can be, and which cell a stored one came from.
+"""The grid of shaders/geo/roots.wgsl in numpy. A root is the point of the ground where a copy stands.
 
 A triangle takes its roots from the grid that lies across the axis it faces most. Cells are (..., 2) arrays.
 """

@@ -1,4 +1,11 @@
-"""A world's geoshaders on the GPU: layers, which are data, and the few programs that they share."""
+"""A world's geoshaders on the GPU.
+
+A *layer* is one geoshader on one material, and is only data. Layers with the same code, meshes and texture
+share one compiled *program*.
+
+A setting reaches its shader in three steps. `as_geoshader` turns the settings into a GeoShader's `params`,
+`GeoProgram.write_params` writes those to a uniform, and `enter_layer` in shaders/geo/hooks.wgsl loads them.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -33,11 +40,11 @@ class Layer:
     index: int
     material: int
     name: str
-    """What messages call it."""
+    """The layer's name in error messages and warnings."""
     salt: int
     settings: BaseGeoShader
     shader: GeoShader
-    """The settings, spelt as WGSL."""
+    """The GeoShader that implements `settings`."""
     farthest: float
     vertical: Vertical
 
@@ -105,7 +112,7 @@ class GeoProgram:
         )
 
     def source(self, path: str, parts: dict[str, Part] | None = None, **constants: float) -> ShaderSource:
-        """One of our passes with this program's hooks in it."""
+        """Composes the engine's shader at `path` with this program's hooks."""
         hooks = {f"HAS_{hook.upper()}": hook in self.code.declared for hook in ("expand", "animate", "shade")}
         parts = {**(parts or {}), "user": self.code, "Program": self._structs}
         vertical = self.layers[0].vertical
@@ -123,7 +130,10 @@ class GeoProgram:
 
 
 def _starting_depth(material: Material) -> float:
-    """That of a bare material whose only rule is to lie below some depth."""
+    """The depth at which a material starts, if that is its only rule and it has no geoshader.
+
+    Else ENDLESS.
+    """
     low, high = material.depth or (0, 0)
     others = material.height or material.slope or material.biome or material.wgsl or material.geoshaders
     return low if 0 < low < ENDLESS <= high and not others else ENDLESS
@@ -131,7 +141,7 @@ def _starting_depth(material: Material) -> float:
 
 @dataclass(frozen=True)
 class GeoContext:
-    """What a geoshader's recipe depends on beyond its own settings."""
+    """What geoshaders depend on besides their own settings."""
 
     seed: int
     near: float
@@ -139,7 +149,7 @@ class GeoContext:
     edge: float
     """The longest edge that a base triangle can have."""
     farthest: float = ENDLESS
-    """What fades must have faded by here, or it would end in a line where the bare horizon begins."""
+    """Geoshaders that fade must be gone by this distance, or they would end in a line at the horizon."""
     names_materials: bool = True
     """Whether messages say which material carries a geoshader."""
     vertical: Vertical = Vertical()
@@ -152,7 +162,7 @@ class GeoShaderSet:
         self.context = context
         self.layers: list[Layer] = []
         self.buried = min(map(_starting_depth, materials), default=ENDLESS)
-        """Metres below the natural surface from which all ground has a material of the deep."""
+        """The depth in metres below the natural surface from which a bare material covers all others."""
         for index, material in enumerate(materials):
             for position, settings in enumerate(material.geoshaders):
                 shader = as_geoshader(settings, context.near, context.edge)
@@ -178,7 +188,7 @@ class GeoShaderSet:
         self._buffer = self.resources.buffer("layers", MAX_LAYERS * LayerRecord.size, "UNIFORM")
         shared: dict[Hashable, list[Layer]] = {}
         for layer in self.layers:
-            # Weights stay 1 between materials that share a program, and there two reliefs would part.
+            # Weights stay 1 between materials that share a program, so two reliefs would not meet there.
             key = layer.index if layer.is_relief else _program_key(layer.shader)
             shared.setdefault(key, []).append(layer)
         self.programs = [
@@ -190,7 +200,11 @@ class GeoShaderSet:
         return next(program for program in self.programs if layer in program.layers)
 
     def update_params(self, materials: Sequence[Material]) -> bool | None:
-        """Takes new parameters, and says whether they change what is generated. None if programs change."""
+        """Writes the materials' new parameters into the existing programs.
+
+        Returns whether geometry must be generated again. Returns None, and changes nothing, if the new
+        settings need different programs.
+        """
         given = [settings for material in materials for settings in material.geoshaders]
         changed = [
             (layer, new, as_geoshader(new, self.context.near, self.context.edge))
@@ -215,11 +229,11 @@ class GeoShaderSet:
 
     @property
     def following_distance(self) -> float:
-        """Metres within which what grows depends on where the viewer stands."""
+        """The distance in metres within which generated geometry depends on the viewer's position."""
         return max((layer.distance for layer in self.layers if layer.shader.follows_viewer), default=0.0)
 
     def shadow_distance(self, layer: Layer) -> float:
-        """Small things cast shadows only nearby."""
+        """The distance in metres within which a layer casts shadows. It is shorter for small things."""
         return (
             min(layer.distance, self.context.near * max(0.7, 0.7 * layer.shader.reach**2))
             * layer.shader.cast_shadow

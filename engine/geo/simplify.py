@@ -17,9 +17,9 @@ Ints = NDArray[np.int64]
 _FEWEST_TRIANGLES = 32
 _FEWEST_LEAVES = 48
 _LARGEST_LEAF = 0.25
-"""As a share of the model's size, before or after it has grown."""
+"""The largest size of a leaf, before or after it is enlarged, as a share of the model's size."""
 _OUTSIZE = 4
-"""A piece with this many times the median area is a bough among the twigs, and stays."""
+"""A piece with this many times the median area is a bough and not a leaf, so it is never thinned out."""
 _SIMPLE_PIECE = 12
 """Only pieces with more triangles than this are clustered."""
 _RAYS = 96
@@ -28,13 +28,13 @@ _CELL_STEP = 2**0.5
 
 class Simplified(NamedTuple):
     sources: Ints
-    """The original vertex that each takes its attributes from."""
+    """For each new vertex, the original vertex from which it takes its attributes."""
     positions: Floats
     indices: Ints
 
 
 def _numbered(*columns: NDArray[np.generic]) -> Ints:
-    """A number from 0 for each row, which equal rows share."""
+    """Numbers the rows from 0, so that equal rows get the same number."""
     order = np.lexsort(columns)
     differs = np.zeros(len(order), bool)
     for column in columns:
@@ -45,7 +45,7 @@ def _numbered(*columns: NDArray[np.generic]) -> Ints:
 
 
 def _connected(triangles: Ints, count: int) -> Ints:
-    """A number for each vertex, which those joined by triangles share."""
+    """Numbers the connected components, and returns the number of each vertex's component."""
     labels = np.arange(count)
     while (np.ptp(corners := labels[triangles], axis=1)).any():
         np.minimum.at(labels, corners, corners.min(axis=1, keepdims=True))
@@ -70,7 +70,7 @@ def _unit(vectors: Floats) -> Floats:
 
 
 def _side(vectors: Floats) -> Ints:
-    """Which of the six axis directions each is nearest, or 6 for zero."""
+    """For each vector, which of the six axis directions is nearest, or 6 for a zero vector."""
     axis = np.abs(vectors).argmax(axis=1)
     return np.where(vectors.any(axis=1), axis + 3 * (vectors[np.arange(len(axis)), axis] < 0), 6)
 
@@ -138,7 +138,7 @@ class Simplifier:
         return np.asarray(rim)
 
     def _find_foliage(self, materials: Ints, rim: Ints) -> list[Ints]:
-        """For each material that has many small open pieces, facing all ways, the triangles of those."""
+        """The leaves' triangles, for each material with many small, open pieces that face all ways."""
         pieces, count = self._piece_of[self._faces[:, 0]], len(self._spans)
         areas = np.bincount(pieces, self._areas, count)
         leaflike = (self._spans < _LARGEST_LEAF) & (areas > 0)
@@ -158,7 +158,7 @@ class Simplifier:
         return found
 
     def level(self, share: float, coarsest: float) -> Simplified:
-        """About `share` of the triangles, or more where a cell of `coarsest` times the size leaves more."""
+        """Keeps about `share` of the triangles, with no cell larger than `coarsest` times the size."""
         cell, parts = coarsest * self._size, []
         solid = np.ones(len(self._indices), bool)
         for rows in self._foliage:
@@ -179,7 +179,7 @@ class Simplifier:
         )
 
     def _thinned(self, rows: Ints, share: float) -> Simplified:
-        """Fewer and larger leaves, which hide as much and are spread as widely."""
+        """Keeps fewer leaves and enlarges them, so that they hide as much and spread as widely."""
         pieces, areas = self._piece_of[self._faces[rows, 0]], self._areas[rows]
         leaf_of, share = _numbered(pieces), max(share, (self._spans[pieces].mean() / _LARGEST_LEAF) ** 2)
         corners, count = self._points[self._faces[rows]], int(leaf_of.max()) + 1
@@ -225,7 +225,7 @@ class Simplifier:
         return Simplified(sources, places[clusters[sources]], indices.reshape(-1, 3))
 
     def _best_places(self, cluster_of: Ints) -> Floats:
-        """Where each cluster is nearest the planes of its triangles, which keeps corners and outlines."""
+        """Each cluster's point nearest to the planes of its triangles, which keeps sharp corners."""
         count = int(cluster_of.max()) + 1
         means = _sums(cluster_of, self._points, count) / np.bincount(cluster_of)[:, None]
         pulls = np.einsum("nij,nj->ni", self._quadrics, self._points - means[cluster_of])

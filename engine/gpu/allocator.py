@@ -17,9 +17,9 @@ from tussock.engine.gpu.wgsl import compose
 
 
 class Allocator:
-    """A batch's claims on the heap: `streams` of them a job, granted all together or not at all.
+    """Grants pages to a batch. Each job makes `streams` claims, and gets all of them or none.
 
-    A counting pass fills in each claim's count, `allocate` finds its pages, and a writing pass fills them.
+    A counting pass fills in each claim's count, `allocate` finds the pages, and a writing pass fills them.
     """
 
     def __init__(self, heap: Heap, resources: Resources, streams: int) -> None:
@@ -47,7 +47,7 @@ class Allocator:
         self._assign.run(commands, self._streams, self._jobs)
 
     def for_each_page(self, commands: Commands, kernel: Kernel) -> None:
-        """Runs one workgroup for each page that this batch took, but for those of vertices."""
+        """Runs one workgroup for each page that this batch took, except for pages of vertices."""
         kernel.run_indirect(commands, self._sizes)
 
     def for_each_vertex_page(self, commands: Commands, kernel: Kernel) -> None:
@@ -55,11 +55,11 @@ class Allocator:
 
     @property
     def status(self) -> tuple[wgpu.GPUBuffer, int]:
-        """What to read back for `settle`."""
+        """The buffer, and the number of its bytes, to read back and pass to `apply_status`."""
         return self._buffer, AllocationHead.size + self._jobs * self._streams * Claim.size
 
     def apply_status(self, status: Bytes) -> Records:
-        """The claims, as the GPU left them."""
+        """Tells the heap what the GPU granted, and returns the claims as the GPU left them."""
         low = int(status[: AllocationHead.size].view(AllocationHead.dtype)["low"][0])
         self._heap.touched = max(self._heap.touched, self._heap.capacity - low)
         claims = status[AllocationHead.size :].view(Claim.dtype).reshape(-1, self._streams)

@@ -29,25 +29,32 @@ from tussock.engine.gpu.wgsl import compose
 
 MEGABYTE = 2**20
 _SPARE_OWNERS = 4096
-"""An owner that is kept holds a page at least. These are for builds still under way."""
+"""Every finished owner holds at least one page. This many more are allowed for builds in progress."""
 _SLICES_A_VERSION = 4
-"""Kept shadow maps are drawn again for each version, so a fade makes only a few."""
+"""A fade changes `Heap.version` only once in this many slices, since cached shadow maps are then redrawn."""
 _SIZE = np.dtype([("kind", "i4"), ("pages", "i4"), ("triangles", "i8", 4)])
-"""What an owner holds. The triangles are its own, then those of each seam."""
+"""What an owner holds. The four counts of triangles are for the mesh itself and for its three seams."""
 
 
 class Heap:
-    """The pages, their table, the free stack, and the owners that pages belong to."""
+    """The pages, the page table, the stack of free pages, and the owners.
+
+    An *owner* is a number that stands for all the pages of one mesh. Pages are shown, hidden and freed by
+    owner, so the CPU never needs to know which pages those are. Owner 0 means none.
+
+    For fades, time is cut into FADE_SLICES slices. An owner's *lag* has a bit for each recent slice in which
+    its visibility was the opposite of what it is now.
+    """
 
     def __init__(self, resources: Resources, megabytes: float) -> None:
         self.resources, self._storage = resources, resources.scope()
         self.version = 0
-        """Grows whenever what is drawn may have changed, and now and then as a fade goes on."""
+        """Increases whenever what is drawn may have changed, and every few slices during a fade."""
         self.is_fading = False
-        """Whether any owner or seam may lag."""
+        """Whether any owner or seam may be fading."""
         self.slices_passed = 0
         self.past = 0
-        """A bit for each slice of time from before this frame. While it is 0, every change shows at once."""
+        """A bit for each slice of time before this frame. While this is 0, every change shows at once."""
         self._owners, self._sizes = Owner.zeros(0), np.zeros(0, _SIZE)
         self._masks: dict[Hashable, int] = {}
         self._next_owner = 1
@@ -66,7 +73,10 @@ class Heap:
         return max(1, int(megabytes * MEGABYTE) // PAGE_BYTES)
 
     def resize(self, capacity: int) -> None:
-        """Starts afresh with so many pages. Owners keep their numbers, and hold nothing."""
+        """Replaces the buffers with empty ones of `capacity` pages.
+
+        Owners keep their numbers but lose their pages.
+        """
         self._storage.close()
         self._storage = storage = self.resources.scope()
         self.capacity, self._changed = capacity, True
@@ -91,13 +101,13 @@ class Heap:
         self.resources.root.generation += 1
 
     def close(self) -> None:
-        """A game may keep a closed world, which needs no rows for further owners."""
+        """Shrinks the tables to the owners that exist, since a game may keep a closed world alive."""
         self._owners, self._sizes = (
             table[: self._next_owner].copy() for table in (self._owners, self._sizes)
         )
 
     def new_owner(self) -> int:
-        """A hidden owner of no pages."""
+        """Returns a new owner, which is hidden and has no pages."""
         if not self._unused:
             self._unused.append(self._next_owner)
             self._next_owner += 1
@@ -111,7 +121,10 @@ class Heap:
         self._sizes[owner] = kind, pages, triangles
 
     def show(self, *owners: int, state: int = SHOWN, fade: bool = False) -> None:
-        """With `fade`, they stay as they were in the `past`, unless they are masked."""
+        """Sets the owners' state.
+
+        With `fade`, an owner that is not masked keeps its old state in the `past`.
+        """
         table = self._owners
         for owner in filter(None, owners):
             if table["state"][owner] != state:
@@ -121,7 +134,10 @@ class Heap:
                 self.is_fading |= bool(past)
 
     def set_seams(self, owner: int, seams: int) -> None:
-        """A seam that goes is drawn for as long as its neighbour fades. One too many opens no crack."""
+        """Switches an owner's seams.
+
+        A removed seam is drawn until the fade ends, since a spare one is harmless.
+        """
         if (before := int(self._owners["seams"][owner])) != seams:
             self._set("seams", owner, seams)
             for axis in range(3):
@@ -129,7 +145,7 @@ class Heap:
                     self._owners["seam_lags"][owner, axis], self.is_fading = self.past, True
 
     def age(self, slices: int) -> None:
-        """Lets so many slices of time pass, in which all is as it is now."""
+        """Advances all fades by a number of time slices."""
         self.slices_passed += slices
         self.past = ALL_SLICES << slices & ALL_SLICES
         if self.is_fading and slices:
@@ -140,21 +156,24 @@ class Heap:
             self.version += self.slices_passed % _SLICES_A_VERSION < slices or not self.is_fading
 
     def lags(self, owner: int) -> bool:
-        """Whether it is fading, or has a seam that is about to go."""
+        """Whether the owner is fading, or has a removed seam that is still drawn."""
         return self.is_fading and bool(self._owners["lag"][owner] or self._owners["seam_lags"][owner].any())
 
     def finished_fading(self, owners: list[int]) -> list[int]:
-        """Those of them that are not fading."""
+        """Those of the `owners` that are not fading."""
         return list(compress(owners, (self._owners["lag"][owners] == 0).tolist()))
 
     def fading_by_kind(self) -> list[int]:
-        """The share of `pages_by_kind` that is fading in or out."""
+        """For each kind of page, how many pages are fading in or out."""
         fading = np.flatnonzero(self._owners["lag"][: self._next_owner]).tolist() if self.is_fading else []
         rows = [self._held[owner] for owner in fading if owner in self._held]
         return np.sum(rows, axis=0).tolist() if rows else [0] * KINDS
 
     def mask(self, reason: Hashable, owners: Collection[int]) -> None:
-        """Keeps these owners from being drawn, in place of those given before for the same reason."""
+        """Stops `owners` from being drawn.
+
+        They replace the owners that were last masked for the same `reason`.
+        """
         bit = np.uint32(1 << self._masks.setdefault(reason, len(self._masks)))
         before = self._owners["masks"][: self._next_owner]
         masks = before & ~bit
@@ -163,7 +182,10 @@ class Heap:
             self._set("masks", slice(len(masks)), masks)
 
     def release(self, *owners: int) -> None:
-        """Their pages vanish at the next `upload` and are free after the next `sweep`. 0 is no owner."""
+        """Frees owners, ignoring 0.
+
+        Their pages are hidden by the next `upload` and freed by the next `sweep`.
+        """
         for owner in filter(None, owners):
             self._set("state", owner, RELEASED)
             self._owners["lag"][owner] = 0
@@ -171,32 +193,35 @@ class Heap:
             self.pages_by_kind -= self._held.pop(owner, 0)
 
     def release_all_but(self, kept: Collection[int]) -> None:
-        """Of the owners that are known to hold pages."""
+        """Releases every owner that is known to hold pages and is not in `kept`."""
         self.release(*self._held.keys() - kept)
 
     def owners_described_as(self, kind: int) -> list[int]:
         return [owner for owner in self._held if self._sizes["kind"][owner] == kind]
 
     def count_pages(self, owner: int, kinds: Sequence[int]) -> int:
-        """How many of some kinds an owner holds."""
+        """How many pages of the given kinds an owner holds."""
         return int(self._held[owner][list(kinds)].sum()) if owner in self._held else 0
 
     def totals(self, kind: int) -> tuple[int, int]:
-        """The pages and the triangles that are drawn, of the owners described as one kind."""
+        """How many pages and triangles are drawn, over the owners that `describe` gave this kind."""
         owners, sizes = self._owners[: self._next_owner], self._sizes[: self._next_owner]
         chosen = is_drawn(owners) & (sizes["kind"] == kind)
         counted = (owners["seams"][chosen, None] << 1 | 1) >> np.arange(4) & 1
         return int(sizes["pages"][chosen].sum()), int((sizes["triangles"][chosen] * counted).sum())
 
     def mark_jobs(self, owners: Records) -> int:
-        """Numbers a batch's owners, so that a pass can find their pages. Returns the first number."""
+        """Gives a batch's owners consecutive job numbers, by which a pass finds their pages.
+
+        Returns the first.
+        """
         self._first_job = self._first_job % 2**31 + BATCH
         self._owners["job"][owners] = self._first_job + np.arange(len(owners))
         self._changed = True
         return self._first_job
 
     def account(self, claims: Records) -> None:
-        """Notes what the GPU granted a batch, whose claims are shaped (jobs, streams)."""
+        """Records the pages that the GPU granted to a batch. The claims are shaped (jobs, streams)."""
         granted = claims[claims["first"][:, 0] != NO_ROOM]
         held = np.zeros((len(granted), KINDS), np.int32)
         np.add.at(held.T, claims["kind"][0], pages_of(granted).T.astype(np.int32))
@@ -219,7 +244,10 @@ class Heap:
             self._changed = False
 
     def sweep(self, commands: Commands) -> None:
-        """Records the pass that frees released pages. Give the same `commands` to `submit`, or drop them."""
+        """Records the pass that frees released pages.
+
+        Pass the same `commands` to `submit`, or discard them.
+        """
         self._swept = len(self._released)
         if self._swept:
             self._release.run(commands, groups(self.touched, 256))
@@ -251,4 +279,5 @@ def is_drawn(owners: Records) -> Records:
 
 
 def pages_of(claims: Records) -> Records:
+    """How many pages each claim needs."""
     return np.asarray((claims["count"].astype(np.int64) + claims["per_page"] - 1) // claims["per_page"])

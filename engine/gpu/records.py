@@ -8,13 +8,13 @@ CELLS = 32
 APRON = CELLS + 3
 """Samples along a chunk's side: its corners, and one more each way for gradients."""
 SHEETS = (APRON + 3) // 4
-"""Texels of four samples that hold a column of them."""
+"""How many texels, of four samples each, hold one column of a chunk's samples."""
 BATCH = 128
 """The most chunks in one submission."""
 MOST_CHUNK_ITEMS = 280_000
-"""No chunk's ground has more vertices and triangles together."""
+"""An upper bound on the vertices plus the triangles of one chunk's ground."""
 WRAP = 4096.0
-"""Hooks see x and z less a multiple of this many metres, so that f32 stays precise anywhere."""
+"""A multiple of this many metres is subtracted from the x and z that hooks see, to keep f32 precise."""
 
 PAGE_BYTES = 2048
 PAGE_WORDS = PAGE_BYTES // 4
@@ -26,15 +26,18 @@ NO_ROOM = 0xFFFFFFFF
 VERTICES, GROUND, TILE, FIRST_LAYER = range(4)
 VERTICES_PER_PAGE = PAGE_BYTES // 8
 MOST_ENTRIES = 2**16 // VERTICES_PER_PAGE
-"""In the directory of a page of ground. See shaders/common/ground_indices.wgsl."""
+"""The most entries in the directory of a page of ground. See shaders/common/ground_indices.wgsl."""
 FEWEST_TRIANGLES_PER_PAGE = MOST_ENTRIES // 3
-"""When each corner needs an entry. Such a page usually holds about 338."""
+"""The triangles in a page whose every corner needs a directory entry. A usual page holds about 338."""
 GROWN_PER_PAGE = PAGE_BYTES // 24
 INSTANCES_PER_PAGE = PAGE_BYTES // 16
 
 HIDDEN, SHOWN, RELEASED = range(3)
 FADE_SLICES = 32
-"""A fade lasts so many slices of time. Each has a bit in a mask, and the latest has the lowest."""
+"""A fade lasts this many slices of time.
+
+Each slice has a bit in a mask, and the latest has the lowest bit.
+"""
 ALL_SLICES = 2**FADE_SLICES - 1
 
 EDGE_STEPS = 1024
@@ -45,7 +48,7 @@ BLEND_STEPS = 10
 MAX_LAYERS = 128
 KINDS = FIRST_LAYER + 2 * MAX_LAYERS
 MAX_OUTPUT = 4096
-"""Triangles and instances from one base triangle."""
+"""The most triangles and instances that a geoshader may emit from one base triangle."""
 TOO_MANY, TOO_FAR, TOO_LONG = 1, 2, 4
 ON_MODEL = False
 """True only where a shader grows on one of the game's meshes."""

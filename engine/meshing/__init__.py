@@ -1,1 +1,1 @@
-"""From a terrain source to triangles in the heap."""
+"""Samples a terrain on the GPU, and turns the samples into triangles."""

@@ -1,4 +1,4 @@
-"""Finds between which heights a heightfield's surface lies, so that sky and bedrock are never sampled."""
+"""Finds the lowest and highest surface in columns of a heightfield, so that sky and bedrock are skipped."""
 
 from collections.abc import Callable, Sequence
 
@@ -13,7 +13,7 @@ from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.sources import GpuTerrain
 
 Column = tuple[int, int, int]
-"""A level, then the x and z of the chunks that stand on one another there."""
+"""A vertical stack of chunks: its level, and its x and z."""
 
 AT_ONCE = 256
 
@@ -31,7 +31,7 @@ class HeightBoundsPass:
         columns: Sequence[Column],
         done: Callable[[Column, tuple[float, float]], None],
     ) -> None:
-        """Never waits. `done` will get each column with its (low, high)."""
+        """Starts the pass without waiting. `done` will get each column with its (low, high) in metres."""
         for start in range(0, len(columns), AT_ONCE):
             part = columns[start : start + AT_ONCE]
 
@@ -52,5 +52,6 @@ class HeightBoundsPass:
 
 
 def _decoded(ordered: NDArray[np.uint32]) -> NDArray[np.floating]:
+    """Turns the shader's order-preserving integers back into a (low, high) for each column."""
     bits = np.where(ordered >> 31, ordered & 0x7FFFFFFF, ~ordered)
     return np.asarray(bits.view(np.float32).reshape(-1, 2) * (-1, 1))

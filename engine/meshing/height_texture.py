@@ -1,4 +1,4 @@
-"""Puts a heightmap's samples on the GPU: all of them, unless it lacks the memory."""
+"""Uploads a heightmap's samples to the GPU, and thins them out if the GPU lacks the memory."""
 
 import math
 import warnings
@@ -14,11 +14,11 @@ from tussock.engine.settings import Heightmap
 
 _LARGEST_TILE = 2048
 _SURELY_FITS = 2**22
-"""Samples. A GPU that cannot hold so few has some other trouble."""
+"""If an upload of this few samples fails, the cause is not a lack of memory."""
 
 
 class HeightTexture(NamedTuple):
-    """What the GPU holds. The picture and the queries both come from it."""
+    """The heights that the GPU holds. Both the drawn ground and the queries come from these."""
 
     heights: NDArray[np.float32]
     spacing: tuple[float, float]
@@ -27,10 +27,10 @@ class HeightTexture(NamedTuple):
 
 
 def load_heights(resources: Resources, heightmap: Heightmap) -> HeightTexture:
-    """Binds `heights`."""
+    """Uploads the heightmap, and binds the texture under the name `heights`."""
     stride = 1
     while True:
-        # A side of two samples has none to spare.
+        # Each side must keep at least two samples.
         down, across = (min(stride, side - 1) for side in heightmap.heights.shape)
         heights = heightmap.heights[::down, ::across]
         try:

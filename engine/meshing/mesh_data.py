@@ -69,7 +69,7 @@ def normal_table(bits: int) -> NDArray[np.float32]:
 
 @cache
 def edge_table() -> tuple[Records, Records]:
-    """The first point and the axis of every edge of shaders/common/ground_vertex.wgsl."""
+    """The first point and the axis of each lattice edge, as numbered in shaders/common/ground_vertex.wgsl."""
     axis, z, y, x = np.indices((3, *[CELLS + 1] * 3)).reshape(4, -1)
     return np.stack([x, y, z], axis=1), axis
 
@@ -90,7 +90,10 @@ def in_order(pages: Records, chosen: NDArray[np.bool_]) -> NDArray[np.intp]:
 
 
 def vertex_addresses(words: Records, chosen: NDArray[np.bool_]) -> Records:
-    """The corners of the `chosen` triangles in pages of ground. See shaders/common/ground_indices.wgsl."""
+    """The heap addresses of the `chosen` ground triangles' vertices.
+
+    See shaders/common/ground_indices.wgsl.
+    """
     indices = words.view(np.uint16)[:, : 3 * chosen.shape[1]].reshape(*chosen.shape, 3)[chosen]
     last_words = (np.arange(len(words)) * PAGE_WORDS + PAGE_WORDS - 1).repeat(chosen.sum(axis=1))
     entries, vertices = np.divmod(indices, VERTICES_PER_PAGE)
@@ -105,7 +108,10 @@ def read_ground(
     voxel: float,
     palette: NDArray[np.floating] | None = None,
 ) -> MeshData:
-    """The ground in the `wanted` pages, with the seams that each page's bits in `seams` switch on."""
+    """Decodes the ground in the `wanted` pages.
+
+    `seams` has a bit mask for each page, of the seams to include.
+    """
     numbers = in_order(pages, wanted & (pages["kind"] == GROUND))
     items = np.arange(PAGE_INDICES // 3)
     section = (items >= pages["seams"][numbers, :, None]).sum(axis=1, dtype=np.uint32)

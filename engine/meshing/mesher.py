@@ -30,25 +30,25 @@ from tussock.engine.settings import Material
 
 _COLUMNS = (CELLS + 1) ** 2
 _ITEMS = 3 * (CELLS + 1) + 3 * CELLS // 2
-"""The rows of three strips and of three seams: see shaders/meshing/chunk.wgsl."""
+"""A chunk's units of work: the rows of three strips and of three seams. See shaders/meshing/chunk.wgsl."""
 EDIT_BLOCK_BYTES = 8 * APRON**3
 EDITED_BATCH = 32
-"""The most chunks in a batch where any has edits, which take twice the room of their samples."""
+"""The most chunks in a batch that has edits. A chunk's edits take twice the memory of its samples."""
 
 
 def _layers(resources: Resources, name: str, size: tuple[int, int, int], format: str) -> wgpu.GPUTexture:
-    """Scratch data, with a layer a job."""
+    """Makes a scratch texture with one layer for each job."""
     return resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
 
 
 def page_bounds_kernel(resources: Resources, measure: str) -> Kernel:
-    """The pass that bounds new pages, with the shader at `measure` to read their items."""
+    """The pass that computes each new page's bounds. `measure` is the shader that reads the pages' items."""
     parts = {"measure": include(measure)}
     return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=resources.gpu.tuning.page_threads))
 
 
 class Mesher(ABC):
-    """What chunks and horizon tiles share: jobs in, and a claim for vertices and one for triangles out."""
+    """The base of the meshers of chunks and tiles. Each job claims pages for vertices and for triangles."""
 
     kind: int
 
@@ -81,7 +81,7 @@ class Mesher(ABC):
 
 
 class ChunkMesher(Mesher):
-    """Density, then indexed marching cubes with seams. Reads `edits` from the heap's resources."""
+    """Samples the density, then runs indexed marching cubes and builds seams. It reads the `edits` buffer."""
 
     kind = GROUND
 

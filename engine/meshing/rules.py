@@ -1,4 +1,4 @@
-"""Where each material lies: its rules as the GPU reads them, and its WGSL."""
+"""Prepares the materials for the GPU: the rules that place them, their parameters, and their WGSL hooks."""
 
 from collections.abc import Container, Sequence
 from dataclasses import replace
@@ -25,7 +25,7 @@ def rule_table(materials: Sequence[Material]) -> Records:
     for rule, material in zip(rules, materials, strict=False):
         spans = [span or (-_OPEN, _OPEN) for span in (material.height, material.slope, material.depth)]
         low, high = np.clip(spans, -_OPEN, _OPEN).T
-        # An end that nothing can lie beyond is no border, and must not fade.
+        # A limit that no value can pass, such as a slope of 0, is not a border and must not fade.
         rule["low"] = np.where(low <= (-_OPEN, 0, 0), -_OPEN, low)
         rule["high"] = np.where(high >= (_OPEN, 180, _OPEN), _OPEN, high)
         softness = _SOFTNESS * material.blend
@@ -78,7 +78,7 @@ def _code_of(wgsl: Wgsl, name: str, index: int, params: tuple[tuple[str, str], .
 
 
 def placement_key(materials: Sequence[Material]) -> object:
-    """All that decides where the materials lie."""
+    """A value that compares equal for two lists of materials if they would be placed in the same way."""
     hooks = {
         index: (
             code.text,
@@ -91,6 +91,7 @@ def placement_key(materials: Sequence[Material]) -> object:
 
 
 def _call(index: int, material: Material, code: UserCode, hook: str) -> str:
+    """The WGSL statement that loads one material's `params` and calls its hook."""
     values = ", ".join(
         f"textureLoad(material_params, vec2u({slot}, {index}), 0).{'xyzw'[: np.size(value)]}"
         for slot, (_, value) in enumerate(sorted(material.params.items()))
@@ -100,7 +101,7 @@ def _call(index: int, material: Material, code: UserCode, hook: str) -> str:
 
 
 def material_parts(materials: Sequence[Material], only: Container[int] | None = None) -> dict[str, Part]:
-    """What shaders/terrain/hooks.wgsl includes: the code of all materials, or `only` of some."""
+    """The parts that shaders/terrain/hooks.wgsl includes, for all materials or for the indices in `only`."""
     codes = {index: code for index, code in material_code(materials).items() if only is None or index in only}
     table = ["var material_params: texture_2d<f32>;"] * any(materials[index].params for index in codes)
     return {

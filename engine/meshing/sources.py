@@ -1,4 +1,4 @@
-"""Puts a terrain's settings on the GPU, and knows what bounds it."""
+"""Uploads a terrain's settings to the GPU, and works out the bounds of its surface."""
 
 import math
 import zlib
@@ -32,11 +32,11 @@ class GpuTerrain:
     """No surface lies below this, or above `top`."""
     top: float = math.inf
     heightfield: bool = False
-    """Whether the GPU can survey each column's bounds, and mesh a horizon."""
+    """Whether the terrain has a height for each column, from which come height bounds and a horizon."""
     extent: tuple[int, ...] | None = None
     """A Volume's samples along each axis."""
     reach: float = 0.0
-    """How far the modifiers move the surface. `bottom` and `top` allow for it."""
+    """The farthest that the modifiers can move the surface. `bottom` and `top` allow for this."""
     vertical: Vertical = Vertical()
     record: Records = field(default_factory=TerrainRecord.zeros)
 
@@ -49,12 +49,12 @@ class GpuTerrain:
 
 
 def salt(*values: object) -> int:
-    """32 bits that depend on the values alone, in every run and on every machine."""
+    """A 32-bit hash of the values, which is the same in every run and on every machine."""
     return zlib.crc32(repr(values).encode())
 
 
 def load_source(resources: Resources, config: Config) -> GpuTerrain:
-    """Binds `terrain`, and whatever data the source reads."""
+    """Binds the `terrain` uniform, and any texture that the terrain's shader reads."""
     source = _describe(resources, config.terrain, config.voxel_size)
     source.vertical = Vertical.of(config)
     source.reach = sum(each.reach for each in config.modifiers)
@@ -109,7 +109,10 @@ def _describe(
 
 
 def _modifier_part(modifiers: Sequence[Modifier], reach: float) -> Part:
-    """Each is held to its reach, on which the bounds of the ground rely."""
+    """The WGSL that applies the modifiers.
+
+    Each is clamped to its reach, on which the ground's bounds rely.
+    """
     codes, calls, hooks = [], [], INTERFACES["terrain"]
     for index, each in enumerate(modifiers):
         codes.append(

@@ -12,7 +12,7 @@ WORD_BITS = 32
 _LEAST_SOLID = np.float32(1e-36)
 """A smaller density is air, since the GPU may round it to zero."""
 _CACHED_SAMPLES, _CACHED_WORDS = 2**17, 2**13
-"""So many are taken at a time, to stay in the CPU's cache from one pass over them to the next."""
+"""The work is done in runs of this size, which stay in the CPU's cache from one pass to the next."""
 
 
 class SurfaceWords:
@@ -76,11 +76,11 @@ def _pack_signs(volume: Records) -> Records:
 
 
 def _count_triangles(corners: Records) -> Records:
-    """In each word's cells, from the signs at their corners, indexed [x, y, z, word].
+    """Counts the triangles in each word's cells, from the signs at their corners, indexed [x, y, z, word].
 
     Solid corners stay apart across an ambiguous face, so Euler's formula gives a cell a triangle for each
-    solid corner, less two for each solid face. That is four too few in a full cell, and four too many in one
-    whose only air is at both ends of a diagonal through it.
+    solid corner, less two for each solid face. That is four too few in a full cell, and four too many in a
+    cell whose only air is at both ends of a diagonal through it.
     """
     along_x, along_z = corners[0] & corners[1], corners[:, :, 0] & corners[:, :, 1]
     faces = [along_z[:, 0] & along_z[:, 1], along_z[0] & along_z[1], along_x[0] & along_x[1]]
@@ -94,7 +94,7 @@ def _count_triangles(corners: Records) -> Records:
 
 
 def _bits(words: Records) -> Records:
-    """How many are set, summed over all axes but the last."""
+    """Counts the set bits, summed over all axes but the last."""
     return np.asarray(np.bitwise_count(words).sum(axis=tuple(range(words.ndim - 1)), dtype=np.int16))
 
 

@@ -18,7 +18,10 @@ SEAM_CASE_WORDS = 16
 
 
 def _contour(face: Sequence[Point], solid: Callable[[Point], bool]) -> Iterator[tuple[Edge, Edge]]:
-    """Segments across a face, each from where its rim enters solid ground to where it next leaves."""
+    """The contour's segments across a face.
+
+    Each runs from where the face's rim enters solid to where it leaves.
+    """
     crossings = [
         (frozenset(pair), solid(pair[1])) for pair in pairwise([*face, face[0]]) if _crossed(pair, solid)
     ]
@@ -68,7 +71,7 @@ def _rotated(axis: int, along: int, following: int, last: int) -> Point:
 
 
 def _packed(triangles: Sequence[Triangle]) -> list[int]:
-    """A word each, with bit 12 set in the last."""
+    """Packs each triangle into one word, and sets bit 12 in the last word."""
     return [a | b << 4 | c << 8 | (n == len(triangles)) << 12 for n, (a, b, c) in enumerate(triangles, 1)]
 
 

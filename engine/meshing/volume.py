@@ -21,9 +21,9 @@ from tussock.engine.settings.terrain import density_array
 from tussock.engine.threads import locked
 
 _MOST_SAMPLES, _MOST_PLANES = 2**21, 128
-"""A batch spans no more of the array than these allow, but a plane at least."""
+"""The most samples and planes of the array that a batch may span. A batch always has at least one plane."""
 _MOST_ROWS = 2**19
-"""Nor has it more positions, normals and triangles together."""
+"""The most positions, normals and triangles, counted together, that a batch may produce."""
 _ROW_BYTES = 12
 _MOST_IN_FLIGHT = 2
 _SORTED_RUN = 1024
@@ -102,7 +102,10 @@ class _VolumeMesher:
             start = end
 
     def submit(self, own: slice, readback: Readback, mesh: MeshData) -> None:
-        """Its part of `mesh` is filled in when `readback` delivers it."""
+        """Submits the words in `own`.
+
+        Their part of `mesh` is filled in when `readback` delivers the result.
+        """
         words, ends = self._words, [own.start, own.stop]
         vertices, triangles = slice(*words.vertices[ends]), slice(*words.triangles[ends])
         count = vertices.stop - vertices.start
@@ -128,7 +131,7 @@ class _VolumeMesher:
         readback.submit(commands)
 
     def _upload_samples(self, low: Records, high: Records) -> tuple[Records, Records]:
-        """The box of the words from `low` to `high`, with room for gradients. Returns its start and size."""
+        """Uploads the samples around the words from `low` to `high`. Returns the box's start and size."""
         cells = 1, 1, WORD_BITS
         first, end = np.maximum(low * cells - 2, 0), np.minimum((high + 1) * cells + 1, self._volume.shape)
         # Whole planes of float32 need no copy, and the upload cuts the box out of them.
@@ -156,7 +159,7 @@ class _VolumeMesher:
         self._resources.write_texels(self._word_texels, texels)
 
     def _upload_work(self, own: slice, first_plane: int) -> None:
-        """Words with as many vertices come together, so that their threads keep in step."""
+        """Uploads the words sorted by their number of vertices, so that neighbouring threads keep in step."""
         words = self._words
         counts = np.diff(words.vertices[own.start : own.stop + 1])
         # With 16 bits, this is a radix sort.

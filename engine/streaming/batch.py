@@ -1,4 +1,4 @@
-"""The entities that go through the GPU together."""
+"""Batches of chunks or tiles, which the GPU builds in one submission."""
 
 from collections import deque
 from dataclasses import dataclass, field
@@ -14,17 +14,23 @@ from tussock.engine.streaming.trees import LodTree
 
 _MOST_A_FRAME = 32
 PYTHON_SHARE = 0.03
-"""How much of a frame SelectLod, and then SwapChunks, may spend once it has dealt with one change."""
+"""The share of a frame that SelectLod and SwapChunks may each spend. Both handle at least one change."""
 
 
 def most_builds(dt: float) -> int:
-    """A `dt` of 0 is `World.settle`, which has no frame to keep up."""
+    """The most builds to start in one step.
+
+    A `dt` of 0 means `World.settle`, which has no frame rate to hold.
+    """
     return _MOST_A_FRAME if dt else BATCH
 
 
 @dataclass(eq=False)
 class Batch:
-    """Row i of each list belongs to one entity. The first `grounds` are meshed, and the rest only grow."""
+    """The builds of one tree in one submission. Row i of every list belongs to the same entity.
+
+    The first `mesh_count` rows get new ground. The other rows keep their ground and only rerun geoshaders.
+    """
 
     tree: LodTree
     entities: list[int]
@@ -40,7 +46,7 @@ class Batch:
 
 
 class Batches:
-    """This frame's batches, one for each tree with work, and those that have been submitted."""
+    """This frame's `open` batches, one for each tree with work, and the batches that have been submitted."""
 
     commands: Commands
 
@@ -52,13 +58,16 @@ class Batches:
         self._heap = heap
 
     def discard(self) -> None:
-        """Drops what was not submitted, as when a system raised. Its entities are still Queued."""
+        """Drops the batches that were not submitted, as after a system has raised.
+
+        Their entities stay Queued.
+        """
         for batch in self.open:
             self._heap.release(*batch.jobs["mesh"][: batch.mesh_count].tolist(), *batch.geo_owners)
         self.open = []
 
     def abandon(self) -> None:
-        """Drops those that have arrived too, unread, for a heap that is about to start afresh."""
+        """Drops the open batches and the unread results. Call this before the heap is resized."""
         self.open += [batch for batch, _ in self.arrived]
         self.in_flight -= len(self.arrived)
         self.arrived.clear()

@@ -1,4 +1,4 @@
-"""What to give up when the heap is full, and when to take it back."""
+"""Lowers the detail when the heap is full, and raises it again when there is room."""
 
 import math
 import warnings
@@ -13,59 +13,70 @@ from tussock.engine.streaming.anchors import Anchors, Point
 from tussock.engine.streaming.layout import LodRanges
 
 SPLIT_RESERVE, ROOT_RESERVE = 1 / 8, 1 / 32
-"""The shares of the heap that finer ground, and ground where there was none, must leave free for merges."""
+"""The shares of the heap that splits and new roots must leave free, so that merges have room."""
 _EDIT_DETAIL = 4
-"""On the low preset, this keeps cells under about four pixels in a picture 540 high."""
+"""Multiplies `detail` around edits. On the low preset, their cells stay under about 4 pixels at 540p."""
 
 
 @dataclass(frozen=True)
 class DetailLimits:
+    """The most detail that streaming may build at one step of a `HeapBudget`."""
+
     geo_share: float
-    """How much of its distance each geoshader keeps."""
+    """The factor on every geoshader's distance, from 0 to 1."""
     detail: float
+    """A node is split when a viewer is within this many times the node's side."""
     finest: int
-    """The finest level of chunks."""
+    """The finest level that chunks may have."""
     horizon_detail: float
-    """The horizon's detail, or 0 for none."""
+    """The same as `detail` for the horizon's tiles, or 0 for no horizon."""
     pixel_error: float = 0.0
-    """The error on screen above which nodes are split too, or 0 for none."""
+    """A node is also split if its error on screen exceeds this many pixels. 0 turns that off."""
     edit_detail: float = field(default=0.0, compare=False)
-    """The detail round what has been built, or 0 for the usual."""
+    """The same as `detail` for nodes that hold edits or stamps. 0 gives those nodes no extra detail."""
 
 
 class HeapBudget:
-    """A ladder of allowances: generated geometry goes first, from afar; then detail and the horizon.
+    """Chooses one of a series of `DetailLimits`, called steps. Step 0 has full detail.
 
-    A settled world stands on the highest rung that leaves the reserve free once it is built. A refusal does
-    not show that a rung is too high, since what is being replaced takes room too. Only a *trial* does, in
-    which builds may dip into the reserve, and go on a few at a time when they are refused.
+    Each step down needs less memory. First the geoshaders' distances shrink, then the finest level of chunks
+    goes, then the horizon, and then further levels.
+
+    `World.settle` must end on the most detailed step whose geometry leaves the reserve free. One refused
+    build does not prove that a step is too detailed, because old and new chunks are both in the heap during a
+    change. So `settle` gives the step a *trial*, in which builds may use most of the reserve, and a refusal
+    only makes the batches smaller. The trial fails when even the smallest batch is refused.
     """
 
     def __init__(self, heap: Heap, ranges: LodRanges, anchors: Anchors, config: Config) -> None:
         self.step = 0
+        """The index of the present limits. A higher number means less detail."""
         self.shedding = False
-        """While true, only work that frees memory is started."""
+        """While this is true, streaming starts only work that frees memory."""
         self.freed = False
-        """Whether such work has shown since the heap was last found full."""
+        """Whether work that frees memory has been shown since the heap was last found full."""
         self.trial_batch = 0
-        """While this rung is on trial, the most that may be built at a time. Otherwise 0."""
+        """During a trial, the most builds in a batch. Otherwise 0."""
         self._heap = heap
         self._ranges = ranges
         self._anchors = anchors
         self._has_geoshaders = any(material.geoshaders for material in config.materials)
         self._warned = False
         self._failed_at: list[Point] | None = None
+        """Where the anchors were at the last step down, or None once it is worth stepping up again."""
         self._used_after_shedding: int | None = None
+        """The pages that were in use when streaming first came to rest on this step."""
         self._scene: object = None
+        """The anchors and the count of edits for which `_best_step` holds."""
         self._best_step = 0
-        """The rungs above this one are too high for `_scene`."""
+        """Every step with more detail than this one has failed its trial in `_scene`."""
 
     @property
     def megabytes(self) -> float:
         return self._heap.capacity * PAGE_BYTES / MEGABYTE
 
     def reset(self, materials: Sequence[Material]) -> None:
-        """Starts from the top of a new ladder."""
+        """Returns to full detail, and has the steps worked out again from the ranges and the materials."""
         vars(self).pop("_steps", None)
         self._has_geoshaders = any(material.geoshaders for material in materials)
         self.step, self.shedding, self._failed_at, self._scene = 0, False, None, None
@@ -73,6 +84,7 @@ class HeapBudget:
 
     @cached_property
     def _steps(self) -> list[DetailLimits]:
+        """Worked out on first use, because the horizon adds its range after the budget is made."""
         ranges, shares = self._ranges, (1.0, 0.5, 0.25, 0.125, 0.0) if self._has_geoshaders else (1.0,)
         finests, horizon = range(ranges.root_level + 1), float(ranges.horizon > 0)
         steps = [
@@ -101,7 +113,7 @@ class HeapBudget:
 
     @property
     def is_overfull(self) -> bool:
-        """Whether the reserve is in use, and there is something left to give up."""
+        """Whether geometry has taken some of the reserve, and there is a further step down."""
         uses_reserve = self._heap.used > (1 - self._reserve) * self._heap.capacity
         return uses_reserve and self.step + 1 < len(self._steps)
 
@@ -110,17 +122,17 @@ class HeapBudget:
         return SPLIT_RESERVE if self.limits.finest < self._ranges.root_level else ROOT_RESERVE
 
     def pages_to_leave(self, reserve: float) -> int:
-        """For a build that is to leave so much of the heap free."""
+        """The pages that a build must leave free, given its `reserve` as a share of the heap."""
         return int((self._reserve / 4 if self.trial_batch else reserve) * self._heap.capacity)
 
     def shrink_trial_batch(self) -> bool:
-        """Has a trial go on with fewer builds at a time, unless there is none or they are the fewest."""
+        """Makes a trial's batches smaller. Returns False if no trial is running or they cannot shrink."""
         if slower := self.trial_batch // 8:
             self.trial_batch = slower
         return bool(slower)
 
     def shed(self) -> bool:
-        """Steps down, unless there is nothing left to give up."""
+        """Steps down to less detail, and warns the first time. Returns False if this is the last step."""
         if self.trial_batch:
             self.trial_batch, self._best_step = 0, self.step + 1
         self._failed_at, self._used_after_shedding = list(self._anchors.points.values()), None
@@ -137,10 +149,12 @@ class HeapBudget:
         return True
 
     def recover(self, edits: int, *, settling: bool) -> bool:
-        """Call when streaming rests. Steps up if the viewers have left, or memory was freed, since it shed.
+        """Steps up to more detail if there may be room, and returns whether it did.
 
-        `eagerly`, it starts a trial unless that has failed with these very viewers and this count of `edits`.
-        A failed trial flickers, but a settled world then does not depend on the way there.
+        Call this when streaming is idle. During play, there may be room once the viewers have moved away or a
+        fifth of the memory has been freed. When `settling`, the step up is always given a trial, unless that
+        trial has already failed with the same anchors and the same count of `edits`. A failed trial would
+        flicker during play, but it makes a settled world independent of how the viewers got there.
         """
         self.trial_batch, points = 0, list(self._anchors.points.values())
         if self._scene != (points, edits):

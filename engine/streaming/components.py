@@ -1,7 +1,7 @@
 """The engine's own components on a chunk's or a horizon tile's entity: what it has, and what it still needs.
 
-A BuildOrder is on the entity from when a build is asked for until it shows. Beside it, one of these says
-how far it has come:
+An entity has a BuildOrder from when a build is asked for until the result is shown. A second component
+says how far the build has come:
 
     Queued -> InFlight -> Built or Refused
 """
@@ -13,49 +13,51 @@ from tussock.engine.ecs.components import Geo, Mesh, Regrow
 from tussock.engine.edits.bricks import Samples
 
 REGROW_FOR_DETAIL = Regrow()
-"""The tag that asks for the same growth at another detail. That fades, where any other shows at once."""
+"""The Regrow tag for a change of detail alone. Its result fades in, and any other Regrow's shows at once."""
 
 
 class Urgency(IntEnum):
-    """Why something is built. Lower ones go first."""
+    """Why a node is being built. Lower values are built first."""
 
     EDIT = 0
-    """It shows together with all else that the same edits touch."""
+    """The chunk is shown together with all the other chunks that the same edits touch."""
     REFRESH = 1
-    """It takes the place of the same ground, so it shows by itself."""
+    """The build replaces ground of the same shape, so it can be shown by itself."""
     LOD = 2
-    """It shows with its LodChange."""
+    """The build is shown when its LodChange is applied."""
 
 
 @dataclass(eq=False)
 class BuildOrder:
+    """A request to build an entity's geometry."""
+
     urgency: Urgency
     edits: Samples | None
-    """The edits within it, as they were when it was ordered."""
+    """The edited samples within the node, as they were when the order was made."""
     tags: list[object]
-    """The Remesh and Regrow tags that go when it shows. One that is added later stays."""
+    """The Remesh and Regrow tags to remove when the result is shown. A tag that is added later stays."""
     reserve: float = 0.0
-    """The share of the heap that it must leave free, so that work which frees memory has room."""
+    """The share of the heap that the build must leave free, so that work which frees memory has room."""
     ground: bool = True
-    """False to keep the ground, and only grow on it again."""
+    """Whether to mesh the ground. If False, the ground is kept and only the geoshaders run."""
     geo_outdated: bool = False
-    """Whether what it grows is out of date already."""
+    """Whether the geoshaders' input changed during the build, so that they must run again afterwards."""
 
 
 class Queued:
-    """Its order waits for a place in a batch."""
+    """The entity's order is waiting for a place in a batch."""
 
 
 class InFlight:
-    """Its batch has been submitted, and the status has yet to arrive."""
+    """The entity's batch has been submitted, and its status has not been read back yet."""
 
 
 class Refused:
-    """The heap had no room for it."""
+    """The heap had no room for the entity's geometry."""
 
 
 class Retired:
-    """It has left the display, or will never reach it."""
+    """The entity is no longer wanted, and RetireChunks will delete it."""
 
 
 @dataclass(frozen=True)
@@ -65,9 +67,12 @@ class Built:
     mesh: Mesh
     geo: Geo
     viewer: tuple[float, ...]
-    """The anchor that `geo` was grown for."""
+    """The position of the anchor for which `geo` was generated."""
 
 
 @dataclass(frozen=True)
 class Shown(Built):
-    """The geometry that is displayed. Tiles have this too, where only chunks get a Mesh and a Geo."""
+    """The geometry that is displayed.
+
+    Both chunks and tiles have this, but only chunks get a Mesh and a Geo.
+    """

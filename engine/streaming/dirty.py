@@ -1,20 +1,26 @@
-"""Where the displayed ground is behind the edits, and which detail its generated geometry should have."""
+"""Tracks the places where the displayed chunks do not yet show the edits."""
 
 from tussock.engine.edits.steps import Change
 from tussock.engine.streaming.octree import Aabb, Node, samples_box
 
 
 class DirtyRegions:
-    """All that some edits touch is shown at once. Later edits wait, so that no two such sets overlap."""
+    """The boxes that edits have changed.
+
+    Edits are rebuilt in sets, and all the chunks of a set are shown in one frame, so that no crack opens
+    between them. Only one set is built at a time.
+    """
 
     def __init__(self) -> None:
         self.waiting: list[Aabb] = []
+        """The boxes of the edits that will make up the next set."""
         self.building: list[Aabb] = []
+        """The boxes of the set that is being built."""
         self.geo_only: list[Aabb] = []
-        """Where only what grows has changed."""
+        """The boxes where only generated geometry has changed, as when grass is cut."""
         self.remesh_all = self.regrow_all = False
         self.edits = 0
-        """How many there have been, with the changes of materials that had chunks built again."""
+        """A count of all edits, and of the changes to materials that had chunks rebuilt."""
 
     @property
     def pending(self) -> int:
@@ -25,12 +31,12 @@ class DirtyRegions:
         self.edits += 1
 
     def overlaps(self, *nodes: Node) -> bool:
-        """Whether showing these now would put edited ground beside ground that is not yet."""
+        """Whether an edit that is not shown yet touches any of the nodes. Showing one could open a crack."""
         return any(samples_box(node, box) for box in self.waiting + self.building for node in nodes)
 
 
 def take_merged(boxes: list[Aabb]) -> list[Aabb]:
-    """Empties a list into fewer boxes that cover the same, so that many strokes walk the tree few times."""
+    """Empties `boxes`, and returns fewer boxes that cover them, so that the tree is searched less often."""
     hulls: dict[tuple[float, ...], Aabb] = {}
     for low, high in boxes:
         key = tuple(value // 32 for value in low)

@@ -1,4 +1,4 @@
-"""Keeps finer chunks round edits and stamps, since a wall or a road thinner than a cell would vanish."""
+"""Keeps finer chunks around edits and stamps, since a wall or a road thinner than a cell would vanish."""
 
 import numpy as np
 
@@ -11,22 +11,25 @@ from tussock.engine.streaming.layout import LodLayout, nodes, with_splits
 from tussock.engine.streaming.octree import Node, side
 
 _MOST_NODES = 96
-"""That are split for what they hold. Those that look largest come first."""
+"""The most nodes that are split because of edits. The nodes that look largest on screen come first."""
 _MOST_REMEMBERED = 1 << 16
 _CHILDREN = box_points((0, 0, 0), (2, 2, 2))
 
 
 class EditLod:
+    """Adds splits to a layout wherever the ground has been edited or stamped."""
+
     def __init__(self, edits: EditStore, anchors: Anchors) -> None:
         self._edits, self._anchors = edits, anchors
         self._ground_edited: dict[Key, bool] = {}
-        """For each brick that has been looked at: whether it holds more than mown or planted grass."""
+        """For each brick that has been examined, whether edits changed its ground and not only its grass."""
 
     def on_change(self, change: Change) -> None:
+        """Asks for a new plan if the edit may have changed which bricks hold edited ground."""
         if not change.ground:
             return
         for key in keys_between(change.low, change.high, BRICK):
-            # More digging in the same place changes no plan.
+            # More digging in a brick that is already edited does not change the plan.
             if change.kind in ("undo", "redo", "apply", "stamp") or not self._ground_edited.get(key):
                 self._ground_edited.pop(key, None)
                 self._anchors.needs_replan = True
@@ -34,7 +37,7 @@ class EditLod:
     def refine(
         self, layout: LodLayout, points: list[Point], detail: float, top: int, view: float
     ) -> LodLayout:
-        """Also splits nodes up to level `top` that hold something built, within `detail` of their sides."""
+        """Splits each edited node, up to level `top`, within `detail` times its side of a point."""
         if self._edits.is_empty or not (detail and top and points):
             return layout
         boxes = np.concatenate([self._boxes_near(point, min(view, detail * side(top))) for point in points])
@@ -50,7 +53,7 @@ class EditLod:
         return with_splits(layout, frozenset(node for _, node in seeds), False)
 
     def _boxes_near(self, point: Point, reach: float) -> Ints:
-        """The (n, 2, 3) lattice boxes of built bricks and of stamps."""
+        """The lattice boxes of the edited bricks and the stamps near a point, shaped (n, 2, 3)."""
         if len(self._ground_edited) > _MOST_REMEMBERED:
             self._ground_edited.clear()
         low, size = [int(each - reach) for each in point], int(2 * reach) + 1
@@ -69,7 +72,7 @@ class EditLod:
 
 
 def _nodes_holding(boxes: Ints, level: int, points: list[Point], detail: float) -> list[tuple[float, Node]]:
-    """The near nodes that hold a corner or the middle of a box, each with its distance in its own sides."""
+    """The near nodes that hold a corner or the centre of a box, with their distances in node sides."""
     first, last = boxes.swapaxes(0, 1) // side(level)
     wide = (first != last).any(axis=1)
     others = np.where(_CHILDREN, last[wide, None], first[wide, None]).reshape(-1, 3)

@@ -1,7 +1,7 @@
-"""Changes of level fade, by a dither in which each pixel shows the ground as it was a moment ago.
+"""Cross-fades changes of level with a dither, in which each pixel shows the ground as it was a moment ago.
 
-The moment depends on the pixel alone, and is one of the last FADE_SLICES slices of time. The ground was whole
-in each of them, so it is whole in every pixel, however many changes overlap.
+Each pixel always looks back by the same number of time slices, fewer than FADE_SLICES. The ground had no
+holes in any one slice, so no pixel shows a hole, however many changes overlap.
 """
 
 from collections.abc import Iterable
@@ -13,15 +13,16 @@ from tussock.engine.streaming.octree import Node, overlap
 
 _SLICES_A_SECOND = 60
 _PAUSE_SECONDS = 2.0
-"""How long nothing fades after the heap was found full."""
+"""How long fades stay off after the heap was found full."""
 
 
 class LodFades:
-    """Decides what fades, and holds the pages that are fading out."""
+    """Advances the fades, and keeps replaced geometry in the heap until it has faded out."""
 
     def __init__(self, heap: Heap) -> None:
         self._heap = heap
         self._leaving: dict[int, Node] = {}
+        """The node of each owner that is fading out."""
         self._held_pages = False
         self._part_slice = self._paused_for = 0.0
 
@@ -37,26 +38,29 @@ class LodFades:
         self._age(min(slices, FADE_SLICES) if dt and not self._paused_for else FADE_SLICES)
 
     def finish(self) -> None:
-        """Ends all fades, and starts none in this frame. To end only some would open cracks."""
+        """Ends all fades, and starts none in this frame. Ending only some of them would open cracks."""
         self._age(FADE_SLICES)
 
     def pause(self) -> bool:
-        """Call when the heap is full. Says whether fades may have been the cause."""
+        """Turns fades off for a while because the heap is full.
+
+        Returns whether fades have been holding pages.
+        """
         self.finish()
         held_pages, self._held_pages, self._paused_for = self._held_pages, False, _PAUSE_SECONDS
         return held_pages
 
     def interrupt(self, node: Node, replaced: Built | None) -> None:
-        """Call before a node's geometry is replaced at once. Nothing older may go on showing there."""
+        """Ends the fades at a node. Call this before the node's geometry is replaced without a fade."""
         older = {owner: other for owner, other in self._leaving.items() if overlap(node, other)}
         ground_is_fading = self._heap.lags(replaced.mesh.owner) if replaced else bool(older)
         if ground_is_fading:
             self.finish()
-        else:  # Only what grew there is leaving, and that leaves no crack.
+        else:  # Only generated geometry is fading out there, and dropping that opens no crack.
             self._free(older)
 
     def release(self, node: Node, *owners: int) -> None:
-        """Frees each of these hidden owners once it has faded out."""
+        """Frees each of the hidden `owners`, either now or when it has faded out."""
         for owner in filter(None, owners):
             if self._heap.lags(owner):
                 self._leaving[owner], self._held_pages = node, True

@@ -13,20 +13,21 @@ from tussock.engine.streaming.octree import Node
 
 
 class GeoDetail:
-    """`geo_pass` is None in a world with no geoshaders, and another one whenever their code changes."""
+    """Works out the detail from the distance to the anchors."""
 
     def __init__(self, anchors: Anchors, terrain: GpuTerrain, ranges: LodRanges) -> None:
         self.geo_pass: GeoPass | None = None
+        """None in a world with no geoshaders. `LiveMaterials` replaces the pass when their code changes."""
         self.voxel = terrain.voxel
         self._anchors = anchors
         self._ranges = ranges
 
     def wanted(self, nodes: list[Node]) -> tuple[Records, Records]:
-        """The detail that each node's generated geometry should have, and the anchor nearest to it."""
+        """Returns the detail that each node's generated geometry should have, and its nearest anchor."""
         table = np.array(nodes)
         sides = CELLS << table[:, 0]
         near, viewers = self._anchors.distances(table[:, 1:] * sides[:, None], sides)
-        # A coarse chunk near a viewer is about to be split, so it grows only what it would from afar.
+        # A coarse chunk near a viewer is about to be split, so it gets only the detail of a distant one.
         near = np.maximum(near, (sides - self._ranges.inset - ANCHOR_SLACK) * (sides > CELLS))
         full_detail = np.inf if self.geo_pass is None else self.geo_pass.geoshaders.context.near
         steps = np.log2(np.maximum(near * self.voxel / full_detail, 1))

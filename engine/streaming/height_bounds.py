@@ -1,4 +1,4 @@
-"""Knows which chunks cannot hold a surface, so that they are never sampled."""
+"""Tells which chunks cannot hold a surface, so that those chunks are never sampled."""
 
 from collections.abc import Iterable
 from itertools import islice
@@ -12,7 +12,10 @@ _KEPT = 4096
 
 
 class HeightBounds:
-    """Between which heights the surface lies in each column of chunks. The most recent are remembered."""
+    """A cache of the lowest and highest surface in each column of chunks.
+
+    The GPU computes missing entries.
+    """
 
     def __init__(self, bounds_pass: HeightBoundsPass | None, source: GpuTerrain, readback: Readback) -> None:
         self._source = source
@@ -28,7 +31,7 @@ class HeightBounds:
         return bool(self._queue or self._asked)
 
     def want(self, nodes: Iterable[Node]) -> None:
-        """Replaces the queue, most urgent first."""
+        """Replaces the queue with the unknown columns of `nodes`, which come most urgent first."""
         if self._bounds_pass is not None:
             wanted = dict.fromkeys((level, x, z) for level, x, _, z in nodes)
             for column in list(islice(self._known, max(0, len(self._known) - _KEPT))):
@@ -39,13 +42,14 @@ class HeightBounds:
             ]
 
     def request(self, most: int) -> None:
+        """Sends up to `most` columns from the queue to the GPU."""
         if self._queue and self._bounds_pass is not None:
             columns, self._queue = self._queue[:most], self._queue[most:]
             self._asked.update(columns)
             self._bounds_pass.request(self._readback, columns, self._learn)
 
     def may_cross(self, node: Node) -> bool | None:
-        """None until its column is known."""
+        """Whether the surface may pass through the node, or None if its column's bounds are not known yet."""
         low, size, voxel = origin(node), side(node[0]), self._source.voxel
         if not self._source.may_cross(low, size):
             return False

@@ -1,8 +1,8 @@
-"""Which nodes are wanted around the viewers. Everything here is in voxels.
+"""Works out which nodes are wanted around the viewers. Everything here is in voxels.
 
-Distance is the largest of the three along the axes. A node is split when a viewer is within `detail`
-of its sides, and any detail from 1 up makes touching leaves differ by one level at most.
-A layout may then be refined `with_splits`, for ground whose error would show and for what has been built.
+Distance is the largest of the distances along the three axes. A node is split when a viewer is within
+`detail` times the node's side. Any `detail` of 1 or more keeps the tree balanced, which means that touching
+leaves differ by at most one level. `with_splits` then adds splits for edits and for visible error.
 """
 
 import math
@@ -17,9 +17,10 @@ from tussock.engine.streaming.anchors import Point
 from tussock.engine.streaming.octree import Node, required_splits, side
 
 Block = tuple[int, range, range, range]
+"""A box of nodes: their level, and their ranges along x, y and z."""
 
 _HORIZON_DETAIL = 1.5
-"""Tiles make the skyline, so they are this much finer on screen than chunks."""
+"""Tiles form the skyline, so they are this many times finer on screen than chunks."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,10 @@ def nodes(blocks: frozenset[Block]) -> frozenset[Node]:
 
 @lru_cache(maxsize=4)
 def with_splits(layout: LodLayout, more: frozenset[Node], flat: bool) -> LodLayout:
-    """Also splits `more`, and what keeps touching leaves within one level. It skips those that lack roots."""
+    """Adds the splits in `more`, and any that the balance then needs.
+
+    A node without wanted roots is skipped.
+    """
     if not (more and layout.roots):
         return layout
     usual, roots = nodes(layout.split), nodes(layout.roots)
@@ -57,6 +61,7 @@ def with_splits(layout: LodLayout, more: frozenset[Node], flat: bool) -> LodLayo
 
 
 def block_around(level: int, point: Point, reach: float, ys: range | None = None) -> Block:
+    """The nodes of one level within `reach` of a point. `ys` replaces their vertical range."""
     size = side(level)
     x, y, z = (range(math.floor((p - reach) / size), math.floor((p + reach) / size) + 1) for p in point)
     return level, x, ys or y, z
@@ -64,16 +69,16 @@ def block_around(level: int, point: Point, reach: float, ys: range | None = None
 
 @dataclass
 class LodRanges:
-    """How far the trees extend."""
+    """How far the ground extends, and how far each of its levels of detail does."""
 
     view: float
     detail: float
     bottom: float
     top: float
     pixel_error: float = 0.0
-    """0 where levels go by distance alone."""
+    """The error on screen above which a node is split, or 0 if levels depend on distance alone."""
     horizon: float = 0.0
-    """0 for none."""
+    """How far the horizon's tiles extend, or 0 if there is no horizon."""
 
     @classmethod
     def of(cls, quality: Quality, terrain: GpuTerrain) -> "LodRanges":
@@ -83,29 +88,33 @@ class LodRanges:
 
     @property
     def least_detail(self) -> float:
-        """Within so many of its sides, a node is split whatever it holds."""
+        """A node is always split when a viewer is within this many times its side."""
         return 1.0 if self.pixel_error else self.detail
 
     @property
     def inset(self) -> int:
-        """How much sooner than that each level ends. By error, coarser ones reach only as balance needs."""
+        """Voxels taken off each level's range.
+
+        With `pixel_error`, a level reaches only as far as balance needs.
+        """
         return CELLS if self.pixel_error else 0
 
     def most_detail(self, flat: bool) -> float:
-        """Beyond so many of its sides, no error splits a node. That bounds what the roughest ground costs."""
+        """Error never splits a node beyond this many times its side, which caps the cost of rough ground."""
         return 2 * self.detail * (_HORIZON_DETAIL if flat else 1)
 
     @property
     def horizon_detail(self) -> float:
-        """The tiles' `least_detail`."""
+        """The same as `least_detail`, for the horizon's tiles."""
         return 1.0 if self.pixel_error else _HORIZON_DETAIL * self.detail
 
     @property
     def root_level(self) -> int:
-        """So that the view spans a few roots, and more than those that are split."""
+        """The level at which a few roots span the view, with the outermost roots left unsplit."""
         return max(0, math.ceil(math.log2(self.view / (3 * self.least_detail * CELLS))))
 
     def chunks(self, points: list[Point], detail: float, finest: int) -> LodLayout:
+        """The layout of chunks that distance alone asks for, down to the level `finest`."""
         level = self.root_level
         roots = {block_around(level, point, self.view) for point in points}
         if self.horizon:

@@ -1,4 +1,4 @@
-"""Estimates how far a level's ground strays from the finest: its geometric error."""
+"""Estimates a level's geometric error, which is how far its ground lies from that of the finest level."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -14,15 +14,15 @@ from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.sources import GpuTerrain
 
 Footprint = tuple[int, int, int, bool]
-"""A level, the x and z of a column of nodes there, and whether it is a horizon tile."""
+"""A column of nodes: its level, its x and z, and whether it is a horizon tile."""
 
 MOST_FOOTPRINTS = 128
 _SIDE = CELLS // 2
 _PROBES = _SIDE**2
 _SLOPES = 0.2, 2.0
-"""The least and the greatest that count."""
+"""Slopes are clamped to this range before they weight the errors."""
 _TAIL = 3.6
-"""From the mean to about the 99th percentile over a picture, as benchmarks/lod.py measures it."""
+"""The ratio of a picture's 99th percentile of error to its mean, as measured by benchmarks/lod.py."""
 
 
 class Estimate(NamedTuple):
@@ -42,7 +42,7 @@ class LevelErrorPass:
         self._kernel = Kernel(resources, compose("terrain/level_error.wgsl", source.parts))
 
     def request(self, footprints: Sequence[Footprint], done: Callable[[list[Estimate]], None]) -> None:
-        """Never waits. A later frame calls `done` with an estimate for each."""
+        """Starts the pass without waiting. A later frame calls `done` with an estimate for each footprint."""
         levels = np.array([level for level, *_ in footprints])
 
         def deliver(data: Bytes) -> None:
@@ -57,7 +57,7 @@ class LevelErrorPass:
 
 
 def _summarise(probes: NDArray[np.float32], levels: NDArray[np.int64]) -> list[Estimate]:
-    """Far ground is seen from the side, so a place fills the more of the picture the steeper it is."""
+    """Averages each footprint's errors, weighted by slope, as steep ground fills more of a far view."""
     heights, errors, within = probes[..., 0], probes[..., 1], (1, 2)
     slopes = np.hypot(*np.gradient(heights, axis=within)) / (2 << levels)[:, None, None]
     weighted = _TAIL * (errors * slopes.clip(*_SLOPES)).mean(axis=within)

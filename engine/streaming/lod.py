@@ -16,19 +16,19 @@ from tussock.engine.streaming.trees import ChunkTree, LodTree
 
 @dataclass(unsafe_hash=True)
 class LodChange(ABC):
-    """Puts the leaves that it `needs` in the place of others, all at once, so that the ground stays whole."""
+    """Replaces some leaves with the nodes in `needs`. It is applied in one frame, so that no hole shows."""
 
     reserve: ClassVar[float] = 0.0
-    """The share of the heap that its builds must leave free."""
+    """The share of the heap that the change's builds must leave free."""
 
     tree: LodTree
     node: Node
     needs: tuple[Node, ...]
     ordered: bool = field(default=False, compare=False)
-    """Whether each of `needs` has its entity, or was found to have no surface."""
+    """Whether each node in `needs` has been given an entity or has been found to have no surface."""
 
     def is_due(self) -> bool:
-        """Whether the tree has reached the point where its builds are worth making."""
+        """Whether the changes that must come first have been applied, so that this one is worth building."""
         return True
 
     def keeps_balance(self) -> bool:
@@ -37,7 +37,7 @@ class LodChange(ABC):
 
     @abstractmethod
     def apply(self) -> list[Node]:
-        """Changes the tree, and returns the leaves that go."""
+        """Changes the tree, and returns the leaves that were removed."""
 
 
 class Split(LodChange):
@@ -67,7 +67,7 @@ class Merge(LodChange):
 
 
 class AddRoots(LodChange):
-    """The missing roots of one column."""
+    """Adds the missing roots of one column."""
 
     reserve = ROOT_RESERVE
 
@@ -86,9 +86,9 @@ class LodPlan:
         self.trees: list[LodTree] = [chunks]
         self.changes: list[LodChange] = []
         self.version = 0
-        """Grows whenever the anchors, the trees or what they show have changed."""
+        """Increases whenever the anchors, the trees or the displayed geometry have changed."""
         self.planned = self.swapped = False
-        """Whether this frame has made a new plan, and whether it has made a change."""
+        """Whether this frame has made a new plan, and whether this frame has applied a change."""
         self._chunks = chunks
         self._anchors = anchors
         self._budget = budget
@@ -101,7 +101,7 @@ class LodPlan:
 
     @property
     def progress(self) -> object:
-        """Stays the same while no change is made, and nothing is learnt that one waits for."""
+        """A value that changes whenever the plan makes progress. `World.settle` uses it to detect a stall."""
         budget = self._budget
         return len(self.changes), budget.step, budget.shedding, budget.trial_batch, self._bounds.arrivals
 
@@ -110,7 +110,7 @@ class LodPlan:
         return bool(self.changes) and self._bounds.busy
 
     def update(self, *, force: bool = False) -> bool:
-        """Plans again if the wanted layout has changed, and says whether it did."""
+        """Makes a new plan if the wanted layout has changed, or if `force` is set. Returns whether it did."""
         self._anchors.needs_replan = False
         self.version += 1
         points = list(self._anchors.points.values())
@@ -132,7 +132,7 @@ class LodPlan:
         return True
 
     def drop_spare_roots(self, *, everything: bool = False) -> bool:
-        """Retires whatever has left the view. That needs no build, so it happens at once."""
+        """Retires the roots that have left the view, which needs no build. Returns whether there were any."""
         dropped = False
         for tree in self.trees:
             spare = set(tree.roots) if everything else tree.spare_roots(nodes(tree.layout.roots))
@@ -145,7 +145,7 @@ class LodPlan:
         return dropped
 
     def clear(self) -> None:
-        """Retires every entity, and has the trees planned from nothing."""
+        """Retires every entity, so that the next plan starts from empty trees."""
         self._fades.finish()
         self.drop_spare_roots(everything=True)
         for tree in self.trees:
@@ -155,17 +155,17 @@ class LodPlan:
         self.changes, self._anchors.needs_replan = [], True
 
     def replaces_ground(self, change: LodChange) -> bool:
-        """Whether it has something to fade from. Ground where there was none shows at once."""
+        """Whether the change has older ground to fade from. Ground in an empty place is shown at once."""
         others = (tree for tree in self.trees if tree is not change.tree)
         return not isinstance(change, AddRoots) or any(tree.has_ground_at(change.node) for tree in others)
 
     def start_over(self) -> None:
-        """Has SelectLod look at every change again."""
+        """Makes SelectLod order the builds of every change again."""
         for change in self.changes:
             change.ordered = False
 
     def _priority(self, change: LodChange) -> tuple[int, float]:
-        """New ground and the tiles that it waits for, then merges, which free memory, then splits."""
+        """New roots and horizon tiles come first, then merges, which free memory, and then splits."""
         distance = self._anchors.distance_to(change.node)
         if change.tree.flat or isinstance(change, AddRoots):
             return 0, distance / 2 ** change.node[0]
@@ -173,6 +173,7 @@ class LodPlan:
 
 
 def _differences(tree: LodTree) -> list[LodChange]:
+    """The changes that turn the displayed tree into its wanted layout."""
     split = nodes(tree.layout.split)
     columns: defaultdict[Node, list[Node]] = defaultdict(list)
     for root in sorted(nodes(tree.layout.roots) - tree.roots):

@@ -14,11 +14,11 @@ from tussock.engine.gpu.wgsl import compose
 from tussock.engine.meshing.mesh_data import MeshData, read_ground
 
 _KEPT_PAGES = 128
-"""Buffers for so many pages are kept between reads, since props are read in many frames."""
+"""Buffers for this many pages are kept between reads, since props are read in many frames."""
 
 
 class MeshReader:
-    """`colors` holds each material's, in linear RGB."""
+    """Copies chosen pages to the CPU. `colors` holds each material's colour in linear RGB."""
 
     def __init__(self, colors: Records, voxel: float, heap: Heap, readback: Readback) -> None:
         self.colors, self.voxel = colors, voxel
@@ -27,7 +27,7 @@ class MeshReader:
         self._copier: _PageCopier | None = None
 
     def request(self, meshes: Sequence[Mesh], deliver: Callable[[list[MeshData]], None]) -> None:
-        """Never waits. `deliver` will get the ground of each, without its seams."""
+        """Starts a read without waiting. `deliver` will get each mesh's ground, without its seams."""
 
         def decode(pages: Records, words: Records) -> None:
             no_seams = np.zeros(len(pages), np.uint32)
@@ -37,7 +37,7 @@ class MeshReader:
         self.request_pages(meshes, decode)
 
     def read(self, parts: Sequence[Mesh | Geo]) -> tuple[Records, Records, Records]:
-        """As `Heap.read`, with these parts' pages alone. Waits for the GPU."""
+        """Returns what `Heap.read` does, but only for the pages of `parts`. Waits for the GPU."""
         arrived: list[Records] = []
         self.request_pages(parts, lambda *tables: arrived.extend(tables))
         self._readback.poll(wait=True)
@@ -50,7 +50,10 @@ class MeshReader:
         deliver: Callable[[Records, Records], None],
         kinds: Sequence[int] = range(KINDS),
     ) -> None:
-        """Never waits. `deliver` gets a page table and words, which make a small heap of their own."""
+        """Starts a read without waiting. `deliver` will get a page table and the pages' words.
+
+        The pages are renumbered from 0, so the two arrays can be decoded like a whole heap.
+        """
         count = sum(self._heap.count_pages(part.owner, kinds) for part in parts)
 
         def arrive(table: Bytes, data: Bytes) -> None:
@@ -83,7 +86,7 @@ class MeshReader:
 
 
 class _PageCopier:
-    """Copies the pages of some owners side by side. It has room for so many `owners` and `pages`."""
+    """Copies the pages of some owners into one buffer. `owners` and `pages` are its capacities."""
 
     def __init__(self, heap: Heap, owners: int, pages: int) -> None:
         self.owners, self.pages, self._heap = owners, pages, heap

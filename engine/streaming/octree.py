@@ -29,21 +29,21 @@ def parent(node: Node) -> Node:
 
 
 def required_splits(node: Node, flat: bool) -> list[Node]:
-    """The parents of a node and of all that touch it. Only a root may be split while they are not."""
+    """The nodes that must be split before `node` may be: its parent, and its neighbours' parents."""
     level, x, y, z = node
     xs, zs = (x - 1 >> 1, x + 1 >> 1), (z - 1 >> 1, z + 1 >> 1)
     return list(product((level + 1,), xs, (0,) if flat else (y - 1 >> 1, y + 1 >> 1), zs))
 
 
 def overlap(a: Node, b: Node) -> bool:
-    """Whether one lies within the other."""
+    """Whether one of the nodes lies within the other."""
     fine, coarse = (a, b) if a[0] < b[0] else (b, a)
     shift = coarse[0] - fine[0]
     return (fine[1] >> shift, fine[2] >> shift, fine[3] >> shift) == coarse[1:]
 
 
 def samples_box(node: Node, box: Aabb) -> bool:
-    """Whether the node's samples, apron included, reach into the box."""
+    """Whether any of the node's samples, including its apron, lies in the box."""
     (level, x, y, z), (low, high) = node, box
     return (
         (x * CELLS - 1 << level) <= high[0]
@@ -56,7 +56,7 @@ def samples_box(node: Node, box: Aabb) -> bool:
 
 
 class Octree:
-    """What is displayed. A `flat` tree has y = 0 throughout."""
+    """The nodes that are displayed. A `flat` tree is a quadtree, whose nodes all have y = 0."""
 
     def __init__(self, *, flat: bool = False) -> None:
         self.flat = flat
@@ -64,9 +64,10 @@ class Octree:
         self.leaves: set[Node] = set()
         self.split: set[Node] = set()
         self.reshaped: set[Node] = set()
-        """The nodes that were added, removed, split or merged since this was last emptied."""
+        """The nodes that have been added, removed, split or merged since this set was last cleared."""
         self._leaves_at: dict[Node, list[Node]] = {}
         self._dependents: Counter[Node] = Counter()
+        """For each node, how many split nodes have it among their `required_splits`."""
         self._offsets = list(product((0, 1), (0,) if flat else (0, 1), (0, 1)))
 
     def children(self, node: Node) -> list[Node]:
@@ -109,7 +110,7 @@ class Octree:
                 del self._dependents[required]
 
     def remove_root(self, root: Node) -> list[Node]:
-        """Returns the leaves that went with it."""
+        """Removes a root with all its descendants, and returns the leaves among them."""
         nodes = list(self.walk(root))
         leaves = [node for node in nodes if node in self.leaves]
         for node in reversed(nodes):
@@ -121,7 +122,7 @@ class Octree:
         return leaves
 
     def spare_roots(self, wanted: Set[Node]) -> set[Node]:
-        """The unwanted roots that no root that stays is leaning on."""
+        """The roots that are not `wanted`, except for those that a remaining root needs for its balance."""
         spare = self.roots - wanted
         waiting = list(self.roots - spare) if any(root in self._dependents for root in spare) else []
         while waiting:
@@ -132,18 +133,22 @@ class Octree:
         return spare
 
     def walk(self, node: Node, box: Aabb | None = None) -> Iterator[Node]:
-        """A node and its descendants, parents first; or those of them that sample a box."""
+        """Yields a node and its descendants, parents first.
+
+        With a `box`, only the nodes that sample the box.
+        """
         if box is None or samples_box(node, box):
             yield node
             for child in self.children(node) if node in self.split else ():
                 yield from self.walk(child, box)
 
     def leaves_in(self, boxes: list[Aabb]) -> set[Node]:
+        """The leaves that sample any of the boxes."""
         roots = [(root, box) for box in boxes for root in self._roots_near(box)]
         return {node for root, box in roots for node in self.walk(root, box) if node in self.leaves}
 
     def _roots_near(self, box: Aabb) -> Set[Node]:
-        """At least those that sample a box. Roots are all of one level."""
+        """A set that includes every root that samples the box. All roots have the same level."""
         top = next(iter(self.roots), (0,))[0]
         size, apron = side(top), 1 << top
         if math.prod((high - low) / size + 3 for low, high in zip(*box, strict=True)) >= len(self.roots):
@@ -155,7 +160,10 @@ class Octree:
         return self.roots & {(top, x, y, z) for x, y, z in product(*spans)}
 
     def leaves_at(self, node: Node) -> list[Node]:
-        """The leaf that holds a node's cube, or those that lie within it. Do not change the list."""
+        """The leaf that contains the node, or the leaves within the node.
+
+        The list is cached, so do not change it.
+        """
         if node not in self._leaves_at:
             self._leaves_at[node] = self._find_leaves_at(node)
         return self._leaves_at[node]
@@ -182,7 +190,7 @@ class Octree:
         )
 
     def finer_neighbours(self, node: Node) -> list[Node]:
-        """The nodes one level down whose seams may change when this one does."""
+        """The neighbours one level finer, whose seams may change when this node does."""
         level, x, y, z = node
         steps = ((1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1))
         beside = self.split.intersection((level, x + i, y + j, z + k) for i, j, k in steps)

@@ -18,23 +18,23 @@ from tussock.engine.streaming.level_error import MOST_FOOTPRINTS, Estimate, Foot
 from tussock.engine.streaming.octree import Node, side
 
 _FOCAL_PIXELS = 540 / (2 * math.tan(math.radians(30)))
-"""Errors are those in a picture 540 pixels high, through a lens of 60 degrees, whatever the window is."""
+"""Errors are measured in a picture 540 pixels high with a 60 degree field of view, whatever the window is."""
 
 
 @dataclass
 class _Level:
-    """The choice among one level's nodes of one tree."""
+    """The estimates for one level of one tree, and the nodes that are `chosen` to be split."""
 
     points: Sequence[Point] = ()
     pixels: float = 0.0
     reach: float = 0.0
     estimates: dict[Footprint, Estimate | None] = field(default_factory=dict)
-    """For each column within reach. None until it arrives."""
+    """An entry for each column within `reach`. It is None until the GPU's estimate arrives."""
     unasked: set[Footprint] = field(default_factory=set)
     chosen: set[Node] = field(default_factory=set)
 
     def follow(self, level: int, flat: bool, points: Sequence[Point], pixels: float, reach: float) -> None:
-        # Viewers count as standing on a coarse grid, so that a level is chosen afresh only now and then.
+        # Viewers are snapped to a coarse grid, so that the choice is not made again at every move.
         step = side(max(level - 2, 0))
         points = [tuple((each // step + 0.5) * step for each in point) for point in points]
         if (points, pixels, reach) == (self.points, self.pixels, self.reach):
@@ -58,6 +58,8 @@ class _Level:
 
 
 class ScreenError:
+    """Requests error estimates around the viewers, and chooses the nodes to split."""
+
     def __init__(
         self,
         resources: Resources,
@@ -76,7 +78,7 @@ class ScreenError:
         return self._in_flight + sum(len(level.unasked) for level in self._levels.values())
 
     def too_coarse(self, points: list[Point], pixels: float, levels: range, flat: bool) -> frozenset[Node]:
-        """The nodes of `levels` whose error is known to exceed `pixels`, or none if that is 0."""
+        """The nodes of `levels` whose error is known to exceed `pixels`. If `pixels` is 0, there are none."""
         chosen: set[Node] = set()
         for number in levels if pixels else ():
             if (level := self._levels.get((number, flat))) is None:
@@ -86,7 +88,7 @@ class ScreenError:
         return frozenset(chosen)
 
     def request(self) -> None:
-        """Asks for some missing estimates. Those that split a node have the plan made anew."""
+        """Asks the GPU for some missing estimates. An estimate that splits a node will cause a new plan."""
         missing = (footprint for level in self._levels.values() for footprint in level.unasked)
         if footprints := list(islice(missing, MOST_FOOTPRINTS)):
             self._pass.request(footprints, partial(self._learn, footprints))

@@ -1,4 +1,4 @@
-"""Octrees whose nodes lead to entities, and the few moves that change an entity's state."""
+"""Octrees that map their nodes to entities, and that order, cancel and retire those entities' builds."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -49,43 +49,49 @@ class LodTree(Octree, ABC):
         super().__init__(flat=flat)
         self.mesher = mesher
         self.layout = LodLayout()
-        """What the viewers want, as last planned."""
+        """The layout that the viewers wanted when the plan was last made."""
         self.entities: dict[Node, int] = {}
         self.population = 0
-        """How many entities it has, retired ones included, unless a game has deleted some."""
+        """How many entities the tree should have, including retired ones.
+
+        esper has fewer if a game deleted some.
+        """
         self._heap = heap
 
     @abstractmethod
     def wanted(self, points: list[Point], limits: DetailLimits) -> LodLayout: ...
 
     def needs_mesh(self, node: Node) -> bool | None:
-        """Whether a node may hold a surface. None while that is not known."""
+        """Whether a node may hold a surface, or None if that is not known yet."""
         return True
 
     def edits_in(self, node: Node) -> Samples | None:
         return None
 
     def allows(self, change: "LodChange") -> bool:
-        """Each tree is asked before a change to any tree shows."""
+        """Whether the change may be applied now. Every tree is asked, whichever tree the change is for."""
         return True
 
     def has_ground_at(self, node: Node) -> bool:
-        """Whether it shows ground that another tree's new column of roots would take the place of."""
+        """Whether this tree shows ground where another tree is adding a column of roots."""
         return False
 
     def removable_roots(self, tree: "LodTree", spare: set[Node]) -> set[Node]:
-        """Each tree is asked which of any tree's unwanted roots may go."""
+        """Which of the `spare` roots of `tree` may be removed now. Every tree is asked about every tree."""
         return spare
 
     def find(self, node: Node) -> int | None:
-        """A node's entity, unless it was deleted. After `esper.clear_database`, its id may be another's."""
+        """The node's entity, or None.
+
+        The id is checked, because `esper.clear_database` lets ids be reused.
+        """
         entity = self.entities.get(node, 0)
         place = esper.try_component(entity, LodNode)
         return entity if place and place.node == node and place.tree is self else None
 
     def order(self, node: Node, urgency: Urgency, reserve: float = 0.0, *, ground: bool = True) -> None:
-        """Asks for a node to be built, in place of any earlier order. It gets an entity if it has none."""
-        edits = self.edits_in(node)  # First, since a damaged save raises here.
+        """Orders a build of the node, replacing any earlier order. A node without an entity is given one."""
+        edits = self.edits_in(node)  # This comes first, since a damaged save raises here.
         if (entity := self.find(node)) is None:
             entity = self.entities[node] = esper.create_entity(LodNode(self, node))
             self.population += 1
@@ -93,12 +99,16 @@ class LodTree(Octree, ABC):
         self.queue(entity, BuildOrder(urgency, edits, [*filter(None, tags)], reserve, ground))
 
     def queue(self, entity: int, order: BuildOrder) -> None:
-        """Starts an order afresh. It is copied, so a result that is still in flight is dropped."""
+        """Queues a copy of the order.
+
+        Results are matched to orders by identity, so one in flight is dropped.
+        """
         self.cancel(entity)
         esper.add_component(entity, replace(order))
         esper.add_component(entity, Queued())
 
     def cancel(self, entity: int) -> None:
+        """Removes the entity's order, and frees any geometry that was built for it but not shown."""
         if esper.try_remove_component(entity, BuildOrder):
             for state in (Queued, InFlight, Refused):
                 esper.try_remove_component(entity, state)
@@ -106,7 +116,7 @@ class LodTree(Octree, ABC):
                 self._heap.release(built.mesh.owner, built.geo.owner)
 
     def retire(self, node: Node) -> None:
-        """Takes a node's entity out of the index, and leaves it to RetireChunks."""
+        """Hides a node's entity and takes it out of the index. RetireChunks deletes it later."""
         if (entity := self.find(node)) is not None:
             self.cancel(entity)
             esper.add_component(entity, Retired())
@@ -116,6 +126,8 @@ class LodTree(Octree, ABC):
 
 
 class ChunkTree(LodTree):
+    """The octree of voxel chunks."""
+
     def __init__(
         self,
         heap: Heap,

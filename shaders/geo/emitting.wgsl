@@ -10,7 +10,7 @@ struct Site { low: vec3f, high: vec3f, centre: vec3f, step: f32 }
 var<private> site: Site;
 // Triangles and instances so far.
 var<private> emitted: vec2u;
-// Those of the instances that are seen only nearby.
+// How many of those instances are seen only nearby.
 var<private> emitted_nearby: u32;
 var<private> faults: u32;
 

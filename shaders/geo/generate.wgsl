@@ -32,7 +32,7 @@ fn growth(position: vec3f) -> Growth {
     return Growth(saturate(1.0 - lost.x * 1.00001), saturate(1.0 - lost.y * 1.00001));
 }
 
-// An address, and in y whether to use it: not if the job was refused, or emits more than it counted.
+// The heap address for the next item in x. y is 0 if the job was refused, or emits more than it counted.
 fn next_address(stream: u32, words: u32) -> vec2u {
     let entry = &allocator.claims[claim + stream];
     let index = atomicAdd(&(*entry).written, 1u);

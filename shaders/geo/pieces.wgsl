@@ -5,7 +5,7 @@ fn longest_edge(base: Triangle) -> f32 {
     return max(distance(p[0], p[1]), max(distance(p[1], p[2]), distance(p[2], p[0])));
 }
 
-// Those of a square grid's cells that lie past its diagonal stand for the pieces that point the other way.
+// Each cell of a square grid stands for one piece. Cells past the diagonal are the pieces that point the other way.
 // Each column is a corner's weights, in units of 1 / cuts.
 fn piece_corners(cell: vec2f, cuts: f32) -> mat3x3f {
     let flipped = cell.x + cell.y >= cuts;

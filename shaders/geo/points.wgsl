@@ -23,7 +23,7 @@ fn corner_of(record: vec4u, vertex: u32) -> u32 {
     return vertex * FORMS + (record.z & 0xffffffu) % FORMS;
 }
 
-// As `expand` gets it.
+// One vertex of an instance, as the `expand` hook receives it.
 fn instance_point(record: vec4u, root: vec3f, ground: vec3f, corner_index: u32) -> Point {
     let corner = mesh_corners[corner_index];
     // A mesh with no colours of its own takes the ground's.

@@ -2,7 +2,7 @@
 
 #include RootEdit
 
-// The first `plan.root_edits` count, and are in the order of their keys.
+// Only the first `plan.root_edits` entries are valid. They are sorted by key.
 var<storage> root_edits: array<RootEdit>;
 
 fn first_root_edit(key: u32) -> u32 {

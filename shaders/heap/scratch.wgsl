@@ -1,4 +1,4 @@
-// Scratch words, one for each vertex and triangle of a batch's ground. Meshing and then growth use them in turn.
+// Scratch words, one for each vertex and triangle of a batch's ground. Meshing uses them first, and then the geoshaders' sort.
 
 var scratch: texture_storage_2d<r32uint, read_write>;
 

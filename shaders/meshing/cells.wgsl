@@ -19,7 +19,7 @@ fn next_stack(job: u32, before: Stack, xz: vec2u) -> Stack {
     return Stack(vec4u(before.below.y, b.x, before.below.w, d.x), vec4u(before.above.y, b.y, before.above.w, d.y));
 }
 
-// As much of it as `next_stack` needs.
+// The part of the previous column's stack that `next_stack` needs.
 fn stack_before(job: u32, xz: vec2u) -> Stack {
     return next_stack(job, Stack(), xz - vec2u(1u, 0u));
 }

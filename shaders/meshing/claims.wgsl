@@ -13,7 +13,7 @@ fn has_entry_per_corner(job: u32) -> bool {
     return allocator.claims[2u * job + 1u].per_page == FEWEST_TRIANGLES_PER_PAGE;
 }
 
-// How many of the first `triangles` meshing/triangles.wgsl writes, two at a time.
+// meshing/triangles.wgsl writes triangles in pairs. This is how many of the first `triangles` it writes.
 fn paired(job: u32, triangles: u32) -> u32 {
     return select(triangles & ~1u, 0u, has_entry_per_corner(job));
 }

@@ -15,7 +15,7 @@ fn put_entry(page: u32, entry: u32, vertex_page: u32) {
     atomicStore(&heap[(page + 1u) * PAGE_WORDS - 1u - entry], vertex_page);
 }
 
-// All the includer's LANES threads share this.
+// Writes the directory of each of the job's pages of triangles. The includer's LANES threads share the work.
 fn put_directories(job: u32, to: Destination, lane: u32) {
     let entries = select(pages_wanted(2u * job), 0u, to.entry_per_corner);
     let total = entries * pages_wanted(2u * job + 1u);

@@ -12,7 +12,7 @@ fn scratch_pair(index: u32) -> vec2u {
     return vec2u(scratch_at(index), scratch_at(index + 1u));
 }
 
-// Of a triangle's vertices, by their numbers in a chunk whose scratch words start at `first`.
+// The packed positions of a triangle's vertices, in a chunk whose scratch words start at `first`.
 fn places_of(vertices: vec3u, first: u32) -> vec3u {
     return vec3u(scratch_at(first + vertices.x), scratch_at(first + vertices.y), scratch_at(first + vertices.z));
 }
@@ -26,7 +26,7 @@ fn listed_extent(listed: Listed, first: u32) -> Extent {
     );
 }
 
-// For a triangle that is in the heap already, where an index is its vertex's number.
+// The extent of a triangle that is in the heap already, where an index is its vertex's number.
 fn written_extent(corner: u32, first: u32) -> Extent {
     let words = vec2u(heap[corner / 2u], heap[corner / 2u + 1u]);
     let halves = (words.xxyy >> vec4u(0u, 16u, 0u, 16u)) & vec4u(0xffffu);
@@ -63,7 +63,7 @@ fn measure_share(page: u32, lane: u32, items: u32) -> Extent {
             break;
         }
     }
-    // Its indices are not its vertices' numbers, and ground so rough would gain little from culling.
+    // Such a page's indices are not its vertices' numbers, and ground so rough would gain little from culling.
     if has_entry_per_corner(job) {
         extent = WHOLE_CHUNK;
     }

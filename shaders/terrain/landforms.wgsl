@@ -27,7 +27,7 @@ struct Land {
     noises: vec3f,
 }
 
-// That of the latest column, for `source_density`.
+// `source_column` leaves its column's Land here, for `source_density` to read.
 var<private> land: Land;
 
 // 1 at `centre`, and 0 from `radius` away.

@@ -1,4 +1,4 @@
-"""The heap is kept from filling up."""
+"""Keeps the heap from filling up."""
 
 import esper
 
@@ -18,7 +18,7 @@ from tussock.engine.threads import locked
 
 
 class BalanceHeap(esper.Processor):
-    """Ends fades and then sheds detail when the heap refuses builds. Detail returns when streaming rests."""
+    """When the heap refuses builds, ends the fades and then lowers the detail. Raises it again when idle."""
 
     def __init__(
         self,
@@ -58,6 +58,7 @@ class BalanceHeap(esper.Processor):
             self._rest(settling=not dt)
 
     def _rest(self, *, settling: bool) -> None:
+        """Once streaming is idle, frees released pages and reconsiders the budget's step."""
         if self._heap.has_released:
             self._heap.sweep(commands := Commands(self._heap.resources.device))
             self._heap.submit(commands)
@@ -69,17 +70,17 @@ class BalanceHeap(esper.Processor):
             self._apply_limits()
 
     def _make_room(self, *, asked_for_more: bool) -> None:
-        """Drops all that waits to be shown, so that work which frees memory can go first."""
+        """Drops every build that is waiting to be shown, so that work which frees memory can go first."""
         budget, plan = self._budget, self._plan
         for entity, (place, order) in esper.get_components(LodNode, BuildOrder):
             if order.urgency is Urgency.LOD:
                 place.tree.retire(place.node)
             elif order.tags and order.urgency is Urgency.REFRESH and esper.has_component(entity, Shown):
-                place.tree.cancel(entity)  # Its tags will order it again.
+                place.tree.cancel(entity)  # Its Remesh or Regrow tag will order it again.
             else:
                 place.tree.queue(entity, order)
         plan.start_over()
-        # Work that frees memory may have been refused only because more of it was under way.
+        # A build that frees memory may have been refused only because others like it were still in flight.
         worth_retrying = budget.shrink_trial_batch() or (budget.freed and not asked_for_more)
         budget.freed, budget.shedding = False, True
         if not worth_retrying and not budget.shed():

@@ -1,4 +1,4 @@
-"""The compute passes. Each system records its own once for a whole batch, and one submission runs all."""
+"""The systems that record a batch's compute passes, and the system that submits them all together."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -88,7 +88,7 @@ class GenerateGeo(esper.Processor):
 
 @dataclass(eq=False)
 class SubmitBatch(esper.Processor):
-    """Hands what was recorded to the GPU, and asks for each job's status."""
+    """Submits the recorded passes to the GPU, and asks for each job's status."""
 
     _batches: Batches
     _chunks: ChunkTree

@@ -20,6 +20,8 @@ from tussock.engine.threads import LOCK
 
 @dataclass(eq=False)
 class ChunkDisplay:
+    """Shows built geometry, updates the public components and the seams, and sends the events."""
+
     _plan: LodPlan
     _chunks: ChunkTree
     _heap: Heap
@@ -30,7 +32,10 @@ class ChunkDisplay:
     _unstitched: set[Node] = field(default_factory=set, init=False)
 
     def show(self, tree: LodTree, nodes: list[Node], *, fade: bool = False) -> None:
-        """Puts the entities of these nodes, which are all Built, in the place of what they showed."""
+        """Replaces what each node displays with its Built geometry.
+
+        Every node that has an entity must be Built.
+        """
         self._plan.version += 1
         for node in nodes:
             if (entity := tree.find(node)) is None:
@@ -72,7 +77,7 @@ class ChunkDisplay:
             self._unsent.append((ChunkChanged if known else ChunkShown)(entity, chunk))
 
     def stitch(self) -> None:
-        """Switches seams on and off to suit the tree as it now is."""
+        """Switches seams on and off to match the tree's present shape."""
         chunks = self._chunks
         for node in self._unstitched.union(*map(chunks.finer_neighbours, chunks.reshaped)):
             if shown := esper.try_component(chunks.find(node) or 0, Shown):
@@ -82,7 +87,7 @@ class ChunkDisplay:
             tree.reshaped.clear()
 
     def send_events(self) -> None:
-        """A handler may do anything. One that raises leaves the rest for the next frame."""
+        """Sends the queued events. A handler may change anything, and if it raises, the rest wait a frame."""
         while self._unsent and self._context.enter():
             event = self._unsent.popleft()
             if esper.try_component(event.entity, Chunk) is event.chunk:

@@ -1,4 +1,4 @@
-"""What was swapped fades from the old picture to the new."""
+"""Advances the fades between old and new geometry."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from tussock.engine.threads import locked
 
 @dataclass(eq=False)
 class AdvanceFades(esper.Processor):
-    """Moves each fade on, and frees what has faded out. It goes on while StreamChunks is removed."""
+    """Advances each fade, and frees what has faded out. It keeps running if StreamChunks is removed."""
 
     _fades: LodFades
     _budget: HeapBudget
@@ -24,5 +24,5 @@ class AdvanceFades(esper.Processor):
 
     @locked
     def removed(self) -> None:
-        """Without it, every change shows at once."""
+        """Ends all fades. Without this system, every change shows at once."""
         self._fades.finish()

@@ -1,4 +1,4 @@
-"""Chunks that are out of date get the same tags that a game may add."""
+"""Marks outdated chunks with Remesh or Regrow, which are the same tags that a game may add."""
 
 import math
 from dataclasses import dataclass
@@ -43,12 +43,13 @@ class InvalidateChunks(esper.Processor):
             self._remesh(dirty.building)
 
     def _remesh(self, boxes: list[Aabb]) -> None:
+        """Orders the edited leaves at once, and drops the LoD builds that the edits have outdated."""
         tree = self._chunks
         for node in sorted(tree.leaves_in(boxes)):
             entity = tree.find(node)
             if entity is not None and esper.has_component(entity, Chunk):
                 esper.add_component(entity, Remesh())
-            # A leaf with no surface may get one, also from an undo that leaves no edit behind.
+            # An empty leaf may gain a surface, even from an undo that leaves no edit behind.
             if entity is not None or tree.needs_mesh(node) is not False:
                 tree.order(node, Urgency.EDIT)
         for change in self._plan.changes:
@@ -76,7 +77,7 @@ class InvalidateChunks(esper.Processor):
 
 
 class ReviewGeoDetail(esper.Processor):
-    """Adds Regrow where the viewers have come nearer, or gone farther, than a chunk was grown for."""
+    """Adds Regrow to each chunk whose generated geometry no longer suits its distance from the viewers."""
 
     def __init__(self, plan: LodPlan, detail: GeoDetail, backlog: Backlog) -> None:
         self._plan = plan
@@ -94,7 +95,7 @@ class ReviewGeoDetail(esper.Processor):
         geoshaders = self._detail.geo_pass.geoshaders
         details, viewers = self._detail.wanted([place.node for _, (place, _, _) in chunks])
         stale = details != [shown.geo.detail for _, (_, shown, _) in chunks]
-        # What depends on where the viewer stands minds a move less, the farther off it is.
+        # Geometry that follows the viewer is stale once the viewer has moved a quarter of its distance.
         distances = geoshaders.context.near * (2.0**details - 1)
         for row in np.flatnonzero(distances < geoshaders.following_distance).tolist():
             moved = math.dist(chunks[row][1][1].viewer, viewers[row]) * self._detail.voxel

@@ -1,4 +1,4 @@
-"""The GPU's word on each batch comes back."""
+"""Reads back the result of each batch."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ _Grant = tuple[int, int, int]
 
 @dataclass(eq=False)
 class PollReadback(esper.Processor):
-    """Writes each status that has arrived into its entity. It never waits."""
+    """Marks each entity whose status has arrived as Built or Refused. It never waits for the GPU."""
 
     _readback: Readback
     _batches: Batches
@@ -63,7 +63,7 @@ class PollReadback(esper.Processor):
             batch.geo_pass.report(claims)
 
     def _granted(self, claims: Records, kind: int, triangles: Records) -> list[_Grant | None]:
-        """Each job's owner, pages and triangles, or None if it was refused. An owner of nothing is freed."""
+        """What each job was given, or None if it was refused. An owner that got no pages is released."""
         results: list[_Grant | None] = []
         columns = claims["owner"][:, 0], pages_of(claims).sum(axis=1), claims["first"][:, 0], triangles
         for owner, pages, first, counts in zip(*(column.tolist() for column in columns), strict=True):

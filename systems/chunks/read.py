@@ -1,4 +1,4 @@
-"""Meshes are brought to the CPU for a game that asks."""
+"""Copies meshes to the CPU for the chunks to which a game has added ReadMesh."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _MOST_A_FRAME = 8
 
 @dataclass(frozen=True)
 class MeshRequested:
-    """The mesh that an entity's MeshData is, or is about to be."""
+    """The mesh from which the entity's MeshData has been read, or is being read."""
 
     mesh: Mesh
 

@@ -1,4 +1,4 @@
-"""What is not displayed any more is freed."""
+"""Deletes the entities that are no longer displayed, and frees their pages."""
 
 from dataclasses import dataclass
 
@@ -55,7 +55,10 @@ class RetireChunks(esper.Processor):
                 esper.delete_entity(entity, immediate=True)
 
     def _free_deleted(self) -> None:
-        """Their components went with them, so their pages are those that no entity holds."""
+        """Cleans up after a game has deleted chunks.
+
+        Their components are gone, so it frees all unheld owners.
+        """
         self._fades.finish()
         held = [each for kind in (Built, Shown) for _, each in esper.get_component(kind)]
         self._heap.release_all_but({part.owner for each in held for part in (each.mesh, each.geo)})

@@ -1,4 +1,4 @@
-"""This frame's work is picked."""
+"""Picks the builds for this frame."""
 
 from dataclasses import dataclass
 
@@ -28,7 +28,10 @@ _FEWEST_A_FRAME = 8
 
 @dataclass(eq=False)
 class ScheduleChunks(esper.Processor):
-    """Opens a batch for each tree. Edits go first and past any budget; the rest share a frame's budget."""
+    """Opens a batch for each tree.
+
+    Edits go first and ignore the frame's budget, which the other builds share.
+    """
 
     _batches: Batches
     _plan: LodPlan
@@ -61,14 +64,14 @@ class ScheduleChunks(esper.Processor):
             self._batches.open = [self._batch(tree, members) for tree, members in picked.items()]
 
     def _room(self, dt: float) -> int:
-        """How many chunks to build: as many as take half as long as the frame did."""
+        """How many chunks to build in this frame: as many as the GPU can build in half of `dt`."""
         if not dt:
             return self._budget.trial_batch or most_builds(dt)
         affordable = round(dt / 2 / self._heap.resources.gpu.tuning.chunk_seconds)
         return min(max(affordable, _FEWEST_A_FRAME), most_builds(dt))
 
     def _order_tagged(self, room: int) -> None:
-        """Turns the tags of the nearest chunks into orders."""
+        """Orders builds for up to `room` of the chunks that have Remesh or Regrow, nearest first."""
         tagged = {
             entity: place
             for tag in (Remesh, Regrow)

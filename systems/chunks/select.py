@@ -1,4 +1,4 @@
-"""The viewers decide which nodes get entities."""
+"""Decides from the viewers' positions which nodes get entities."""
 
 import time
 from dataclasses import dataclass
@@ -34,7 +34,7 @@ class SelectLod(esper.Processor):
         plan.planned = replanned and dt > 0 and not plan.planned
         if plan.planned or self._context.count(Refused):
             return
-        # Errors only add splits, so ground where there is none goes first.
+        # Error estimates only add splits, so they wait until the missing roots have been built.
         if not (plan.changes and isinstance(plan.changes[0], AddRoots)):
             self._errors.request()
         if not plan.changes:
@@ -48,7 +48,7 @@ class SelectLod(esper.Processor):
             if change.ordered or not change.is_due() or (self._budget.shedding and change.reserve):
                 continue
             if self._budget.trial_batch and not change.keeps_balance():
-                continue  # Its builds would take room while they waited.
+                continue  # Its builds would take up pages while they waited for their neighbours.
             tree = change.tree
             missing = {node: tree.needs_mesh(node) for node in change.needs if tree.find(node) is None}
             if None in missing.values():

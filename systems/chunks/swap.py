@@ -1,4 +1,4 @@
-"""What has been built is shown."""
+"""Shows the geometry that has been built."""
 
 import time
 from dataclasses import dataclass

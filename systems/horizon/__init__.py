@@ -16,7 +16,7 @@ from tussock.systems.horizon.tiles import CoverTiles, TileTree
 
 
 def add_horizon(app: App) -> None:
-    """Its passes are compiled when a horizon is first wanted."""
+    """Adds the horizon. Its passes are not compiled until the quality settings first ask for a horizon."""
 
     def apply_quality(quality: Quality, materials: Sequence[Material]) -> None:
         terrain, trees = app[GpuTerrain], app[LodPlan].trees

@@ -1,4 +1,4 @@
-"""Which tiles are wanted, and how they give way to chunks: a column of roots hides the tile under it."""
+"""Chooses the horizon's tiles, and hides each tile that a column of chunk roots covers."""
 
 from dataclasses import dataclass, field
 
@@ -19,6 +19,8 @@ from tussock.systems.horizon.mesher import TileMesher
 
 
 class TileTree(LodTree):
+    """The quadtree of horizon tiles."""
+
     def __init__(
         self, heap: Heap, mesher: TileMesher, ranges: LodRanges, chunks: ChunkTree, errors: ScreenError
     ) -> None:
@@ -29,7 +31,7 @@ class TileTree(LodTree):
 
     @property
     def _top(self) -> int:
-        """The roots' level. It must not depend on the detail allowed, or old and new roots would overlap."""
+        """The level of the roots. It must not depend on the budget, or old and new roots would overlap."""
         ranges, top = self._ranges, self._ranges.root_level
         while self._splits_within(top + 1, ranges.horizon_detail) <= ranges.horizon:
             top += 1
@@ -47,13 +49,13 @@ class TileTree(LodTree):
         }
         coarse = self._errors.too_coarse(points, limits.pixel_error, range(max(base, 1), top + 1), self.flat)
         if coarse:
-            # A tile as large as a root of chunks may be split too. It is whole again before one stands on it.
+            # Error may split a tile of a chunk root's size, but it must merge before chunks reach it.
             soon = self._ranges.view + side(base) / 4
             coarse -= nodes(frozenset(block_around(base, point, soon, range(1)) for point in points))
         return with_splits(LodLayout(frozenset(roots), frozenset(split)), coarse, self.flat)
 
     def under_chunks(self) -> set[Node]:
-        """The tiles, of every level, that chunks stand on."""
+        """The tiles, of every level, that have chunks above them."""
         tiles = finer = {(level, x, 0, z) for level, x, _, z in self._chunks.roots}
         for _ in range(self._ranges.root_level, self._top):
             finer = {(level + 1, x >> 1, 0, z >> 1) for level, x, _, z in finer}
@@ -77,7 +79,7 @@ class TileTree(LodTree):
             return spare
         if tree is self:
             return spare if spare.isdisjoint(self.under_chunks()) else set()
-        # A column goes as a whole, or its tile would stay hidden over a gap.
+        # A column of roots is removed as a whole, or its tile would stay hidden over a gap.
         staying = {(x, z) for _, x, _, z in nodes(tree.layout.roots)}
         while held := {(x, z) for _, x, _, z in tree.roots - spare} - staying:
             staying |= held
@@ -85,13 +87,17 @@ class TileTree(LodTree):
         return spare
 
     def _splits_within(self, level: int, detail: float) -> float:
-        """The first split reaches as far as the chunks, so that every column of roots has its tile."""
+        """The distance within which tiles of a level are split.
+
+        It is at least the chunks' view distance, so that every column of chunk roots has a tile of its own
+        size.
+        """
         return self._ranges.view + detail * (side(level) - side(self._ranges.root_level + 1))
 
 
 @dataclass(eq=False)
 class CoverTiles(esper.Processor):
-    """Hides the tiles that chunks stand on, and shows those that they have left."""
+    """Hides the tiles that chunks cover, and shows the tiles that chunks have left."""
 
     _tiles: TileTree
     _plan: LodPlan
@@ -107,6 +113,6 @@ class CoverTiles(esper.Processor):
             for node in before | self._covered:
                 if shown := esper.try_component(self._tiles.find(node) or 0, Shown):
                     covered = node in self._covered
-                    # One that was built again under its chunks must not show for a moment.
+                    # A tile that was rebuilt while covered is hidden at once, or it would flash.
                     fade = covered != (node in before)
                     self._heap.show(shown.mesh.owner, state=HIDDEN if covered else SHOWN, fade=fade)

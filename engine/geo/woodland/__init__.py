@@ -20,9 +20,9 @@ class Species:
     make: Callable[[int], tuple[Model, ...]]
     """Gives the levels of detail of one form, the finest first."""
     collider: Shape | None = None
-    """One that suits every form. Undergrowth has none, and gets one fitted."""
+    """A collider that suits every form. Undergrowth has none here, and one is fitted to its mesh."""
     is_tree: bool = False
-    """Trees end in an impostor."""
+    """Whether the model's last level of detail is an impostor."""
     casts_shadow: bool = True
 
     @property

@@ -12,7 +12,7 @@ _V, _U = np.indices((SIDE, SIDE), np.float32) / SIDE
 
 
 def _noise(seed: int, across: float, along: float) -> Floats:
-    """With a deviation of 1, and up to about so many waves in each direction."""
+    """Tiling noise with a standard deviation of 1, and up to about `across` by `along` waves."""
     rng = np.random.RandomState(seed)
     v, u = np.fft.fftfreq(SIDE, 1 / SIDE)[:, None] / along, np.arange(SIDE // 2 + 1) / across
     falloff, phases = np.float32(1 + u * u + v * v), np.float32(2 * np.pi * rng.rand(SIDE, len(u)))
@@ -63,7 +63,7 @@ def furrowed() -> Texels:
 
 @painted
 def papery() -> Texels:
-    """A birch's: white, with dark dashes and scars that run round it."""
+    """Birch bark, which is white with dark dashes and scars that run around the trunk."""
     colors = blend(rgb("#cfc5b4"), rgb("#f2efe6"), 0.65 + 0.3 * _noise(8, 3, 14))
     colors = blend(colors, rgb("#6e6357"), 2.5 * (_noise(9, 9, 70) - 1.4))
     return _texels(blend(colors, rgb("#2e2a26"), 4 * (_noise(10, 3, 7) + 0.3 * _noise(11, 20, 50) - 1.3)))

@@ -11,7 +11,7 @@ from tussock.engine.settings import Model
 
 
 def birch(form: int) -> tuple[Model, ...]:
-    """A slender one, a weeping one, and a short, round one."""
+    """The levels of a birch. Its three forms are slender, weeping, and short and round."""
     height, bare, spread, droop = ((13.5, 0.38, 3.0, 0.5), (12, 0.38, 3.7, 1.3), (10, 0.36, 3.2, 0.3))[form]
     rng, bark = RandomState(30 + form), barks.papery()
     stem = trunk(rng, height, 0.18, 0.4)
@@ -42,7 +42,7 @@ def birch(form: int) -> tuple[Model, ...]:
 
 
 def oak(form: int) -> tuple[Model, ...]:
-    """A round one, a spreading one, and a tall one."""
+    """The levels of an oak. Its three forms are round, spreading and tall."""
     height, fork, spread, angle = ((8, 0.45, 4.7, 72), (6.5, 0.52, 5.6, 80), (10, 0.42, 4.1, 62))[form]
     rng, bark = RandomState(40 + form), barks.furrowed()
     stem = trunk(rng, height, 0.5, 0.35, tip=0.3)

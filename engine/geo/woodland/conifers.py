@@ -13,7 +13,7 @@ _BOUGHS = 76
 
 
 def spruce(form: int) -> tuple[Model, ...]:
-    """A full one, a narrow spire, and an old one whose lower boughs have died."""
+    """The levels of a spruce. Its three forms are full, narrow, and old with dead lower boughs."""
     height, skirt, spread = ((15, 2.7, 3.3), (17, 3.4, 2.4), (19, 6.5, 3.0))[form]
     rng, bark = RandomState(10 + form), barks.scaly()
     stem = trunk(rng, height, 0.29, 0.15)
@@ -62,7 +62,7 @@ def spruce(form: int) -> tuple[Model, ...]:
 
 
 def pine(form: int) -> tuple[Model, ...]:
-    """A tall one, a crooked one with a flat top, and one with a deep crown."""
+    """The levels of a pine. Its three forms are tall, crooked with a flat top, and deep-crowned."""
     height, bare, spread, crook = ((17, 0.62, 3.2, 0.35), (14, 0.68, 3.8, 0.6), (15, 0.5, 3.0, 0.3))[form]
     rng, bark = RandomState(20 + form), barks.scaly()
     stem = trunk(rng, height, 0.28, crook, tip=0.16)

@@ -20,7 +20,7 @@ _SHARPNESS = 40
 
 
 def _with_moss(piece: Sheets, cover: float) -> Sheets:
-    """It lies on what faces up, in patches. What is near the ground is damp and dark."""
+    """Adds patches of moss where the piece faces up, and darkens the piece near the ground."""
     points = piece.positions
     patches = np.sin(points @ (4.3, 2.1, 5.7)) * np.sin(points @ (-3.3, 4.9, 3.1) + 9 * cover)
     upward = unit(np.asarray(piece.normals))[..., 1]
@@ -64,7 +64,7 @@ def _cube(cells: int) -> Floats:
 
 
 def boulder(form: int) -> tuple[Model, ...]:
-    """What is left within some planes that touch its collider, with the edges worn round."""
+    """The levels of a boulder: a solid cut by random planes close to its collider, with rounded edges."""
     rng = RandomState(90 + form)
     rank = np.arange(_FACETS)
     y = 1 - (2 * rank + 1) / _FACETS

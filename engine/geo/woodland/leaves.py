@@ -41,7 +41,10 @@ class _Canvas:
     def leaf(
         self, stalk: complex, reach: complex, outline: Callable[[float], float], lightness: float
     ) -> None:
-        """`outline` gives its half width at each share of its length. One half catches more light."""
+        """Paints a leaf, with one half lighter.
+
+        `outline` gives the half width at each share of the length.
+        """
         for side, shade in ((1j, 0.0), (-1j, 0.2)):
             edge = [stalk + reach * (step / 14 + side * outline(step / 14)) for step in range(15)]
             self.shape(edge, self.green(0.8 * lightness + shade))
@@ -56,7 +59,7 @@ class _Canvas:
             yield root, root + (end - start) * rect(length(share) * (0.85 + 0.2 * self.random()), turn)
 
     def needles(self, start: complex, end: complex, size: float, spacing: float, lightness: float) -> None:
-        """They are lighter toward the end, where they are young."""
+        """Paints needles along a shoot. They are lighter toward the end, where they are young."""
         pairs, ahead = int(abs(end - start) / spacing / 2) + 2, size * (end - start) / abs(end - start)
         for index in range(pairs):
             share = index / (pairs - 1)
@@ -139,7 +142,7 @@ def hazel() -> Texels:
 
 @painted
 def frond() -> Texels:
-    """A fern's, from v = 0 to 1. Its strip is narrow, so it is painted wide."""
+    """A fern's frond, from v = 0 to 1. It is painted wide, because it is mapped onto a narrow strip."""
     canvas = _Canvas(6, "#3f7a2c", "#a3cc55")
     for index in range(44):
         share = index / 44
@@ -155,7 +158,7 @@ def frond() -> Texels:
 
 @painted
 def blades() -> Texels:
-    """Of sedge, from v = 0 to 1."""
+    """Blades of sedge, from v = 0 to 1."""
     canvas = _Canvas(7, "#4d7a2e", "#a9c45c")
     for _ in range(46):
         lean, length = 2 * canvas.random() - 1, 0.35 + 0.62 * canvas.random()

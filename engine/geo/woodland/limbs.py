@@ -32,7 +32,7 @@ class Limbs:
         return start + (end - start) * past[:, None], unit(end - start), radii
 
     def along(self, count: int, first: float, last: float = 1.0) -> tuple[NDArray[np.int64], Floats]:
-        """For `at`: so many places on each limb, evenly from one share of its length to another."""
+        """Arguments for `at`: `count` evenly spaced places on each limb, from `last` to `first`."""
         limbs = len(self.points)
         return np.arange(limbs).repeat(count), np.tile(np.linspace(last, first, count), limbs)
 
@@ -40,7 +40,10 @@ class Limbs:
         return Limbs(self.points[limbs][:, rings], self.radii[limbs][:, rings])
 
     def tubes(self, skin: Skin, sides: int, tints: ArrayLike = 1.0, repeats: int = 1) -> Sheets:
-        """The bark goes round `repeats` times. `tints` has one for each ring, or one for all."""
+        """Tubes around the limbs.
+
+        The bark wraps `repeats` times, and `tints` is one colour or one for each ring.
+        """
         ahead = unit(np.gradient(self.points, axis=1))
         chord = unit(self.points[:, -1:] - self.points[:, :1])
         right = unit(np.cross(ahead, np.cross(chord, (0.31, 0.02, 0.95))))
@@ -54,7 +57,7 @@ class Limbs:
 
 
 def trunk(rng: RandomState, height: float, radius: float, crook: float, tip: float = 0.08) -> Limbs:
-    """It strays up to `crook` metres from upright, but hardly within reach, where it must fit a collider."""
+    """A trunk that strays up to `crook` metres from upright. Its foot stays straight, to fit a collider."""
     rise = np.linspace(0, 1, 7)[1:]
     y = np.r_[_TRUNK_RINGS, 2 + (height - 2) * rise]
     radii = radius * np.r_[_FLARE, tip + (_FLARE[-1] - tip) * (1 - rise) ** 0.8]
@@ -84,7 +87,7 @@ def branches(
     rings: int = 4,
     thickness: float = 0.55,
 ) -> Limbs:
-    """They leave their parents at `angles` degrees, curve up by `lift`, and wander by `crook`."""
+    """Branches that leave their parents at `angles` degrees, curve up by `lift`, and wander by `crook`."""
     starts, axes, radii = parents.at(*places)
     shares = np.linspace(0, 1, rings)
     wander = rng.normal(0, crook, (len(starts), rings - 1, 3))

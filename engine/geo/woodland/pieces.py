@@ -1,4 +1,4 @@
-"""Grids of vertices with one texture each, and the model that some of them make."""
+"""Textured grids of vertices, and the function that joins them into a model."""
 
 import io
 from collections.abc import Callable
@@ -25,17 +25,17 @@ def unit(vectors: Floats) -> Floats:
 
 
 def rgb(color: str) -> Floats:
-    """Linear."""
+    """A colour in linear RGB."""
     return np.array(linear(to_color(color)))
 
 
 def blend(first: ArrayLike, second: ArrayLike, share: Floats) -> Floats:
-    """A colour for each share, which is held between 0 and 1."""
+    """Mixes two colours by each `share`, which is clamped between 0 and 1."""
     return np.asarray(np.asarray(first) + np.subtract(second, first) * np.clip(share, 0, 1)[..., None])
 
 
 class Skin:
-    """A texture. One with alpha is of leaves, and any other repeats."""
+    """A texture. A picture with alpha is taken to be leaves, and any other picture repeats."""
 
     def __init__(self, picture: PIL.Image.Image) -> None:
         picture.save(file := io.BytesIO(), "PNG", compress_level=0)
@@ -46,7 +46,7 @@ class Skin:
 
 
 def painted(paint: Callable[[], Texels]) -> Callable[[], Skin]:
-    """Makes a painter give a Skin, which it paints only if the cache has none."""
+    """Turns a function that paints texels into one that returns a Skin, from the disk cache if possible."""
 
     @cache
     def skin() -> Skin:

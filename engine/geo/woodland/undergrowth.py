@@ -11,7 +11,7 @@ from tussock.engine.settings import Model
 
 
 def shrub(form: int) -> tuple[Model, ...]:
-    """A round one, a low one, and an upright one."""
+    """The levels of a shrub. Its three forms are round, low and upright."""
     length, angle = ((1.3, 65), (1.05, 85), (1.7, 40))[form]
     rng = RandomState(50 + form)
     stock = Limbs(np.array([[(0, -0.2, 0), (0, 0.1, 0)]]), np.full((1, 2), 0.05))
@@ -41,7 +41,7 @@ def _rosette(skin: Skin, lengths: Floats, tilts: Floats, width: float, curl: flo
 
 
 def fern(form: int) -> tuple[Model, ...]:
-    """An arching one, a low one, and an upright one."""
+    """The levels of a fern. Its three forms are arching, low and upright."""
     length, tilt, curl = ((1.15, 0.55, 1.3), (0.95, 0.8, 1.2), (1.1, 0.35, 0.9))[form]
     rng = RandomState(60 + form)
     lengths, tilts = length * rng.uniform(0.7, 1.1, 11), tilt * np.linspace(1.3, 0.3, 11)
