@@ -16,6 +16,7 @@ from tussock.engine.render.palette import Palette, glows
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import Config, Material
 from tussock.engine.streaming.batch import Batches
+from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.dirty import DirtyRegions
 from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.layout import LodRanges
@@ -37,6 +38,7 @@ class LiveMaterials:
     _dirty: DirtyRegions
     _detail: GeoDetail
     _batches: Batches
+    _budget: HeapBudget
     materials: Sequence[Material] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -104,6 +106,7 @@ class LiveMaterials:
 
     def _use(self, materials: Sequence[Material]) -> None:
         self.materials, drawn = materials, self._drawn(materials)
+        self._budget.use_materials(materials)
         self._finder.use_materials(materials)
         self._tables.write(materials)
         self._palette.use_materials(drawn)

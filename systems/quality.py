@@ -30,7 +30,7 @@ def change_quality(app: App, new: Quality) -> None:
         heap.resize(capacity)
         vars(app[LodRanges]).update(vars(LodRanges.of(new, app[GpuTerrain])))
         app[Events].send(QualityChanged(new))
-        app[HeapBudget].reset(live.materials)
+        app[HeapBudget].reset()
     renderer.use_quality(new)
     live.rebuild(live.materials)
     app[DirtyRegions].regrow_all |= old.geo_distance != new.geo_distance

@@ -75,10 +75,17 @@ class HeapBudget:
     def megabytes(self) -> float:
         return self._heap.capacity * PAGE_BYTES / MEGABYTE
 
-    def reset(self, materials: Sequence[Material]) -> None:
+    def use_materials(self, materials: Sequence[Material]) -> None:
+        """Starts again from full detail if the world has gained its first geoshader or lost its last."""
+        has_geoshaders = any(material.geoshaders for material in materials)
+        if has_geoshaders != self._has_geoshaders:
+            self._has_geoshaders = has_geoshaders
+            self.reset()
+
+    def reset(self) -> None:
         """Returns to full detail, and has the steps worked out again from the ranges and the materials."""
         vars(self).pop("_steps", None)
-        self._has_geoshaders = any(material.geoshaders for material in materials)
+        self._anchors.needs_replan = True
         self.step, self.shedding, self._failed_at, self._scene = 0, False, None, None
         self.trial_batch = 0
 

@@ -16,6 +16,7 @@ from tussock.engine.streaming.layout import LodRanges
 
 pytestmark = pytest.mark.filterwarnings("ignore:The heap")
 HILLS = tk.Heightmap(np.random.default_rng(0).uniform(-9, 9, (40, 40)), metres_per_pixel=20)
+PYRAMIDS = tk.Pyramids(distance=100)
 
 
 def hills(megabytes=24):
@@ -71,3 +72,19 @@ def test_a_failed_trial_that_falls_two_steps_is_not_repeated():
     budget.shed()
     assert [budget.recover(0, settling=True) for _ in range(3)] == [True, False, False] and budget.step == 1
     assert budget.recover(1, settling=True) and budget.step == 0
+
+
+def plain(geoshader, megabytes):
+    """The ground takes about 1 MB, and `PYRAMIDS` take several times that."""
+    materials = [tk.Material("plain", geoshader=geoshader)]
+    return small(size=(16, 16), materials=materials, view_distance=100, heap_megabytes=megabytes)
+
+
+def test_a_first_geoshader_that_is_added_later_is_cut_back_before_the_ground_is():
+    with plain(PYRAMIDS, 4) as world:
+        fresh = settled(world)
+        assert 0 < world._app[HeapBudget].limits.geo_share < 1
+    with plain(None, 4) as world:
+        chunks, _ = settled(world)
+        world.set_material("plain", geoshader=PYRAMIDS)
+        assert settled(world) == fresh and fresh[0] == chunks
