@@ -7,7 +7,7 @@ from tussock.engine.errors import ConfigError
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.streaming.batch import Batches
-from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.budget import DetailLimits, HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Refused, Shown, Urgency
 from tussock.engine.streaming.dirty import DirtyRegions
 from tussock.engine.streaming.fades import LodFades
@@ -37,7 +37,6 @@ class BalanceHeap(esper.Processor):
         self._heap = heap
         self._fades = fades
         self._backlog = backlog
-        self._geo_share = 1.0
         backlog.append(lambda: budget.shedding)
 
     @locked
@@ -62,16 +61,17 @@ class BalanceHeap(esper.Processor):
         if self._heap.has_released:
             self._heap.sweep(commands := Commands(self._heap.resources.device))
             self._heap.submit(commands)
+        before = self._budget.limits
         # Edits and trials may have used the reserve, which a new world's splits would leave free.
         if settling and self._budget.is_overfull:
             self._budget.shed()
-            self._apply_limits()
+            self._apply_limits(before)
         elif self._budget.recover(self._dirty.edits, settling=settling):
-            self._apply_limits()
+            self._apply_limits(before)
 
     def _make_room(self, *, asked_for_more: bool) -> None:
         """Drops every build that is waiting to be shown, so that work which frees memory can go first."""
-        budget, plan = self._budget, self._plan
+        budget, plan, before = self._budget, self._plan, self._budget.limits
         for entity, (place, order) in esper.get_components(LodNode, BuildOrder):
             if order.urgency is Urgency.LOD:
                 place.tree.retire(place.node)
@@ -90,9 +90,9 @@ class BalanceHeap(esper.Processor):
                     "Raise it, or lower view_distance and horizon_distance."
                 )
             plan.drop_spare_roots(everything=True)  # Not even a merge fits, so all is built anew.
-        self._apply_limits()
+        self._apply_limits(before)
 
-    def _apply_limits(self) -> None:
-        before, self._geo_share = self._geo_share, self._budget.limits.geo_share
-        self._dirty.regrow_all |= before != self._geo_share
+    def _apply_limits(self, before: DetailLimits) -> None:
+        """Has streaming follow the budget's present limits, in place of those from `before`."""
+        self._dirty.regrow_all |= self._budget.limits.geo_share != before.geo_share
         self._plan.update(force=True)

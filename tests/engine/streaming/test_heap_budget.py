@@ -12,6 +12,7 @@ import tussock as tk
 from tussock.engine.gpu.records import PAGE_BYTES
 from tussock.engine.streaming.anchors import Anchors
 from tussock.engine.streaming.budget import SPLIT_RESERVE, HeapBudget
+from tussock.engine.streaming.dirty import DirtyRegions
 from tussock.engine.streaming.layout import LodRanges
 
 pytestmark = pytest.mark.filterwarnings("ignore:The heap")
@@ -88,3 +89,16 @@ def test_a_first_geoshader_that_is_added_later_is_cut_back_before_the_ground_is(
         chunks, _ = settled(world)
         world.set_material("plain", geoshader=PYRAMIDS)
         assert settled(world) == fresh and fresh[0] == chunks
+
+
+def test_the_first_step_down_after_a_change_of_quality_regrows_the_chunks():
+    with plain(PYRAMIDS, 8) as world:
+        budget = world._app[HeapBudget]
+        world.settle()
+        assert budget.step == 1
+        world.set_quality(view_distance=99)
+        for _ in range(500):
+            world.step(0.1)
+            if budget.step:
+                break
+        assert budget.step == 1 and world._app[DirtyRegions].regrow_all
