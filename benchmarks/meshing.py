@@ -94,10 +94,11 @@ def _chunks(name: str, terrain: Any) -> Rows:
         assert (
             mesher.allocator.apply_status(resources.read(status, np.uint8, size))["first"] != NO_ROOM
         ).all()
+        density = mesher.resources["density"].texture
         samples = resources.device.queue.read_texture(
-            {"texture": mesher.samples},
+            {"texture": density},
             {"bytes_per_row": 16 * APRON**2, "rows_per_image": SHEETS},
-            mesher.samples.size,
+            density.size,
         )
         sheets = np.frombuffer(samples, np.float32).reshape(-1, SHEETS, APRON, APRON, 4)[:_BATCH]
         blocks = sheets.transpose(0, 3, 1, 4, 2).reshape(_BATCH, APRON, -1, APRON)[:, 1:34, 1:34, 1:34]

@@ -219,7 +219,7 @@ class GeoShaderSet:
             read = program.code.words_reached_from("generate")
             stale |= any(name in read and value != old.params[name] for name, value in shader.params.items())
             stale |= (shader.distance, shader.max_edge) != (old.distance, old.max_edge)
-            # Reach bounds what may be emitted. Roots stay within it as it changes, and triangles may not.
+            # Output beyond `reach` is dropped. That can affect triangles, but not instances' roots.
             stale |= shader.reach != old.reach and "emit" in read
             new = replace(layer, settings=settings, shader=shader)
             self.layers[layer.index] = program.layers[program.layers.index(layer)] = new

@@ -81,7 +81,7 @@ class Heap:
         self._storage = storage = self.resources.scope()
         self.capacity, self._changed = capacity, True
         self.touched = 0
-        """No page from here on has been reported in use, so passes over pages stop here."""
+        """No page from this index on has been reported in use, so passes over pages stop here."""
         self._held: dict[int, Records] = {}
         self.pages_by_kind = np.zeros(KINDS, np.int64)
         more = max(capacity + _SPARE_OWNERS + self._next_owner - len(self._owners), 0)

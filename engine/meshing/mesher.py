@@ -4,8 +4,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import partial
 
-import wgpu
-
 from tussock.engine.gpu.allocator import Allocator
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
@@ -36,9 +34,9 @@ EDITED_BATCH = 32
 """The most chunks in a batch that has edits. A chunk's edits take twice the memory of its samples."""
 
 
-def _layers(resources: Resources, name: str, size: tuple[int, int, int], format: str) -> wgpu.GPUTexture:
+def _layers(resources: Resources, name: str, size: tuple[int, int, int], format: str) -> None:
     """Makes a scratch texture with one layer for each job."""
-    return resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
+    resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
 
 
 def page_bounds_kernel(resources: Resources, measure: str) -> Kernel:
@@ -88,7 +86,7 @@ class ChunkMesher(Mesher):
     def __init__(self, heap: Heap, source: GpuTerrain, materials: Sequence[Material]) -> None:
         super().__init__(heap)
         resources = self.resources
-        self.samples = _layers(resources, "density", (APRON**2, SHEETS, BATCH), "rgba32float")
+        _layers(resources, "density", (APRON**2, SHEETS, BATCH), "rgba32float")
         _layers(resources, "unedited", (APRON**2, SHEETS, EDITED_BATCH), "rgba32float")
         _layers(resources, "signs", (CELLS + 1, CELLS + 1, BATCH), "rg32uint")
         _layers(resources, "crossings", (CELLS + 1, CELLS + 1, BATCH), "rgba32uint")
