@@ -134,9 +134,9 @@ class HeapBudget:
 
     def shrink_trial_batch(self) -> bool:
         """Makes a trial's batches smaller. Returns False if no trial is running or they cannot shrink."""
-        if slower := self.trial_batch // 8:
-            self.trial_batch = slower
-        return bool(slower)
+        if smaller := self.trial_batch // 8:
+            self.trial_batch = smaller
+        return bool(smaller)
 
     def shed(self) -> bool:
         """Steps down to less detail, and warns the first time. Returns False if this is the last step."""
@@ -166,15 +166,20 @@ class HeapBudget:
         self.trial_batch, points = 0, list(self._anchors.points.values())
         if self._scene != (points, edits):
             self._scene, self._best_step = (points, edits), 0
-        if self._failed_at is not None:
-            used, stride = self._heap.used, self._ranges.view / 4
-            self._used_after_shedding = (
-                used if self._used_after_shedding is None else self._used_after_shedding
-            )
-            left = any(all(math.dist(then, now) > stride for now in points) for then in self._failed_at)
-            if left or used < (1 if settling else 0.8) * self._used_after_shedding:
-                self._failed_at, self._best_step = None, 0
+        if self._may_have_room(points, settling=settling):
+            self._failed_at, self._best_step = None, 0
         if self.step <= self._best_step or not (settling or self._failed_at is None):
             return False
-        self.step, self.trial_batch, self._used_after_shedding = self.step - 1, BATCH * settling, None
+        self.step, self._used_after_shedding = self.step - 1, None
+        self.trial_batch = BATCH if settling else 0
         return True
+
+    def _may_have_room(self, points: list[Point], *, settling: bool) -> bool:
+        """Whether a viewer has left, or memory has been freed, since a step down that still stands."""
+        if self._failed_at is None:
+            return False
+        if self._used_after_shedding is None:
+            self._used_after_shedding = self._heap.used
+        far = self._ranges.view / 4
+        has_left = any(all(math.dist(then, now) > far for now in points) for then in self._failed_at)
+        return has_left or self._heap.used < (1 if settling else 0.8) * self._used_after_shedding
