@@ -8,7 +8,8 @@ from tussock.engine.geo.geo_pass import GeoPass
 from tussock.engine.geo.shader_set import ENDLESS, GeoContext, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import FIRST_LAYER
-from tussock.engine.meshing.rules import MaterialTables, material_code, placement_key
+from tussock.engine.meshing.material_hooks import material_code
+from tussock.engine.meshing.rules import MaterialTables, placement_key
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.render.lists import DrawLists

@@ -22,7 +22,7 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose, include
 from tussock.engine.meshing import tables
-from tussock.engine.meshing.rules import material_parts
+from tussock.engine.meshing.material_hooks import material_parts
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.settings import Material
 

@@ -1,19 +1,15 @@
-"""Prepares the materials for the GPU: the rules that place them, their parameters, and their WGSL hooks."""
+"""Uploads the rules that place the materials, and the values of the materials' parameters."""
 
-from collections.abc import Container, Sequence
-from dataclasses import replace
-from functools import lru_cache
+from collections.abc import Sequence
 
 import numpy as np
 
-from tussock.engine.gpu.hooks import INTERFACES
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import MAX_MATERIALS, Rule
 from tussock.engine.gpu.resources import Resources
-from tussock.engine.gpu.user_code import UserCode
-from tussock.engine.gpu.wgsl import Part
-from tussock.engine.settings import BIOMES, Material, Wgsl
-from tussock.engine.settings.params import MAX_PARAMS, wgsl_kinds
+from tussock.engine.meshing.material_hooks import material_code
+from tussock.engine.settings import BIOMES, Material
+from tussock.engine.settings.params import MAX_PARAMS
 
 _SOFTNESS = np.array([1.0, 4.0, 0.3])
 """Half the width of a border at blend=1: metres of height, degrees of slope, metres of depth."""
@@ -54,29 +50,6 @@ class MaterialTables:
         self._resources.write_texels(self._params, values)
 
 
-def material_code(materials: Sequence[Material]) -> dict[int, UserCode]:
-    """The WGSL of each material that has some, by its index."""
-    return {
-        index: _code_of(each.wgsl, each.name, index, tuple(sorted(wgsl_kinds(each.params).items())))
-        for index, each in enumerate(materials)
-        if each.wgsl is not None
-    }
-
-
-@lru_cache(maxsize=256)
-def _code_of(wgsl: Wgsl, name: str, index: int, params: tuple[tuple[str, str], ...]) -> UserCode:
-    code = UserCode.of(wgsl, f'material "{name}"', f"material{index}_", INTERFACES["material"].visible)
-    code.require(*INTERFACES["material"].hooks)
-    if not params:
-        return code
-    if "params" in code.declared:
-        raise code.error("the material has `params`, so give this another name", code.declared["params"])
-    members = ", ".join(f"{name}: {kind}" for name, kind in params)
-    return replace(
-        code, text=f"{code.text}\nstruct MaterialParams {{ {members} }}\nvar<private> params: MaterialParams;"
-    )
-
-
 def placement_key(materials: Sequence[Material]) -> object:
     """A value that compares equal for two lists of materials if they would be placed in the same way."""
     hooks = {
@@ -88,30 +61,3 @@ def placement_key(materials: Sequence[Material]) -> object:
         if "place" in code.declared
     }
     return rule_table(materials)[1:].tobytes(), hooks
-
-
-def _call(index: int, material: Material, code: UserCode, hook: str) -> str:
-    """The WGSL statement that loads one material's `params` and calls its hook."""
-    values = ", ".join(
-        f"textureLoad(material_params, vec2u({slot}, {index}), 0).{'xyzw'[: np.size(value)]}"
-        for slot, (_, value) in enumerate(sorted(material.params.items()))
-    )
-    loading = f"{code.prefix}params = {code.prefix}MaterialParams({values}); " if values else ""
-    return f"if material == {index}u {{ {loading}return {code.prefix}{hook}(argument); }}"
-
-
-def material_parts(materials: Sequence[Material], only: Container[int] | None = None) -> dict[str, Part]:
-    """The parts that shaders/terrain/hooks.wgsl includes, for all materials or for the indices in `only`."""
-    codes = {index: code for index, code in material_code(materials).items() if only is None or index in only}
-    table = ["var material_params: texture_2d<f32>;"] * any(materials[index].params for index in codes)
-    return {
-        "material_code": [*table, *codes.values()],
-        **{
-            f"{hook}_calls": [
-                _call(index, materials[index], code, hook)
-                for index, code in codes.items()
-                if hook in code.declared
-            ]
-            for hook in ("place", "surface")
-        },
-    }

@@ -23,7 +23,8 @@ from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
 from tussock.engine.limits import Vector
-from tussock.engine.meshing.rules import material_code, material_parts, placement_key, rule_table
+from tussock.engine.meshing.material_hooks import material_code, material_parts
+from tussock.engine.meshing.rules import placement_key, rule_table
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.queries.ground import Ground
 from tussock.engine.queries.sampler import Sampler

@@ -22,7 +22,7 @@ from tussock.engine.gpu.records import (
     VERTICES_PER_PAGE,
 )
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
-from tussock.engine.meshing.rules import material_parts
+from tussock.engine.meshing.material_hooks import material_parts
 from tussock.engine.render.palette import Palette, is_dressed
 from tussock.engine.render.pipeline import ADDRESSES, FADING, PACKED_VERTICES, DrawPipeline, Flags
 from tussock.engine.render.records import Route

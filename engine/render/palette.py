@@ -13,7 +13,7 @@ from tussock.engine.gpu.records import MAX_MATERIALS, WRAP
 from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.textures import in_srgb, mip_chain, quantized, resized, side_for, write_mips
 from tussock.engine.gpu.wgsl import Part
-from tussock.engine.meshing.rules import material_code, material_parts
+from tussock.engine.meshing.material_hooks import material_code, material_parts
 from tussock.engine.render.patterns import SIDE, generated
 from tussock.engine.render.records import Look
 from tussock.engine.settings import Image, Material, linear

@@ -6,8 +6,8 @@ from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import APRON, TILE
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose
+from tussock.engine.meshing.material_hooks import material_parts
 from tussock.engine.meshing.mesher import Mesher, page_bounds_kernel
-from tussock.engine.meshing.rules import material_parts
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.settings import Material
 

@@ -10,7 +10,7 @@ import pytest
 import tussock as tk
 from tussock.engine.gpu.device import get_gpu
 from tussock.engine.gpu.wgsl import compose, read
-from tussock.engine.meshing.rules import material_parts
+from tussock.engine.meshing.material_hooks import material_parts
 
 FOLDER = Path(str(resources.files("tussock.shaders")))
 SOURCES = {
