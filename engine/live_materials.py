@@ -8,7 +8,8 @@ from tussock.engine.geo.geo_pass import GeoPass
 from tussock.engine.geo.shader_set import ENDLESS, GeoContext, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.records import FIRST_LAYER
-from tussock.engine.meshing.rules import MaterialTables, material_code, placing
+from tussock.engine.meshing.material_hooks import material_code
+from tussock.engine.meshing.rules import MaterialTables, placement_key
 from tussock.engine.planet.vertical import Vertical
 from tussock.engine.queries.materials import MaterialFinder
 from tussock.engine.render.lists import DrawLists
@@ -16,8 +17,10 @@ from tussock.engine.render.palette import Palette, glows
 from tussock.engine.render.renderer import WorldRenderer
 from tussock.engine.settings import Config, Material
 from tussock.engine.streaming.batch import Batches
-from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail
-from tussock.engine.streaming.layout import Reach
+from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.dirty import DirtyRegions
+from tussock.engine.streaming.geo_detail import GeoDetail
+from tussock.engine.streaming.layout import LodRanges
 from tussock.engine.streaming.lod import LodPlan
 
 
@@ -26,7 +29,7 @@ class LiveMaterials:
     """Applies new material settings and WGSL while the game runs. A change that fails alters nothing."""
 
     _config: Config
-    _reach: Reach
+    _ranges: LodRanges
     _tables: MaterialTables
     _heap: Heap
     _palette: Palette
@@ -36,6 +39,7 @@ class LiveMaterials:
     _dirty: DirtyRegions
     _detail: GeoDetail
     _batches: Batches
+    _budget: HeapBudget
     materials: Sequence[Material] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -48,13 +52,13 @@ class LiveMaterials:
 
     def change(self, materials: Sequence[Material]) -> None:
         """Takes the same materials with other settings. Only what is outdated is redone."""
-        old, remesh = self.materials, placing(materials) != placing(self.materials)
+        old, remesh = self.materials, placement_key(materials) != placement_key(self.materials)
         same_layers = [len(each.geoshaders) for each in old] == [len(each.geoshaders) for each in materials]
         drawn = self._drawn(materials)
         same_shading = self._palette.shading(self._drawn(old)) == self._palette.shading(drawn)
         stale = None
         if same_layers and same_shading and self._palette.has_maps_of(drawn) and not remesh:
-            stale = self.geoshaders.retune(materials)
+            stale = self.geoshaders.update_params(materials)
         if stale is None:
             stale = any(a.geoshader != b.geoshader for a, b in zip(old, materials, strict=True))
             self.rebuild(materials)
@@ -75,7 +79,7 @@ class LiveMaterials:
 
     def _install(self, materials: Sequence[Material], *, at_once: bool) -> None:
         heap, quality, voxel = self._heap, self._renderer.quality, self._config.voxel_size
-        horizon = self._reach.horizon > 0
+        horizon = self._ranges.horizon > 0
         # Generated geometry is seen on cells up to four voxels wide.
         edge, farthest = 4 * math.sqrt(3) * voxel, quality.view_distance if horizon else ENDLESS
         context, resources = (
@@ -103,6 +107,7 @@ class LiveMaterials:
 
     def _use(self, materials: Sequence[Material]) -> None:
         self.materials, drawn = materials, self._drawn(materials)
+        self._budget.use_materials(materials)
         self._finder.use_materials(materials)
         self._tables.write(materials)
         self._palette.use_materials(drawn)

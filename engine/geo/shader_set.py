@@ -1,4 +1,11 @@
-"""A world's geoshaders on the GPU: layers, which are data, and the few programs that they share."""
+"""A world's geoshaders on the GPU.
+
+A *layer* is one geoshader on one material, and is only data. Layers with the same code, meshes and texture
+share one compiled *program*.
+
+A setting reaches its shader in three steps. `as_geoshader` turns the settings into a GeoShader's `params`,
+`GeoProgram.write_params` writes those to a uniform, and `enter_layer` in shaders/geo/hooks.wgsl loads them.
+"""
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
@@ -7,8 +14,8 @@ import numpy as np
 
 from tussock.engine.errors import ConfigError
 from tussock.engine.geo import models
+from tussock.engine.geo.built_in import as_geoshader
 from tussock.engine.geo.hooks import geoshader_code
-from tussock.engine.geo.recipes import recipe
 from tussock.engine.geo.records import Corner, LayerRecord, corners_of, interleaved, program_struct
 from tussock.engine.geo.woodland import SPECIES
 from tussock.engine.gpu.layout import Struct
@@ -21,6 +28,8 @@ from tussock.engine.settings import BaseGeoShader, GeoShader, Material, Scatter,
 from tussock.engine.settings.params import wgsl_kinds
 
 ENDLESS = 1e9
+COARSEST_DETAIL = 15
+"""The last level of detail of generated geometry. Each level starts twice as far away as the one before."""
 _UNIFORM_BYTES = 2**16
 
 
@@ -31,11 +40,11 @@ class Layer:
     index: int
     material: int
     name: str
-    """What messages call it."""
+    """The layer's name in error messages and warnings."""
     salt: int
     settings: BaseGeoShader
     shader: GeoShader
-    """The settings, spelt as WGSL."""
+    """The GeoShader that implements `settings`."""
     farthest: float
     vertical: Vertical
 
@@ -103,7 +112,7 @@ class GeoProgram:
         )
 
     def source(self, path: str, parts: dict[str, Part] | None = None, **constants: float) -> ShaderSource:
-        """One of our passes with this program's hooks in it."""
+        """Composes the engine's shader at `path` with this program's hooks."""
         hooks = {f"HAS_{hook.upper()}": hook in self.code.declared for hook in ("expand", "animate", "shade")}
         parts = {**(parts or {}), "user": self.code, "Program": self._structs}
         vertical = self.layers[0].vertical
@@ -121,7 +130,10 @@ class GeoProgram:
 
 
 def _starting_depth(material: Material) -> float:
-    """That of a bare material whose only rule is to lie below some depth."""
+    """The depth at which a material starts, if that is its only rule and it has no geoshader.
+
+    Else ENDLESS.
+    """
     low, high = material.depth or (0, 0)
     others = material.height or material.slope or material.biome or material.wgsl or material.geoshaders
     return low if 0 < low < ENDLESS <= high and not others else ENDLESS
@@ -129,7 +141,7 @@ def _starting_depth(material: Material) -> float:
 
 @dataclass(frozen=True)
 class GeoContext:
-    """What a geoshader's recipe depends on beyond its own settings."""
+    """What geoshaders depend on besides their own settings."""
 
     seed: int
     near: float
@@ -137,7 +149,7 @@ class GeoContext:
     edge: float
     """The longest edge that a base triangle can have."""
     farthest: float = ENDLESS
-    """What fades must have faded by here, or it would end in a line where the bare horizon begins."""
+    """Geoshaders that fade must be gone by this distance, or they would end in a line at the horizon."""
     names_materials: bool = True
     """Whether messages say which material carries a geoshader."""
     vertical: Vertical = Vertical()
@@ -150,10 +162,10 @@ class GeoShaderSet:
         self.context = context
         self.layers: list[Layer] = []
         self.buried = min(map(_starting_depth, materials), default=ENDLESS)
-        """Metres below the natural surface from which all ground has a material of the deep."""
+        """The depth in metres below the natural surface from which a bare material covers all others."""
         for index, material in enumerate(materials):
             for position, settings in enumerate(material.geoshaders):
-                shader = recipe(settings, context.near, context.edge)
+                shader = as_geoshader(settings, context.near, context.edge)
                 seed = salt(context.seed, material.name, position)
                 name = type(settings).__name__ + f' of material "{material.name}"' * context.names_materials
                 self.layers.append(
@@ -176,10 +188,9 @@ class GeoShaderSet:
         self._buffer = self.resources.buffer("layers", MAX_LAYERS * LayerRecord.size, "UNIFORM")
         shared: dict[Hashable, list[Layer]] = {}
         for layer in self.layers:
-            # Weights stay 1 between materials that share a program, and there two reliefs would part.
-            shared.setdefault(layer.index if layer.is_relief else _program_key(layer.shader), []).append(
-                layer
-            )
+            # Weights stay 1 between materials that share a program, so two reliefs would not meet there.
+            key = layer.index if layer.is_relief else _program_key(layer.shader)
+            shared.setdefault(key, []).append(layer)
         self.programs = [
             GeoProgram(self.resources, index, layers) for index, layers in enumerate(shared.values())
         ]
@@ -188,11 +199,15 @@ class GeoShaderSet:
     def program_of(self, layer: Layer) -> GeoProgram:
         return next(program for program in self.programs if layer in program.layers)
 
-    def retune(self, materials: Sequence[Material]) -> bool | None:
-        """Takes new parameters, and says whether they change what is generated. None if programs change."""
+    def update_params(self, materials: Sequence[Material]) -> bool | None:
+        """Writes the materials' new parameters into the existing programs.
+
+        Returns whether geometry must be generated again. Returns None, and changes nothing, if the new
+        settings need different programs.
+        """
         given = [settings for material in materials for settings in material.geoshaders]
         changed = [
-            (layer, new, recipe(new, self.context.near, self.context.edge))
+            (layer, new, as_geoshader(new, self.context.near, self.context.edge))
             for layer, new in zip(self.layers, given, strict=True)
             if new is not layer.settings
         ]
@@ -204,7 +219,7 @@ class GeoShaderSet:
             read = program.code.words_reached_from("generate")
             stale |= any(name in read and value != old.params[name] for name, value in shader.params.items())
             stale |= (shader.distance, shader.max_edge) != (old.distance, old.max_edge)
-            # Reach bounds what may be emitted. Roots stay within it as it changes, and triangles may not.
+            # Output beyond `reach` is dropped. That can affect triangles, but not instances' roots.
             stale |= shader.reach != old.reach and "emit" in read
             new = replace(layer, settings=settings, shader=shader)
             self.layers[layer.index] = program.layers[program.layers.index(layer)] = new
@@ -214,11 +229,11 @@ class GeoShaderSet:
 
     @property
     def following_distance(self) -> float:
-        """Metres within which what grows depends on where the viewer stands."""
+        """The distance in metres within which generated geometry depends on the viewer's position."""
         return max((layer.distance for layer in self.layers if layer.shader.follows_viewer), default=0.0)
 
     def shadow_distance(self, layer: Layer) -> float:
-        """Small things cast shadows only nearby."""
+        """The distance in metres within which a layer casts shadows. It is shorter for small things."""
         return (
             min(layer.distance, self.context.near * max(0.7, 0.7 * layer.shader.reach**2))
             * layer.shader.cast_shadow

@@ -4,9 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import partial
 
-import wgpu
-
-from tussock.engine.gpu.heap import Allocator, Heap
+from tussock.engine.gpu.allocator import Allocator
+from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
 from tussock.engine.gpu.records import (
     APRON,
@@ -23,31 +22,31 @@ from tussock.engine.gpu.resources import Resources
 from tussock.engine.gpu.shader import Commands, Kernel, groups
 from tussock.engine.gpu.wgsl import compose, include
 from tussock.engine.meshing import tables
-from tussock.engine.meshing.rules import material_parts
+from tussock.engine.meshing.material_hooks import material_parts
 from tussock.engine.meshing.sources import GpuTerrain
 from tussock.engine.settings import Material
 
 _COLUMNS = (CELLS + 1) ** 2
 _ITEMS = 3 * (CELLS + 1) + 3 * CELLS // 2
-"""The rows of three strips and of three seams: see shaders/meshing/chunk.wgsl."""
+"""A chunk's units of work: the rows of three strips and of three seams. See shaders/meshing/chunk.wgsl."""
 EDIT_BLOCK_BYTES = 8 * APRON**3
 EDITED_BATCH = 32
-"""The most chunks in a batch where any has edits, which take twice the room of their samples."""
+"""The most chunks in a batch that has edits. A chunk's edits take twice the memory of its samples."""
 
 
-def _layers(resources: Resources, name: str, size: tuple[int, int, int], format: str) -> wgpu.GPUTexture:
-    """Scratch data, with a layer a job."""
-    return resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
+def _layers(resources: Resources, name: str, size: tuple[int, int, int], format: str) -> None:
+    """Makes a scratch texture with one layer for each job."""
+    resources.texture(name, size, format, view="2d-array", usage="STORAGE_BINDING|COPY_SRC|COPY_DST")
 
 
-def measuring(resources: Resources, measure: str) -> Kernel:
-    """The pass that bounds new pages, with the shader at `measure` to read their items."""
+def page_bounds_kernel(resources: Resources, measure: str) -> Kernel:
+    """The pass that computes each new page's bounds. `measure` is the shader that reads the pages' items."""
     parts = {"measure": include(measure)}
     return Kernel(resources, compose("heap/bounds.wgsl", parts, LANES=resources.gpu.tuning.page_threads))
 
 
 class Mesher(ABC):
-    """What chunks and horizon tiles share: jobs in, and a claim for vertices and one for triangles out."""
+    """The base of the meshers of chunks and tiles. Each job claims pages for vertices and for triangles."""
 
     kind: int
 
@@ -80,14 +79,14 @@ class Mesher(ABC):
 
 
 class ChunkMesher(Mesher):
-    """Density, then indexed marching cubes with seams. Reads `edits` from the heap's resources."""
+    """Samples the density, then runs indexed marching cubes and builds seams. It reads the `edits` buffer."""
 
     kind = GROUND
 
     def __init__(self, heap: Heap, source: GpuTerrain, materials: Sequence[Material]) -> None:
         super().__init__(heap)
         resources = self.resources
-        self.samples = _layers(resources, "density", (APRON**2, SHEETS, BATCH), "rgba32float")
+        _layers(resources, "density", (APRON**2, SHEETS, BATCH), "rgba32float")
         _layers(resources, "unedited", (APRON**2, SHEETS, EDITED_BATCH), "rgba32float")
         _layers(resources, "signs", (CELLS + 1, CELLS + 1, BATCH), "rg32uint")
         _layers(resources, "crossings", (CELLS + 1, CELLS + 1, BATCH), "rgba32uint")
@@ -104,7 +103,7 @@ class ChunkMesher(Mesher):
         self._count = Kernel(resources, compose("meshing/count.wgsl"))
         self._list = Kernel(resources, compose("meshing/list.wgsl"))
         self._stitch = Kernel(resources, compose("meshing/stitch.wgsl"))
-        self._triangles = measuring(resources, "meshing/triangles.wgsl")
+        self._triangles = page_bounds_kernel(resources, "meshing/triangles.wgsl")
         self.use_materials(materials)
 
     def use_materials(self, materials: Sequence[Material]) -> None:

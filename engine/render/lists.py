@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 import wgpu
 
+from tussock.engine.geo.built_in import far_levels_distance
 from tussock.engine.geo.drawn_model import DrawnModel, for_terrain
-from tussock.engine.geo.recipes import far_levels_distance
 from tussock.engine.geo.shader_set import ENDLESS, GeoProgram, GeoShaderSet
 from tussock.engine.gpu.heap import Heap
 from tussock.engine.gpu.layout import Records
@@ -23,7 +23,7 @@ from tussock.engine.gpu.records import (
     VERTICES_PER_PAGE,
 )
 from tussock.engine.gpu.wgsl import Part, ShaderSource, compose, include
-from tussock.engine.meshing.rules import material_parts
+from tussock.engine.meshing.material_hooks import material_parts
 from tussock.engine.render.generated import generated_pipeline
 from tussock.engine.render.palette import Palette, is_per_pixel
 from tussock.engine.render.pipeline import FADING, PACKED_VERTICES, DrawPipeline, Flags

@@ -158,7 +158,7 @@ class WorldRenderer:
         self._reset_viewports()
 
     def _wanted_depth_range(self) -> tuple[float, float]:
-        return 0.1, 2.0 * self._budget.reach * float(self.state.record["voxel"]) + 20000
+        return 0.1, 2.0 * self._budget.ground_distance * float(self.state.record["voxel"]) + 20000
 
     def _reset_viewports(self) -> None:
         self.culler.invalidate()
@@ -209,11 +209,11 @@ class WorldRenderer:
         """
         record, geo_share, effects = (
             self.state.record,
-            self._budget.allowance.geo_share,
+            self._budget.limits.geo_share,
             viewport.enabled_effects,
         )
         self.state.advance(time)
-        record["geo_share"], record["reach"] = geo_share, self._budget.reach * record["voxel"]
+        record["geo_share"], record["reach"] = geo_share, self._budget.ground_distance * record["voxel"]
         self._heap.upload()
         viewport.resize(size)
         viewport.camera.set_view_size(*logical_size)

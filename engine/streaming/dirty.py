@@ -1,45 +1,42 @@
-"""Where the displayed ground is behind the edits, and which detail its generated geometry should have."""
-
-import numpy as np
+"""Tracks the places where the displayed chunks do not yet show the edits."""
 
 from tussock.engine.edits.steps import Change
-from tussock.engine.geo.geo_pass import GeoPass
-from tussock.engine.gpu.layout import Records
-from tussock.engine.gpu.records import CELLS
-from tussock.engine.meshing.sources import GpuTerrain
-from tussock.engine.streaming.layout import SLACK, Anchors, Reach
-from tussock.engine.streaming.octree import Aabb, Node, samples
-
-_COARSEST_DETAIL = 15
+from tussock.engine.streaming.octree import Aabb, Node, samples_box
 
 
 class DirtyRegions:
-    """All that some edits touch is shown at once. Later edits wait, so that no two such sets overlap."""
+    """The boxes that edits have changed.
+
+    Edits are rebuilt in sets, and all the chunks of a set are shown in one frame, so that no crack opens
+    between them. Only one set is built at a time.
+    """
 
     def __init__(self) -> None:
         self.waiting: list[Aabb] = []
+        """The boxes of the edits that will make up the next set."""
         self.building: list[Aabb] = []
-        self.mown: list[Aabb] = []
-        """Where only what grows has changed."""
+        """The boxes of the set that is being built."""
+        self.geo_only: list[Aabb] = []
+        """The boxes where only generated geometry has changed, as when grass is cut."""
         self.remesh_all = self.regrow_all = False
         self.edits = 0
-        """How many there have been, with the changes of materials that had chunks built again."""
+        """A count of all edits, and of the changes to materials that had chunks rebuilt."""
 
     @property
     def pending(self) -> int:
-        return len(self.waiting) + len(self.building) + len(self.mown) + self.remesh_all + self.regrow_all
+        return len(self.waiting) + len(self.building) + len(self.geo_only) + self.remesh_all + self.regrow_all
 
     def add(self, change: Change) -> None:
-        (self.waiting if change.ground else self.mown).append((change.low, change.high))
+        (self.waiting if change.ground else self.geo_only).append((change.low, change.high))
         self.edits += 1
 
-    def holds_back(self, *nodes: Node) -> bool:
-        """Whether showing these now would put edited ground beside ground that is not yet."""
-        return any(samples(node, box) for box in self.waiting + self.building for node in nodes)
+    def overlaps(self, *nodes: Node) -> bool:
+        """Whether an edit that is not shown yet touches any of the nodes. Showing one could open a crack."""
+        return any(samples_box(node, box) for box in self.waiting + self.building for node in nodes)
 
 
 def take_merged(boxes: list[Aabb]) -> list[Aabb]:
-    """Empties a list into fewer boxes that cover the same, so that many strokes walk the tree few times."""
+    """Empties `boxes`, and returns fewer boxes that cover them, so that the tree is searched less often."""
     hulls: dict[tuple[float, ...], Aabb] = {}
     for low, high in boxes:
         key = tuple(value // 32 for value in low)
@@ -47,24 +44,3 @@ def take_merged(boxes: list[Aabb]) -> list[Aabb]:
         hulls[key] = tuple(map(min, low, known_low)), tuple(map(max, high, known_high))
     boxes.clear()
     return list(hulls.values())
-
-
-class GeoDetail:
-    """`geo_pass` is None in a world with no geoshaders, and another one whenever their code changes."""
-
-    def __init__(self, anchors: Anchors, terrain: GpuTerrain, reach: Reach) -> None:
-        self.geo_pass: GeoPass | None = None
-        self.voxel = terrain.voxel
-        self._anchors = anchors
-        self._reach = reach
-
-    def wanted(self, nodes: list[Node]) -> tuple[Records, Records]:
-        """The detail that each node's generated geometry should have, and the anchor nearest to it."""
-        table = np.array(nodes)
-        sides = CELLS << table[:, 0]
-        near, viewers = self._anchors.distances(table[:, 1:] * sides[:, None], sides)
-        # A coarse chunk near a viewer is about to be split, so it grows only what it would from afar.
-        near = np.maximum(near, (sides - self._reach.inset - SLACK) * (sides > CELLS))
-        full_detail = np.inf if self.geo_pass is None else self.geo_pass.geoshaders.context.near
-        steps = np.log2(np.maximum(near * self.voxel / full_detail, 1))
-        return np.minimum(steps.astype(np.int64), _COARSEST_DETAIL), viewers

@@ -1,4 +1,4 @@
-"""The compute passes. Each system records its own once for a whole batch, and one submission runs all."""
+"""The systems that record a batch's compute passes, and the system that submits them all together."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -13,7 +13,7 @@ from tussock.engine.meshing.mesher import EDIT_BLOCK_BYTES
 from tussock.engine.streaming.batch import Batch, Batches
 from tussock.engine.streaming.budget import HeapBudget
 from tussock.engine.streaming.components import BuildOrder, InFlight, Queued
-from tussock.engine.streaming.dirty import GeoDetail
+from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.trees import ChunkTree
 from tussock.engine.threads import locked
 
@@ -34,7 +34,7 @@ class SampleDensity(esper.Processor):
             for row, order in enumerate(batch.orders):
                 if order.edits is not None:
                     self._resources.write(self._resources["edits"], order.edits, row * EDIT_BLOCK_BYTES)
-            if count := batch.grounds:
+            if count := batch.mesh_count:
                 batch.tree.mesher.open(batch.jobs[:count], batch.reserves[:count])
                 batch.tree.mesher.sample(self._batches.commands, count)
             batch.sampled = True
@@ -50,8 +50,8 @@ class MeshChunks(esper.Processor):
     def process(self, dt: float) -> None:
         """Records the passes for this frame's batch."""
         for batch in self._batches.open:
-            if batch.sampled and not batch.meshed and batch.grounds:
-                batch.tree.mesher.mesh(self._batches.commands, batch.grounds)
+            if batch.sampled and not batch.meshed and batch.mesh_count:
+                batch.tree.mesher.mesh(self._batches.commands, batch.mesh_count)
             batch.meshed = batch.sampled
 
 
@@ -76,7 +76,7 @@ class GenerateGeo(esper.Processor):
         for batch in self._batches.open:
             if geo_pass is None or batch.tree is not self._chunks or not batch.meshed or batch.geo_pass:
                 continue
-            jobs, share, geoshaders = batch.jobs, self._budget.allowance.geo_share, geo_pass.geoshaders
+            jobs, share, geoshaders = batch.jobs, self._budget.limits.geo_share, geo_pass.geoshaders
             jobs["near"] = geoshaders.context.near * 2.0 ** jobs["detail"] * (jobs["detail"] > 0)
             jobs["viewer"] = jobs["corner"] + (batch.viewers - jobs["origin"]) * self._detail.voxel
             if jobs["near"].min() < share * max(layer.distance for layer in geoshaders.layers):
@@ -88,7 +88,7 @@ class GenerateGeo(esper.Processor):
 
 @dataclass(eq=False)
 class SubmitBatch(esper.Processor):
-    """Hands what was recorded to the GPU, and asks for each job's status."""
+    """Submits the recorded passes to the GPU, and asks for each job's status."""
 
     _batches: Batches
     _chunks: ChunkTree
@@ -101,11 +101,11 @@ class SubmitBatch(esper.Processor):
         if not (batches.open and all(batch.meshed for batch in batches.open)):
             return
         for batch in batches.open:
-            passes = batch.tree.mesher if batch.grounds else None, batch.geo_pass
+            passes = batch.tree.mesher if batch.mesh_count else None, batch.geo_pass
             statuses = [each.allocator.status for each in passes if each is not None]
             self._readback.request(batches.commands, statuses, partial(self._arrive, batch))
             batches.in_flight += 1
-            batches.chunks_built += batch.grounds * (batch.tree is self._chunks)
+            batches.chunks_built += batch.mesh_count * (batch.tree is self._chunks)
             for entity, order in zip(batch.entities, batch.orders, strict=True):
                 if esper.try_component(entity, BuildOrder) is order:
                     esper.remove_component(entity, Queued)

@@ -20,6 +20,8 @@ from tussock.engine.threads import LOCK
 
 @dataclass(eq=False)
 class ChunkDisplay:
+    """Shows built geometry, updates the public components and the seams, and sends the events."""
+
     _plan: LodPlan
     _chunks: ChunkTree
     _heap: Heap
@@ -30,7 +32,10 @@ class ChunkDisplay:
     _unstitched: set[Node] = field(default_factory=set, init=False)
 
     def show(self, tree: LodTree, nodes: list[Node], *, fade: bool = False) -> None:
-        """Puts the entities of these nodes, which are all Built, in the place of what they showed."""
+        """Replaces what each node displays with its Built geometry.
+
+        Every node that has an entity must be Built.
+        """
         self._plan.version += 1
         for node in nodes:
             if (entity := tree.find(node)) is None:
@@ -58,23 +63,21 @@ class ChunkDisplay:
     def _publish(self, entity: int, node: Node, order: BuildOrder, shown: Shown) -> None:
         """Brings the components that a game sees up to date."""
         known = esper.try_component(entity, Chunk)
-        chunk, density = (
-            known or Chunk(node[1:], node[0]),
-            Density(origin(node), 1 << node[0], order.edits is not None),
-        )
+        chunk = known or Chunk(node[1:], node[0])
+        density = Density(origin(node), 1 << node[0], order.edits is not None)
         for component in (chunk, density, shown.mesh, shown.geo):
             esper.add_component(entity, component)
-        for tag in order.answers:
+        for tag in order.tags:
             if esper.try_component(entity, type(tag)) is tag:
                 esper.remove_component(entity, type(tag))
-        if order.outgrown:
+        if order.geo_outdated:
             esper.add_component(entity, Regrow())
         if order.ground:
             self._unstitched.add(node)
             self._unsent.append((ChunkChanged if known else ChunkShown)(entity, chunk))
 
     def stitch(self) -> None:
-        """Switches seams on and off to suit the tree as it now is."""
+        """Switches seams on and off to match the tree's present shape."""
         chunks = self._chunks
         for node in self._unstitched.union(*map(chunks.finer_neighbours, chunks.reshaped)):
             if shown := esper.try_component(chunks.find(node) or 0, Shown):
@@ -84,7 +87,7 @@ class ChunkDisplay:
             tree.reshaped.clear()
 
     def send_events(self) -> None:
-        """A handler may do anything. One that raises leaves the rest for the next frame."""
+        """Sends the queued events. A handler may change anything, and if it raises, the rest wait a frame."""
         while self._unsent and self._context.enter():
             event = self._unsent.popleft()
             if esper.try_component(event.entity, Chunk) is event.chunk:

@@ -1,4 +1,4 @@
-"""Chunks that are out of date get the same tags that a game may add."""
+"""Marks outdated chunks with Remesh or Regrow, which are the same tags that a game may add."""
 
 import math
 from dataclasses import dataclass
@@ -8,12 +8,15 @@ import numpy as np
 
 from tussock.engine.ecs.app import Backlog
 from tussock.engine.ecs.components import Chunk, Regrow, Remesh
-from tussock.engine.streaming.components import FOR_DETAIL, BuildOrder, Shown, Urgency
-from tussock.engine.streaming.dirty import DirtyRegions, GeoDetail, take_merged
+from tussock.engine.streaming.components import REGROW_FOR_DETAIL, BuildOrder, Shown, Urgency
+from tussock.engine.streaming.dirty import DirtyRegions, take_merged
+from tussock.engine.streaming.geo_detail import GeoDetail
 from tussock.engine.streaming.lod import LodPlan
-from tussock.engine.streaming.octree import Aabb, samples
+from tussock.engine.streaming.octree import Aabb, samples_box
 from tussock.engine.streaming.trees import ChunkTree, LodNode
 from tussock.engine.threads import locked
+
+_EVERYWHERE: Aabb = (-math.inf,) * 3, (math.inf,) * 3
 
 
 @dataclass(eq=False)
@@ -29,25 +32,29 @@ class InvalidateChunks(esper.Processor):
         dirty = self._dirty
         if dirty.remesh_all:
             self._remesh_all()
-        if dirty.mown or dirty.regrow_all:
-            self._regrow([((-math.inf,) * 3, (math.inf,) * 3)] * dirty.regrow_all + take_merged(dirty.mown))
+        if dirty.regrow_all:
+            dirty.geo_only.clear()
+            self._regrow([_EVERYWHERE])
+        elif dirty.geo_only:
+            self._regrow(take_merged(dirty.geo_only))
         dirty.remesh_all = dirty.regrow_all = False
         if dirty.waiting and not dirty.building:
             dirty.building = take_merged(dirty.waiting)
             self._remesh(dirty.building)
 
     def _remesh(self, boxes: list[Aabb]) -> None:
+        """Orders the edited leaves at once, and drops the LoD builds that the edits have outdated."""
         tree = self._chunks
         for node in sorted(tree.leaves_in(boxes)):
             entity = tree.find(node)
             if entity is not None and esper.has_component(entity, Chunk):
                 esper.add_component(entity, Remesh())
-            # A leaf with no surface may get one, also from an undo that leaves no edit behind.
+            # An empty leaf may gain a surface, even from an undo that leaves no edit behind.
             if entity is not None or tree.needs_mesh(node) is not False:
                 tree.order(node, Urgency.EDIT)
         for change in self._plan.changes:
             if change.tree is tree and (change.ordered or not tree.entities.keys().isdisjoint(change.needs)):
-                for node in (node for node in change.needs if any(samples(node, box) for box in boxes)):
+                for node in (node for node in change.needs if any(samples_box(node, box) for box in boxes)):
                     tree.retire(node)
                     change.ordered = False
 
@@ -57,7 +64,7 @@ class InvalidateChunks(esper.Processor):
                 esper.add_component(entity, Regrow())
         for entity, (place, order) in esper.get_components(LodNode, BuildOrder):
             if place.tree is self._chunks and not esper.has_component(entity, Chunk):
-                order.outgrown |= any(samples(place.node, box) for box in boxes)
+                order.geo_outdated |= any(samples_box(place.node, box) for box in boxes)
 
     def _remesh_all(self) -> None:
         for entity, place in esper.get_component(LodNode):
@@ -70,7 +77,7 @@ class InvalidateChunks(esper.Processor):
 
 
 class ReviewGeoDetail(esper.Processor):
-    """Adds Regrow where the viewers have come nearer, or gone farther, than a chunk was grown for."""
+    """Adds Regrow to each chunk whose generated geometry no longer suits its distance from the viewers."""
 
     def __init__(self, plan: LodPlan, detail: GeoDetail, backlog: Backlog) -> None:
         self._plan = plan
@@ -88,11 +95,11 @@ class ReviewGeoDetail(esper.Processor):
         geoshaders = self._detail.geo_pass.geoshaders
         details, viewers = self._detail.wanted([place.node for _, (place, _, _) in chunks])
         stale = details != [shown.geo.detail for _, (_, shown, _) in chunks]
-        # What depends on where the viewer stands minds a move less, the farther off it is.
+        # Geometry that follows the viewer is stale once the viewer has moved a quarter of its distance.
         distances = geoshaders.context.near * (2.0**details - 1)
         for row in np.flatnonzero(distances < geoshaders.following_distance).tolist():
             moved = math.dist(chunks[row][1][1].viewer, viewers[row]) * self._detail.voxel
             stale[row] |= 4 * moved > distances[row]
         for entity in (chunks[row][0] for row in np.flatnonzero(stale).tolist()):
             if not (esper.has_component(entity, Regrow) or esper.has_component(entity, BuildOrder)):
-                esper.add_component(entity, FOR_DETAIL)
+                esper.add_component(entity, REGROW_FOR_DETAIL)

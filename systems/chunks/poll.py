@@ -1,4 +1,4 @@
-"""The GPU's word on each batch comes back."""
+"""Reads back the result of each batch."""
 
 from dataclasses import dataclass
 
@@ -14,10 +14,13 @@ from tussock.engine.streaming.batch import Batch, Batches
 from tussock.engine.streaming.components import BuildOrder, Built, InFlight, Refused
 from tussock.engine.threads import locked
 
+_Grant = tuple[int, int, int]
+"""The owner, the number of pages and the number of triangles that a job was given."""
+
 
 @dataclass(eq=False)
 class PollReadback(esper.Processor):
-    """Writes each status that has arrived into its entity. It never waits."""
+    """Marks each entity whose status has arrived as Built or Refused. It never waits for the GPU."""
 
     _readback: Readback
     _batches: Batches
@@ -32,14 +35,14 @@ class PollReadback(esper.Processor):
             self._take(batch, *statuses)
 
     def _take(self, batch: Batch, *statuses: Bytes) -> None:
-        nothing: list[tuple[int, int, int] | None] = [(0, 0, 0)] * len(batch.entities)
+        nothing: list[_Grant | None] = [(0, 0, 0)] * len(batch.entities)
         meshes, geos = nothing, nothing
-        if batch.grounds:
-            claims = batch.tree.mesher.allocator.settle(statuses[0])
+        if batch.mesh_count:
+            claims = batch.tree.mesher.allocator.apply_status(statuses[0])
             ends = np.c_[claims["seams"][:, 1], claims["count"][:, 1]]
             meshes = self._granted(claims, batch.tree.mesher.kind, np.diff(ends, prepend=0)) + nothing
         if batch.geo_pass is not None:
-            claims = batch.geo_pass.allocator.settle(statuses[-1])
+            claims = batch.geo_pass.allocator.apply_status(statuses[-1])
             geos = self._granted(
                 claims, FIRST_LAYER, np.outer(batch.geo_pass.triangles(claims), (1, 0, 0, 0))
             )
@@ -59,9 +62,9 @@ class PollReadback(esper.Processor):
         if batch.geo_pass is not None:
             batch.geo_pass.report(claims)
 
-    def _granted(self, claims: Records, kind: int, triangles: Records) -> list[tuple[int, int, int] | None]:
-        """Each job's owner, pages and triangles, or None if it was refused. An owner of nothing is freed."""
-        results: list[tuple[int, int, int] | None] = []
+    def _granted(self, claims: Records, kind: int, triangles: Records) -> list[_Grant | None]:
+        """What each job was given, or None if it was refused. An owner that got no pages is released."""
+        results: list[_Grant | None] = []
         columns = claims["owner"][:, 0], pages_of(claims).sum(axis=1), claims["first"][:, 0], triangles
         for owner, pages, first, counts in zip(*(column.tolist() for column in columns), strict=True):
             if pages and first != NO_ROOM:

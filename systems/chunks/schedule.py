@@ -1,4 +1,4 @@
-"""This frame's work is picked."""
+"""Picks the builds for this frame."""
 
 from dataclasses import dataclass
 
@@ -13,11 +13,11 @@ from tussock.engine.gpu.scene import hook_space
 from tussock.engine.gpu.shader import Commands
 from tussock.engine.meshing.mesher import EDITED_BATCH
 from tussock.engine.streaming.batch import Batch, Batches, most_builds
-from tussock.engine.streaming.budget import HeapBudget
+from tussock.engine.streaming.budget import SPLIT_RESERVE, HeapBudget
 from tussock.engine.streaming.components import BuildOrder, Queued, Refused, Shown, Urgency
-from tussock.engine.streaming.dirty import GeoDetail
-from tussock.engine.streaming.layout import Reach
-from tussock.engine.streaming.lod import LodPlan, Split
+from tussock.engine.streaming.geo_detail import GeoDetail
+from tussock.engine.streaming.layout import LodRanges
+from tussock.engine.streaming.lod import LodPlan
 from tussock.engine.streaming.octree import Node, origin
 from tussock.engine.streaming.trees import LodNode, LodTree
 from tussock.engine.threads import locked
@@ -28,13 +28,16 @@ _FEWEST_A_FRAME = 8
 
 @dataclass(eq=False)
 class ScheduleChunks(esper.Processor):
-    """Opens a batch for each tree. Edits go first and past any budget; the rest share a frame's budget."""
+    """Opens a batch for each tree.
+
+    Edits go first and ignore the frame's budget, which the other builds share.
+    """
 
     _batches: Batches
     _plan: LodPlan
     _budget: HeapBudget
     _detail: GeoDetail
-    _reach: Reach
+    _ranges: LodRanges
     _heap: Heap
     _context: EsperContext
 
@@ -48,7 +51,12 @@ class ScheduleChunks(esper.Processor):
         queued = esper.get_components(LodNode, BuildOrder, Queued)
         picked: dict[LodTree, list[tuple[int, Node, BuildOrder]]] = {}
         for entity, (place, order, _) in sorted(queued, key=lambda each: (each[1][1].urgency, each[0])):
-            if not self._budget.shedding if order.urgency is Urgency.EDIT else (room := room - 1) >= 0:
+            if order.urgency is Urgency.EDIT:
+                fits = not self._budget.shedding
+            else:
+                room -= 1
+                fits = room >= 0
+            if fits:
                 picked.setdefault(place.tree, []).append((entity, place.node, order))
         if picked:
             self._batches.commands = Commands(self._heap.resources.device)
@@ -56,14 +64,14 @@ class ScheduleChunks(esper.Processor):
             self._batches.open = [self._batch(tree, members) for tree, members in picked.items()]
 
     def _room(self, dt: float) -> int:
-        """How many chunks to build: as many as take half as long as the frame did."""
+        """How many chunks to build in this frame: as many as the GPU can build in half of `dt`."""
         if not dt:
-            return self._budget.trial or most_builds(dt)
+            return self._budget.trial_batch or most_builds(dt)
         affordable = round(dt / 2 / self._heap.resources.gpu.tuning.chunk_seconds)
         return min(max(affordable, _FEWEST_A_FRAME), most_builds(dt))
 
     def _order_tagged(self, room: int) -> None:
-        """Turns the tags of the nearest chunks into orders."""
+        """Orders builds for up to `room` of the chunks that have Remesh or Regrow, nearest first."""
         tagged = {
             entity: place
             for tag in (Remesh, Regrow)
@@ -77,7 +85,7 @@ class ScheduleChunks(esper.Processor):
             place, ground = tagged[entity], esper.has_component(entity, Remesh)
             finer = detail < esper.component_for_entity(entity, Shown).geo.detail
             if not (finer and self._budget.shedding) and (room := room - 1) >= 0:
-                place.tree.order(place.node, Urgency.REFRESH, Split.reserve * finer, ground=ground)
+                place.tree.order(place.node, Urgency.REFRESH, SPLIT_RESERVE * finer, ground=ground)
 
     def _batch(self, tree: LodTree, members: list[tuple[int, Node, BuildOrder]]) -> Batch:
         edited = any(order.edits is not None for _, _, order in members[:BATCH])
@@ -86,7 +94,7 @@ class ScheduleChunks(esper.Processor):
         jobs = Job.zeros(len(members))
         jobs["origin"], jobs["level"] = [origin(node) for node in nodes], [node[0] for node in nodes]
         jobs["corner"] = hook_space(jobs["origin"] * self._detail.voxel)
-        jobs["stitched"] = jobs["level"] < self._reach.root_level
+        jobs["stitched"] = jobs["level"] < self._ranges.root_level
         jobs["edits"] = np.where([order.edits is None for order in orders], -1, np.arange(len(orders)))
         jobs["detail"], viewers = self._detail.wanted(nodes)
         jobs["mesh"] = [

@@ -1,4 +1,4 @@
-"""The viewers decide which nodes get entities."""
+"""Decides from the viewers' positions which nodes get entities."""
 
 import time
 from dataclasses import dataclass
@@ -29,25 +29,26 @@ class SelectLod(esper.Processor):
     def process(self, dt: float) -> None:
         """Follows the viewers, and fills the queue up to one batch."""
         plan = self._plan
-        # Planning takes a frame's share of Python, unless that would leave every frame to it.
-        plan.planned = plan.outdated and plan.update() and dt > 0 and not plan.planned
+        replanned = plan.outdated and plan.update()
+        # A frame that makes a new plan has no time for builds too, but two frames in a row never skip them.
+        plan.planned = replanned and dt > 0 and not plan.planned
         if plan.planned or self._context.count(Refused):
             return
-        # Errors only add splits, so ground where there is none goes first.
+        # Error estimates only add splits, so they wait until the missing roots have been built.
         if not (plan.changes and isinstance(plan.changes[0], AddRoots)):
             self._errors.request()
         if not plan.changes:
             return
         self._bounds.request(3 * most_builds(dt))
-        room = (self._budget.trial or most_builds(dt)) - self._context.count(Queued)
+        room = (self._budget.trial_batch or most_builds(dt)) - self._context.count(Queued)
         deadline = time.perf_counter() + PYTHON_SHARE * dt
         for change in plan.changes:
             if room <= 0:
                 break
             if change.ordered or not change.is_due() or (self._budget.shedding and change.reserve):
                 continue
-            if self._budget.trial and not change.keeps_balance():
-                continue  # Its builds would take room while they waited.
+            if self._budget.trial_batch and not change.keeps_balance():
+                continue  # Its builds would take up pages while they waited for their neighbours.
             tree = change.tree
             missing = {node: tree.needs_mesh(node) for node in change.needs if tree.find(node) is None}
             if None in missing.values():
