@@ -78,6 +78,7 @@ def tour() -> None:
     """The README's moving picture: over the meadow, while a trench is dug beside the way."""
     config, frames = tk.Config(preset="medium", terrain=tk.Landscape(edition=2), lod="error"), []
     with tk.World(config, size=(720, 360)) as world:
+        world.remove_system(tk.Draw)  # Each screenshot draws.
         for frame in range(TOUR_FRAMES):
             done = frame / TOUR_FRAMES
             z, rise = 6 - 30 * done, 1.7 + 9 * done**3
