@@ -27,7 +27,6 @@ VIEWS = {
     "cliffs": (7.5, (351, 1.8, -218), (-0.25, 0.1, 1)),
     "summit": (16.5, (-420, 25, -2000), (0.25, -0.2, 1)),
     "cave": (12.0, (20.6, -25.3, 226.5), (0.68, 0.12, -0.73)),
-    "dug": (14.0, (0, 2.4, 0), (0.1, -0.3, -1)),
 }
 
 
@@ -53,19 +52,10 @@ def _game() -> None:
         picture.save(FOLDER / "millrace.jpg", quality=84, optimize=True)
 
 
-def _build(terrain: tk.Terrain) -> None:
-    ground = round(terrain.height(0, -7))
-    terrain.dig(tk.Sphere((-1.5, ground + 0.3, -6.5), 2.8))
-    terrain.fill(tk.Box((5, ground, -10), (6, 4, 2)), "rock")
-    terrain.fill(tk.Box((7, ground + 1, -9), (2, 6, 4)), "rock")
-
-
 def landscape(*names: str) -> None:
     with tk.World(tk.Config(preset="high", terrain=tk.Landscape(edition=2)), size=SIZE) as world:
         for name in names:
             hour, (x, rise, z), direction = VIEWS[name]
-            if name == "dug":
-                _build(world.terrain)
             eye = np.array([x, world.terrain.height(x, z) + rise, z])
             world.time_of_day, world.camera.local.position = hour, eye
             world.camera.look_at(eye + direction)
