@@ -53,7 +53,8 @@ def _record(adapters: list[str]) -> None:
         mock.patch.dict(os.environ, TUSSOCK_CACHE="off"),  # With it, some shaders would not be made.
         mock.patch.object(GPUDevice, "create_shader_module", noting),
         mock.patch.object(GPUCommandEncoder, "begin_render_pass", lambda *_, **__: _NoPass()),
-        mock.patch.object(native, "begin_render_pass", lambda *_: _NoPass()),
+        mock.patch.object(native.Attachments, "begin", lambda *_: _NoPass()),
+        mock.patch.object(native.Recording, "replay", lambda *_: None),
     ):
         for scene in scenes.names():
             for adapter in adapters:
